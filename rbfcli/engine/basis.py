@@ -1,0 +1,122 @@
+"""The trial space: kernel translates with their shapes, a polynomial tail, and smoothing."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from rbfcli.engine.arithmetic import Array, Real, is_precise, midpoints, product, promote, to_double
+from rbfcli.engine.kernels import Kernel
+from rbfcli.engine.polynomials import Tail
+
+_BLOCK_ENTRIES = 200_000  # of a matrix that is formed only to be multiplied
+
+
+@dataclass(frozen=True)
+class Shape:
+    """r = ‖diag(ε)·R·(x − centre)‖, with ε and R for all centres or for each."""
+
+    scales: Array  # (1 or n, 1 or d)
+    rotations: Array | None = None  # (n, d, d)
+
+    @classmethod
+    def constant(cls, epsilon: Real) -> "Shape":
+        return cls(np.array([[epsilon]]))
+
+    @property
+    def shared(self) -> bool:
+        """Whether all centres have the same shape, which makes the matrix symmetric."""
+        return len(self.scales) == 1 and self.rotations is None
+
+
+@dataclass(frozen=True)
+class Basis:
+    """s(x) = Σⱼ cⱼ·φ(rⱼ(x)) + p(x), in the precision of `centres`."""
+
+    kernel: Kernel
+    centres: Array  # (n, d)
+    shape: Shape
+    degree: int = -1
+    smoothing: Real = 0.0
+
+    @property
+    def precise(self) -> bool:
+        return is_precise(self.centres)
+
+    @cached_property
+    def tail(self) -> Tail | None:
+        return Tail.on(self.centres, self.degree) if self.degree >= 0 else None
+
+    def with_epsilon(self, epsilon: float) -> "Basis":
+        """The same space with one shape for all centres and axes."""
+        return replace(self, shape=Shape.constant(epsilon))
+
+    def promoted(self) -> "Basis":
+        """The very same space, to be worked on in high precision."""
+        return replace(self, centres=promote(self.centres))
+
+    def rounded(self) -> "Basis":
+        """The nearest space in double precision."""
+        kernel = replace(self.kernel, parameter=float(self.kernel.parameter))
+        shape = replace(self.shape, scales=to_double(self.shape.scales))
+        return Basis(kernel, to_double(self.centres), shape, self.degree, float(self.smoothing))
+
+    def translates(self, points: Array) -> Array:
+        """φ(rⱼ(xᵢ)), as (m, n), at points (m, d)."""
+        if self.precise:
+            return self._precise_translates(points)
+        from rbfcli.engine.compiled import dense  # importing Numba is slow; planning avoids it
+
+        return dense.kernel_matrix(self.kernel, points, self.centres, self._maps)
+
+    def matrix(self) -> Array:
+        """The kernel matrix (n, n), with the smoothing on its diagonal and without the tail."""
+        matrix = self.translates(self.centres)
+        if self.smoothing != 0:
+            matrix.flat[:: len(matrix) + 1] += self.kernel.sign * self.smoothing
+        return matrix
+
+    def evaluate(self, coefficients: Array, points: Array) -> Array:
+        """s (m, k) for coefficients (n + tail, k), in memory that does not grow with m·n."""
+        n = len(self.centres)
+        if self.precise:
+            values = np.empty((len(points), coefficients.shape[1]), dtype=object)
+            for rows in blocks(len(points), n):
+                values[rows] = product(self.translates(points[rows]), coefficients[:n])
+        else:
+            from rbfcli.engine.compiled import dense
+
+            values = dense.kernel_sums(
+                self.kernel, points, self.centres, self._maps, coefficients[:n]
+            )
+        if self.tail is not None:
+            for rows in blocks(len(points), len(self.tail)):
+                values[rows] += product(self.tail(points[rows]), coefficients[n:])
+        return midpoints(values)
+
+    @cached_property
+    def _maps(self) -> Array:
+        n, dimension = self.centres.shape
+        scales = np.empty((dimension, 1, n))
+        scales[:, 0] = self.shape.scales.T
+        if self.shape.rotations is None:
+            return scales
+        return np.ascontiguousarray(scales * self.shape.rotations.transpose(1, 2, 0))
+
+    def _precise_translates(self, points: Array) -> Array:
+        scales = promote(self.shape.scales)
+        offsets = points[:, None, :] - self.centres
+        if self.shape.rotations is not None:
+            offsets = (offsets[:, :, None, :] * promote(self.shape.rotations)).sum(axis=-1)
+        # x·x rather than x**2: FLINT's power of a ball that holds zero is NaN.
+        if scales.shape[1] == 1:
+            squares = (offsets * offsets).sum(axis=-1) * (scales * scales)[:, 0]
+        else:
+            squares = (offsets * offsets * (scales * scales)).sum(axis=-1)
+        return self.kernel.of_squared(squares)
+
+
+def blocks(rows: int, columns: int) -> list[slice]:
+    """Slices of range(rows) over which a matrix with that many columns stays small."""
+    step = max(1, _BLOCK_ENTRIES // max(columns, 1))
+    return [slice(start, start + step) for start in range(0, rows, step)]

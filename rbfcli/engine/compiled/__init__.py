@@ -1,0 +1,1 @@
+"""Loops compiled by Numba, once per kernel, and cached on disk."""

@@ -1,0 +1,91 @@
+"""Kernel matrices and kernel sums, fused with the distances and threaded by rows."""
+
+import numpy as np
+
+from rbfcli.engine.arithmetic import Array
+from rbfcli.engine.compiled.jit import phi, reduction, specialise, template
+from rbfcli.engine.kernels import Kernel
+from rbfcli.engine.threads import for_rows
+
+_BLOCK = 512  # centres at a time, so that their data stay in the first-level cache
+_ARGUMENTS = "f8[:, ::1], f8[:, ::1], f8[:, :, ::1], f8"
+
+
+@template
+def _row(point: Array, centres: Array, maps: Array, p: float, start: int, out: Array) -> None:
+    """out[j] = φ(‖M(point − centre)‖) for the centres from `start` on.
+
+    `centres` is (d, n). `maps` holds each centre's M as (d, 1, n) if diagonal, else (d, d, n).
+    """
+    size, dimension = len(out), len(point)
+    if maps.shape[1] == 1:
+        for axis in range(dimension):
+            x, centre, scale = point[axis], centres[axis, start:], maps[axis, 0, start:]
+            for j in range(size):
+                step = (x - centre[j]) * scale[j]
+                out[j] = step * step + (out[j] if axis else 0.0)
+    else:
+        for j in range(size):
+            out[j] = 0.0
+            for axis in range(dimension):
+                step = 0.0
+                for other in range(dimension):
+                    offset = point[other] - centres[other, start + j]
+                    step += maps[axis, other, start + j] * offset
+                out[j] += step * step
+    for j in range(size):
+        out[j] = phi(out[j], p)
+
+
+@reduction
+def _dot(left: Array, right: Array) -> float:
+    total = 0.0
+    for j in range(len(left)):
+        total += left[j] * right[j]
+    return total
+
+
+@template
+def _fill(points: Array, centres: Array, maps: Array, p: float, out: Array) -> None:
+    for i in range(len(points)):
+        _row(points[i], centres, maps, p, 0, out[i])
+
+
+@template
+def _sum(points: Array, centres: Array, maps: Array, p: float, weights: Array, out: Array) -> None:
+    n = centres.shape[1]
+    for start in range(0, n, _BLOCK):
+        row = np.empty(min(_BLOCK, n - start))
+        for i in range(len(points)):
+            _row(points[i], centres, maps, p, start, row)
+            for column in range(len(weights)):
+                out[i, column] += _dot(row, weights[column, start:])
+
+
+def _packed(array: Array) -> Array:
+    return np.require(array, np.float64, ["C", "W"])
+
+
+def kernel_matrix(kernel: Kernel, points: Array, centres: Array, maps: Array) -> Array:
+    """φ (m, n) for points (m, d) and centres (n, d); `maps` as in `_row`."""
+    fill = specialise(_fill, kernel.family, f"void({_ARGUMENTS}, f8[:, ::1])")
+    points, by_axis, p = _packed(points), _packed(centres.T), float(kernel.parameter)
+    out = np.empty((len(points), len(centres)))
+    for_rows(lambda rows: fill(points[rows], by_axis, maps, p, out[rows]), *out.shape)
+    return out
+
+
+def kernel_sums(
+    kernel: Kernel, points: Array, centres: Array, maps: Array, weights: Array
+) -> Array:
+    """The kernel matrix times weights (n, k), without forming the matrix."""
+    total = specialise(_sum, kernel.family, f"void({_ARGUMENTS}, f8[:, ::1], f8[:, ::1])")
+    points, by_axis, p = _packed(points), _packed(centres.T), float(kernel.parameter)
+    by_column = _packed(weights.T)
+    out = np.zeros((len(points), len(by_column)))
+    for_rows(
+        lambda rows: total(points[rows], by_axis, maps, p, by_column, out[rows]),
+        len(points),
+        len(centres),
+    )
+    return out

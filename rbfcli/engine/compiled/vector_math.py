@@ -1,0 +1,120 @@
+"""The compiled forms of `elementary`.
+
+Calls to the C library's exp and log stop LLVM from vectorising a loop, and then take most of its
+time. These versions are branch-free and accurate to about one unit in the last place.
+"""
+
+import ctypes
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numba
+from llvmlite import binding
+from numba import types
+from numba.extending import get_cython_function_address, intrinsic, overload
+from scipy.special import cython_special
+
+from rbfcli.engine import elementary
+
+FUSED = {"contract"}  # fused multiply-add only: no reordering, and NaN and infinity are kept
+_INLINE = {"fastmath": FUSED, "forceinline": True, "error_model": "numpy"}
+
+_LN2_HIGH, _LN2_LOW = 6.93147180369123816490e-01, 1.90821492927058770002e-10
+_ROUNDER = 1.5 * 2.0**52  # adding it leaves the nearest integer in the low bits
+_EXP_SERIES = tuple(1 / math.factorial(k) for k in range(14))
+_ATANH_SERIES = tuple(2 / (2 * k + 1) for k in range(11, 0, -1))
+_MATERN_FLAT = elementary.MATERN_FLAT
+
+
+def _reinterpret(source: Any, target: Any) -> Any:
+    def typer(context: Any, value: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            return builder.bitcast(arguments[0], context.get_value_type(target))
+
+        return target(source), generate
+
+    return intrinsic(typer)
+
+
+_bits = _reinterpret(types.float64, types.int64)
+_from_bits = _reinterpret(types.int64, types.float64)
+
+
+def _bind_bessel_k() -> Any:
+    """SciPy's K_ν by symbol name, because code that holds an address cannot be cached."""
+    signature_of = ctypes.PYFUNCTYPE(ctypes.c_char_p, ctypes.py_object)(
+        ("PyCapsule_GetName", ctypes.pythonapi)
+    )
+    name = next(
+        name
+        for name, capsule in cython_special.__pyx_capi__.items()
+        if name.lstrip("_").removeprefix("pyx_fuse_").lstrip("0123456789_") == "kv"
+        and signature_of(capsule).startswith(b"double (double, double")
+    )
+    binding.add_symbol("rbf_kv", get_cython_function_address(cython_special.__name__, name))
+    return types.ExternalFunction("rbf_kv", types.float64(types.float64, types.float64, types.intc))
+
+
+_bessel_k = _bind_bessel_k()
+
+
+def _compiled_form_of(function: Callable[..., Any]) -> Callable[[Any], Any]:
+    def register(implementation: Any) -> Any:
+        overload(function, jit_options=_INLINE, strict=False)(lambda *_: implementation)
+        return numba.njit(implementation, **_INLINE)
+
+    return register
+
+
+@_compiled_form_of(elementary.sqrt)
+def square_root(x: float) -> float:
+    return math.sqrt(x)
+
+
+@_compiled_form_of(elementary.exp)
+def exponential(x: float) -> float:
+    """eˣ = 2ᵏ·eᵗ with |t| ≤ ln(2)/2, for x ≤ 0. Results below 1e-307 become 0."""
+    shifted = x * 1.4426950408889634 + _ROUNDER
+    k = shifted - _ROUNDER
+    t = (x - k * _LN2_HIGH) - k * _LN2_LOW
+    c, t2 = _EXP_SERIES, t * t
+    t4 = t2 * t2
+    low = (c[2] + t * c[3]) + t2 * (c[4] + t * c[5])
+    middle = (c[6] + t * c[7]) + t2 * (c[8] + t * c[9])
+    high = (c[10] + t * c[11]) + t2 * (c[12] + t * c[13])
+    series = 1.0 + (t + t2 * (low + t4 * (middle + t4 * high)))
+    value = series * _from_bits((_bits(shifted) + 1023) << 52)
+    return 0.0 if x < -707.0 else value
+
+
+@_compiled_form_of(elementary.log0)
+def logarithm(x: float) -> float:
+    """log x = k·ln 2 + 2·atanh((m − 1)/(m + 1)), where x = 2ᵏ·m and m is near 1."""
+    biased = (_bits(x) + (0x3FF0000000000000 - 0x3FE6A09E667F3BCD)) >> 52
+    m = _from_bits(_bits(x) - ((biased - 1023) << 52))
+    k = _from_bits(biased | 0x4330000000000000) - (2.0**52 + 1023)
+    f = m - 1.0
+    t = f / (m + 1.0)
+    series = 0.0
+    for coefficient in _ATANH_SERIES:
+        series = (series + coefficient) * (t * t)
+    value = k * _LN2_HIGH + (f - (t * (f - series) - k * _LN2_LOW))
+    return 0.0 if x < 1e-307 else value
+
+
+@_compiled_form_of(elementary.cutoff)
+def truncated_power(r: float, power: float) -> float:
+    base, result, whole = max(1.0 - r, 0.0), 1.0, int(power)
+    for bit in range(6):
+        result *= base if (whole >> bit) & 1 else 1.0
+        base *= base
+    return result
+
+
+@_compiled_form_of(elementary.matern)
+def matern_function(nu: float, r: float) -> float:
+    if r <= (_MATERN_FLAT if nu >= 1 else 0.0):
+        return 1.0
+    r = min(r, 1e3)
+    return 2.0 ** (1 - nu) / math.gamma(nu) * r**nu * _bessel_k(nu, r, 0)

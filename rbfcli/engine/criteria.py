@@ -1,0 +1,48 @@
+"""Predictors of the error, from section 2.1 of Mongillo's paper, also with a tail."""
+
+from functools import cached_property
+
+import numpy as np
+
+from rbfcli.engine.arithmetic import Array, Real, midpoints
+from rbfcli.engine.factor import Factor
+
+CRITERIA = ("loocv", "gcv", "mle")
+
+
+def loocv(coefficients: Array, inverse_diagonal: Array) -> Real:
+    """Σ (cᵢ/K⁻¹ᵢᵢ)²: the squared leave-one-out errors, by Rippa's formula."""
+    return np.sum(np.square(coefficients / inverse_diagonal), axis=0)
+
+
+def gcv(coefficients: Array, inverse_diagonal: Array) -> Real:
+    """Σ cᵢ² / (mean of K⁻¹ᵢᵢ)²."""
+    return loocv(coefficients, np.sum(inverse_diagonal, axis=0) / len(inverse_diagonal))
+
+
+def mle(energy: Real, log_determinant: Real, freedom: int) -> Real:
+    """log|yᵀc| + (1/ν)·log|det K|, where ν is n less the size of the tail."""
+    return np.log(midpoints(abs(energy))) + log_determinant / max(freedom, 1)
+
+
+class Criteria:
+    """The three criteria of values (n,), each computed on demand from one factorisation."""
+
+    def __init__(self, factor: Factor, values: Array) -> None:
+        self._factor, self._values = factor, values
+
+    @cached_property
+    def _coefficients(self) -> Array:
+        return self._factor.solve(self._values[:, None])[: len(self._values), 0]
+
+    @cached_property
+    def _diagonal(self) -> Array:
+        return self._factor.inverse_diagonal()
+
+    def __getitem__(self, name: str) -> Real:
+        with np.errstate(all="ignore"):
+            if name != "mle":
+                return {"loocv": loocv, "gcv": gcv}[name](self._coefficients, self._diagonal)
+            freedom = len(self._values) - len(self._factor.basis.tail or ())
+            energy = np.sum(self._values * self._coefficients)
+            return mle(energy, self._factor.log_determinant(), freedom)

@@ -1,0 +1,59 @@
+"""The functions from which kernel profiles are written.
+
+Each runs on arrays of doubles and on high-precision arrays. `compiled.vector_math` gives each a
+third form for compiled loops.
+"""
+
+from typing import Any
+
+import numpy as np
+from flint import arb, ctx
+from scipy import special
+
+from rbfcli.engine.arithmetic import each, is_precise
+
+# Below this r the Matérn function of any permitted ν ≥ 1 rounds to 1 and K_ν may overflow.
+MATERN_FLAT = 1e-10
+
+
+def exp(x: Any) -> Any:
+    """eˣ for x ≤ 0."""
+    return np.exp(x)
+
+
+def sqrt(x: Any) -> Any:
+    return np.sqrt(x)
+
+
+def log0(x: Any) -> Any:
+    """log x for x > 0, and 0 at 0, where a power of x always multiplies it."""
+    return np.log(np.where(x == 0, x + 1, x))
+
+
+def cutoff(r: Any, power: Any) -> Any:
+    """max(1 − r, 0) to a whole power below 64."""
+    if is_precise(r):
+        return each(lambda x: (1 - x).mid().max(0) ** int(power), r)
+    return np.maximum(1 - r, 0) ** int(power)
+
+
+def matern(nu: Any, r: Any) -> Any:
+    """2^(1−ν)/Γ(ν) · r^ν · K_ν(r), which is 1 at r = 0."""
+    if is_precise(r):
+        return each(lambda x: _precise_matern(arb(nu), x.mid()), r)
+    flat = r <= (MATERN_FLAT if nu >= 1 else 0)
+    safe = np.where(flat, 1.0, np.minimum(r, 1e3))
+    return np.where(flat, 1.0, 2 ** (1 - nu) / special.gamma(nu) * safe**nu * special.kv(nu, safe))
+
+
+def _precise_matern(nu: Any, r: Any) -> Any:
+    if r == 0:
+        return arb(1)
+    # FLINT's series for K_ν cancels; its error radius tells when enough digits were carried.
+    wanted, extra = ctx.prec, 32
+    while True:
+        with ctx.workprec(wanted + extra):
+            value = 2 ** (1 - nu) / nu.gamma() * r**nu * r.bessel_k(nu)
+        if value.rel_accuracy_bits() >= wanted:
+            return value
+        extra *= 4

@@ -1,0 +1,189 @@
+"""One factorisation of the interpolation system in double precision, and all that it yields.
+
+With a tail P, the coefficients lie in the null space of Pᵀ. If Z is an orthonormal basis of it,
+ZᵀKZ is definite for every kernel whose order the tail covers. So Cholesky serves those too, and
+the condition does not depend on how the polynomials are scaled.
+"""
+
+import math
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Protocol
+
+import numpy as np
+from scipy.linalg import blas, lapack, solve_triangular
+
+from rbfcli.engine.arithmetic import ROUNDOFF, Array, Real, log10
+from rbfcli.engine.basis import Basis
+from rbfcli.engine.errors import EngineError
+
+# A result is ill-conditioned when the condition leaves fewer digits than this (1e12 in double).
+DIGITS_TO_KEEP = 4
+
+
+class Factor(Protocol):
+    """What solvers, criteria and metrics ask of a factorisation in any precision."""
+
+    basis: Basis
+
+    @property
+    def digits(self) -> int: ...
+
+    @property
+    def log10_condition(self) -> float: ...
+
+    @property
+    def positive_definite(self) -> bool: ...
+
+    def solve(self, values: Array) -> Array:
+        """Coefficients (n + tail, k) for values (n, k)."""
+
+    def inverse_diagonal(self) -> Array:
+        """The first n diagonal entries of the inverse of the system."""
+
+    def log_determinant(self) -> Real:
+        """log|det ZᵀKZ|, which is log|det K| without a tail."""
+
+
+def rounding_warning(factor: Factor) -> str:
+    """Why results from this factorisation cannot be trusted; empty if they can."""
+    if factor.log10_condition <= factor.digits - DIGITS_TO_KEEP:
+        return ""
+    if factor.log10_condition >= factor.digits:
+        return f"the matrix is singular to {factor.digits} digits"
+    return f"the condition is about 1e{factor.log10_condition:.0f}, of {factor.digits} digits"
+
+
+@lru_cache(maxsize=16)
+def probes(n: int) -> Array:
+    """Fixed standard normal vectors (n, 3), for estimates that must be repeatable."""
+    return np.random.default_rng(n).standard_normal((n, 3))
+
+
+def _norm_estimate(apply: Callable[[Array, int], Array], start: Array, steps: int) -> float:
+    """‖A‖₂ from below by the power method; `apply(v, t)` is Av, or Aᵀv if t is 1."""
+    vector, size = start, blas.dnrm2(start)
+    for step in range(steps):
+        if not 0 < size < math.inf:
+            break
+        vector = apply(vector / size, step % 2)
+        size = blas.dnrm2(vector)
+    return float(size) if size < math.inf else math.inf
+
+
+class Reduced:
+    """The system on the null space of the tail. `core` is sign·(ZᵀKZ)ᵀ in column order."""
+
+    def __init__(self, basis: Basis) -> None:
+        self.basis = basis
+        self.m = m = len(basis.tail or ())
+        matrix = basis.matrix().T
+        start = 1 + probes(len(matrix))[:, 0] / 4  # most kernels' largest eigenvector is near 1
+        self.norm = _norm_estimate(lambda v, t: blas.dgemv(1.0, matrix, v, trans=t), start, 2)
+        if not math.isfinite(self.norm):
+            raise EngineError("the kernel overflows on these nodes", "Use a smaller shape.")
+        if basis.tail is not None:
+            self._reflectors, self._tau, _, _ = lapack.dgeqrf(basis.tail(basis.centres))
+            matrix = self._times_q("R", "N", self._times_q("L", "T", matrix))
+            self._coupling = matrix[m:, :m].T.copy()
+            matrix = np.asfortranarray(matrix[m:, m:])
+        self.core = matrix if basis.kernel.sign > 0 else np.negative(matrix, out=matrix)
+
+    def _times_q(self, side: str, transpose: str, matrix: Array) -> Array:
+        work = 64 * (max(matrix.shape) + 65)
+        return lapack.dormqr(
+            side, transpose, self._reflectors, self._tau, matrix, work, overwrite_c=True
+        )[0]
+
+    def rotate(self, values: Array) -> Array:
+        """Qᵀy: the first m rows belong to the tail and the rest are Zᵀy."""
+        values = np.array(values, order="F", dtype=np.float64)
+        return self._times_q("L", "T", values) if self.m else values
+
+    def lift(self, columns: Array) -> Array:
+        """Z times columns (n − m, k)."""
+        if not self.m:
+            return columns
+        padded = np.zeros((self.m + len(columns), columns.shape[1]), order="F")
+        padded[self.m :] = columns
+        return self._times_q("L", "N", padded)
+
+    def coefficients(self, rotated: Array, solved: Array) -> Array:
+        """All coefficients, from Qᵀy and the core's solution for Zᵀy."""
+        weights = self.basis.kernel.sign * solved
+        if not self.m:
+            return weights
+        rest = rotated[: self.m] - self._coupling @ weights
+        tail = solve_triangular(self._reflectors[: self.m], rest, check_finite=False)
+        return np.vstack([self.lift(weights), tail])
+
+
+class DirectFactor:
+    """Cholesky where the matrix is numerically definite, and LU with pivoting elsewhere."""
+
+    digits = 16
+
+    def __init__(self, basis: Basis) -> None:
+        self.basis = basis
+        self._reduced = reduced = Reduced(basis)
+        self._pivots: Array | None = None
+        self._triangles, self.positive_definite = reduced.core, True
+        self.log10_condition = 0.0
+        if not reduced.core.size:  # as many polynomials as nodes
+            return
+        if not self._cholesky():
+            self.positive_definite = False
+            self._lu()
+        inverse_norm = _norm_estimate(self._divide, probes(len(self._triangles))[:, 0], 4)
+        self.log10_condition = max(0.0, log10(reduced.norm or 1.0) + log10(inverse_norm))
+
+    def _divide(self, vector: Array, transposed: int) -> Array:
+        if self._pivots is not None:
+            return lapack.dgetrs(self._triangles, self._pivots, vector, trans=transposed)[0]
+        half = blas.dtrsv(self._triangles, vector, lower=True)
+        return blas.dtrsv(self._triangles, half, lower=True, trans=1)
+
+    def _cholesky(self) -> bool:
+        if not self.basis.shape.shared or self.basis.degree + 1 < self.basis.kernel.order:
+            return False
+        failed = lapack.dpotrf(self._triangles, lower=True, overwrite_a=True)[1]
+        if failed:
+            self._triangles = self._reduced.core = np.empty(0)  # rebuilt, to spare a copy's memory
+            self._reduced = Reduced(self.basis)
+            self._triangles = self._reduced.core
+        return not failed
+
+    def _lu(self) -> None:
+        self._triangles, self._pivots, singular = lapack.dgetrf(self._triangles, overwrite_a=True)
+        if singular:  # a zero pivot is as wrong as one of rounding size, which gives finite noise
+            zero = np.flatnonzero(np.diagonal(self._triangles) == 0)
+            self._triangles[zero, zero] = ROUNDOFF * (self._reduced.norm or 1.0)
+
+    def solve(self, values: Array) -> Array:
+        rotated = self._reduced.rotate(values)
+        solved = rotated[self._reduced.m :]
+        if solved.size:  # for a few columns, one at a time is faster than LAPACK's blocked solve
+            solved = np.column_stack([self._divide(column, 1) for column in solved.T])
+        return self._reduced.coefficients(rotated, solved)
+
+    def inverse_diagonal(self) -> Array:
+        reduced = self._reduced
+        if not self._triangles.size:
+            return np.zeros(reduced.m)
+        if self._pivots is None:
+            inverse = lapack.dtrtri(self._triangles, lower=True)[0]
+            rows = reduced.lift(inverse.T)
+            diagonal = np.einsum("ij,ij->i", rows, rows)
+        else:
+            inverse = lapack.dgetri(self._triangles, self._pivots, 64 * len(self._pivots))[0]
+            diagonal = np.diagonal(reduced.lift(reduced.lift(inverse).T))
+        return self.basis.kernel.sign * diagonal
+
+    def log_determinant(self) -> float:
+        total = float(np.log(np.abs(np.diagonal(self._triangles))).sum())
+        return 2 * total if self._pivots is None else total
+
+
+def factorise(basis: Basis) -> Factor:
+    """Factorise the system in the precision of the basis."""
+    return DirectFactor(basis)

@@ -1,0 +1,97 @@
+"""Node sets on a box, in any dimension and either precision."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from rbfcli.engine.arithmetic import Arithmetic, Array, is_precise, midpoints, to_double
+
+
+def _even(n: int, arithmetic: Arithmetic) -> Array:
+    return arithmetic.exact(np.arange(1 - n, n, 2)) / max(n - 1, 1)
+
+
+def _chebyshev(n: int, arithmetic: Arithmetic) -> Array:
+    # The sine form is exactly symmetric, unlike −cos(πi/(n − 1)).
+    return np.sin(_even(n, arithmetic) * (arithmetic.pi / 2))
+
+
+def _chebyshev_zeros(n: int, arithmetic: Arithmetic) -> Array:
+    return np.sin(arithmetic.exact(np.arange(1 - n, n, 2)) * (arithmetic.pi / (2 * n)))
+
+
+# Each gives n points of [−1, 1].
+AXIS_TYPES: dict[str, Callable[[int, Arithmetic], Array]] = {
+    "grid": _even,
+    "chebyshev": _chebyshev,
+    "chebyshev_zeros": _chebyshev_zeros,
+}
+SCATTERED_TYPES = ("halton", "random")
+
+
+def axis_points(kind: str, n: int, interval: Array, arithmetic: Arithmetic) -> Array:
+    """n rising points of an interval. End points are exact where the type includes them."""
+    low, high = interval
+    if kind == "grid" and arithmetic.digits is None and n > 1:
+        return np.linspace(low, high, n)
+    points = midpoints(AXIS_TYPES[kind](n, arithmetic) * ((high - low) / 2) + (low + high) / 2)
+    if kind != "chebyshev_zeros" and n > 1:
+        points[0], points[-1] = low, high
+    return points
+
+
+def tensor_product(axes: Sequence[Array]) -> Array:
+    """All combinations (n, d) of the axes' points; the last axis runs fastest."""
+    points = axes[0][:, None]
+    for axis in axes[1:]:
+        points = np.column_stack([np.repeat(points, len(axis), 0), np.tile(axis, len(points))])
+    return points
+
+
+def halton(n: int, dimension: int, arithmetic: Arithmetic, skip: int = 0) -> Array:
+    """Points skip + 1 to skip + n of the unscrambled Halton sequence, in the unit cube.
+
+    Built as exact fractions, which SciPy's generator does not offer, to hold in any precision.
+    """
+    primes = [p for p in range(2, 600) if all(p % q for q in range(2, int(p**0.5) + 1))]
+    columns = []
+    for base in primes[:dimension]:
+        index = np.arange(skip + 1, skip + n + 1)
+        numerator, denominator = np.zeros_like(index), 1
+        while index.any():
+            index, digit = np.divmod(index, base)
+            numerator, denominator = numerator * base + digit, denominator * base
+        columns.append(arithmetic.exact(numerator) / denominator)
+    return np.column_stack(columns)
+
+
+def into_box(unit_points: Array, domain: Array) -> Array:
+    """Map points (n, d) of the unit cube to a domain (d, 2)."""
+    return midpoints(unit_points * (domain[:, 1] - domain[:, 0]) + domain[:, 0])
+
+
+def bounding_box(points: Array) -> Array:
+    """The least box (d, 2) that holds the points."""
+    return np.column_stack([points.min(axis=0), points.max(axis=0)])
+
+
+def first_occurrence(points: Array) -> Array:
+    """For each point, the index of the first point that equals it."""
+    if is_precise(points):
+        seen: dict[tuple[object, ...], int] = {}
+        keys = (tuple(x.man_exp() for x in point) for point in points)
+        return np.array([seen.setdefault(key, i) for i, key in enumerate(keys)])
+    order = np.lexsort(points.T)
+    ranked = points[order]
+    starts = np.concatenate([[True], (ranked[1:] != ranked[:-1]).any(axis=1)])
+    first = np.empty(len(points), dtype=np.intp)
+    first[order] = order[starts][np.cumsum(starts) - 1]
+    return first
+
+
+def nearest_distances(points: Array) -> Array:
+    """The distance (n,) from each point to the nearest other one."""
+    from scipy.spatial import KDTree  # slow to import, and most cases never need it
+
+    double = to_double(points)
+    return KDTree(double).query(double, k=2)[0][:, 1]

@@ -1,0 +1,35 @@
+"""Solvers: a basis, values (n,) and evaluation points (m, d) in, a `Solution` out."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from rbfcli.engine.arithmetic import Array, is_finite
+from rbfcli.engine.basis import Basis
+from rbfcli.engine.solvers import direct, svd
+from rbfcli.engine.solvers.base import Solution, Solver
+
+
+class Method(NamedTuple):
+    """A solver's function and the options that it takes."""
+
+    solve: Callable[[Basis, Array, Array, Solver], Solution]
+    options: tuple[str, ...] = ()
+
+
+METHODS = {
+    "auto": Method(direct.solve),
+    "direct": Method(direct.solve),
+    "svd": Method(svd.solve, ("tolerance",)),
+}
+
+
+def solve(basis: Basis, values: Array, points: Array, solver: Solver) -> Solution:
+    """Interpolate the values at the centres, and evaluate at the points."""
+    with np.errstate(all="ignore"):
+        solution = METHODS[solver.method].solve(basis, values, points, solver)
+    if not solution.warning and not is_finite(solution.values).all():
+        return replace(solution, warning="the result overflows")
+    return solution
