@@ -1,0 +1,5 @@
+"""`python -m rbfcli` is `rbf`."""
+
+from rbfcli.cli.app import main
+
+main()

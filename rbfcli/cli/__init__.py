@@ -1,0 +1,1 @@
+"""The `rbf` command. No numerics live here."""

@@ -1,0 +1,121 @@
+"""The commands and their options. Each imports its work only when run, to keep --help fast."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from rbfcli import __version__
+from rbfcli.cli import options
+from rbfcli.cli.exits import guarded
+
+app = typer.Typer(
+    help="Radial basis function experiments: YAML in, tables and figures out.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"rbf {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _top(
+    version: Annotated[
+        bool,
+        typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True),
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def run(
+    file: options.File,
+    names: options.Names = None,
+    out: options.Out = None,
+    quick: options.Quick = False,
+    overrides: options.Overrides = None,
+    jobs: options.Jobs = None,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Check the file; show cases and memory needed.")
+    ] = False,
+    force: Annotated[bool, typer.Option("--force", help="Compute stored cases again.")] = False,
+) -> None:
+    """Run experiments, and write their tables and figures."""
+    with guarded():
+        from rbfcli.cli import running
+
+        chosen = options.Selection(file, names, out, quick, overrides)
+        if dry_run:
+            running.dry_run(chosen, jobs, force)
+        else:
+            running.run(chosen, jobs, force)
+
+
+@app.command()
+def plot(
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="An experiment file, or a results folder.")
+    ],
+    names: options.Names = None,
+    out: options.Out = None,
+    quick: options.Quick = False,
+    overrides: options.Overrides = None,
+) -> None:
+    """Redraw figures from saved tables, without computing."""
+    with guarded():
+        from rbfcli.cli import running
+
+        running.plot(options.Selection(file, names, out, quick, overrides))
+
+
+@app.command()
+def init(
+    path: Annotated[
+        Path | None,
+        typer.Argument(help="Default: experiment.yaml; with --papers, the current folder."),
+    ] = None,
+    papers: Annotated[bool, typer.Option("--papers", help="Write the papers' files.")] = False,
+    force: Annotated[bool, typer.Option("--force", help="Overwrite existing files.")] = False,
+) -> None:
+    """Write a commented experiment file to start from."""
+    with guarded():
+        from rbfcli.cli.starter import write_starter
+
+        write_starter(path, papers, force)
+
+
+@app.command("list")
+def list_(
+    what: Annotated[
+        str | None,
+        typer.Argument(help="An experiment file, or one topic, such as kernels or metrics."),
+    ] = None,
+) -> None:
+    """Show kernels, rules, metrics and functions, or a file's experiments."""
+    with guarded():
+        from rbfcli.cli.listing import show
+
+        show(what)
+
+
+@app.command()
+def schema() -> None:
+    """Print the JSON Schema of experiment files, for editors."""
+    with guarded():
+        import json
+
+        from rbfcli.cli.schema import file_schema
+
+        print(json.dumps(file_schema(), indent=1))
+
+
+def main() -> None:
+    app(prog_name="rbf")

@@ -1,0 +1,67 @@
+"""Turn errors and signals into messages and exit codes."""
+
+import errno
+import os
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NoReturn
+
+import typer
+
+FAILURE, BAD_INPUT = 1, 2
+
+
+class _Interrupted(BaseException):
+    """Ctrl-C or SIGTERM."""
+
+
+def _interrupt(number: int, frame: object) -> NoReturn:
+    for other in (signal.SIGINT, signal.SIGTERM):  # let the clean-up finish
+        signal.signal(other, signal.SIG_IGN)
+    raise _Interrupted(number)
+
+
+def _leave(message: str, code: int) -> NoReturn:
+    print(message, file=sys.stderr)
+    raise typer.Exit(code) from None
+
+
+@contextmanager
+def guarded() -> Iterator[None]:
+    """Run a command so that bad input and interruptions end without a traceback."""
+    from rbfcli.engine.errors import EngineError
+    from rbfcli.errors import InputError
+
+    is_main = threading.current_thread() is threading.main_thread()
+    watched = (signal.SIGINT, signal.SIGTERM) if is_main else ()
+    before = {number: signal.signal(number, _interrupt) for number in watched}
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # a terminal that lacks ε must not end the run
+            stream.reconfigure(errors="replace")
+    try:
+        yield
+    except (InputError, EngineError) as error:
+        _leave(f"error: {error}", BAD_INPUT)
+    except _Interrupted as stop:
+        _leave(
+            "Interrupted. Finished cases are kept; the same command resumes.", 128 + stop.args[0]
+        )
+    except BrokenPipeError:  # as in `rbf list | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        raise typer.Exit(FAILURE) from None
+    except MemoryError:
+        _leave("error: out of memory. Use fewer points, or a larger machine.", FAILURE)
+    except OSError as error:
+        full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+        remedy = "Free some space" if full else "Check the path and its permissions"
+        _leave(
+            f"error: {error.filename or 'output'}: {error.strerror or error}. "
+            f"{remedy}, then run the same command; finished work is kept.",
+            FAILURE,
+        )
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)

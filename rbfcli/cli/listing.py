@@ -1,0 +1,72 @@
+"""`rbf list`. Everything comes from the registries that the engine itself uses."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from rbfcli.cli.terminal import say, show_table
+from rbfcli.engine.formula import FUNCTIONS
+from rbfcli.engine.functions import NAMED_FUNCTIONS
+from rbfcli.engine.kernels import FAMILIES, Kernel
+from rbfcli.engine.shapes.rules import RULES
+from rbfcli.engine.solvers import METHODS
+from rbfcli.errors import InputError, choices
+from rbfcli.experiment.load import load
+from rbfcli.experiment.sweep import branches
+from rbfcli.studies import STUDIES
+from rbfcli.studies.metrics import METRICS
+
+Listing = tuple[list[str], list[list[object]]]
+
+
+def _kernels() -> Listing:
+    rows: list[list[object]] = []
+    for name, family in FAMILIES.items():
+        degree = "follows beta" if family.parameter == "beta" else Kernel(family).default_degree
+        note = "; p = 2 up to 3-D, then floor(d/2) + 1" * family.compact
+        rows.append([name, family.formula + note, degree])
+    return ["name", "of r = shape * distance", "default degree"], rows
+
+
+def _functions() -> Listing:
+    rows: list[list[object]] = [[n, f.domain, f.formula] for n, f in NAMED_FUNCTIONS.items()]
+    return ["name", "domain", "formula"], rows
+
+
+def _summary(text: str | None) -> str:
+    return (text or "").partition("\n")[0].partition(" Option")[0]
+
+
+TOPICS: dict[str, Callable[[], Listing]] = {
+    "kernels": _kernels,
+    "rules": lambda: (
+        ["name", "chooses the shape by", "options"],
+        [[name, rule.summary, ", ".join(rule.options)] for name, rule in RULES.items()],
+    ),
+    "solvers": lambda: (
+        ["name", "method", "options"],
+        [[n, _summary(m.solve.__doc__), ", ".join(m.options)] for n, m in METHODS.items()],
+    ),
+    "metrics": lambda: (["name", "meaning"], [[name, m.summary] for name, m in METRICS.items()]),
+    "kinds": lambda: (["name", "writes"], [[name, s.summary] for name, s in STUDIES.items()]),
+    "functions": _functions,
+}
+
+
+def show(what: str | None) -> None:
+    """One topic, all of them, or the experiments of a file."""
+    if what is not None and what not in TOPICS:
+        if not Path(what).exists() and not Path(what).suffix:
+            raise InputError(f"'{what}' is neither a file nor a topic", choices(what, TOPICS))
+        rows = []
+        for each in load(Path(what)):
+            size = sum(branch.size for branch in branches(each.settings, each.place))
+            rows.append(
+                [each.name, each.document.get("kind", "convergence"), size, each.heading.title]
+            )
+        show_table("", ["experiment", "kind", "cases per trial", "title"], rows)
+        return
+    for topic in [what] if what else TOPICS:
+        show_table(topic.capitalize(), *TOPICS[topic]())
+        if topic == "functions":
+            say(f"In formulas: + - * / ^ < <= > >=, pi, e, sum, {', '.join(sorted(FUNCTIONS))}")
+        say("")

@@ -1,0 +1,1 @@
+"""Users' files: reading their tables, and writing ours safely."""

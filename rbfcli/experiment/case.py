@@ -1,0 +1,126 @@
+"""The settings of one case. With a trial number they determine its result."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, PlainValidator, SerializeAsAny, model_validator
+
+from rbfcli.errors import SettingError
+from rbfcli.experiment.methods import Kernel, KernelSpec, Shape, Solver, SolverSpec
+from rbfcli.experiment.model import (
+    Count,
+    Function,
+    Model,
+    Number,
+    Scalar,
+    Whole,
+    Words,
+    check_scalar,
+    shorthand,
+)
+from rbfcli.experiment.sources import DataSpec, Domain, Nodes
+
+MAX_DIMENSION = 100
+
+Smoothing = Annotated[
+    float | str,
+    PlainValidator(
+        lambda value: "auto" if value == "auto" else check_scalar(value),
+        json_schema_input_type=float | Literal["auto"] | str,
+    ),
+    SerializeAsAny(),
+]
+
+
+class NoiseSpec(Model):
+    """Random errors added to the values at the nodes."""
+
+    normal: Scalar | None = None
+    """Their standard deviation. A bare number means the same."""
+    uniform: Scalar | None = None
+    """Their largest size."""
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        self.one_of("normal", "uniform")
+        return self
+
+
+class Case(Model):
+    """Everything that `sweep` and `variants` can change."""
+
+    kind: str = "convergence"
+    """What one row of the table is; `rbf list kinds` shows them."""
+    function: Function | None = None
+    """A formula in x, y, z or x1…xd, or a name such as `franke`."""
+    data: DataSpec | None = None
+    """Measurements, in place of `function` and `nodes`."""
+    test: DataSpec | None = None
+    """Measurements on which the errors of a fit to `data` are taken."""
+    holdout: Annotated[Number, Field(gt=0, lt=1)] | None = None
+    """The share of `data` that is set aside at random for the errors."""
+    domain: Domain | None = None
+    """[a, b], or one such pair per axis. Default: a named function's, or the nodes' box."""
+    dimension: Annotated[Count, Field(le=MAX_DIMENSION)] | None = None
+    """Repeats a single [a, b] for this many axes."""
+    nodes: Nodes | None = None
+    """The interpolation points."""
+    evaluate: Nodes | None = None
+    """Where errors are measured. Default: a grid of 1000, 50² or 15³, then 4000 Halton points."""
+    kernel: Kernel = KernelSpec(name="gaussian")
+    """A name, or a mapping for those with a parameter. Default `gaussian`."""
+    degree: Scalar | None = None
+    """Of the polynomial tail; -1 is none. Default: the least that the kernel needs."""
+    smoothing: Smoothing = 0
+    """As in SciPy's RBFInterpolator, or `auto` to choose it by cross-validation."""
+    shape: Shape | None = None
+    """ε, or how to choose it. Default: `loocv`, or 1 for the kernels that ε does not affect."""
+    solver: Solver = SolverSpec()
+    """A name, or a mapping with options. Default `auto`."""
+    noise: Annotated[NoiseSpec, shorthand(lambda x: {"normal": x}, NoiseSpec | Scalar)] | None = (
+        None
+    )
+    """Added to the values at the nodes."""
+    trials: Count = 1
+    """Repeats of each case, with new random draws."""
+    seed: Whole = 0
+    """Of all random draws."""
+    metrics: Words | None = None
+    """The columns to compute; `rbf list metrics` shows them."""
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if self.data is None:
+            self._refuse("needs `data`", "Remove it, or add `data`.", "test", "holdout")
+            if self.nodes is None:
+                raise SettingError(
+                    (), "there are no nodes", "Add `nodes: {type: grid, n: 20}`, or `data`."
+                )
+            return self
+        self._refuse("and `data` exclude each other", "Remove one.", "function", "nodes")
+        if self.test or self.holdout:
+            other = self.one_of("test", "holdout")
+            self._refuse(f"and `{other}` exclude each other", "Remove one.", "evaluate")
+        return self
+
+    def _refuse(self, cause: str, remedy: str, *names: str) -> None:
+        for name in self.given(*names):
+            raise SettingError(name, f"`{name}` {cause}", remedy)
+
+    @property
+    def has_random_problem(self) -> bool:
+        """Whether the points or the values depend on the seed and the trial."""
+        sets = [part for nodes in (self.nodes, self.evaluate) if nodes for part in nodes.parts()]
+        return bool(self.noise or self.holdout or any(part.type == "random" for part in sets))
+
+    @property
+    def is_random(self) -> bool:
+        return self.has_random_problem
+
+    def text(self, only: Any = None) -> str:
+        """The settings, or some of them, as JSON that reads back to the same case."""
+        return self.model_dump_json(include=only, exclude={"trials"}, exclude_unset=True)
+
+    def resolved(self) -> dict[str, Any]:
+        """The settings with the defaults filled in."""
+        defaults = self.model_dump(mode="json", exclude_none=True, exclude={"trials"})
+        return defaults | self.model_dump(mode="json", exclude_unset=True)

@@ -1,0 +1,163 @@
+"""Read an experiment file, with its includes and defaults, and apply the command line."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from pathlib import Path
+from typing import Any
+
+from rbfcli.errors import InputError, KeyPath, Place, SettingError, choices
+from rbfcli.experiment.case import Case
+from rbfcli.experiment.document import Block, Items, locate, parse_document, read_document
+from rbfcli.experiment.model import Label, Model, validate
+from rbfcli.experiment.outputs import Expectation, FileName, Plot
+from rbfcli.experiment.overrides import overlay
+from rbfcli.experiment.sources import resolve
+from rbfcli.experiment.sweep import fix_swept, mapping
+
+MAX_FILES = 1_000
+FILE_KEYS = ("experiments", "defaults", "include")
+EXPANSION_KEYS = ("sweep", "variants", "quick")
+
+
+class Heading(Model):
+    """The keys that belong to a whole experiment and not to its cases."""
+
+    name: FileName
+    """Of the output folder. Default for a file with one experiment: the file's name."""
+    title: Label = ""
+    """One line about the experiment."""
+    description: Label = ""
+    """More about it, for the report."""
+    plot: tuple[Plot, ...] | None = None
+    """One plot or a list. With none given, a sensible one is drawn; `[]` draws none."""
+    expect: tuple[Expectation, ...] = ()
+    """Values and comparisons that the results must meet."""
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """An experiment's heading, and the settings from which its cases are expanded."""
+
+    heading: Heading
+    document: Block
+    place: Place
+
+    @property
+    def name(self) -> str:
+        return self.heading.name
+
+    @property
+    def settings(self) -> Block:
+        return self.document.only(self.document.keys() - Heading.model_fields.keys())
+
+    def error(self, fault: SettingError, settings: Block | None = None) -> InputError:
+        """A fault in a setting, with the line that gave it."""
+        return _located(fault, self.document if settings is None else settings, self.place)
+
+
+def _located(fault: SettingError, settings: Block, fallback: Place) -> InputError:
+    # Keys that a shorthand added, such as `name` under `kernel: x`, mean nothing to the user.
+    shown: KeyPath = ()
+    value: Any = settings
+    for key in fault.path:
+        if not isinstance(value, dict | list) or (isinstance(value, dict) and isinstance(key, int)):
+            break
+        shown += (key,)
+        inside = key in value if isinstance(value, dict) else key in range(len(value))
+        value = value[key] if inside else None  # type: ignore[index]
+    key = ".".join(str(part + 1) if isinstance(part, int) else part for part in shown)
+    cause = f"{key}: {fault.cause}" if key else fault.cause
+    return InputError(cause, fault.remedy, locate(settings, fault.path, fallback))
+
+
+def load(
+    path: Path, names: Sequence[str] = (), quick: bool = False, overrides: Sequence[str] = ()
+) -> list[Experiment]:
+    """The experiments of a file that match some names or globs; all of them if none are given."""
+    changes = [_parse_override(text) for text in overrides]
+    experiments: dict[str, Experiment] = {}
+    for document, place in _documents(path, Block(), [], set()):
+        experiment = _experiment(document, place, quick, changes)
+        first = experiments.setdefault(experiment.name.casefold(), experiment)
+        if first is not experiment:
+            raise InputError(
+                f"the name '{experiment.name}' is already taken at {first.place}",
+                "Give each experiment its own name.",
+                locate(document, ("name",), place),
+            )
+    known = [experiment.name for experiment in experiments.values()]
+    for pattern in names:
+        if not any(fnmatchcase(name, pattern) for name in known):
+            cause = f"no experiment matches '{pattern}'"
+            raise InputError(cause, choices(pattern, known), Place(str(path)))
+    return [e for e in experiments.values() if any(fnmatchcase(e.name, p) for p in names or ["*"])]
+
+
+def _documents(
+    path: Path, defaults: Block, parents: list[Path], seen: set[Path]
+) -> list[tuple[Block, Place]]:
+    top, place = read_document(path), Place(str(path), 1)
+    if not isinstance(top, Block) or not top:
+        raise InputError("this is not an experiment", "`rbf init` writes one to start from.", place)
+    if not top.keys() & set(FILE_KEYS):
+        single = overlay(defaults, top, place)
+        single.setdefault("name", path.stem)
+        return [(single, Place(str(path), min(p.line or 1 for p in top.places.values())))]
+    for key in top.keys() - set(FILE_KEYS):
+        remedy = f"Put settings under `defaults` or in an experiment. {choices(key, FILE_KEYS)}"
+        raise InputError(f"unknown key '{key}' at the top of the file", remedy, top.places[key])
+    defaults = overlay(defaults, mapping(top, "defaults", "{kernel: gaussian}"), place)
+    found = []
+    includes = top.get("include") or []
+    for i, name in enumerate(includes if isinstance(includes, list) else [includes]):
+        at = locate(top, ("include", i), place)
+        if not isinstance(name, str) or not (other := resolve(name)).is_file():
+            raise InputError(
+                f"there is no file '{name}'", "Give a path from this file's folder.", at
+            )
+        if other.resolve() in {*parents, *seen, path.resolve()} or len(seen) >= MAX_FILES:
+            raise InputError(f"'{name}' is included twice, or in a circle", "Include it once.", at)
+        seen.add(other.resolve())
+        found += _documents(other, defaults, [*parents, path.resolve()], seen)
+    listed = top.get("experiments") or []
+    for i, item in enumerate(listed if isinstance(listed, list) else [None]):
+        at = locate(top, ("experiments", i), place)
+        if not isinstance(item, Block):
+            raise InputError("this is not a list of experiments", "Start each with `- name:`.", at)
+        found.append((overlay(fix_swept(defaults, item), item, at), at))
+    if not found:
+        raise InputError("there are no experiments", "Add some under `experiments`.", place)
+    return found
+
+
+def _parse_override(text: str) -> Block:
+    key, equals, value = text.partition("=")
+    place = Place(f"--set {text}")
+    if not key.strip() or not equals:
+        raise InputError("this is not key=value", "Write it like --set nodes.n=50.", place)
+    parsed = parse_document(value, place.source, Path(), numbered=False)
+    return Block({key.strip(): parsed}, places={key.strip(): place})
+
+
+def _experiment(document: Block, place: Place, quick: bool, overrides: list[Block]) -> Experiment:
+    reduced = mapping(document, "quick", "{trials: 3, sweep.shape.n: 10}")
+    for changes in [reduced] * quick + overrides:
+        document = overlay(fix_swept(document, changes), changes, place)
+    document = document.only(document.keys() - {"quick"})
+    public = [name for name, field in Case.model_fields.items() if field.repr]
+    valid = [*Heading.model_fields, *public, *EXPANSION_KEYS]
+    for key in [*document, *(key.partition(".")[0] for key in reduced)]:
+        if key not in valid:
+            at = document.places.get(key) or locate(document, ("quick",), place)
+            raise InputError(
+                f"unknown key '{key}'", choices(key, valid), reduced.places.get(key, at)
+            )
+    heading = dict(document.only(Heading.model_fields))
+    for key in ("plot", "expect"):
+        if isinstance(heading.get(key), dict):
+            heading[key] = document[key] = Items([heading[key]], {0: document.places[key]})
+    try:
+        return Experiment(validate(Heading, heading), document, place)
+    except SettingError as fault:
+        raise _located(fault, document, place) from None

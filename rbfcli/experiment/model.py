@@ -1,0 +1,186 @@
+"""The base of the spec's models, and the types that they share."""
+
+import math
+from collections.abc import Callable, Collection
+from typing import Annotated, Any, Literal, TypeVar
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainValidator,
+    SerializeAsAny,
+    ValidationError,
+    model_validator,
+)
+
+from rbfcli.engine.errors import EngineError
+from rbfcli.engine.formula import Formula, parse
+from rbfcli.engine.functions import NAMED_FUNCTIONS, axis_of, function_formula
+from rbfcli.errors import SettingError, choices
+
+M = TypeVar("M", bound=BaseModel)
+
+
+class Model(BaseModel):
+    """Immutable settings that refuse unknown keys."""
+
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, use_attribute_docstrings=True, ser_json_inf_nan="constants"
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, data: Any) -> Any:
+        if not isinstance(data, dict):
+            return data
+        fields = cls.__pydantic_fields__
+        for key in data:
+            if key not in fields:
+                public = [name for name, field in fields.items() if field.repr]
+                raise SettingError((key,), "unknown key", choices(key, public))
+        return {key: value for key, value in data.items() if value is not None}
+
+    def given(self, *names: str) -> list[str]:
+        """Those of the keys that were set."""
+        return [name for name in names if name in self.model_fields_set]
+
+    def one_of(self, *names: str) -> str:
+        """The one key of several that was set."""
+        found = self.given(*names)
+        if len(found) != 1:
+            cause = f"`{found[0]}` and `{found[1]}` exclude each other" if found else "incomplete"
+            raise SettingError(tuple(found[1:2]), cause, f"Give one of: {', '.join(names)}.")
+        return found[0]
+
+    def refuse_others(self, owner: str, allowed: Collection[str], *always: str) -> None:
+        """Refuse keys that mean nothing to the chosen method."""
+        for name in sorted(self.model_fields_set - {*allowed, *always}):
+            remedy = f"It takes: {', '.join(allowed)}." if allowed else "It takes no options."
+            raise SettingError(name, f"this does not apply to {owner}", remedy)
+
+
+def validate(model: type[M], data: Any, context: Any = None) -> M:
+    """Build a model, or raise the first fault as a `SettingError`."""
+    try:
+        return model.model_validate(data, context=context)
+    except ValidationError as failure:
+        error = failure.errors()[0]
+    path, inner = tuple(error["loc"]), error.get("ctx", {}).get("error")
+    if isinstance(inner, SettingError):
+        raise SettingError(path + inner.path, inner.cause, inner.remedy)
+    if isinstance(inner, EngineError):
+        raise SettingError(path, inner.cause, inner.remedy)
+    if isinstance(inner, ValueError):
+        raise inner
+    if error["type"] == "missing":
+        raise SettingError(path, "this is missing", "Add it.")
+    wanted = "Input should be a mapping, like {key: value}"
+    message = wanted if error["type"] in ("model_type", "dict_type") else error["msg"]
+    raise SettingError(path, f"{_shown(error['input'])} does not fit here", f"{message}.")
+
+
+def _shown(value: Any) -> str:
+    text = repr(value)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def word_from(noun: str, valid: Collection[str]) -> BeforeValidator:
+    """Accept only the words of a registry."""
+
+    def check(word: Any) -> str:
+        if not isinstance(word, str) or word not in valid:
+            raise SettingError((), f"unknown {noun} {_shown(word)}", choices(word, valid))
+        return str(word)
+
+    return BeforeValidator(check, json_schema_input_type=Literal[tuple(valid)])
+
+
+def shorthand(expand: Callable[[Any], Any], accepted: Any) -> BeforeValidator:
+    """Let a bare value stand for a mapping."""
+    return BeforeValidator(
+        lambda value: value if isinstance(value, dict | BaseModel) else expand(value),
+        json_schema_input_type=accepted,
+    )
+
+
+def one_or_more(item: Any) -> BeforeValidator:
+    """Let one item stand for a list of it."""
+    return BeforeValidator(
+        lambda value: value if isinstance(value, list | tuple) else [value],
+        json_schema_input_type=item | list[item],
+    )
+
+
+def require_variables(formula: Formula, allowed: Collection[str], spatial: bool = False) -> None:
+    """Refuse a formula with a variable that has no value here."""
+    for name in sorted(formula.variables - set(allowed)):
+        if spatial and axis_of(name) is not None:
+            continue
+        usable = ", ".join([*(["x, y, z or x1, x2, ..."] if spatial else []), *allowed])
+        remedy = f"A formula here may use {usable}."
+        if spatial and formula.text.strip() == name:
+            remedy = f"{choices(name, NAMED_FUNCTIONS)} {remedy}"
+        raise SettingError((), f"unknown name '{name}' in '{formula.text}'", remedy)
+
+
+def check_scalar(value: Any) -> float | str:
+    """A number, or a formula in n and d."""
+    if isinstance(value, str):
+        require_variables(parse(value), ("n", "d"))
+        return str(value)
+    if isinstance(value, bool) or not isinstance(value, int | float) or not math.isfinite(value):
+        raise SettingError(
+            (),
+            f"{_shown(value)} is not a finite number",
+            "Give a number or a formula in n and d; to try several values, use `sweep`.",
+        )
+    return value
+
+
+def _number(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise SettingError((), f"{str(value).lower()} is not a number", "Give a number.")
+    if isinstance(value, str) and not (formula := parse(value)).variables:
+        return float(formula({}))
+    return value
+
+
+def function_of(*others: str) -> PlainValidator:
+    """Accept a function of position, which may also use some other variables."""
+
+    def check(value: Any) -> str:
+        text = value if isinstance(value, str) else repr(check_scalar(value))
+        require_variables(function_formula(text), ("n", "d", *others), spatial=True)
+        return str(text)
+
+    return PlainValidator(check, json_schema_input_type=str | float)
+
+
+def _rising(pair: tuple[float, float]) -> tuple[float, float]:
+    if not pair[0] < pair[1]:
+        raise SettingError((), f"{list(pair)} does not rise", "Give [low, high].")
+    return pair
+
+
+Scalar = Annotated[
+    float | str, PlainValidator(check_scalar, json_schema_input_type=float | str), SerializeAsAny()
+]
+Scalars = Annotated[tuple[Scalar, ...], one_or_more(Scalar)]
+Words = Annotated[tuple[str, ...], one_or_more(str)]
+Function = Annotated[str, function_of()]
+Number = Annotated[float, BeforeValidator(_number, json_schema_input_type=float | str)]
+Finite = Annotated[Number, Field(allow_inf_nan=False)]
+Positive = Annotated[float, Field(gt=0, allow_inf_nan=False), BeforeValidator(_number)]
+Whole = Annotated[int, Field(ge=0), BeforeValidator(_number)]
+Count = Annotated[int, Field(ge=1), BeforeValidator(_number)]
+Range = Annotated[tuple[Number, Number], AfterValidator(_rising)]
+Label = Annotated[
+    str,
+    BeforeValidator(
+        lambda value: str(value) if isinstance(value, int | float) else value,
+        json_schema_input_type=str | float,
+    ),
+]

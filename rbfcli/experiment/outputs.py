@@ -1,0 +1,201 @@
+"""The settings of what is made from the tables: plots and expectations."""
+
+import re
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, Field, PlainValidator, StrictBool, model_validator
+
+from rbfcli.errors import SettingError
+from rbfcli.experiment.model import (
+    Count,
+    Finite,
+    Label,
+    Model,
+    Number,
+    Positive,
+    Range,
+    Words,
+    one_or_more,
+    validate,
+)
+
+Scale = Literal["linear", "log", "symlog"]
+PlotType = Literal["line", "scatter", "bar", "histogram", "heatmap", "contour", "surface", "table"]
+RESERVED_NAMES = {"table", "summary", "selection", "pairs", "nodes", "stencils"}
+
+
+def _safe_name(name: str) -> str:
+    if not re.fullmatch(r"\w[\w.+=, -]{0,99}", name) or name[-1] in ". ":
+        raise SettingError(
+            (),
+            f"'{name}' cannot name a file inside the output folder",
+            "Use at most 100 letters, digits, spaces and . _ + -, starting with a letter or digit.",
+        )
+    return name
+
+
+def _condition(value: Any) -> Any:
+    if isinstance(value, dict):
+        numeric = all(isinstance(bound, int | float) for bound in value.values())
+        if not value or not numeric or set(value) - {"min", "max"}:
+            raise SettingError((), "this is not a range", "Write it like {min: 1, max: 5}.")
+    elif isinstance(value, list) and any(isinstance(item, list | dict) for item in value):
+        raise SettingError((), "this is not a list of values", "Write it like [a, b].")
+    return value
+
+
+FileName = Annotated[Label, AfterValidator(_safe_name)]
+Where = dict[str, Annotated[Any, PlainValidator(_condition)]]
+Format = Literal["png", "pdf", "svg"]
+
+
+class Plot(Model):
+    """A figure, or a summary table, made from the columns of a results table."""
+
+    name: FileName | None = None
+    """Of the file. Default: the experiment's name, numbered from the second plot on."""
+    type: PlotType = "line"
+    """How to draw. `table` writes a CSV file with the median of each `y`."""
+    table: str = "table"
+    """Which results table to read, such as `selection` or `nodes`."""
+    where: Where = Field(default={})
+    """Keep the rows whose columns equal a value, are in a list, or lie in {min, max}."""
+    x: str | None = None
+    """A column, or a formula of columns. Rows without a value for it become level lines."""
+    y: Words = ()
+    """One or more columns or formulas."""
+    z: str | None = None
+    """The colour or height of a heat map, contour plot, surface or scatter plot."""
+    series: Words = ()
+    """Columns that split the rows into curves: the first by colour, the others by dashes."""
+    panel: Words = ()
+    """Columns that split the rows into panels."""
+    panels: tuple[dict[str, Any], ...] = ()
+    """Panels that differ in more than their rows; each overrides this plot's keys."""
+    wrap: Count | None = None
+    """Panels in a row."""
+    rows: Words = ()
+    """For `type: table`, the columns that name a row; `series` spreads over columns."""
+    band: Literal["quartiles", "range", "none"] = "quartiles"
+    """The shading round the median, where several rows share an x."""
+    mark: Literal["min"] | None = None
+    """Mark each curve's, or the map's, least value."""
+    overlay: Words = ()
+    """Columns drawn rescaled beside `y`, each with its minimum marked on `y`."""
+    reference: str | None = None
+    """A column drawn for comparison, such as `exact`."""
+    nodes: StrictBool = False
+    """Show the nodes of a field."""
+    title: Label | None = None
+    """Above the plot. Here and in the axis labels, $...$ is mathematics."""
+    xlabel: Label | None = None
+    """Default: the column's usual label."""
+    ylabel: Label | None = None
+    """Default: the column's usual label."""
+    zlabel: Label | None = None
+    """Default: the column's usual label."""
+    xscale: Scale | None = None
+    """Default: `log` for positive values that span decades."""
+    yscale: Scale | None = None
+    """As `xscale`."""
+    zscale: Scale | None = None
+    """As `xscale`."""
+    xlim: Range | None = None
+    """[low, high]."""
+    ylim: Range | None = None
+    """[low, high]."""
+    zlim: Range | None = None
+    """[low, high]."""
+    view: tuple[Finite, Finite] = (28, -125)
+    """Elevation and azimuth, in degrees, from which a surface is seen."""
+    formats: Annotated[tuple[Format, ...], one_or_more(Format)] = ("png",)
+    """`pdf` and `svg`, written beside the PNG."""
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if self.type == "table" and (self.name or "").lower() in RESERVED_NAMES:
+            raise SettingError("name", f"{self.name}.csv is a results table", "Use another name.")
+        for axis in "xyz":
+            limits = getattr(self, f"{axis}lim")
+            if limits and limits[0] <= 0 and getattr(self, f"{axis}scale") == "log":
+                raise SettingError(f"{axis}lim", "a log axis cannot reach 0", "Raise the limit.")
+        self.parts()
+        return self
+
+    def parts(self) -> list["Plot"]:
+        """The plot of each entry of `panels`, or just this one."""
+        shared = self.model_dump(exclude_unset=True, exclude={"panels", "title"})
+        parts = []
+        for i, panel in enumerate(self.panels):
+            try:
+                part = validate(Plot, {**shared, **panel})
+            except SettingError as error:
+                raise SettingError(("panels", i, *error.path), error.cause, error.remedy) from None
+            parts.append(part.model_copy(update={"where": self.where | part.where}))
+        return parts or [self]
+
+
+class Quantity(Model):
+    """Numbers taken from a results table."""
+
+    of: str
+    """A column, or a formula of columns."""
+    table: str = "table"
+    """Which results table to read."""
+    where: Where = Field(default={})
+    """Which rows, as in a plot."""
+    take: Literal["all", "min", "max", "median", "mean"] = "all"
+    """Reduce the rows to one number; with `all`, each must meet the expectation."""
+    at_min: str | None = None
+    """Take the row in which this column or formula is least."""
+
+
+def _target(value: Any) -> Any:
+    if isinstance(value, dict):
+        return validate(Quantity, value)
+    if isinstance(value, list) or value != value:
+        raise SettingError((), "this is not a value", "Give a number, a word or {of: column}.")
+    return value
+
+
+Target = Annotated[
+    Any, PlainValidator(_target, json_schema_input_type=Quantity | float | bool | str)
+]
+
+
+class Expectation(Quantity):
+    """A value or comparison that the results must meet."""
+
+    equals: Target = None
+    """A number, a word, or another quantity {of, where, take}."""
+    below: Target = None
+    """An upper limit: a number or another quantity."""
+    above: Target = None
+    """A lower limit: a number or another quantity."""
+    between: Range | None = None
+    """[low, high], both included."""
+    rtol: Annotated[Number, Field(ge=0)] = 0
+    """With `equals`, the relative tolerance."""
+    atol: Annotated[Number, Field(ge=0)] = 0
+    """With `equals`, the absolute tolerance."""
+    factor: Annotated[Positive, Field(ge=1)] | None = None
+    """With `equals`, the tolerance as a ratio either way."""
+    times: Positive = 1
+    """Multiplies the target, as in "below 10 times the other's error"."""
+    claim: Label = ""
+    """What is expected, in words."""
+    source: Label = ""
+    """Where the value or the claim is printed."""
+    unpublished: Label = ""
+    """What the source withholds, such as its nodes. A pass then counts as consistent."""
+    known_difference: Label = ""
+    """Why this is not met. A miss is then reported with this reason, and is no failure."""
+
+    @model_validator(mode="after")
+    def _one_relation(self) -> Self:
+        if self.one_of("equals", "below", "above", "between") != "equals":
+            for name in self.given("rtol", "atol", "factor"):
+                raise SettingError(name, "a tolerance goes with `equals`", "Use `times` here.")
+        if self.at_min:
+            self.one_of("at_min", "take")
+        return self

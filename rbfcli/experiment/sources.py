@@ -1,0 +1,214 @@
+"""Where points and values come from: node sets and data files."""
+
+import hashlib
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    BeforeValidator,
+    Field,
+    PlainValidator,
+    SerializeAsAny,
+    ValidationInfo,
+    model_validator,
+)
+
+from rbfcli.data.layout import Sheet
+from rbfcli.data.tables import (
+    Column,
+    Columns,
+    complete_rows,
+    find_column,
+    numeric_columns,
+    read_sheet,
+)
+from rbfcli.engine.nodes import AXIS_TYPES, SCATTERED_TYPES
+from rbfcli.errors import SettingError
+from rbfcli.experiment.model import (
+    Finite,
+    Model,
+    Scalar,
+    Scalars,
+    Whole,
+    one_or_more,
+    shorthand,
+    word_from,
+)
+
+DECIMAL_MARKS = {"point": ".", "comma": ",", None: None}
+
+
+class Attachments:
+    """The content of the files that cases name, by hash. It travels with them to any worker."""
+
+    def __init__(self) -> None:
+        self.contents: dict[str, Any] = {}
+        self._sheets: dict[Path, Sheet] = {}
+        self._known: dict[tuple[object, ...], str] = {}
+
+    def columns(self, spec: "TableFile", wanted: Sequence[Column] | None) -> str:
+        """Read some columns of a file, or all numeric ones, and return their hash."""
+        path = resolve(spec.file or "")
+        key = (path, wanted, spec.missing, spec.decimal)
+        if key not in self._known:
+            if path not in self._sheets:
+                self._sheets[path] = read_sheet(path)
+            sheet = self._sheets[path]
+            indices = [find_column(sheet, c) for c in wanted] if wanted else numeric_columns(sheet)
+            table = complete_rows(sheet, indices, spec.missing, DECIMAL_MARKS[spec.decimal])
+            self._known[key] = self.add(table, repr(table.values.shape), table.values.tobytes())
+        return self._known[key]
+
+    def add(self, content: Any, kind: str, data: bytes) -> str:
+        """Keep something under the hash of its bytes."""
+        digest = hashlib.sha256(kind.encode() + data).hexdigest()[:32]
+        self.contents[digest] = content
+        return digest
+
+    @property
+    def notes(self) -> list[str]:
+        """What the reader left out or found suspicious."""
+        tables = [item for item in self.contents.values() if isinstance(item, Columns)]
+        return list(dict.fromkeys(note for table in tables for note in table.notes))
+
+
+def resolve(name: str) -> Path:
+    """A path, read from the folder of the file that names it."""
+    return getattr(name, "folder", Path()) / (Path.home() / name[2:] if name[:2] == "~/" else name)
+
+
+def _path(value: Any) -> str:
+    if not isinstance(value, str) or not value:
+        raise SettingError((), f"{value!r} is not a path", "Give the name of a file.")
+    return value
+
+
+def _column(value: Any) -> Column:
+    if isinstance(value, bool) or not isinstance(value, str | int):
+        raise SettingError((), f"{value!r} is not a column", "Give a name, or a number from 1.")
+    return value
+
+
+PathName = Annotated[str, PlainValidator(_path, json_schema_input_type=str)]
+ColumnName = Annotated[
+    Column, PlainValidator(_column, json_schema_input_type=Column), SerializeAsAny()
+]
+ColumnNames = Annotated[tuple[ColumnName, ...], one_or_more(ColumnName)]
+NodeType = Annotated[str, word_from("node type", [*AXIS_TYPES, *SCATTERED_TYPES])]
+
+
+class Attached(Model):
+    """Settings that name a file. Its content is read when the spec is, and is part of the hash."""
+
+    content: str = Field(default="", repr=False)
+
+    def attach(self, digest: str) -> None:
+        self.__dict__["content"] = digest
+        self.__pydantic_fields_set__.add("content")
+
+
+class TableFile(Attached):
+    file: PathName | None = None
+    """A table (text, .xlsx or .npy), relative to the file that names it."""
+    missing: Annotated[tuple[Finite, ...], one_or_more(Finite)] = ()
+    """Numbers that stand for a missing value, such as -999."""
+    decimal: Literal["point", "comma"] | None = None
+    """The decimal mark; needed only where the file leaves it in doubt."""
+
+
+class DataSpec(TableFile):
+    """Measurements in a file."""
+
+    file: PathName
+    """A table (text, .xlsx or .npy), relative to the file that names it."""
+    inputs: ColumnNames = Field(min_length=1)
+    """The columns of the coordinates, by name or by number from 1."""
+    value: ColumnName
+    """The column of the measured value."""
+    duplicates: Literal["refuse", "average"] = "refuse"
+    """What to do with rows at the same site. With smoothing, `refuse` lets them pass."""
+
+    @model_validator(mode="after")
+    def _read(self, info: ValidationInfo) -> Self:
+        if info.context is not None:
+            self.attach(info.context.columns(self, (*self.inputs, self.value)))
+        return self
+
+
+def _point_list(points: Any) -> Any:
+    if isinstance(points, list) and points and all(isinstance(p, list) for p in points):
+        for i, point in enumerate(points):
+            if len(point) != len(points[0]):
+                raise SettingError(
+                    (i,),
+                    f"this point has {len(point)} coordinates and the first has {len(points[0])}",
+                    "Give all points the same dimension.",
+                )
+    elif isinstance(points, list) and any(isinstance(p, list) for p in points):
+        raise SettingError((), "numbers and points are mixed", "Give all the same dimension.")
+    return points
+
+
+class NodeSet(TableFile):
+    """Points: generated, listed, read from a file, or a union of such sets."""
+
+    type: NodeType | None = None
+    """`grid`, `chebyshev` (with end points), `chebyshev_zeros`, `halton` or `random`."""
+    n: Scalars = ()
+    """Points per axis for the first three types (one number, or one per axis); else in all."""
+    skip: Whole | None = None
+    """Halton points to pass over. Default 0; evaluation points go on where Halton nodes end."""
+    domain: "Domain | None" = None
+    """The box to fill, if it is not the experiment's."""
+    points: Annotated[tuple[Scalars, ...], BeforeValidator(_point_list)] = ()
+    """A list of points; in one dimension, of numbers."""
+    columns: ColumnNames = ()
+    """The columns of `file`. Default: the numeric ones, without a row number."""
+    union: tuple["NodeSet", ...] = ()
+    """Sets to join, in order. A bare list of sets means the same."""
+
+    @model_validator(mode="after")
+    def _one_form(self, info: ValidationInfo) -> Self:
+        form = self.one_of("type", "points", "file", "union")
+        allowed = {
+            "type": ["n", "domain", *["skip"] * (self.type == "halton")],
+            "file": ["columns", "missing", "decimal"],
+        }
+        self.refuse_others(f"`{form}`", allowed.get(form, ()), form, "content")
+        if form == "type" and not self.n:
+            raise SettingError("n", "the number of points is missing", "Add it, as in `n: 20`.")
+        if not getattr(self, form):
+            raise SettingError(form, "the list is empty", "Give at least one.")
+        if len(self.n) > 1 and self.type not in AXIS_TYPES:
+            raise SettingError("n", f"{self.type} points take one number", "Give their total.")
+        if self.file and info.context is not None:
+            self.attach(info.context.columns(self, self.columns or None))
+        return self
+
+    def parts(self) -> list["NodeSet"]:
+        """The sets of which this is the union, or just itself."""
+        return [leaf for part in self.union for leaf in part.parts()] or [self]
+
+
+def _union_or_points(value: Any) -> Any:
+    if not isinstance(value, list):
+        return value
+    return {"union" if any(isinstance(item, dict) for item in value) else "points": value}
+
+
+def _domain(value: Any) -> Any:
+    pairs = value if isinstance(value, list) and value and isinstance(value[0], list) else [value]
+    if not all(isinstance(pair, list) and len(pair) == 2 for pair in pairs):
+        raise SettingError(
+            (), f"{value!r} is not a domain", "Give [a, b], or one pair per axis: [[0, 1], [0, 2]]."
+        )
+    return pairs
+
+
+Pair = tuple[Scalar, Scalar]
+Domain = Annotated[
+    tuple[Pair, ...], BeforeValidator(_domain, json_schema_input_type=Pair | list[Pair])
+]
+NodeSet.model_rebuild()
+Nodes = Annotated[NodeSet, shorthand(_union_or_points, NodeSet | list[NodeSet] | list[Scalars])]

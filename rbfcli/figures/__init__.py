@@ -1,0 +1,1 @@
+"""Tables in, pictures out. Nothing here computes a case."""

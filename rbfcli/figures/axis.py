@@ -1,0 +1,122 @@
+"""Choose an axis's scale, and place values on it."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.colors import LogNorm, Normalize
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+
+from rbfcli.data.results import Table
+from rbfcli.engine.arithmetic import Array, is_finite, is_precise, log10, to_double
+from rbfcli.experiment.outputs import Plot
+from rbfcli.figures.style import Labels, literal, with_mathematics
+
+_POSITIONS = ("value", "exact", "x1", "x2", "x3", "trial", "index", "epoch", "mle")
+_DRAWABLE_DECADES = 150  # Matplotlib's log axes overflow when padded much beyond this
+
+
+class Axis:
+    """One of a plot's x, y and z."""
+
+    def __init__(self, plot: Plot, name: str, table: Table, labels: Labels) -> None:
+        chosen = getattr(plot, name)
+        self.name, self.limits = name, getattr(plot, f"{name}lim")
+        self.columns: Sequence[str] = [chosen] if isinstance(chosen, str) else chosen or []
+        given = getattr(plot, f"{name}label")
+        default = ", ".join(map(labels.axis, self.columns))
+        self.label = default if given is None else with_mathematics(given)
+        self.categories: list[str] = []
+        if len(self.columns) == 1 and (
+            not table.is_numeric(self.columns[0]) or (plot.type, name) == ("bar", "x")
+        ):
+            self.categories = list(dict.fromkeys(table.cells(self.columns[0])))
+        columns = [] if self.categories else [table.numbers(c) for c in self.columns]
+        values = np.concatenate([v[is_finite(v)] for v in columns] or [np.empty(0)])
+        self._logs = np.array([log10(v) for v in values]) if is_precise(values) else _log10(values)
+        self._whole = not is_precise(values) and bool((values == np.round(values)).all())
+        self.scale = getattr(plot, f"{name}scale") or self._natural_scale(values)
+        if self.scale == "log" and not (values > 0).any():
+            self.scale = "linear"
+        extreme = np.abs(self._logs[np.isfinite(self._logs)]).max(initial=0) > _DRAWABLE_DECADES
+        # Exponents are then drawn on a linear axis, and labelled as powers of ten.
+        self.exponents = self.scale == "log" and (extreme or plot.type == "surface")
+
+    def _natural_scale(self, values: Array) -> str:
+        logs = np.unique(self._logs[np.isfinite(self._logs)])
+        if len(logs) < 2 or (values < 0).any() or set(self.columns) & set(_POSITIONS):
+            return "linear"
+        if self.limits and self.limits[0] <= 0:
+            return "linear"
+        if self.name != "x":
+            return "log" if logs[-1] - logs[0] > 1.3 else "linear"
+        steps, has_zero = np.diff(logs), (values == 0).any()
+        even = (
+            len(logs) > 2
+            and not is_precise(values)
+            and np.ptp(np.diff(10**logs)) < 1e-6 * 10 ** logs[-1]
+        )
+        geometric = len(logs) > 2 and np.ptp(steps) < 0.2 * steps.mean()
+        return (
+            "log" if not (even or has_zero) and (geometric or logs[-1] - logs[0] >= 1) else "linear"
+        )
+
+    def place(self, table: Table, column: str | None = None) -> Array:
+        """Where a column's cells go on this axis; NaN for those that it cannot show."""
+        column = column or self.columns[0]
+        if self.categories:
+            return np.array([float(self.categories.index(cell)) for cell in table.cells(column)])
+        values = table.numbers(column)
+        shown = is_finite(values) & ((values > 0) if self.scale == "log" else True)
+        placed = np.full(len(values), np.nan)
+        placed[shown] = [log10(v) for v in values[shown]] if self.exponents else values[shown]
+        return np.where(np.isfinite(placed), placed, np.nan)
+
+    def _placed_limits(self) -> Any:
+        return np.log10(self.limits) if self.limits and self.exponents else self.limits
+
+    def apply(self, axes: Any, name: str | None = None) -> None:
+        """Set the scale, ticks, limits and label, after everything is drawn."""
+        name = name or self.name
+        ruler = getattr(axes, f"{name}axis")
+        axes.set(**{f"{name}label": self.label})
+        if self.categories:
+            crowded = name == "x" and sum(map(len, self.categories)) > 36
+            slant = {"rotation": 30, "ha": "right"} if crowded else {}
+            ruler.set_ticks(
+                range(len(self.categories)), list(map(literal, self.categories)), **slant
+            )
+        elif self.exponents:
+            self.label_powers(ruler)
+        elif self.scale == "symlog":
+            floor = np.floor(self._logs[np.isfinite(self._logs)].min(initial=0))
+            top = self._logs[np.isfinite(self._logs)].max(initial=0)
+            scaling = {"linthresh": 10 ** max(floor, -300), "linscale": max(1, (top - floor) / 12)}
+            getattr(axes, f"set_{name}scale")("symlog", **scaling)
+            ruler.get_major_locator().set_params(numticks=7)
+        elif self.scale == "log":
+            axes.set(**{f"{name}scale": "log"})
+            finite = self._logs[np.isfinite(self._logs)]
+            if 0.3 < np.ptp(finite) < 2.2 and -3 < finite.min() < 4 and name == "x":
+                ruler.set_major_locator(LogLocator(subs=(1, 2, 5)))
+                ruler.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+                ruler.set_minor_formatter(NullFormatter())
+        elif self._whole and self.columns and self.columns[0] not in _POSITIONS[:5]:
+            ruler.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
+        if self.limits:
+            axes.set(**{f"{name}lim": self._placed_limits()})
+
+    @staticmethod
+    def label_powers(ruler: Any) -> None:
+        ruler.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=True))
+        ruler.set_major_formatter(FuncFormatter(lambda power, _: f"$10^{{{power:g}}}$"))
+
+    def norm(self) -> Normalize:
+        """This axis as a colour scale."""
+        limits = (None, None) if self.limits is None else self._placed_limits()
+        return (LogNorm if self.scale == "log" and not self.exponents else Normalize)(*limits)
+
+
+def _log10(values: Array) -> Array:
+    with np.errstate(divide="ignore"):
+        return np.log10(np.abs(to_double(values)))

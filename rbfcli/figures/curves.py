@@ -1,0 +1,242 @@
+"""Line, scatter and bar plots, and histograms."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from rbfcli.data.results import Table
+from rbfcli.engine.arithmetic import Array, is_finite, log10
+from rbfcli.figures.axis import Axis
+from rbfcli.figures.panel import Panel, ill_conditioned
+from rbfcli.figures.style import COLOUR_MAP, COLOURS, DASHES, MARKERS
+
+_BANDS = {"quartiles": (0.25, 0.75), "range": (0.0, 1.0), "none": (0.5, 0.5)}
+_MOST_MARKERS = 40  # longer curves mark only their ill-conditioned points
+_MOST_ENTRIES = 24
+
+
+class Series(NamedTuple):
+    """The rows and the look of one curve."""
+
+    label: str
+    table: Table
+    column: str
+    colour: Any
+    dashes: Any
+    marker: str
+
+
+class Curve(NamedTuple):
+    """The median and the band of y at each x."""
+
+    x: Array
+    y: Array
+    low: Array
+    high: Array
+    ill: Array
+
+
+def _series(panel: Panel) -> Iterator[Series]:
+    plot = panel.plot
+    columns = plot.y or (plot.x or "",)
+    firsts = sorted(panel.whole.groups(plot.series[:1]), key=lambda key: key == ("false",))
+    others = list(panel.whole.groups(plot.series[1:]))
+    for key, table in panel.table.groups(plot.series).items():
+        for i, column in enumerate(columns):
+            hue, dash = firsts.index(key[:1]), others.index(key[1:]) * len(columns) + i
+            if not plot.series:
+                hue, dash = i, 0
+            colour: Any = COLOURS[hue % len(COLOURS)]
+            if len(firsts) > len(COLOURS):
+                colour = colormaps[COLOUR_MAP](0.92 * hue / (len(firsts) - 1))
+            parts = [panel.labels.entry(plot.series, key)]
+            parts += [panel.labels.axis(column)] * (len(columns) > 1)
+            marker = MARKERS[(dash if len(others) * len(columns) > 1 else hue) % len(MARKERS)]
+            label = ", ".join(filter(None, parts))
+            yield Series(label, table, column, colour, DASHES[dash % len(DASHES)], marker)
+
+
+def _curve(x: Array, y: Array, ill: Array, band: str) -> Curve:
+    order = np.argsort(x, kind="stable")
+    x, y, ill = x[order], y[order], ill[order]
+    places, starts = np.unique(x, return_index=True)
+    if len(places) == len(x):
+        return Curve(x, y, y, y, ill)
+    shares = [0.5, *_BANDS[band]]
+    kept = [part[~np.isnan(part)] for part in np.split(y, starts[1:])]
+    found = np.array([np.quantile(part, shares) if len(part) else [np.nan] * 3 for part in kept])
+    mostly_ill = np.array([2 * part.sum() >= len(part) for part in np.split(ill, starts[1:])])
+    return Curve(places, found[:, 0], found[:, 1], found[:, 2], mostly_ill)
+
+
+def _mark_points(axes: Any, panel: Panel, series: Series, curve: Curve, all_points: bool) -> None:
+    """Filled markers for sound points and hollow ones for ill-conditioned points."""
+    size = 4.2 if len(curve.x) <= _MOST_MARKERS else 3.2 if len(curve.x) < 2000 else 1.5
+    style = {
+        "linestyle": "none",
+        "marker": series.marker,
+        "markersize": size,
+        "color": series.colour,
+    }
+    if all_points:
+        axes.plot(curve.x[~curve.ill], curve.y[~curve.ill], markeredgewidth=0.4, **style)
+    if len(ill := np.flatnonzero(curve.ill)):
+        ill = ill[:: 1 if all_points or len(curve.x) < 250 else len(curve.x) // 40]
+        hollow = {"markerfacecolor": "white", "markeredgewidth": 0.7}
+        axes.plot(curve.x[ill], curve.y[ill], **style, **hollow)
+        panel.explain("ill-conditioned", marker="o", markersize=4.2, **hollow)
+
+
+def _draw_curve(axes: Any, panel: Panel, series: Series, curve: Curve) -> Line2D:
+    style = {"color": series.colour, "linestyle": series.dashes}
+    if np.isnan(curve.x).all():  # this series does not depend on x
+        style["linestyle"] = DASHES[1] if series.dashes == "-" else series.dashes
+        axes.axhline(curve.y[0], linewidth=1.1, **style)
+        if curve.high[0] > curve.low[0]:
+            axes.axhspan(curve.low[0], curve.high[0], color=series.colour, alpha=0.15, linewidth=0)
+        return Line2D([], [], **style)
+    if (curve.high > curve.low).any():
+        axes.fill_between(curve.x, curve.low, curve.high, color=series.colour, alpha=0.18, lw=0)
+        panel.key[f"{panel.plot.band} round the median"] = Patch(color="0.25", alpha=0.18, lw=0)
+    if curve.ill.any():
+        axes.plot(curve.x, curve.y, linewidth=0.9, alpha=0.6, **style)
+    axes.plot(curve.x, np.where(curve.ill, np.nan, curve.y), **style)
+    short = len(curve.x) <= _MOST_MARKERS
+    _mark_points(axes, panel, series, curve, short)
+    if panel.plot.mark and not np.isnan(curve.y).all():
+        best = np.nanargmin(curve.y)
+        panel.draw_minimum(axes, curve.x[best], curve.y[best], colour=series.colour)
+    return Line2D([], [], marker=series.marker if short else "", markersize=4.2, **style)
+
+
+def _draw_overlays(axes: Any, panel: Panel, series: Series, main: Curve, x: Axis, y: Axis) -> None:
+    """Other columns, stretched to the range of the main curve, with their minima marked on it."""
+    if np.isnan(main.y).all():
+        return
+    logarithmic = y.scale == "log" and not y.exponents
+    ends = np.array([np.nanmin(main.y), np.nanmax(main.y)])
+    for i, column in enumerate(panel.plot.overlay):
+        values = series.table.numbers(column)
+        finite = is_finite(values)
+        if not finite.any():
+            continue
+        level = np.full(len(values), np.nan)
+        positive = (values[finite] > 0).all() and column != "mle"
+        level[finite] = [log10(v) for v in values[finite]] if positive else values[finite]
+        curve = _curve(x.place(series.table), level, ill_conditioned(series.table), "none")
+        span = [np.nanmin(curve.y), np.nanmax(curve.y)]
+        stretched = np.interp(curve.y, span, np.log10(ends) if logarithmic else ends)
+        style = {
+            "color": COLOURS[(i + 1) % len(COLOURS)],
+            "linestyle": DASHES[(i + 1) % len(DASHES)],
+        }
+        axes.plot(curve.x, 10**stretched if logarithmic else stretched, linewidth=1.3, **style)
+        best = np.nanargmin(curve.y)
+        size = 11 - 2.5 * min(i, 3)  # nested, so that minima at one place all show
+        look: dict[str, Any] = {"marker": "o", "markersize": size, "markeredgecolor": "white"}
+        axes.plot(main.x[best], main.y[best], color=style["color"], zorder=7, **look)
+        panel.legend[f"{panel.labels.axis(column)} (rescaled)"] = Line2D([], [], **style, **look)
+
+
+def _draw_context(axes: Any, panel: Panel, x: Axis, y: Axis) -> None:
+    """The reference curve and the nodes."""
+    plot = panel.plot
+    if plot.reference and not np.isnan(true := y.place(panel.table, plot.reference)).all():
+        curve = _curve(x.place(panel.table), true, np.zeros(len(true), bool), "none")
+        style = {"color": "black", "linestyle": DASHES[2], "linewidth": 1.2}
+        axes.plot(curve.x, curve.y, zorder=4, **style)
+        panel.explain(panel.labels.axis(plot.reference), **style)
+    if panel.nodes is not None and {plot.x, plot.y[0]} <= set(panel.nodes.columns):
+        look = {"color": "black", "linestyle": "none", "marker": "o", "markersize": 3.2}
+        axes.plot(x.place(panel.nodes), y.place(panel.nodes, plot.y[0]), zorder=5, **look)
+        panel.explain("nodes", **look)
+
+
+def _remember(panel: Panel, handles: dict[str, Any]) -> None:
+    named = [(label, handle) for label, handle in handles.items() if label]
+    step = -(-len(named) // _MOST_ENTRIES) or 1
+    panel.legend = dict(named[::step]) | panel.legend
+
+
+def draw_lines(axes: Any, panel: Panel) -> None:
+    x, y, handles = panel.axis("x"), panel.axis("y"), {}
+    for series in _series(panel):
+        places = x.place(series.table), y.place(series.table, series.column)
+        if np.isnan(places[1]).all():
+            continue
+        curve = _curve(*places, ill_conditioned(series.table), panel.plot.band)
+        label = series.label or panel.labels.axis(series.column) * bool(panel.plot.overlay)
+        handles[label] = _draw_curve(axes, panel, series, curve)
+        _draw_overlays(axes, panel, series, curve, x, y)
+    _remember(panel, handles)
+    _draw_context(axes, panel, x, y)
+    x.apply(axes)
+    y.apply(axes)
+
+
+def draw_scatter(axes: Any, panel: Panel) -> None:
+    x, y, handles = panel.axis("x"), panel.axis("y"), {}
+    for series in _series(panel):
+        heights = y.place(series.table, series.column)
+        points = Curve(
+            x.place(series.table), heights, heights, heights, ill_conditioned(series.table)
+        )
+        _mark_points(axes, panel, series, points, all_points=True)
+        if panel.plot.mark and not np.isnan(heights).all():
+            best = np.nanargmin(heights)
+            panel.draw_minimum(axes, points.x[best], heights[best], colour=series.colour)
+        style = {"color": series.colour, "marker": series.marker, "markersize": 4.2}
+        handles[series.label] = Line2D([], [], linestyle="none", **style)
+    _remember(panel, handles)
+    _draw_context(axes, panel, x, y)
+    x.apply(axes)
+    y.apply(axes)
+
+
+def draw_bars(axes: Any, panel: Panel) -> None:
+    x, y, handles = panel.axis("x"), panel.axis("y"), {}
+    everything = list(_series(panel))
+    width = 0.8 / len(everything)
+    for i, series in enumerate(everything):
+        places = x.place(series.table), y.place(series.table, series.column)
+        bars = _curve(*places, ill_conditioned(series.table), panel.plot.band)
+        at = bars.x - 0.4 + width * (i + 0.5)
+        hatches = np.where(bars.ill, "////", "").tolist()
+        axes.bar(at, bars.y, width, color=series.colour, edgecolor="white", hatch=hatches)
+        axes.vlines(at, bars.low, bars.high, color="black", linewidth=1)
+        handles[series.label] = Patch(color=series.colour)
+        if bars.ill.any():
+            panel.key["ill-conditioned"] = Patch(facecolor="0.4", edgecolor="white", hatch="////")
+    _remember(panel, handles)
+    axes.grid(False, axis="x")
+    x.apply(axes)
+    y.apply(axes)
+
+
+def draw_histogram(axes: Any, panel: Panel) -> None:
+    x, handles = panel.axis("x"), {}
+    logarithmic = x.scale == "log" and not x.exponents
+    everything = x.place(panel.table)
+    spread = np.log10(everything) if logarithmic else everything
+    edges = np.histogram_bin_edges(spread[~np.isnan(spread)], 40)
+    for series in _series(panel):
+        values = x.place(series.table)
+        values = values[~np.isnan(values)]
+        if len(values):
+            shares = np.histogram(np.log10(values) if logarithmic else values, edges)[0] / len(
+                values
+            )
+            style = {"facecolor": (series.colour, 0.3), "edgecolor": series.colour}
+            axes.stairs(
+                shares, 10**edges if logarithmic else edges, fill=True, linewidth=1, **style
+            )
+            handles[series.label] = Patch(**style)
+    _remember(panel, handles)
+    x.apply(axes)
+    height = panel.axis("y")
+    height.label = height.label or "share of rows"
+    height.apply(axes)

@@ -1,0 +1,156 @@
+"""Heat maps, contour plots, surfaces and coloured points."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+from matplotlib.tri import Triangulation
+
+from rbfcli.engine.arithmetic import Array
+from rbfcli.errors import InputError
+from rbfcli.figures.axis import Axis
+from rbfcli.figures.panel import Panel, ill_conditioned
+from rbfcli.figures.style import COLOUR_MAP, COLOURS
+
+
+class Grid(NamedTuple):
+    """The median z and the status at each (x, y)."""
+
+    x: Array  # (columns,)
+    y: Array  # (rows,)
+    z: Array  # (rows, columns)
+    ill: Array
+
+
+def _grid(panel: Panel, x: Array, y: Array, z: Array) -> Grid | None:
+    """The rows as a grid; None if they are scattered."""
+    kept = ~np.isnan(x + y)
+    (xs, i), (ys, j) = (np.unique(v[kept], return_inverse=True) for v in (x, y))
+    cell = j * len(xs) + i
+    cells, counts = np.unique(cell, return_counts=True)
+    if 2 * len(cells) < len(xs) * len(ys) or not len(cells):
+        return None
+    ranked = z[kept][np.lexsort([z[kept], cell])]
+    starts = np.cumsum(counts) - counts
+    heights, ill = np.full(len(xs) * len(ys), np.nan), np.zeros(len(xs) * len(ys), bool)
+    heights[cells] = (ranked[starts + (counts - 1) // 2] + ranked[starts + counts // 2]) / 2
+    ill[cells] = 2 * np.bincount(cell, ill_conditioned(panel.table)[kept])[cells] >= counts
+    return Grid(xs, ys, heights.reshape(len(ys), -1), ill.reshape(len(ys), -1))
+
+
+def _edges(centres: Array, axis: Axis) -> Array:
+    logarithmic = axis.scale == "log" and not axis.exponents
+    at = np.log10(centres) if logarithmic else centres
+    halves = np.diff(at) / 2 if len(at) > 1 else np.array([0.5])
+    edges = np.concatenate(
+        [[at[0] - halves[0]], at[:-1] + halves[: len(at) - 1], [at[-1] + halves[-1]]]
+    )
+    return 10**edges if logarithmic else edges
+
+
+def _contours(axes: Any, grid: Grid, z: Axis) -> Any:
+    logarithmic = z.scale == "log" and not z.exponents
+    heights = np.log10(grid.z) if logarithmic else grid.z
+    ends = [np.nanmin(heights), np.nanmax(heights)]
+    if z.limits:
+        ends = np.log10(z.limits) if z.scale == "log" else z.limits
+    levels = MaxNLocator(12, integer=z.scale == "log").tick_values(*ends)
+    z.exponents = z.scale == "log"
+    extend = "both" if z.limits else "neither"
+    return axes.contourf(grid.x, grid.y, heights, levels, cmap=COLOUR_MAP, extend=extend)
+
+
+def _hatch_ill(axes: Any, panel: Panel, grid: Grid, x: Axis, y: Axis) -> None:
+    if grid.ill.all():
+        panel.title = f"{panel.title} (ill-conditioned)".strip()
+    elif grid.ill.any():
+        # Each cell's two edges, so that the hatched region follows the cells exactly.
+        across, up = (np.repeat(_edges(*pair), 2)[1:-1] for pair in ((grid.x, x), (grid.y, y)))
+        flags = np.kron(grid.ill, np.ones((2, 2)))
+        limits = axes.get_xlim(), axes.get_ylim()
+        region = axes.contourf(across, up, flags, [0.5, 1.5], colors="none", hatches=["///"])
+        region.set(edgecolor=(1, 1, 1, 0.75), linewidth=0.0)
+        axes.set(xlim=limits[0], ylim=limits[1])
+        panel.key["ill-conditioned"] = Patch(facecolor="0.4", edgecolor="white", hatch="///")
+
+
+def draw_map(axes: Any, panel: Panel) -> None:
+    """A heat map or a contour plot on a grid; coloured points otherwise."""
+    plot = panel.plot
+    x, y, z = axis = [panel.axis(name) for name in "xyz"]
+    across, up, heights = (a.place(panel.table) for a in axis)
+    if np.isnan(heights).all():
+        raise InputError(f"`{plot.z}` has no value to show", "See the table's messages.")
+    grid = None if plot.type == "scatter" else _grid(panel, across, up, heights)
+    colours = {"cmap": COLOUR_MAP, "norm": z.norm()}
+    if grid is None:
+        ill = ill_conditioned(panel.table)
+        size = float(np.clip(6000 / len(across), 3, 30))
+        shown = axes.scatter(across, up, size, heights, linewidths=0, **colours)
+        if ill.any():
+            axes.scatter(across[ill], up[ill], size / 4, "white", linewidths=0)
+            panel.explain("ill-conditioned", marker="o", markerfacecolor="white", markeredgewidth=2)
+    elif plot.type == "contour" and min(grid.z.shape) > 1:
+        shown = _contours(axes, grid, z)
+    else:
+        shown = axes.pcolormesh(
+            _edges(grid.x, x), _edges(grid.y, y), grid.z, rasterized=True, **colours
+        )
+    if grid is not None:
+        axes.grid(False)
+        _hatch_ill(axes, panel, grid, x, y)
+    if plot.mark:
+        row, column = np.unravel_index(np.nanargmin(grid.z), grid.z.shape) if grid else (0, 0)
+        best = np.nanargmin(heights)
+        panel.draw_minimum(
+            axes, *((grid.x[column], grid.y[row]) if grid else (across[best], up[best]))
+        )
+    if panel.nodes is not None:
+        look = {"marker": "o", "markersize": 3, "markeredgecolor": "black", "markeredgewidth": 0.5}
+        axes.plot(x.place(panel.nodes), y.place(panel.nodes), ls="none", color="white", **look)
+        panel.explain("nodes", markerfacecolor="white", **look)
+    bar = axes.figure.colorbar(shown, ax=axes, label=z.label, extend="both" if z.limits else None)
+    if z.exponents:
+        z.label_powers(bar.ax.yaxis)
+    x.apply(axes)
+    y.apply(axes)
+
+
+def draw_surface(axes: Any, panel: Panel) -> None:
+    plot = panel.plot
+    axis = [panel.axis(name) for name in "xyz"]
+    across, up, heights = (a.place(panel.table) for a in axis)
+    grid = _grid(panel, across, up, heights)
+    look = {"cmap": COLOUR_MAP, "linewidth": 0.1, "edgecolor": (0, 0, 0, 0.25), "rasterized": True}
+    if grid is not None and min(grid.z.shape) > 1:
+        axes.plot_surface(*np.meshgrid(grid.x, grid.y), grid.z, rcount=80, ccount=80, **look)
+    else:
+        kept = ~np.isnan(across + up + heights)
+        try:
+            mesh = Triangulation(across[kept], up[kept])
+        except (ValueError, RuntimeError):
+            raise InputError("the points do not span a surface", "Use `type: line`.") from None
+        axes.plot_trisurf(mesh, heights[kept], **look)
+    if plot.reference and (
+        true := _grid(panel, across, up, axis[2].place(panel.table, plot.reference))
+    ):
+        wire = {"color": COLOURS[1], "linewidth": 0.7}
+        axes.plot_wireframe(*np.meshgrid(true.x, true.y), true.z, rcount=8, ccount=8, **wire)
+        panel.explain(panel.labels.axis(plot.reference), linestyle="-", **wire)
+    if panel.nodes is not None and plot.z in panel.nodes.columns:
+        dots = {"color": "black", "marker": "o", "markersize": 3, "markeredgecolor": "white"}
+        dots["markeredgewidth"] = 0.4
+        axes.plot(*(a.place(panel.nodes) for a in axis), linestyle="none", zorder=10, **dots)
+        panel.explain("nodes", **dots)
+    if (ill := ill_conditioned(panel.table)).any():
+        panel.title = f"{panel.title} ({'' if ill.all() else 'partly '}ill-conditioned)".strip()
+    axes.view_init(*plot.view)
+    axes.set_box_aspect((1, 1, 0.75), zoom=0.95)
+    axes.tick_params(labelsize=8.5, pad=1)
+    for each in axis:
+        ruler = getattr(axes, f"{each.name}axis")
+        ruler.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+        ruler.set_rotate_label(False)
+        each.apply(axes)
+    axes.zaxis.label.set_rotation(90 if len(axis[2].label) > 3 else 0)

@@ -1,0 +1,1 @@
+"""From experiments to stored cases, tables and figures."""

@@ -1,0 +1,58 @@
+"""Group tasks into batches, and say what any executor must do with them."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple, Protocol
+
+from rbfcli.runner.plan import Task
+from rbfcli.studies import Result
+
+BATCH_SECONDS = 0.25
+BATCH_TASKS = 250
+# From this matrix size on, a case runs alone with every CPU. Below it, BLAS has one thread, so
+# that the last digits of a result do not depend on how many cases run side by side.
+LARGE_MATRIX = 5_000
+
+
+class Batch(NamedTuple):
+    """Tasks for one worker, with the files that they name."""
+
+    experiment: str
+    tasks: list[tuple[str, str, int]]  # key, settings, trial
+    files: Mapping[str, Any]
+    memory: float
+    large: bool
+
+
+class Finished(NamedTuple):
+    experiment: str
+    key: str
+    result: Result
+
+
+class Executor(Protocol):
+    """Runs batches somewhere."""
+
+    def run(self, batches: Sequence[Batch]) -> Iterator[Finished | None]:
+        """Yield every task's result once, in any order, and None now and then while waiting."""
+
+
+def make_batches(name: str, tasks: Iterable[Task], files: Mapping[str, Any]) -> list[Batch]:
+    """Batches of a fraction of a second, in which tasks that share a problem stay together."""
+    groups: list[list[Task]] = []
+    seconds = BATCH_SECONDS
+    for task in sorted(tasks, key=lambda task: task.problem):
+        seconds += task.outline.seconds
+        if seconds > BATCH_SECONDS or len(groups[-1]) >= BATCH_TASKS:
+            groups.append([])
+            seconds = task.outline.seconds
+        groups[-1].append(task)
+    return [
+        Batch(
+            name,
+            [(task.key, task.settings, task.trial) for task in group],
+            {k: v for k, v in files.items() if any(k in task.settings for task in group)},
+            max(task.outline.memory for task in group),
+            any(task.outline.matrix_size >= LARGE_MATRIX for task in group),
+        )
+        for group in groups
+    ]

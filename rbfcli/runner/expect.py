@@ -1,0 +1,107 @@
+"""Compare results with what a file expects of them."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rbfcli.data.results import Table, format_cell, least, parse_numbers, quantiles, same
+from rbfcli.engine.arithmetic import is_precise, midpoints
+from rbfcli.errors import InputError, choices
+from rbfcli.experiment.outputs import Expectation, Quantity
+
+MATCHING, CONSISTENT, DIFFERENT, MISSED = "matching", "consistent", "different", "missed"
+_SHARES = {"min": 0.0, "median": 0.5, "max": 1.0}
+
+
+class Verdict(NamedTuple):
+    """One expectation, and how it turned out."""
+
+    outcome: str  # `different` is a miss with a stated reason
+    claim: str
+    expected: str
+    obtained: str
+    source: str
+    reason: str
+
+
+def values_of(quantity: Quantity, tables: Mapping[str, Table]) -> list[Any]:
+    """The numbers, or the words, that a quantity selects."""
+    if quantity.table not in tables:
+        raise InputError(f"there is no table '{quantity.table}'", choices(quantity.table, tables))
+    table = tables[quantity.table].where(quantity.where)
+    if quantity.at_min:
+        index = least(table.numbers(quantity.at_min))
+        table = table.take([] if index is None else [index])
+    if not table.is_numeric(quantity.of):
+        return table.cells(quantity.of) if quantity.take == "all" else []
+    values = table.numbers(quantity.of)
+    if quantity.take == "all" or not len(values):
+        return values.tolist()
+    if quantity.take == "mean":
+        return [midpoints(np.sum(values) / len(values))]
+    return quantiles(values, [_SHARES[quantity.take]])
+
+
+def _targets(target: Any, tables: Mapping[str, Table]) -> list[Any]:
+    if isinstance(target, Quantity):
+        return values_of(target, tables)
+    numbers = parse_numbers([format_cell(target)])
+    return [target] if numbers is None else numbers.tolist()
+
+
+def _holds(rule: Expectation, value: Any, target: Any) -> bool:
+    if isinstance(value, str) or isinstance(target, str):
+        return rule.equals is not None and same(format_cell(value), target)
+    if rule.between:
+        return bool(rule.between[0] <= value <= rule.between[1])
+    target = target * rule.times
+    if rule.equals is None:
+        return bool(value < target if rule.above is None else value > target)
+    if rule.factor and target != 0 and 1 / rule.factor <= value / target <= rule.factor:
+        return True
+    return bool(value == target or abs(value - target) <= rule.atol + rule.rtol * abs(target))
+
+
+def _show(values: list[Any]) -> str:
+    if not values:
+        return "no rows"
+    if isinstance(values[0], str):
+        return ", ".join(list(dict.fromkeys(values))[:5])
+    ends = [*quantiles(np.array(values), [0.0, 1.0]), *(v for v in values if v != v)]
+    texts = [v.str(4, radius=False) if is_precise(v) else f"{v:.6g}" for v in ends]
+    return " to ".join(dict.fromkeys(texts))
+
+
+def _name(quantity: Quantity) -> str:
+    where = ", ".join(f"{column} = {value}" for column, value in quantity.where.items())
+    name = quantity.of if quantity.take == "all" else f"{quantity.take} {quantity.of}"
+    return (
+        name
+        + f" at the least {quantity.at_min}" * bool(quantity.at_min)
+        + f" [{where}]" * bool(where)
+    )
+
+
+def judge(rule: Expectation, tables: Mapping[str, Table]) -> Verdict:
+    """Check one expectation. One that selects no rows, or a NaN, is missed."""
+    relation = rule.one_of("equals", "below", "above", "between")
+    values = values_of(rule, tables)
+    targets = [0.0] if rule.between else _targets(getattr(rule, relation), tables)
+    paired = targets * len(values) if len(targets) == 1 else targets
+    met = 0 < len(values) == len(paired) and all(map(_holds, [rule] * len(values), values, paired))
+    if rule.between:
+        expected = "between {:g} and {:g}".format(*rule.between)
+    else:
+        scaled = f"{rule.times:g} × " * (rule.times != 1) + _show(targets)
+        tolerances = [
+            f"within a factor of {rule.factor:g}" if rule.factor else "",
+            f"± {100 * rule.rtol:g}%" if rule.rtol else "",
+            f"± {rule.atol:g}" if rule.atol else "",
+        ]
+        expected = " ".join(filter(None, [relation * (relation != "equals"), scaled, *tolerances]))
+    if met:
+        outcome, reason = (CONSISTENT if rule.unpublished else MATCHING), rule.unpublished
+    else:
+        outcome, reason = (DIFFERENT if rule.known_difference else MISSED), rule.known_difference
+    return Verdict(outcome, rule.claim or _name(rule), expected, _show(values), rule.source, reason)

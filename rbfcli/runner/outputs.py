@@ -1,0 +1,154 @@
+"""Write an experiment's folder: tables, figures and run.json."""
+
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from rbfcli.data.results import Table
+from rbfcli.errors import InputError, KeyPath, SettingError
+from rbfcli.experiment.load import Experiment
+from rbfcli.experiment.model import validate
+from rbfcli.experiment.outputs import Plot
+from rbfcli.figures.columns import check_plot
+from rbfcli.runner.expect import MISSED, Verdict, judge
+from rbfcli.runner.plan import Plan
+from rbfcli.runner.provenance import describe, read_record, write_record
+from rbfcli.runner.tables import assemble
+from rbfcli.studies import STUDIES, Result
+from rbfcli.studies.base import FAILED
+
+
+@dataclass
+class Outcome:
+    """What became of one experiment."""
+
+    name: str
+    folder: Path
+    statuses: Counter[str] = field(default_factory=Counter)
+    computed: int = 0
+    files: list[str] = field(default_factory=list)
+    verdicts: list[Verdict] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)  # failed cases, and plots not drawn
+
+    @property
+    def succeeded(self) -> bool:
+        return not self.problems and all(verdict.outcome != MISSED for verdict in self.verdicts)
+
+
+def named_plots(name: str, plots: Sequence[Plot]) -> list[Plot]:
+    """The plots, each with a file name."""
+    return [
+        plot.model_copy(update={"name": plot.name or (f"{name}-{i + 1}" if i else name)})
+        for i, plot in enumerate(plots)
+    ]
+
+
+def check_outputs(experiment: Experiment, tables: Mapping[str, Table]) -> None:
+    """Refuse plots and expectations that name a table or a column that will not exist."""
+
+    def at(path: KeyPath, check: Callable[..., object], item: object) -> None:
+        try:
+            check(item, tables)
+        except InputError as error:
+            inner = getattr(error, "path", ())
+            raise experiment.error(SettingError(path + inner, error.cause, error.remedy)) from None
+
+    files = set()
+    for i, plot in enumerate(named_plots(experiment.name, experiment.heading.plot or ())):
+        at(("plot", i), check_plot, plot)
+        file = (str(plot.name).casefold(), plot.type == "table")
+        if file in files or (plot.type == "table" and file[0] in tables):
+            cause = f"the name '{plot.name}' is taken"
+            raise experiment.error(SettingError(("plot", i, "name"), cause, "Use another."))
+        files.add(file)
+    for i, expectation in enumerate(experiment.heading.expect):
+        at(("expect", i), judge, expectation)
+
+
+def write_tables(plan: Plan, results: Mapping[str, Result], outcome: Outcome) -> dict[str, Any]:
+    """Write the CSV files, and return the part of run.json that describes them."""
+    tables = assemble(plan, results)
+    for name, table in tables.items():
+        table.write(outcome.folder / f"{name}.csv")
+    failures = Counter(r.message for t in plan.tasks if (r := results[t.key]).status == FAILED)
+    outcome.problems += [f"{count:,} failed: {cause}" for cause, count in failures.most_common(3)]
+    statuses = Counter(results[task.key].status for task in plan.tasks)
+    return describe(plan) | {"cases": dict(statuses), "tables": list(tables), "_tables": tables}
+
+
+def finish(experiment: Experiment, record: dict[str, Any], outcome: Outcome) -> None:
+    """Draw the figures, check the expectations, and write run.json."""
+    tables = record.pop("_tables")
+    outcome.statuses = Counter(record["cases"])
+    plots = _plots(experiment, record, tables)
+    outcome.files = [f"{name}.csv" for name in tables]
+    _draw(plots, tables, record, outcome)
+    for expectation in experiment.heading.expect:
+        try:
+            outcome.verdicts.append(judge(expectation, tables))
+        except InputError as error:
+            outcome.problems.append(f"cannot check `{expectation.of}`: {error}")
+    _remove_outdated(outcome)
+    record["plots"] = [plot.model_dump(exclude_unset=True) for plot in plots]
+    record["expect"] = [verdict._asdict() for verdict in outcome.verdicts]
+    write_record(outcome.folder, record | {"files": outcome.files})
+    outcome.files.append("run.json")
+
+
+def _remove_outdated(outcome: Outcome) -> None:
+    """Delete the tables that an earlier run wrote and this one did not: they would mislead."""
+    try:
+        earlier = read_record(outcome.folder)["tables"]
+    except InputError:
+        return
+    for path in outcome.folder.glob("*.csv"):
+        if path.stem in earlier and path.name not in outcome.files:
+            path.unlink(missing_ok=True)
+
+
+def _plots(experiment: Experiment, record: Mapping[str, Any], tables: Mapping[str, Table]) -> Any:
+    plots: Sequence[Plot] | None = experiment.heading.plot
+    if plots is None:
+        plots = STUDIES[record["kind"]].default_plots(tables["table"], record["swept"])
+    return named_plots(experiment.name, plots)
+
+
+def _draw(
+    plots: Sequence[Plot], tables: Mapping[str, Table], record: Mapping[str, Any], outcome: Outcome
+) -> None:
+    if not plots:
+        return
+    from rbfcli.figures.draw import draw  # Matplotlib is slow to import
+
+    labels = dict(record["labels"])
+    for source in list(record["data"].values())[:1]:
+        names = [name.replace("$", r"\$") for name in source["columns"]]
+        if "data" in record["first_case"]:
+            labels["value"] = names.pop()
+        labels |= {f"x{axis}": name for axis, name in enumerate(names, 1)}
+    for plot in plots:
+        try:
+            outcome.files += draw(plot, tables, labels, record["swept"], outcome.folder)
+        except InputError as error:
+            outcome.problems.append(f"cannot draw {plot.name}: {error}")
+
+
+def read_tables(folder: Path, record: Mapping[str, Any]) -> dict[str, Table]:
+    return {name: Table.read(folder / f"{name}.csv") for name in record["tables"]}
+
+
+def redraw(folder: Path, experiment: Experiment | None = None) -> Outcome:
+    """Draw an experiment's plots, or else those of the last run, from the saved tables."""
+    record = read_record(folder)
+    tables = read_tables(folder, record)
+    if experiment is None:
+        plots = [validate(Plot, plot) for plot in record["plots"]]
+    else:
+        check_outputs(experiment, tables)
+        plots = _plots(experiment, record, tables)
+    outcome = Outcome(record["name"], folder)
+    _draw(plots, tables, record, outcome)
+    return outcome

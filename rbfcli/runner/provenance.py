@@ -1,0 +1,97 @@
+"""run.json: what was run, with what, and what came of it."""
+
+import json
+import math
+import platform
+from datetime import UTC, datetime
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from rbfcli import __version__
+from rbfcli.data.files import decode, read_bytes, write_text
+from rbfcli.data.tables import Columns
+from rbfcli.engine.kernels import FAMILIES
+from rbfcli.errors import InputError, Place
+from rbfcli.experiment.case import Case
+from rbfcli.runner.plan import Plan, engine_version
+from rbfcli.runner.resources import granted_cpus, granted_memory
+from rbfcli.studies.metrics import METRICS
+
+FORMAT = 1
+_PACKAGES = ("numpy", "scipy", "numba", "python-flint", "mpmath", "matplotlib")
+
+
+@cache
+def environment() -> dict[str, Any]:
+    """Versions and hardware, without anything that names the machine or its user."""
+    versions = {"rbfcli": __version__, "engine": engine_version()}
+    versions |= {"python": platform.python_version()} | {p: metadata.version(p) for p in _PACKAGES}
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    models = [line.partition(":")[2].strip() for line in lines if line.startswith("model name")]
+    hardware = {
+        "system": f"{platform.system()} {platform.machine()}",
+        "processor": models[0] if models else platform.processor(),
+        "cpus": granted_cpus(),
+        "memory_gb": round(granted_memory() / 1e9, 1),
+    }
+    return {"versions": versions, "hardware": hardware}
+
+
+def describe(plan: Plan) -> dict[str, Any]:
+    """The part of run.json that follows from the plan."""
+    heading, settings = plan.experiment.heading, plan.experiment.settings
+    data = {
+        digest: {"file": Path(item.source).name, "columns": item.names, "rows": len(item.values)}
+        for digest, item in plan.attachments.contents.items()
+        if isinstance(item, Columns)
+    }
+    return {
+        "format": FORMAT,
+        "name": heading.name,
+        "title": heading.title,
+        "description": heading.description,
+        "kind": plan.kind,
+        "settings": settings,
+        "first_case": Case.model_validate_json(plan.tasks[0].settings).resolved(),
+        "seed": settings.get("seed", 0),
+        "kernels": {name: FAMILIES[name].formula for name in sorted(plan.kernels)},
+        "kernel_argument": "r = shape * distance",
+        "data": data,
+        "swept": plan.swept,
+        "labels": {c: METRICS[c].label for c in plan.columns["table"] if c in METRICS},
+    }
+
+
+def _plain(value: Any) -> Any:
+    """Strict JSON has no infinity."""
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(_plain, value))
+    return str(value) if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def write_record(folder: Path, record: dict[str, Any]) -> None:
+    finished = datetime.now(UTC).isoformat(timespec="seconds")
+    content = _plain({"finished": finished} | record | environment())
+    write_text(folder / "run.json", json.dumps(content, indent=1, ensure_ascii=False) + "\n")
+
+
+def read_record(folder: Path) -> dict[str, Any]:
+    path = folder / "run.json"
+    place = Place(str(path))
+    if not path.is_file():
+        raise InputError("there are no results here", "Run the experiment, or give --out.", place)
+    try:
+        record = json.loads(decode(read_bytes(path), str(path)))
+        newer = record["format"] > FORMAT
+        if not newer:
+            _ = record["name"], record["tables"], record["plots"], record["swept"]
+    except (ValueError, KeyError, TypeError):
+        raise InputError("this file is damaged", "Run the experiment again.", place) from None
+    if newer:
+        raise InputError(f"format {record['format']} is newer than this rbf", "Upgrade it.", place)
+    return record

@@ -1,0 +1,65 @@
+"""Finished cases on disk, by hash.
+
+The store is a folder of segments. Each holds the cases that finished within about a second, is
+written once under a name of its own, and never changes. So any number of processes on any number
+of machines can add to one store without locks.
+
+A segment is the line `rbf-cases <format>`, then zlib-compressed JSON {key: [status, message,
+rows]}. zlib's checksum reveals damage.
+"""
+
+import json
+import time
+import uuid
+import zlib
+from collections.abc import Mapping
+from pathlib import Path
+
+from rbfcli.data.files import replacing
+from rbfcli.studies import Result
+from rbfcli.studies.base import FAILED
+
+FORMAT = 1
+_HEADER = b"rbf-cases %d" % FORMAT
+
+
+class Store:
+    """The stored cases of one experiment."""
+
+    def __init__(self, out: Path, name: str) -> None:
+        self.folder = out / ".store" / name
+        self.damaged: list[Path] = []
+
+    def segments(self) -> list[Path]:
+        """Oldest first."""
+        return sorted(self.folder.glob("*.cases"))
+
+    def read(self) -> dict[str, Result]:
+        """Every stored case. The newest result wins, but a failure never hides a success."""
+        results: dict[str, Result] = {}
+        self.damaged = []
+        for path in self.segments():
+            for key, result in self._read_segment(path).items():
+                if result.status != FAILED or results.get(key, result).status == FAILED:
+                    results[key] = result
+        return results
+
+    def _read_segment(self, path: Path) -> dict[str, Result]:
+        try:
+            header, _, body = path.read_bytes().partition(b"\n")
+            if header != _HEADER and int(header.removeprefix(b"rbf-cases ")) > FORMAT:
+                return {}  # a newer release's, and not ours to judge
+            return {key: Result(*item) for key, item in json.loads(zlib.decompress(body)).items()}
+        except FileNotFoundError:  # cleaned away since the folder was listed
+            return {}
+        except (zlib.error, ValueError, TypeError, AttributeError):
+            self.damaged.append(path)
+            return {}
+
+    def add(self, results: Mapping[str, Result]) -> Path:
+        """Store some cases, all or none."""
+        path = self.folder / f"{time.time_ns():020d}-{uuid.uuid4().hex[:12]}.cases"
+        body = json.dumps(results, separators=(",", ":")).encode()
+        with replacing(path) as partial:
+            partial.write_bytes(_HEADER + b"\n" + zlib.compress(body, 1))
+        return path

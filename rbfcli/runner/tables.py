@@ -1,0 +1,44 @@
+"""Assemble stored cases into an experiment's tables."""
+
+from collections import Counter
+from collections.abc import Mapping
+
+from rbfcli.data.results import Table, format_cell, quantiles
+from rbfcli.runner.plan import Plan
+from rbfcli.studies import Result
+from rbfcli.studies.base import FAILED, ILL_CONDITIONED
+from rbfcli.studies.plots import metric_columns
+
+_QUANTILES = {"median": 0.5, "q1": 0.25, "q3": 0.75, "min": 0.0, "max": 1.0}
+
+
+def assemble(plan: Plan, results: Mapping[str, Result] | None = None) -> dict[str, Table]:
+    """All tables, with rows in sweep order. Without results they have only their columns."""
+    tables = plan.empty_tables()
+    for labels, task in zip(plan.labels, plan.tasks, strict=True) if results else ():
+        result = results[task.key]  # type: ignore[index]
+        for name, own in task.outline.columns.items():
+            is_main, columns = name == "table", plan.columns[name]
+            end = (result.status, result.message) if is_main else ()
+            for row in result.rows.get(name) or [[""] * len(own)] * is_main:
+                if own != columns:
+                    cells = dict(zip(own, row, strict=True))
+                    row = [cells.get(column, "") for column in columns]
+                tables[name].rows.append([*labels, *row, *end])
+    if any(labels[-1] != "1" for labels in plan.labels):
+        tables["summary"] = _summary(plan, tables["table"])
+    return tables | plan.study.derive(tables["table"], plan.swept)
+
+
+def _summary(plan: Plan, table: Table) -> Table:
+    """Median, quartiles and range over the trials."""
+    keys = [*plan.swept, "variant", *filter(plan.study.index, plan.columns["table"])]
+    metrics = [column for column in metric_columns(table, plan.swept) if column not in keys]
+    rows = []
+    for key, group in table.groups(keys).items():
+        statuses = Counter(group.cells("status"))
+        found = [q for m in metrics for q in quantiles(group.numbers(m), [*_QUANTILES.values()])]
+        counts = [len(group), statuses[ILL_CONDITIONED], statuses[FAILED]]
+        rows.append([*key, *(format_cell(None if q != q else q) for q in (*found, *counts))])
+    names = [f"{metric}_{name}" for metric in metrics for name in _QUANTILES]
+    return Table([*keys, *names, "trials", ILL_CONDITIONED, FAILED], rows)

@@ -1,0 +1,60 @@
+"""The kinds of experiment: a case in, rows out. To add one, write a module and list it here."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rbfcli.data.results import format_cell
+from rbfcli.engine.errors import EngineError
+from rbfcli.errors import InputError, SettingError, choices
+from rbfcli.experiment.case import Case
+from rbfcli.studies import convergence, field, predictors
+from rbfcli.studies.base import FAILED, ILL_CONDITIONED, OK, Job, Outline, Study
+
+STUDIES = {
+    "convergence": convergence.STUDY,
+    "predictors": predictors.STUDY,
+    "field": field.STUDY,
+}
+
+
+class Result(NamedTuple):
+    """The outcome of a case, as the text that goes into the tables."""
+
+    status: str
+    message: str
+    rows: dict[str, list[list[str]]]
+
+    @classmethod
+    def failure(cls, cause: str) -> "Result":
+        return cls(FAILED, " ".join(cause.split()), {})
+
+
+def study_of(case: Case) -> Study:
+    if case.kind not in STUDIES:
+        raise SettingError("kind", f"unknown kind '{case.kind}'", choices(case.kind, STUDIES))
+    return STUDIES[case.kind]
+
+
+def outline(job: Job) -> Outline:
+    """Check a case without solving it, and say what it will write and cost."""
+    with np.errstate(all="ignore"):
+        return study_of(job.case).outline(job)
+
+
+def compute(settings: str, trial: int, files: Mapping[str, Any]) -> Result:
+    """Run the case that some JSON describes. Whatever goes wrong becomes a failed result."""
+    try:
+        job = Job(Case.model_validate_json(settings), trial, files)
+        with np.errstate(all="ignore"):
+            tables = study_of(job.case).run(job)
+            rows = {name: [list(map(format_cell, r)) for r in tables[name]] for name in tables}
+    except MemoryError:
+        return Result.failure("out of memory. Use fewer nodes, or fewer --jobs.")
+    except (EngineError, InputError) as error:
+        return Result.failure(str(error))
+    except Exception as error:
+        return Result.failure(f"{type(error).__name__}: {error}")
+    message = "; ".join(dict.fromkeys(filter(None, [*job.warnings, *job.notes])))
+    return Result(ILL_CONDITIONED if job.warnings else OK, message, rows)

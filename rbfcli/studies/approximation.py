@@ -1,0 +1,98 @@
+"""One global approximation. Each part is computed when a metric first asks for it."""
+
+import time
+from dataclasses import replace
+from functools import cached_property
+
+from rbfcli.engine.arithmetic import Array
+from rbfcli.engine.basis import Basis
+from rbfcli.engine.criteria import CRITERIA, Criteria
+from rbfcli.engine.factor import Factor, factorise, rounding_warning
+from rbfcli.engine.matrix import KernelMatrix
+from rbfcli.engine.smoothing import SmoothingPath
+from rbfcli.engine.solvers import Solution, solve
+from rbfcli.errors import SettingError
+from rbfcli.studies.base import Job
+from rbfcli.studies.method import make_solver, plain_basis, require_tail, shape_spec
+from rbfcli.studies.problem import get_problem
+from rbfcli.studies.shape import Chosen, ShapeChooser
+
+
+class Approximation:
+    """The interpolant, or smoothed fit, that a job describes."""
+
+    def __init__(self, job: Job) -> None:
+        self.job, self.case = job, job.case
+        self.problem = get_problem(job)
+        self.solver = make_solver(self.case, self.problem.numbers)
+        self.plain = plain_basis(self.case, self.problem)
+        self.shape_spec = shape_spec(self.case)
+        self._chooser = ShapeChooser(job, self.problem, self.plain, self.solver)
+        self.solve_seconds = 0.0
+
+    def check(self) -> None:
+        """Raise `SettingError` for whatever is wrong that shows without solving."""
+        self._chooser.check(self.shape_spec)
+        require_tail(self.case, self.problem, self.plain)
+        if self.case.smoothing == "auto" and self.problem.values is None:
+            raise SettingError("smoothing", "`auto` needs values", "Add `function` or `data`.")
+
+    def warm_up(self) -> None:
+        """Compile or load the kernel's loops, so that timings do not include that."""
+        basis = replace(self.plain, centres=self.plain.centres[:1], degree=-1)
+        basis.evaluate(basis.matrix(), basis.centres)
+
+    @property
+    def values(self) -> Array:
+        if self.problem.values is None:
+            raise SettingError(
+                (), "there are no values to interpolate", "Add `function` or `data`."
+            )
+        return self.problem.values
+
+    @property
+    def exact(self) -> Array:
+        if self.problem.exact is None:
+            remedy = "Add `holdout: 0.25` or `test`." if self.case.data else "Add `function`."
+            raise SettingError("metrics", "there is nothing to measure an error against", remedy)
+        return self.problem.exact
+
+    @cached_property
+    def chosen(self) -> Chosen:
+        chosen = self._chooser.choose(self.shape_spec)
+        self.job.notes.append(chosen.note)
+        return chosen
+
+    @cached_property
+    def basis(self) -> Basis:
+        basis = replace(self.plain, shape=self.chosen.shape)
+        if self.case.smoothing != "auto":
+            return basis
+        rule = self.shape_spec.rule or ""
+        smoothing, _ = SmoothingPath(basis, self.values).best(rule if rule in CRITERIA else "loocv")
+        return replace(basis, smoothing=smoothing)
+
+    @cached_property
+    def solution(self) -> Solution:
+        basis, points = self.basis, self.problem.points
+        start = time.perf_counter()
+        solution = solve(basis, self.values, points, self.solver)
+        self.solve_seconds = time.perf_counter() - start
+        self.job.warn(solution.warning)
+        return solution
+
+    @cached_property
+    def factor(self) -> Factor:
+        """The factorisation behind the criteria; the solver's own if it made one."""
+        made = self.solution.factor if "solution" in self.__dict__ else None
+        factor = made or factorise(self.basis)
+        self.job.warn(rounding_warning(factor))
+        return factor
+
+    @cached_property
+    def criteria(self) -> Criteria:
+        return Criteria(self.factor, self.values)
+
+    @cached_property
+    def matrix(self) -> KernelMatrix:
+        return KernelMatrix(self.factor.basis)

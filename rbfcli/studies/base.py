@@ -1,0 +1,65 @@
+"""What every kind of study provides."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from rbfcli.data.results import Table
+from rbfcli.errors import SettingError
+from rbfcli.experiment.case import Case
+from rbfcli.experiment.outputs import Plot
+
+OK, ILL_CONDITIONED, FAILED = "ok", "ill_conditioned", "failed"
+
+Columns = dict[str, list[str]]  # of each table that a case adds rows to; "table" is the main one
+Rows = dict[str, list[list[Any]]]
+
+
+@dataclass
+class Job:
+    """A case in one trial, and what was noticed while it ran."""
+
+    case: Case
+    trial: int
+    files: Mapping[str, Any]
+    memory_limit: float = math.inf  # bytes
+    warnings: list[str] = field(default_factory=list)  # any of these makes it ill-conditioned
+    notes: list[str] = field(default_factory=list)
+
+    def warn(self, warning: str) -> None:
+        if warning and warning not in self.warnings:
+            self.warnings.append(warning)
+
+    def require_memory(self, needed: float) -> None:
+        """Refuse a case that cannot fit, before anything large is allocated."""
+        if needed > self.memory_limit:
+            raise SettingError(
+                "data" if self.case.data else "nodes",
+                f"this case needs about {needed / 1e9:,.1f} GB, past the limit of "
+                f"{self.memory_limit / 1e9:,.1f} GB that this process may use",
+                "Use fewer nodes or evaluation points; for grids, n counts the points per axis.",
+            )
+
+
+class Outline(NamedTuple):
+    """What is known of a case before it runs. The estimates only steer the scheduling."""
+
+    columns: Columns
+    seconds: float
+    memory: float  # bytes
+    matrix_size: int  # of its largest dense matrix
+    rows: int = 1
+
+
+@dataclass(frozen=True)
+class Study:
+    """A kind of experiment."""
+
+    summary: str
+    outline: Callable[[Job], Outline]  # also raises `SettingError` for what cannot run
+    run: Callable[[Job], Rows]
+    # These two take the main table and the names of its swept columns.
+    default_plots: Callable[[Table, Sequence[str]], list[Plot]]
+    derive: Callable[[Table, Sequence[str]], dict[str, Table]] = lambda table, swept: {}
+    index: Callable[[str], bool] = lambda column: False  # columns that tell a case's rows apart

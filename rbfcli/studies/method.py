@@ -1,0 +1,59 @@
+"""The kernel, tail and solver of a case, as the engine takes them."""
+
+from rbfcli.engine.basis import Basis, Shape
+from rbfcli.engine.kernels import FAMILIES, make_kernel
+from rbfcli.engine.polynomials import require_unisolvent
+from rbfcli.engine.solvers import Solver
+from rbfcli.errors import SettingError
+from rbfcli.experiment.case import Case
+from rbfcli.experiment.methods import ShapeSpec
+from rbfcli.studies.numbers import Numbers, blame
+from rbfcli.studies.problem import Problem
+
+MAX_DEGREE = 1_000
+
+
+def shape_spec(case: Case) -> ShapeSpec:
+    """The case's shape setting, or the default for its kernel."""
+    if case.shape is not None:
+        return case.shape
+    return ShapeSpec(value=1) if FAMILIES[case.kernel.name].scale_free else ShapeSpec(rule="loocv")
+
+
+def plain_basis(case: Case, problem: Problem) -> Basis:
+    """The basis with ε = 1, and without smoothing that has yet to be chosen."""
+    numbers, spec = problem.numbers, case.kernel
+    typed = spec.beta if spec.nu is None else spec.nu
+    with blame("kernel"):
+        parameter = None if typed is None else numbers.real(typed, "kernel")
+        kernel = make_kernel(spec.name, numbers.d, parameter)
+    degree = kernel.default_degree
+    if case.degree is not None:
+        degree = numbers.whole(case.degree, "degree", least=-1)
+    if degree > MAX_DEGREE:
+        raise SettingError("degree", f"{degree} is past the limit of {MAX_DEGREE}", "Lower it.")
+    smoothing = 0.0
+    if case.smoothing != "auto":
+        smoothing = numbers.positive(case.smoothing, "smoothing", or_zero=True)
+    if problem.duplicate and case.smoothing != "auto" and smoothing == 0:
+        remedy = "Remove one, or add `smoothing`"
+        if case.data:
+            raise SettingError("data", problem.duplicate, f"{remedy} or `duplicates: average`.")
+        raise SettingError("nodes", problem.duplicate, f"{remedy}.")
+    return Basis(kernel, problem.nodes, Shape.constant(1.0), degree, smoothing)
+
+
+def require_tail(case: Case, problem: Problem, basis: Basis) -> None:
+    """Refuse a tail that the nodes do not determine."""
+    if (key := ("tail", basis.degree)) not in problem.memo:
+        with blame("kernel" if case.degree is None else "degree"):
+            require_unisolvent(basis.centres, basis.degree)
+        problem.memo[key] = True
+
+
+def make_solver(case: Case, numbers: Numbers) -> Solver:
+    spec = case.solver
+    tolerance = None
+    if spec.tolerance is not None:
+        tolerance = numbers.positive(spec.tolerance, "solver.tolerance", or_zero=True)
+    return Solver(spec.method, tolerance)

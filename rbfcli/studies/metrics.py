@@ -1,0 +1,142 @@
+"""The metrics. To add one, add an entry to `METRICS`."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rbfcli.engine import measures
+from rbfcli.engine.arithmetic import log10, to_double
+from rbfcli.engine.bounds import log10_gaussian_condition_bound
+from rbfcli.engine.nodes import nearest_distances
+from rbfcli.errors import SettingError, choices
+from rbfcli.studies.approximation import Approximation
+
+
+class Metric(NamedTuple):
+    """A column of the table."""
+
+    summary: str
+    label: str  # on an axis; $...$ is mathematics
+    compute: Callable[[Approximation], Any]
+    # "exact": a solve and true values; "solution": a solve; "values": data; "matrix"; "nodes".
+    needs: str
+    kernel: str | None = None  # the only one that it applies to
+
+
+def _error(name: str) -> Callable[[Approximation], Any]:
+    return lambda a: measures.MEASURES[name](a.solution.values, a.exact)
+
+
+def _epsilon(a: Approximation) -> Any:
+    scales = a.basis.shape.scales
+    return scales.item() if scales.size == 1 else float(np.median(to_double(scales)))
+
+
+def _seconds(a: Approximation) -> float:
+    return a.chosen.seconds + (a.solve_seconds if a.solution else 0.0)
+
+
+METRICS = {
+    "max_error": Metric("largest absolute error", "maximum error", _error("max_error"), "exact"),
+    "rms_error": Metric("root mean square error", "RMS error", _error("rms_error"), "exact"),
+    "relative_error": Metric(
+        "(1/m)·sqrt(sum of ((s - f)/f)²); the absolute error counts where f is 0",
+        "relative error",
+        _error("relative_error"),
+        "exact",
+    ),
+    "loocv": Metric(
+        "sum of squared leave-one-out errors", "LOOCV", lambda a: a.criteria["loocv"], "values"
+    ),
+    "gcv": Metric("generalised cross-validation", "GCV", lambda a: a.criteria["gcv"], "values"),
+    "mle": Metric("log(y'c) + mean log eigenvalue", "MLE", lambda a: a.criteria["mle"], "values"),
+    "cond": Metric(
+        "2-norm condition of the kernel matrix, without the tail",
+        r"condition $\kappa_2$",
+        lambda a: a.matrix.condition,
+        "matrix",
+    ),
+    "cond_estimate": Metric(
+        "the cheap estimate of the 2-norm condition that sets the status",
+        "estimated condition",
+        lambda a: math.inf if (size := a.factor.log10_condition) > 308 else 10.0**size,
+        "matrix",
+    ),
+    "log10_cond_frobenius": Metric(
+        "log10 of the Frobenius-norm condition",
+        r"$\log_{10}\kappa_F$",
+        lambda a: log10(a.matrix.frobenius_condition),
+        "matrix",
+    ),
+    "log10_cond_bound": Metric(
+        "log10 of the bound on the Gaussian's condition from the separation distance",
+        r"$\log_{10}$ of the condition bound",
+        lambda a: log10_gaussian_condition_bound(a.basis.centres, float(_epsilon(a))),
+        "nodes",
+        kernel="gaussian",
+    ),
+    "rank": Metric("numerical rank", "numerical rank", lambda a: a.matrix.rank, "matrix"),
+    "determinant": Metric(
+        "of the kernel matrix", "determinant", lambda a: a.matrix.determinant, "matrix"
+    ),
+    "positive_definite": Metric(
+        "whether Cholesky's factorisation succeeds",
+        "Cholesky succeeds",
+        lambda a: a.factor.positive_definite,
+        "matrix",
+    ),
+    "epsilon": Metric(
+        "the shape used; the median, if there are several", r"$\varepsilon$ used", _epsilon, "nodes"
+    ),
+    "smoothing_used": Metric(
+        "the smoothing used", r"smoothing $\lambda$", lambda a: a.basis.smoothing, "nodes"
+    ),
+    "node_count": Metric(
+        "number of nodes", "number of nodes", lambda a: len(a.plain.centres), "nodes"
+    ),
+    "separation_distance": Metric(
+        "least distance between two nodes",
+        "separation distance $q$",
+        lambda a: nearest_distances(a.problem.nodes).min(),
+        "nodes",
+    ),
+    "solver_used": Metric(
+        "the method that gave the result", "solver", lambda a: a.solution.method, "solution"
+    ),
+    "seconds": Metric(
+        "time to choose the shape, solve and evaluate", "time (s)", _seconds, "solution"
+    ),
+}
+
+
+def check_metrics(names: Sequence[str], approximation: Approximation) -> None:
+    """Refuse unknown metrics, and those for which the case lacks something."""
+    for i, name in enumerate(names):
+        if name not in METRICS:
+            raise SettingError(("metrics", i), f"unknown metric '{name}'", choices(name, METRICS))
+        if name in names[:i]:
+            raise SettingError(("metrics", i), f"{name} is listed twice", "List it once.")
+        metric = METRICS[name]
+        if metric.kernel not in (None, approximation.case.kernel.name):
+            cause = f"{name} holds for the {metric.kernel} kernel only"
+            raise SettingError(("metrics", i), cause, "Remove it.")
+        if metric.needs in ("exact", "solution", "values"):
+            _ = approximation.values
+        if metric.needs == "exact":
+            _ = approximation.exact
+
+
+def solves(names: Sequence[str]) -> bool:
+    """Whether any of the metrics needs the interpolant."""
+    return any(METRICS[name].needs in ("exact", "solution") for name in names)
+
+
+def measure(names: Sequence[str], approximation: Approximation) -> list[Any]:
+    """The metrics' values."""
+    if "seconds" in names:  # load the compiled loops before the clock starts
+        approximation.warm_up()
+    if solves(names):  # first, so that the other metrics find its factorisation
+        _ = approximation.solution
+    return [METRICS[name].compute(approximation) for name in names]

@@ -1,0 +1,67 @@
+"""Turn typed settings into numbers, and say which key is at fault when one does not fit."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import numpy as np
+
+from rbfcli.engine.arithmetic import Arithmetic, Real, is_finite
+from rbfcli.engine.errors import EngineError
+from rbfcli.engine.formula import parse
+from rbfcli.errors import SettingError
+
+# Each purpose has its own stream, so that adding noise, say, does not move the nodes.
+STREAMS = ("nodes", "evaluate", "noise", "holdout", "shape")
+
+
+def generator(seed: int, trial: int, purpose: str, part: int = 0) -> np.random.Generator:
+    """Random numbers that depend on nothing but these four."""
+    spawn_key = (trial, STREAMS.index(purpose), part)
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=spawn_key))
+
+
+@contextmanager
+def blame(key: str) -> Iterator[None]:
+    """Report the engine's complaints as faults of one setting."""
+    try:
+        yield
+    except EngineError as error:
+        raise SettingError(key, error.cause, error.remedy) from None
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """Evaluates numbers and formulas in n (the number of nodes) and d (the dimension)."""
+
+    arithmetic: Arithmetic
+    d: int
+    n: int | None = None
+
+    def real(self, typed: float | str, key: str) -> Real:
+        if not isinstance(typed, str):
+            return self.arithmetic.number(typed)
+        formula = parse(typed)
+        if self.n is None and "n" in formula.variables:
+            raise SettingError(key, "n is not yet known here", "Give a number or a formula in d.")
+        value = np.asarray(formula({"n": self.n, "d": self.d}, self.arithmetic)).item()
+        if not is_finite(value):
+            raise SettingError(key, f"'{typed}' is not finite", "Correct the formula.")
+        return value
+
+    def positive(self, typed: float | str, key: str, or_zero: bool = False) -> Real:
+        value = self.real(typed, key)
+        if not (value >= 0 if or_zero else value > 0):
+            cause = "is negative" if or_zero else "is not positive"
+            remedy = "Give 0 or more." if or_zero else "Give a number above 0."
+            raise SettingError(key, f"{float(value):g} {cause}", remedy)
+        return value
+
+    def whole(self, typed: float | str, key: str, least: int = 1) -> int:
+        """A whole number; the value of a formula is rounded."""
+        value = min(float(self.real(typed, key)), 1e18)
+        if round(value) < least or not (isinstance(typed, str) or value.is_integer()):
+            raise SettingError(
+                key, f"{value:g} does not fit here", f"Give a whole number of at least {least}."
+            )
+        return round(value)

@@ -1,0 +1,102 @@
+"""Build the points that a `NodeSet` describes."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from rbfcli.engine import nodes
+from rbfcli.engine.arithmetic import Array, to_double
+from rbfcli.errors import SettingError
+from rbfcli.experiment.sources import NodeSet
+from rbfcli.studies.base import Job
+from rbfcli.studies.numbers import Numbers, generator
+
+MAX_COORDINATES = 100_000_000  # points × dimension in one set
+
+
+def listed_dimension(spec: NodeSet | None, job: Job) -> int | None:
+    """The dimension that a set's own points or domain fix."""
+    for part in spec.parts() if spec else []:
+        if part.points or part.domain:
+            return len(part.domain or part.points[0])
+        if part.file:
+            return int(job.files[part.content].values.shape[1])
+    return None
+
+
+def build_domain(typed: Any, numbers: Numbers, key: str) -> Array:
+    """The box (d, 2)."""
+    box = np.array([[numbers.real(end, key) for end in pair] for pair in typed])
+    if not all(low < high and math.isfinite(float(high - low)) for low, high in box):
+        raise SettingError(key, "an interval is empty or reversed", "Give [a, b] with a < b.")
+    return np.repeat(box, numbers.d, axis=0) if len(box) == 1 else box
+
+
+def describe_point(point: Array) -> str:
+    coordinates = ", ".join(f"{x:.10g}" for x in to_double(point))
+    return f"x = {coordinates}" if len(point) == 1 else f"({coordinates})"
+
+
+@dataclass(frozen=True)
+class PointBuilder:
+    """Builds the set under one key, `nodes` or `evaluate`."""
+
+    job: Job
+    key: str
+    numbers: Numbers
+    domain: Array | None
+    halton_skip: int = 0
+
+    def build(self, spec: NodeSet) -> Array:
+        """Points (n, d)."""
+        parts = [self._part(part, index) for index, part in enumerate(spec.parts())]
+        for points in parts:
+            if points.shape[1] != self.numbers.d:
+                raise SettingError(
+                    self.key,
+                    f"these points are {points.shape[1]}-D and the problem is {self.numbers.d}-D",
+                    "Give the domain, the nodes and the evaluation points the same dimension.",
+                )
+        return parts[0] if len(parts) == 1 else np.concatenate(parts)
+
+    def _part(self, spec: NodeSet, index: int) -> Array:
+        numbers, arithmetic = self.numbers, self.numbers.arithmetic
+        if spec.points:
+            key = f"{self.key}.points"
+            return np.array([[numbers.real(x, key) for x in point] for point in spec.points])
+        if spec.file:
+            return arithmetic.typed(self.job.files[spec.content].values)
+        box = build_domain(spec.domain, numbers, self.key) if spec.domain else self.domain
+        if box is None:
+            raise SettingError(self.key, "there is no domain to fill", "Add `domain: [a, b]`.")
+        counts = self._counts(spec, len(box))
+        if spec.type in nodes.AXIS_TYPES:
+            pairs = zip(counts, box, strict=True)
+            return nodes.tensor_product(
+                [nodes.axis_points(spec.type, *p, arithmetic) for p in pairs]
+            )
+        if spec.type == "halton":
+            skip = self.halton_skip if spec.skip is None else min(spec.skip, 10**12)
+            return nodes.into_box(nodes.halton(counts[0], len(box), arithmetic, skip), box)
+        random = generator(self.job.case.seed, self.job.trial, self.key, index)
+        return nodes.into_box(arithmetic.exact(random.random((counts[0], len(box)))), box)
+
+    def _counts(self, spec: NodeSet, dimension: int) -> list[int]:
+        key = f"{self.key}.n"
+        counts = [self.numbers.whole(count, key) for count in spec.n]
+        if spec.type in nodes.AXIS_TYPES and len(counts) == 1:
+            counts *= dimension
+        elif spec.type in nodes.AXIS_TYPES and len(counts) != dimension:
+            raise SettingError(
+                key, f"{len(counts)} counts for {dimension} axes", "Give one, or one per axis."
+            )
+        limit = MAX_COORDINATES // dimension // (self.numbers.arithmetic.digits or 1)
+        if math.prod(counts) > limit:
+            raise SettingError(
+                key,
+                f"{math.prod(counts):,} points are past the limit of {limit:,}",
+                "Use fewer." + " For this type, n counts the points per axis." * (len(counts) > 1),
+            )
+        return counts

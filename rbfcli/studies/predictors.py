@@ -1,0 +1,108 @@
+"""Kind `predictors`: LOOCV, GCV and MLE beside the error, and what each would choose."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from rbfcli.data.results import Table, format_cell, least
+from rbfcli.engine.arithmetic import Array, is_finite, log10
+from rbfcli.engine.criteria import CRITERIA
+from rbfcli.engine.measures import MEASURES
+from rbfcli.experiment.outputs import Plot
+from rbfcli.studies import convergence
+from rbfcli.studies.base import OK, Study
+from rbfcli.studies.plots import sweep_plot
+
+MAX_PAIRED_ROWS = 20_000  # the comparison of all pairs is quadratic
+
+
+def _errors(table: Table) -> list[str]:
+    """The error columns, with the one that judges the criteria first."""
+    return sorted((c for c in table.columns if c in MEASURES), key=lambda c: c != "rms_error")
+
+
+def _is_under(key: str, column: str) -> bool:
+    return column.partition(".")[0] == key
+
+
+def _shape_column(swept: Sequence[str]) -> str | None:
+    return next((column for column in swept if column in ("shape", "shape.value")), None)
+
+
+def _selection(table: Table, swept: Sequence[str]) -> Table:
+    """For each criterion, and the error itself: the best row of each kernel, and their ranks."""
+    errors = _errors(table)
+    shape = _shape_column(swept)
+    labels = [column for column in (*swept, "variant", "trial") if column != shape]
+    # Kernels compete with each other; if none is swept, the variants do.
+    rivals = [c for c in labels if _is_under("kernel", c)] or ["variant"]
+    shown = [c for c in (shape, "epsilon") if c and c in table.columns]
+    rows = []
+    for contest in table.groups([c for c in labels if c not in rivals]).values():
+        entries = contest.groups(rivals).values()
+        for criterion in (*errors[:1], *CRITERIA):
+            bests = [e.rows[i] for e in entries if (i := least(e.numbers(criterion))) is not None]
+            winners = Table(table.columns, bests)
+            scores = winners.numbers(criterion)
+            for row, score in zip(bests, scores, strict=True):
+                cell = dict(zip(table.columns, row, strict=True))
+                rank = 1 + np.count_nonzero(scores < score)
+                found = [cell[c] for c in (*shown, criterion, *errors)]
+                rows.append(
+                    [*map(cell.__getitem__, labels), criterion, *found, str(rank), cell["status"]]
+                )
+    return Table([*labels, "criterion", *shown, "score", *errors, "rank", "status"], rows)
+
+
+def _agreement(scores: Array, errors: Array) -> list[float | None]:
+    """Pairs, the share that the scores order as the errors do, and the cost of the worst miss."""
+    usable = is_finite(scores) & is_finite(errors)
+    scores, errors = scores[usable], errors[usable]
+    order = np.argsort(errors, kind="stable")
+    ranks = np.unique(scores, return_inverse=True)[1][order]
+    logs = np.array([log10(error) for error in errors[order]])
+    pairs = correct = 0
+    worst = 0.0
+    for i in range(len(logs)):
+        worse = logs[i + 1 :] > logs[i]
+        misses = worse & (ranks[i + 1 :] <= ranks[i])
+        pairs, correct = pairs + int(worse.sum()), correct + int((worse & ~misses).sum())
+        worst = max(worst, (logs[i + 1 :][misses] - logs[i]).max(initial=0.0))
+    return [pairs, correct / pairs if pairs else None, 10 ** min(worst, 308)]
+
+
+def _pairs(table: Table, swept: Sequence[str]) -> Table:
+    """How often each criterion picks the better of two (kernel, shape) pairs."""
+    labels = [c for c in swept if not _is_under("kernel", c) and not _is_under("shape", c)]
+    labels += ["variant", "trial"]
+    rows = []
+    for key, group in table.groups(labels).items():
+        step = -(-len(group) // MAX_PAIRED_ROWS)
+        group = group.take(range(0, len(group), step))
+        for criterion in CRITERIA:
+            for region, part in (("all", group), ("stable", group.where({"status": OK}))):
+                found = _agreement(part.numbers(criterion), part.numbers(_errors(table)[0]))
+                rows.append([*key, criterion, region, *map(format_cell, found)])
+    return Table([*labels, "criterion", "region", "pairs", "share_correct", "worst_ratio"], rows)
+
+
+def _derive(table: Table, swept: Sequence[str]) -> dict[str, Table]:
+    tables = {"selection": _selection(table, swept)}
+    return tables | {"pairs": _pairs(table, swept)} if _errors(table) else tables
+
+
+def _plots(table: Table, swept: Sequence[str]) -> list[Plot]:
+    errors, shape = _errors(table)[:1], _shape_column(swept)
+    if errors and table.varying([*swept, "variant", "trial"]) == [shape]:
+        return [Plot(x=shape, y=tuple(errors), overlay=CRITERIA)]
+    return sweep_plot(table, swept, [*errors, *CRITERIA])
+
+
+STUDY = Study(
+    "one row per case, with LOOCV, GCV and MLE; also selection.csv and pairs.csv",
+    partial(convergence.outline, always=CRITERIA),
+    partial(convergence.run, always=CRITERIA),
+    _plots,
+    _derive,
+)

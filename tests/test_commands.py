@@ -1,0 +1,98 @@
+"""The commands other than `run`, and start-up."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import jsonschema
+import pytest
+
+from rbfcli import __version__
+from rbfcli.experiment.document import read_document
+
+ROOT = Path(__file__).parents[1]
+
+
+def test_the_starter_runs_and_is_not_overwritten(rbf):
+    rbf("init")
+    assert "already exists" in rbf("init", code=2)
+    dry = rbf("run", "experiment.yaml", "--dry-run")
+    assert "75 cases to compute" in dry
+    assert "memory needed" in dry
+    assert not Path("results").exists()
+    output = rbf("run", "experiment.yaml", "--quick")
+    assert f"wrote {Path('results/quick/first-study/first-study.png')}" in output
+
+
+def test_the_papers_files_are_written_and_listed(rbf):
+    rbf("init", "--papers")
+    assert "mongillo-kernels" in rbf("list", "experiments.yaml")
+
+
+def test_list_and_version(rbf):
+    listing = rbf("list")
+    assert all(word in listing for word in ("wendland_c2", "loocv", "rms_error", "franke", "svd"))
+    assert "Did you mean 'kernels'?" in rbf("list", "kernel", code=2)
+    assert rbf("--version") == f"rbf {__version__}\n"
+
+
+def test_the_schema_accepts_our_files_and_rejects_a_typo(rbf):
+    validator = jsonschema.Draft202012Validator(json.loads(rbf("schema")))
+    validator.check_schema(validator.schema)
+    for path in [
+        *ROOT.glob("rbfcli/**/*.yaml"),
+        *ROOT.glob("examples/*.yaml"),
+        ROOT / "experiments.yaml",
+    ]:
+        errors = [e for top in validator.iter_errors(read_document(path)) for e in top.context]
+        assert not errors, (path, errors[-1].absolute_path, errors[-1].message[:300])
+    for typo in ({"kernal": "cubic"}, {"kernel": "gausian"}, {"metrics": ["eror"]}):
+        assert not validator.is_valid(typo)
+
+
+def test_plot_redraws_without_computing(rbf, monkeypatch):
+    text = "function: runge\nnodes: {type: grid, n: 9}\nsweep: {shape: [1, 2, 3]}\n"
+    assert "no results" in rbf("plot", rbf.write(text), code=2)
+    rbf.run(text + "plot: {name: first, x: shape, y: max_error}")
+    monkeypatch.setattr("rbfcli.studies.approximation.solve", None)
+    first = Path("results/study/first.png")
+    picture = first.read_bytes()
+    first.unlink()
+    rbf("plot", "results")
+    assert first.read_bytes() == picture
+    rbf(
+        "plot",
+        rbf.write(text + "plot: {name: second, x: shape, y: rms_error, formats: [pdf, svg]}"),
+    )
+    assert Path("results/study/second.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_help_imports_nothing_heavy():
+    command = [sys.executable, "-X", "importtime", "-m", "rbfcli", "--help"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert "typer" in imported
+    assert not imported & {"numpy", "scipy", "numba", "matplotlib", "pydantic", "yaml", "flint"}
+
+
+@pytest.mark.parametrize("damage", [False, True])
+def test_machine_code_is_cached_outside_the_installation(tmp_path, damage):
+    code = (
+        "import numpy as np; from oracle import basis_of\n"
+        "from rbfcli.engine.compiled import dense, jit\n"
+        "basis = basis_of('cubic', np.array([[0.], [2.]]), 1.); print(basis.matrix()[0, 1])\n"
+        "print(len(jit._copy(dense._fill, basis.kernel.family).stats.cache_hits))"
+    )
+    environment = os.environ | {"RBF_CACHE_DIR": str(tmp_path), "PYTHONPATH": str(ROOT / "tests")}
+
+    def run():
+        return subprocess.check_output(
+            [sys.executable, "-c", code], env=environment, text=True
+        ).split()
+
+    assert run() == ["8.0", "0"]
+    for path in tmp_path.rglob("*.nb?") if damage else ():
+        path.write_bytes(b"damaged")
+    assert run() == ["8.0", "0" if damage else "1"]

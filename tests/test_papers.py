@@ -1,0 +1,17 @@
+"""The papers' files, at their quick sizes."""
+
+from pathlib import Path
+
+import pytest
+
+PAPERS = Path(__file__).parents[1] / "rbfcli" / "papers"
+FIGURES = {"mongillo": range(1, 18)}
+TABLES = {}
+
+
+@pytest.mark.parametrize("paper", FIGURES)
+def test_every_figure_and_table_is_made(rbf, paper):
+    rbf("run", PAPERS / f"{paper}.yaml", "--quick")
+    written = {path.name for path in Path("results/quick").glob("*/*")}
+    assert {f"{paper}-fig-{number}.png" for number in FIGURES[paper]} <= written
+    assert {f"{paper}-table-{number}.csv" for number in TABLES.get(paper, ())} <= written
