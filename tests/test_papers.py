@@ -5,7 +5,10 @@ from pathlib import Path
 import pytest
 
 PAPERS = Path(__file__).parents[1] / "rbfcli" / "papers"
-FIGURES = {"mongillo": range(1, 18)}
+FIGURES = {
+    "mongillo": range(1, 18),
+    "fasshauer": [5.1, 5.2, 5.3, 5.4, 5.5, 6.1, 6.2, 6.3, 7.1, 7.2, 7.3],
+}
 TABLES = {}
 
 

@@ -104,7 +104,8 @@ def test_includes_defaults_globs_quick_and_set(rbf):
     rbf.write("name: inner\nnodes: {file: sites.csv}", "sub/inner.yaml")
     rbf.write("""
         include: sub/inner.yaml
-        defaults: {function: x^2, domain: [0, 1], shape: 2, metrics: [node_count, epsilon], plot: []}
+        defaults: {function: x^2, domain: [0, 1], shape: 2, plot: [],
+                   metrics: [node_count, epsilon]}
         experiments:
           - {name: a1, nodes: [{type: grid, n: 5}, {points: [0.1]}]}
           - name: a2
@@ -169,7 +170,8 @@ def test_a_rerun_computes_only_what_changed(rbf):
 def test_selection_and_pairs_against_brute_force(rbf):
     rows = rbf.run(
         RUNGE
-        + "kind: predictors\nsweep: {kernel: [gaussian, matern_c2], shape: {log: [2, 20], n: 8}}"
+        + "kind: predictors\n"
+        + "sweep: {kernel: [gaussian, matern_c2], shape: {log: [2, 20], n: 8}}"
     )
     selection = [r for r in rbf.rows("results/study/selection.csv") if r["criterion"] == "loocv"]
     for chosen in selection:

@@ -9,7 +9,7 @@ from scipy.linalg import null_space
 
 from oracle import basis_of, scattered
 from rbfcli.engine.criteria import CRITERIA, Criteria
-from rbfcli.engine.factor import factorise
+from rbfcli.engine.factors import factorise
 from rbfcli.engine.kernels import FAMILIES
 from rbfcli.engine.search import minimise
 from rbfcli.engine.smoothing import SmoothingPath

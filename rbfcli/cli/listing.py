@@ -33,7 +33,7 @@ def _functions() -> Listing:
 
 
 def _summary(text: str | None) -> str:
-    return (text or "").partition("\n")[0].partition(" Option")[0]
+    return (text or "").partition("\n")[0]
 
 
 TOPICS: dict[str, Callable[[], Listing]] = {

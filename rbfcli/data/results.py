@@ -38,12 +38,15 @@ def format_cell(value: Any) -> str:
         return ""
     if isinstance(value, bool | np.bool_):
         return "true" if value else "false"
-    if isinstance(value, arb):
-        number = to_decimal(value, max(current_digits(), 17))
+    if isinstance(value, arb | Decimal):
+        number = (
+            value if isinstance(value, Decimal) else to_decimal(value, max(current_digits(), 17))
+        )
         if not isinstance(number, Decimal) or not number:
             return repr(float(number))
         mantissa, _, exponent = f"{number:e}".partition("e")
-        return f"{mantissa.rstrip('0').rstrip('.')}e{int(exponent):+03d}"
+        mantissa = mantissa.rstrip("0").rstrip(".") if "." in mantissa else mantissa
+        return f"{mantissa}e{int(exponent):+03d}"
     return repr(float(value)) if isinstance(value, float | np.floating) else str(value)
 
 

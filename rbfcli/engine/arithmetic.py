@@ -74,7 +74,7 @@ def largest(values: Array) -> Real:
     """max |v|, or NaN if there is one."""
     if is_precise(values) and not is_finite(values).all():
         return arb("nan")
-    return midpoints(np.abs(values)).max(initial=0.0)
+    return midpoints(np.abs(values)).max(initial=arb(0) if is_precise(values) else 0.0)
 
 
 def norm(values: Array) -> Real:
@@ -89,6 +89,8 @@ def log10(value: Real) -> float:
     """log₁₀|v| as a double, also where v is outside the range of one."""
     if value == 0:
         return -math.inf
+    if isinstance(value, Decimal):
+        return float(abs(value).log10())
     if isinstance(value, arb):
         return float(abs(value.mid()).log()) / math.log(10)
     return math.log10(abs(value))

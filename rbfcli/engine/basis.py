@@ -71,9 +71,17 @@ class Basis:
 
     def matrix(self) -> Array:
         """The kernel matrix (n, n), with the smoothing on its diagonal and without the tail."""
-        matrix = self.translates(self.centres)
+        if self.precise and self.shape.shared:  # each entry is costly, so compute only half
+            matrix = np.empty((len(self.centres),) * 2, dtype=object)
+            for i, centre in enumerate(self.centres):
+                row = replace(self, centres=self.centres[i:]).translates(centre[None])
+                matrix[i, i:] = matrix[i:, i] = midpoints(row[0])
+        else:
+            matrix = midpoints(self.translates(self.centres))
         if self.smoothing != 0:
-            matrix.flat[:: len(matrix) + 1] += self.kernel.sign * self.smoothing
+            np.fill_diagonal(
+                matrix, midpoints(matrix.diagonal() + self.kernel.sign * self.smoothing)
+            )
         return matrix
 
     def evaluate(self, coefficients: Array, points: Array) -> Array:

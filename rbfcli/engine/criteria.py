@@ -4,8 +4,8 @@ from functools import cached_property
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import Array, Real, midpoints
-from rbfcli.engine.factor import Factor
+from rbfcli.engine.arithmetic import Arithmetic, Array, Real, midpoints
+from rbfcli.engine.factors import Factor
 
 CRITERIA = ("loocv", "gcv", "mle")
 
@@ -40,9 +40,12 @@ class Criteria:
         return self._factor.inverse_diagonal()
 
     def __getitem__(self, name: str) -> Real:
-        with np.errstate(all="ignore"):
-            if name != "mle":
-                return {"loocv": loocv, "gcv": gcv}[name](self._coefficients, self._diagonal)
-            freedom = len(self._values) - len(self._factor.basis.tail or ())
-            energy = np.sum(self._values * self._coefficients)
-            return mle(energy, self._factor.log_determinant(), freedom)
+        factor = self._factor
+        digits = factor.digits if factor.basis.precise else None
+        with np.errstate(all="ignore"), Arithmetic(digits).active():
+            if name == "mle":
+                freedom = len(self._values) - len(factor.basis.tail or ())
+                energy = np.sum(self._coefficients * self._values)
+                return midpoints(mle(energy, factor.log_determinant(), freedom))
+            diagonal = self._diagonal  # first: in high precision, the inverse then serves both
+            return midpoints({"loocv": loocv, "gcv": gcv}[name](self._coefficients, diagonal))

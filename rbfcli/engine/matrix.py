@@ -1,17 +1,36 @@
 """Properties of a kernel matrix, without its tail."""
 
+import math
 from functools import cached_property
+from typing import Any
 
 import numpy as np
-from flint import arb
-from scipy.linalg import eigvalsh, svdvals
+from flint import acb_mat, arb
+from scipy.linalg import eig, eigvals, eigvalsh, svdvals
 
-from rbfcli.engine.arithmetic import Array, Real
+from rbfcli.engine.arithmetic import (
+    Arithmetic,
+    Array,
+    Real,
+    each,
+    largest,
+    log10,
+    midpoints,
+    norm,
+    product,
+    to_decimal,
+    to_double,
+    to_flint,
+)
 from rbfcli.engine.basis import Basis
+from rbfcli.engine.factors import Factor
+from rbfcli.engine.factors.precise import PreciseFactor, determinant
 
 
-class KernelMatrix:
+class DoubleMatrix:
     """Each property is computed when it is first asked for."""
+
+    digits = 16
 
     def __init__(self, basis: Basis) -> None:
         self.basis = basis
@@ -21,11 +40,33 @@ class KernelMatrix:
         return self.basis.matrix()
 
     @cached_property
+    def _symmetric_eigenvalues(self) -> Array:
+        values = eigvalsh(self.entries, check_finite=False)
+        return values[np.argsort(-np.abs(values), kind="stable")]
+
+    @cached_property
     def singular_values(self) -> Array:
         """In falling order."""
         if self.basis.shape.shared:
-            return np.sort(np.abs(eigvalsh(self.entries, check_finite=False)))[::-1]
+            return np.abs(self._symmetric_eigenvalues)
         return svdvals(self.entries, check_finite=False)
+
+    @cached_property
+    def eigenvalues(self) -> tuple[Array, Array]:
+        """Real and imaginary parts, by falling modulus."""
+        if self.basis.shape.shared:
+            return self._symmetric_eigenvalues, np.zeros(len(self.entries))
+        values = eigvals(self.entries, check_finite=False)
+        values = values[np.lexsort([-values.imag, -np.abs(values)])]
+        return values.real, values.imag
+
+    @property
+    def eigenvector_condition(self) -> Real:
+        """κ(V), for eigenvectors of length 1."""
+        if self.basis.shape.shared:
+            return 1.0
+        singular = svdvals(eig(self.entries, check_finite=False)[1])
+        return singular[0] / singular[-1]
 
     @property
     def condition(self) -> Real:
@@ -33,10 +74,9 @@ class KernelMatrix:
         return self.singular_values[0] / self.singular_values[-1]
 
     @property
-    def frobenius_condition(self) -> Real:
-        """‖K‖·‖K⁻¹‖ in the Frobenius norm."""
-        ratios = self.singular_values / self.singular_values[0]
-        return np.linalg.norm(ratios) * np.linalg.norm(1 / ratios)
+    def log10_frobenius_condition(self) -> Real:
+        """log₁₀ of ‖K‖·‖K⁻¹‖ in the Frobenius norm."""
+        return log10(norm(self.singular_values)) + log10(norm(1 / self.singular_values))
 
     @property
     def rank(self) -> int:
@@ -49,3 +89,84 @@ class KernelMatrix:
         """A high-precision number, because it seldom lies in the range of a double."""
         sign, logarithm = np.linalg.slogdet(self.entries)
         return float(sign) * arb(float(logarithm)).exp() if sign else 0.0
+
+
+def _spectral_norm(matrix: Array) -> Real:
+    """To 15 digits: the largest singular value needs no more than doubles, once it is scaled."""
+    size = largest(matrix)
+    return size * float(svdvals(to_double(matrix / size))[0])
+
+
+class PreciseMatrix:
+    """The same properties in the precision of a factorisation without a tail."""
+
+    def __init__(self, factor: PreciseFactor) -> None:
+        self.factor, self.basis, self.digits = factor, factor.basis, factor.digits
+        self.entries = factor.kernel_matrix
+
+    def _eigen(self, matrix: Array, vectors: bool = False) -> Any:
+        return acb_mat(to_flint(matrix)).eig(right=vectors, algorithm="approx")
+
+    @cached_property
+    def eigenvalues(self) -> tuple[Array, Array]:
+        with Arithmetic(self.digits).active():
+            found = self._eigen(self.entries)
+            # FLINT iterates in complex numbers, which leaves real eigenvalues slightly complex.
+            noise = largest(self.entries) * len(found) * arb(10) ** (1 - self.digits)
+            noise *= math.inf if self.basis.shape.shared else 1
+            pairs = [
+                (z.real.mid(), z.imag.mid() if abs(z.imag.mid()) > noise else arb(0)) for z in found
+            ]
+            pairs.sort(key=lambda z: (-(z[0] * z[0] + z[1] * z[1])).mid())
+            real, imaginary = np.array(pairs).T
+            return real, imaginary
+
+    @cached_property
+    def singular_values(self) -> Array:
+        """Roots of the eigenvalues of KᵀK, in twice the digits to make up for the squaring."""
+        with Arithmetic(2 * self.digits).active():
+            if self.basis.shape.shared:
+                return midpoints(np.abs(self.eigenvalues[0]))
+            squares = self._eigen(product(self.entries.T, self.entries))
+            return np.sort(each(lambda z: abs(z.real.mid()).sqrt().mid(), np.array(squares)))[::-1]
+
+    @property
+    def eigenvector_condition(self) -> Real:
+        if self.basis.shape.shared:
+            return 1.0
+        with Arithmetic(self.digits).active():
+            entries = self._eigen(self.entries, vectors=True)[1].entries()
+        vectors = np.array(list(map(complex, entries))).reshape(self.entries.shape)
+        singular = svdvals(vectors / np.linalg.norm(vectors, axis=0))
+        return singular[0] / singular[-1]
+
+    @property
+    def condition(self) -> Any:
+        if self.factor.log10_condition == math.inf:
+            return math.inf
+        return to_decimal(_spectral_norm(self.entries) * _spectral_norm(self.factor.inverse), 15)
+
+    @property
+    def log10_frobenius_condition(self) -> Real:
+        return (norm(self.entries) * norm(self.factor.inverse)).log_base(10)
+
+    @property
+    def rank(self) -> int:
+        values = self.singular_values
+        floor = (values[0] * len(values) * arb(10) ** -self.digits).mid()
+        return int(np.count_nonzero(values > floor))
+
+    @property
+    def determinant(self) -> Real:
+        with Arithmetic(self.digits).active():
+            return determinant(self.entries)
+
+
+KernelMatrix = DoubleMatrix | PreciseMatrix
+
+
+def matrix_of(factor: Factor) -> KernelMatrix:
+    """The matrix behind a factorisation without a tail, in its precision."""
+    return (
+        PreciseMatrix(factor) if isinstance(factor, PreciseFactor) else DoubleMatrix(factor.basis)
+    )

@@ -1,5 +1,6 @@
 """Node sets on a box, in any dimension and either precision."""
 
+import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -95,3 +96,18 @@ def nearest_distances(points: Array) -> Array:
 
     double = to_double(points)
     return KDTree(double).query(double, k=2)[0][:, 1]
+
+
+def grid_axes(points: Array) -> tuple[list[Array], Array] | None:
+    """If the points fill a tensor grid: its axes, and the order that lists them row by row."""
+    axes, positions = zip(*(np.unique(x, return_inverse=True) for x in points.T), strict=True)
+    if math.prod(map(len, axes)) != len(points):
+        return None
+    flat = np.ravel_multi_index(positions, tuple(map(len, axes)))
+    return (list(axes), np.argsort(flat)) if len(np.unique(flat)) == len(points) else None
+
+
+def centre_and_radius(points: Array) -> tuple[Array, Array]:
+    """The middle (d,) and the half widths (d,) of the points' box; 1 where it has no width."""
+    low, high = bounding_box(to_double(points)).T
+    return (low + high) / 2, np.where(high > low, (high - low) / 2, 1.0)

@@ -9,7 +9,7 @@ import numpy as np
 
 from rbfcli.engine.arithmetic import Array, midpoints, to_double
 from rbfcli.engine.errors import EngineError
-from rbfcli.engine.nodes import bounding_box
+from rbfcli.engine.nodes import centre_and_radius
 
 
 def tail_size(dimension: int, degree: int) -> int:
@@ -38,9 +38,7 @@ class Tail:
 
     @classmethod
     def on(cls, nodes: Array, degree: int) -> "Tail":
-        low, high = bounding_box(to_double(nodes)).T
-        radius = np.where(high > low, (high - low) / 2, 1.0)
-        return cls(exponents(nodes.shape[1], degree), (low + high) / 2, radius)
+        return cls(exponents(nodes.shape[1], degree), *centre_and_radius(nodes))
 
     def __len__(self) -> int:
         return len(self.powers)

@@ -9,7 +9,7 @@ from rbfcli.engine import criteria
 from rbfcli.engine.arithmetic import Array, to_double
 from rbfcli.engine.basis import Basis
 from rbfcli.engine.errors import EngineError
-from rbfcli.engine.factor import Reduced
+from rbfcli.engine.factors.double import Reduced
 
 # Relative to the matrix's norm. The lower end keeps the smoothed system well-conditioned.
 SMOOTHING_RANGE = (1e-10, 1e1)

@@ -4,9 +4,11 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PlainValidator, SerializeAsAny, model_validator
 
+from rbfcli.engine.arithmetic import Arithmetic
 from rbfcli.errors import SettingError
 from rbfcli.experiment.methods import Kernel, KernelSpec, Shape, Solver, SolverSpec
 from rbfcli.experiment.model import (
+    AutoScalar,
     Count,
     Function,
     Model,
@@ -14,19 +16,27 @@ from rbfcli.experiment.model import (
     Scalar,
     Whole,
     Words,
-    check_scalar,
     shorthand,
 )
 from rbfcli.experiment.sources import DataSpec, Domain, Nodes
 
 MAX_DIMENSION = 100
 
-Smoothing = Annotated[
-    float | str,
-    PlainValidator(
-        lambda value: "auto" if value == "auto" else check_scalar(value),
-        json_schema_input_type=float | Literal["auto"] | str,
-    ),
+MAX_DIGITS = 10_000
+
+
+def _precision(value: Any) -> Any:
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if value != "double" and not (type(value) is int and 5 <= value <= MAX_DIGITS):
+        remedy = f"Give `double`, or a number of digits from 5 to {MAX_DIGITS:,}."
+        raise SettingError((), f"{value!r} is not a precision", remedy)
+    return value
+
+
+Precision = Annotated[
+    int | str,
+    PlainValidator(_precision, json_schema_input_type=int | Literal["double"]),
     SerializeAsAny(),
 ]
 
@@ -70,12 +80,14 @@ class Case(Model):
     """A name, or a mapping for those with a parameter. Default `gaussian`."""
     degree: Scalar | None = None
     """Of the polynomial tail; -1 is none. Default: the least that the kernel needs."""
-    smoothing: Smoothing = 0
+    smoothing: AutoScalar = 0
     """As in SciPy's RBFInterpolator, or `auto` to choose it by cross-validation."""
     shape: Shape | None = None
     """ε, or how to choose it. Default: `loocv`, or 1 for the kernels that ε does not affect."""
     solver: Solver = SolverSpec()
     """A name, or a mapping with options. Default `auto`."""
+    precision: Precision = "double"
+    """`double`, or the digits of nodes, typed decimals, values, the solve and the metrics."""
     noise: Annotated[NoiseSpec, shorthand(lambda x: {"normal": x}, NoiseSpec | Scalar)] | None = (
         None
     )
@@ -87,8 +99,13 @@ class Case(Model):
     metrics: Words | None = None
     """The columns to compute; `rbf list metrics` shows them."""
 
+    basis_function: Count | None = None
+    """In a `field`: show this basis function (with `qr`, eigenfunction) and not the interpolant."""
+
     @model_validator(mode="after")
     def _one_source(self) -> Self:
+        if self.kind != "field":
+            self._refuse("is for `kind: field`", "Remove it.", "basis_function")
         if self.data is None:
             self._refuse("needs `data`", "Remove it, or add `data`.", "test", "holdout")
             if self.nodes is None:
@@ -105,6 +122,10 @@ class Case(Model):
     def _refuse(self, cause: str, remedy: str, *names: str) -> None:
         for name in self.given(*names):
             raise SettingError(name, f"`{name}` {cause}", remedy)
+
+    @property
+    def arithmetic(self) -> Arithmetic:
+        return Arithmetic(self.precision if isinstance(self.precision, int) else None)
 
     @property
     def has_random_problem(self) -> bool:

@@ -5,13 +5,14 @@ from typing import Annotated, Any, Self
 from pydantic import Field, StrictBool, model_validator
 
 from rbfcli.engine.errors import EngineError
+from rbfcli.engine.factors import MAX_COST
 from rbfcli.engine.formula import parse
 from rbfcli.engine.kernels import FAMILIES
 from rbfcli.engine.measures import MEASURES
 from rbfcli.engine.shapes.rules import RULES
 from rbfcli.engine.solvers import METHODS
 from rbfcli.errors import SettingError
-from rbfcli.experiment.model import Model, Scalar, shorthand, word_from
+from rbfcli.experiment.model import AutoScalar, Count, Model, Positive, Scalar, shorthand, word_from
 
 KernelName = Annotated[str, word_from("kernel", FAMILIES)]
 RuleName = Annotated[str, word_from("shape rule", RULES)]
@@ -68,6 +69,31 @@ class ShapeSpec(Model):
             self.one_of("range", "candidates")
         return self
 
+    @property
+    def searches(self) -> bool:
+        """Whether choosing the shape takes many solves."""
+        return self.rule is not None
+
+
+class AlphaSpec(Model):
+    """The global scale α of the Gaussian's expansion."""
+
+    value: Scalar | None = None
+    """α itself. A bare number means the same."""
+    orthogonal: Annotated[Count, Field(le=500)] | None = None
+    """The least α that keeps this many eigenfunctions orthonormal on the nodes' box, to 1%."""
+
+    @model_validator(mode="after")
+    def _at_most_one(self) -> Self:
+        if self.model_fields_set:
+            self.one_of("value", "orthogonal")
+        return self
+
+
+def _alpha(value: Any) -> Any:
+    words = {"auto": {}, "orthogonal": {"orthogonal": 25}}
+    return words[value] if isinstance(value, str) and value in words else {"value": value}
+
 
 class SolverSpec(Model):
     """How the interpolant is computed."""
@@ -75,7 +101,13 @@ class SolverSpec(Model):
     method: MethodName = "auto"
     """One of those that `rbf list solvers` shows. A bare name means the same."""
     tolerance: Scalar | None = None
-    """`svd` drops singular values below this share of the largest. Default 1e-14."""
+    """`svd` drops singular values below this share of the largest. Default 1e-14 in double."""
+    alpha: Annotated[AlphaSpec, shorthand(_alpha, AlphaSpec | Scalar)] = AlphaSpec()
+    """For `qr` and `qr_regression`: a number, `orthogonal`, or `auto` (the default)."""
+    terms: AutoScalar = "auto"
+    """How many functions `qr_regression` or `polynomial` fits. Default: chosen from the data; n."""
+    max_cost: Positive = MAX_COST
+    """Limit on digits·n·(n² + 200·m) when `auto` adds digits, for m evaluation points."""
 
     @model_validator(mode="after")
     def _options_fit(self) -> Self:

@@ -184,3 +184,11 @@ Label = Annotated[
         json_schema_input_type=str | float,
     ),
 ]
+AutoScalar = Annotated[
+    float | str,
+    PlainValidator(
+        lambda value: "auto" if value == "auto" else check_scalar(value),
+        json_schema_input_type=float | Literal["auto"] | str,
+    ),
+    SerializeAsAny(),
+]

@@ -46,6 +46,8 @@ _SYMBOLS = {
     "shape": "ε",
     "shape.value": "ε",
     "nodes.n": "n",
+    "node_count": "n",
+    "basis_function": "k",
     "solver.alpha": "α",
     "solver.terms": "M",
     "kernel.nu": "ν",
@@ -116,5 +118,8 @@ class Labels:
         try:
             shown = cell if cell.isdecimal() else f"{float(cell.replace('.inf', 'inf')):.3g}"
         except ValueError:
-            return _kernel_name(cell) if column in ("kernel", "kernel.name") else literal(cell)
+            if column in ("kernel", "kernel.name"):
+                return _kernel_name(cell)
+            named = column in _SYMBOLS and column != "shape"
+            return f"{_SYMBOLS[column]} = {literal(cell)}" if named else literal(cell)
         return f"{_SYMBOLS.get(column) or self.axis(column)} = {shown.replace('inf', '∞')}"

@@ -128,6 +128,27 @@ experiments:
       - {<<: *fig7, of: shape, where: {criterion: mle}, equals: 0.406,
          known_difference: *noise}
 
+  - name: mongillo-exact-predictors
+    title: Beyond the paper, Fig. 7 without rounding noise
+    description: >-
+      With `solver: auto` the error and the three criteria are those of exact arithmetic, so each
+      has a smooth curve and a true minimum where the direct solve gives noise.
+    kind: predictors
+    kernel: inverse_multiquadric
+    evaluate.n: 40
+    sweep:
+      solver: [direct, auto]
+      shape: {log: [0.01, 100], n: 61}
+    quick: {sweep.shape.n: 13, evaluate.n: 12}
+    plot: {<<: *overlay, name: mongillo-fig-7-exact, panel: solver, ylim: [1e-11, 1]}
+    expect:
+      - {claim: No row of auto is spoiled by rounding, of: status, where: {solver: auto}, equals: ok}
+      - claim: Without noise, each criterion's choice beats the best that the direct solve reaches
+        table: selection
+        of: rms_error
+        where: {solver: auto}
+        below: {of: rms_error, take: min, where: {solver: direct}}
+
   - name: mongillo-matern
     title: Error and predictors of the C2 Matérn kernel on 120 sites
     kind: predictors

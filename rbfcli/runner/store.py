@@ -5,7 +5,7 @@ written once under a name of its own, and never changes. So any number of proces
 of machines can add to one store without locks.
 
 A segment is the line `rbf-cases <format>`, then zlib-compressed JSON {key: [status, message,
-rows]}. zlib's checksum reveals damage.
+rows, sound rows]}. zlib's checksum reveals damage.
 """
 
 import json

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from rbfcli.data.results import Table, format_cell, quantiles
 from rbfcli.runner.plan import Plan
 from rbfcli.studies import Result
-from rbfcli.studies.base import FAILED, ILL_CONDITIONED
+from rbfcli.studies.base import FAILED, ILL_CONDITIONED, OK
 from rbfcli.studies.plots import metric_columns
 
 _QUANTILES = {"median": 0.5, "q1": 0.25, "q3": 0.75, "min": 0.0, "max": 1.0}
@@ -19,12 +19,12 @@ def assemble(plan: Plan, results: Mapping[str, Result] | None = None) -> dict[st
         result = results[task.key]  # type: ignore[index]
         for name, own in task.outline.columns.items():
             is_main, columns = name == "table", plan.columns[name]
-            end = (result.status, result.message) if is_main else ()
-            for row in result.rows.get(name) or [[""] * len(own)] * is_main:
+            for i, row in enumerate(result.rows.get(name) or [[""] * len(own)] * is_main):
+                end = (OK, "") if i < result.sound_rows else (result.status, result.message)
                 if own != columns:
                     cells = dict(zip(own, row, strict=True))
                     row = [cells.get(column, "") for column in columns]
-                tables[name].rows.append([*labels, *row, *end])
+                tables[name].rows.append([*labels, *row, *end * is_main])
     if any(labels[-1] != "1" for labels in plan.labels):
         tables["summary"] = _summary(plan, tables["table"])
     return tables | plan.study.derive(tables["table"], plan.swept)

@@ -9,12 +9,13 @@ from rbfcli.data.results import format_cell
 from rbfcli.engine.errors import EngineError
 from rbfcli.errors import InputError, SettingError, choices
 from rbfcli.experiment.case import Case
-from rbfcli.studies import convergence, field, predictors
+from rbfcli.studies import convergence, field, predictors, spectrum
 from rbfcli.studies.base import FAILED, ILL_CONDITIONED, OK, Job, Outline, Study
 
 STUDIES = {
     "convergence": convergence.STUDY,
     "predictors": predictors.STUDY,
+    "spectrum": spectrum.STUDY,
     "field": field.STUDY,
 }
 
@@ -25,6 +26,7 @@ class Result(NamedTuple):
     status: str
     message: str
     rows: dict[str, list[list[str]]]
+    sound_rows: int = 0  # as in `Job`
 
     @classmethod
     def failure(cls, cause: str) -> "Result":
@@ -39,7 +41,7 @@ def study_of(case: Case) -> Study:
 
 def outline(job: Job) -> Outline:
     """Check a case without solving it, and say what it will write and cost."""
-    with np.errstate(all="ignore"):
+    with np.errstate(all="ignore"), job.case.arithmetic.active():
         return study_of(job.case).outline(job)
 
 
@@ -47,7 +49,7 @@ def compute(settings: str, trial: int, files: Mapping[str, Any]) -> Result:
     """Run the case that some JSON describes. Whatever goes wrong becomes a failed result."""
     try:
         job = Job(Case.model_validate_json(settings), trial, files)
-        with np.errstate(all="ignore"):
+        with np.errstate(all="ignore"), job.case.arithmetic.active():
             tables = study_of(job.case).run(job)
             rows = {name: [list(map(format_cell, r)) for r in tables[name]] for name in tables}
     except MemoryError:
@@ -57,4 +59,4 @@ def compute(settings: str, trial: int, files: Mapping[str, Any]) -> Result:
     except Exception as error:
         return Result.failure(f"{type(error).__name__}: {error}")
     message = "; ".join(dict.fromkeys(filter(None, [*job.warnings, *job.notes])))
-    return Result(ILL_CONDITIONED if job.warnings else OK, message, rows)
+    return Result(ILL_CONDITIONED if job.warnings else OK, message, rows, job.sound_rows)

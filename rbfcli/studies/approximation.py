@@ -5,17 +5,22 @@ from dataclasses import replace
 from functools import cached_property
 
 from rbfcli.engine.arithmetic import Array
-from rbfcli.engine.basis import Basis
+from rbfcli.engine.basis import Basis, Shape
 from rbfcli.engine.criteria import CRITERIA, Criteria
-from rbfcli.engine.factor import Factor, factorise, rounding_warning
-from rbfcli.engine.matrix import KernelMatrix
+from rbfcli.engine.factors import Factor, factorise, sound_factor
+from rbfcli.engine.factors.base import trust_warning
+from rbfcli.engine.matrix import DoubleMatrix, KernelMatrix, matrix_of
 from rbfcli.engine.smoothing import SmoothingPath
-from rbfcli.engine.solvers import Solution, solve
+from rbfcli.engine.solvers import METHODS, Solution, solve
 from rbfcli.errors import SettingError
 from rbfcli.studies.base import Job
 from rbfcli.studies.method import make_solver, plain_basis, require_tail, shape_spec
+from rbfcli.studies.numbers import blame
 from rbfcli.studies.problem import get_problem
 from rbfcli.studies.shape import Chosen, ShapeChooser
+
+_FLAT = Shape.constant(1e-100)  # stands for a shape that a rule has yet to choose
+_DIGITS_WANTED = 8  # of the matrix's properties and the criteria, where they come cheaply
 
 
 class Approximation:
@@ -30,9 +35,15 @@ class Approximation:
         self._chooser = ShapeChooser(job, self.problem, self.plain, self.solver)
         self.solve_seconds = 0.0
 
-    def check(self) -> None:
+    def check(self, solves: bool) -> None:
         """Raise `SettingError` for whatever is wrong that shows without solving."""
-        self._chooser.check(self.shape_spec)
+        shape = self._chooser.check(self.shape_spec)
+        if solves:
+            _ = self.values
+            unknown_smoothing = self.case.smoothing == "auto"
+            basis = replace(self.plain, smoothing=1.0) if unknown_smoothing else self.plain
+            with blame("solver"):
+                METHODS[self.solver.method].check(replace(basis, shape=shape or _FLAT), self.solver)
         require_tail(self.case, self.problem, self.plain)
         if self.case.smoothing == "auto" and self.problem.values is None:
             raise SettingError("smoothing", "`auto` needs values", "Add `function` or `data`.")
@@ -50,6 +61,11 @@ class Approximation:
             )
         return self.problem.values
 
+    @cached_property
+    def points(self) -> Array:
+        """The evaluation points, as the basis takes them."""
+        return self.problem.points
+
     @property
     def exact(self) -> Array:
         if self.problem.exact is None:
@@ -61,6 +77,7 @@ class Approximation:
     def chosen(self) -> Chosen:
         chosen = self._chooser.choose(self.shape_spec)
         self.job.notes.append(chosen.note)
+        self.job.warn(chosen.warning)
         return chosen
 
     @cached_property
@@ -74,7 +91,7 @@ class Approximation:
 
     @cached_property
     def solution(self) -> Solution:
-        basis, points = self.basis, self.problem.points
+        basis, points = self.basis, self.points
         start = time.perf_counter()
         solution = solve(basis, self.values, points, self.solver)
         self.solve_seconds = time.perf_counter() - start
@@ -82,12 +99,24 @@ class Approximation:
         return solution
 
     @cached_property
-    def factor(self) -> Factor:
-        """The factorisation behind the criteria; the solver's own if it made one."""
+    def working_factor(self) -> Factor:
+        """The factorisation in the case's own precision; the solver's if it made one."""
         made = self.solution.factor if "solution" in self.__dict__ else None
         factor = made or factorise(self.basis)
-        self.job.warn(rounding_warning(factor))
+        if not self.solver.spare_cost:
+            self.job.warn(trust_warning(factor))
         return factor
+
+    def _sound(self, factor: Factor) -> Factor:
+        """With more digits where the condition calls for them and the solver allows them."""
+        limit = self.solver.spare_cost
+        factor = sound_factor(sound_factor(factor, limit / 50, _DIGITS_WANTED), limit)
+        self.job.warn(trust_warning(factor))
+        return factor
+
+    @cached_property
+    def factor(self) -> Factor:
+        return self._sound(self.working_factor)
 
     @cached_property
     def criteria(self) -> Criteria:
@@ -95,4 +124,13 @@ class Approximation:
 
     @cached_property
     def matrix(self) -> KernelMatrix:
-        return KernelMatrix(self.factor.basis)
+        """The kernel matrix, in enough digits for its condition and determinant."""
+        if self.basis.degree < 0:
+            return matrix_of(self.factor)
+        return matrix_of(self._sound(factorise(replace(self.basis, degree=-1))))
+
+    @cached_property
+    def working_matrix(self) -> KernelMatrix:
+        """The kernel matrix as the case's own precision sees it."""
+        basis = replace(self.basis, degree=-1)
+        return matrix_of(factorise(basis)) if basis.precise else DoubleMatrix(basis)

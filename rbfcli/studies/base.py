@@ -26,6 +26,7 @@ class Job:
     memory_limit: float = math.inf  # bytes
     warnings: list[str] = field(default_factory=list)  # any of these makes it ill-conditioned
     notes: list[str] = field(default_factory=list)
+    sound_rows: int = 0  # leading rows that are `ok` in spite of the warnings
 
     def warn(self, warning: str) -> None:
         if warning and warning not in self.warnings:

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from rbfcli.studies.approximation import Approximation
 from rbfcli.studies.base import Job, Outline, Rows, Study
-from rbfcli.studies.estimates import outline_of
-from rbfcli.studies.metrics import check_metrics, measure, solves
+from rbfcli.studies.estimates import checked_outline
+from rbfcli.studies.metrics import measure
 from rbfcli.studies.plots import metric_columns, sweep_plot
 
 
@@ -29,11 +29,7 @@ def metrics_of(a: Approximation, always: Sequence[str] = ()) -> list[str]:
 def outline(job: Job, always: Sequence[str] = ()) -> Outline:
     a = Approximation(job)
     names = metrics_of(a, always)
-    check_metrics(names, a)
-    estimate = outline_of(a, names, {"table": names}, solves(names))
-    job.require_memory(estimate.memory)
-    a.check()
-    return estimate
+    return checked_outline(a, names, {"table": names})
 
 
 def run(job: Job, always: Sequence[str] = ()) -> Rows:

@@ -2,26 +2,50 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
 
 from rbfcli.data.results import Table
+from rbfcli.engine.arithmetic import Array
+from rbfcli.engine.solvers import qr
+from rbfcli.engine.solvers.qr_regression import first_indices
+from rbfcli.errors import SettingError
 from rbfcli.experiment.outputs import Plot
 from rbfcli.studies.approximation import Approximation
 from rbfcli.studies.base import Job, Outline, Rows, Study
-from rbfcli.studies.estimates import outline_of
-from rbfcli.studies.metrics import check_metrics, measure
+from rbfcli.studies.estimates import checked_outline
+from rbfcli.studies.metrics import measure
+from rbfcli.studies.numbers import blame
+
+_EXPANDING = ("qr", "qr_regression")
 
 
 def _outline(job: Job) -> Outline:
     a = Approximation(job)
     names = list(job.case.metrics or ())
-    check_metrics(names, a)
-    _ = a.values, a.problem.exact
+    _ = a.problem.exact
     axes = [f"x{axis + 1}" for axis in range(a.problem.numbers.d)]
     columns = {"table": [*axes, "value", "exact", *names], "nodes": [*axes, "value"]}
-    estimate = outline_of(a, names, columns, evaluates=True, rows=len(a.problem.points))
-    job.require_memory(estimate.memory)
-    a.check()
-    return estimate
+    if job.case.basis_function is None:
+        return checked_outline(a, names, columns, "solution", len(a.problem.points))
+    if job.case.basis_function > len(a.problem.nodes):
+        cause = f"there are only {len(a.problem.nodes)} basis functions"
+        raise SettingError("basis_function", cause, "Add nodes.")
+    if a.solver.method in _EXPANDING:
+        with blame("solver"):
+            qr.require_gaussian(a.plain, a.solver)
+    return checked_outline(a, names, columns, "nodes", len(a.problem.points))
+
+
+def _basis_function(a: Approximation, number: int) -> Array:
+    """A kernel translate, or with RBF-QR an eigenfunction, at the evaluation points."""
+    basis, points = a.basis, a.points
+    if a.solver.method not in _EXPANDING:
+        unit = a.case.arithmetic.exact(np.eye(len(basis.centres), 1, 1 - number))
+        return replace(basis, degree=-1).evaluate(unit, points)[:, 0]
+    expansion = qr.candidates(basis.centres, basis.shape.scales[0], a.solver)[0]
+    return expansion(points, first_indices(expansion, basis.centres, number)[-1:])[:, 0]
 
 
 def _run(job: Job) -> Rows:
@@ -29,8 +53,11 @@ def _run(job: Job) -> Rows:
     problem = a.problem
     metrics = measure(job.case.metrics or (), a)
     exact = [None] * len(problem.points) if problem.exact is None else problem.exact
-    field = zip(problem.points.tolist(), a.solution.values, exact, strict=True)
-    nodes = zip(problem.nodes.tolist(), a.values, strict=True)
+    number = job.case.basis_function
+    values = a.solution.values if number is None else _basis_function(a, number)
+    given = [None] * len(problem.nodes) if problem.values is None else problem.values
+    field = zip(problem.points.tolist(), values, exact, strict=True)
+    nodes = zip(problem.nodes.tolist(), given, strict=True)
     return {
         "table": [[*point, value, true, *metrics] for point, value, true in field],
         "nodes": [[*node, value] for node, value in nodes],

@@ -1,5 +1,7 @@
 """The kernel, tail and solver of a case, as the engine takes them."""
 
+from dataclasses import replace
+
 from rbfcli.engine.basis import Basis, Shape
 from rbfcli.engine.kernels import FAMILIES, make_kernel
 from rbfcli.engine.polynomials import require_unisolvent
@@ -17,7 +19,8 @@ def shape_spec(case: Case) -> ShapeSpec:
     """The case's shape setting, or the default for its kernel."""
     if case.shape is not None:
         return case.shape
-    return ShapeSpec(value=1) if FAMILIES[case.kernel.name].scale_free else ShapeSpec(rule="loocv")
+    idle = FAMILIES[case.kernel.name].scale_free or case.solver.method == "polynomial"
+    return ShapeSpec(value=1) if idle else ShapeSpec(rule="loocv")
 
 
 def plain_basis(case: Case, problem: Problem) -> Basis:
@@ -52,8 +55,13 @@ def require_tail(case: Case, problem: Problem, basis: Basis) -> None:
 
 
 def make_solver(case: Case, numbers: Numbers) -> Solver:
-    spec = case.solver
-    tolerance = None
+    spec, alpha = case.solver, case.solver.alpha.value
+    solver = Solver(spec.method, orthogonal=spec.alpha.orthogonal, max_cost=spec.max_cost)
     if spec.tolerance is not None:
         tolerance = numbers.positive(spec.tolerance, "solver.tolerance", or_zero=True)
-    return Solver(spec.method, tolerance)
+        solver = replace(solver, tolerance=tolerance)
+    if alpha is not None:
+        solver = replace(solver, alpha=float(numbers.positive(alpha, "solver.alpha")))
+    if spec.terms != "auto":
+        solver = replace(solver, terms=numbers.whole(spec.terms, "solver.terms"))
+    return solver

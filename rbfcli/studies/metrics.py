@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable, Sequence
+from decimal import Context, Decimal
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from rbfcli.engine import measures
-from rbfcli.engine.arithmetic import log10, to_double
+from rbfcli.engine.arithmetic import to_double
 from rbfcli.engine.bounds import log10_gaussian_condition_bound
 from rbfcli.engine.nodes import nearest_distances
 from rbfcli.errors import SettingError, choices
@@ -32,6 +33,20 @@ def _error(name: str) -> Callable[[Approximation], Any]:
 def _epsilon(a: Approximation) -> Any:
     scales = a.basis.shape.scales
     return scales.item() if scales.size == 1 else float(np.median(to_double(scales)))
+
+
+def _condition_estimate(a: Approximation) -> Any:
+    size = a.working_factor.log10_condition
+    return Context(prec=4).power(10, Decimal(size)) if 300 < size < math.inf else 10.0**size
+
+
+def _rank(a: Approximation) -> int:
+    _ = a.working_factor  # sets the status
+    return a.working_matrix.rank
+
+
+def _detail(name: str) -> Callable[[Approximation], Any]:
+    return lambda a: a.solution.details.get(name)
 
 
 def _seconds(a: Approximation) -> float:
@@ -61,13 +76,13 @@ METRICS = {
     "cond_estimate": Metric(
         "the cheap estimate of the 2-norm condition that sets the status",
         "estimated condition",
-        lambda a: math.inf if (size := a.factor.log10_condition) > 308 else 10.0**size,
+        _condition_estimate,
         "matrix",
     ),
     "log10_cond_frobenius": Metric(
         "log10 of the Frobenius-norm condition",
         r"$\log_{10}\kappa_F$",
-        lambda a: log10(a.matrix.frobenius_condition),
+        lambda a: a.matrix.log10_frobenius_condition,
         "matrix",
     ),
     "log10_cond_bound": Metric(
@@ -77,14 +92,14 @@ METRICS = {
         "nodes",
         kernel="gaussian",
     ),
-    "rank": Metric("numerical rank", "numerical rank", lambda a: a.matrix.rank, "matrix"),
+    "rank": Metric("numerical rank in the working precision", "numerical rank", _rank, "matrix"),
     "determinant": Metric(
         "of the kernel matrix", "determinant", lambda a: a.matrix.determinant, "matrix"
     ),
     "positive_definite": Metric(
-        "whether Cholesky's factorisation succeeds",
+        "whether Cholesky's factorisation succeeds in the working precision",
         "Cholesky succeeds",
-        lambda a: a.factor.positive_definite,
+        lambda a: a.working_factor.positive_definite,
         "matrix",
     ),
     "epsilon": Metric(
@@ -103,7 +118,22 @@ METRICS = {
         "nodes",
     ),
     "solver_used": Metric(
-        "the method that gave the result", "solver", lambda a: a.solution.method, "solution"
+        "the method that gave the result; `extended` is `auto` with more digits",
+        "solver",
+        lambda a: a.solution.method,
+        "solution",
+    ),
+    "digits_used": Metric(
+        "the digits that the solve took", "digits", _detail("digits"), "solution"
+    ),
+    "alpha": Metric(
+        "the global scale of RBF-QR (first axis)", r"$\alpha$", _detail("alpha"), "solution"
+    ),
+    "terms": Metric(
+        "eigenfunctions, polynomials or singular values used",
+        "number of terms $M$",
+        _detail("terms"),
+        "solution",
     ),
     "seconds": Metric(
         "time to choose the shape, solve and evaluate", "time (s)", _seconds, "solution"

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from rbfcli.data.layout import describe_lines
-from rbfcli.engine.arithmetic import DOUBLE, Array, is_finite, midpoints
+from rbfcli.engine.arithmetic import Array, is_finite, midpoints
 from rbfcli.engine.functions import NAMED_FUNCTIONS, axis_of, function_formula, sample
 from rbfcli.engine.nodes import bounding_box, first_occurrence
 from rbfcli.errors import SettingError
@@ -18,7 +18,18 @@ from rbfcli.studies.base import Job
 from rbfcli.studies.numbers import Numbers, generator
 from rbfcli.studies.points import PointBuilder, build_domain, describe_point, listed_dimension
 
-_KEYS = {"function", "data", "test", "holdout", "domain", "dimension", "nodes", "evaluate", "noise"}
+_KEYS = {
+    "function",
+    "data",
+    "test",
+    "holdout",
+    "domain",
+    "dimension",
+    "nodes",
+    "evaluate",
+    "noise",
+    "precision",
+}
 _KEPT = 8  # problems; the runner sends cases that share one together
 _recent: OrderedDict[str, "Problem"] = OrderedDict()
 
@@ -97,7 +108,7 @@ def get_problem(job: Job) -> Problem:
 
 
 def _build(job: Job) -> Problem:
-    case, arithmetic = job.case, DOUBLE
+    case, arithmetic = job.case, job.case.arithmetic
     named = NAMED_FUNCTIONS.get(case.function or "")
     typed = case.domain or (named.domain if named else None)
     own = len(case.data.inputs) if case.data else listed_dimension(case.nodes, job)

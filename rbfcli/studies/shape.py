@@ -20,6 +20,7 @@ class Chosen(NamedTuple):
 
     shape: Shape
     note: str = ""
+    warning: str = ""
     seconds: float = 0.0
 
 
@@ -49,12 +50,12 @@ class ShapeChooser:
     basis: Basis
     solver: Solver
 
-    def check(self, spec: ShapeSpec) -> None:
-        """Raise the faults that `choose` would, without any search."""
+    def check(self, spec: ShapeSpec) -> Shape | None:
+        """Raise the faults that `choose` would, without any search. The shape, if it needs none."""
         if spec.rule:
             rule_options(spec, self.problem)
-        else:
-            self.choose(spec)
+            return None
+        return self.choose(spec).shape
 
     def choose(self, spec: ShapeSpec) -> Chosen:
         numbers = self.problem.numbers
@@ -83,5 +84,5 @@ class ShapeChooser:
             self.job.case.smoothing == "auto",
         )
         start = time.perf_counter()
-        epsilon, note = rule.choose(task, rule_options(spec, problem))
-        return Chosen(Shape.constant(epsilon), note, time.perf_counter() - start)
+        epsilon, note, warning = rule.choose(task, rule_options(spec, problem))
+        return Chosen(Shape.constant(epsilon), note, warning, time.perf_counter() - start)

@@ -11,7 +11,7 @@ from benchmarks.harness import Row, benchmark, experiment, in_new_process, race,
 from rbfcli.engine.arithmetic import DOUBLE, Array
 from rbfcli.engine.basis import Basis, Shape
 from rbfcli.engine.criteria import CRITERIA, Criteria
-from rbfcli.engine.factor import factorise
+from rbfcli.engine.factors import factorise
 from rbfcli.engine.functions import sample
 from rbfcli.engine.kernels import make_kernel
 from rbfcli.engine.nodes import halton, tensor_product

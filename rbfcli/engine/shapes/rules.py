@@ -12,12 +12,16 @@ from rbfcli.engine.arithmetic import Array, log10, to_double
 from rbfcli.engine.basis import Basis
 from rbfcli.engine.criteria import CRITERIA, Criteria
 from rbfcli.engine.errors import EngineError
-from rbfcli.engine.factor import Factor, factorise
+from rbfcli.engine.factors import Factor, factorise, sound_factor
+from rbfcli.engine.factors.base import trust_warning
 from rbfcli.engine.measures import MEASURES
 from rbfcli.engine.nodes import nearest_distances
 from rbfcli.engine.search import Objective, minimise
 from rbfcli.engine.smoothing import SmoothingPath
 from rbfcli.engine.solvers import Solver, solve
+
+_SEARCH_SHARE = 1 / 50  # of the cost limit, for each of a search's steps
+_BLOCKED = "flatter shapes may be better, but would pass the cost limit; raise solver.max_cost"
 
 
 @dataclass(frozen=True)
@@ -47,6 +51,7 @@ class Choice(NamedTuple):
 
     epsilon: float
     note: str = ""
+    warning: str = ""  # why it may not be the shape that exact arithmetic would choose
 
 
 class Rule(NamedTuple):
@@ -91,11 +96,13 @@ def _search(objective: Objective, task: Task, options: Options) -> Choice:
     else:
         low, high = options.range or search_range(task.basis.centres)
         if (found := minimise(objective, low, high)) is not None:
+            if found.blocked and not options.stable:
+                return Choice(found.at, warning=_BLOCKED)
             at_end = min(found.at / low, high / found.at) < 1.02
             return Choice(found.at, "the best shape is at an end of the search range" * at_end)
     raise EngineError(
         "no shape that was tried gives a usable system",
-        "Give a `range` that reaches larger shapes, or drop `stable`.",
+        "Give a `range` that reaches larger shapes, drop `stable`, or raise solver.max_cost.",
     )
 
 
@@ -108,6 +115,10 @@ def _by_criterion(criterion: str, task: Task, options: Options) -> Choice:
             factor = factorise(basis)
             if options.stable and not _is_stable(factor):
                 return None
+            if limit := task.solver.spare_cost * _SEARCH_SHARE:
+                factor = sound_factor(factor, limit)
+                if trust_warning(factor):
+                    return None
             value = Criteria(factor, task.values)[criterion]
         return float(value) if criterion == "mle" else log10(value)
 
@@ -135,7 +146,13 @@ def _best(task: Task, options: Options) -> Choice:
         basis = task.basis.with_epsilon(epsilon)
         if task.auto_smoothing:
             basis = replace(basis, smoothing=SmoothingPath(basis, task.values).best("loocv")[0])
-        solution = solve(basis, task.values, task.points, task.solver)
+        solver = replace(task.solver, max_cost=task.solver.max_cost * _SEARCH_SHARE)
+        try:
+            solution = solve(basis, task.values, task.points, solver)
+        except EngineError:  # such as RBF-QR at a shape that is not flat
+            return math.nan
+        if solution.warning and solver.method == "auto":
+            return None
         if options.stable and not _is_stable(solution.factor or factorise(basis)):
             return None
         return log10(MEASURES[options.metric](solution.values, task.exact))

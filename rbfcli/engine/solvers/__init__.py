@@ -8,7 +8,7 @@ import numpy as np
 
 from rbfcli.engine.arithmetic import Array, is_finite
 from rbfcli.engine.basis import Basis
-from rbfcli.engine.solvers import direct, svd
+from rbfcli.engine.solvers import auto, direct, polynomial, qr, qr_regression, svd
 from rbfcli.engine.solvers.base import Solution, Solver
 
 
@@ -17,12 +17,16 @@ class Method(NamedTuple):
 
     solve: Callable[[Basis, Array, Array, Solver], Solution]
     options: tuple[str, ...] = ()
+    check: Callable[[Basis, Solver], None] = lambda basis, solver: None  # refuses before any work
 
 
 METHODS = {
-    "auto": Method(direct.solve),
+    "auto": Method(auto.solve, ("max_cost",)),
     "direct": Method(direct.solve),
     "svd": Method(svd.solve, ("tolerance",)),
+    "qr": Method(qr.solve, ("alpha",), qr.check),
+    "qr_regression": Method(qr_regression.solve, ("alpha", "terms"), qr_regression.check),
+    "polynomial": Method(polynomial.solve, ("terms",), polynomial.check),
 }
 
 

@@ -2,7 +2,8 @@
 
 from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.basis import Basis
-from rbfcli.engine.factor import factorise, rounding_warning
+from rbfcli.engine.factors import factorise
+from rbfcli.engine.factors.base import trust_warning
 from rbfcli.engine.solvers.base import Solution, Solver
 
 
@@ -10,5 +11,4 @@ def solve(basis: Basis, values: Array, points: Array, solver: Solver) -> Solutio
     """Cholesky, falling back to LU."""
     factor = factorise(basis)
     result = basis.evaluate(factor.solve(values[:, None]), points)[:, 0]
-    warning = rounding_warning(factor)
-    return Solution(result, "direct", warning, factor.log10_condition, factor=factor)
+    return Solution(result, "direct", trust_warning(factor), {"digits": factor.digits}, factor)

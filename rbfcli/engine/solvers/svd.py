@@ -1,34 +1,67 @@
 """The pseudoinverse, which drops the singular values that rounding has swamped."""
 
+from typing import Any
+
 import numpy as np
+from flint import arb
 from scipy.linalg import LinAlgError, svd
 
-from rbfcli.engine.arithmetic import Array, log10
+from rbfcli.engine.arithmetic import Array, Real, current_digits, each, log10, midpoints, product
 from rbfcli.engine.basis import Basis
-from rbfcli.engine.factor import DIGITS_TO_KEEP, Reduced
+from rbfcli.engine.factors.base import rounding_warning
+from rbfcli.engine.factors.double import Reduced
+from rbfcli.engine.factors.precise import divide
 from rbfcli.engine.solvers.base import Solution, Solver
 
 
 def solve(basis: Basis, values: Array, points: Array, solver: Solver) -> Solution:
-    """Truncated singular value decomposition. Option: tolerance (default 1e-14)."""
-    digits = 16
-    reduced = Reduced(basis)
-    rotated = reduced.rotate(values[:, None])
-    try:
-        left, singular, right = svd(reduced.core.T, check_finite=False)
-    except LinAlgError:  # divide and conquer fails on rare matrices; the QR iteration does not
-        left, singular, right = svd(reduced.core.T, lapack_driver="gesvd")
-    tolerance = 1e-14 if solver.tolerance is None else solver.tolerance
-    kept = singular > tolerance * singular.max(initial=0.0)
-    weights = (left[:, kept].T @ rotated[reduced.m :]) / singular[kept, None]
-    coefficients = reduced.coefficients(rotated, right[kept].T @ weights)
-    size = reduced.norm if reduced.m else singular.max()
-    condition = log10(size) - log10(singular.min()) if singular.size else 0.0
-    rank = int(np.count_nonzero(kept))
-    warning = ""
-    if rank < len(kept):
-        warning = f"{len(kept) - rank} of {len(kept)} singular values were dropped"
-    elif condition > digits - DIGITS_TO_KEEP:
-        warning = f"the condition is about 1e{condition:.0f}, of {digits} digits"
+    """Truncated singular value decomposition."""
+    digits = current_digits() if basis.precise else 16
+    default = (arb(10) if basis.precise else 10.0) ** (2 - digits)
+    tolerance = default if solver.tolerance is None else solver.tolerance
+    method = _precise if basis.precise else _double
+    coefficients, singular, kept = method(basis, values[:, None], tolerance)
+    condition = log10(singular[0]) - log10(singular[-1]) if len(singular) else 0.0
+    warning = rounding_warning(condition, digits)
+    if kept < len(singular):
+        warning = f"{len(singular) - kept} of {len(singular)} singular values were dropped"
     result = basis.evaluate(coefficients, points)[:, 0]
-    return Solution(result, "svd", warning, condition, {"terms": rank})
+    return Solution(result, "svd", warning, {"terms": kept, "digits": digits})
+
+
+def _truncated(parts: Any, right_side: Array, tolerance: Real) -> tuple[Array, int]:
+    left, singular, right = parts
+    kept = int(np.count_nonzero(singular > midpoints(tolerance * singular[:1])))
+    return right[:kept].T @ (left[:, :kept].T @ right_side / singular[:kept, None]), kept
+
+
+def _double(basis: Basis, values: Array, tolerance: float) -> tuple[Array, Array, int]:
+    reduced = Reduced(basis)
+    rotated = reduced.rotate(values)
+    try:
+        parts = svd(reduced.core.T, check_finite=False)
+    except LinAlgError:  # divide and conquer fails on rare matrices; the QR iteration does not
+        parts = svd(reduced.core.T, lapack_driver="gesvd")
+    solved, kept = _truncated(parts, rotated[reduced.m :], tolerance)
+    return reduced.coefficients(rotated, solved), parts[1], kept
+
+
+def _precise(basis: Basis, values: Array, tolerance: Real) -> tuple[Array, Array, int]:
+    """On mpmath, since FLINT has no singular value decomposition."""
+    import mpmath
+
+    matrix = core = basis.matrix()
+    free = len(matrix) - len(basis.tail or ())
+    if basis.tail is not None:
+        tail = basis.tail(basis.centres)
+        fit_tail = divide(product(tail.T, tail), tail.T)
+        away = np.eye(len(matrix)) - product(tail, fit_tail)
+        core = product(away, product(matrix, away))
+    with mpmath.workdps(current_digits()):
+        entries = each(lambda x: mpmath.mpf(tuple(map(int, x.mid().man_exp()))), core)
+        found = mpmath.svd_r(mpmath.matrix(entries.tolist()))
+        left, singular, right = (midpoints(each(arb, np.array(part.tolist()))) for part in found)
+    weights, kept = _truncated((left, singular[:free, 0], right), values, tolerance)
+    if basis.tail is not None:
+        weights = np.vstack([weights, product(fit_tail, values - product(matrix, weights))])
+    return midpoints(weights), singular[:free, 0], kept

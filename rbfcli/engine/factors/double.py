@@ -7,57 +7,14 @@ the condition does not depend on how the polynomials are scaled.
 
 import math
 from collections.abc import Callable
-from functools import lru_cache
-from typing import Protocol
 
 import numpy as np
 from scipy.linalg import blas, lapack, solve_triangular
 
-from rbfcli.engine.arithmetic import ROUNDOFF, Array, Real, log10
+from rbfcli.engine.arithmetic import ROUNDOFF, Array, log10
 from rbfcli.engine.basis import Basis
 from rbfcli.engine.errors import EngineError
-
-# A result is ill-conditioned when the condition leaves fewer digits than this (1e12 in double).
-DIGITS_TO_KEEP = 4
-
-
-class Factor(Protocol):
-    """What solvers, criteria and metrics ask of a factorisation in any precision."""
-
-    basis: Basis
-
-    @property
-    def digits(self) -> int: ...
-
-    @property
-    def log10_condition(self) -> float: ...
-
-    @property
-    def positive_definite(self) -> bool: ...
-
-    def solve(self, values: Array) -> Array:
-        """Coefficients (n + tail, k) for values (n, k)."""
-
-    def inverse_diagonal(self) -> Array:
-        """The first n diagonal entries of the inverse of the system."""
-
-    def log_determinant(self) -> Real:
-        """log|det ZᵀKZ|, which is log|det K| without a tail."""
-
-
-def rounding_warning(factor: Factor) -> str:
-    """Why results from this factorisation cannot be trusted; empty if they can."""
-    if factor.log10_condition <= factor.digits - DIGITS_TO_KEEP:
-        return ""
-    if factor.log10_condition >= factor.digits:
-        return f"the matrix is singular to {factor.digits} digits"
-    return f"the condition is about 1e{factor.log10_condition:.0f}, of {factor.digits} digits"
-
-
-@lru_cache(maxsize=16)
-def probes(n: int) -> Array:
-    """Fixed standard normal vectors (n, 3), for estimates that must be repeatable."""
-    return np.random.default_rng(n).standard_normal((n, 3))
+from rbfcli.engine.factors.base import probes
 
 
 def _norm_estimate(apply: Callable[[Array, int], Array], start: Array, steps: int) -> float:
@@ -118,7 +75,7 @@ class Reduced:
         return np.vstack([self.lift(weights), tail])
 
 
-class DirectFactor:
+class DoubleFactor:
     """Cholesky where the matrix is numerically definite, and LU with pivoting elsewhere."""
 
     digits = 16
@@ -182,8 +139,3 @@ class DirectFactor:
     def log_determinant(self) -> float:
         total = float(np.log(np.abs(np.diagonal(self._triangles))).sum())
         return 2 * total if self._pivots is None else total
-
-
-def factorise(basis: Basis) -> Factor:
-    """Factorise the system in the precision of the basis."""
-    return DirectFactor(basis)

@@ -1,0 +1,74 @@
+"""Least squares in any family of functions, with an estimate of its rounding error."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.linalg import lstsq, qr
+
+from rbfcli.engine.arithmetic import (
+    Arithmetic,
+    Array,
+    current_digits,
+    is_precise,
+    largest,
+    log10,
+    product,
+    promote,
+)
+from rbfcli.engine.basis import blocks
+from rbfcli.engine.factors.precise import divide
+from rbfcli.engine.solvers.base import (
+    PROMISED_DIGITS,
+    error_warning,
+    log10_relative_error,
+    with_probes,
+)
+
+Design = Callable[[Array], Array]  # points (m, d) to the functions' values (m, M)
+
+
+def fit_and_evaluate(
+    design: Design, nodes: Array, values: Array, points: Array
+) -> tuple[Array, str]:
+    """The least-squares fit at the points, and a warning if rounding may have spoiled it."""
+    matrix, digits, lost = design(nodes), 16, 0
+    if is_precise(matrix):
+        digits = current_digits()
+        with Arithmetic(2 * digits).active():  # the normal equations square the condition
+            right = product(matrix.T, promote(with_probes(values)))
+            coefficients = divide(product(matrix.T, matrix), right)
+    else:
+        if not np.isfinite(matrix).all():
+            return np.full(len(points), np.nan), "the basis functions overflow"
+        sizes = np.abs(matrix).max(axis=0) + 1e-300
+        solved, _, rank, _ = lstsq(
+            matrix / sizes, with_probes(values), 1e-16, lapack_driver="gelsy"
+        )
+        coefficients, lost = solved / sizes[:, None], matrix.shape[1] - rank
+    parts = [
+        product(design(points[r]), coefficients) for r in blocks(len(points), len(coefficients))
+    ]
+    columns = np.vstack(parts)
+    noise = log10(largest(matrix * coefficients[:, 0])) - digits + 1
+    warning = error_warning(
+        log10_relative_error(noise, columns, values), max(PROMISED_DIGITS, digits - 6)
+    )
+    if lost:
+        warning = f"{lost} of the {matrix.shape[1]} functions depend on the others, to rounding"
+    return columns[:, 0], warning
+
+
+def leave_one_out_path(matrix: Array, values: Array) -> Array:
+    """The RMS leave-one-out error (M,) of the fits by the first 1, 2, …, M columns."""
+    if not np.isfinite(matrix).all():
+        return np.full(matrix.shape[1], np.inf)
+    q, r = qr(matrix, mode="economic", check_finite=False)
+    components = values @ q
+    residuals = values[:, None] - np.cumsum(q * components, axis=1)
+    # Rounding in the sum of the terms, which the orthogonal columns do not show.
+    floor = 1e-16 * np.maximum.accumulate(
+        np.abs(components / np.diagonal(r)) * np.abs(matrix).max(axis=0)
+    )
+    slack = np.maximum(1 - np.cumsum(q * q, axis=1), 1e-15)
+    scores = np.sqrt(np.mean((np.hypot(residuals, floor) / slack) ** 2, axis=0))
+    return np.nan_to_num(scores, nan=np.inf, posinf=np.inf)

@@ -1,0 +1,59 @@
+"""Least squares in the Gaussian's first eigenfunctions: section 6 of Fasshauer and McCourt."""
+
+from functools import partial
+
+import numpy as np
+
+from rbfcli.engine.arithmetic import Array
+from rbfcli.engine.basis import Basis
+from rbfcli.engine.eigenfunctions import Expansion
+from rbfcli.engine.errors import EngineError
+from rbfcli.engine.nodes import grid_axes
+from rbfcli.engine.solvers import qr
+from rbfcli.engine.solvers.base import Solution, Solver
+from rbfcli.engine.solvers.least_squares import fit_and_evaluate, leave_one_out_path
+
+_REACHES = np.geomspace(0.7, 14, 10)
+_MOST_CHOSEN_TERMS = 1_500
+
+
+def check(basis: Basis, solver: Solver) -> None:
+    qr.require_gaussian(basis, solver)
+    require_terms(basis, solver)
+
+
+def require_terms(basis: Basis, solver: Solver) -> None:
+    if (solver.terms or 0) > len(basis.centres):
+        raise EngineError(
+            f"{solver.terms} terms cannot be fitted to {len(basis.centres)} nodes",
+            "Give at most n, as in `terms: 0.5*n`.",
+        )
+
+
+def first_indices(expansion: Expansion, nodes: Array, count: int) -> Array:
+    """The leading multi-indices, without those that repeat others on a tensor grid."""
+    grid = grid_axes(nodes)
+    box = np.array([len(axis) for axis in grid[0]]) if grid and count <= len(nodes) else None
+    return expansion.leading(count, 100 * count + qr.MAX_TERMS, box)[:count]
+
+
+def solve(basis: Basis, values: Array, points: Array, solver: Solver) -> Solution:
+    """Least squares in the Gaussian's first eigenfunctions."""
+    check(basis, solver)
+    nodes = basis.centres
+    most = solver.terms or min(len(nodes), _MOST_CHOSEN_TERMS)
+    candidates = qr.expansions(nodes, basis.shape.scales[0], solver, _REACHES)
+
+    def attempt(expansion: Expansion) -> tuple[float, tuple[Expansion, int]]:
+        design = expansion(nodes, first_indices(expansion, nodes, most))
+        scores = leave_one_out_path(design, values)
+        terms = solver.terms or int(np.argmin(scores)) + 1
+        return scores[terms - 1], (expansion, terms)
+
+    expansion, terms = candidates[0], most
+    if len(candidates) > 1 or solver.terms is None:
+        expansion, terms = qr.best_over_alpha(candidates, attempt)
+    design = partial(expansion, indices=first_indices(expansion, nodes, terms))
+    result, warning = fit_and_evaluate(design, nodes, values, points)
+    details = {"alpha": float(expansion.alpha[0]), "terms": terms, "digits": 16}
+    return Solution(result, "qr_regression", warning, details)

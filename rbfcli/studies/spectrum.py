@@ -1,0 +1,52 @@
+"""Kind `spectrum`: the kernel matrix's singular values and eigenvalues, in falling order."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from rbfcli.data.results import Table
+from rbfcli.engine.arithmetic import log10
+from rbfcli.engine.factors.base import DIGITS_TO_KEEP
+from rbfcli.experiment.outputs import Plot
+from rbfcli.studies.approximation import Approximation
+from rbfcli.studies.base import Job, Outline, Rows, Study
+from rbfcli.studies.estimates import checked_outline
+from rbfcli.studies.metrics import measure
+
+COLUMNS = ["index", "singular_value", "eigenvalue_real", "eigenvalue_imag"]
+
+
+def _outline(job: Job) -> Outline:
+    a = Approximation(job)
+    names = list(job.case.metrics or ())
+    return checked_outline(a, names, {"table": COLUMNS + names}, "matrix", len(a.plain.centres))
+
+
+def _run(job: Job) -> Rows:
+    a = Approximation(job)
+    metrics = measure(job.case.metrics or (), a)
+    matrix = a.working_matrix
+    singular, (real, imaginary) = matrix.singular_values, matrix.eigenvalues
+    floor = log10(singular[0]) - matrix.digits + DIGITS_TO_KEEP
+    sizes = zip(singular, np.abs(real) + np.abs(imaginary), strict=True)
+    sound = sum(min(map(log10, pair)) >= floor for pair in sizes)
+    if sound < len(singular):
+        job.sound_rows = 0 if job.warnings else sound
+        job.warn(f"values below 1e{floor:.0f} are mostly rounding")
+    rows = zip(range(1, len(singular) + 1), singular, real, imaginary, strict=True)
+    return {"table": [[*row, *metrics] for row in rows]}
+
+
+def _plots(table: Table, swept: Sequence[str]) -> list[Plot]:
+    factors = table.varying([*swept, "variant"])
+    series, panel = tuple(factors[:2]), tuple(factors[2:])
+    return [Plot(x="index", y=("singular_value",), series=series, panel=panel, yscale="log")]
+
+
+STUDY = Study(
+    "one row per case and singular value, with the eigenvalue of the same rank",
+    _outline,
+    _run,
+    _plots,
+    index=lambda column: column == "index",
+)

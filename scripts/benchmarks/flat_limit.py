@@ -1,0 +1,85 @@
+"""High precision, the default solver, and RBF-QR."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import mpmath as mp
+import numpy as np
+
+from benchmarks.dense import GRID, VALUES, franke_basis
+from benchmarks.harness import Row, benchmark, in_new_process, race, version, versus
+from rbfcli.engine.arithmetic import DOUBLE, Arithmetic, Array, to_decimal
+from rbfcli.engine.basis import Basis, Shape
+from rbfcli.engine.kernels import make_kernel
+from rbfcli.engine.nodes import axis_points, halton, tensor_product
+from rbfcli.engine.solvers import Solver, solve
+
+
+@benchmark
+def precision() -> Iterator[Row]:
+    """Build and solve 100 Gaussians in 512 digits."""
+    arithmetic = Arithmetic(512)
+
+    def ours() -> str:
+        with arithmetic.active():
+            nodes = axis_points("grid", 100, arithmetic.typed([-1, 1]), arithmetic)[:, None]
+            basis = Basis(make_kernel("gaussian", 1), nodes, Shape.constant(3.0))
+            found = solve(basis, np.sin(nodes[:, 0]), arithmetic.typed([[0.3]]), Solver("direct"))
+            return str(to_decimal(found.values[0], 512))
+
+    @mp.workdps(512)
+    def theirs() -> mp.mpf:
+        nodes = mp.linspace(-1, 1, 100)
+        matrix = mp.matrix([[mp.exp(-9 * (a - b) ** 2) for a in nodes] for b in nodes])
+        weights = mp.lu_solve(matrix, list(map(mp.sin, nodes)))
+        return mp.fdot(weights, [mp.exp(-9 * (mp.mpf("0.3") - x) ** 2) for x in nodes])
+
+    (fast, a), (slow, b) = race(ours, theirs, rounds=2)
+    with mp.workdps(512):
+        digits = int(-mp.log10(abs(mp.mpf(a) - b)))
+    yield Row(
+        "Build and solve, n = 100, 512 digits",
+        f"{version('mpmath')} on {version(mp.libmp.BACKEND + '2')}",
+        slow / fast,
+        "≥ 10×",
+        f"{versus(fast, slow)}; agree to {digits} digits",
+    )
+
+
+@benchmark
+def auto() -> Iterator[Row]:
+    """The default solver where the direct solve is enough."""
+    run = partial(solve, franke_basis("inverse_multiquadric", 10.0), VALUES, GRID)
+    (ours, a), (direct, b) = race(partial(run, Solver()), partial(run, Solver("direct")), rounds=15)
+    yield Row(
+        "`auto`, 1,000 nodes, 10,000 points",
+        "`direct`",
+        ours / direct,
+        "≤ 1.3×",
+        f"{versus(ours, direct)}; `auto` chose {a.method}; "
+        f"values differ by {abs(a.values - b.values).max():.0e}",
+    )
+
+
+def flat_problem(layout: str) -> tuple[Basis, Array, Array]:
+    axis = axis_points("chebyshev", 23, np.array([-1.0, 1.0]), DOUBLE)
+    nodes = tensor_product([axis] * 2) if layout == "grid" else 2 * halton(529, 2, DOUBLE) - 1
+    basis = Basis(make_kernel("gaussian", 2), nodes, Shape.constant(0.01))
+    return basis, np.cos(nodes.sum(axis=1)), tensor_product([np.linspace(-1, 1, 40)] * 2)
+
+
+@benchmark
+def rbf_qr() -> Iterator[Row]:
+    """RBF-QR on 529 nodes in 2-D at ε = 0.01."""
+    for layout in ("grid", "Halton"):
+        basis, values, points = flat_problem(layout)
+        run = partial(solve, basis, values, points)
+        (ours, a), (direct, b) = race(partial(run, Solver("qr")), partial(run, Solver("direct")))
+        errors = [abs(found.values - np.cos(points.sum(axis=1))).max() for found in (a, b)]
+        _, peak = in_new_process(
+            f"from benchmarks.flat_limit import *\nsolve(*flat_problem({layout!r}), Solver('qr'))"
+        )
+        task = f"`qr`, 529 {layout} nodes, ε = 0.01"
+        accuracy = "errors {:.0e} and {:.0e}".format(*errors)
+        yield Row(task, "`direct`", ours / direct, "≤ 30×", f"{versus(ours, direct)}; {accuracy}")
+        yield Row(f"Peak memory, {task}", "", peak, "< 500 MB", f"{a.details['terms']} terms")
