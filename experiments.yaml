@@ -2,3 +2,6 @@
 include:
   - rbfcli/papers/mongillo.yaml
   - rbfcli/papers/fasshauer.yaml
+  - rbfcli/papers/chiu.yaml
+  - rbfcli/papers/bozzini.yaml
+  - rbfcli/papers/remedies.yaml

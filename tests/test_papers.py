@@ -8,8 +8,11 @@ PAPERS = Path(__file__).parents[1] / "rbfcli" / "papers"
 FIGURES = {
     "mongillo": range(1, 18),
     "fasshauer": [5.1, 5.2, 5.3, 5.4, 5.5, 6.1, 6.2, 6.3, 7.1, 7.2, 7.3],
+    "chiu": [2.1, 4.1, 4.2, 5.1, 6.1, 6.2, 6.3, 6.4],
+    "bozzini": range(1, 20),
+    "remedies": [],
 }
-TABLES = {}
+TABLES = {"chiu": [1.1], "bozzini": [1, 2, 3]}
 
 
 @pytest.mark.parametrize("paper", FIGURES)

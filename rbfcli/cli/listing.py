@@ -2,24 +2,27 @@
 
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from rbfcli.cli.terminal import say, show_table
 from rbfcli.engine.formula import FUNCTIONS
 from rbfcli.engine.functions import NAMED_FUNCTIONS
 from rbfcli.engine.kernels import FAMILIES, Kernel
+from rbfcli.engine.shapes.distributions import LAWS
 from rbfcli.engine.shapes.rules import RULES
 from rbfcli.engine.solvers import METHODS
 from rbfcli.errors import InputError, choices
 from rbfcli.experiment.load import load
+from rbfcli.experiment.shapes import ARC_LENGTH
 from rbfcli.experiment.sweep import branches
 from rbfcli.studies import STUDIES
 from rbfcli.studies.metrics import METRICS
 
-Listing = tuple[list[str], list[list[object]]]
+Listing = tuple[list[str], list[list[Any]]]
 
 
 def _kernels() -> Listing:
-    rows: list[list[object]] = []
+    rows: list[list[Any]] = []
     for name, family in FAMILIES.items():
         degree = "follows beta" if family.parameter == "beta" else Kernel(family).default_degree
         note = "; p = 2 up to 3-D, then floor(d/2) + 1" * family.compact
@@ -28,7 +31,7 @@ def _kernels() -> Listing:
 
 
 def _functions() -> Listing:
-    rows: list[list[object]] = [[n, f.domain, f.formula] for n, f in NAMED_FUNCTIONS.items()]
+    rows: list[list[Any]] = [[n, f.domain, f.formula] for n, f in NAMED_FUNCTIONS.items()]
     return ["name", "domain", "formula"], rows
 
 
@@ -41,6 +44,11 @@ TOPICS: dict[str, Callable[[], Listing]] = {
     "rules": lambda: (
         ["name", "chooses the shape by", "options"],
         [[name, rule.summary, ", ".join(rule.options)] for name, rule in RULES.items()],
+    ),
+    "distributions": lambda: (
+        ["name", "parameters"],
+        [[name, f"{', '.join(law.parameters)}; or mean, variance"] for name, law in LAWS.items()]
+        + [[ARC_LENGTH, "none"]],
     ),
     "solvers": lambda: (
         ["name", "method", "options"],

@@ -20,6 +20,9 @@ class Experiment(Case, Heading):
     variants: dict[str, dict[str, Any] | None] = Field(
         {}, description="Label to overrides, for settings that change together."
     )
+    parameters: dict[str, float | str] = Field(
+        {}, description="Named numbers for use in any formula. Sweep one as `parameters.name`."
+    )
     quick: dict[str, Any] = Field({}, description="Overrides that --quick applies.")
 
 

@@ -38,6 +38,7 @@ class Basis:
     shape: Shape
     degree: int = -1
     smoothing: Real = 0.0
+    lifted: bool = False  # the last coordinate is a function of the others
 
     @property
     def precise(self) -> bool:
@@ -45,7 +46,10 @@ class Basis:
 
     @cached_property
     def tail(self) -> Tail | None:
-        return Tail.on(self.centres, self.degree) if self.degree >= 0 else None
+        if self.degree < 0:
+            return None
+        tail = Tail.on(self.centres, self.degree)
+        return tail.independent(self.centres) if self.lifted else tail
 
     def with_epsilon(self, epsilon: float) -> "Basis":
         """The same space with one shape for all centres and axes."""
@@ -59,7 +63,8 @@ class Basis:
         """The nearest space in double precision."""
         kernel = replace(self.kernel, parameter=float(self.kernel.parameter))
         shape = replace(self.shape, scales=to_double(self.shape.scales))
-        return Basis(kernel, to_double(self.centres), shape, self.degree, float(self.smoothing))
+        centres, smoothing = to_double(self.centres), float(self.smoothing)
+        return replace(self, kernel=kernel, centres=centres, shape=shape, smoothing=smoothing)
 
     def translates(self, points: Array) -> Array:
         """φ(rⱼ(xᵢ)), as (m, n), at points (m, d)."""

@@ -27,7 +27,7 @@ AXIS_TYPES: dict[str, Callable[[int, Arithmetic], Array]] = {
     "chebyshev": _chebyshev,
     "chebyshev_zeros": _chebyshev_zeros,
 }
-SCATTERED_TYPES = ("halton", "random")
+SCATTERED_TYPES = ("halton", "random", "spread")
 
 
 def axis_points(kind: str, n: int, interval: Array, arithmetic: Arithmetic) -> Array:

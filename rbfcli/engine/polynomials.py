@@ -40,6 +40,14 @@ class Tail:
     def on(cls, nodes: Array, degree: int) -> "Tail":
         return cls(exponents(nodes.shape[1], degree), *centre_and_radius(nodes))
 
+    def independent(self, nodes: Array) -> "Tail":
+        """Without the polynomials that equal others on the nodes, as x² + c² = 1 on a circle."""
+        values, kept = self(to_double(nodes)), [0]
+        for column in range(1, len(self)):
+            if np.linalg.matrix_rank(values[:, [*kept, column]], rtol=1e-11) > len(kept):
+                kept.append(column)
+        return Tail(self.powers[kept], self.centre, self.radius)
+
     def __len__(self) -> int:
         return len(self.powers)
 

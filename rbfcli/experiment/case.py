@@ -6,7 +6,7 @@ from pydantic import Field, PlainValidator, SerializeAsAny, model_validator
 
 from rbfcli.engine.arithmetic import Arithmetic
 from rbfcli.errors import SettingError
-from rbfcli.experiment.methods import Kernel, KernelSpec, Shape, Solver, SolverSpec
+from rbfcli.experiment.methods import Kernel, KernelSpec, Scale, Solver, SolverSpec
 from rbfcli.experiment.model import (
     AutoScalar,
     Count,
@@ -18,6 +18,7 @@ from rbfcli.experiment.model import (
     Words,
     shorthand,
 )
+from rbfcli.experiment.shapes import Shape
 from rbfcli.experiment.sources import DataSpec, Domain, Nodes
 
 MAX_DIMENSION = 100
@@ -84,6 +85,8 @@ class Case(Model):
     """As in SciPy's RBFInterpolator, or `auto` to choose it by cross-validation."""
     shape: Shape | None = None
     """ε, or how to choose it. Default: `loocv`, or 1 for the kernels that ε does not affect."""
+    scale: Scale | None = None
+    """Makes the kernel variably scaled: a formula c(x), or a named construction."""
     solver: Solver = SolverSpec()
     """A name, or a mapping with options. Default `auto`."""
     precision: Precision = "double"
@@ -135,7 +138,7 @@ class Case(Model):
 
     @property
     def is_random(self) -> bool:
-        return self.has_random_problem
+        return self.has_random_problem or bool(self.shape and self.shape.random)
 
     def text(self, only: Any = None) -> str:
         """The settings, or some of them, as JSON that reads back to the same case."""

@@ -17,7 +17,7 @@ from rbfcli.experiment.sweep import fix_swept, mapping
 
 MAX_FILES = 1_000
 FILE_KEYS = ("experiments", "defaults", "include")
-EXPANSION_KEYS = ("sweep", "variants", "quick")
+EXPANSION_KEYS = ("sweep", "variants", "quick", "parameters")
 
 
 class Heading(Model):

@@ -1,23 +1,26 @@
-"""The settings of the method: kernel, shape and solver."""
+"""The settings of the method: kernel, solver and scale function."""
 
 from typing import Annotated, Any, Self
 
-from pydantic import Field, StrictBool, model_validator
+from pydantic import Field, model_validator
 
-from rbfcli.engine.errors import EngineError
 from rbfcli.engine.factors import MAX_COST
-from rbfcli.engine.formula import parse
 from rbfcli.engine.kernels import FAMILIES
-from rbfcli.engine.measures import MEASURES
-from rbfcli.engine.shapes.rules import RULES
 from rbfcli.engine.solvers import METHODS
 from rbfcli.errors import SettingError
-from rbfcli.experiment.model import AutoScalar, Count, Model, Positive, Scalar, shorthand, word_from
+from rbfcli.experiment.model import (
+    AutoScalar,
+    Count,
+    Function,
+    Model,
+    Positive,
+    Scalar,
+    shorthand,
+    word_from,
+)
 
 KernelName = Annotated[str, word_from("kernel", FAMILIES)]
-RuleName = Annotated[str, word_from("shape rule", RULES)]
 MethodName = Annotated[str, word_from("solver", METHODS)]
-MeasureName = Annotated[str, word_from("error measure", MEASURES)]
 
 
 class KernelSpec(Model):
@@ -38,41 +41,6 @@ class KernelSpec(Model):
             example = f"{{name: {self.name}, {needed}: 1.5}}"
             raise SettingError((), f"{self.name} needs `{needed}`", f"Write it like {example}.")
         return self
-
-
-class ShapeSpec(Model):
-    """The shape parameter ε: given, or chosen by a rule."""
-
-    value: Scalar | None = None
-    """One ε for all centres. A bare number means the same."""
-    per_axis: tuple[Scalar, ...] | None = None
-    """One ε for each axis."""
-    rule: RuleName | None = None
-    """One of those that `rbf list rules` shows. A bare name means the same."""
-    range: tuple[Scalar, Scalar] | None = None
-    """Where to search. Default: from 0.01/(extent of the nodes) to 5/(their median spacing)."""
-    candidates: tuple[Scalar, ...] | None = Field(default=None, min_length=1)
-    """Shapes to compare, in place of a search."""
-    stable: StrictBool = False
-    """Stay where Cholesky's factorisation succeeds."""
-    metric: MeasureName = "rms_error"
-    """The error that `best` minimises."""
-
-    @model_validator(mode="after")
-    def _one_form(self) -> Self:
-        form = self.one_of("value", "per_axis", "rule")
-        if self.rule:
-            self.refuse_others(f"the rule {self.rule}", RULES[self.rule].options, form)
-        else:
-            self.refuse_others(f"`{form}`", (), form)
-        if self.range and self.candidates:
-            self.one_of("range", "candidates")
-        return self
-
-    @property
-    def searches(self) -> bool:
-        """Whether choosing the shape takes many solves."""
-        return self.rule is not None
 
 
 class AlphaSpec(Model):
@@ -115,23 +83,42 @@ class SolverSpec(Model):
         return self
 
 
-def _number_or_rule(value: Any) -> Any:
-    if isinstance(value, list):
-        raise SettingError(
-            (),
-            "a list is not a shape",
-            "To try each value, put it under `sweep`; else write {per_axis: [...]} "
-            "or {per_centre: [...]}.",
-        )
-    if not (isinstance(value, str) and value.replace("-", "_").isidentifier()):
-        return {"value": value}
-    try:
-        is_number = parse(value).variables <= {"n", "d"}
-    except EngineError:
-        is_number = False
-    return {"value" if is_number else "rule": value}
-
-
 Kernel = Annotated[KernelSpec, shorthand(lambda name: {"name": name}, KernelSpec | KernelName)]
-Shape = Annotated[ShapeSpec, shorthand(_number_or_rule, ShapeSpec | float | str)]
 Solver = Annotated[SolverSpec, shorthand(lambda name: {"method": name}, SolverSpec | MethodName)]
+
+_SCALE_OPTIONS = {"monotone": (), "fit": ("kernel", "shape"), "density": ("steepness", "decay")}
+
+
+class ScaleSpec(Model):
+    """The function c of a variably scaled kernel, which acts on the points (x, c(x))."""
+
+    formula: Function | None = None
+    """Any formula of position. A bare formula means the same."""
+    type: Annotated[str, word_from("scale", _SCALE_OPTIONS)] | None = None
+    """`monotone` evens out 1-D nodes; `fit` is a first interpolant; `density` rises at clusters."""
+    factor: Scalar = 1
+    """Multiplies c."""
+    kernel: Kernel = KernelSpec(name="multiquadric")
+    """Of the `fit`. Default `multiquadric`."""
+    shape: Scalar | None = None
+    """The ε of the `fit`."""
+    steepness: Scalar = 1
+    """For `density`, each step's slope times the spacing of the nodes there."""
+    decay: Scalar = 5
+    """For `density`, how fast a step fades along the other axes."""
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        form = self.one_of("formula", "type")
+        options = ("factor", *_SCALE_OPTIONS.get(self.type or "", ()))
+        self.refuse_others(f"the scale {self.type or 'formula'}", options, form)
+        if self.type == "fit" and self.shape is None and not FAMILIES[self.kernel.name].scale_free:
+            raise SettingError((), "the fit needs a `shape`", "Write {type: fit, shape: 10}.")
+        return self
+
+
+def _formula_or_type(value: Any) -> Any:
+    return {"type" if isinstance(value, str) and value in _SCALE_OPTIONS else "formula": value}
+
+
+Scale = Annotated[ScaleSpec, shorthand(_formula_or_type, ScaleSpec | str | float)]

@@ -171,9 +171,10 @@ Scalar = Annotated[
 Scalars = Annotated[tuple[Scalar, ...], one_or_more(Scalar)]
 Words = Annotated[tuple[str, ...], one_or_more(str)]
 Function = Annotated[str, function_of()]
-Number = Annotated[float, BeforeValidator(_number, json_schema_input_type=float | str)]
+_OR_FORMULA = BeforeValidator(_number, json_schema_input_type=float | str)
+Number = Annotated[float, _OR_FORMULA]
 Finite = Annotated[Number, Field(allow_inf_nan=False)]
-Positive = Annotated[float, Field(gt=0, allow_inf_nan=False), BeforeValidator(_number)]
+Positive = Annotated[float, Field(gt=0, allow_inf_nan=False), _OR_FORMULA]
 Whole = Annotated[int, Field(ge=0), BeforeValidator(_number)]
 Count = Annotated[int, Field(ge=1), BeforeValidator(_number)]
 Range = Annotated[tuple[Number, Number], AfterValidator(_rising)]

@@ -144,7 +144,7 @@ class Quantity(Model):
     """Which results table to read."""
     where: Where = Field(default={})
     """Which rows, as in a plot."""
-    take: Literal["all", "min", "max", "median", "mean"] = "all"
+    take: Literal["all", "min", "max", "median", "mean", "sum"] = "all"
     """Reduce the rows to one number; with `all`, each must meet the expectation."""
     at_min: str | None = None
     """Take the row in which this column or formula is least."""
@@ -159,7 +159,7 @@ def _target(value: Any) -> Any:
 
 
 Target = Annotated[
-    Any, PlainValidator(_target, json_schema_input_type=Quantity | float | bool | str)
+    Any, PlainValidator(_target, json_schema_input_type=Quantity | float | bool | str | None)
 ]
 
 

@@ -16,7 +16,7 @@ SHORTHANDS = {
 # A mapping that brings one of these keys anew is another form of the setting, and replaces it.
 _FORMS = {
     *("type", "points", "file", "union", "log", "linear", "normal", "uniform"),
-    *("value", "per_axis", "per_centre", "rule", "random", "method", "name"),
+    *("value", "per_axis", "per_centre", "formula", "rule", "random", "method", "name"),
 }
 # A different value of one of these also replaces, since the old options would not fit it.
 _SELECTORS = ("rule", "random", "method", "name")

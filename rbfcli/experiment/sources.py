@@ -26,7 +26,9 @@ from rbfcli.data.tables import (
 from rbfcli.engine.nodes import AXIS_TYPES, SCATTERED_TYPES
 from rbfcli.errors import SettingError
 from rbfcli.experiment.model import (
+    Count,
     Finite,
+    Function,
     Model,
     Scalar,
     Scalars,
@@ -154,11 +156,15 @@ class NodeSet(TableFile):
     """Points: generated, listed, read from a file, or a union of such sets."""
 
     type: NodeType | None = None
-    """`grid`, `chebyshev` (with end points), `chebyshev_zeros`, `halton` or `random`."""
+    """`grid`, `chebyshev` (with ends), `chebyshev_zeros`, `halton`, `random`, or `spread`."""
     n: Scalars = ()
     """Points per axis for the first three types (one number, or one per axis); else in all."""
     skip: Whole | None = None
     """Halton points to pass over. Default 0; evaluation points go on where Halton nodes end."""
+    trial: Count | None = None
+    """Take this trial's random points in every trial, so that only the other draws vary."""
+    density: Function | None = None
+    """Puts more points where this formula is large. On a grid, only in one dimension."""
     domain: "Domain | None" = None
     """The box to fill, if it is not the experiment's."""
     points: Annotated[tuple[Scalars, ...], BeforeValidator(_point_list)] = ()
@@ -172,7 +178,13 @@ class NodeSet(TableFile):
     def _one_form(self, info: ValidationInfo) -> Self:
         form = self.one_of("type", "points", "file", "union")
         allowed = {
-            "type": ["n", "domain", *["skip"] * (self.type == "halton")],
+            "type": [
+                "n",
+                "domain",
+                "density",
+                *["skip"] * (self.type == "halton"),
+                *["trial"] * (self.type == "random"),
+            ],
             "file": ["columns", "missing", "decimal"],
         }
         self.refuse_others(f"`{form}`", allowed.get(form, ()), form, "content")

@@ -12,7 +12,7 @@ from rbfcli.engine.arithmetic import Array, is_finite, is_precise, log10, to_dou
 from rbfcli.experiment.outputs import Plot
 from rbfcli.figures.style import Labels, literal, with_mathematics
 
-_POSITIONS = ("value", "exact", "x1", "x2", "x3", "trial", "index", "epoch", "mle")
+_POSITIONS = ("value", "exact", "scale", "x1", "x2", "x3", "trial", "index", "epoch", "mle")
 _DRAWABLE_DECADES = 150  # Matplotlib's log axes overflow when padded much beyond this
 
 
@@ -101,7 +101,7 @@ class Axis:
                 ruler.set_major_locator(LogLocator(subs=(1, 2, 5)))
                 ruler.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
                 ruler.set_minor_formatter(NullFormatter())
-        elif self._whole and self.columns and self.columns[0] not in _POSITIONS[:5]:
+        elif self._whole and self.columns and self.columns[0] not in _POSITIONS[:6]:
             ruler.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
         if self.limits:
             axes.set(**{f"{name}lim": self._placed_limits()})

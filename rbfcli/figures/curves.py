@@ -43,11 +43,16 @@ class Curve(NamedTuple):
 def _series(panel: Panel) -> Iterator[Series]:
     plot = panel.plot
     columns = plot.y or (plot.x or "",)
-    firsts = sorted(panel.whole.groups(plot.series[:1]), key=lambda key: key == ("false",))
-    others = list(panel.whole.groups(plot.series[1:]))
+    # Columns that do not multiply, such as variants with sweeps of their own, all go by colour.
+    sizes = [
+        len(panel.whole.groups(part)) for part in (plot.series, plot.series[:1], plot.series[1:])
+    ]
+    split = len(plot.series) if sizes[0] < sizes[1] + sizes[2] and min(sizes) > 1 else 1
+    firsts = sorted(panel.whole.groups(plot.series[:split]), key=lambda key: key == ("false",))
+    others = list(panel.whole.groups(plot.series[split:]))
     for key, table in panel.table.groups(plot.series).items():
         for i, column in enumerate(columns):
-            hue, dash = firsts.index(key[:1]), others.index(key[1:]) * len(columns) + i
+            hue, dash = firsts.index(key[:split]), others.index(key[split:]) * len(columns) + i
             if not plot.series:
                 hue, dash = i, 0
             colour: Any = COLOURS[hue % len(COLOURS)]

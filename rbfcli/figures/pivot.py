@@ -26,4 +26,5 @@ def pivot(plot: Plot, table: Table) -> Table:
     for key, group in table.groups(rows).items():
         parts = group.groups(plot.series)
         body.append([*key, *(_median(parts.get(s), column) for column in plot.y for s in series)])
-    return Table(header, body)
+    used = [i for i in range(len(header)) if not body or any(row[i] for row in body)]
+    return Table([header[i] for i in used], [[row[i] for i in used] for row in body])

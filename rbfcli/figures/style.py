@@ -47,6 +47,7 @@ _SYMBOLS = {
     "shape.value": "ε",
     "nodes.n": "n",
     "node_count": "n",
+    "precision": "digits",
     "basis_function": "k",
     "solver.alpha": "α",
     "solver.terms": "M",
@@ -65,6 +66,8 @@ _LABELS = {
     "kernel.beta": r"exponent $\beta$",
     "smoothing": r"smoothing $\lambda$",
     "exact": "$f$",
+    "scale": "scale function $c$",
+    "shape.variance": "variance of the shapes",
 }
 
 
@@ -100,6 +103,7 @@ class Labels:
     def axis(self, column: str) -> str:
         if column in self.known or column in _LABELS:
             return self.known.get(column) or _LABELS[column]
+        column = column.removeprefix("parameters.")
         if re.fullmatch(r"x\d+", column):
             return f"$x_{{{column[1:]}}}$"
         return literal(column.replace("_", " ") if column.isidentifier() else column)
@@ -120,6 +124,6 @@ class Labels:
         except ValueError:
             if column in ("kernel", "kernel.name"):
                 return _kernel_name(cell)
-            named = column in _SYMBOLS and column != "shape"
+            named = column in _SYMBOLS and column not in ("shape", "precision")
             return f"{_SYMBOLS[column]} = {literal(cell)}" if named else literal(cell)
         return f"{_SYMBOLS.get(column) or self.axis(column)} = {shown.replace('inf', '∞')}"

@@ -38,8 +38,8 @@ def values_of(quantity: Quantity, tables: Mapping[str, Table]) -> list[Any]:
     values = table.numbers(quantity.of)
     if quantity.take == "all" or not len(values):
         return values.tolist()
-    if quantity.take == "mean":
-        return [midpoints(np.sum(values) / len(values))]
+    if quantity.take in ("mean", "sum"):
+        return [midpoints(np.sum(values) / (len(values) if quantity.take == "mean" else 1))]
     return quantiles(values, [_SHARES[quantity.take]])
 
 

@@ -13,6 +13,7 @@ from rbfcli.experiment.case import Case
 from rbfcli.experiment.document import Block
 from rbfcli.experiment.load import Experiment
 from rbfcli.experiment.model import validate
+from rbfcli.experiment.parameters import substituted
 from rbfcli.experiment.sources import Attachments
 from rbfcli.experiment.sweep import MAX_CASES, branches
 from rbfcli.runner.resources import granted_memory
@@ -118,7 +119,7 @@ class _Planner:
 
     def add(self, settings: Block, labels: tuple[str, ...]) -> None:
         plan = self.plan
-        case = validate(Case, settings, plan.attachments)
+        case = validate(Case, substituted(settings), plan.attachments)
         if plan.kind not in ("", case.kind):
             raise SettingError("kind", "all cases must be of one kind", "Split the experiment.")
         _require_size(plan.experiment, len(plan.tasks) + case.trials, "trials")

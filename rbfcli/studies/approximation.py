@@ -1,11 +1,13 @@
 """One global approximation. Each part is computed when a metric first asks for it."""
 
+import importlib
 import time
 from dataclasses import replace
 from functools import cached_property
 
 from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.basis import Basis, Shape
+from rbfcli.engine.bounds import has_equal_distances
 from rbfcli.engine.criteria import CRITERIA, Criteria
 from rbfcli.engine.factors import Factor, factorise, sound_factor
 from rbfcli.engine.factors.base import trust_warning
@@ -17,6 +19,7 @@ from rbfcli.studies.base import Job
 from rbfcli.studies.method import make_solver, plain_basis, require_tail, shape_spec
 from rbfcli.studies.numbers import blame
 from rbfcli.studies.problem import get_problem
+from rbfcli.studies.scale import lifting_of
 from rbfcli.studies.shape import Chosen, ShapeChooser
 
 _FLAT = Shape.constant(1e-100)  # stands for a shape that a rule has yet to choose
@@ -30,14 +33,19 @@ class Approximation:
         self.job, self.case = job, job.case
         self.problem = get_problem(job)
         self.solver = make_solver(self.case, self.problem.numbers)
-        self.plain = plain_basis(self.case, self.problem)
+        self.lifting = lifting_of(self.problem, self.case.scale)
+        self.plain = plain_basis(self.case, self.problem, self.lifting.nodes)
         self.shape_spec = shape_spec(self.case)
-        self._chooser = ShapeChooser(job, self.problem, self.plain, self.solver)
+        self._chooser = ShapeChooser(job, self.problem, self.lifting, self.plain, self.solver)
         self.solve_seconds = 0.0
 
     def check(self, solves: bool) -> None:
         """Raise `SettingError` for whatever is wrong that shows without solving."""
         shape = self._chooser.check(self.shape_spec)
+        self.lifting.check(solves)
+        if self.case.smoothing == "auto" and shape and not shape.shared:
+            cause = "`auto` needs one shape for all centres"
+            raise SettingError("smoothing", cause, "Give the smoothing as a number.")
         if solves:
             _ = self.values
             unknown_smoothing = self.case.smoothing == "auto"
@@ -49,7 +57,8 @@ class Approximation:
             raise SettingError("smoothing", "`auto` needs values", "Add `function` or `data`.")
 
     def warm_up(self) -> None:
-        """Compile or load the kernel's loops, so that timings do not include that."""
+        """Load the kernel's loops and SciPy's slow modules, so that timings do not include that."""
+        importlib.import_module("scipy.optimize")
         basis = replace(self.plain, centres=self.plain.centres[:1], degree=-1)
         basis.evaluate(basis.matrix(), basis.centres)
 
@@ -64,7 +73,9 @@ class Approximation:
     @cached_property
     def points(self) -> Array:
         """The evaluation points, as the basis takes them."""
-        return self.problem.points
+        points = self.lifting.points
+        self.job.warn(self.lifting.warning)
+        return points
 
     @property
     def exact(self) -> Array:
@@ -85,7 +96,7 @@ class Approximation:
         basis = replace(self.plain, shape=self.chosen.shape)
         if self.case.smoothing != "auto":
             return basis
-        rule = self.shape_spec.rule or ""
+        rule = self.shape_spec.used_rule or ""
         smoothing, _ = SmoothingPath(basis, self.values).best(rule if rule in CRITERIA else "loocv")
         return replace(basis, smoothing=smoothing)
 
@@ -96,6 +107,8 @@ class Approximation:
         solution = solve(basis, self.values, points, self.solver)
         self.solve_seconds = time.perf_counter() - start
         self.job.warn(solution.warning)
+        if solution.warning and solution.factor and solution.method == "direct":
+            self._explain_singular(solution.factor)
         return solution
 
     @cached_property
@@ -105,7 +118,20 @@ class Approximation:
         factor = made or factorise(self.basis)
         if not self.solver.spare_cost:
             self.job.warn(trust_warning(factor))
+            self._explain_singular(factor)
         return factor
+
+    def _explain_singular(self, factor: Factor) -> None:
+        """Equal distances void Theorem 2.2's guarantee, which matters only once it has failed."""
+        if self.basis.shape.shared or factor.log10_condition < factor.digits:
+            return
+        if (key := ("ties", self.case.scale)) not in self.problem.memo:
+            self.problem.memo[key] = has_equal_distances(self.basis.centres)
+        if self.problem.memo[key]:
+            self.job.warn(
+                "some nodes are equally far from a third, so varying shapes are not guaranteed "
+                "to give an invertible matrix (Theorem 2.2 of Chiu, Ling and McCourt)"
+            )
 
     def _sound(self, factor: Factor) -> Factor:
         """With more digits where the condition calls for them and the solver allows them."""

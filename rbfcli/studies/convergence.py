@@ -16,7 +16,7 @@ def default_metrics(a: Approximation) -> list[str]:
     names = ["max_error", "rms_error"] if known else ["loocv"] if case.data else ["cond"]
     return (
         names
-        + ["epsilon"] * bool(a.shape_spec.rule)
+        + ["epsilon"] * bool(a.shape_spec.used_rule)
         + ["smoothing_used"] * (case.smoothing == "auto")
     )
 

@@ -26,6 +26,7 @@ def _outline(job: Job) -> Outline:
     names = list(job.case.metrics or ())
     _ = a.problem.exact
     axes = [f"x{axis + 1}" for axis in range(a.problem.numbers.d)]
+    axes += ["scale"] * (job.case.scale is not None)
     columns = {"table": [*axes, "value", "exact", *names], "nodes": [*axes, "value"]}
     if job.case.basis_function is None:
         return checked_outline(a, names, columns, "solution", len(a.problem.points))
@@ -56,8 +57,8 @@ def _run(job: Job) -> Rows:
     number = job.case.basis_function
     values = a.solution.values if number is None else _basis_function(a, number)
     given = [None] * len(problem.nodes) if problem.values is None else problem.values
-    field = zip(problem.points.tolist(), values, exact, strict=True)
-    nodes = zip(problem.nodes.tolist(), given, strict=True)
+    field = zip(a.points.tolist(), values, exact, strict=True)
+    nodes = zip(a.plain.centres.tolist(), given, strict=True)
     return {
         "table": [[*point, value, true, *metrics] for point, value, true in field],
         "nodes": [[*node, value] for node, value in nodes],

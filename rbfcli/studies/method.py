@@ -2,13 +2,15 @@
 
 from dataclasses import replace
 
+from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.basis import Basis, Shape
-from rbfcli.engine.kernels import FAMILIES, make_kernel
+from rbfcli.engine.kernels import FAMILIES, Kernel, make_kernel
 from rbfcli.engine.polynomials import require_unisolvent
 from rbfcli.engine.solvers import Solver
 from rbfcli.errors import SettingError
 from rbfcli.experiment.case import Case
-from rbfcli.experiment.methods import ShapeSpec
+from rbfcli.experiment.methods import KernelSpec
+from rbfcli.experiment.shapes import ShapeSpec
 from rbfcli.studies.numbers import Numbers, blame
 from rbfcli.studies.problem import Problem
 
@@ -23,13 +25,18 @@ def shape_spec(case: Case) -> ShapeSpec:
     return ShapeSpec(value=1) if idle else ShapeSpec(rule="loocv")
 
 
-def plain_basis(case: Case, problem: Problem) -> Basis:
-    """The basis with ε = 1, and without smoothing that has yet to be chosen."""
-    numbers, spec = problem.numbers, case.kernel
+def build_kernel(spec: KernelSpec, numbers: Numbers, dimension: int, key: str = "kernel") -> Kernel:
     typed = spec.beta if spec.nu is None else spec.nu
-    with blame("kernel"):
-        parameter = None if typed is None else numbers.real(typed, "kernel")
-        kernel = make_kernel(spec.name, numbers.d, parameter)
+    with blame(key):
+        return make_kernel(
+            spec.name, dimension, None if typed is None else numbers.real(typed, key)
+        )
+
+
+def plain_basis(case: Case, problem: Problem, centres: Array) -> Basis:
+    """The basis with ε = 1, and without smoothing that has yet to be chosen."""
+    numbers = problem.numbers
+    kernel = build_kernel(case.kernel, numbers, centres.shape[1])
     degree = kernel.default_degree
     if case.degree is not None:
         degree = numbers.whole(case.degree, "degree", least=-1)
@@ -43,14 +50,14 @@ def plain_basis(case: Case, problem: Problem) -> Basis:
         if case.data:
             raise SettingError("data", problem.duplicate, f"{remedy} or `duplicates: average`.")
         raise SettingError("nodes", problem.duplicate, f"{remedy}.")
-    return Basis(kernel, problem.nodes, Shape.constant(1.0), degree, smoothing)
+    return Basis(kernel, centres, Shape.constant(1.0), degree, smoothing, case.scale is not None)
 
 
 def require_tail(case: Case, problem: Problem, basis: Basis) -> None:
     """Refuse a tail that the nodes do not determine."""
     if (key := ("tail", basis.degree)) not in problem.memo:
         with blame("kernel" if case.degree is None else "degree"):
-            require_unisolvent(basis.centres, basis.degree)
+            require_unisolvent(problem.nodes, basis.degree)
         problem.memo[key] = True
 
 

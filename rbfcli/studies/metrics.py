@@ -9,10 +9,13 @@ import numpy as np
 
 from rbfcli.engine import measures
 from rbfcli.engine.arithmetic import to_double
-from rbfcli.engine.bounds import log10_gaussian_condition_bound
+from rbfcli.engine.bounds import largest_singular_value_bound, log10_gaussian_condition_bound
+from rbfcli.engine.matrix import KernelMatrix
 from rbfcli.engine.nodes import nearest_distances
+from rbfcli.engine.scales import fill_distance
 from rbfcli.errors import SettingError, choices
 from rbfcli.studies.approximation import Approximation
+from rbfcli.studies.scale import lifting_of
 
 
 class Metric(NamedTuple):
@@ -40,9 +43,9 @@ def _condition_estimate(a: Approximation) -> Any:
     return Context(prec=4).power(10, Decimal(size)) if 300 < size < math.inf else 10.0**size
 
 
-def _rank(a: Approximation) -> int:
+def _working(a: Approximation) -> KernelMatrix:
     _ = a.working_factor  # sets the status
-    return a.working_matrix.rank
+    return a.working_matrix
 
 
 def _detail(name: str) -> Callable[[Approximation], Any]:
@@ -92,7 +95,27 @@ METRICS = {
         "nodes",
         kernel="gaussian",
     ),
-    "rank": Metric("numerical rank in the working precision", "numerical rank", _rank, "matrix"),
+    "rank": Metric(
+        "numerical rank in the working precision",
+        "numerical rank",
+        lambda a: _working(a).rank,
+        "matrix",
+    ),
+    "eigenvector_cond": Metric(
+        "condition of the matrix of unit eigenvectors, in the working precision",
+        r"$\kappa(V)$",
+        lambda a: _working(a).eigenvector_condition,
+        "matrix",
+    ),
+    "sigma_max": Metric(
+        "largest singular value", r"$\sigma_1$", lambda a: _working(a).singular_values[0], "matrix"
+    ),
+    "sigma_max_bound": Metric(
+        "its bound from the constant shapes (Theorem 4.2 of Chiu, Ling and McCourt)",
+        r"bound on $\sigma_1$",
+        lambda a: largest_singular_value_bound(a.basis),
+        "matrix",
+    ),
     "determinant": Metric(
         "of the kernel matrix", "determinant", lambda a: a.matrix.determinant, "matrix"
     ),
@@ -115,6 +138,24 @@ METRICS = {
         "least distance between two nodes",
         "separation distance $q$",
         lambda a: nearest_distances(a.problem.nodes).min(),
+        "nodes",
+    ),
+    "fill_distance": Metric(
+        "largest distance from the domain to a node, on 40,000 probe points",
+        "fill distance $h$",
+        lambda a: fill_distance(a.problem.nodes, lifting_of(a.problem, None).probes),
+        "nodes",
+    ),
+    "lifted_separation_distance": Metric(
+        "the separation distance after lifting by `scale`",
+        "lifted separation distance",
+        lambda a: nearest_distances(a.lifting.nodes).min(),
+        "nodes",
+    ),
+    "lifted_fill_distance": Metric(
+        "the fill distance after lifting by `scale`",
+        "lifted fill distance",
+        lambda a: fill_distance(a.lifting.nodes, a.lifting.probes),
         "nodes",
     ),
     "solver_used": Metric(

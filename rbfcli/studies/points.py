@@ -1,17 +1,19 @@
 """Build the points that a `NodeSet` describes."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from rbfcli.engine import nodes
-from rbfcli.engine.arithmetic import Array, to_double
+from rbfcli.engine import density, nodes
+from rbfcli.engine.arithmetic import DOUBLE, Arithmetic, Array, is_finite, to_double
+from rbfcli.engine.functions import axis_of, function_formula, sample
+from rbfcli.engine.scales import probe_points
 from rbfcli.errors import SettingError
 from rbfcli.experiment.sources import NodeSet
 from rbfcli.studies.base import Job
-from rbfcli.studies.numbers import Numbers, generator
+from rbfcli.studies.numbers import Numbers, blame, generator
 
 MAX_COORDINATES = 100_000_000  # points × dimension in one set
 
@@ -37,6 +39,28 @@ def build_domain(typed: Any, numbers: Numbers, key: str) -> Array:
 def describe_point(point: Array) -> str:
     coordinates = ", ".join(f"{x:.10g}" for x in to_double(point))
     return f"x = {coordinates}" if len(point) == 1 else f"({coordinates})"
+
+
+def sample_finite(
+    text: str, points: Array, numbers: Numbers, key: str, role: str, **others: Any
+) -> Array:
+    """A formula's values at some points, all of which must be finite."""
+    d = numbers.d
+    for name in sorted(function_formula(text).variables):
+        if (axis := axis_of(name)) is not None and axis >= d:
+            raise SettingError(
+                key,
+                f"the formula uses {name}, but the problem is {d}-D",
+                "Give the domain one [a, b] per axis, as in [[0, 1], [0, 1]].",
+            )
+    values = sample(text, points, numbers.arithmetic, n=numbers.n or 0, **others)
+    if len(bad := np.flatnonzero(~is_finite(values))):
+        raise SettingError(
+            key,
+            f"it is not finite at the {role} {describe_point(points[bad[0]])}",
+            "Change the formula, or keep the points away from there.",
+        )
+    return values
 
 
 @dataclass(frozen=True)
@@ -72,6 +96,14 @@ class PointBuilder:
         if box is None:
             raise SettingError(self.key, "there is no domain to fill", "Add `domain: [a, b]`.")
         counts = self._counts(spec, len(box))
+        if spec.density is None and spec.type != "spread":
+            return self._even(spec, index, counts, box, arithmetic)
+        with blame(self.key):
+            return arithmetic.exact(self._uneven(spec, index, counts, to_double(box)))
+
+    def _even(
+        self, spec: NodeSet, index: int, counts: list[int], box: Array, arithmetic: Arithmetic
+    ) -> Array:
         if spec.type in nodes.AXIS_TYPES:
             pairs = zip(counts, box, strict=True)
             return nodes.tensor_product(
@@ -80,8 +112,31 @@ class PointBuilder:
         if spec.type == "halton":
             skip = self.halton_skip if spec.skip is None else min(spec.skip, 10**12)
             return nodes.into_box(nodes.halton(counts[0], len(box), arithmetic, skip), box)
-        random = generator(self.job.case.seed, self.job.trial, self.key, index)
+        random = generator(self.job.case.seed, spec.trial or self.job.trial, self.key, index)
         return nodes.into_box(arithmetic.exact(random.random((counts[0], len(box)))), box)
+
+    def _uneven(self, spec: NodeSet, index: int, counts: list[int], box: Array) -> Array:
+        """Points that follow a density. They are doubles in any precision."""
+        key, numbers = f"{self.key}.density", replace(self.numbers, arithmetic=DOUBLE, n=counts[0])
+
+        def weight(points: Array) -> Array:
+            return sample_finite(spec.density or "1", points, numbers, key, "point")
+
+        probes = probe_points(box)
+        weights = weight(probes)
+        if weights.min() < 0 or not weights.any():
+            raise SettingError(key, "it is negative somewhere, or all zero", "Keep it positive.")
+        if spec.type == "spread":
+            return density.spread(counts[0], probes, weights)
+        if len(box) == 1:
+            return density.warp(self._even(spec, index, counts, box, DOUBLE), probes, weights)
+        if spec.type in nodes.AXIS_TYPES:
+            cause = "a grid can follow a density in one dimension only"
+            raise SettingError(key, cause, "Use `spread`, `halton` or `random`.")
+        taller = np.vstack([box, [0, 1]])
+        return density.thin(
+            counts[0], lambda k: self._even(spec, index, [k], taller, DOUBLE), weight, weights.max()
+        )
 
     def _counts(self, spec: NodeSet, dimension: int) -> list[int]:
         key = f"{self.key}.n"

@@ -8,15 +8,21 @@ from typing import Any
 import numpy as np
 
 from rbfcli.data.layout import describe_lines
-from rbfcli.engine.arithmetic import Array, is_finite, midpoints
-from rbfcli.engine.functions import NAMED_FUNCTIONS, axis_of, function_formula, sample
+from rbfcli.engine.arithmetic import Array, midpoints
+from rbfcli.engine.functions import NAMED_FUNCTIONS
 from rbfcli.engine.nodes import bounding_box, first_occurrence
 from rbfcli.errors import SettingError
 from rbfcli.experiment.case import MAX_DIMENSION, Case
 from rbfcli.experiment.sources import NodeSet
 from rbfcli.studies.base import Job
 from rbfcli.studies.numbers import Numbers, generator
-from rbfcli.studies.points import PointBuilder, build_domain, describe_point, listed_dimension
+from rbfcli.studies.points import (
+    PointBuilder,
+    build_domain,
+    describe_point,
+    listed_dimension,
+    sample_finite,
+)
 
 _KEYS = {
     "function",
@@ -73,22 +79,7 @@ class Problem:
         self, text: str, points: Array, key: str, role: str = "node", **others: Any
     ) -> Array:
         """A formula's values at some points, all of which must be finite."""
-        d = self.numbers.d
-        for name in sorted(function_formula(text).variables):
-            if (axis := axis_of(name)) is not None and axis >= d:
-                raise SettingError(
-                    key,
-                    f"the formula uses {name}, but the problem is {d}-D",
-                    "Give the domain one [a, b] per axis, as in [[0, 1], [0, 1]].",
-                )
-        values = sample(text, points, self.numbers.arithmetic, n=len(self.nodes), **others)
-        if len(bad := np.flatnonzero(~is_finite(values))):
-            raise SettingError(
-                key,
-                f"it is not finite at the {role} {describe_point(points[bad[0]])}",
-                "Change the formula, or keep the points away from there.",
-            )
-        return values
+        return sample_finite(text, points, self.numbers, key, role, **others)
 
 
 def problem_key(case: Case, trial: int) -> str:

@@ -2,17 +2,22 @@
 
 import time
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from rbfcli.engine.arithmetic import Array, to_double
 from rbfcli.engine.basis import Basis, Shape
+from rbfcli.engine.shapes import arc_length, distributions
 from rbfcli.engine.shapes.rules import RULES, Options, Task
 from rbfcli.engine.solvers import Solver
 from rbfcli.errors import SettingError
-from rbfcli.experiment.methods import ShapeSpec
+from rbfcli.experiment.shapes import ARC_LENGTH, ShapeSpec
 from rbfcli.studies.base import Job
+from rbfcli.studies.numbers import blame, generator
+from rbfcli.studies.points import describe_point
 from rbfcli.studies.problem import Problem
+from rbfcli.studies.scale import Lifting
 
 
 class Chosen(NamedTuple):
@@ -32,7 +37,7 @@ def rule_options(spec: ShapeSpec, problem: Problem) -> Options:
     ):
         remedy = "Add `function`, or `data` with `test` or `holdout`."
         raise SettingError("shape", f"the rule {spec.rule} needs {needs} to go by", remedy)
-    if len(problem.nodes) < 2:
+    if len(problem.nodes) < 2 and spec.rule != "support":
         raise SettingError("shape", "a rule needs at least two nodes", "Give a number.")
     span = [float(numbers.positive(end, "shape.range")) for end in spec.range or ()]
     if span and not span[0] < span[1]:
@@ -47,30 +52,62 @@ class ShapeChooser:
 
     job: Job
     problem: Problem
+    lifting: Lifting
     basis: Basis
     solver: Solver
 
     def check(self, spec: ShapeSpec) -> Shape | None:
-        """Raise the faults that `choose` would, without any search. The shape, if it needs none."""
+        """Raise the faults that `choose` would, without a search. The shape, if it needs none."""
         if spec.rule:
             rule_options(spec, self.problem)
             return None
-        return self.choose(spec).shape
+        if not spec.random:
+            return self.choose(spec).shape
+        mean = self.check(spec.mean) if spec.mean else None
+        if spec.variance is not None:
+            self.problem.numbers.positive(spec.variance, "shape.variance", or_zero=True)
+        if spec.random != ARC_LENGTH and (mean or not spec.mean):
+            self._law_parameters(spec, float(mean.scales.item()) if mean else 0.0)
+        return Shape(np.ones((len(self.basis.centres), 1)))
 
     def choose(self, spec: ShapeSpec) -> Chosen:
-        numbers = self.problem.numbers
-        if spec.value is not None:
-            return Chosen(Shape.constant(numbers.positive(spec.value, "shape")))
-        if spec.per_axis is not None:
-            if len(spec.per_axis) != numbers.d:
-                cause = f"{len(spec.per_axis)} shapes for {numbers.d} axes"
-                raise SettingError("shape.per_axis", cause, "Give one per axis.")
-            scales = [numbers.positive(epsilon, "shape.per_axis") for epsilon in spec.per_axis]
-            return Chosen(Shape(np.array([scales])))
-        key = (spec, self.job.case.text({"kernel", "degree", "smoothing", "solver"}))
+        if spec.random:
+            return self._drawn(spec)
+        if not spec.rule:
+            return Chosen(Shape(self._given(spec)))
+        key = (spec, self.job.case.text({"kernel", "degree", "smoothing", "solver", "scale"}))
         if key not in self.problem.memo:
             self.problem.memo[key] = self._by_rule(spec)
         return self.problem.memo[key]
+
+    def _given(self, spec: ShapeSpec) -> Array:
+        problem, numbers, key = self.problem, self.problem.numbers, "shape.per_centre"
+        if spec.value is not None:
+            return np.array([[numbers.positive(spec.value, "shape")]])
+        if spec.per_axis is not None:
+            return np.array([self._per_axis(spec.per_axis, "shape.per_axis")])
+        if spec.formula is not None:
+            scales = problem.sample(spec.formula, problem.nodes, "shape")
+            for i in np.flatnonzero(~(scales > 0)):
+                cause = f"it is not positive at the node {describe_point(problem.nodes[i])}"
+                raise SettingError("shape", cause, "Keep the formula above 0.")
+            return scales[:, None]
+        if len(spec.per_centre) != len(problem.nodes):
+            cause = f"{len(spec.per_centre)} shapes for {len(problem.nodes)} nodes"
+            raise SettingError(key, cause, "Give one per node.")
+        if all(len(row) == 1 for row in spec.per_centre):
+            return np.array([[numbers.positive(row[0], key)] for row in spec.per_centre])
+        return np.array([self._per_axis(row, key) for row in spec.per_centre])
+
+    def _per_axis(self, typed: tuple[float | str, ...], key: str) -> list[Any]:
+        """The axis that a scale function adds takes the mean of the others, unless it is given."""
+        numbers, axes = self.problem.numbers, self.basis.centres.shape[1]
+        if len(typed) not in (numbers.d, axes):
+            raise SettingError(
+                key, f"{len(typed)} shapes for {numbers.d} axes", "Give one per axis."
+            )
+        scales = [numbers.positive(epsilon, key) for epsilon in typed]
+        return scales + [sum(scales) / len(scales)] * (axes - len(scales))
 
     def _by_rule(self, spec: ShapeSpec) -> Chosen:
         problem, rule, nothing = self.problem, RULES[spec.rule or ""], np.empty(0)
@@ -78,11 +115,49 @@ class ShapeChooser:
         task = Task(
             self.basis,
             nothing if problem.values is None else problem.values,
-            nothing if exact is None else problem.points,
+            nothing if exact is None else self.lifting.points,
             nothing if exact is None else exact,
             self.solver,
             self.job.case.smoothing == "auto",
+            lambda: self.lifting.measure() ** (1 / problem.numbers.d),
         )
         start = time.perf_counter()
         epsilon, note, warning = rule.choose(task, rule_options(spec, problem))
         return Chosen(Shape.constant(epsilon), note, warning, time.perf_counter() - start)
+
+    def _law_parameters(self, spec: ShapeSpec, mean: float) -> tuple[float, ...] | None:
+        """None for a law without spread."""
+        numbers, law = self.problem.numbers, distributions.LAWS[spec.random or ""]
+        if spec.mean:
+            typed = 2 * mean if spec.variance is None else spec.variance
+            variance = float(numbers.positive(typed, "shape.variance", or_zero=True))
+            with blame("shape.variance"):
+                return law.from_moments(mean, variance) if variance else None
+        found = {}
+        for name in law.parameters:
+            typed, key = getattr(spec, name), f"shape.{name}"
+            or_zero = name == "sigma" or (name, spec.random) == ("low", "uniform")
+            found[name] = (
+                numbers.real(typed, key) if name == "mu" else numbers.positive(typed, key, or_zero)
+            )
+        if "low" in found and found["low"] > found["high"]:
+            raise SettingError("shape.high", "it is below `low`", "Swap them.")
+        return tuple(map(float, found.values()))
+
+    def _drawn(self, spec: ShapeSpec) -> Chosen:
+        mean = self.choose(spec.mean) if spec.mean else Chosen(Shape.constant(0.0))
+        start = time.perf_counter()
+        n, axes = self.basis.centres.shape
+        seed, trial, per_axis = self.job.case.seed, self.job.trial, spec.axes != "isotropic"
+        random, rotations = generator(seed, trial, "shape"), None
+        if spec.axes == "rotated":
+            rotations = distributions.rotations(generator(seed, trial, "shape", 1), n, axes)
+        if spec.random == ARC_LENGTH:
+            scales = arc_length.draw(to_double(self.basis.centres), random, per_axis, rotations)
+        elif parameters := self._law_parameters(spec, float(mean.shape.scales.item())):
+            size = (n, axes if per_axis else 1)
+            scales = distributions.draw(spec.random or "", random, size, parameters)
+        else:
+            return mean
+        seconds = mean.seconds + time.perf_counter() - start
+        return mean._replace(shape=Shape(scales, rotations), seconds=seconds)

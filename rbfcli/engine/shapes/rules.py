@@ -43,7 +43,8 @@ class Task:
     points: Array
     exact: Array
     solver: Solver
-    auto_smoothing: bool = False
+    auto_smoothing: bool
+    support: Callable[[], float]  # the d-th root of the measure of the, possibly lifted, domain
 
 
 class Choice(NamedTuple):
@@ -158,3 +159,11 @@ def _best(task: Task, options: Options) -> Choice:
         return log10(MEASURES[options.metric](solution.values, task.exact))
 
     return _search(score, task, options)
+
+
+@rule("support", "1/ε is the length, or the root of the area, of the lifted domain", "nodes")
+def _support(task: Task, options: Options) -> Choice:
+    """The support radius of section 4.2 of Bozzini, Lenarduzzi, Rossini and Schaback."""
+    if not (radius := task.support()) > 0:
+        raise EngineError("the domain has no extent along some axis", "Give a `domain`.")
+    return Choice(1 / radius)

@@ -1,0 +1,52 @@
+"""Named numbers, such as `parameters: {t: 2}`, which are written into a case's formulas."""
+
+import re
+from typing import Any
+
+from rbfcli.engine.formula import FUNCTIONS
+from rbfcli.engine.functions import axis_of
+from rbfcli.errors import SettingError
+from rbfcli.experiment.document import Block, Items
+from rbfcli.experiment.model import check_scalar
+
+_RESERVED = {*FUNCTIONS, "sum", "pi", "e", "n", "d", "auto", "double"}
+_NOT_FORMULAS = {
+    *("kind", "metrics", "data", "test", "file", "columns", "weights", "parameters"),
+    *("name", "type", "rule", "random", "method", "axes", "metric"),
+}
+
+
+def substituted(settings: Block) -> Block:
+    """The settings without `parameters`, and with their values wherever a formula names them."""
+    if "parameters" not in settings:
+        return settings
+    parameters = settings["parameters"] or {}
+    if not isinstance(parameters, dict):
+        raise SettingError("parameters", "this is not a mapping", "Write it like {width: 0.1}.")
+    for name, value in parameters.items():
+        if not re.fullmatch(r"[A-Za-z]\w*", name) or name in _RESERVED or axis_of(name) is not None:
+            cause = f"'{name}' cannot name a parameter"
+            raise SettingError(("parameters", name), cause, "Use a word that formulas do not.")
+        try:
+            check_scalar(value)
+        except ValueError as error:
+            cause, remedy = (getattr(error, part, "") for part in ("cause", "remedy"))
+            raise SettingError(("parameters", name), cause, remedy) from None
+
+    def write(value: Any) -> Any:
+        if isinstance(value, Block):
+            pairs = ((k, v if k in _NOT_FORMULAS else write(v)) for k, v in value.items())
+            return Block(pairs, places=value.places)
+        if isinstance(value, Items):
+            return Items(list(map(write, value)), value.places)
+        if not isinstance(value, str):
+            return value
+        if value in parameters:
+            return parameters[value]
+        return re.sub(r"(?<![\w.])[A-Za-z]\w*", _value_in(parameters), value)
+
+    return write(settings.only(settings.keys() - {"parameters"}))
+
+
+def _value_in(parameters: dict[str, Any]) -> Any:
+    return lambda word: f"({parameters[word[0]]})" if word[0] in parameters else word[0]

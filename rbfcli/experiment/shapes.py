@@ -1,0 +1,142 @@
+"""The settings of the shape parameter."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, StrictBool, model_validator
+
+from rbfcli.engine.errors import EngineError
+from rbfcli.engine.formula import parse
+from rbfcli.engine.measures import MEASURES
+from rbfcli.engine.shapes.distributions import LAWS
+from rbfcli.engine.shapes.rules import RULES
+from rbfcli.errors import SettingError
+from rbfcli.experiment.model import Function, Model, Scalar, Scalars, shorthand, word_from
+
+ARC_LENGTH = "arc_length"
+_SPELLINGS = {name.replace("_", joint): name for name in [*LAWS, ARC_LENGTH] for joint in ("", "-")}
+_SPELLINGS |= dict.fromkeys(["chi2", "chisquare", "chi_square"], "chi_squared")
+
+RuleName = Annotated[str, word_from("shape rule", RULES)]
+MeasureName = Annotated[str, word_from("error measure", MEASURES)]
+LawName = Annotated[
+    str,
+    word_from("distribution", [*LAWS, ARC_LENGTH]),
+    BeforeValidator(
+        lambda name: _SPELLINGS.get(name, name) if isinstance(name, str) else name,
+        json_schema_input_type=Literal[(*LAWS, ARC_LENGTH, *_SPELLINGS)],
+    ),
+]
+
+
+def _number_or_rule(value: Any) -> Any:
+    if isinstance(value, list):
+        raise SettingError(
+            (),
+            "a list is not a shape",
+            "To try each value, put it under `sweep`; else write {per_axis: [...]} "
+            "or {per_centre: [...]}.",
+        )
+    if not isinstance(value, str):
+        return {"value": value}
+    try:
+        variables = parse(value).variables
+    except EngineError:
+        return {"value": value}
+    if variables <= {"n", "d"}:
+        return {"value": value}
+    is_word = value.replace("-", "_").isidentifier() and value not in ("x", "y", "z")
+    return {"rule" if is_word else "formula": value}
+
+
+class ShapeSpec(Model):
+    """The shape parameter ε: given, chosen by a rule, or drawn at random."""
+
+    value: Scalar | None = None
+    """One ε for all centres. A bare number means the same."""
+    per_axis: tuple[Scalar, ...] | None = None
+    """One ε for each axis."""
+    per_centre: Annotated[
+        tuple[Scalars, ...], Field(json_schema_extra={"type": ["array", "string"]})
+    ] = ()
+    """One ε, or a list with one per axis, for each centre; or a formula of position."""
+    formula: Function | None = None
+    """Each centre's ε as a formula of its position. A bare formula means the same."""
+    rule: RuleName | None = None
+    """One of those that `rbf list rules` shows. A bare name means the same."""
+    range: tuple[Scalar, Scalar] | None = None
+    """Where to search. Default: from 0.01/(extent of the nodes) to 5/(their median spacing)."""
+    candidates: tuple[Scalar, ...] | None = Field(default=None, min_length=1)
+    """Shapes to compare, in place of a search."""
+    stable: StrictBool = False
+    """Stay where Cholesky's factorisation succeeds."""
+    metric: MeasureName = "rms_error"
+    """The error that `best` minimises."""
+    random: LawName | None = None
+    """`uniform`, `log_uniform`, `log_normal`, `chi_squared`, `gamma` or `arc_length`."""
+    axes: Literal["isotropic", "per_axis", "rotated"] = "isotropic"
+    """Draw one ε for each centre, one for each of its axes, or those and a rotation."""
+    mean: "Shape | None" = None
+    """Of the law: a number, a formula in n, or a rule."""
+    variance: Scalar | None = None
+    """Of the law, with `mean`. 0 gives every centre the mean."""
+    low: Scalar | None = None
+    """The lower end of `uniform` and `log_uniform`."""
+    high: Scalar | None = None
+    """Their upper end."""
+    mu: Scalar | None = None
+    """For `log_normal`, the mean of log ε."""
+    sigma: Scalar | None = None
+    """For `log_normal`, the standard deviation of log ε."""
+    df: Scalar | None = None
+    """The degrees of freedom of `chi_squared`."""
+    alpha: Scalar | None = None
+    """The shape of `gamma`."""
+    beta: Scalar | None = None
+    """The scale of `gamma`."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _formula_per_centre(cls, data: Any) -> Any:
+        if isinstance(data, dict) and isinstance(data.get("per_centre"), str):
+            return {("formula" if key == "per_centre" else key): item for key, item in data.items()}
+        return data
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        form = self.one_of("value", "per_axis", "per_centre", "formula", "rule", "random")
+        if self.rule:
+            self.refuse_others(f"the rule {self.rule}", RULES[self.rule].options, form)
+        elif self.random:
+            self._check_law(self.random)
+        else:
+            self.refuse_others(f"`{form}`", (), form)
+        if self.range and self.candidates:
+            self.one_of("range", "candidates")
+        return self
+
+    def _check_law(self, law: str) -> None:
+        needed = LAWS[law].parameters if law in LAWS else ()
+        optional: tuple[str, ...] = ("axes",)
+        if self.mean and law in LAWS:
+            needed = ("mean",) if law == "chi_squared" else ("mean", "variance")
+            optional += ("variance",) * (law == "chi_squared")
+            if self.mean.value is None and not self.mean.rule:
+                raise SettingError("mean", "this is not one number", "Give a number or a rule.")
+        self.refuse_others(f"the law {law} in this form", needed + optional, "random")
+        for name in set(needed) - self.model_fields_set:
+            own = " and ".join(LAWS[law].parameters)
+            raise SettingError((), f"{law} needs `{name}`", f"Give {own}, or mean and variance.")
+
+    @property
+    def used_rule(self) -> str | None:
+        """The rule that chooses the shape, or the mean of the shapes."""
+        return self.rule or (self.mean.rule if self.mean else None)
+
+    @property
+    def searches(self) -> bool:
+        """Whether choosing the shape takes many solves."""
+        return self.rule is not None and RULES[self.rule].needs != "nodes"
+
+
+Shape = Annotated[ShapeSpec, shorthand(_number_or_rule, ShapeSpec | float | str)]
+ShapeSpec.model_rebuild()

@@ -1,0 +1,96 @@
+"""From the `scale` setting to the lifted points of a variably scaled kernel."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from rbfcli.engine import scales
+from rbfcli.engine.arithmetic import Array, midpoints
+from rbfcli.engine.basis import Basis, Shape
+from rbfcli.engine.solvers import Solver, solve
+from rbfcli.errors import SettingError
+from rbfcli.experiment.methods import ScaleSpec
+from rbfcli.studies.method import build_kernel
+from rbfcli.studies.problem import Problem
+
+
+@dataclass
+class Lifting:
+    """A problem's points as its kernel sees them: (x, c(x)), or just x without a scale."""
+
+    problem: Problem
+    spec: ScaleSpec | None
+    warning: str = ""
+
+    @cached_property
+    def nodes(self) -> Array:
+        return scales.lift(self.problem.nodes, self._scale)
+
+    @cached_property
+    def points(self) -> Array:
+        return scales.lift(self.problem.points, self._scale)
+
+    @cached_property
+    def probes(self) -> Array:
+        """Points all over the lifted domain."""
+        flat = self.problem.numbers.arithmetic.exact(scales.probe_points(self.problem.domain))
+        low, high = self.problem.domain.T
+        return scales.lift(np.clip(flat, low, high), self._scale)
+
+    def measure(self) -> float:
+        """The length, area or volume of the lifted domain."""
+        return scales.graph_measure(self.problem.domain, self.probes[:, -1] if self.spec else None)
+
+    def check(self, evaluates: bool) -> None:
+        """Refuse a formula that is not finite somewhere on the domain."""
+        if self.spec and self.spec.formula:
+            _ = self.probes, self.points if evaluates else None
+
+    @cached_property
+    def _scale(self) -> scales.Scale | None:
+        if self.spec is None:
+            return None
+        factor = self.problem.numbers.real(self.spec.factor, "scale.factor")
+        unscaled = self._construction(self.spec)
+        return lambda points: midpoints(unscaled(points) * factor)
+
+    def _construction(self, spec: ScaleSpec) -> scales.Scale:
+        problem, numbers = self.problem, self.problem.numbers
+        if (text := spec.formula) is not None:
+            return lambda points: problem.sample(text, points, "scale", "point")
+        if problem.duplicate or len(problem.nodes) < 2:
+            cause = f"{spec.type} needs two or more nodes, all distinct"
+            raise SettingError("scale", cause, "Change the nodes, or give a formula.")
+        if spec.type == "monotone":
+            if numbers.d != 1:
+                raise SettingError("scale", "monotone is for one dimension", "Use `density`.")
+            return scales.monotone(problem.nodes, problem.domain[0])
+        if spec.type == "density":
+            steepness = float(numbers.positive(spec.steepness, "scale.steepness"))
+            decay = numbers.positive(spec.decay, "scale.decay", or_zero=True)
+            return scales.density_driven(problem.nodes, steepness, decay, numbers.arithmetic)
+        return self._first_fit(spec)
+
+    def _first_fit(self, spec: ScaleSpec) -> scales.Scale:
+        """An interpolant of the data, as in section 4.2 of the paper."""
+        nodes, values, numbers = self.problem.nodes, self.problem.values, self.problem.numbers
+        if values is None:
+            raise SettingError("scale", "a fit needs values", "Add `function` or `data`.")
+        kernel = build_kernel(spec.kernel, numbers, numbers.d, "scale.kernel")
+        shape = Shape.constant(numbers.positive(spec.shape or 1, "scale.shape"))
+        basis = Basis(kernel, nodes, shape, kernel.default_degree)
+
+        def scale(points: Array) -> Array:
+            if points is nodes:
+                return values
+            solution = solve(basis, values, points, Solver())
+            self.warning = self.warning or (solution.warning and f"scale: {solution.warning}")
+            return solution.values
+
+        return scale
+
+
+def lifting_of(problem: Problem, spec: ScaleSpec | None) -> Lifting:
+    """Shared by the cases of a problem that have the same scale."""
+    return problem.memo.setdefault(("scale", spec), Lifting(problem, spec))
