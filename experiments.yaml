@@ -4,4 +4,5 @@ include:
   - rbfcli/papers/fasshauer.yaml
   - rbfcli/papers/chiu.yaml
   - rbfcli/papers/bozzini.yaml
+  - rbfcli/papers/veiga.yaml
   - rbfcli/papers/remedies.yaml

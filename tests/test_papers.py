@@ -10,9 +10,10 @@ FIGURES = {
     "fasshauer": [5.1, 5.2, 5.3, 5.4, 5.5, 6.1, 6.2, 6.3, 7.1, 7.2, 7.3],
     "chiu": [2.1, 4.1, 4.2, 5.1, 6.1, 6.2, 6.3, 6.4],
     "bozzini": range(1, 20),
+    "veiga": range(1, 16),
     "remedies": [],
 }
-TABLES = {"chiu": [1.1], "bozzini": [1, 2, 3]}
+TABLES = {"chiu": [1.1], "bozzini": [1, 2, 3], "veiga": [3, 4]}
 
 
 @pytest.mark.parametrize("paper", FIGURES)

@@ -92,6 +92,27 @@ def init(
         write_starter(path, papers, force)
 
 
+@app.command()
+def train(
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The weights.")] = Path("weights.npz"),
+    kernel: Annotated[str | None, typer.Option(help="Default: inverse_multiquadric.")] = None,
+    stencil: Annotated[int | None, typer.Option(help="Nodes in a stencil. Default: 10.")] = None,
+    band: Annotated[
+        tuple[float, float] | None,
+        typer.Option(metavar="LOW HIGH", help="Of log10 of the condition. Default: 11 11.5."),
+    ] = None,
+    epochs: Annotated[int | None, typer.Option(help="The most passes. Default: 3000.")] = None,
+    seed: Annotated[int | None, typer.Option(help="Default: 0.")] = None,
+    overrides: options.Overrides = None,
+) -> None:
+    """Train a network for the shape rule `learned`."""
+    with guarded():
+        from rbfcli.cli import training
+
+        flags = {"kernel": kernel, "stencil": stencil, "seed": seed, "training.epochs": epochs}
+        training.train(out, flags | {"training.band": band and list(band)}, overrides or [])
+
+
 @app.command("list")
 def list_(
     what: Annotated[

@@ -8,8 +8,8 @@ from rbfcli.cli.terminal import say, show_table
 from rbfcli.engine.formula import FUNCTIONS
 from rbfcli.engine.functions import NAMED_FUNCTIONS
 from rbfcli.engine.kernels import FAMILIES, Kernel
+from rbfcli.engine.shapes import RULES
 from rbfcli.engine.shapes.distributions import LAWS
-from rbfcli.engine.shapes.rules import RULES
 from rbfcli.engine.solvers import METHODS
 from rbfcli.errors import InputError, choices
 from rbfcli.experiment.load import load

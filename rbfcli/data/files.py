@@ -83,10 +83,14 @@ def replacing(path: Path) -> Iterator[Path]:
         partial.unlink(missing_ok=True)
 
 
-def write_text(path: Path, text: str) -> None:
-    """Write UTF-8 atomically."""
+def write_bytes(path: Path, content: bytes) -> None:
+    """Write atomically."""
     with replacing(path) as partial:
-        partial.write_bytes(text.encode("utf-8", "replace"))
+        partial.write_bytes(content)
+
+
+def write_text(path: Path, text: str) -> None:
+    write_bytes(path, text.encode("utf-8", "replace"))
 
 
 def as_text_cell(text: str) -> str:

@@ -46,6 +46,15 @@ def matern(nu: Any, r: Any) -> Any:
     return np.where(flat, 1.0, 2 ** (1 - nu) / special.gamma(nu) * safe**nu * special.kv(nu, safe))
 
 
+def matern_slope(nu: Any, r: Any) -> Any:
+    """−2^(1−ν)/Γ(ν) · r^(ν−1) · K_(ν−1)(r), the derivative over r. For ν ≤ 1, r must not be 0."""
+    if nu > 1:
+        return matern(nu - 1, r) / (2 - 2 * nu)
+    if is_precise(r):  # by the recurrence of K_ν
+        return (matern(nu, r) - matern(nu + 1, r)) / (r * r) * (2 * nu)
+    return -(2 ** (1 - nu)) / special.gamma(nu) * r ** (nu - 1) * special.kv(nu - 1, r)
+
+
 def _precise_matern(nu: Any, r: Any) -> Any:
     if r == 0:
         return arb(1)

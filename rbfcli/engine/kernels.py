@@ -1,16 +1,17 @@
 """Radial kernels φ(r), where r is ε times the distance.
 
 A profile is written once, from `elementary`, and runs on doubles, in high precision and in
-compiled loops. To add a kernel, add a line to `FAMILIES`.
+compiled loops. To add a kernel, add an entry to `FAMILIES`.
 """
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any
 
 from rbfcli.engine.arithmetic import Array, Real
-from rbfcli.engine.elementary import cutoff, exp, log0, matern, sqrt
+from rbfcli.engine.elementary import cutoff, exp, log0, matern, matern_slope, sqrt
 from rbfcli.engine.errors import EngineError
 
 Profile = Callable[[Any, Any], Any]  # of r (or of s = r²) and the family's parameter p
@@ -25,54 +26,137 @@ class Family:
     name: str
     formula: str
     profile: Profile
+    slope: Profile  # φ′(r)/r
+    curvature: Profile | None = None  # φ″(r), if the kernel is twice differentiable at its centre
     squared: bool = False  # the profile takes s = r², which spares a square root
     order: int = 0
     parameter: str | None = None  # the name under which users give p
     scale_free: bool = False  # ε does not change the interpolant
     compact: bool = False  # zero for r ≥ 1; p is then 2 up to three dimensions and grows beyond
 
+    @cache  # noqa: B019 (families live as long as the program)
+    def derived(self, derivative: int) -> "Family":
+        """The family whose profile is this one's (0), its slope (1) or its curvature (2)."""
+        profile = (self.profile, self.slope, self.curvature)[derivative]
+        assert profile is not None
+        return replace(self, name=self.name + "_d" * derivative, profile=profile)
+
 
 _FAMILIES = [
-    Family("gaussian", "exp(-r^2)", lambda s, p: exp(-s), squared=True),
-    Family("multiquadric", "sqrt(1 + r^2)", lambda s, p: sqrt(1 + s), squared=True, order=1),
-    Family("inverse_multiquadric", "1/sqrt(1 + r^2)", lambda s, p: 1 / sqrt(1 + s), squared=True),
-    Family("inverse_quadratic", "1/(1 + r^2)", lambda s, p: 1 / (1 + s), squared=True),
+    Family(
+        "gaussian",
+        "exp(-r^2)",
+        lambda s, p: exp(-s),
+        lambda s, p: -2 * exp(-s),
+        lambda s, p: (4 * s - 2) * exp(-s),
+        squared=True,
+    ),
+    Family(
+        "multiquadric",
+        "sqrt(1 + r^2)",
+        lambda s, p: sqrt(1 + s),
+        lambda s, p: 1 / sqrt(1 + s),
+        lambda s, p: 1 / ((1 + s) * sqrt(1 + s)),
+        squared=True,
+        order=1,
+    ),
+    Family(
+        "inverse_multiquadric",
+        "1/sqrt(1 + r^2)",
+        lambda s, p: 1 / sqrt(1 + s),
+        lambda s, p: -1 / ((1 + s) * sqrt(1 + s)),
+        lambda s, p: (2 * s - 1) / ((1 + s) ** 2 * sqrt(1 + s)),
+        squared=True,
+    ),
+    Family(
+        "inverse_quadratic",
+        "1/(1 + r^2)",
+        lambda s, p: 1 / (1 + s),
+        lambda s, p: -2 / (1 + s) ** 2,
+        lambda s, p: (6 * s - 2) / (1 + s) ** 3,
+        squared=True,
+    ),
     Family(
         "generalized_multiquadric",
         "(1 + r^2)^beta",
         lambda s, p: (1 + s) ** p,
+        lambda s, p: (1 + s) ** (p - 1) * (2 * p),
+        lambda s, p: (1 + s) ** (p - 2) * (1 + s * (2 * p - 1)) * (2 * p),
         squared=True,
         parameter="beta",
     ),
-    Family("matern_c0", "exp(-r)", lambda r, p: exp(-r)),
-    Family("matern_c2", "(1 + r)*exp(-r)", lambda r, p: (1 + r) * exp(-r)),
-    Family("matern_c4", "(3 + 3*r + r^2)*exp(-r)", lambda r, p: (3 + r * (3 + r)) * exp(-r)),
+    Family("matern_c0", "exp(-r)", lambda r, p: exp(-r), lambda r, p: -exp(-r) / r),
+    Family(
+        "matern_c2",
+        "(1 + r)*exp(-r)",
+        lambda r, p: (1 + r) * exp(-r),
+        lambda r, p: -exp(-r),
+        lambda r, p: (r - 1) * exp(-r),
+    ),
+    Family(
+        "matern_c4",
+        "(3 + 3*r + r^2)*exp(-r)",
+        lambda r, p: (3 + r * (3 + r)) * exp(-r),
+        lambda r, p: -(1 + r) * exp(-r),
+        lambda r, p: (r * (r - 1) - 1) * exp(-r),
+    ),
     Family(
         "matern",
         "2^(1 - nu)/gamma(nu)*r^nu*besselk(nu, r)",
         lambda r, p: matern(p, r),
+        lambda r, p: matern_slope(p, r),
+        lambda r, p: matern(p, r) + matern_slope(p, r) * (2 * p - 1),
         parameter="nu",
     ),
-    Family("wendland_c0", "max(1 - r, 0)^p", lambda r, p: cutoff(r, p), compact=True),
+    Family(
+        "wendland_c0",
+        "max(1 - r, 0)^p",
+        lambda r, p: cutoff(r, p),
+        lambda r, p: -p * cutoff(r, p - 1) / r,
+        compact=True,
+    ),
     Family(
         "wendland_c2",
         "max(1 - r, 0)^(p + 2)*((p + 2)*r + 1)",
         lambda r, p: cutoff(r, p + 2) * ((p + 2) * r + 1),
+        lambda r, p: -(p + 2) * (p + 3) * cutoff(r, p + 1),
+        lambda r, p: (p + 2) * (p + 3) * cutoff(r, p) * ((p + 2) * r - 1),
         compact=True,
     ),
     Family(
         "wendland_c4",
         "max(1 - r, 0)^(p + 4)*((p + 3)*(p + 5)*r^2 + 3*(p + 4)*r + 3)",
         lambda r, p: cutoff(r, p + 4) * (((p + 3) * (p + 5) * r + 3 * (p + 4)) * r + 3),
+        lambda r, p: -(p + 5) * (p + 6) * cutoff(r, p + 3) * ((p + 3) * r + 1),
+        lambda r, p: (
+            (p + 5) * (p + 6) * cutoff(r, p + 2) * (((p + 3) * (p + 5) * r - (p + 2)) * r - 1)
+        ),
         compact=True,
     ),
-    Family("linear", "r", lambda r, p: r, order=1, scale_free=True),
-    Family("cubic", "r^3", lambda r, p: r * r * r, order=2, scale_free=True),
-    Family("quintic", "r^5", lambda r, p: r * r * r * r * r, order=3, scale_free=True),
+    Family("linear", "r", lambda r, p: r, lambda r, p: 1 / r, order=1, scale_free=True),
+    Family(
+        "cubic",
+        "r^3",
+        lambda r, p: r * r * r,
+        lambda r, p: 3 * r,
+        lambda r, p: 6 * r,
+        order=2,
+        scale_free=True,
+    ),
+    Family(
+        "quintic",
+        "r^5",
+        lambda r, p: r * r * r * r * r,
+        lambda r, p: 5 * r * r * r,
+        lambda r, p: 20 * r * r * r,
+        order=3,
+        scale_free=True,
+    ),
     Family(
         "thin_plate_spline",
         "r^2*log(r)",
         lambda s, p: s * log0(s) / 2,
+        lambda s, p: log0(s) + 1,
         squared=True,
         order=2,
         scale_free=True,
@@ -109,9 +193,15 @@ class Kernel:
         """The least tail that guarantees a solution; multiquadrics of order 1 need none."""
         return -1 if self.order == 1 and not self.family.scale_free else self.order - 1
 
-    def of_squared(self, s: Array) -> Array:
-        """φ(r) from s = r², in the precision of s."""
-        return self.family.profile(s if self.family.squared else sqrt(s), self.parameter)
+    @property
+    def has_laplacian(self) -> bool:
+        rough = self.family.parameter == "nu" and self.parameter <= 1
+        return self.family.curvature is not None and not rough
+
+    def of_squared(self, s: Array, derivative: int = 0) -> Array:
+        """φ(r), φ′(r)/r or φ″(r) from s = r², in the precision of s."""
+        family = self.family.derived(derivative) if derivative else self.family
+        return family.profile(s if family.squared else sqrt(s), self.parameter)
 
 
 def make_kernel(name: str, dimension: int, parameter: Real | None = None) -> Kernel:

@@ -1,12 +1,13 @@
 """Properties of a kernel matrix, without its tail."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from flint import acb_mat, arb
-from scipy.linalg import eig, eigvals, eigvalsh, svdvals
+from scipy.linalg import eig, eigvals, eigvalsh, inv, svdvals
 
 from rbfcli.engine.arithmetic import (
     Arithmetic,
@@ -23,6 +24,7 @@ from rbfcli.engine.arithmetic import (
     to_flint,
 )
 from rbfcli.engine.basis import Basis
+from rbfcli.engine.derivatives import GRADIENT, apply_operator
 from rbfcli.engine.factors import Factor
 from rbfcli.engine.factors.precise import PreciseFactor, determinant
 
@@ -59,6 +61,10 @@ class DoubleMatrix:
         values = eigvals(self.entries, check_finite=False)
         values = values[np.lexsort([-values.imag, -np.abs(values)])]
         return values.real, values.imag
+
+    @property
+    def inverse(self) -> Array:
+        return inv(self.entries, check_finite=False)
 
     @property
     def eigenvector_condition(self) -> Real:
@@ -103,6 +109,10 @@ class PreciseMatrix:
     def __init__(self, factor: PreciseFactor) -> None:
         self.factor, self.basis, self.digits = factor, factor.basis, factor.digits
         self.entries = factor.kernel_matrix
+
+    @property
+    def inverse(self) -> Array:
+        return self.factor.inverse
 
     def _eigen(self, matrix: Array, vectors: bool = False) -> Any:
         return acb_mat(to_flint(matrix)).eig(right=vectors, algorithm="approx")
@@ -163,6 +173,22 @@ class PreciseMatrix:
 
 
 KernelMatrix = DoubleMatrix | PreciseMatrix
+
+
+def condition_derivative(matrix: KernelMatrix) -> Any:
+    """d/dε of ‖K‖·‖K⁻¹‖ in the Frobenius norm; for several shapes, all grow as their median."""
+    basis, digits = matrix.basis, matrix.digits if matrix.basis.precise else None
+    with Arithmetic(digits).active():
+        offsets = np.moveaxis(basis.centres[:, None] - basis.centres, -1, 0)
+        gradients = apply_operator(replace(basis, degree=-1), basis.centres, GRADIENT)
+        change = midpoints((offsets * gradients).sum(axis=0))  # ε·dK/dε
+        entries, inverse = matrix.entries, matrix.inverse
+        size, inverse_size = norm(entries), norm(inverse)
+        inverse_change = product(product(inverse, change), inverse)
+        slope = np.sum(entries * change) * inverse_size / size
+        slope -= np.sum(inverse * inverse_change) * size / inverse_size
+        slope /= float(np.median(to_double(basis.shape.scales)))
+        return to_decimal(slope, 15) if digits else slope
 
 
 def matrix_of(factor: Factor) -> KernelMatrix:

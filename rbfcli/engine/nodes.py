@@ -27,6 +27,7 @@ AXIS_TYPES: dict[str, Callable[[int, Arithmetic], Array]] = {
     "chebyshev": _chebyshev,
     "chebyshev_zeros": _chebyshev_zeros,
 }
+GRID_TYPES = (*AXIS_TYPES, "boundary")  # those whose n counts the points per axis
 SCATTERED_TYPES = ("halton", "random", "spread")
 
 
@@ -111,3 +112,28 @@ def centre_and_radius(points: Array) -> tuple[Array, Array]:
     """The middle (d,) and the half widths (d,) of the points' box; 1 where it has no width."""
     low, high = bounding_box(to_double(points)).T
     return (low + high) / 2, np.where(high > low, (high - low) / 2, 1.0)
+
+
+def describe_point(point: Array) -> str:
+    coordinates = ", ".join(f"{x:.10g}" for x in to_double(point))
+    return f"x = {coordinates}" if len(point) == 1 else f"({coordinates})"
+
+
+def refine(axis: Array, times: int) -> Array:
+    """Rising points with the midpoint of each gap added, some times over."""
+    for _ in range(times):
+        axis = np.insert(axis, range(1, len(axis)), midpoints((axis[1:] + axis[:-1]) / 2))
+    return axis
+
+
+def on_faces(points: Array, box: Array) -> Array:
+    """Which points (n, d) lie on the lower and the upper face of each axis, as (n, d, 2)."""
+    slack = 1e-12 * (box[:, 1] - box[:, 0]) + 4e-16 * np.abs(box).max(axis=1)
+    return np.abs(points[:, :, None] - box) <= slack[:, None]
+
+
+def surface_grid(axes: Sequence[Array]) -> Array:
+    """The points of a tensor grid that lie on the faces of its box."""
+    inner = [axis[1:-1] for axis in axes]
+    faces = ([*inner[:i], axes[i][[0, -1]], *axes[i + 1 :]] for i in range(len(axes)))
+    return np.concatenate([tensor_product(face) for face in faces])

@@ -6,6 +6,7 @@ from functools import cache
 from itertools import combinations_with_replacement
 
 import numpy as np
+from numpy.polynomial import chebyshev
 
 from rbfcli.engine.arithmetic import Array, midpoints, to_double
 from rbfcli.engine.errors import EngineError
@@ -51,13 +52,16 @@ class Tail:
     def __len__(self) -> int:
         return len(self.powers)
 
-    def __call__(self, points: Array) -> Array:
-        """Values (k, m) at points (k, d)."""
+    def __call__(self, points: Array, along: int = 0, times: int = 0) -> Array:
+        """Values (k, m) at points (k, d), differentiated some times along one axis."""
         scaled = (points - self.centre) / self.radius
         table = [scaled * 0 + 1, scaled]
         for _ in range(1, self.powers.max(initial=0)):
             table.append(midpoints(2 * scaled * table[-1] - table[-2]))
         by_degree = np.stack(table, axis=-1)
+        for _ in range(times):
+            change = np.rint(chebyshev.chebder(np.eye(len(table))))
+            by_degree[:, along] = by_degree[:, along, :-1] @ change / self.radius[along]
         values = by_degree[:, 0, self.powers[:, 0]]
         for axis in range(1, points.shape[1]):
             values = values * by_degree[:, axis, self.powers[:, axis]]

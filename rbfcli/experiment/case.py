@@ -6,6 +6,7 @@ from pydantic import Field, PlainValidator, SerializeAsAny, model_validator
 
 from rbfcli.engine.arithmetic import Arithmetic
 from rbfcli.errors import SettingError
+from rbfcli.experiment.local import EquationSpec, Stencil, TrainingSpec
 from rbfcli.experiment.methods import Kernel, KernelSpec, Scale, Solver, SolverSpec
 from rbfcli.experiment.model import (
     AutoScalar,
@@ -84,9 +85,17 @@ class Case(Model):
     smoothing: AutoScalar = 0
     """As in SciPy's RBFInterpolator, or `auto` to choose it by cross-validation."""
     shape: Shape | None = None
-    """ε, or how to choose it. Default: `loocv`, or 1 for the kernels that ε does not affect."""
+    """ε, or how to choose it. Default: `loocv`; `condition` on stencils; 1 where ε is idle."""
     scale: Scale | None = None
     """Makes the kernel variably scaled: a formula c(x), or a named construction."""
+    stencil: Stencil | None = None
+    """The number of nearest nodes. Makes the method local, with the rule applied per stencil."""
+    oversampling: Annotated[Number, Field(ge=1, le=100)] | None = None
+    """Points per node: where an equation is imposed by least squares, or else errors measured."""
+    equation: EquationSpec | None = None
+    """What `kind: pde` solves. In a `field`, its solution is shown."""
+    training: TrainingSpec | None = None
+    """The options of `kind: training`, which also takes `kernel`, `stencil` and `seed`."""
     solver: Solver = SolverSpec()
     """A name, or a mapping with options. Default `auto`."""
     precision: Precision = "double"
@@ -107,8 +116,20 @@ class Case(Model):
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
-        if self.kind != "field":
-            self._refuse("is for `kind: field`", "Remove it.", "basis_function")
+        if self.kind == "training":
+            self.refuse_others(
+                "training", ("training", "kernel", "stencil", "seed", "trials"), "kind"
+            )
+            return self
+        self._refuse("is for `kind: training`", "Remove it.", "training")
+        if self.kind != "field" or self.stencil or self.equation:
+            self._refuse("is for a global `kind: field`", "Remove it.", "basis_function")
+        if self.kind in ("predictors", "spectrum"):
+            self._refuse(f"does not apply to `kind: {self.kind}`", "Remove it.", "stencil")
+        if self.equation or self.kind == "pde":
+            self._check_equation()
+        elif self.oversampling:
+            self._refuse("and `oversampling` exclude each other", "Remove one.", "evaluate")
         if self.data is None:
             self._refuse("needs `data`", "Remove it, or add `data`.", "test", "holdout")
             if self.nodes is None:
@@ -121,6 +142,21 @@ class Case(Model):
             other = self.one_of("test", "holdout")
             self._refuse(f"and `{other}` exclude each other", "Remove one.", "evaluate")
         return self
+
+    def _check_equation(self) -> None:
+        if not self.equation:
+            example = "equation: {type: poisson, source: 2, exact: x^2}"
+            raise SettingError("kind", "there is no equation", f"Add one, like {example}.")
+        if self.kind not in ("pde", "field"):
+            raise SettingError("equation", "this is for `kind: pde`", "Add that.")
+        others = (
+            "function",
+            "data",
+            "noise",
+            "scale",
+            *["precision"] * (self.precision != "double"),
+        )
+        self._refuse("does not apply to an equation", "Remove it.", *others)
 
     def _refuse(self, cause: str, remedy: str, *names: str) -> None:
         for name in self.given(*names):
@@ -138,7 +174,8 @@ class Case(Model):
 
     @property
     def is_random(self) -> bool:
-        return self.has_random_problem or bool(self.shape and self.shape.random)
+        drawn = self.kind == "training" or bool(self.shape and self.shape.random)
+        return drawn or self.has_random_problem
 
     def text(self, only: Any = None) -> str:
         """The settings, or some of them, as JSON that reads back to the same case."""

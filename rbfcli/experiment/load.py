@@ -140,6 +140,14 @@ def _parse_override(text: str) -> Block:
     return Block({key.strip(): parsed}, places={key.strip(): place})
 
 
+def settings_from(overrides: Sequence[str]) -> Block:
+    """The settings that some key=value texts give by themselves."""
+    settings = Block()
+    for text in overrides:
+        settings = overlay(settings, _parse_override(text), Place(text))
+    return settings
+
+
 def _experiment(document: Block, place: Place, quick: bool, overrides: list[Block]) -> Experiment:
     reduced = mapping(document, "quick", "{trials: 3, sweep.shape.n: 10}")
     for changes in [reduced] * quick + overrides:

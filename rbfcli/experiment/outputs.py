@@ -21,7 +21,16 @@ from rbfcli.experiment.model import (
 
 Scale = Literal["linear", "log", "symlog"]
 PlotType = Literal["line", "scatter", "bar", "histogram", "heatmap", "contour", "surface", "table"]
-RESERVED_NAMES = {"table", "summary", "selection", "pairs", "nodes", "stencils"}
+RESERVED_NAMES = {
+    "table",
+    "summary",
+    "selection",
+    "pairs",
+    "nodes",
+    "stencils",
+    "distances",
+    "network",
+}
 
 
 def _safe_name(name: str) -> str:

@@ -12,6 +12,7 @@ SHORTHANDS = {
     "shape": "rule",
     "mean": "rule",
     "scale": "type",
+    "stencil": "size",
 }
 # A mapping that brings one of these keys anew is another form of the setting, and replaces it.
 _FORMS = {
@@ -40,7 +41,11 @@ def assign(base: Block, key: str, value: Any, place: Place, literal: bool = Fals
             head = key
         dot, rest = key[len(head) :][:1], key[len(head) + 1 :]
     old, inner_literal = base.get(head), head in _LITERAL_KEYS
-    if isinstance(old, str) and head in SHORTHANDS and not literal:
+    if (
+        isinstance(old, int | str if head == "stencil" else str)
+        and head in SHORTHANDS
+        and not literal
+    ):
         old = Block({SHORTHANDS[head]: old}, places={SHORTHANDS[head]: base.places[head]})
     if dot:
         inner = old if isinstance(old, Block) else Block()

@@ -12,7 +12,7 @@ from rbfcli.experiment.model import check_scalar
 _RESERVED = {*FUNCTIONS, "sum", "pi", "e", "n", "d", "auto", "double"}
 _NOT_FORMULAS = {
     *("kind", "metrics", "data", "test", "file", "columns", "weights", "parameters"),
-    *("name", "type", "rule", "random", "method", "axes", "metric"),
+    *("name", "type", "rule", "random", "method", "axes", "metric", "layout"),
 }
 
 

@@ -1,5 +1,6 @@
 """The settings of the shape parameter."""
 
+import math
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, StrictBool, model_validator
@@ -7,10 +8,11 @@ from pydantic import BeforeValidator, Field, StrictBool, model_validator
 from rbfcli.engine.errors import EngineError
 from rbfcli.engine.formula import parse
 from rbfcli.engine.measures import MEASURES
+from rbfcli.engine.shapes import RULES
 from rbfcli.engine.shapes.distributions import LAWS
-from rbfcli.engine.shapes.rules import RULES
 from rbfcli.errors import SettingError
-from rbfcli.experiment.model import Function, Model, Scalar, Scalars, shorthand, word_from
+from rbfcli.experiment.local import Band, Weights
+from rbfcli.experiment.model import Function, Model, Number, Scalar, Scalars, shorthand, word_from
 
 ARC_LENGTH = "arc_length"
 _SPELLINGS = {name.replace("_", joint): name for name in [*LAWS, ARC_LENGTH] for joint in ("", "-")}
@@ -64,13 +66,20 @@ class ShapeSpec(Model):
     rule: RuleName | None = None
     """One of those that `rbf list rules` shows. A bare name means the same."""
     range: tuple[Scalar, Scalar] | None = None
-    """Where to search. Default: from 0.01/(extent of the nodes) to 5/(their median spacing)."""
+    """Where to search. Default: from 0.01/(extent of the nodes) to 5/(their median spacing); on
+    stencils, the 24 shapes of `rippa`."""
     candidates: tuple[Scalar, ...] | None = Field(default=None, min_length=1)
     """Shapes to compare, in place of a search."""
     stable: StrictBool = False
     """Stay where Cholesky's factorisation succeeds."""
     metric: MeasureName = "rms_error"
     """The error that `best` minimises."""
+    band: Band | None = None
+    """Where `condition`, or a fallback, puts log10 of the condition. Default [11, 11.5]."""
+    threshold: Annotated[Number, Field(gt=0)] = math.inf
+    """A shape that gives a larger log10 of the condition is replaced by `condition`'s."""
+    weights: Weights | None = None
+    """For `learned`. Default: those shipped, for `inverse_multiquadric` on 10 nodes."""
     random: LawName | None = None
     """`uniform`, `log_uniform`, `log_normal`, `chi_squared`, `gamma` or `arc_length`."""
     axes: Literal["isotropic", "per_axis", "rotated"] = "isotropic"

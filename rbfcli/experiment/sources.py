@@ -1,7 +1,7 @@
 """Where points and values come from: node sets and data files."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -14,6 +14,7 @@ from pydantic import (
     model_validator,
 )
 
+from rbfcli.data.files import read_bytes
 from rbfcli.data.layout import Sheet
 from rbfcli.data.tables import (
     Column,
@@ -23,7 +24,7 @@ from rbfcli.data.tables import (
     numeric_columns,
     read_sheet,
 )
-from rbfcli.engine.nodes import AXIS_TYPES, SCATTERED_TYPES
+from rbfcli.engine.nodes import GRID_TYPES, SCATTERED_TYPES
 from rbfcli.errors import SettingError
 from rbfcli.experiment.model import (
     Count,
@@ -62,6 +63,13 @@ class Attachments:
             self._known[key] = self.add(table, repr(table.values.shape), table.values.tobytes())
         return self._known[key]
 
+    def read_once(self, path: Path, parse: Callable[[bytes], Any]) -> str:
+        """Read and parse a whole file, and return its hash."""
+        if (path,) not in self._known:
+            content = read_bytes(path)
+            self._known[path,] = self.add(parse(content), "file", content)
+        return self._known[path,]
+
     def add(self, content: Any, kind: str, data: bytes) -> str:
         """Keep something under the hash of its bytes."""
         digest = hashlib.sha256(kind.encode() + data).hexdigest()[:32]
@@ -97,7 +105,7 @@ ColumnName = Annotated[
     Column, PlainValidator(_column, json_schema_input_type=Column), SerializeAsAny()
 ]
 ColumnNames = Annotated[tuple[ColumnName, ...], one_or_more(ColumnName)]
-NodeType = Annotated[str, word_from("node type", [*AXIS_TYPES, *SCATTERED_TYPES])]
+NodeType = Annotated[str, word_from("node type", [*GRID_TYPES, *SCATTERED_TYPES])]
 
 
 class Attached(Model):
@@ -156,9 +164,12 @@ class NodeSet(TableFile):
     """Points: generated, listed, read from a file, or a union of such sets."""
 
     type: NodeType | None = None
-    """`grid`, `chebyshev` (with ends), `chebyshev_zeros`, `halton`, `random`, or `spread`."""
+    """`grid`, `chebyshev` (with ends), `chebyshev_zeros`, `boundary` (a grid's outer points),
+    `halton`, `random`, or `spread` (each as far as can be from those before)."""
     n: Scalars = ()
-    """Points per axis for the first three types (one number, or one per axis); else in all."""
+    """Points per axis for the first four types (one number, or one per axis); else in all."""
+    refine: Annotated[Whole, Field(le=30)] = 0
+    """For those types, how many times to add the midpoint of each gap."""
     skip: Whole | None = None
     """Halton points to pass over. Default 0; evaluation points go on where Halton nodes end."""
     trial: Count | None = None
@@ -182,6 +193,7 @@ class NodeSet(TableFile):
                 "n",
                 "domain",
                 "density",
+                *["refine"] * (self.type in GRID_TYPES),
                 *["skip"] * (self.type == "halton"),
                 *["trial"] * (self.type == "random"),
             ],
@@ -192,7 +204,7 @@ class NodeSet(TableFile):
             raise SettingError("n", "the number of points is missing", "Add it, as in `n: 20`.")
         if not getattr(self, form):
             raise SettingError(form, "the list is empty", "Give at least one.")
-        if len(self.n) > 1 and self.type not in AXIS_TYPES:
+        if len(self.n) > 1 and self.type not in GRID_TYPES:
             raise SettingError("n", f"{self.type} points take one number", "Give their total.")
         if self.file and info.context is not None:
             self.attach(info.context.columns(self, self.columns or None))

@@ -14,7 +14,18 @@ from rbfcli.experiment.model import Count, Finite, Model, Positive, validate
 from rbfcli.experiment.overrides import overlay, without_swept
 
 MAX_CASES = 1_000_000
-_COUNTS = {"n", "degree", "stencil", "terms", "precision", "seed", "trials", "dimension"}
+_COUNTS = {
+    "n",
+    "degree",
+    "stencil",
+    "terms",
+    "precision",
+    "seed",
+    "trials",
+    "dimension",
+    "size",
+    "refine",
+}
 
 
 class Span(Model):

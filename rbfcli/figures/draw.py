@@ -107,6 +107,7 @@ def make_figure(
     grow = 1.25 if len(panels) == 1 else 1.0 if columns < 3 else 0.88
     figure = Figure(layout="constrained")
     figure.set_size_inches(grow * PANEL_INCHES[0] * columns, grow * PANEL_INCHES[1] * rows)
+    drawn: list[Any] = []
     for i, panel in enumerate(panels, 1):
         kind = panel.plot.type
         axes = figure.add_subplot(rows, columns, i, projection="3d" if kind == "surface" else None)
@@ -115,8 +116,12 @@ def make_figure(
             ratio = axes.get_data_ratio()
             axes.set_aspect("equal" if 0.4 < ratio < 2.5 else "auto")
         axes.set_title(panel.title)
+        drawn.append(axes)
+    for axes, panel in zip(drawn, panels, strict=True):
         if _clashes(panel, panels):
-            axes.legend(panel.legend.values(), panel.legend, fontsize=8.5, frameon=True)
+            across = 1 + len(panel.legend) // 8
+            look = {"fontsize": 8.5 - (across > 1), "frameon": True, "columnspacing": 0.8}
+            axes.legend(panel.legend.values(), panel.legend, ncols=across, **look)
     entries = {k: v for p in panels if not _clashes(p, panels) for k, v in p.legend.items()}
     _legend(figure, entries | {k: v for panel in panels for k, v in panel.key.items()})
     if plot.title:

@@ -239,7 +239,7 @@ experiments:
       x: nodes.n
       y: rms_error
       series: shape.variance
-      ylim: [1e-14, 1e3]
+      ylim: [1e-10, 1e2]
       panels:
         - {where: {variant: constant}, series: parameters.c, title: '(a) $\varepsilon = c \log n$'}
         - {where: {variant: anisotropic}, title: (b) random shapes per axis}

@@ -1,11 +1,13 @@
 """Write an experiment's folder: tables, figures and run.json."""
 
+import base64
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from rbfcli.data.files import write_bytes
 from rbfcli.data.results import Table
 from rbfcli.errors import InputError, KeyPath, SettingError
 from rbfcli.experiment.load import Experiment
@@ -17,7 +19,7 @@ from rbfcli.runner.plan import Plan
 from rbfcli.runner.provenance import describe, read_record, write_record
 from rbfcli.runner.tables import assemble
 from rbfcli.studies import STUDIES, Result
-from rbfcli.studies.base import FAILED
+from rbfcli.studies.base import FAILED, FILES
 
 
 @dataclass
@@ -73,6 +75,12 @@ def write_tables(plan: Plan, results: Mapping[str, Result], outcome: Outcome) ->
     tables = assemble(plan, results)
     for name, table in tables.items():
         table.write(outcome.folder / f"{name}.csv")
+    outcome.files = [f"{name}.csv" for name in tables]
+    for number, task in enumerate(plan.tasks, 1):
+        for name, content in results[task.key].rows.get(FILES, ()):
+            name = name.replace(".", f"-{number}." if len(plan.tasks) > 1 else ".")
+            write_bytes(outcome.folder / name, base64.b64decode(content))
+            outcome.files.append(name)
     failures = Counter(r.message for t in plan.tasks if (r := results[t.key]).status == FAILED)
     outcome.problems += [f"{count:,} failed: {cause}" for cause, count in failures.most_common(3)]
     statuses = Counter(results[task.key].status for task in plan.tasks)
@@ -84,7 +92,6 @@ def finish(experiment: Experiment, record: dict[str, Any], outcome: Outcome) -> 
     tables = record.pop("_tables")
     outcome.statuses = Counter(record["cases"])
     plots = _plots(experiment, record, tables)
-    outcome.files = [f"{name}.csv" for name in tables]
     _draw(plots, tables, record, outcome)
     for expectation in experiment.heading.expect:
         try:

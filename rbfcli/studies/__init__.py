@@ -9,7 +9,7 @@ from rbfcli.data.results import format_cell
 from rbfcli.engine.errors import EngineError
 from rbfcli.errors import InputError, SettingError, choices
 from rbfcli.experiment.case import Case
-from rbfcli.studies import convergence, field, predictors, spectrum
+from rbfcli.studies import convergence, fallback, field, predictors, spectrum, training
 from rbfcli.studies.base import FAILED, ILL_CONDITIONED, OK, Job, Outline, Study
 
 STUDIES = {
@@ -17,6 +17,9 @@ STUDIES = {
     "predictors": predictors.STUDY,
     "spectrum": spectrum.STUDY,
     "field": field.STUDY,
+    "fallback": fallback.STUDY,
+    "pde": convergence.PDE_STUDY,
+    "training": training.STUDY,
 }
 
 

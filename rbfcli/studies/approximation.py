@@ -1,19 +1,27 @@
-"""One global approximation. Each part is computed when a metric first asks for it."""
+"""One approximation on all nodes at once. Each part is computed when a metric first asks for it."""
 
 import importlib
 import time
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
+
+import numpy as np
 
 from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.basis import Basis, Shape
 from rbfcli.engine.bounds import has_equal_distances
 from rbfcli.engine.criteria import CRITERIA, Criteria
+from rbfcli.engine.errors import EngineError
 from rbfcli.engine.factors import Factor, factorise, sound_factor
 from rbfcli.engine.factors.base import trust_warning
 from rbfcli.engine.matrix import DoubleMatrix, KernelMatrix, matrix_of
+from rbfcli.engine.shapes import RULES
+from rbfcli.engine.shapes.per_stencil import choose_shapes, whole_set
+from rbfcli.engine.shapes.rules import Options
 from rbfcli.engine.smoothing import SmoothingPath
 from rbfcli.engine.solvers import METHODS, Solution, solve
+from rbfcli.engine.stencils.batch import Batch
 from rbfcli.errors import SettingError
 from rbfcli.studies.base import Job
 from rbfcli.studies.method import make_solver, plain_basis, require_tail, shape_spec
@@ -39,9 +47,14 @@ class Approximation:
         self._chooser = ShapeChooser(job, self.problem, self.lifting, self.plain, self.solver)
         self.solve_seconds = 0.0
 
+    @property
+    def size(self) -> int:
+        """The nodes in one system."""
+        return len(self.plain.centres)
+
     def check(self, solves: bool) -> None:
         """Raise `SettingError` for whatever is wrong that shows without solving."""
-        shape = self._chooser.check(self.shape_spec)
+        shape = self._chooser.check(self.shape_spec, self.size)
         self.lifting.check(solves)
         if self.case.smoothing == "auto" and shape and not shape.shared:
             cause = "`auto` needs one shape for all centres"
@@ -61,6 +74,10 @@ class Approximation:
         importlib.import_module("scipy.optimize")
         basis = replace(self.plain, centres=self.plain.centres[:1], degree=-1)
         basis.evaluate(basis.matrix(), basis.centres)
+        if (rule := RULES.get(self.shape_spec.rule or "")) and rule.choose is None:
+            first = Batch(self.plain, np.arange(min(self.size, 10))[None])
+            with suppress(EngineError):
+                choose_shapes(whole_set(first), rule, Options())
 
     @property
     def values(self) -> Array:
@@ -78,15 +95,24 @@ class Approximation:
         return points
 
     @property
-    def exact(self) -> Array:
-        if self.problem.exact is None:
-            remedy = "Add `holdout: 0.25` or `test`." if self.case.data else "Add `function`."
-            raise SettingError("metrics", "there is nothing to measure an error against", remedy)
+    def known(self) -> Array | None:
+        """The true values at the evaluation points, if there are any."""
         return self.problem.exact
+
+    @property
+    def exact(self) -> Array:
+        if self.known is None:
+            remedy = "Add `holdout: 0.25` or `test`." if self.case.data else "Add `function`."
+            remedy = "Add equation.exact." if self.case.equation else remedy
+            raise SettingError("metrics", "there is nothing to measure an error against", remedy)
+        return self.known
+
+    def _choose(self) -> Chosen:
+        return self._chooser.choose(self.shape_spec)
 
     @cached_property
     def chosen(self) -> Chosen:
-        chosen = self._chooser.choose(self.shape_spec)
+        chosen = self._choose()
         self.job.notes.append(chosen.note)
         self.job.warn(chosen.warning)
         return chosen
@@ -100,12 +126,16 @@ class Approximation:
         smoothing, _ = SmoothingPath(basis, self.values).best(rule if rule in CRITERIA else "loocv")
         return replace(basis, smoothing=smoothing)
 
-    @cached_property
-    def solution(self) -> Solution:
+    def _solve(self) -> Solution:
         basis, points = self.basis, self.points
         start = time.perf_counter()
         solution = solve(basis, self.values, points, self.solver)
         self.solve_seconds = time.perf_counter() - start
+        return solution
+
+    @cached_property
+    def solution(self) -> Solution:
+        solution = self._solve()
         self.job.warn(solution.warning)
         if solution.warning and solution.factor and solution.method == "direct":
             self._explain_singular(solution.factor)
@@ -154,6 +184,11 @@ class Approximation:
         if self.basis.degree < 0:
             return matrix_of(self.factor)
         return matrix_of(self._sound(factorise(replace(self.basis, degree=-1))))
+
+    @cached_property
+    def log10_conditions(self) -> Array:
+        """Of each system's kernel matrix, in the Frobenius norm."""
+        return np.array([float(self.matrix.log10_frobenius_condition)])
 
     @cached_property
     def working_matrix(self) -> KernelMatrix:

@@ -1,5 +1,6 @@
 """What every kind of study provides."""
 
+import base64
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -12,8 +13,14 @@ from rbfcli.experiment.outputs import Plot
 
 OK, ILL_CONDITIONED, FAILED = "ok", "ill_conditioned", "failed"
 
+FILES = "_files"  # among a case's rows: those that are whole files, made by `as_file`
+
 Columns = dict[str, list[str]]  # of each table that a case adds rows to; "table" is the main one
 Rows = dict[str, list[list[Any]]]
+
+
+def as_file(name: str, content: bytes) -> list[str]:
+    return [name, base64.b64encode(content).decode()]
 
 
 @dataclass

@@ -1,8 +1,9 @@
-"""Check a global approximation, and estimate its time and memory.
+"""Check an approximation, and estimate its time and memory.
 
 The estimates batch cases and refuse those that cannot fit. They may be off by a factor of a few.
 """
 
+import math
 from collections.abc import Sequence
 
 from rbfcli.studies.approximation import Approximation
@@ -19,6 +20,8 @@ def checked_outline(
     check_metrics(metrics, a)
     needs = {also, *(METRICS[name].needs for name in metrics)}
     solves, searches = bool(needs & {"exact", "solution"}), a.shape_spec.searches
+    if a.case.stencil or a.case.equation:
+        return _local_outline(a, solves, columns, rows)
     n, d = a.plain.centres.shape
     m = len(a.problem.points) if solves else 0
     size = n if needs - {"nodes"} or searches else 0
@@ -39,3 +42,17 @@ def checked_outline(
     return Outline(
         columns, seconds * (_SEARCH_STEPS if searches else 1) + 1e-5 * rows, memory, size, rows
     )
+
+
+def _local_outline(a: Approximation, solves: bool, columns: Columns, rows: int) -> Outline:
+    n, d = a.plain.centres.shape
+    points = n * (a.case.oversampling or 1) if a.case.equation else len(a.problem.points)
+    entries, steps = (n + points) * a.size, 24 if a.shape_spec.searches else 1
+    seconds = 2e-3 + entries * (2e-7 + 2e-10 * a.size**2) * steps + 1e-5 * rows
+    memory = 24 * entries + 16 * (d + 8) * (n + points) + 100 * a.size**2 + 400 * rows
+    if a.case.equation:  # the sparse factors
+        fill = n * a.size * (1 if d == 1 else math.log2(n) if d == 2 else 3 * n ** (1 / 3))
+        seconds, memory = seconds + 3e-7 * fill, memory + 12 * fill
+    a.job.require_memory(memory)
+    a.check(solves)
+    return Outline(columns, seconds, memory, 0, rows)

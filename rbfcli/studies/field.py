@@ -14,6 +14,7 @@ from rbfcli.errors import SettingError
 from rbfcli.experiment.outputs import Plot
 from rbfcli.studies.approximation import Approximation
 from rbfcli.studies.base import Job, Outline, Rows, Study
+from rbfcli.studies.dispatch import approximation_of
 from rbfcli.studies.estimates import checked_outline
 from rbfcli.studies.metrics import measure
 from rbfcli.studies.numbers import blame
@@ -22,14 +23,20 @@ _EXPANDING = ("qr", "qr_regression")
 
 
 def _outline(job: Job) -> Outline:
-    a = Approximation(job)
+    a = approximation_of(job)
     names = list(job.case.metrics or ())
-    _ = a.problem.exact
+    _ = a.known
     axes = [f"x{axis + 1}" for axis in range(a.problem.numbers.d)]
     axes += ["scale"] * (job.case.scale is not None)
     columns = {"table": [*axes, "value", "exact", *names], "nodes": [*axes, "value"]}
     if job.case.basis_function is None:
-        return checked_outline(a, names, columns, "solution", len(a.problem.points))
+        return checked_outline(
+            a,
+            names,
+            columns,
+            "solution",
+            len(a.points) if job.case.equation else len(a.problem.points),
+        )
     if job.case.basis_function > len(a.problem.nodes):
         cause = f"there are only {len(a.problem.nodes)} basis functions"
         raise SettingError("basis_function", cause, "Add nodes.")
@@ -50,10 +57,10 @@ def _basis_function(a: Approximation, number: int) -> Array:
 
 
 def _run(job: Job) -> Rows:
-    a = Approximation(job)
+    a = approximation_of(job)
     problem = a.problem
     metrics = measure(job.case.metrics or (), a)
-    exact = [None] * len(problem.points) if problem.exact is None else problem.exact
+    exact = [None] * len(a.points) if a.known is None else a.known
     number = job.case.basis_function
     values = a.solution.values if number is None else _basis_function(a, number)
     given = [None] * len(problem.nodes) if problem.values is None else problem.values

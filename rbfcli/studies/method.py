@@ -22,7 +22,16 @@ def shape_spec(case: Case) -> ShapeSpec:
     if case.shape is not None:
         return case.shape
     idle = FAMILIES[case.kernel.name].scale_free or case.solver.method == "polynomial"
-    return ShapeSpec(value=1) if idle else ShapeSpec(rule="loocv")
+    if idle:
+        return ShapeSpec(value=1)
+    return ShapeSpec(rule="condition" if case.stencil or case.equation else "loocv")
+
+
+def require_steerable(kernel: Kernel, key: str) -> None:
+    """Refuse a kernel whose condition does not rise steadily as ε falls."""
+    if kernel.family.scale_free or kernel.order > 1:
+        cause = f"the condition of the {kernel.name} kernel cannot be steered by its shape"
+        raise SettingError(key, cause, "Use a Gaussian, (inverse) multiquadric or Matérn kernel.")
 
 
 def build_kernel(spec: KernelSpec, numbers: Numbers, dimension: int, key: str = "kernel") -> Kernel:

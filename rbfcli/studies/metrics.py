@@ -10,12 +10,14 @@ import numpy as np
 from rbfcli.engine import measures
 from rbfcli.engine.arithmetic import to_double
 from rbfcli.engine.bounds import largest_singular_value_bound, log10_gaussian_condition_bound
-from rbfcli.engine.matrix import KernelMatrix
+from rbfcli.engine.matrix import KernelMatrix, condition_derivative
 from rbfcli.engine.nodes import nearest_distances
 from rbfcli.engine.scales import fill_distance
+from rbfcli.engine.shapes.condition import DEFAULT_BAND
 from rbfcli.errors import SettingError, choices
 from rbfcli.studies.approximation import Approximation
 from rbfcli.studies.scale import lifting_of
+from rbfcli.studies.shape import rule_options
 
 
 class Metric(NamedTuple):
@@ -34,7 +36,7 @@ def _error(name: str) -> Callable[[Approximation], Any]:
 
 
 def _epsilon(a: Approximation) -> Any:
-    scales = a.basis.shape.scales
+    scales = a.chosen.shape.scales
     return scales.item() if scales.size == 1 else float(np.median(to_double(scales)))
 
 
@@ -50,6 +52,12 @@ def _working(a: Approximation) -> KernelMatrix:
 
 def _detail(name: str) -> Callable[[Approximation], Any]:
     return lambda a: a.solution.details.get(name)
+
+
+def _in_band(a: Approximation) -> float:
+    spec = a.shape_spec
+    low, high = rule_options(spec, a.problem, a.job).target_band if spec.rule else DEFAULT_BAND
+    return float(np.mean((low <= a.log10_conditions) & (a.log10_conditions <= high)))
 
 
 def _seconds(a: Approximation) -> float:
@@ -87,6 +95,25 @@ METRICS = {
         r"$\log_{10}\kappa_F$",
         lambda a: a.matrix.log10_frobenius_condition,
         "matrix",
+    ),
+    "cond_derivative": Metric(
+        "derivative of the Frobenius-norm condition by ε (eq. 21 of Han Veiga and Nassajian "
+        "Mojarrad)",
+        r"$d\kappa_F/d\varepsilon$",
+        lambda a: condition_derivative(a.matrix),
+        "matrix",
+    ),
+    "in_band": Metric(
+        "share of stencils whose log10_cond_frobenius lies in the band",
+        "share in the band",
+        _in_band,
+        "matrix",
+    ),
+    "fallback_rate": Metric(
+        "share of stencils whose shape passed the threshold and was replaced",
+        "fallback rate",
+        lambda a: float(a.chosen.stencils.corrected.mean()) if a.chosen.stencils else 0.0,
+        "nodes",
     ),
     "log10_cond_bound": Metric(
         "log10 of the bound on the Gaussian's condition from the separation distance",
@@ -134,6 +161,18 @@ METRICS = {
     "node_count": Metric(
         "number of nodes", "number of nodes", lambda a: len(a.plain.centres), "nodes"
     ),
+    "spacing": Metric(
+        "mean distance from a node to the nearest other",
+        "spacing $h$",
+        lambda a: nearest_distances(a.problem.nodes).mean(),
+        "nodes",
+    ),
+    "order": Metric(
+        "observed order of the error in `spacing`, since the row before in the sweep of the nodes",
+        "observed order",
+        lambda a: None,  # filled in once all rows are known
+        "nodes",
+    ),
     "separation_distance": Metric(
         "least distance between two nodes",
         "separation distance $q$",
@@ -176,6 +215,12 @@ METRICS = {
         _detail("terms"),
         "solution",
     ),
+    "shape_seconds": Metric(
+        "time to choose the shape",
+        "time to choose the shape (s)",
+        lambda a: a.chosen.seconds,
+        "nodes",
+    ),
     "seconds": Metric(
         "time to choose the shape, solve and evaluate", "time (s)", _seconds, "solution"
     ),
@@ -193,6 +238,8 @@ def check_metrics(names: Sequence[str], approximation: Approximation) -> None:
         if metric.kernel not in (None, approximation.case.kernel.name):
             cause = f"{name} holds for the {metric.kernel} kernel only"
             raise SettingError(("metrics", i), cause, "Remove it.")
+        if metric.needs == "values" and (approximation.case.stencil or approximation.case.equation):
+            raise SettingError(("metrics", i), f"{name} is not defined on stencils", "Remove it.")
         if metric.needs in ("exact", "solution", "values"):
             _ = approximation.values
         if metric.needs == "exact":
@@ -206,7 +253,7 @@ def solves(names: Sequence[str]) -> bool:
 
 def measure(names: Sequence[str], approximation: Approximation) -> list[Any]:
     """The metrics' values."""
-    if "seconds" in names:  # load the compiled loops before the clock starts
+    if {"seconds", "shape_seconds"} & set(names):  # load the compiled loops before the clock starts
         approximation.warm_up()
     if solves(names):  # first, so that the other metrics find its factorisation
         _ = approximation.solution

@@ -9,6 +9,7 @@ import numpy as np
 from rbfcli.engine import density, nodes
 from rbfcli.engine.arithmetic import DOUBLE, Arithmetic, Array, is_finite, to_double
 from rbfcli.engine.functions import axis_of, function_formula, sample
+from rbfcli.engine.nodes import describe_point
 from rbfcli.engine.scales import probe_points
 from rbfcli.errors import SettingError
 from rbfcli.experiment.sources import NodeSet
@@ -34,11 +35,6 @@ def build_domain(typed: Any, numbers: Numbers, key: str) -> Array:
     if not all(low < high and math.isfinite(float(high - low)) for low, high in box):
         raise SettingError(key, "an interval is empty or reversed", "Give [a, b] with a < b.")
     return np.repeat(box, numbers.d, axis=0) if len(box) == 1 else box
-
-
-def describe_point(point: Array) -> str:
-    coordinates = ", ".join(f"{x:.10g}" for x in to_double(point))
-    return f"x = {coordinates}" if len(point) == 1 else f"({coordinates})"
 
 
 def sample_finite(
@@ -104,11 +100,13 @@ class PointBuilder:
     def _even(
         self, spec: NodeSet, index: int, counts: list[int], box: Array, arithmetic: Arithmetic
     ) -> Array:
-        if spec.type in nodes.AXIS_TYPES:
-            pairs = zip(counts, box, strict=True)
-            return nodes.tensor_product(
-                [nodes.axis_points(spec.type, *p, arithmetic) for p in pairs]
-            )
+        if spec.type in nodes.GRID_TYPES:
+            kind = spec.type if spec.type in nodes.AXIS_TYPES else "grid"
+            axes = [
+                nodes.refine(nodes.axis_points(kind, count, interval, arithmetic), spec.refine)
+                for count, interval in zip(counts, box, strict=True)
+            ]
+            return nodes.tensor_product(axes) if kind == spec.type else nodes.surface_grid(axes)
         if spec.type == "halton":
             skip = self.halton_skip if spec.skip is None else min(spec.skip, 10**12)
             return nodes.into_box(nodes.halton(counts[0], len(box), arithmetic, skip), box)
@@ -130,7 +128,7 @@ class PointBuilder:
             return density.spread(counts[0], probes, weights)
         if len(box) == 1:
             return density.warp(self._even(spec, index, counts, box, DOUBLE), probes, weights)
-        if spec.type in nodes.AXIS_TYPES:
+        if spec.type in nodes.GRID_TYPES:
             cause = "a grid can follow a density in one dimension only"
             raise SettingError(key, cause, "Use `spread`, `halton` or `random`.")
         taller = np.vstack([box, [0, 1]])
@@ -140,18 +138,18 @@ class PointBuilder:
 
     def _counts(self, spec: NodeSet, dimension: int) -> list[int]:
         key = f"{self.key}.n"
-        counts = [self.numbers.whole(count, key) for count in spec.n]
-        if spec.type in nodes.AXIS_TYPES and len(counts) == 1:
+        counts = [self.numbers.whole(count, key, 1 + (spec.type == "boundary")) for count in spec.n]
+        if spec.type in nodes.GRID_TYPES and len(counts) == 1:
             counts *= dimension
-        elif spec.type in nodes.AXIS_TYPES and len(counts) != dimension:
+        elif spec.type in nodes.GRID_TYPES and len(counts) != dimension:
             raise SettingError(
                 key, f"{len(counts)} counts for {dimension} axes", "Give one, or one per axis."
             )
         limit = MAX_COORDINATES // dimension // (self.numbers.arithmetic.digits or 1)
-        if math.prod(counts) > limit:
+        if (total := math.prod((count - 1) * 2**spec.refine + 1 for count in counts)) > limit:
             raise SettingError(
                 key,
-                f"{math.prod(counts):,} points are past the limit of {limit:,}",
+                f"{total:,} points are past the limit of {limit:,}",
                 "Use fewer." + " For this type, n counts the points per axis." * (len(counts) > 1),
             )
         return counts

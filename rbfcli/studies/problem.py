@@ -10,7 +10,13 @@ import numpy as np
 from rbfcli.data.layout import describe_lines
 from rbfcli.engine.arithmetic import Array, midpoints
 from rbfcli.engine.functions import NAMED_FUNCTIONS
-from rbfcli.engine.nodes import bounding_box, first_occurrence
+from rbfcli.engine.nodes import (
+    bounding_box,
+    describe_point,
+    first_occurrence,
+    on_faces,
+    surface_grid,
+)
 from rbfcli.errors import SettingError
 from rbfcli.experiment.case import MAX_DIMENSION, Case
 from rbfcli.experiment.sources import NodeSet
@@ -19,7 +25,6 @@ from rbfcli.studies.numbers import Numbers, generator
 from rbfcli.studies.points import (
     PointBuilder,
     build_domain,
-    describe_point,
     listed_dimension,
     sample_finite,
 )
@@ -35,6 +40,8 @@ _KEYS = {
     "evaluate",
     "noise",
     "precision",
+    "oversampling",
+    "equation",
 }
 _KEPT = 8  # problems; the runner sends cases that share one together
 _recent: OrderedDict[str, "Problem"] = OrderedDict()
@@ -60,7 +67,11 @@ class Problem:
             return self.held_out[0]
         case, d = self.job.case, self.numbers.d
         size = {1: 1000, 2: 50, 3: 15}.get(d)
-        spec = case.evaluate or NodeSet(type="grid" if size else "halton", n=(size or 4000,))
+        total = round(case.oversampling * len(self.nodes)) if case.oversampling else 0
+        size = round(total ** (1 / d)) if size and total else size
+        spec = case.evaluate or NodeSet(
+            type="grid" if size else "halton", n=(size or total or 4000,)
+        )
         halton = case.nodes and any(part.type == "halton" for part in case.nodes.parts())
         skip = len(self.nodes) if halton else 0
         return PointBuilder(self.job, "evaluate", self.numbers, self.domain, skip).build(spec)
@@ -119,6 +130,8 @@ def _build(job: Job) -> Problem:
         lines = job.files[case.nodes.content].lines if case.nodes.file else None
     else:
         nodes, values, lines, held_out = _measurements(job, numbers)
+    if case.equation and not case.equation.on_boundary and domain is not None:
+        nodes = _with_boundary(nodes, domain)
     numbers = Numbers(arithmetic, d, len(nodes))
     problem = Problem(job, numbers, bounding_box(nodes) if domain is None else domain, nodes)
     problem.held_out, problem.duplicate = held_out, _duplicate(nodes, lines)
@@ -133,6 +146,16 @@ def _build(job: Job) -> Problem:
         values = midpoints(values + draws * size)
     problem.values = values
     return problem
+
+
+def _with_boundary(nodes: Array, domain: Array) -> Array:
+    """Nodes of which none lies on the domain's faces get a boundary of their own spacing."""
+    if on_faces(nodes, domain).any():
+        return nodes
+    widths = domain[:, 1] - domain[:, 0]
+    counts = np.ceil(widths * (len(nodes) / widths.prod()) ** (1 / len(widths))).astype(int) + 1
+    axes = [np.linspace(a, b, count) for (a, b), count in zip(domain, counts, strict=True)]
+    return np.vstack([nodes, surface_grid(axes)])
 
 
 def _measurements(job: Job, numbers: Numbers) -> tuple[Array, Array, Array, Any]:

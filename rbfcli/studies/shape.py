@@ -8,14 +8,18 @@ import numpy as np
 
 from rbfcli.engine.arithmetic import Array, to_double
 from rbfcli.engine.basis import Basis, Shape
-from rbfcli.engine.shapes import arc_length, distributions
-from rbfcli.engine.shapes.rules import RULES, Options, Task
+from rbfcli.engine.nodes import describe_point
+from rbfcli.engine.shapes import RULES, arc_length, distributions, network
+from rbfcli.engine.shapes.per_stencil import Shapes, choose_shapes, whole_set
+from rbfcli.engine.shapes.rules import Options, Rule, Task
 from rbfcli.engine.solvers import Solver
+from rbfcli.engine.stencils.batch import Batch
+from rbfcli.engine.stencils.layout import Layout
 from rbfcli.errors import SettingError
 from rbfcli.experiment.shapes import ARC_LENGTH, ShapeSpec
 from rbfcli.studies.base import Job
+from rbfcli.studies.method import require_steerable
 from rbfcli.studies.numbers import blame, generator
-from rbfcli.studies.points import describe_point
 from rbfcli.studies.problem import Problem
 from rbfcli.studies.scale import Lifting
 
@@ -27,9 +31,17 @@ class Chosen(NamedTuple):
     note: str = ""
     warning: str = ""
     seconds: float = 0.0
+    stencils: Shapes | None = None  # from a rule that works on stencils; `shape` then lists theirs
 
 
-def rule_options(spec: ShapeSpec, problem: Problem) -> Options:
+def stencil_choice(layout: Layout, rule: Rule, options: Options) -> Chosen:
+    start = time.perf_counter()
+    shapes = choose_shapes(layout, rule, options)
+    seconds = time.perf_counter() - start
+    return Chosen(Shape(shapes.final[:, None]), "", shapes.warning, seconds, shapes)
+
+
+def rule_options(spec: ShapeSpec, problem: Problem, job: Job) -> Options:
     """A rule's options as numbers, once it is clear that the problem has what the rule needs."""
     numbers, needs = problem.numbers, RULES[spec.rule or ""].needs
     if (needs == "values" and problem.values is None) or (
@@ -43,7 +55,13 @@ def rule_options(spec: ShapeSpec, problem: Problem) -> Options:
     if span and not span[0] < span[1]:
         raise SettingError("shape.range", "it does not rise", "Give [low, high].")
     listed = tuple(float(numbers.positive(e, "shape.candidates")) for e in spec.candidates or ())
-    return Options((span[0], span[1]) if span else None, listed or None, spec.stable, spec.metric)
+    weights = job.files[spec.weights.content] if spec.weights else None
+    if weights is None and "weights" in RULES[spec.rule or ""].options:
+        weights = network.shipped()
+    ends = (span[0], span[1]) if span else None
+    return Options(
+        ends, listed or None, spec.stable, spec.metric, spec.band, spec.threshold, weights
+    )
 
 
 @dataclass(frozen=True)
@@ -56,14 +74,19 @@ class ShapeChooser:
     basis: Basis
     solver: Solver
 
-    def check(self, spec: ShapeSpec) -> Shape | None:
-        """Raise the faults that `choose` would, without a search. The shape, if it needs none."""
+    def check(self, spec: ShapeSpec, size: int) -> Shape | None:
+        """Raise the faults that a choice for `size` nodes would. The shape, if it needs no rule."""
         if spec.rule:
-            rule_options(spec, self.problem)
+            kernel, options = self.basis.kernel, rule_options(spec, self.problem, self.job)
+            if spec.rule == "condition" or spec.given("threshold"):
+                require_steerable(kernel, "shape")
+            if options.weights:
+                with blame("shape"):
+                    options.weights.require(kernel, size, self.basis.centres.shape[1], spec.band)
             return None
         if not spec.random:
             return self.choose(spec).shape
-        mean = self.check(spec.mean) if spec.mean else None
+        mean = self.check(spec.mean, size) if spec.mean else None
         if spec.variance is not None:
             self.problem.numbers.positive(spec.variance, "shape.variance", or_zero=True)
         if spec.random != ARC_LENGTH and (mean or not spec.mean):
@@ -111,6 +134,10 @@ class ShapeChooser:
 
     def _by_rule(self, spec: ShapeSpec) -> Chosen:
         problem, rule, nothing = self.problem, RULES[spec.rule or ""], np.empty(0)
+        options = rule_options(spec, problem, self.job)
+        if rule.choose is None:
+            whole = Batch(self.basis, np.arange(len(problem.nodes))[None])
+            return stencil_choice(whole_set(whole), rule, options)
         exact = problem.exact if rule.needs == "exact" else None
         task = Task(
             self.basis,
@@ -122,7 +149,7 @@ class ShapeChooser:
             lambda: self.lifting.measure() ** (1 / problem.numbers.d),
         )
         start = time.perf_counter()
-        epsilon, note, warning = rule.choose(task, rule_options(spec, problem))
+        epsilon, note, warning = rule.choose(task, options)
         return Chosen(Shape.constant(epsilon), note, warning, time.perf_counter() - start)
 
     def _law_parameters(self, spec: ShapeSpec, mean: float) -> tuple[float, ...] | None:

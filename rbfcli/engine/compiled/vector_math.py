@@ -118,3 +118,10 @@ def matern_function(nu: float, r: float) -> float:
         return 1.0
     r = min(r, 1e3)
     return 2.0 ** (1 - nu) / math.gamma(nu) * r**nu * _bessel_k(nu, r, 0)
+
+
+@_compiled_form_of(elementary.matern_slope)
+def matern_slope(nu: float, r: float) -> float:
+    if nu > 1:
+        return matern_function(nu - 1, r) / (2 - 2 * nu)
+    return -(2.0 ** (1 - nu)) / math.gamma(nu) * r ** (nu - 1) * _bessel_k(nu - 1, r, 0)

@@ -1,0 +1,43 @@
+"""Rules that go by the nodes alone."""
+
+from rbfcli.engine.arithmetic import Array
+from rbfcli.engine.errors import EngineError
+from rbfcli.engine.shapes import network
+from rbfcli.engine.shapes.condition import into_band
+from rbfcli.engine.shapes.rules import Choice, Options, Task, rule, stencil_rule
+from rbfcli.engine.stencils.batch import Batch, compiled
+
+
+@stencil_rule("hardy", "1/(0.815·mean distance to the nearest node)")
+def _hardy(batch: Batch, options: Options) -> Array:
+    return 1 / (0.815 * batch.nearest_distances().mean(axis=0))
+
+
+@stencil_rule("franke", "0.8·√n/D, where D is the diameter of the smallest enclosing ball")
+def _franke(batch: Batch, options: Options) -> Array:
+    return 0.8 * batch.size**0.5 / compiled()[0].enclosing_diameters(batch.points)
+
+
+@stencil_rule("modified_franke", "0.8·n^(1/4)/D")
+def _modified_franke(batch: Batch, options: Options) -> Array:
+    return _franke(batch, options) / batch.size**0.25
+
+
+@stencil_rule("condition", "log10 of the Frobenius condition lies in a band")
+def _condition(batch: Batch, options: Options) -> tuple[Array, Array]:
+    return into_band(batch, options.target_band)
+
+
+@stencil_rule("learned", "a network trained to imitate `condition`", "weights")
+def _learned(batch: Batch, options: Options) -> Array:
+    trained = options.weights or network.shipped()
+    trained.require(batch.basis.kernel, batch.size, len(batch.points))
+    return trained(network.features(batch))
+
+
+@rule("support", "1/ε is the length, or the root of the area, of the lifted domain", "nodes")
+def _support(task: Task, options: Options) -> Choice:
+    """The support radius of section 4.2 of Bozzini, Lenarduzzi, Rossini and Schaback."""
+    if not (radius := task.support()) > 0:
+        raise EngineError("the domain has no extent along some axis", "Give a `domain`.")
+    return Choice(1 / radius)

@@ -1,0 +1,64 @@
+"""Apply a rule to every stencil, with the fallback of Han Veiga and Nassajian Mojarrad."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rbfcli.engine.arithmetic import Array
+from rbfcli.engine.nodes import describe_point
+from rbfcli.engine.shapes.condition import band_below, exceeds, into_band
+from rbfcli.engine.shapes.rules import Options, Rule
+from rbfcli.engine.stencils.batch import Batch
+from rbfcli.engine.stencils.layout import Group, Layout
+
+
+class Shapes(NamedTuple):
+    """For each stencil of a layout."""
+
+    predicted: Array  # by the rule
+    final: Array
+    corrected: Array  # by the fallback
+    warning: str
+
+
+def choose_shapes(layout: Layout, rule: Rule, options: Options) -> Shapes:
+    """The rule's shapes, replaced by `condition`'s where they pass the threshold."""
+    count, band = len(layout.places), band_below(options.target_band, options.threshold)
+    predicted, final = np.empty(count), np.empty(count)
+    corrected, missed = np.zeros(count, dtype=bool), np.zeros(count, dtype=bool)
+
+    def choose(batch: Batch, numbers: Array) -> None:
+        assert rule.each
+        found = rule.each(batch, options)
+        shapes, missed[numbers] = found if isinstance(found, tuple) else (found, False)
+        predicted[numbers] = final[numbers] = shapes
+        if (over := exceeds(batch, shapes, options.threshold)).any():
+            corrected[numbers[over]] = True
+            final[numbers[over]], missed[numbers[over]] = into_band(batch.take(over), band)
+
+    layout.for_each(choose)
+    warning = ""
+    if missed.any():
+        which = f"{missed.sum():,} of {count:,} stencils, such as the one at "
+        which = (
+            which + describe_point(layout.places[missed.argmax()]) if count > 1 else "these nodes"
+        )
+        warning = f"no shape puts the condition in the band {list(band)} on {which}"
+    return Shapes(predicted, final, corrected, warning)
+
+
+def whole_set(batch: Batch) -> Layout:
+    """The layout of a single stencil."""
+    return Layout([Group(batch, np.arange(1))], batch.basis.centres[:1], np.arange(0))
+
+
+def log10_conditions(layout: Layout, shapes: Array, exact: bool = True) -> Array:
+    """log₁₀ of each stencil's Frobenius condition; infinite for a shape that is not usable."""
+    found = np.full(len(shapes), np.inf)
+
+    def measure(batch: Batch, numbers: Array) -> None:
+        if len(usable := np.flatnonzero(~exceeds(batch, shapes[numbers], np.inf))):
+            found[numbers[usable]] = batch.log10_condition(shapes[numbers[usable]], usable, exact)
+
+    layout.for_each(measure)
+    return found

@@ -1,0 +1,1 @@
+"""Local methods: many small interpolants, each on a few neighbouring nodes."""

@@ -1,0 +1,186 @@
+"""Stencils of one size, worked on together. In arrays here, the last axis counts the stencils."""
+
+import math
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rbfcli.engine.arithmetic import Array, to_double
+from rbfcli.engine.basis import Basis, Shape
+from rbfcli.engine.factors import MAX_COST, factorise, sound_factor
+from rbfcli.engine.matrix import matrix_of
+from rbfcli.engine.nodes import nearest_distances
+from rbfcli.engine.polynomials import exponents
+from rbfcli.engine.threads import for_rows
+
+MAX_COMPILED = 120  # nodes in a stencil; beyond this, LAPACK on each is faster
+MEASURABLE = 13.5  # log₁₀ of the largest condition that doubles give to 1%
+_CHUNK_ENTRIES = 200_000  # of all matrices in a chunk, so that they stay in the cache
+_ONE_PRECISION = threading.Lock()  # FLINT has one precision for all threads
+
+
+def compiled() -> Any:
+    """The compiled routines. Importing Numba is slow, and planning avoids it."""
+    from rbfcli.engine.compiled import clouds, small
+
+    return clouds, small
+
+
+@cache
+def diagonal_rows(k: int) -> Array:
+    """Where the diagonal lies in a packed matrix."""
+    return np.cumsum(np.arange(1, k + 1)) - 1
+
+
+class Solved(NamedTuple):
+    solutions: Array  # (sides, k, s)
+    pivots: Array  # (k, s): the tail's, then the reciprocals of the rest's
+    log10_condition: Array  # (s,), an upper estimate
+
+
+@dataclass(frozen=True)
+class Batch:
+    """`basis` holds all nodes, and the kernel, tail and smoothing that each stencil uses."""
+
+    basis: Basis
+    members: Array  # (s, k) indices of nodes
+    values: Array | None = None  # (n,)
+
+    def __len__(self) -> int:
+        return len(self.members)
+
+    @property
+    def size(self) -> int:
+        return int(self.members.shape[1])
+
+    @property
+    def is_fast(self) -> bool:
+        """Whether the compiled solver applies. A multiquadric is definite after one step."""
+        basis, kernel = self.basis, self.basis.kernel
+        definite = basis.degree + 1 >= kernel.order or kernel.default_degree < 0
+        return definite and self.size <= MAX_COMPILED and not basis.lifted
+
+    def take(self, which: Any) -> "Batch":
+        return replace(self, members=self.members[which])
+
+    def in_chunks(self, task: Callable[["Batch", slice], object]) -> None:
+        """Call `task` on small parts, and their places in this batch, in threads."""
+        step = 8 * (max(1, _CHUNK_ENTRIES // (4 * self.size * (self.size + 1))) | 1)
+
+        def run(chunks: slice) -> None:
+            with np.errstate(all="ignore"):
+                for start in range(chunks.start * step, chunks.stop * step, step):
+                    task(self.take(slice(start, start + step)), slice(start, start + step))
+
+        for_rows(run, -(-len(self) // step), _CHUNK_ENTRIES)
+
+    def one(self, index: int, shape: Shape) -> Basis:
+        """A stencil as a basis of its own."""
+        return replace(self.basis, centres=self.basis.centres[self.members[index]], shape=shape)
+
+    @cached_property
+    def points(self) -> Array:
+        """(d, k, s)."""
+        return np.ascontiguousarray(to_double(self.basis.centres.take(self.members, axis=0)).T)
+
+    @cached_property
+    def squares(self) -> Array:
+        """The squared distances, packed."""
+        return compiled()[0].squared_distances(self.points)
+
+    def nearest_distances(self) -> Array:
+        """From each node to the nearest other one in its stencil, (k, s)."""
+        if (k := self.size) > MAX_COMPILED:
+            return np.column_stack([nearest_distances(points) for points in self.points.T])
+        packed = np.zeros((k, k), int)
+        packed[np.tril_indices(k)] = range(len(self.squares))
+        others = np.maximum(packed, packed.T)[~np.eye(k, dtype=bool)].reshape(k, k - 1)
+        return np.sqrt([self.squares[rows].min(axis=0, initial=math.inf) for rows in others])
+
+    def mean_distance(self) -> Array:
+        """The mean (s,) of the distance matrix."""
+        return np.sqrt(self.squares).sum(axis=0) * 2 / self.size**2
+
+    @cached_property
+    def frame(self) -> tuple[Array, Array]:
+        """The middle and the half widths (d, s) of each box. A sliver counts as no width."""
+        low, high = self.points.min(axis=1), self.points.max(axis=1)
+        widths = (high - low) / 2
+        widest = np.maximum(widths.max(axis=0), 1e-300)
+        return low + widths, np.where(widths > 1e-8 * widest, widths, widest)
+
+    def monomials(self, points: Array, along: int = 0, times: int = 0) -> Array:
+        """The tail (m, j, s) at points (d, j, s), differentiated some times along one axis."""
+        powers = exponents(len(points), self.basis.degree)
+        out = np.empty((len(powers), *points.shape[1:]))
+        out[:1] = 1.0
+        if len(powers) > 1:
+            middle, widths = self.frame
+            scaled = (points - middle[:, None]) / widths[:, None]
+            for row, (axis, lower) in enumerate(_factors(len(points), self.basis.degree), 1):
+                np.multiply(out[lower], scaled[axis], out=out[row])
+        for _ in range(times):
+            lowered = out[_lowered(len(points), self.basis.degree)[along]]
+            out = lowered * powers[:, along, None, None] / self.frame[1][along]
+        return out
+
+    def supports_tail(self) -> Array:
+        """Which stencils (s,) determine every polynomial of the tail."""
+        return np.abs(compiled()[1].tail_pivots(self.monomials(self.points))).min(axis=0) > 1e-7
+
+    def matrices(self, epsilon: Array, which: Array | None = None) -> Array:
+        """The packed kernel matrices, of all stencils or of some."""
+        kernel = self.basis.kernel
+        squares = self.squares if which is None else self.squares.take(which, axis=1)
+        packed = compiled()[0].profile(kernel, squares, epsilon)
+        if self.basis.smoothing:
+            packed[diagonal_rows(self.size)] += kernel.sign * float(self.basis.smoothing)
+        return packed
+
+    def solve(self, epsilon: Array, sides: Array) -> Solved:
+        """As `small.solve`, with each stencil's shape (s,)."""
+        found = compiled()[1].solve(self.matrices(epsilon), self.monomials(self.points), sides)
+        return Solved(found[0], found[1], np.fmin(np.log10(np.maximum(found[2], 1)), math.inf))
+
+    def log10_condition(self, epsilon: Array, which: Array, exact: bool = False) -> Array:
+        """Of some kernel matrices in the Frobenius norm. Past `MEASURABLE`, `exact` adds digits."""
+        if self.size <= MAX_COMPILED and self.basis.kernel.default_degree < 0:
+            packed = self.matrices(epsilon, None if len(which) == len(self) else which)
+            found = np.fmin(
+                np.log10(compiled()[1].frobenius_condition(packed, self.size)), math.inf
+            )
+        else:
+            pairs = zip(which, epsilon, strict=True)
+            found = np.array([self.condition_of(i, Shape.constant(e), False) for i, e in pairs])
+        for i in np.flatnonzero(found > MEASURABLE) if exact else ():
+            found[i] = self.condition_of(which[i], Shape.constant(epsilon[i]), True)
+        return found
+
+    def condition_of(self, index: int, shape: Shape, exact: bool) -> float:
+        """The same for one stencil, with any shapes."""
+        basis = replace(self.one(index, shape).rounded(), degree=-1)
+        with _ONE_PRECISION:
+            factor = sound_factor(factorise(basis), exact * MAX_COST / 50)
+            if factor.log10_condition > factor.digits:
+                return math.inf
+            return float(matrix_of(factor).log10_frobenius_condition)
+
+
+@cache
+def _lowered(dimension: int, degree: int) -> Array:
+    """For each axis and monomial, the one with a power less of that axis; 0 if there is none."""
+    powers = exponents(dimension, degree)
+    index = {tuple(power): row for row, power in enumerate(powers)}
+    steps = np.eye(dimension, dtype=int)
+    return np.array([[index.get(tuple(p - step), 0) for p in powers] for step in steps], dtype=int)
+
+
+@cache
+def _factors(dimension: int, degree: int) -> list[tuple[int, int]]:
+    """Each monomial after the first as an axis times an earlier monomial."""
+    axes = np.argmax(exponents(dimension, degree) > 0, axis=1)
+    return [(axis, _lowered(dimension, degree)[axis, row]) for row, axis in enumerate(axes)][1:]

@@ -1,0 +1,62 @@
+"""The nearest nodes of each point, with ties that rounding cannot decide."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from rbfcli.engine.arithmetic import ROUNDOFF, Array
+from rbfcli.engine.threads import for_rows
+
+_TIE = 1e-9  # distances within this share of each other are equal
+_CHUNK = 4096
+
+
+class Neighbours:
+    """A k-d tree on nodes (n, d). Of equally distant nodes, those listed first are nearer."""
+
+    def __init__(self, nodes: Array) -> None:
+        self.nodes = nodes
+        self._rounding = 16 * ROUNDOFF * float(np.abs(nodes).max())
+
+    @cached_property
+    def _tree(self) -> Any:
+        return _build(self.nodes)
+
+    def order(self, points: Array) -> Array:
+        """An order of the points in which neighbours stay together, and so in the cache."""
+        if points is self.nodes:
+            return self._tree.indices
+        return _build(points, 256).indices if len(points) > _CHUNK else np.arange(len(points))
+
+    def nearest(self, points: Array, k: int, in_order: bool = False) -> Array:
+        """Indices (m, k) of the k nearest nodes, for points that may be in `order` already."""
+        found, _ = np.empty((len(points), k), np.int32), self._tree
+        order = np.arange(len(points)) if in_order else self.order(points)
+
+        def fill(rows: slice) -> None:
+            for start in range(rows.start, rows.stop, _CHUNK):
+                part = order[start : min(start + _CHUNK, rows.stop)]
+                found[part] = self._query(points[part], k, 1)
+
+        for_rows(fill, len(points), 40 * k)
+        return found
+
+    def _query(self, points: Array, k: int, extra: int) -> Array:
+        count = min(k + extra, len(self.nodes))
+        distances, indices = (a.reshape(-1, count) for a in self._tree.query(points, count))
+        apart = np.diff(distances) > _TIE * distances[:, 1:] + self._rounding
+        unsure = ~apart[:, k - 1 :].any(axis=1) & (count < len(self.nodes))
+        if len(tied := np.flatnonzero(~apart.all(axis=1) & ~unsure)):
+            keys = indices[tied]
+            keys[:, 1:] += np.cumsum(apart[tied], axis=1) << 32
+            indices[tied] = np.sort(keys, axis=1) & 0xFFFFFFFF
+        if unsure.any():  # the last tie may go on beyond what was asked for
+            indices[unsure, :k] = self._query(points[unsure], k, 8 * extra)
+        return indices[:, :k]
+
+
+def _build(points: Array, leaf: int = 16) -> Any:
+    from scipy.spatial import KDTree  # slow to import
+
+    return KDTree(points, leaf, balanced_tree=False, compact_nodes=False)

@@ -1,0 +1,12 @@
+"""The approximation that a case describes."""
+
+from rbfcli.studies.approximation import Approximation
+from rbfcli.studies.base import Job
+from rbfcli.studies.equation import EquationApproximation
+from rbfcli.studies.local import LocalApproximation
+
+
+def approximation_of(job: Job) -> Approximation:
+    if job.case.equation:
+        return EquationApproximation(job)
+    return LocalApproximation(job) if job.case.stencil else Approximation(job)

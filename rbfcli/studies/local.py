@@ -1,0 +1,119 @@
+"""An approximation on stencils. Metrics of the matrix describe its worst-conditioned stencil."""
+
+import time
+from functools import cached_property
+
+import numpy as np
+
+from rbfcli.engine.arithmetic import Array
+from rbfcli.engine.basis import Basis
+from rbfcli.engine.shapes import RULES
+from rbfcli.engine.shapes.per_stencil import log10_conditions, whole_set
+from rbfcli.engine.solvers import Solution, Solver
+from rbfcli.engine.stencils.batch import MAX_COMPILED, Batch
+from rbfcli.engine.stencils.layout import Layout, arrange, require_size
+from rbfcli.engine.stencils.weights import Local, interpolate
+from rbfcli.errors import SettingError
+from rbfcli.studies.approximation import Approximation
+from rbfcli.studies.numbers import blame
+from rbfcli.studies.shape import Chosen, rule_options, stencil_choice
+
+_CHECKED_EARLY = 20_000  # nodes; with more, a tail that stencils cannot carry fails only in the run
+
+
+class LocalApproximation(Approximation):
+    """The interpolant at each point is that of a few nodes near it."""
+
+    @cached_property
+    def size(self) -> int:
+        """The nodes in a stencil."""
+        assert self.case.stencil
+        return self.problem.numbers.whole(self.case.stencil.size, "stencil")
+
+    @property
+    def layout_kind(self) -> str:
+        given = self.case.stencil and self.case.stencil.layout
+        return given or ("nodes" if self.case.kind == "fallback" else "points")
+
+    def check(self, solves: bool) -> None:
+        with blame("stencil"):
+            require_size(self.plain, self.size, self.layout_kind)
+        if self.case.smoothing == "auto":
+            raise SettingError("smoothing", "`auto` does not work on stencils", "Give a number.")
+        name = self.shape_spec.rule
+        if name and RULES[name].each is None:
+            usable = ", ".join(name for name, rule in RULES.items() if rule.each)
+            raise SettingError("shape", f"{name} does not work on stencils", f"Use: {usable}.")
+        if name and self.size < 2:
+            raise SettingError("stencil", "a rule needs two nodes", "Give the shape as a number.")
+        if self.shape_spec.searches and not Batch(self.plain, np.empty((0, self.size))).is_fast:
+            remedy = f"Keep `stencil` within {MAX_COMPILED}, and give the kernel its default tail."
+            raise SettingError("shape", f"{name} cannot score these stencils", remedy)
+        super().check(solves)
+        if self.plain.degree > 0 and len(self.plain.centres) <= _CHECKED_EARLY:
+            _ = self.layout
+
+    def warm_up(self) -> None:
+        """Run on one stencil, so that timings do not include loading the compiled loops."""
+        first = self.layout.groups[0].batch.take(slice(1))
+        layout = whole_set(first)._replace(owners=np.arange(1))
+        self._choose_on(layout)
+        if self.problem.values is not None and not self.plain.precise:
+            local = Local(layout, np.ones(1), Solver("direct"))
+            interpolate(local, self.problem.values, self.plain.centres[:1])
+
+    @cached_property
+    def layout(self) -> Layout:
+        start, kind = time.perf_counter(), self.layout_kind
+        key = ("layout", self.size, kind, self.plain.degree, self.case.scale)
+        if key not in self.problem.memo:
+            points = self._served
+            with blame("stencil"):
+                layout = arrange(self.plain, points, self.size, kind)
+            self.problem.memo[key] = layout, time.perf_counter() - start
+        layout, self._layout_seconds = self.problem.memo[key]
+        self.job.notes.append(layout.note)
+        return layout.on(self.plain, self.problem.values)
+
+    @property
+    def _served(self) -> Array:
+        return self.points
+
+    def _choose_on(self, layout: Layout) -> Chosen:
+        if not self.shape_spec.rule:
+            return self._chooser.choose(self.shape_spec)
+        options = rule_options(self.shape_spec, self.problem, self.job)
+        return stencil_choice(layout, RULES[self.shape_spec.rule], options)
+
+    def _choose(self) -> Chosen:
+        return self._choose_on(self.layout)
+
+    @cached_property
+    def local(self) -> Local:
+        stencils = self.chosen.stencils
+        return Local(self.layout, stencils.final if stencils else self.chosen.shape, self.solver)
+
+    def _solve(self) -> Solution:
+        local, points, start = self.local, self.points, time.perf_counter()
+        solution = interpolate(local, self.values, points)
+        self.solve_seconds = self._layout_seconds + time.perf_counter() - start
+        return solution
+
+    @cached_property
+    def log10_conditions(self) -> Array:
+        local, exact = self.local, self.solver.spare_cost > 0
+        if (epsilons := local.epsilons()) is not None:
+            return log10_conditions(self.layout, epsilons, exact)
+        found = np.empty(len(self.layout.places))
+        for batch, numbers in self.layout.groups:
+            for i, number in enumerate(numbers):
+                found[number] = batch.condition_of(
+                    i, local.shape_of(number, batch.members[i]), exact
+                )
+        return found
+
+    @cached_property
+    def basis(self) -> Basis:
+        number = int(np.argmax(self.log10_conditions))
+        batch, index = self.layout.locate(number)
+        return batch.one(index, self.local.shape_of(number, batch.members[index]))
