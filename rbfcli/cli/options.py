@@ -1,7 +1,7 @@
 """Arguments and options that several commands share."""
 
 from pathlib import Path
-from typing import Annotated, NamedTuple
+from typing import Annotated, Literal, NamedTuple
 
 from typer import Argument, Option
 
@@ -23,6 +23,26 @@ Jobs = Annotated[
     int | None,
     Option("--jobs", "-j", min=1, help="Worker processes. Default and limit: the CPUs granted."),
 ]
+Inputs = Annotated[
+    str | None,
+    Option(metavar="A,B", help="The columns of the coordinates, by name or by number from 1."),
+]
+Missing = Annotated[
+    list[float] | None, Option(metavar="NUMBER", help="Stands for a missing value, such as -999.")
+]
+Decimal = Annotated[
+    Literal["point", "comma"] | None,
+    Option(help="The decimal mark, if the file leaves it in doubt."),
+]
+
+
+class Source(NamedTuple):
+    """A user's table, and how to read it."""
+
+    file: Path
+    inputs: str | None
+    missing: list[float] | None
+    decimal: str | None
 
 
 class Selection(NamedTuple):
@@ -33,7 +53,3 @@ class Selection(NamedTuple):
     out: Path | None
     quick: bool
     overrides: list[str] | None
-
-    @property
-    def folder(self) -> Path:
-        return self.out or Path("results/quick" if self.quick else "results")

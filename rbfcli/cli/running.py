@@ -20,13 +20,17 @@ from rbfcli.runner.outputs import Outcome, redraw
 from rbfcli.runner.resources import WORKER_MEMORY, granted_memory
 
 
+def folder_of(chosen: Selection) -> Path:
+    return runner.results_folder(chosen.out, chosen.quick)
+
+
 def experiments(chosen: Selection) -> list[Experiment]:
     return load(chosen.file, chosen.names or (), chosen.quick, chosen.overrides or ())
 
 
 def prepare(chosen: Selection, force: bool = False) -> list[runner.Work]:
     """Check everything, so that bad input stops the command before any work."""
-    works = [runner.prepare(each, chosen.folder, force) for each in experiments(chosen)]
+    works = [runner.prepare(each, folder_of(chosen), force) for each in experiments(chosen)]
     for note in dict.fromkeys(note for work in works for note in work.outcome.notes):
         say(f"note: {note}", "yellow")
     return works
@@ -37,6 +41,14 @@ def require_writable(folder: Path) -> None:
     if not nearest.is_dir() or not os.access(nearest, os.W_OK):
         cause = "this is not a folder that can be written to"
         raise InputError(cause, "Give another with --out.", Place(str(nearest)))
+
+
+def require_output(path: Path, *sources: Path) -> None:
+    """Refuse a file that cannot be written, or that the command also reads."""
+    require_writable(path.parent)
+    if path.is_dir() or any(path.exists() and s.exists() and path.samefile(s) for s in sources):
+        cause = "this is a folder" if path.is_dir() else "writing this would destroy the input"
+        raise InputError(cause, "Name another file with --out.", Place(str(path)))
 
 
 def conclude(outcomes: Sequence[Outcome]) -> None:
@@ -108,4 +120,4 @@ def plot(chosen: Selection) -> None:
     if chosen.file.is_dir():
         conclude([redraw(folder) for folder in result_folders(chosen.file, chosen.names)])
     else:
-        conclude([redraw(chosen.folder / each.name, each) for each in experiments(chosen)])
+        conclude([redraw(folder_of(chosen) / each.name, each) for each in experiments(chosen)])

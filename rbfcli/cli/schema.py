@@ -45,6 +45,11 @@ def file_schema() -> dict[str, Any]:
     _one_or_many({"enum": list(METRICS)}, keys["metrics"])
     _one_or_many({"$ref": "#/$defs/Plot"}, keys["plot"])
     _one_or_many({"$ref": "#/$defs/Expectation"}, keys["expect"])
+    for definition in definitions.values():  # null removes a setting that was inherited
+        properties = definition.get("properties", {})
+        for name, field in properties.items():
+            notes = {key: field.pop(key) for key in ("description", "default") if key in field}
+            properties[name] = {"anyOf": [field, {"type": "null"}], **notes}
     one = {"$ref": "#/$defs/Experiment"}
     collection = {
         "type": "object",

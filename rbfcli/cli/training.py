@@ -6,7 +6,7 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from rbfcli.cli.running import require_writable
+from rbfcli.cli.running import require_output
 from rbfcli.cli.terminal import say
 from rbfcli.data.files import write_bytes
 from rbfcli.engine.shapes.training import Epoch
@@ -27,7 +27,7 @@ def _report(epoch: Epoch) -> None:
 def train(out: Path, flags: dict[str, Any], overrides: list[str]) -> None:
     given = [f"{key}={value}" for key, value in flags.items() if value is not None]
     case = validate(Case, settings_from(["kind=training", *given, *overrides]))
-    require_writable(out.parent)
+    require_output(out)
     with threadpool_limits(1):  # as in a run, so that both give the same weights
         network = trained(case, 1, _report)
     write_bytes(out, network.to_bytes())

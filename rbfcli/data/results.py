@@ -6,13 +6,14 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from flint import arb
 
-from rbfcli.data.files import as_text_cell, decode, from_text_cell, read_bytes, write_text
+from rbfcli.data.files import as_text_cell, decode, from_text_cell, read_bytes, replacing
 from rbfcli.engine.arithmetic import (
     DOUBLE,
     Arithmetic,
@@ -154,12 +155,7 @@ class Table:
         return [c for c in columns if c in self.columns and len(set(self.cells(c))) > 1]
 
     def write(self, path: Path) -> None:
-        """Write UTF-8 CSV, atomically, with text kept from running as a formula."""
-        buffer = io.StringIO()
-        writer = csv.writer(buffer, lineterminator="\n")
-        for row in [self.columns, *self.rows]:
-            writer.writerow([c if c[:1].isalnum() else as_text_cell(c) for c in row])
-        write_text(path, buffer.getvalue())
+        write_csv(path, self.columns, self.rows)
 
     @classmethod
     def read(cls, path: Path) -> "Table":
@@ -173,6 +169,18 @@ class Table:
         if "'" in text:
             rows = [list(map(from_text_cell, row)) for row in rows]
         return cls(rows[0], rows[1:])
+
+
+def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    """Write UTF-8 CSV, atomically, with text kept from running as a formula."""
+    with (
+        replacing(path) as partial,
+        partial.open("w", encoding="utf-8", errors="replace", newline="") as stream,
+    ):
+        csv.writer(stream, lineterminator="\n").writerows(
+            [cell if cell[:1].isalnum() else as_text_cell(cell) for cell in row]
+            for row in chain([header], rows)
+        )
 
 
 def same(cell: str, wanted: Any) -> bool:

@@ -1,5 +1,6 @@
 """The one reader of users' tables: text, .xlsx and .npy files in, columns of numbers out."""
 
+import csv
 import io
 import unicodedata
 import warnings
@@ -17,6 +18,7 @@ from rbfcli.engine.arithmetic import Array
 from rbfcli.errors import InputError, Place, choices
 
 Column = str | int  # a name, or a number from 1
+DECIMAL_MARKS = {"point": ".", "comma": ",", None: None}
 SENTINELS = (-999.0, -9999.0, -99999.0, -999.25)
 _ROW_NUMBER_NAMES = {
     *("", "id", "index", "row", "rownames", "row.names", "no", "nr", "fid", "obs", "unnamed: 0"),
@@ -118,6 +120,15 @@ def find_column(sheet: Sheet, wanted: Column) -> int:
         choices(text, names) if sheet.names else remedy,
         Place(sheet.source),
     )
+
+
+def find_columns(sheet: Sheet, listed: str) -> list[int]:
+    """The indices of some columns, from their names or numbers with commas between them."""
+    whole = _fold(listed) in map(_fold, column_names(sheet))
+    return [
+        find_column(sheet, name)
+        for name in ([listed] if whole else next(csv.reader([listed]), [""]))
+    ]
 
 
 def _fold(name: str) -> str:

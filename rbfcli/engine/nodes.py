@@ -91,6 +91,16 @@ def first_occurrence(points: Array) -> Array:
     return first
 
 
+def average_duplicates(table: Array) -> tuple[Array, Array]:
+    """One row for each site of a table (n, d + 1), with the mean value; and `first_occurrence`."""
+    first = first_occurrence(table[:, :-1])
+    kept = np.flatnonzero(first == np.arange(len(table)))
+    merged = table[kept]
+    excess = np.bincount(first, table[:, -1] - table[first, -1])
+    merged[:, -1] += excess[kept] / np.bincount(first)[kept]
+    return merged, first
+
+
 def nearest_distances(points: Array) -> Array:
     """The distance (n,) from each point to the nearest other one."""
     from scipy.spatial import KDTree  # slow to import, and most cases never need it

@@ -26,10 +26,12 @@ def minimise(
     per_decade: float = 5,
     basins: int = 3,
     tolerance: float = 0.01,
+    ends: bool = True,
 ) -> Minimum | None:
     """Scan down from `high` on a log grid, then refine the deepest basins by Brent's method.
 
-    `tolerance` is relative. Returns None if no value could be scored.
+    `tolerance` is relative. Without `ends`, a least score at an end of the scan is taken as it is.
+    Returns None if no value could be scored.
     """
     from scipy.optimize import minimize_scalar  # slow to import
 
@@ -62,8 +64,8 @@ def minimise(
     grid = sorted(scores)
     around = [(grid[max(i - 1, 0)], t, grid[min(i + 1, len(grid) - 1)]) for i, t in enumerate(grid)]
     dips = [(a, t, b) for a, t, b in around if scores[t] <= min(scores[a], scores[b])]
-    for left, _, right in sorted(dips, key=lambda dip: scores[dip[1]])[:basins]:
-        if right - left > 2 * tolerance:
+    for left, t, right in sorted(dips, key=lambda dip: scores[dip[1]])[:basins]:
+        if right - left > 2 * tolerance and (ends or left < t < right):
             with np.errstate(invalid="ignore"):
                 minimize_scalar(score, bounds=(left, right), options={"xatol": tolerance})
     best = min(sorted(scores, reverse=True), key=scores.__getitem__)

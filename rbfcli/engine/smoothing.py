@@ -1,6 +1,9 @@
 """Choose the smoothing: after one eigendecomposition, each candidate costs O(n²)."""
 
+import math
+from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy.linalg import eigh
@@ -11,14 +14,24 @@ from rbfcli.engine.basis import Basis
 from rbfcli.engine.errors import EngineError
 from rbfcli.engine.factors.double import Reduced
 
-# Relative to the matrix's norm. The lower end keeps the smoothed system well-conditioned.
-SMOOTHING_RANGE = (1e-10, 1e1)
+
+def best_smoothing(
+    scores: Callable[[Array], Array], norm: float, least: float
+) -> tuple[float, float]:
+    """The λ with the least score, to 1%, between `least` and 10 times a matrix's norm."""
+    low, high = least * norm, 10 * norm
+    for count in (round(4 * math.log10(high / low)) + 1, 21, 11):
+        grid = np.geomspace(low, high, count)
+        found = np.nan_to_num(scores(grid), nan=np.inf, posinf=np.inf)
+        i = int(np.argmin(found))
+        low, high = grid[max(i - 1, 0)], grid[min(i + 1, count - 1)]
+    return float(grid[i]), float(found[i])
 
 
 class SmoothingPath:
-    """The criteria of one kernel matrix as functions of the smoothing λ."""
+    """A kernel matrix's criteria as functions of λ; LOOCV and GCV over the `counted` nodes."""
 
-    def __init__(self, basis: Basis, values: Array) -> None:
+    def __init__(self, basis: Basis, values: Array, counted: Any = slice(None)) -> None:
         if not basis.shape.shared or basis.degree + 1 < basis.kernel.order:
             raise EngineError(
                 "choosing the smoothing needs a symmetric definite system",
@@ -29,9 +42,10 @@ class SmoothingPath:
         self.norm = reduced.norm
         eigenvalues, vectors = eigh(reduced.core, driver="evd", check_finite=False)
         self._eigenvalues = np.maximum(eigenvalues, 0.0)[:, None]
-        self._vectors = reduced.lift(vectors)
+        vectors = reduced.lift(vectors)
+        self._components = (to_double(values) @ vectors)[:, None]
+        self._vectors = vectors[counted]
         self._squares = self._vectors**2
-        self._components = (to_double(values) @ self._vectors)[:, None]
 
     def scores(self, criterion: str, smoothings: Array) -> Array:
         """The criterion (k,) at each λ (k,)."""
@@ -45,11 +59,5 @@ class SmoothingPath:
             return formula(self._vectors @ weights, self._squares @ (1 / shifted))
 
     def best(self, criterion: str) -> tuple[float, float]:
-        """The λ with the least criterion, to 1%, and that criterion."""
-        low, high = (self.norm * bound for bound in SMOOTHING_RANGE)
-        for count in (45, 21, 11):
-            grid = np.geomspace(low, high, count)
-            scores = np.nan_to_num(self.scores(criterion, grid), nan=np.inf, posinf=np.inf)
-            i = int(np.argmin(scores))
-            low, high = grid[max(i - 1, 0)], grid[min(i + 1, count - 1)]
-        return float(grid[i]), float(scores[i])
+        """The best λ that keeps the system well-conditioned, and its criterion."""
+        return best_smoothing(lambda grid: self.scores(criterion, grid), self.norm, 1e-10)

@@ -3,7 +3,9 @@
 import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager, nullcontext
 from functools import cache
+from typing import Any
 
 _WORK_PER_THREAD = 200_000  # kernel values; below this, waking a thread costs more than it saves
 _limit: int | None = None
@@ -25,6 +27,19 @@ def usable_cpus() -> int:
 
 def thread_count() -> int:
     return _limit or usable_cpus()
+
+
+@cache
+def _libraries() -> Any:
+    import scipy.linalg  # noqa: F401 (it brings a BLAS of its own, which must be found too)
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
+
+
+def blas_threads_for(size: int) -> AbstractContextManager[Any]:
+    """On small matrices BLAS threads gain nothing, and on a busy machine they lose a great deal."""
+    return _libraries().limit(limits=1) if size < 900 else nullcontext()
 
 
 @cache

@@ -17,6 +17,7 @@ from pydantic import (
 from rbfcli.data.files import read_bytes
 from rbfcli.data.layout import Sheet
 from rbfcli.data.tables import (
+    DECIMAL_MARKS,
     Column,
     Columns,
     complete_rows,
@@ -38,8 +39,6 @@ from rbfcli.experiment.model import (
     shorthand,
     word_from,
 )
-
-DECIMAL_MARKS = {"point": ".", "comma": ",", None: None}
 
 
 class Attachments:

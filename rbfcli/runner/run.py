@@ -34,6 +34,10 @@ class Work:
             self.unsaved = {}
 
 
+def results_folder(out: Path | None, quick: bool) -> Path:
+    return out or Path("results/quick" if quick else "results")
+
+
 def prepare(experiment: Experiment, out: Path, force: bool = False) -> Work:
     """Check an experiment and look up its stored cases, without writing anything."""
     plan = make_plan(experiment)

@@ -11,6 +11,7 @@ from rbfcli.data.layout import describe_lines
 from rbfcli.engine.arithmetic import Array, midpoints
 from rbfcli.engine.functions import NAMED_FUNCTIONS
 from rbfcli.engine.nodes import (
+    average_duplicates,
     bounding_box,
     describe_point,
     first_occurrence,
@@ -173,7 +174,8 @@ def _measurements(job: Job, numbers: Numbers) -> tuple[Array, Array, Array, Any]
             )
         table, lines = job.files[spec.content].values, job.files[spec.content].lines
         if spec.duplicates == "average":
-            table, lines = average_duplicates(table, lines)
+            table, first = average_duplicates(table)
+            lines = lines[np.unique(first)]
         tables[key] = numbers.arithmetic.typed(table), lines
     (table, lines), test = tables["data"], tables.get("test", (None,))[0]
     if case.holdout:
@@ -184,16 +186,6 @@ def _measurements(job: Job, numbers: Numbers) -> tuple[Array, Array, Array, Any]
         chosen = generator(case.seed, job.trial, "holdout").permutation(len(table)) < aside
         table, lines, test = table[~chosen], lines[~chosen], table[chosen]
     return table[:, :-1], table[:, -1], lines, None if test is None else (test[:, :-1], test[:, -1])
-
-
-def average_duplicates(table: Array, lines: Array) -> tuple[Array, Array]:
-    """One row for each site of a table (n, d + 1), with the mean of the values there."""
-    first = first_occurrence(table[:, :-1])
-    kept = np.flatnonzero(first == np.arange(len(table)))
-    merged = table[kept]
-    excess = np.bincount(first, table[:, -1] - table[first, -1])
-    merged[:, -1] += excess[kept] / np.bincount(first)[kept]
-    return merged, lines[kept]
 
 
 def _duplicate(nodes: Array, lines: Array | None) -> str:

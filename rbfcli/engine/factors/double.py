@@ -80,9 +80,11 @@ class DoubleFactor:
 
     digits = 16
 
-    def __init__(self, basis: Basis) -> None:
+    def __init__(self, basis: Basis, pivot: bool = True) -> None:
+        """Without `pivot`, a matrix that is not definite is only reported as such."""
         self.basis = basis
         self._reduced = reduced = Reduced(basis)
+        self.norm = reduced.norm
         self._pivots: Array | None = None
         self._triangles, self.positive_definite = reduced.core, True
         self.log10_condition = 0.0
@@ -90,6 +92,8 @@ class DoubleFactor:
             return
         if not self._cholesky():
             self.positive_definite = False
+            if not pivot:
+                return
             self._lu()
         inverse_norm = _norm_estimate(self._divide, probes(len(self._triangles))[:, 0], 4)
         self.log10_condition = max(0.0, log10(reduced.norm or 1.0) + log10(inverse_norm))
@@ -105,12 +109,13 @@ class DoubleFactor:
             return False
         failed = lapack.dpotrf(self._triangles, lower=True, overwrite_a=True)[1]
         if failed:
-            self._triangles = self._reduced.core = np.empty(0)  # rebuilt, to spare a copy's memory
-            self._reduced = Reduced(self.basis)
-            self._triangles = self._reduced.core
+            self._triangles = self._reduced.core = np.empty(0)
         return not failed
 
     def _lu(self) -> None:
+        if not self._triangles.size:  # spoiled by Cholesky; rebuilt, to spare a copy's memory
+            self._reduced = Reduced(self.basis)
+            self._triangles = self._reduced.core
         self._triangles, self._pivots, singular = lapack.dgetrf(self._triangles, overwrite_a=True)
         if singular:  # a zero pivot is as wrong as one of rounding size, which gives finite noise
             zero = np.flatnonzero(np.diagonal(self._triangles) == 0)

@@ -1,0 +1,44 @@
+"""`rbfcli.run`."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+
+from rbfcli.data.results import Table
+from rbfcli.engine.arithmetic import Array
+from rbfcli.experiment.load import load
+from rbfcli.runner import run as runner
+from rbfcli.runner.local import LocalExecutor
+from rbfcli.runner.outputs import read_tables
+from rbfcli.runner.provenance import read_record
+
+
+def _column(table: Table, name: str) -> Array:
+    is_text = name in ("variant", "status", "message") or not table.is_numeric(name)
+    return np.array(table.cells(name), dtype=str) if is_text else table.numbers(name)
+
+
+def run(
+    path: str | os.PathLike[str],
+    *names: str,
+    out: str | os.PathLike[str] | None = None,
+    quick: bool = False,
+    jobs: int | None = None,
+) -> dict[str, dict[str, dict[str, Array]]]:
+    """Do what `rbf run` does, and return `tables[experiment][table][column]` as arrays.
+
+    The main table is called "table". A case that failed is a row with that status. Bad input
+    raises `ValueError`.
+    """
+    folder = runner.results_folder(None if out is None else Path(out), quick)
+    works = [runner.prepare(each, folder) for each in load(Path(path), names, quick)]
+    with LocalExecutor(jobs) as executor:
+        outcomes = runner.run(works, executor)
+    return {
+        outcome.name: {
+            name: {column: _column(table, column) for column in table.columns}
+            for name, table in read_tables(outcome.folder, read_record(outcome.folder)).items()
+        }
+        for outcome in outcomes
+    }

@@ -1,0 +1,165 @@
+"""`rbfcli.fit`: check the data and the options, fit, and describe the result."""
+
+import math
+import warnings
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rbfcli.api.model import Model, real_array
+from rbfcli.data.layout import describe_lines
+from rbfcli.data.tables import Columns
+from rbfcli.engine.arithmetic import Array
+from rbfcli.engine.criteria import CRITERIA
+from rbfcli.engine.fit import model as engine
+from rbfcli.engine.fit.model import Fitted, Options, Report
+from rbfcli.engine.fit.selection import Candidate
+from rbfcli.engine.kernels import FAMILIES
+from rbfcli.engine.nodes import average_duplicates, bounding_box
+from rbfcli.errors import InputError, Place, choices
+from rbfcli.runner.resources import granted_memory
+
+_WORDS = {
+    "kernel": [name for name, family in FAMILIES.items() if not family.parameter],
+    "criterion": CRITERIA,
+    "scaling": ("auto", "none", "standard"),
+    "method": ("auto", "dense", "partition"),
+}
+
+
+def fit(
+    points: ArrayLike,
+    values: ArrayLike,
+    *,
+    kernel: str | None = None,
+    shape: float | None = None,
+    smoothing: float | None = None,
+    criterion: Literal["loocv", "gcv", "mle"] = "loocv",
+    scaling: Literal["auto", "none", "standard"] = "auto",
+    method: Literal["auto", "dense", "partition"] = "auto",
+) -> Model:
+    """Fit values (n,) at points (n, d), or (n,) in one dimension.
+
+    What is left as None is chosen by cross-validation. Rows with a NaN are left out and repeated
+    sites are averaged, with a warning. Bad input raises `ValueError`.
+    """
+    sites, observed = real_array(points, "points"), real_array(values, "values")
+    sites = sites[:, None] if sites.ndim == 1 else sites
+    if (
+        sites.ndim != 2
+        or not sites.shape[1]
+        or observed.shape not in ((len(sites),), (len(sites), 1))
+    ):
+        cause = f"the points have shape {sites.shape} and the values {observed.shape}"
+        raise InputError(cause, "Give them as (n, d) and (n,).")
+    table = np.column_stack([sites, observed])
+    for row in np.flatnonzero(np.isinf(table).any(axis=1)):
+        raise InputError(f"row {row} is infinite", "Correct it, or make it NaN to leave it out.")
+    kept = ~np.isnan(table).any(axis=1)
+    left = describe_lines(np.flatnonzero(~kept).tolist()).replace("line", "row")
+    notes = [] if kept.all() else [f"left out for a missing value: {left}"]
+    names = [f"x{axis + 1}" for axis in range(sites.shape[1])] + ["value"]
+    data = Columns("", names, table[kept], np.flatnonzero(kept), notes)
+    model = fit_columns(data, Options(kernel, shape, smoothing, criterion, scaling, method))[0]
+    for note in model.diagnostics["notes"]:
+        warnings.warn(note, stacklevel=2)
+    return model
+
+
+def check_options(options: Options) -> None:
+    for name, valid in _WORDS.items():
+        if (word := getattr(options, name)) not in valid and (name, word) != ("kernel", None):
+            raise InputError(f"unknown {name} '{word}'", choices(word, valid))
+    for name, wanted in (("shape", "above 0"), ("smoothing", "of 0 or more")):
+        number = getattr(options, name)
+        fits = isinstance(number, int | float | np.number) and 0 <= number < math.inf
+        if number is not None and not (fits and (number > 0 or name == "smoothing")):
+            raise InputError(
+                f"the {name} is {number!r}", f"Give a number {wanted}, or leave it out."
+            )
+
+
+def fit_columns(data: Columns, options: Options) -> tuple[Model, Array, Report]:
+    """The model of a table's last column; also the table without repeats, and how it was chosen."""
+    check_options(options)
+    place = Place(data.source) if data.source else None
+    table, first = (
+        average_duplicates(data.values) if len(data.values) else (data.values, data.lines)
+    )
+    if len(table) < 2:
+        raise InputError("a fit needs at least two different sites", "Add more rows.", place)
+    needed = 24 * engine.patch_size(len(table), options.method) ** 2
+    if needed > granted_memory():
+        raise InputError(
+            f"a dense solve of {len(table):,} sites needs about {needed / 1e9:,.0f} GB, and there "
+            f"are {granted_memory() / 1e9:,.1f} GB",
+            "Use the method `partition`, or leave the method out.",
+            place,
+        )
+    fitted, report = engine.fit(table[:, :-1], table[:, -1], options)
+    notes = [*data.notes, *_repeats(data, first), *_cautions(data.names, fitted, report)]
+    diagnostics = _diagnostics(data.names, table, fitted, report)
+    return (
+        Model(fitted, diagnostics | {"criterion": options.criterion, "notes": notes}),
+        table,
+        report,
+    )
+
+
+def _repeats(data: Columns, first: Array) -> list[str]:
+    values, notes = data.values[:, -1], []
+    repeated = first != np.arange(len(first))
+    differing = np.isin(first, first[values != values[first]])
+    for rows, what in (
+        (repeated & ~differing, "merged repeats of a site with the same value"),
+        (differing, "averaged different values at the same site"),
+    ):
+        if rows.any():
+            order = np.argsort(first[rows], kind="stable")
+            lines = describe_lines(data.lines[rows][order].tolist())
+            notes.append(
+                f"{data.source}: {what}: {lines}"
+                if data.source
+                else f"{what}: {lines.replace('line', 'row')}"
+            )
+    return notes
+
+
+def _cautions(names: list[str], fitted: Fitted, report: Report) -> list[str]:
+    axes, notes = fitted.frame.axes, []
+    used = np.count_nonzero(axes, axis=1) > 0
+    if constant := [name for name, varies in zip(names, used, strict=False) if not varies]:
+        notes.append(f"left out the constant input {', '.join(constant)}")
+    if (rank := axes.shape[1]) < used.sum():
+        space = {1: "a line", 2: "a plane"}.get(rank, f"a {rank}-D subspace")
+        notes.append(f"the sites lie on {space}; the fit is along it, and constant across it")
+    if len(fitted.surface.sites) < 6:
+        notes.append("with so few sites, the expected error is only a rough guide")
+    elif report.validation.rms > 0.95:
+        notes.append("the fit predicts no better than the mean of the values")
+    return notes
+
+
+def _summary(candidate: Candidate, spread: float) -> dict[str, Any]:
+    name, epsilon, smoothing = candidate.method
+    shape = None if FAMILIES[name].scale_free else float(epsilon)
+    error = spread * candidate.validation.rms
+    return {"kernel": name, "shape": shape, "smoothing": float(smoothing), "expected_error": error}
+
+
+def _diagnostics(names: list[str], table: Array, fitted: Fitted, report: Report) -> dict[str, Any]:
+    ranking = [_summary(candidate, fitted.spread) for candidate in report.candidates]
+    for entry, candidate in zip(ranking, report.candidates, strict=True):
+        entry["sites"] = len(candidate.validation.rows)
+    return ranking[0] | {
+        "expected_error": fitted.spread * report.validation.rms,
+        "residual": fitted.spread * report.validation.residual,
+        "inputs": names[:-1],
+        "value": names[-1],
+        "sites": len(table),
+        "bounds": bounding_box(table[:, :-1]).tolist(),
+        "scales": fitted.frame.scales.tolist(),
+        "patches": len(fitted.surface.partition),
+        "ranking": ranking,
+    }

@@ -1,0 +1,106 @@
+"""A partition of unity from a binary tree of overlapping halves.
+
+Each split blends its halves by a C² step inside their overlap. A patch's weight is the product
+of the steps above it, so the weights sum to 1 everywhere. Each patch holds every site at which
+its weight is not zero, so the blend of interpolants interpolates.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from rbfcli.engine.arithmetic import Array
+
+_LAYERS = 4  # of sites, on each side of a split, if they are evenly spread in a plane
+
+
+class Visit(NamedTuple):
+    """The points at which a patch has weight."""
+
+    patch: int
+    rows: Array
+    weights: Array
+    slopes: Array | None  # of the weights, (rows, d)
+
+
+@dataclass(frozen=True)
+class Partition:
+    """Children are numbers of splits, or −1 − the number of a patch."""
+
+    splits: Array  # (s, 3): the axis and the two children
+    zones: Array  # (s, 2): where the step starts and ends
+    members: Array  # the sites of all patches, one patch after another
+    ends: Array  # (patches + 1,)
+
+    @classmethod
+    def of(cls, sites: Array, most: int) -> "Partition":
+        """Patches of at most so many of the distinct sites (n, d)."""
+        splits: list[list[int]] = []
+        zones: list[tuple[float, float]] = []
+        patches: list[Array] = []
+
+        def divide(rows: Array) -> int:
+            if len(rows) <= most:
+                patches.append(rows)
+                return -len(patches)
+            axis, zone, lower, upper = _split(sites.take(rows, axis=0))
+            number = len(splits)
+            splits.append([axis])
+            zones.append(zone)
+            splits[number] += [divide(rows[lower]), divide(rows[upper])]
+            return number
+
+        divide(np.arange(len(sites), dtype=np.int32))
+        ends = np.cumsum([0, *map(len, patches)])
+        return cls(
+            np.array(splits, int).reshape(-1, 3),
+            np.reshape(zones, (-1, 2)),
+            np.concatenate(patches),
+            ends,
+        )
+
+    def __len__(self) -> int:
+        return len(self.ends) - 1
+
+    def sites_of(self, patch: int) -> Array:
+        return self.members[self.ends[patch] : self.ends[patch + 1]]
+
+    def visits(self, points: Array, with_slopes: bool = False) -> Iterator[Visit]:
+        """Each patch that has weight at some of the points (m, d)."""
+        slopes = np.zeros(points.shape) if with_slopes else None
+        root = 0 if len(self.splits) else -1
+        waiting = [Visit(root, np.arange(len(points)), np.ones(len(points)), slopes)]
+        while waiting:
+            node, rows, weights, slopes = visit = waiting.pop()
+            if node < 0:
+                yield visit._replace(patch=-1 - node)
+                continue
+            (axis, *children), (start, end) = self.splits[node], self.zones[node]
+            t = np.clip((points[rows, axis] - start) / (end - start), 0, 1)
+            for child, s, sign in zip(children, (1 - t, t), (-1, 1), strict=True):
+                if len(kept := np.flatnonzero(s)):
+                    s, own, inherited = s[kept], weights[kept], None
+                    step = s * s * s * (10 + s * (6 * s - 15))
+                    if slopes is not None:
+                        inherited = slopes[kept] * step[:, None]
+                        inherited[:, axis] += own * sign * 30 * (s * (1 - s)) ** 2 / (end - start)
+                    waiting.append(Visit(child, rows[kept], own * step, inherited))
+
+
+def _split(sites: Array) -> tuple[int, tuple[float, float], Array, Array]:
+    """An axis, the zone of the step, and the sites of each half."""
+    n = len(sites)
+    margin, axes = int(min(n / 5, _LAYERS * n**0.5)), np.argsort(-sites.std(axis=0), kind="stable")
+    for axis in axes:
+        x, ranks = sites[:, axis], [n // 2 - margin, n // 2, n // 2 + margin]
+        low, middle, high = np.partition(x, ranks)[ranks]
+        zone, lower, upper = ((low + middle) / 2, (middle + high) / 2), x <= high, x >= low
+        if zone[0] < zone[1] and max(lower.sum(), upper.sum()) < 0.8 * n:
+            return axis, zone, lower, upper
+    # Most sites share their coordinates: put the step in the gap between two levels.
+    x = sites[:, axes[0]]
+    levels, counts = np.unique(x, return_counts=True)
+    i = np.argmin(np.abs(np.cumsum(counts)[:-1] - n / 2))
+    return axes[0], (levels[i], levels[i + 1]), x <= levels[i], x > levels[i]

@@ -1,0 +1,189 @@
+"""Choose the kernel, shape, smoothing and scaling of a fit.
+
+Every kernel is first tuned on a few hundred sites, to interpolate and to smooth. The leaders are
+then tuned again on all sites or, if there are too many, on patches of the final size.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from rbfcli.engine.fit.frame import Frame
+from rbfcli.engine.fit.scoring import Sample, Validation
+from rbfcli.engine.fit.surface import Method
+from rbfcli.engine.kernels import FAMILIES
+from rbfcli.engine.search import minimise
+from rbfcli.engine.shapes.searches import search_range
+from rbfcli.engine.threads import blas_threads_for
+
+# From rough to smooth. A smoother kernel swings wider in gaps, so it must clearly earn its place.
+_TIERS = (
+    ("thin_plate_spline", "linear", "matern_c0"),
+    ("cubic", "matern_c2"),
+    ("matern_c4",),
+    ("inverse_multiquadric", "gaussian"),
+)
+KERNELS = tuple(name for tier in _TIERS for name in tier)
+_EXACT = 1e-5  # of the values' spread: with a smaller expected error, there is no noise to smooth
+_NOISE_SHARE = 0.2  # of the expected error: smoothing that moves the values less is not for noise
+_FINALISTS = 3
+
+
+class Wishes(NamedTuple):
+    """What the user has fixed."""
+
+    kernels: Sequence[str]
+    epsilon: float | None
+    smoothing: float | None
+
+
+class Candidate(NamedTuple):
+    """A tuned kernel."""
+
+    method: Method
+    frame: Frame
+    score: float
+    validation: Validation
+    curve: dict[float, float]  # the score at each ε that was tried
+
+    @property
+    def smooths(self) -> bool:
+        return self.method.smoothing > 0
+
+    @property
+    def finds_no_noise(self) -> bool:
+        """Whether it smooths, but too slightly for noise to be the cause."""
+        return self.smooths and self.validation.residual < _NOISE_SHARE * self.validation.rms
+
+
+@dataclass(frozen=True)
+class Tuner:
+    sample: Sample
+    wishes: Wishes
+
+    def tune(
+        self, kernel: str, frame: Frame, smoothing: float | None, near: Candidate | None = None
+    ) -> Candidate | None:
+        with blas_threads_for(self.sample.size):
+            return self._tune(kernel, frame, smoothing, near)
+
+    def _tune(
+        self, kernel: str, frame: Frame, smoothing: float | None, near: Candidate | None
+    ) -> Candidate | None:
+        """The best ε, with this smoothing or else the best; None if no system is sound."""
+        sample, tried = self.sample, {}
+
+        def score(epsilon: float) -> float | None:
+            method, found = Method(kernel, epsilon, smoothing or 0.0), None
+            if smoothing is None:
+                method, value = sample.smoothed(method, frame)
+            elif found := sample.validate(method, frame):
+                value = sample.score(found)
+            else:
+                return None
+            tried[epsilon] = value, method, found
+            return value
+
+        if self.wishes.epsilon or FAMILIES[kernel].scale_free:
+            score(self.wishes.epsilon or 1.0)
+        else:
+            low, high = search_range(frame(sample.sites[sample.pieces[0].rows]))
+            low, high = 10 * low, high / 2
+            if near:
+                low, high = near.method.epsilon / 5, min(near.method.epsilon * 3, 2 * high)
+            tolerance = 0.15 if smoothing is None else 0.04
+            if not minimise(score, min(low, high / 10), high, 2, 1, tolerance, ends=False):
+                minimise(score, high, 1e4 * high, 1, 1, 0.3)  # some sites are very close
+        usable = [entry for entry in tried.values() if not math.isnan(entry[0])]
+        if not usable:
+            return None
+        value, method, found = min(usable, key=lambda entry: entry[0])
+        found = found or sample.validate(method, frame, strict=False)
+        if not found or not math.isfinite(found.rms):
+            return None
+        curve = near.curve if near else {epsilon: tried[epsilon][0] for epsilon in sorted(tried)}
+        return Candidate(method, frame, value, found, curve)
+
+    def all_kernels(self, frame: Frame) -> list[Candidate]:
+        kernels, smoothing = self.wishes.kernels, self.wishes.smoothing
+        found = [c for kernel in kernels if (c := self.tune(kernel, frame, smoothing or 0.0))]
+        if smoothing is None and not any(c.validation.rms < _EXACT for c in found):
+            found += [c for kernel in kernels if (c := self.tune(kernel, frame, None))]
+        return found
+
+    def again(self, candidate: Candidate, frame: Frame | None = None) -> Candidate | None:
+        free = self.wishes.smoothing is None and candidate.smooths
+        smoothing = None if free else candidate.method.smoothing
+        near = None if frame else candidate
+        return self.tune(candidate.method.kernel, frame or candidate.frame, smoothing, near)
+
+
+def ranked(candidates: Sequence[Candidate]) -> list[Candidate]:
+    """The choice, then the others by expected error.
+
+    The choice is the roughest kernel that the best does not clearly beat. It interpolates if the
+    best finds no noise to remove.
+    """
+    pool = order = sorted(candidates, key=lambda c: c.validation.rms)
+    if not order:
+        return []
+    best, exact = order[0].validation, [c for c in order if not c.smooths]
+    if exact and order[0].finds_no_noise and exact[0].validation.rms < 3 * best.rms:
+        pool = exact
+    leaders = (next((c for c in pool if c.method.kernel in tier), None) for tier in _TIERS)
+    choice = next((c for c in leaders if c and not is_better(pool[0], c)), pool[0])
+    if choice.finds_no_noise:
+        twins = (
+            c for c in exact if c.method.kernel == choice.method.kernel and not is_better(choice, c)
+        )
+        choice = next(twins, choice)
+    return [choice, *(c for c in order if c is not choice)]
+
+
+def is_better(new: Candidate, old: Candidate) -> bool:
+    """By more than twice the standard error of the paired differences, or by a third."""
+    gains = old.validation.errors**2 - new.validation.errors**2
+    clear = gains.mean() > 2 * gains.std() / len(gains) ** 0.5
+    return bool(clear) or 1.5 * new.validation.rms < old.validation.rms
+
+
+def stretch_axes(tuner: Tuner, best: Candidate) -> Frame | None:
+    """A frame in which some inputs count for less, if that is clearly better."""
+    start = best
+    for axis in np.flatnonzero(best.frame.axes.any(axis=1)).tolist():
+        while best.frame.scales[axis] > start.frame.scales[axis] / 100:
+            frame = best.frame.stretched(axis, 1 / 2.5)
+            found = tuner.again(best._replace(frame=frame))
+            if (
+                not (found and is_better(found, best))
+                or found.validation.rms > 0.95 * best.validation.rms
+            ):
+                break
+            best = found
+    return None if best is start else best.frame
+
+
+def select(
+    first: Sample, final: Sample | None, wishes: Wishes, frames: Sequence[Frame], stretch: bool
+) -> list[Candidate]:
+    """The candidates, with the chosen one first. Later frames must be clearly better to win."""
+    tuner = Tuner(first, wishes)
+    if not (order := ranked(tuner.all_kernels(frames[0]))):
+        return []
+    for frame in frames[1:]:
+        trials = (tuner.again(candidate, frame) for candidate in order[:2])
+        if any(new and is_better(new, old) for new, old in zip(trials, order, strict=False)):
+            order = ranked(tuner.all_kernels(frame)) or order
+    if stretch and (better := stretch_axes(tuner, order[0])):
+        order = ranked(tuner.all_kernels(better)) or order
+    if final is None:
+        return order
+    leaders = order[:_FINALISTS]
+    leaders += [c for c in order if c.smooths != order[0].smooths][:1] * (
+        len({c.smooths for c in leaders}) == 1
+    )
+    finalists = [found for c in leaders if (found := Tuner(final, wishes).again(c))]
+    return ranked(finalists) + [c for c in order if not any(c is leader for leader in leaders)]
