@@ -54,6 +54,8 @@ def guarded() -> Iterator[None]:
         raise typer.Exit(FAILURE) from None
     except MemoryError:
         _leave("error: out of memory. Use fewer points, or a larger machine.", FAILURE)
+    except ConnectionError as error:
+        _leave(f"error: {error}. Finished cases are kept; the same command resumes.", FAILURE)
     except OSError as error:
         full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
         remedy = "Free some space" if full else "Check the path and its permissions"

@@ -23,6 +23,9 @@ Jobs = Annotated[
     int | None,
     Option("--jobs", "-j", min=1, help="Worker processes. Default and limit: the CPUs granted."),
 ]
+Timeout = Annotated[
+    float | None, Option(min=0.001, metavar="SECONDS", help="A case that takes longer fails.")
+]
 Inputs = Annotated[
     str | None,
     Option(metavar="A,B", help="The columns of the coordinates, by name or by number from 1."),

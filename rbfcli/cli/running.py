@@ -1,10 +1,12 @@
-"""`rbf run` and `rbf plot`."""
+"""`rbf run`, and the steps that other commands share with it."""
 
+import math
 import os
 import time
 from collections.abc import Sequence
-from fnmatch import fnmatchcase
+from contextlib import AbstractContextManager
 from pathlib import Path
+from typing import NamedTuple
 
 import typer
 
@@ -14,10 +16,13 @@ from rbfcli.cli.terminal import count, progress_display, say, show_outcomes, sho
 from rbfcli.errors import InputError, Place
 from rbfcli.experiment.load import Experiment, load
 from rbfcli.runner import run as runner
-from rbfcli.runner.batches import make_batches
+from rbfcli.runner.batches import Executor, make_batches
+from rbfcli.runner.cluster import DaskExecutor
 from rbfcli.runner.local import LocalExecutor, worker_count
-from rbfcli.runner.outputs import Outcome, redraw
+from rbfcli.runner.outputs import Outcome
 from rbfcli.runner.resources import WORKER_MEMORY, granted_memory
+from rbfcli.runner.shards import Shard, announce, restrict
+from rbfcli.studies.base import FAILED
 
 
 def folder_of(chosen: Selection) -> Path:
@@ -28,10 +33,20 @@ def experiments(chosen: Selection) -> list[Experiment]:
     return load(chosen.file, chosen.names or (), chosen.quick, chosen.overrides or ())
 
 
-def prepare(chosen: Selection, force: bool = False) -> list[runner.Work]:
-    """Check everything, so that bad input stops the command before any work."""
-    works = [runner.prepare(each, folder_of(chosen), force) for each in experiments(chosen)]
-    for note in dict.fromkeys(note for work in works for note in work.outcome.notes):
+def prepare(
+    chosen: Selection,
+    force: bool = False,
+    shortcut: bool = False,
+    elsewhere: bool = False,
+    quiet: bool = False,
+) -> list[runner.Work]:
+    """Check everything, so that bad input stops the command before any work.
+
+    For cases that run `elsewhere`, this machine's memory is no limit.
+    """
+    limit, out = math.inf if elsewhere else None, folder_of(chosen)
+    works = [runner.prepare(each, out, force, shortcut, limit) for each in experiments(chosen)]
+    for note in dict.fromkeys(note for work in works for note in work.outcome.notes if not quiet):
         say(f"note: {note}", "yellow")
     return works
 
@@ -57,26 +72,62 @@ def conclude(outcomes: Sequence[Outcome]) -> None:
         raise typer.Exit(FAILURE)
 
 
-def run(chosen: Selection, jobs: int | None, force: bool) -> None:
-    start = time.monotonic()
-    works = prepare(chosen, force)
+class Means(NamedTuple):
+    """How, and where, cases are computed."""
+
+    jobs: int | None
+    timeout: float | None
+    scheduler: str | None
+    shard: str | None
+
+
+def _executor(means: Means) -> AbstractContextManager[Executor]:
+    if means.scheduler is None:
+        return LocalExecutor(means.jobs, means.timeout)
+    executor = DaskExecutor(means.scheduler, means.timeout)
+    if executor.is_idle:
+        say("note: the scheduler has no workers yet; waiting for some", "yellow")
+    return executor
+
+
+def _works(chosen: Selection, means: Means, force: bool, shortcut: bool) -> list[runner.Work]:
+    shard = None if means.shard is None else Shard.parse(means.shard)
+    works = prepare(chosen, force, shortcut and not shard, means.scheduler is not None)
+    if shard:
+        restrict(works, shard)
+    return works
+
+
+def run(chosen: Selection, means: Means, force: bool) -> None:
+    start, works = time.monotonic(), _works(chosen, means, force, shortcut=True)
     for work in works:
         require_writable(work.outcome.folder)
+        require_writable(work.store.folder)
+    if means.shard:
+        announce(works, folder_of(chosen), Shard.parse(means.shard).of)
     estimates = [task.outline.seconds for work in works for task in work.pending.values()]
-    with LocalExecutor(jobs) as executor, progress_display(len(estimates), sum(estimates)) as step:
-        outcomes = runner.run(
-            works, executor, lambda work, task: step(work.plan.name, task.outline.seconds)
-        )
+    with _executor(means) as executor, progress_display(len(estimates), sum(estimates)) as step:
+        for work in runner.compute(
+            works, executor, lambda w, t: step(w.plan.name, t.outline.seconds)
+        ):
+            if not means.shard:
+                runner.write(work)
     say(f"Computed {count(len(estimates), 'case')} in {time.monotonic() - start:.1f} s.")
-    conclude(outcomes)
+    if not means.shard:
+        return conclude([work.outcome for work in works])
+    failures = [r.message for work in works for r in work.results.values() if r.status == FAILED]
+    say(f"Shard {means.shard} is stored. Once all are, `rbf merge` writes the tables and figures.")
+    if failures:
+        say(f"{count(len(failures), 'case')} failed; the first: {failures[0]}", "red")
+        raise typer.Exit(FAILURE)
 
 
 def _size(memory: float) -> str:
     return f"{memory / 1e9:,.1f} GB" if memory >= 1e9 else f"{max(memory / 1e6, 1):.0f} MB"
 
 
-def dry_run(chosen: Selection, jobs: int | None, force: bool) -> None:
-    works = prepare(chosen, force)
+def dry_run(chosen: Selection, means: Means, force: bool) -> None:
+    works = _works(chosen, means, force, shortcut=False)
     largest = [max(task.outline.memory for task in work.plan.tasks) for work in works]
     show_table(
         "",
@@ -93,7 +144,7 @@ def dry_run(chosen: Selection, jobs: int | None, force: bool) -> None:
         ],
     )
     workers = worker_count(
-        jobs, [b for w in works for b in make_batches("", w.pending.values(), {})]
+        means.jobs, [b for w in works for b in make_batches("", w.pending.values(), {})]
     )
     needed = min(workers * (WORKER_MEMORY + max(largest)), granted_memory())
     say(
@@ -101,23 +152,3 @@ def dry_run(chosen: Selection, jobs: int | None, force: bool) -> None:
         f"{count(workers, 'worker')}; memory needed: about {_size(needed)} "
         f"of {_size(granted_memory())}."
     )
-
-
-def result_folders(root: Path, names: Sequence[str] | None = None) -> list[Path]:
-    """The experiments' folders in a results folder, which may itself be one."""
-    records = [root / "run.json"] if (root / "run.json").exists() else root.glob("*/run.json")
-    folders = [
-        p.parent for p in records if any(fnmatchcase(p.parent.name, n) for n in names or "*")
-    ]
-    if not folders:
-        raise InputError(
-            "there are no such results here", "`rbf run` writes them.", Place(str(root))
-        )
-    return sorted(folders)
-
-
-def plot(chosen: Selection) -> None:
-    if chosen.file.is_dir():
-        conclude([redraw(folder) for folder in result_folders(chosen.file, chosen.names)])
-    else:
-        conclude([redraw(folder_of(chosen) / each.name, each) for each in experiments(chosen)])

@@ -2,10 +2,13 @@
 
 import codecs
 import os
+import platform
 import re
+import time
 import uuid
+import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from rbfcli.errors import InputError, Place, choices
@@ -18,6 +21,8 @@ _MARKS = [
 ]
 _NUMBER = re.compile(r"[-+]?((\d+\.?\d*|\.\d+)([eE][-+]?\d+)?|inf)")
 PARTIAL_SUFFIX = ".partial"
+_HOST = f"{zlib.crc32(platform.node().encode()):08x}"
+_ABANDONED_SECONDS = 3600
 
 
 def read_bytes(path: Path, limit: int | None = None) -> bytes:
@@ -71,7 +76,7 @@ def replacing(path: Path) -> Iterator[Path]:
     A rename within one folder is atomic, also on NFS, so no lock is needed.
     """
     path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{uuid.uuid4().hex[:16]}{PARTIAL_SUFFIX}")
+    partial = path.with_name(f".{_HOST}-{os.getpid()}-{uuid.uuid4().hex[:12]}{PARTIAL_SUFFIX}")
     try:
         yield partial
         with partial.open("r+b") as stream:
@@ -81,6 +86,25 @@ def replacing(path: Path) -> Iterator[Path]:
         raise OSError(error.errno, error.strerror or str(error), str(path)) from error
     finally:
         partial.unlink(missing_ok=True)
+
+
+def remove_abandoned(*folders: Path) -> None:
+    """Delete the temporary files that killed processes left."""
+    for path in (path for folder in folders for path in folder.glob(f".*-*-*{PARTIAL_SUFFIX}")):
+        with suppress(OSError):
+            host, process, *_ = path.name[1:].split("-")
+            ended = (
+                host == _HOST
+                and Path("/proc/self").exists()
+                and not Path("/proc", process).exists()
+            )
+            if time.time() - path.stat().st_mtime > (1 if ended else _ABANDONED_SECONDS):
+                path.unlink()
+
+
+def checksum(content: bytes) -> list[int]:
+    """Enough to notice that a file has changed."""
+    return [len(content), zlib.crc32(content)]
 
 
 def write_bytes(path: Path, content: bytes) -> None:

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from flint import arb
 
-from rbfcli.data.files import as_text_cell, decode, from_text_cell, read_bytes, replacing
+from rbfcli.data.files import as_text_cell, checksum, decode, from_text_cell, read_bytes, replacing
 from rbfcli.engine.arithmetic import (
     DOUBLE,
     Arithmetic,
@@ -154,8 +154,8 @@ class Table:
         """Those of the columns that hold more than one value."""
         return [c for c in columns if c in self.columns and len(set(self.cells(c))) > 1]
 
-    def write(self, path: Path) -> None:
-        write_csv(path, self.columns, self.rows)
+    def write(self, path: Path) -> list[int]:
+        return write_csv(path, self.columns, self.rows)
 
     @classmethod
     def read(cls, path: Path) -> "Table":
@@ -171,16 +171,15 @@ class Table:
         return cls(rows[0], rows[1:])
 
 
-def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-    """Write UTF-8 CSV, atomically, with text kept from running as a formula."""
-    with (
-        replacing(path) as partial,
-        partial.open("w", encoding="utf-8", errors="replace", newline="") as stream,
-    ):
-        csv.writer(stream, lineterminator="\n").writerows(
-            [cell if cell[:1].isalnum() else as_text_cell(cell) for cell in row]
-            for row in chain([header], rows)
-        )
+def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[str]]) -> list[int]:
+    """Write UTF-8 CSV, atomically, with text kept from running as a formula. Its checksum."""
+    with replacing(path) as partial:
+        with partial.open("w", encoding="utf-8", errors="replace", newline="") as stream:
+            csv.writer(stream, lineterminator="\n").writerows(
+                [cell if cell[:1].isalnum() else as_text_cell(cell) for cell in row]
+                for row in chain([header], rows)
+            )
+        return checksum(partial.read_bytes())
 
 
 def same(cell: str, wanted: Any) -> bool:

@@ -37,8 +37,11 @@ class Columns:
 
 
 def read_sheet(path: Path) -> Sheet:
-    """Read a table of any supported kind, judged by its content."""
-    content, source = read_bytes(path), str(path)
+    return parse_sheet(read_bytes(path), str(path))
+
+
+def parse_sheet(content: bytes, source: str) -> Sheet:
+    """A table of any supported kind, judged by its content."""
     if content.startswith(b"\x93NUMPY"):
         return _read_array(content, source)
     if content.startswith(b"PK\x03\x04"):

@@ -14,7 +14,7 @@ from pydantic import (
     model_validator,
 )
 
-from rbfcli.data.files import read_bytes
+from rbfcli.data.files import checksum, read_bytes
 from rbfcli.data.layout import Sheet
 from rbfcli.data.tables import (
     DECIMAL_MARKS,
@@ -23,7 +23,7 @@ from rbfcli.data.tables import (
     complete_rows,
     find_column,
     numeric_columns,
-    read_sheet,
+    parse_sheet,
 )
 from rbfcli.engine.nodes import GRID_TYPES, SCATTERED_TYPES
 from rbfcli.errors import SettingError
@@ -46,6 +46,7 @@ class Attachments:
 
     def __init__(self) -> None:
         self.contents: dict[str, Any] = {}
+        self.checksums: dict[Path, list[int]] = {}  # of the files, as they were read
         self._sheets: dict[Path, Sheet] = {}
         self._known: dict[tuple[object, ...], str] = {}
 
@@ -55,7 +56,7 @@ class Attachments:
         key = (path, wanted, spec.missing, spec.decimal)
         if key not in self._known:
             if path not in self._sheets:
-                self._sheets[path] = read_sheet(path)
+                self._sheets[path] = parse_sheet(self._read(path), str(path))
             sheet = self._sheets[path]
             indices = [find_column(sheet, c) for c in wanted] if wanted else numeric_columns(sheet)
             table = complete_rows(sheet, indices, spec.missing, DECIMAL_MARKS[spec.decimal])
@@ -65,9 +66,14 @@ class Attachments:
     def read_once(self, path: Path, parse: Callable[[bytes], Any]) -> str:
         """Read and parse a whole file, and return its hash."""
         if (path,) not in self._known:
-            content = read_bytes(path)
+            content = self._read(path)
             self._known[path,] = self.add(parse(content), "file", content)
         return self._known[path,]
+
+    def _read(self, path: Path) -> bytes:
+        content = read_bytes(path)
+        self.checksums[path] = checksum(content)
+        return content
 
     def add(self, content: Any, kind: str, data: bytes) -> str:
         """Keep something under the hash of its bytes."""

@@ -22,6 +22,9 @@ class Batch(NamedTuple):
     memory: float
     large: bool
 
+    def blas_threads(self, cpus: int) -> int:
+        return cpus if self.large else 1
+
 
 class Finished(NamedTuple):
     experiment: str

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from rbfcli.data.files import write_bytes
+from rbfcli.data.files import checksum, write_bytes
 from rbfcli.data.results import Table
 from rbfcli.errors import InputError, KeyPath, SettingError
 from rbfcli.experiment.load import Experiment
@@ -17,7 +17,6 @@ from rbfcli.figures.columns import check_plot
 from rbfcli.runner.expect import MISSED, Verdict, judge
 from rbfcli.runner.plan import Plan
 from rbfcli.runner.provenance import describe, read_record, write_record
-from rbfcli.runner.tables import assemble
 from rbfcli.studies import STUDIES, Result
 from rbfcli.studies.base import FAILED, FILES
 
@@ -70,26 +69,30 @@ def check_outputs(experiment: Experiment, tables: Mapping[str, Table]) -> None:
         at(("expect", i), judge, expectation)
 
 
-def write_tables(plan: Plan, results: Mapping[str, Result], outcome: Outcome) -> dict[str, Any]:
-    """Write the CSV files, and return the part of run.json that describes them."""
-    tables = assemble(plan, results)
-    for name, table in tables.items():
-        table.write(outcome.folder / f"{name}.csv")
-    outcome.files = [f"{name}.csv" for name in tables]
+def write_tables(
+    plan: Plan, results: Mapping[str, Result], tables: Mapping[str, Table], outcome: Outcome
+) -> tuple[dict[str, Any], dict[str, list[int]]]:
+    """Write the tables and the cases' own files. Returns their part of run.json, and checksums."""
+    checksums = {
+        f"{name}.csv": tables[name].write(outcome.folder / f"{name}.csv") for name in tables
+    }
     for number, task in enumerate(plan.tasks, 1):
-        for name, content in results[task.key].rows.get(FILES, ()):
+        for name, encoded in results[task.key].rows.get(FILES, ()):
             name = name.replace(".", f"-{number}." if len(plan.tasks) > 1 else ".")
-            write_bytes(outcome.folder / name, base64.b64decode(content))
-            outcome.files.append(name)
+            write_bytes(outcome.folder / name, content := base64.b64decode(encoded))
+            checksums[name] = checksum(content)
+    outcome.files = list(checksums)
     failures = Counter(r.message for t in plan.tasks if (r := results[t.key]).status == FAILED)
     outcome.problems += [f"{count:,} failed: {cause}" for cause, count in failures.most_common(3)]
     statuses = Counter(results[task.key].status for task in plan.tasks)
-    return describe(plan) | {"cases": dict(statuses), "tables": list(tables), "_tables": tables}
+    return describe(plan) | {"cases": dict(statuses), "tables": list(tables)}, checksums
 
 
-def finish(experiment: Experiment, record: dict[str, Any], outcome: Outcome) -> None:
+def finish(
+    experiment: Experiment, record: dict[str, Any], tables: Mapping[str, Table], outcome: Outcome
+) -> None:
     """Draw the figures, check the expectations, and write run.json."""
-    tables = record.pop("_tables")
+    record |= {"title": experiment.heading.title, "description": experiment.heading.description}
     outcome.statuses = Counter(record["cases"])
     plots = _plots(experiment, record, tables)
     _draw(plots, tables, record, outcome)

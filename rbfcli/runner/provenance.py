@@ -20,6 +20,11 @@ from rbfcli.runner.resources import granted_cpus, granted_memory
 from rbfcli.studies.metrics import METRICS
 
 FORMAT = 1
+_ALWAYS = (
+    *("name", "title", "description", "kind", "settings", "first_case", "seed", "kernels"),
+    *("kernel_argument", "data", "swept", "labels", "cases", "tables", "plots", "expect"),
+    *("finished", "versions", "hardware"),
+)
 _PACKAGES = ("numpy", "scipy", "numba", "python-flint", "mpmath", "matplotlib")
 
 
@@ -51,8 +56,6 @@ def describe(plan: Plan) -> dict[str, Any]:
     return {
         "format": FORMAT,
         "name": heading.name,
-        "title": heading.title,
-        "description": heading.description,
         "kind": plan.kind,
         "settings": settings,
         "first_case": Case.model_validate_json(plan.tasks[0].settings).resolved(),
@@ -89,7 +92,7 @@ def read_record(folder: Path) -> dict[str, Any]:
         record = json.loads(decode(read_bytes(path), str(path)))
         newer = record["format"] > FORMAT
         if not newer:
-            _ = record["name"], record["tables"], record["plots"], record["swept"]
+            _ = [record[key] for key in _ALWAYS]
     except (ValueError, KeyError, TypeError):
         raise InputError("this file is damaged", "Run the experiment again.", place) from None
     if newer:

@@ -4,11 +4,16 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
+from rbfcli.data.files import remove_abandoned
+from rbfcli.data.results import Table
 from rbfcli.experiment.load import Experiment
+from rbfcli.experiment.sources import Attachments
 from rbfcli.runner.batches import Executor, make_batches
-from rbfcli.runner.outputs import Outcome, check_outputs, finish, write_tables
+from rbfcli.runner.outputs import Outcome, check_outputs, finish, read_tables, write_tables
 from rbfcli.runner.plan import Plan, Task, make_plan
+from rbfcli.runner.settled import recall, remember
 from rbfcli.runner.store import Store
 from rbfcli.runner.tables import assemble
 from rbfcli.studies import Result
@@ -26,7 +31,14 @@ class Work:
     outcome: Outcome
     results: dict[str, Result]
     pending: dict[str, Task]
+    failed: dict[str, Result] = field(default_factory=dict)  # pending too, for another try
     unsaved: dict[str, Result] = field(default_factory=dict)
+    settled: dict[str, Any] | None = None  # if so, the plan is empty and the tables stand
+
+    @property
+    def remaining(self) -> set[str]:
+        """The cases that were never stored."""
+        return self.pending.keys() - self.failed.keys()
 
     def save(self) -> None:
         if self.unsaved:
@@ -38,17 +50,28 @@ def results_folder(out: Path | None, quick: bool) -> Path:
     return out or Path("results/quick" if quick else "results")
 
 
-def prepare(experiment: Experiment, out: Path, force: bool = False) -> Work:
+def prepare(
+    experiment: Experiment,
+    out: Path,
+    force: bool = False,
+    shortcut: bool = True,
+    memory_limit: float | None = None,
+) -> Work:
     """Check an experiment and look up its stored cases, without writing anything."""
-    plan = make_plan(experiment)
+    store, outcome = Store(out, experiment.name), Outcome(experiment.name, out / experiment.name)
+    if shortcut and not force and (state := recall(experiment, store, outcome.folder)):
+        check_outputs(experiment, {name: Table(c, []) for name, c in state["columns"].items()})
+        outcome.notes, outcome.files = state["notes"], state["files"]
+        return Work(Plan(experiment, Attachments(), []), store, outcome, {}, {}, settled=state)
+    plan = make_plan(experiment, memory_limit)
     check_outputs(experiment, assemble(plan))
-    store = Store(out, experiment.name)
     stored = {} if force else store.read()
-    results = {t.key: r for t in plan.tasks if (r := stored.get(t.key)) and r.status != FAILED}
-    pending = {task.key: task for task in plan.tasks if task.key not in results}
-    outcome = Outcome(experiment.name, out / experiment.name, notes=plan.attachments.notes)
+    found = {task.key: stored[task.key] for task in plan.tasks if task.key in stored}
+    failed = {key: found.pop(key) for key in list(found) if found[key].status == FAILED}
+    pending = {task.key: task for task in plan.tasks if task.key not in found}
+    outcome.notes = plan.attachments.notes
     outcome.notes += [f"{path} is damaged; its cases are computed again" for path in store.damaged]
-    return Work(plan, store, outcome, results, pending)
+    return Work(plan, store, outcome, found, pending, failed)
 
 
 def compute(
@@ -86,14 +109,26 @@ def compute(
             work.save()
 
 
-def run(
-    works: Sequence[Work],
-    executor: Executor,
-    advance: Callable[[Work, Task], None] = lambda work, task: None,
-) -> list[Outcome]:
-    """Compute what is pending, and write each experiment's folder while the others go on."""
-    for work in compute(works, executor, advance):
-        record = write_tables(work.plan, work.results, work.outcome)
-        finish(work.plan.experiment, record, work.outcome)
+def write(work: Work) -> None:
+    """Write the folder of an experiment that has a result for every case."""
+    plan, outcome = work.plan, work.outcome
+    if work.settled:
+        record = work.settled["record"]
+        tables = read_tables(outcome.folder, record)
+    else:
+        tables = assemble(plan, work.results)
+        record, checksums = write_tables(plan, work.results, tables, outcome)
         work.results.clear()
+        if not outcome.problems:
+            state = {"record": record, "notes": plan.attachments.notes, "files": outcome.files}
+            state["columns"] = {name: table.columns for name, table in tables.items()}
+            remember(plan.experiment, work.store, plan.attachments.checksums, checksums, state)
+    finish(plan.experiment, record, tables, outcome)
+    remove_abandoned(work.store.folder, outcome.folder)
+
+
+def run(works: Sequence[Work], executor: Executor) -> list[Outcome]:
+    """Compute what is pending, and write each experiment's folder while the others go on."""
+    for work in compute(works, executor, lambda work, task: None):
+        write(work)
     return [work.outcome for work in works]

@@ -12,13 +12,14 @@ import json
 import time
 import uuid
 import zlib
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 
-from rbfcli.data.files import replacing
+from rbfcli.data.files import checksum, write_bytes
 from rbfcli.studies import Result
 from rbfcli.studies.base import FAILED
 
+STORE = ".store"
 FORMAT = 1
 _HEADER = b"rbf-cases %d" % FORMAT
 
@@ -27,8 +28,9 @@ class Store:
     """The stored cases of one experiment."""
 
     def __init__(self, out: Path, name: str) -> None:
-        self.folder = out / ".store" / name
+        self.folder = out / STORE / name
         self.damaged: list[Path] = []
+        self.checksums: dict[str, list[int]] = {}  # of the sound segments, as read or written
 
     def segments(self) -> list[Path]:
         """Oldest first."""
@@ -37,7 +39,7 @@ class Store:
     def read(self) -> dict[str, Result]:
         """Every stored case. The newest result wins, but a failure never hides a success."""
         results: dict[str, Result] = {}
-        self.damaged = []
+        self.damaged, self.checksums = [], {}
         for path in self.segments():
             for key, result in self._read_segment(path).items():
                 if result.status != FAILED or results.get(key, result).status == FAILED:
@@ -46,20 +48,31 @@ class Store:
 
     def _read_segment(self, path: Path) -> dict[str, Result]:
         try:
-            header, _, body = path.read_bytes().partition(b"\n")
+            header, _, body = (content := path.read_bytes()).partition(b"\n")
             if header != _HEADER and int(header.removeprefix(b"rbf-cases ")) > FORMAT:
                 return {}  # a newer release's, and not ours to judge
-            return {key: Result(*item) for key, item in json.loads(zlib.decompress(body)).items()}
+            found = {key: Result(*item) for key, item in json.loads(zlib.decompress(body)).items()}
         except FileNotFoundError:  # cleaned away since the folder was listed
             return {}
         except (zlib.error, ValueError, TypeError, AttributeError):
             self.damaged.append(path)
             return {}
+        self.checksums[path.name] = checksum(content)
+        return found
 
-    def add(self, results: Mapping[str, Result]) -> Path:
+    def add(self, results: Mapping[str, Result]) -> None:
         """Store some cases, all or none."""
         path = self.folder / f"{time.time_ns():020d}-{uuid.uuid4().hex[:12]}.cases"
         body = json.dumps(results, separators=(",", ":")).encode()
-        with replacing(path) as partial:
-            partial.write_bytes(_HEADER + b"\n" + zlib.compress(body, 1))
-        return path
+        write_bytes(path, content := _HEADER + b"\n" + zlib.compress(body, 1))
+        self.checksums[path.name] = checksum(content)
+
+    def keep_only(self, keys: Collection[str]) -> int:
+        """Drop all other cases, and count them. Segments that arrive meanwhile are left alone."""
+        results = self.read()
+        old = [*self.damaged, *(self.folder / name for name in self.checksums)]
+        if kept := {key: result for key, result in results.items() if key in keys}:
+            self.add(kept)
+        for path in old:
+            path.unlink(missing_ok=True)
+        return len(results) - len(kept)

@@ -44,7 +44,7 @@ def serve() -> None:
         while True:
             batch, threads = pickle.load(sys.stdin.buffer)
             set_threads(threads)
-            libraries.limit(limits=threads if batch.large else 1)
+            libraries.limit(limits=batch.blas_threads(threads))
             for _, settings, trial in batch.tasks:
                 _send(replies, compute(settings, trial, batch.files))
     os._exit(0)

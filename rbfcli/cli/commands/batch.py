@@ -1,0 +1,91 @@
+"""Commands for job arrays and stored cases."""
+
+from typing import Annotated
+
+import typer
+
+from rbfcli.cli import options
+from rbfcli.cli.exits import guarded
+
+app = typer.Typer()
+
+
+@app.command()
+def submit(
+    file: options.File,
+    names: options.Names = None,
+    out: options.Out = None,
+    quick: options.Quick = False,
+    overrides: options.Overrides = None,
+    shards: Annotated[int, typer.Option(min=1, metavar="N", help="Jobs in the array.")] = 8,
+    partition: Annotated[str | None, typer.Option(help="Slurm's partition.")] = None,
+    time: Annotated[str | None, typer.Option(help="Of each job, such as 2:00:00.")] = None,
+    memory: Annotated[
+        str | None, typer.Option("--memory", "--mem", help="Of each job, such as 8G.")
+    ] = None,
+    cpus: Annotated[int | None, typer.Option(min=1, help="Of each job.")] = None,
+    sbatch: Annotated[
+        list[str] | None, typer.Option(metavar="FLAG", help="Any other, as in --sbatch=--qos=long.")
+    ] = None,
+    timeout: options.Timeout = None,
+    only_print: Annotated[bool, typer.Option("--print", help="Only show the script.")] = False,
+) -> None:
+    """Submit a Slurm array, and a job that merges its shards."""
+    with guarded():
+        from rbfcli.cli import slurm
+
+        named = {"partition": partition, "time": time, "mem": memory, "cpus-per-task": cpus}
+        flags = [f"--{name}={value}" for name, value in named.items() if value] + (sbatch or [])
+        slurm.submit(
+            options.Selection(file, names, out, quick, overrides),
+            shards,
+            flags,
+            timeout,
+            only_print,
+        )
+
+
+@app.command()
+def status(
+    file: options.File,
+    names: options.Names = None,
+    out: options.Out = None,
+    quick: options.Quick = False,
+    overrides: options.Overrides = None,
+) -> None:
+    """Show how many cases are done, failed and remaining."""
+    with guarded():
+        from rbfcli.cli import stores
+
+        stores.status(options.Selection(file, names, out, quick, overrides))
+
+
+@app.command()
+def merge(
+    file: options.File,
+    names: options.Names = None,
+    out: options.Out = None,
+    quick: options.Quick = False,
+    overrides: options.Overrides = None,
+) -> None:
+    """Write the tables and figures of finished shards, or name the missing ones."""
+    with guarded():
+        from rbfcli.cli import stores
+
+        stores.merge(options.Selection(file, names, out, quick, overrides))
+
+
+@app.command()
+def clean(
+    file: options.File,
+    names: options.Names = None,
+    out: options.Out = None,
+    quick: options.Quick = False,
+    overrides: options.Overrides = None,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Only count them.")] = False,
+) -> None:
+    """Remove the stored cases that these experiments no longer have."""
+    with guarded():
+        from rbfcli.cli import stores
+
+        stores.clean(options.Selection(file, names, out, quick, overrides), dry_run)

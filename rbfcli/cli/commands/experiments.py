@@ -1,0 +1,136 @@
+"""Commands for writing and running experiments."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from rbfcli.cli import options
+from rbfcli.cli.exits import guarded
+
+app = typer.Typer()
+
+
+@app.command()
+def run(
+    file: options.File,
+    names: options.Names = None,
+    out: options.Out = None,
+    quick: options.Quick = False,
+    overrides: options.Overrides = None,
+    jobs: options.Jobs = None,
+    timeout: options.Timeout = None,
+    shard: Annotated[
+        str | None, typer.Option(metavar="I/N", help="Compute and store only share I of N.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Compute on this Dask cluster.")
+    ] = None,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Check the file; show cases and memory needed.")
+    ] = False,
+    force: Annotated[bool, typer.Option("--force", help="Compute stored cases again.")] = False,
+) -> None:
+    """Run experiments, and write their tables and figures."""
+    with guarded():
+        from rbfcli.cli import running
+
+        chosen = options.Selection(file, names, out, quick, overrides)
+        means = running.Means(jobs, timeout, scheduler, shard)
+        (running.dry_run if dry_run else running.run)(chosen, means, force)
+
+
+@app.command()
+def plot(
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="An experiment file, or a results folder.")
+    ],
+    names: options.Names = None,
+    out: options.Out = None,
+    quick: options.Quick = False,
+    overrides: options.Overrides = None,
+) -> None:
+    """Redraw figures from saved tables, without computing."""
+    with guarded():
+        from rbfcli.cli import reporting
+
+        reporting.plot(options.Selection(file, names, out, quick, overrides))
+
+
+@app.command()
+def report(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A results folder.")],
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Default: DIR/report.html.")
+    ] = None,
+    markdown: Annotated[
+        bool, typer.Option("--markdown", help="Also write DIR/README.md, for a git host.")
+    ] = False,
+) -> None:
+    """Write one page with the figures, settings and expectations of some results."""
+    with guarded():
+        from rbfcli.cli import reporting
+
+        reporting.report(folder, out, markdown)
+
+
+@app.command()
+def init(
+    path: Annotated[
+        Path | None,
+        typer.Argument(help="Default: experiment.yaml; with --papers, the current folder."),
+    ] = None,
+    papers: Annotated[bool, typer.Option("--papers", help="Write the papers' files.")] = False,
+    force: Annotated[bool, typer.Option("--force", help="Overwrite existing files.")] = False,
+) -> None:
+    """Write a commented experiment file to start from."""
+    with guarded():
+        from rbfcli.cli.starter import write_starter
+
+        write_starter(path, papers, force)
+
+
+@app.command()
+def train(
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The weights.")] = Path("weights.npz"),
+    kernel: Annotated[str | None, typer.Option(help="Default: inverse_multiquadric.")] = None,
+    stencil: Annotated[int | None, typer.Option(help="Nodes in a stencil. Default: 10.")] = None,
+    band: Annotated[
+        tuple[float, float] | None,
+        typer.Option(metavar="LOW HIGH", help="Of log10 of the condition. Default: 11 11.5."),
+    ] = None,
+    epochs: Annotated[int | None, typer.Option(help="The most passes. Default: 3000.")] = None,
+    seed: Annotated[int | None, typer.Option(help="Default: 0.")] = None,
+    overrides: options.Overrides = None,
+) -> None:
+    """Train a network for the shape rule `learned`."""
+    with guarded():
+        from rbfcli.cli import training
+
+        flags = {"kernel": kernel, "stencil": stencil, "seed": seed, "training.epochs": epochs}
+        training.train(out, flags | {"training.band": band and list(band)}, overrides or [])
+
+
+@app.command("list")
+def list_(
+    what: Annotated[
+        str | None,
+        typer.Argument(help="An experiment file, or one topic, such as kernels or metrics."),
+    ] = None,
+) -> None:
+    """Show kernels, rules, metrics and functions, or a file's experiments."""
+    with guarded():
+        from rbfcli.cli.listing import show
+
+        show(what)
+
+
+@app.command()
+def schema() -> None:
+    """Print the JSON Schema of experiment files, for editors."""
+    with guarded():
+        import json
+
+        from rbfcli.cli.schema import file_schema
+
+        print(json.dumps(file_schema(), indent=1))

@@ -1,0 +1,64 @@
+"""Commands for fitting measurements."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from rbfcli.cli import options
+from rbfcli.cli.exits import guarded
+
+app = typer.Typer()
+
+
+@app.command()
+def fit(
+    data: Annotated[Path, typer.Argument(metavar="DATA", help="A table: text, .xlsx or .npy.")],
+    inputs: options.Inputs = None,
+    value: Annotated[
+        str | None, typer.Option(metavar="COLUMN", help="Default: the last numeric column.")
+    ] = None,
+    out: Annotated[
+        Path, typer.Option(metavar="FILE", help="The model. Its picture is written beside it.")
+    ] = Path("model.npz"),
+    kernel: Annotated[str | None, typer.Option(metavar="NAME", help="Fix the kernel.")] = None,
+    shape: Annotated[float | None, typer.Option(help="Fix ε, in the inputs' units.")] = None,
+    smoothing: Annotated[float | None, typer.Option(help="Fix it; 0 interpolates.")] = None,
+    criterion: Annotated[str, typer.Option(help="loocv, gcv or mle.")] = "loocv",
+    scaling: Annotated[str, typer.Option(help="Of the inputs: auto, none or standard.")] = "auto",
+    method: Annotated[str, typer.Option(help="auto, dense or partition.")] = "auto",
+    missing: options.Missing = None,
+    decimal: options.Decimal = None,
+    picture: Annotated[bool, typer.Option("--plot/--no-plot", help="Draw the fit.")] = True,
+) -> None:
+    """Fit measurements, choosing the kernel, shape and smoothing by cross-validation."""
+    with guarded():
+        from rbfcli.cli import fitting
+
+        fixed = {"kernel": kernel, "shape": shape, "smoothing": smoothing}
+        fixed |= {"criterion": criterion, "scaling": scaling, "method": method}
+        fitting.fit(options.Source(data, inputs, missing, decimal), value, out, picture, fixed)
+
+
+@app.command()
+def predict(
+    model: Annotated[Path, typer.Argument(metavar="MODEL", help="As `rbf fit` writes it.")],
+    points: Annotated[
+        Path | None, typer.Argument(metavar="[POINTS]", help="A table with the model's inputs.")
+    ] = None,
+    out: Annotated[Path, typer.Option(metavar="FILE", help="A CSV file.")] = Path("predicted.csv"),
+    grid: Annotated[
+        int | None, typer.Option(min=2, metavar="N", help="Use N points per axis over the data.")
+    ] = None,
+    gradient: Annotated[bool, typer.Option("--gradient", help="Add the derivatives.")] = False,
+    std: Annotated[bool, typer.Option("--std", help="Add the standard error.")] = False,
+    inputs: options.Inputs = None,
+    missing: options.Missing = None,
+    decimal: options.Decimal = None,
+) -> None:
+    """Evaluate a fitted model at the points of a table, or on a grid."""
+    with guarded():
+        from rbfcli.cli import predicting
+
+        source = options.Source(points, inputs, missing, decimal) if points else None
+        predicting.predict(model, source, grid, out, gradient, std)

@@ -1,0 +1,45 @@
+"""`rbf plot` and `rbf report`: the commands that work on saved tables."""
+
+from collections.abc import Sequence
+from fnmatch import fnmatchcase
+from pathlib import Path
+
+from rbfcli.cli.options import Selection
+from rbfcli.cli.running import conclude, experiments, folder_of, require_output
+from rbfcli.cli.terminal import say
+from rbfcli.data.files import write_text
+from rbfcli.errors import InputError, Place
+from rbfcli.figures.report import Entry, html_page, in_order, markdown_page
+from rbfcli.runner.outputs import redraw
+from rbfcli.runner.provenance import read_record
+
+
+def result_folders(root: Path, names: Sequence[str] | None = None) -> list[Path]:
+    """The experiments' folders in a results folder, which may itself be one."""
+    records = [root / "run.json"] if (root / "run.json").exists() else root.glob("*/run.json")
+    folders = [
+        p.parent for p in records if any(fnmatchcase(p.parent.name, n) for n in names or "*")
+    ]
+    if not folders:
+        raise InputError(
+            "there are no such results here", "`rbf run` writes them.", Place(str(root))
+        )
+    return sorted(folders)
+
+
+def plot(chosen: Selection) -> None:
+    if chosen.file.is_dir():
+        conclude([redraw(folder) for folder in result_folders(chosen.file, chosen.names)])
+    else:
+        conclude([redraw(folder_of(chosen) / each.name, each) for each in experiments(chosen)])
+
+
+def report(root: Path, out: Path | None, markdown: bool) -> None:
+    entries = in_order([Entry(folder, read_record(folder)) for folder in result_folders(root)])
+    pages = {out or root / "report.html": html_page(entries)}
+    if markdown:
+        pages[root / "README.md"] = markdown_page(entries, root)
+    for path, lines in pages.items():
+        require_output(path)
+        write_text(path, "\n".join(lines))
+        say(f"wrote {path}")

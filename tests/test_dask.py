@@ -1,0 +1,57 @@
+"""A real scheduler with two worker processes, on loopback."""
+
+import os
+import signal
+import socket
+
+import psutil
+import pytest
+
+from test_interruptions import finish, has_ended, start, stored, table, wait_for
+
+distributed = pytest.importorskip("distributed")
+
+STUDY = """
+    data: {file: data.csv, inputs: [1, 2], value: 3}
+    holdout: 0.2
+    solver: direct
+    sweep: {shape: {log: [0.5, 10], n: 300}}
+    metrics: [max_error, loocv]
+    plot: []
+"""
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_local_table(with_workers, tmp_path, monkeypatch):
+    (tmp_path / "elsewhere").mkdir()
+    monkeypatch.chdir("elsewhere")  # the workers do not see the data
+    addresses = dict.fromkeys(["dashboard_address", "worker_dashboard_address"], "127.0.0.1:0")
+    with (
+        distributed.LocalCluster(
+            n_workers=2, threads_per_worker=1, host="127.0.0.1", **addresses
+        ) as cluster,
+        distributed.Client(cluster) as client,
+    ):
+        monkeypatch.chdir(tmp_path)
+        rows = (f"{i * 0.618 % 1},{i * 0.7549 % 1},{i % 7}" for i in range(800))
+        with_workers.write("\n".join(rows), "data.csv")
+        with_workers.write(STUDY)
+        victim, survivor = map(psutil.Process, client.run(os.getpid).values())
+        process = start("--scheduler", cluster.scheduler_address)
+        wait_for(stored)
+        orphans = wait_for(victim.children)
+        assert stored() < 300
+        victim.send_signal(signal.SIGKILL)
+        assert "Computed 300 cases" in finish(process)
+        wait_for(lambda: all(map(has_ended, orphans + survivor.children())))
+    finish(start("--out", "local"))
+    assert b"ill_conditioned" in table()
+    assert table() == table("local")
+
+
+def test_a_scheduler_that_does_not_answer_is_named(rbf, monkeypatch):
+    monkeypatch.setattr("rbfcli.runner.cluster._CONNECT_SECONDS", 0.5)
+    with socket.socket() as closed:  # ours, and not listening
+        closed.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
+        message = rbf.refuse("{function: x, nodes: [0, 1]}", "--scheduler", address)
+    assert f"{address}: no scheduler answers" in message
