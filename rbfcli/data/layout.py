@@ -172,7 +172,17 @@ def find_table(rows: Rows, lines: list[int], source: str) -> Sheet:
     if sheet.names is None and _is_count_line(sheet.rows):
         sheet.notes.append(f"{source}: line {sheet.lines[0]} holds counts and is not a point")
         sheet.rows, sheet.lines = sheet.rows[1:], sheet.lines[1:]
+    while len(sheet.rows) > 2 and _is_summary(sheet.rows[-1], sheet.rows[-2]):
+        sheet.notes.append(f"{source}: line {sheet.lines[-1]} is a summary and is not a point")
+        sheet.rows, sheet.lines = sheet.rows[:-1], sheet.lines[:-1]
     return _checked(sheet)
+
+
+def _is_summary(row: list[str], above: list[str]) -> bool:
+    """Whether a spreadsheet's last row is labelled as a total or a mean, unlike the row above."""
+    label = r"(grand )?totals?|sum(me)?|mean|average|median|min(imum)?|max(imum)?|count|std|sd"
+    pairs = zip(row, above, strict=False)
+    return any(a != b and re.fullmatch(rf"({label}):?", a, re.IGNORECASE) for a, b in pairs)
 
 
 def _looks_like_units(row: list[str], above: list[str]) -> bool:
