@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 PAPERS = Path(__file__).parents[1] / "rbfcli" / "papers"
@@ -22,3 +23,10 @@ def test_every_figure_and_table_is_made(rbf, paper):
     written = {path.name for path in Path("results/quick").glob("*/*")}
     assert {f"{paper}-fig-{number}.png" for number in FIGURES[paper]} <= written
     assert {f"{paper}-table-{number}.csv" for number in TABLES.get(paper, ())} <= written
+
+
+def test_a_wrong_engine_result_makes_an_expectation_fail(rbf, monkeypatch):
+    command = ["run", PAPERS / "chiu.yaml", "chiu-close-nodes", "--force"]
+    assert "Expectations: 4 matching" in rbf(*command)
+    monkeypatch.setattr("rbfcli.engine.kernels.exp", lambda x: np.exp(1.1 * x))
+    assert "Expectations: 4 missed" in rbf(*command, code=1)

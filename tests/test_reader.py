@@ -1,5 +1,7 @@
 """Tables as people save them."""
 
+import csv
+
 import numpy as np
 import openpyxl
 import pytest
@@ -135,6 +137,15 @@ def test_any_doubles_read_back_exactly(tmp_path, rows, separator):
 def test_text_in_our_tables_is_inert_and_reads_back(tmp_path, cells):
     Table(["label", "n"], [[cell, "-1e-05"] for cell in cells]).write(tmp_path / "t.csv")
     assert Table.read(tmp_path / "t.csv").cells("label") == cells
-    for line in (tmp_path / "t.csv").read_text("utf-8").splitlines()[1:]:
-        assert line.endswith(",-1e-05")
-        assert not line.lstrip('"').startswith(("=", "@", "+a", "-a"))
+    for label, number in list(csv.reader((tmp_path / "t.csv").read_text("utf-8").splitlines()))[1:]:
+        assert number == "-1e-05"
+        assert not label.startswith(("=", "@", "+a", "-a"))
+
+
+def test_rows_of_totals_are_not_points(tmp_path):
+    (path := tmp_path / "data.csv").write_text(
+        "site,x,z\na,1,2\nb,2,4\nc,3,9\nTotal,6,15\nMean:,2,5\n"
+    )
+    table = complete_rows(read_sheet(path), [1, 2])
+    assert table.values.tolist() == [[1, 2], [2, 4], [3, 9]]
+    assert "line 5 is a summary" in table.notes[1]

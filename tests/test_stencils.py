@@ -14,10 +14,15 @@ from rbfcli.engine.arithmetic import Arithmetic, to_double
 from rbfcli.engine.basis import Basis, Shape
 from rbfcli.engine.derivatives import apply_operator
 from rbfcli.engine.kernels import FAMILIES, make_kernel
+from rbfcli.engine.shapes import RULES
+from rbfcli.engine.shapes.per_stencil import choose_shapes
+from rbfcli.engine.shapes.rules import Options
 from rbfcli.engine.solvers import Solver
+from rbfcli.engine.stencils.interpolation import interpolate
 from rbfcli.engine.stencils.layout import arrange
+from rbfcli.engine.stencils.local import Local
 from rbfcli.engine.stencils.neighbours import Neighbours
-from rbfcli.engine.stencils.weights import Local, interpolate, sparse_weights
+from rbfcli.engine.stencils.weights import sparse_weights
 
 seeds = st.integers(0, 10**6)
 
@@ -135,6 +140,34 @@ def test_flat_weights_become_finite_differences():
     assert not warning
     direct = local("gaussian", nodes, nodes, 5, 1e-5, layout="nodes", solver="direct")
     assert "singular" in sparse_weights(direct, nodes, "laplacian")[1]
+
+
+@pytest.mark.skipif(np.finfo(np.longdouble).eps > 1e-18, reason="long doubles are doubles here")
+@pytest.mark.parametrize(
+    ("name", "degree"),
+    [("gaussian", -1), ("inverse_multiquadric", 0), ("multiquadric", 1), ("matern_c4", 2)],
+)
+def test_long_doubles_gain_digits_before_high_precision_is_needed(name, degree):
+    random = np.random.default_rng(0)
+    nodes, points, values = random.random((60, 2)), random.random((40, 2)), random.normal(size=60)
+    layout = local(name, nodes, points, 12, degree=degree).layout
+    shapes = choose_shapes(layout, RULES["condition"], Options(band=(8, 8.5))).final
+    with (arithmetic := Arithmetic(60)).active():
+        precise = Local(
+            layout.on(layout.groups[0].batch.basis.promoted(), None), shapes, Solver("direct")
+        )
+        exact = to_double(
+            interpolate(precise, arithmetic.exact(values), arithmetic.exact(points)).values
+        )
+    direct, refined = (
+        interpolate(Local(layout, shapes, solver), values, points).values
+        for solver in (Solver("direct"), Solver(max_cost=1))
+    )
+    changed = refined != direct
+    assert changed.sum() > 20
+    assert np.abs(refined - exact)[changed].max() < min(
+        1e-10, np.abs(direct - exact)[changed].max() / 100
+    )
 
 
 def test_blocks_share_their_ends_and_refinement_adds_midpoints(rbf):

@@ -1,5 +1,6 @@
 """The `rbf` program."""
 
+import gc
 from typing import Annotated
 
 import typer
@@ -38,4 +39,5 @@ for _group in (experiments, fits, batch):
 
 
 def main() -> None:
+    gc.set_threshold(50_000)  # plans and tables are many small objects that all stay alive
     app(prog_name="rbf")

@@ -99,19 +99,21 @@ def _works(chosen: Selection, means: Means, force: bool, shortcut: bool) -> list
 
 
 def run(chosen: Selection, means: Means, force: bool) -> None:
-    start, works = time.monotonic(), _works(chosen, means, force, shortcut=True)
-    for work in works:
-        require_writable(work.outcome.folder)
-        require_writable(work.store.folder)
-    if means.shard:
-        announce(works, folder_of(chosen), Shard.parse(means.shard).of)
-    estimates = [task.outline.seconds for work in works for task in work.pending.values()]
-    with _executor(means) as executor, progress_display(len(estimates), sum(estimates)) as step:
-        for work in runner.compute(
-            works, executor, lambda w, t: step(w.plan.name, t.outline.seconds)
-        ):
-            if not means.shard:
-                runner.write(work)
+    start = time.monotonic()
+    with _executor(means) as executor:
+        works = _works(chosen, means, force, shortcut=True)
+        for work in works:
+            require_writable(work.outcome.folder)
+            require_writable(work.store.folder)
+        if means.shard:
+            announce(works, folder_of(chosen), Shard.parse(means.shard).of)
+        estimates = [task.outline.seconds for work in works for task in work.pending.values()]
+        with progress_display(len(estimates), sum(estimates)) as step:
+            for work in runner.compute(
+                works, executor, lambda w, t: step(w.plan.name, t.outline.seconds)
+            ):
+                if not means.shard:
+                    runner.write(work)
     say(f"Computed {count(len(estimates), 'case')} in {time.monotonic() - start:.1f} s.")
     if not means.shard:
         return conclude([work.outcome for work in works])

@@ -45,7 +45,8 @@ class Model(BaseModel):
 
     def given(self, *names: str) -> list[str]:
         """Those of the keys that were set."""
-        return [name for name in names if name in self.model_fields_set]
+        given = self.__pydantic_fields_set__
+        return [name for name in names if name in given]
 
     def one_of(self, *names: str) -> str:
         """The one key of several that was set."""
@@ -57,7 +58,7 @@ class Model(BaseModel):
 
     def refuse_others(self, owner: str, allowed: Collection[str], *always: str) -> None:
         """Refuse keys that mean nothing to the chosen method."""
-        for name in sorted(self.model_fields_set - {*allowed, *always}):
+        for name in sorted(self.__pydantic_fields_set__.difference(allowed, always)):
             remedy = f"It takes: {', '.join(allowed)}." if allowed else "It takes no options."
             raise SettingError(name, f"this does not apply to {owner}", remedy)
 

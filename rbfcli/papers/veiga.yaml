@@ -67,6 +67,7 @@ experiments:
     plot: {name: veiga-fig-3, x: epoch, y: [training_loss, validation_loss], yscale: log, xscale: log,
            ylabel: mean squared error of $\varepsilon$}
     expect:
+      - {claim: Stencils in the data set, table: network, of: samples, equals: 18300, source: Section 4.1}
       - {claim: The validation loss falls, of: validation_loss, take: min, source: Fig. 3,
          below: {of: validation_loss, where: {epoch: 1}}, times: 0.1,
          unpublished: &weights The authors' network is trained on other random stencils.}
@@ -124,9 +125,14 @@ experiments:
       - &cost {claim: Rippa's rule costs more than the network, of: shape_seconds, take: sum,
                where: {variant: Rippa}, source: Table 3,
                above: {of: shape_seconds, take: sum, where: {variant: network}},
-               unpublished: &machine The seconds depend on the code and the machine.}
-      - {<<: *cost, claim: Every rule is faster here than the 0.29 s printed for the network, above: null,
-         take: max, where: {}, below: 0.29}
+               unpublished: &machine Seconds depend on the code and the machine., known_difference: *machine}
+      - &table3 {of: shape_seconds, equals: 7.1e-3, factor: 10, source: Table 3, unpublished: *machine,
+                 where: &table3_at {variant: Hardy, node_count: 4609, problem: f₁, mesh: equidistant},
+                 known_difference: &compiled Ours is compiled and works on all stencils at once.}
+      - {<<: *table3, where: {<<: *table3_at, variant: Franke}, equals: 6.2e-4}
+      - {<<: *table3, where: {<<: *table3_at, variant: modified Franke}, equals: 5.0e-4}
+      - {<<: *table3, where: {<<: *table3_at, variant: Rippa}, equals: 4.8}
+      - {<<: *table3, where: {<<: *table3_at, variant: network}, equals: 0.29}
 
   - name: veiga-step
     title: Interpolants of the step function
@@ -197,7 +203,7 @@ experiments:
       nodes.n: &grids [20, 40, 60, 80, 100, 120]
     variants: *rules
     metrics: [node_count, rms_error, shape_seconds]
-    quick: &coarse {sweep.nodes.n: [20, 40, 60]}
+    quick: &coarse {sweep.nodes.n: [20, 40, 60], expect: []}
     plot:
       - {<<: *errors, name: veiga-fig-10, where: {problem: f₄}, panel: []}
       - {<<: *errors, name: veiga-fig-11, where: {problem: [α = 0.1, α = 1]}, panel: problem}
@@ -215,8 +221,12 @@ experiments:
          known_difference: 'Ours goes on falling, in steps. Which shapes are skipped as ill-conditioned is
            not published; we skip those above 1e12.'}
       - {<<: *cost, source: Table 4}
-      - {<<: *cost, claim: Every rule is faster here than the least time printed (1.9 s), above: null,
-         take: max, where: {}, below: 1.9, source: Table 4}
+      - &table4 {of: shape_seconds, equals: 330, factor: 10, source: Table 4, unpublished: *machine,
+                 where: &table4_at {variant: Hardy, nodes.n: 120, problem: f₄}, known_difference: *compiled}
+      - {<<: *table4, where: {<<: *table4_at, variant: Franke}, equals: 71}
+      - {<<: *table4, where: {<<: *table4_at, variant: modified Franke}, equals: 70}
+      - {<<: *table4, where: {<<: *table4_at, variant: Rippa}, equals: 6300}
+      - {<<: *table4, where: {<<: *table4_at, variant: network}, equals: 230}
 
   - name: veiga-poisson
     title: Poisson's equation
@@ -310,7 +320,7 @@ experiments:
       r³, degree 4, 37 nodes: {kernel: cubic, degree: 4, stencil: 37}
       r⁵, degree 6, 69 nodes: {kernel: quintic, degree: 6, stencil: 69}
     metrics: [node_count, rms_error, max_error, order]
-    quick: {<<: *coarse, expect: []}
+    quick: *coarse
     plot:
       - {<<: *errors, name: veiga-polyharmonic, where: {}, panel: []}
       - {name: veiga-polyharmonic-orders, type: table, rows: nodes.n, series: variant, y: [rms_error, order]}

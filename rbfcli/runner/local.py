@@ -22,7 +22,7 @@ def worker_count(jobs: int | None, batches: Sequence[Batch]) -> int:
 
 
 class LocalExecutor:
-    """Workers × threads stays within the CPUs granted. Workers live until `close`."""
+    """Workers × threads stays within the CPUs granted. Workers live until the `with` ends."""
 
     def __init__(self, jobs: int | None = None, timeout: float | None = None) -> None:
         self._jobs, self._timeout = jobs, timeout
@@ -30,6 +30,8 @@ class LocalExecutor:
         self._slots: list[tuple[Worker, ThreadPoolExecutor]] = []
 
     def __enter__(self) -> Self:
+        # These load their modules while the caller is still planning.
+        self._add_slots(min(2, self._jobs or 2, granted_cpus()))
         return self
 
     def __exit__(self, kind: object, error: object, trace: TracebackType | None) -> None:
@@ -38,14 +40,18 @@ class LocalExecutor:
         for _, thread in self._slots:
             thread.shutdown()
 
+    def _add_slots(self, workers: int) -> None:
+        while len(self._slots) < workers:
+            self._slots.append((worker := Worker(), thread := ThreadPoolExecutor(1)))
+            thread.submit(worker.start)
+
     def run(self, batches: Sequence[Batch]) -> Iterator[Finished | None]:
         for large in (False, True):
             if part := [batch for batch in batches if batch.large == large]:
                 yield from self._run_on(worker_count(self._jobs, part), deque(part))
 
     def _run_on(self, workers: int, waiting: deque[Batch]) -> Iterator[Finished | None]:
-        while len(self._slots) < workers:
-            self._slots.append((Worker(), ThreadPoolExecutor(1)))
+        self._add_slots(workers)
         inbox: queue.SimpleQueue[Finished | BaseException | None] = queue.SimpleQueue()
         threads = granted_cpus() // workers
 

@@ -6,6 +6,8 @@ task. A worker of our own reports case by case, so a crash or a time-out costs o
 
 import contextlib
 import ctypes
+import gc
+import importlib
 import os
 import pickle
 import signal
@@ -38,7 +40,9 @@ def serve() -> None:
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a library prints must not mix with the replies
+    importlib.import_module("rbfcli.engine.compiled.dense")  # not part of the first case's time
     libraries = ThreadpoolController()
+    gc.freeze()  # the collector need not walk through all that was imported, again and again
     with contextlib.suppress(EOFError, BrokenPipeError, pickle.UnpicklingError):
         _send(replies, None)
         while True:
@@ -61,7 +65,7 @@ class Worker:
     def run(self, batch: Batch, threads: int, timeout: float | None = None) -> Iterator[Finished]:
         """Each task's result as it arrives. A task that kills the process has failed."""
         tasks = batch.tasks
-        while tasks and (process := self._start()) is not None:
+        while tasks and (process := self.start()) is not None:
             assert process.stdin and process.stdout
             expired = threading.Event()
             try:
@@ -81,7 +85,7 @@ class Worker:
                     yield Finished(batch.experiment, tasks[0][0], Result.failure(cause))
                 tasks = tasks[1:]
 
-    def _start(self) -> "subprocess.Popen[bytes] | None":
+    def start(self) -> "subprocess.Popen[bytes] | None":
         if self._process is not None and self._process.poll() is not None:
             self._stop()
         with self._lock:

@@ -16,9 +16,8 @@ def default_metrics(a: Approximation) -> list[str]:
     """The errors if they can be measured, and what a rule chose."""
     case = a.case
     known = case.function or case.test or case.holdout or (case.equation and case.equation.exact)
-    names = ["loocv"] if case.data and not case.stencil else ["cond"]
+    names = ["loocv" if case.data and not case.stencil else "spacing" if case.equation else "cond"]
     names = ["max_error", "rms_error", *["order"] * bool(case.equation)] if known else names
-    names += ["solver_used"] * bool(case.equation and not known)
     return (
         names
         + ["epsilon"] * bool(a.shape_spec.used_rule)

@@ -11,8 +11,9 @@ from rbfcli.engine.shapes import RULES
 from rbfcli.engine.shapes.per_stencil import log10_conditions, whole_set
 from rbfcli.engine.solvers import Solution, Solver
 from rbfcli.engine.stencils.batch import MAX_COMPILED, Batch
+from rbfcli.engine.stencils.interpolation import interpolate
 from rbfcli.engine.stencils.layout import Layout, arrange, require_size
-from rbfcli.engine.stencils.weights import Local, interpolate
+from rbfcli.engine.stencils.local import Local
 from rbfcli.errors import SettingError
 from rbfcli.studies.approximation import Approximation
 from rbfcli.studies.numbers import blame

@@ -15,6 +15,7 @@ from rbfcli.studies.method import build_kernel, require_steerable
 from rbfcli.studies.numbers import Numbers, generator
 
 MAX_STENCIL = 60
+_NETWORK = ["samples", "epoch", "fresh_in_band"]
 
 
 def recipe_of(case: Case) -> Recipe:
@@ -38,7 +39,7 @@ def _outline(job: Job) -> Outline:
     stencils = 10_000 * recipe.samples * len(recipe.dimensions)
     memory = 30 * stencils * recipe.stencil**2
     job.require_memory(memory)
-    columns = {"table": list(Epoch._fields), "network": ["epoch", "fresh_in_band"]}
+    columns = {"table": list(Epoch._fields), "network": _NETWORK}
     return Outline(columns, 4e-6 * stencils * recipe.epochs, memory, 0, recipe.epochs)
 
 
@@ -47,7 +48,7 @@ def _run(job: Job) -> Rows:
     network = trained(job.case, job.trial, epochs.append)
     return {
         "table": list(map(list, epochs)),
-        "network": [[network.about["epoch"], network.about["fresh_in_band"]]],
+        "network": [[network.about[name] for name in _NETWORK]],
         FILES: [as_file("weights.npz", network.to_bytes())],
     }
 

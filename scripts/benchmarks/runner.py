@@ -95,10 +95,9 @@ def stored_cases() -> Iterator[Row]:
             size[count] = table.stat().st_size / 1e6
 
         def again() -> int:
-            with LocalExecutor() as executor:
-                return runner.run([runner.prepare(load(file)[0], file.parent)], executor)[
-                    0
-                ].computed
+            return runner.run([runner.prepare(load(file)[0], file.parent)], LocalExecutor())[
+                0
+            ].computed
 
         def read() -> list[list[str]]:
             with table.open(newline="") as stream:

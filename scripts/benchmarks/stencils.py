@@ -15,8 +15,10 @@ from rbfcli.engine.shapes import RULES, condition
 from rbfcli.engine.shapes.per_stencil import choose_shapes, log10_conditions
 from rbfcli.engine.shapes.rules import Options
 from rbfcli.engine.solvers import Solver
+from rbfcli.engine.stencils.interpolation import interpolate
 from rbfcli.engine.stencils.layout import arrange
-from rbfcli.engine.stencils.weights import Local, interpolate, sparse_weights
+from rbfcli.engine.stencils.local import Local
+from rbfcli.engine.stencils.weights import sparse_weights
 
 N = 100_000
 

@@ -91,6 +91,7 @@ def train(
         "stencil": recipe.stencil,
         "band": list(recipe.band),
         "dimensions": list(recipe.dimensions),
+        "samples": sum(len(shapes) for _, shapes in data),
     }
     size = min(recipe.batch, len(data[0][1]))
     model = MLPRegressor(

@@ -116,7 +116,7 @@ class Batch:
     def monomials(self, points: Array, along: int = 0, times: int = 0) -> Array:
         """The tail (m, j, s) at points (d, j, s), differentiated some times along one axis."""
         powers = exponents(len(points), self.basis.degree)
-        out = np.empty((len(powers), *points.shape[1:]))
+        out = np.empty((len(powers), *points.shape[1:]), points.dtype)
         out[:1] = 1.0
         if len(powers) > 1:
             middle, widths = self.frame

@@ -1,0 +1,84 @@
+"""`rbf report`."""
+
+import base64
+import os
+import re
+import shutil
+import subprocess
+from html.parser import HTMLParser
+from pathlib import Path
+
+import pytest
+
+STUDY = """
+    title: <script>document.write('ran')</script> | *x*
+    function: x^2
+    nodes: [0, 0.5, 1]
+    kernel: linear
+    variants: {<b>bold</b>: {}}
+    plot:
+      - {type: bar, x: variant, y: max_error}
+      - {name: errors, type: table, rows: variant, y: max_error}
+    expect:
+      - {of: max_error, equals: 0.0625, rtol: 0.001, source: a closed form}
+      - {of: max_error, below: 1, unpublished: The seed is secret.}
+      - {of: max_error, below: 0, known_difference: <i>Misprint</i>}
+"""
+
+
+class Page(HTMLParser):
+    def __init__(self, text):
+        super().__init__()
+        self.tags, self.texts = [], []
+        self.feed(text)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append((tag, dict(attributes)))
+
+    def handle_data(self, data):
+        self.texts.append(data)
+
+
+@pytest.fixture
+def report(rbf):
+    rbf.run(STUDY)
+    rbf("report", "results", "--markdown")
+    return Path("results/report.html")
+
+
+def test_the_page_stands_alone_and_users_text_stays_text(report):
+    page = Page(report.read_text("utf-8"))
+    assert not {tag for tag, _ in page.tags} & {"script", "b", "i", "link"}
+    assert {"<b>bold</b>", "<i>Misprint</i>", "0.0625", "a closed form"} <= set(page.texts)
+    marks = [attributes["class"] for tag, attributes in page.tags if tag == "td" and attributes]
+    assert marks == ["matching", "consistent", "different"]
+    [source] = [attributes["src"] for _, attributes in page.tags if "src" in attributes]
+    assert (
+        base64.b64decode(source.partition(",")[2]) == Path("results/study/study.png").read_bytes()
+    )
+    gallery = Path("results/README.md").read_text("utf-8")
+    assert "![study](study/study.png)" in gallery
+    assert not re.search(r"(?<!\\)<", gallery)
+
+
+@pytest.mark.skipif(not shutil.which("chromium"), reason="Chromium is not installed")
+def test_a_browser_shows_the_text_and_runs_none_of_it(report):
+    flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]
+    flags += [
+        "--disable-background-networking",
+        "--disable-component-update",
+        "--user-data-dir=profile",
+    ]
+    flags += ["--host-resolver-rules=MAP * ~NOTFOUND", *["--no-sandbox"] * (os.geteuid() == 0)]
+    command = ["chromium", *flags, "--dump-dom", report.absolute().as_uri()]
+    shown = Page(
+        subprocess.run(command, capture_output=True, text=True, check=True, timeout=90).stdout
+    )
+    assert any(text.startswith("<script>document.write") for text in shown.texts)
+    assert [tag for tag, _ in shown.tags].count("img") == 1
+
+
+def test_a_folder_without_results_or_with_a_damaged_record_is_refused(rbf, report):
+    assert "no such results" in rbf("report", ".", code=2)
+    Path("results/study/run.json").write_text('{"format": 1}')
+    assert "damaged" in rbf("report", "results", code=2)
