@@ -157,13 +157,11 @@ def stretch_axes(tuner: Tuner, best: Candidate) -> Frame | None:
         while best.frame.scales[axis] > start.frame.scales[axis] / 100:
             frame = best.frame.stretched(axis, 1 / 2.5)
             found = tuner.again(best._replace(frame=frame))
-            if (
-                not (found and is_better(found, best))
-                or found.validation.rms > 0.95 * best.validation.rms
-            ):
+            if not found or found.validation.rms > 0.98 * best.validation.rms:
                 break
             best = found
-    return None if best is start else best.frame
+    worthwhile = is_better(best, start) and best.validation.rms < 0.95 * start.validation.rms
+    return best.frame if worthwhile else None
 
 
 def select(
