@@ -134,6 +134,11 @@ def _cautions(names: list[str], fitted: Fitted, report: Report) -> list[str]:
     if (rank := axes.shape[1]) < used.sum():
         space = {1: "a line", 2: "a plane"}.get(rank, f"a {rank}-D subspace")
         notes.append(f"the sites lie on {space}; the fit is along it, and constant across it")
+    if not fitted.surface.method.smoothing and report.validation.residual > 1e-5:
+        missed = fitted.spread * report.validation.residual
+        notes.append(
+            f"some sites are too close to interpolate; the fit misses by {missed:.2g} (RMS)"
+        )
     if len(fitted.surface.sites) < 6:
         notes.append("with so few sites, the expected error is only a rough guide")
     elif report.validation.rms > 0.95:

@@ -85,7 +85,7 @@ class Case(Model):
     smoothing: AutoScalar = 0
     """As in SciPy's RBFInterpolator, or `auto` to choose it by cross-validation."""
     shape: Shape | None = None
-    """ε, or how to choose it. Default: `loocv`; `condition` on stencils; 1 where ε is idle."""
+    """ε, or how to choose it. Default: `loocv`; `condition` on stencils; 1 if ε has no effect."""
     scale: Scale | None = None
     """Makes the kernel variably scaled: a formula c(x), or a named construction."""
     stencil: Stencil | None = None

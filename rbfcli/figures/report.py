@@ -28,7 +28,7 @@ img { max-width: 100%; max-height: 46rem; zoom: .7 } figure { margin: 1rem 0 }
 figcaption, summary { color: #555 } pre, .wide { overflow-x: auto }
 table { border-collapse: collapse; font-size: 14px; margin: .8rem 0 }
 th, td { border-bottom: 1px solid #ddd; padding: .2rem .6rem; text-align: left }
-td { vertical-align: top }
+td { vertical-align: top } td a { white-space: nowrap }
 .matching { background: #cfe8dc } .consistent { background: #d9eaf7 }
 .different { background: #fbe8c4 } .missed { background: #f6cdbb }
 """

@@ -60,6 +60,9 @@ experiments:
 
   - name: veiga-training
     title: Training the network
+    description: >-
+      A fifth of the stencils validate. The features are inverse distances, as in the paper, so a
+      few stencils with two very close nodes rule the loss and make it jump from epoch to epoch.
     kind: training
     solver: null
     domain: null

@@ -45,7 +45,6 @@ class Candidate(NamedTuple):
 
     method: Method
     frame: Frame
-    score: float
     validation: Validation
     curve: dict[float, float]  # the score at each ε that was tried
 
@@ -100,12 +99,12 @@ class Tuner:
         usable = [entry for entry in tried.values() if not math.isnan(entry[0])]
         if not usable:
             return None
-        value, method, found = min(usable, key=lambda entry: entry[0])
+        _, method, found = min(usable, key=lambda entry: entry[0])
         found = found or sample.validate(method, frame, strict=False)
         if not found or not math.isfinite(found.rms):
             return None
         curve = near.curve if near else {epsilon: tried[epsilon][0] for epsilon in sorted(tried)}
-        return Candidate(method, frame, value, found, curve)
+        return Candidate(method, frame, found, curve)
 
     def all_kernels(self, frame: Frame) -> list[Candidate]:
         kernels, smoothing = self.wishes.kernels, self.wishes.smoothing
@@ -180,8 +179,7 @@ def select(
     if final is None:
         return order
     leaders = order[:_FINALISTS]
-    leaders += [c for c in order if c.smooths != order[0].smooths][:1] * (
-        len({c.smooths for c in leaders}) == 1
-    )
+    if len({c.smooths for c in leaders}) == 1:  # interpolating and smoothing both stay in the race
+        leaders += [c for c in order if c.smooths != order[0].smooths][:1]
     finalists = [found for c in leaders if (found := Tuner(final, wishes).again(c))]
     return ranked(finalists) + [c for c in order if not any(c is leader for leader in leaders)]
