@@ -5,12 +5,12 @@ from collections.abc import Sequence
 
 from rbfcli.data.results import Table, format_cell
 from rbfcli.engine.arithmetic import log10
-from rbfcli.engine.measures import MEASURES
+from rbfcli.studies.plots import error_columns
 
 
 def with_order(table: Table, swept: Sequence[str]) -> dict[str, Table]:
     """Fill in `order` from the row before that differs only in its nodes."""
-    errors = sorted((c for c in table.columns if c in MEASURES), key=lambda c: c != "rms_error")
+    errors = error_columns(table)
     if "order" not in table.columns or not errors:
         return {}
     table, column = Table(table.columns, list(map(list, table.rows))), table.columns.index("order")

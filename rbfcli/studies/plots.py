@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from rbfcli.data.results import Table
+from rbfcli.engine.measures import MEASURES
 from rbfcli.experiment.outputs import Plot
 
 _BOOKKEEPING = ("variant", "trial", "status", "message")
@@ -12,6 +13,11 @@ def metric_columns(table: Table, swept: Sequence[str]) -> list[str]:
     """The numeric results in a table."""
     results = [c for c in table.columns if c not in swept and c not in _BOOKKEEPING]
     return [column for column in results if table.is_numeric(column)]
+
+
+def error_columns(table: Table) -> list[str]:
+    """The measured errors, with the one that criteria and orders are judged by first."""
+    return sorted((c for c in table.columns if c in MEASURES), key=lambda c: c != "rms_error")
 
 
 def sweep_plot(table: Table, swept: Sequence[str], metrics: Sequence[str]) -> list[Plot]:

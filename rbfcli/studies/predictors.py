@@ -8,18 +8,12 @@ import numpy as np
 from rbfcli.data.results import Table, format_cell, least
 from rbfcli.engine.arithmetic import Array, is_finite, log10
 from rbfcli.engine.criteria import CRITERIA
-from rbfcli.engine.measures import MEASURES
 from rbfcli.experiment.outputs import Plot
 from rbfcli.studies import convergence
 from rbfcli.studies.base import OK, Study
-from rbfcli.studies.plots import sweep_plot
+from rbfcli.studies.plots import error_columns, sweep_plot
 
 MAX_PAIRED_ROWS = 20_000  # the comparison of all pairs is quadratic
-
-
-def _errors(table: Table) -> list[str]:
-    """The error columns, with the one that judges the criteria first."""
-    return sorted((c for c in table.columns if c in MEASURES), key=lambda c: c != "rms_error")
 
 
 def _is_under(key: str, column: str) -> bool:
@@ -32,7 +26,7 @@ def _shape_column(swept: Sequence[str]) -> str | None:
 
 def _selection(table: Table, swept: Sequence[str]) -> Table:
     """For each criterion, and the error itself: the best row of each kernel, and their ranks."""
-    errors = _errors(table)
+    errors = error_columns(table)
     shape = _shape_column(swept)
     labels = [column for column in (*swept, "variant", "trial") if column != shape]
     # Kernels compete with each other; if none is swept, the variants do.
@@ -82,18 +76,18 @@ def _pairs(table: Table, swept: Sequence[str]) -> Table:
         group = group.take(range(0, len(group), step))
         for criterion in CRITERIA:
             for region, part in (("all", group), ("stable", group.where({"status": OK}))):
-                found = _agreement(part.numbers(criterion), part.numbers(_errors(table)[0]))
+                found = _agreement(part.numbers(criterion), part.numbers(error_columns(table)[0]))
                 rows.append([*key, criterion, region, *map(format_cell, found)])
     return Table([*labels, "criterion", "region", "pairs", "share_correct", "worst_ratio"], rows)
 
 
 def _derive(table: Table, swept: Sequence[str]) -> dict[str, Table]:
     tables = {"selection": _selection(table, swept)}
-    return tables | {"pairs": _pairs(table, swept)} if _errors(table) else tables
+    return tables | {"pairs": _pairs(table, swept)} if error_columns(table) else tables
 
 
 def _plots(table: Table, swept: Sequence[str]) -> list[Plot]:
-    errors, shape = _errors(table)[:1], _shape_column(swept)
+    errors, shape = error_columns(table)[:1], _shape_column(swept)
     if errors and table.varying([*swept, "variant", "trial"]) == [shape]:
         return [Plot(x=shape, y=tuple(errors), overlay=CRITERIA)]
     return sweep_plot(table, swept, [*errors, *CRITERIA])
