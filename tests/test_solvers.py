@@ -135,3 +135,21 @@ def test_the_search_stops_at_a_barrier_and_says_so():
     assert found.at == pytest.approx(0.37, rel=0.03)
     assert found.blocked
     assert minimise(lambda x: None, 1, 10) is None
+
+
+@pytest.mark.parametrize("epsilon", [8.0, np.linspace(7, 9, 150)[:, None]], ids=["Cholesky", "LU"])
+@pytest.mark.parametrize("degree", [-1, 1])
+def test_factoring_in_panels_gives_what_lapack_does(monkeypatch, epsilon, degree):
+    nodes, values, _ = scattered(150, 3)
+    basis = basis_of("inverse_quadratic", nodes, epsilon, degree)
+    whole = factorise(basis)
+    monkeypatch.setattr("rbfcli.engine.factors.blocked.LARGEST_WHOLE", 100)
+    monkeypatch.setattr("rbfcli.engine.factors.blocked.PANEL", 32)
+    panels = factorise(basis)
+    assert panels.positive_definite == whole.positive_definite == np.isscalar(epsilon)
+    np.testing.assert_allclose(
+        panels.solve(values[:, None]), whole.solve(values[:, None]), atol=1e-10
+    )
+    np.testing.assert_allclose(panels.inverse_diagonal(), whole.inverse_diagonal(), rtol=1e-9)
+    assert panels.log_determinant() == pytest.approx(whole.log_determinant(), rel=1e-10)
+    assert not factorise(basis_of("gaussian", nodes, 1e-3)).positive_definite

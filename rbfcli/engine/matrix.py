@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 from flint import acb_mat, arb
-from scipy.linalg import eig, eigvals, eigvalsh, inv, svdvals
+from scipy.linalg import eig, eigvals, eigvalsh, lapack, svdvals
 
 from rbfcli.engine.arithmetic import (
     Arithmetic,
@@ -25,7 +25,7 @@ from rbfcli.engine.arithmetic import (
 )
 from rbfcli.engine.basis import Basis
 from rbfcli.engine.derivatives import GRADIENT, apply_operator
-from rbfcli.engine.factors import Factor
+from rbfcli.engine.factors import Factor, blocked
 from rbfcli.engine.factors.precise import PreciseFactor, determinant
 
 
@@ -62,9 +62,15 @@ class DoubleMatrix:
         values = values[np.lexsort([-values.imag, -np.abs(values)])]
         return values.real, values.imag
 
+    @cached_property
+    def _lu(self) -> tuple[Array, Array]:
+        """The factors and pivots of the transpose."""
+        factors = self.entries.copy().T
+        return factors, blocked.lu(factors)
+
     @property
     def inverse(self) -> Array:
-        return inv(self.entries, check_finite=False)
+        return lapack.dgetri(*self._lu, 64 * len(self.entries))[0].T
 
     @property
     def eigenvector_condition(self) -> Real:
@@ -93,8 +99,11 @@ class DoubleMatrix:
     @property
     def determinant(self) -> Real:
         """A high-precision number, because it seldom lies in the range of a double."""
-        sign, logarithm = np.linalg.slogdet(self.entries)
-        return float(sign) * arb(float(logarithm)).exp() if sign else 0.0
+        factors, pivots = self._lu
+        if not (diagonal := np.diagonal(factors)).all():
+            return 0.0
+        flips = np.count_nonzero(diagonal < 0) + np.count_nonzero(pivots != range(len(pivots)))
+        return (-1) ** int(flips) * arb(float(np.log(np.abs(diagonal)).sum())).exp()
 
 
 def _spectral_norm(matrix: Array) -> Real:

@@ -14,6 +14,7 @@ from scipy.linalg import blas, lapack, solve_triangular
 from rbfcli.engine.arithmetic import ROUNDOFF, Array, log10
 from rbfcli.engine.basis import Basis
 from rbfcli.engine.errors import EngineError
+from rbfcli.engine.factors import blocked
 from rbfcli.engine.factors.base import probes
 
 
@@ -107,19 +108,18 @@ class DoubleFactor:
     def _cholesky(self) -> bool:
         if not self.basis.shape.shared or self.basis.degree + 1 < self.basis.kernel.order:
             return False
-        failed = lapack.dpotrf(self._triangles, lower=True, overwrite_a=True)[1]
-        if failed:
+        if not (definite := blocked.cholesky(self._triangles)):
             self._triangles = self._reduced.core = np.empty(0)
-        return not failed
+        return definite
 
     def _lu(self) -> None:
         if not self._triangles.size:  # spoiled by Cholesky; rebuilt, to spare a copy's memory
             self._reduced = Reduced(self.basis)
             self._triangles = self._reduced.core
-        self._triangles, self._pivots, singular = lapack.dgetrf(self._triangles, overwrite_a=True)
-        if singular:  # a zero pivot is as wrong as one of rounding size, which gives finite noise
-            zero = np.flatnonzero(np.diagonal(self._triangles) == 0)
-            self._triangles[zero, zero] = ROUNDOFF * (self._reduced.norm or 1.0)
+        self._pivots = blocked.lu(self._triangles)
+        # A zero pivot is as wrong as one of rounding size, which gives finite noise.
+        zero = np.flatnonzero(np.diagonal(self._triangles) == 0)
+        self._triangles[zero, zero] = ROUNDOFF * (self._reduced.norm or 1.0)
 
     def solve(self, values: Array) -> Array:
         rotated = self._reduced.rotate(values)

@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import lu_factor, lu_solve
+from scipy.linalg import lu_solve
 
 from rbfcli.engine.arithmetic import ROUNDOFF, Array
 from rbfcli.engine.basis import Basis, Shape, blocks
 from rbfcli.engine.derivatives import GRADIENT, VALUE, apply_operator
+from rbfcli.engine.factors import blocked
 from rbfcli.engine.factors.double import DoubleFactor
 from rbfcli.engine.fit.partition import Partition
 from rbfcli.engine.kernels import make_kernel
@@ -101,7 +102,9 @@ def _variance(basis: Basis, points: Array) -> Array:
     assert basis.tail is not None
     kernel, tail = basis.matrix(), basis.tail(basis.centres)
     size, n = np.abs(kernel).max() or 1.0, len(kernel)
-    system = lu_factor(np.block([[kernel / size, tail], [tail.T, np.zeros((tail.shape[1],) * 2)]]))
+    kernel /= size
+    bordered = np.block([[kernel, tail], [tail.T, np.zeros((tail.shape[1],) * 2)]]).T
+    system = bordered, blocked.lu(bordered)
     peak, found = basis.kernel.of_squared(np.zeros(1))[0] / size, np.empty(len(points))
     for rows in blocks(len(points), n // 8):
         sides = apply_operator(basis, points[rows], VALUE)[0].T
