@@ -1,7 +1,7 @@
 """The functions from which kernel profiles are written.
 
-Each runs on arrays of doubles and on high-precision arrays. `compiled.vector_math` gives each a
-third form for compiled loops.
+Each runs on arrays of doubles and on high-precision arrays, and all but the Matérn functions run
+on double-doubles. `compiled.vector_math` gives each a further form for compiled loops.
 """
 
 from typing import Any
@@ -11,22 +11,24 @@ from flint import arb, ctx
 from scipy import special
 
 from rbfcli.engine.arithmetic import each, is_precise
+from rbfcli.engine.double_double import DoubleDouble
 
 # Below this r the Matérn function of any permitted ν ≥ 1 rounds to 1 and K_ν may overflow.
 MATERN_FLAT = 1e-10
 
 
 def exp(x: Any) -> Any:
-    """eˣ for x ≤ 0."""
-    return np.exp(x)
+    return x.exp() if isinstance(x, DoubleDouble) else np.exp(x)
 
 
 def sqrt(x: Any) -> Any:
-    return np.sqrt(x)
+    return x.sqrt() if isinstance(x, DoubleDouble) else np.sqrt(x)
 
 
 def log0(x: Any) -> Any:
     """log x for x > 0, and 0 at 0, where a power of x always multiplies it."""
+    if isinstance(x, DoubleDouble):
+        return x.where(x.high != 0, 1.0).log()
     return np.log(np.where(x == 0, x + 1, x))
 
 
@@ -34,6 +36,9 @@ def cutoff(r: Any, power: Any) -> Any:
     """max(1 − r, 0) to a whole power below 64."""
     if is_precise(r):
         return each(lambda x: (1 - x).mid().max(0) ** int(power), r)
+    if isinstance(r, DoubleDouble):
+        rest = 1 - r
+        return rest.where(rest.high > 0, 0.0) ** int(power)
     return np.maximum(1 - r, 0) ** int(power)
 
 
