@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from rbfcli.cli.terminal import say, show_table
-from rbfcli.engine.formula import FUNCTIONS
+from rbfcli.engine.formula_operations import FUNCTIONS
 from rbfcli.engine.functions import NAMED_FUNCTIONS
 from rbfcli.engine.kernels import FAMILIES, Kernel
 from rbfcli.engine.shapes import RULES

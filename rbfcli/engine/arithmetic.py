@@ -139,6 +139,10 @@ class Arithmetic:
         """An array of the same binary numbers."""
         return to_double(values) if self.digits is None else np.asarray(promote(values))
 
+    def rounded(self, result: Any) -> Any:
+        """The result of an inexact operation in double precision. A subclass may disturb it."""
+        return result
+
     @property
     def pi(self) -> Real:
         return math.pi if self.digits is None else arb.pi().mid()

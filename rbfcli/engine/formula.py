@@ -4,7 +4,6 @@ Python's parser builds the tree and this module walks it. Nothing is passed to `
 """
 
 import ast
-import operator
 import re
 import warnings
 from collections.abc import Callable, Mapping
@@ -13,11 +12,10 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from flint import arb
-from scipy import special
 
-from rbfcli.engine.arithmetic import DOUBLE, Arithmetic, each
+from rbfcli.engine.arithmetic import DOUBLE, Arithmetic
 from rbfcli.engine.errors import EngineError
+from rbfcli.engine.formula_operations import FUNCTIONS, OPERATORS, Operation
 
 MAX_LENGTH = 2_000
 MAX_DEPTH = 100
@@ -26,66 +24,6 @@ MAX_OPERATIONS = 20_000  # counting every term of a `sum`
 Values = Mapping[str, Any]
 Evaluator = Callable[[Values, Arithmetic], Any]
 
-
-@dataclass(frozen=True)
-class Operation:
-    """One function on arrays of doubles and on single high-precision numbers."""
-
-    double: Callable[..., Any]
-    precise: Callable[..., Any]
-    arguments: int = 1
-
-    def __call__(self, arithmetic: Arithmetic, *operands: Any) -> Any:
-        if arithmetic.digits is None:
-            return np.asarray(self.double(*operands), dtype=np.float64)
-        return each(lambda *numbers: arb(self.precise(*map(arb, numbers))).mid(), *operands)
-
-
-def _binary(function: Callable[[Any, Any], Any]) -> Operation:
-    return Operation(function, function, 2)
-
-
-FUNCTIONS: dict[str, Operation] = {
-    **{
-        name: Operation(getattr(np, name), getattr(arb, name))
-        for name in (
-            *("sin", "cos", "tan", "sinh", "cosh", "tanh"),
-            *("exp", "expm1", "log", "log1p", "sqrt", "floor", "ceil"),
-        )
-    },
-    **{
-        prefix + name: Operation(getattr(np, "arc" + name), getattr(arb, "a" + name))
-        for prefix in ("a", "arc")
-        for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")
-    },
-    "atan2": Operation(np.arctan2, arb.atan2, 2),
-    "log10": Operation(np.log10, lambda x: x.log_base(10)),
-    "log2": Operation(np.log2, lambda x: x.log_base(2)),
-    "abs": Operation(np.abs, abs),
-    "sign": Operation(np.sign, arb.sgn),
-    "sinc": Operation(np.sinc, arb.sinc_pi),
-    "erf": Operation(special.erf, arb.erf),
-    "gamma": Operation(special.gamma, arb.gamma),
-    "besselj": Operation(special.jv, lambda order, x: x.bessel_j(order), 2),
-    "besselk": Operation(special.kv, lambda order, x: x.bessel_k(order), 2),
-    "min": Operation(np.minimum, arb.min, 2),
-    "max": Operation(np.maximum, arb.max, 2),
-    "where": Operation(np.where, lambda test, yes, no: no if test == 0 else yes, 3),
-}
-
-_OPERATORS: dict[type, Operation] = {
-    ast.Add: _binary(operator.add),
-    ast.Sub: _binary(operator.sub),
-    ast.Mult: _binary(operator.mul),
-    ast.Div: _binary(operator.truediv),
-    ast.Pow: _binary(operator.pow),
-    ast.Lt: _binary(operator.lt),
-    ast.LtE: _binary(operator.le),
-    ast.Gt: _binary(operator.gt),
-    ast.GtE: _binary(operator.ge),
-    ast.USub: Operation(operator.neg, operator.neg),
-    ast.UAdd: Operation(operator.pos, operator.pos),
-}
 
 _CONSTANTS: dict[str, Evaluator] = {
     "pi": lambda _, arithmetic: np.asarray(arithmetic.pi)[()],
@@ -165,12 +103,12 @@ class _Builder:
                 return self._sum(node, depth, bound, repeats)
             case ast.Call(func=ast.Name(id=name), args=operands, keywords=[]):
                 operation = _function(name, len(operands))
-            case ast.BinOp() if type(node.op) in _OPERATORS:
-                operation, operands = _OPERATORS[type(node.op)], [node.left, node.right]
-            case ast.UnaryOp() if type(node.op) in _OPERATORS:
-                operation, operands = _OPERATORS[type(node.op)], [node.operand]
-            case ast.Compare(ops=[relation], comparators=[right]) if type(relation) in _OPERATORS:
-                operation, operands = _OPERATORS[type(relation)], [node.left, right]
+            case ast.BinOp() if type(node.op) in OPERATORS:
+                operation, operands = OPERATORS[type(node.op)], [node.left, node.right]
+            case ast.UnaryOp() if type(node.op) in OPERATORS:
+                operation, operands = OPERATORS[type(node.op)], [node.operand]
+            case ast.Compare(ops=[relation], comparators=[right]) if type(relation) in OPERATORS:
+                operation, operands = OPERATORS[type(relation)], [node.left, right]
             case _:
                 raise EngineError(f"'{text}' is not allowed in a formula", _ALLOWED)
         parts = [self.build(operand, depth + 1, bound, repeats) for operand in operands]
@@ -194,7 +132,7 @@ class _Builder:
             result = np.float64(0)
             for k in range(first, last + 1):
                 value = term({**values, index: arithmetic.exact(k)}, arithmetic)
-                result = _OPERATORS[ast.Add](arithmetic, result, value)
+                result = OPERATORS[ast.Add](arithmetic, result, value)
             return result
 
         return total

@@ -10,7 +10,7 @@ import numpy as np
 
 from rbfcli.engine.arithmetic import DOUBLE, Arithmetic, Array, largest, midpoints, to_double
 from rbfcli.engine.basis import blocks
-from rbfcli.engine.formula import FUNCTIONS
+from rbfcli.engine.formula_operations import FUNCTIONS
 from rbfcli.engine.nodes import halton, into_box, tensor_product
 
 Scale = Callable[[Array], Array]  # points (m, d) to c (m,)

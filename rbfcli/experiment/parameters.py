@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from rbfcli.engine.formula import FUNCTIONS
+from rbfcli.engine.formula_operations import FUNCTIONS
 from rbfcli.engine.functions import axis_of
 from rbfcli.errors import SettingError
 from rbfcli.experiment.document import Block, Items

@@ -1,0 +1,103 @@
+"""The functions and operators that a formula may use, in double and in high precision."""
+
+import ast
+import operator
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from flint import arb, ctx
+from scipy import special
+
+from rbfcli.engine.arithmetic import Arithmetic, each
+
+_TIE_BITS = 4  # high-precision numbers that differ only in so many last bits are equal
+
+
+@dataclass(frozen=True)
+class Operation:
+    """One function on arrays of doubles and on single high-precision numbers."""
+
+    double: Callable[..., Any]
+    precise: Callable[..., Any]
+    arguments: int = 1
+    rounds: bool = True  # False if the result is exact whenever the operands are
+
+    def __call__(self, arithmetic: Arithmetic, *operands: Any) -> Any:
+        if arithmetic.digits is None:
+            result = np.asarray(self.double(*operands), dtype=np.float64)
+            return arithmetic.rounded(result) if self.rounds else result
+        return each(lambda *numbers: arb(self.precise(*map(arb, numbers))).mid(), *operands)
+
+
+def _binary(function: Callable[[Any, Any], Any]) -> Operation:
+    return Operation(function, function, 2)
+
+
+def _difference(a: Any, b: Any) -> Any:
+    """a − b in high precision, or 0 if only rounding tells them apart.
+
+    So a node that lies on a jump, as 0.3 does in x < 0.3, falls on the same side in any precision.
+    """
+    difference = (a - b).mid()
+    return (
+        arb(0) if abs(difference) < (abs(a) * arb((1, _TIE_BITS - ctx.prec))).mid() else difference
+    )
+
+
+def _comparison(relation: Callable[[Any, Any], Any]) -> Operation:
+    return Operation(relation, lambda a, b: relation(_difference(a, b), 0), 2, rounds=False)
+
+
+def _to_whole(name: str) -> Operation:
+    def precise(x: Any) -> Any:
+        nearest = (x + 0.5).mid().floor()
+        return nearest if _difference(x, nearest) == 0 else getattr(x, name)()
+
+    return Operation(getattr(np, name), precise, rounds=False)
+
+
+FUNCTIONS: dict[str, Operation] = {
+    **{
+        name: Operation(getattr(np, name), getattr(arb, name))
+        for name in (
+            *("sin", "cos", "tan", "sinh", "cosh", "tanh"),
+            *("exp", "expm1", "log", "log1p", "sqrt"),
+        )
+    },
+    "floor": _to_whole("floor"),
+    "ceil": _to_whole("ceil"),
+    **{
+        prefix + name: Operation(getattr(np, "arc" + name), getattr(arb, "a" + name))
+        for prefix in ("a", "arc")
+        for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")
+    },
+    "atan2": Operation(np.arctan2, arb.atan2, 2),
+    "log10": Operation(np.log10, lambda x: x.log_base(10)),
+    "log2": Operation(np.log2, lambda x: x.log_base(2)),
+    "abs": Operation(np.abs, abs, rounds=False),
+    "sign": Operation(np.sign, arb.sgn, rounds=False),
+    "sinc": Operation(np.sinc, arb.sinc_pi),
+    "erf": Operation(special.erf, arb.erf),
+    "gamma": Operation(special.gamma, arb.gamma),
+    "besselj": Operation(special.jv, lambda order, x: x.bessel_j(order), 2),
+    "besselk": Operation(special.kv, lambda order, x: x.bessel_k(order), 2),
+    "min": Operation(np.minimum, arb.min, 2, rounds=False),
+    "max": Operation(np.maximum, arb.max, 2, rounds=False),
+    "where": Operation(np.where, lambda test, yes, no: no if test == 0 else yes, 3, rounds=False),
+}
+
+OPERATORS: dict[type, Operation] = {
+    ast.Add: Operation(operator.add, lambda a, b: _difference(a, -b), 2),
+    ast.Sub: Operation(operator.sub, _difference, 2),
+    ast.Mult: _binary(operator.mul),
+    ast.Div: _binary(operator.truediv),
+    ast.Pow: _binary(operator.pow),
+    ast.Lt: _comparison(operator.lt),
+    ast.LtE: _comparison(operator.le),
+    ast.Gt: _comparison(operator.gt),
+    ast.GtE: _comparison(operator.ge),
+    ast.USub: Operation(operator.neg, operator.neg, rounds=False),
+    ast.UAdd: Operation(operator.pos, operator.pos, rounds=False),
+}
