@@ -116,7 +116,7 @@ def test_loocv_on_stencils_equals_leaving_each_node_out(degree):
         min(candidates, key=lambda e: score(x, y, e)) for x, y in zip(clouds, values, strict=True)
     ]
     assert len(set(expected)) > 1
-    assert list(RULES["loocv"].each(batch, Options(candidates=candidates))) == expected
+    assert list(RULES["loocv"].each(batch, Options(candidates=candidates)).epsilon) == expected
 
 
 @pytest.mark.parametrize("shape", [0.01, 3])

@@ -66,8 +66,7 @@ class ShapeSpec(Model):
     rule: RuleName | None = None
     """One of those that `rbf list rules` shows. A bare name means the same."""
     range: tuple[Scalar, Scalar] | None = None
-    """Where to search. Default: from 0.01/(extent of the nodes) to 5/(their median spacing); on
-    stencils, the 24 shapes of `rippa`."""
+    """The only range to search. Without it, a search widens until it brackets a minimum."""
     candidates: tuple[Scalar, ...] | None = Field(default=None, min_length=1)
     """Shapes to compare, in place of a search."""
     stable: StrictBool = False

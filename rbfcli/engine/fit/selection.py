@@ -16,7 +16,7 @@ from rbfcli.engine.fit.scoring import Sample, Validation
 from rbfcli.engine.fit.surface import Method
 from rbfcli.engine.kernels import FAMILIES
 from rbfcli.engine.search import minimise
-from rbfcli.engine.shapes.searches import search_range
+from rbfcli.engine.shapes.searches import search_ranges
 from rbfcli.engine.threads import blas_threads_for
 
 # From rough to smooth. A smoother kernel swings wider in gaps, so it must clearly earn its place.
@@ -89,13 +89,16 @@ class Tuner:
         if self.wishes.epsilon or FAMILIES[kernel].scale_free:
             score(self.wishes.epsilon or 1.0)
         else:
-            low, high = search_range(frame(sample.sites[sample.pieces[0].rows]))
+            (low, high), (_, ceiling) = search_ranges(frame(sample.sites[sample.pieces[0].rows]))
             low, high = 10 * low, high / 2
             if near:
                 low, high = near.method.epsilon / 5, min(near.method.epsilon * 3, 2 * high)
             tolerance = 0.15 if smoothing is None else 0.04
-            if not minimise(score, min(low, high / 10), high, 2, 1, tolerance, ends=False):
-                minimise(score, high, 1e4 * high, 1, 1, 0.3)  # some sites are very close
+            low = min(low, high / 10)
+            if not minimise(score, low, high, 2, 1, tolerance, ends=False):
+                minimise(
+                    score, high, max(ceiling, 10 * high), 1, 1, 0.3
+                )  # some sites are very close
         usable = [entry for entry in tried.values() if not math.isnan(entry[0])]
         if not usable:
             return None

@@ -4,7 +4,7 @@ from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.errors import EngineError
 from rbfcli.engine.shapes import network
 from rbfcli.engine.shapes.condition import into_band
-from rbfcli.engine.shapes.rules import Choice, Options, Task, rule, stencil_rule
+from rbfcli.engine.shapes.rules import Choice, Options, StencilShapes, Task, rule, stencil_rule
 from rbfcli.engine.stencils.batch import Batch, compiled
 
 
@@ -24,8 +24,8 @@ def _modified_franke(batch: Batch, options: Options) -> Array:
 
 
 @stencil_rule("condition", "log10 of the Frobenius condition lies in a band")
-def _condition(batch: Batch, options: Options) -> tuple[Array, Array]:
-    return into_band(batch, options.target_band)
+def _condition(batch: Batch, options: Options) -> StencilShapes:
+    return StencilShapes(*into_band(batch, options.target_band))
 
 
 @stencil_rule("learned", "a network trained to imitate `condition`", "weights")

@@ -7,7 +7,7 @@ import numpy as np
 from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.nodes import describe_point
 from rbfcli.engine.shapes.condition import band_below, exceeds, into_band
-from rbfcli.engine.shapes.rules import Options, Rule
+from rbfcli.engine.shapes.rules import AT_END, Options, Rule, StencilShapes
 from rbfcli.engine.stencils.batch import Batch
 from rbfcli.engine.stencils.layout import Group, Layout
 
@@ -19,32 +19,39 @@ class Shapes(NamedTuple):
     final: Array
     corrected: Array  # by the fallback
     warning: str
+    note: str
 
 
 def choose_shapes(layout: Layout, rule: Rule, options: Options) -> Shapes:
     """The rule's shapes, replaced by `condition`'s where they pass the threshold."""
     count, band = len(layout.places), band_below(options.target_band, options.threshold)
     predicted, final = np.empty(count), np.empty(count)
-    corrected, missed = np.zeros(count, dtype=bool), np.zeros(count, dtype=bool)
+    corrected, missed, at_end = np.zeros((3, count), dtype=bool)
 
     def choose(batch: Batch, numbers: Array) -> None:
         assert rule.each
         found = rule.each(batch, options)
-        shapes, missed[numbers] = found if isinstance(found, tuple) else (found, False)
+        found = found if isinstance(found, StencilShapes) else StencilShapes(found)
+        shapes, missed[numbers], at_end[numbers] = found
         predicted[numbers] = final[numbers] = shapes
         if (over := exceeds(batch, shapes, options.threshold)).any():
             corrected[numbers[over]] = True
             final[numbers[over]], missed[numbers[over]] = into_band(batch.take(over), band)
 
     layout.for_each(choose)
-    warning = ""
+    warning = note = ""
     if missed.any():
-        which = f"{missed.sum():,} of {count:,} stencils, such as the one at "
-        which = (
-            which + describe_point(layout.places[missed.argmax()]) if count > 1 else "these nodes"
-        )
-        warning = f"no shape puts the condition in the band {list(band)} on {which}"
-    return Shapes(predicted, final, corrected, warning)
+        warning = f"no shape puts the condition in the band {list(band)} on {_some(layout, missed)}"
+    if at_end.any():
+        note = f"{AT_END} on {_some(layout, at_end)}"
+    return Shapes(predicted, final, corrected, warning, note)
+
+
+def _some(layout: Layout, which: Array) -> str:
+    if len(which) == 1:
+        return "these nodes"
+    first = describe_point(layout.places[which.argmax()])
+    return f"{which.sum():,} of {len(which):,} stencils, such as the one at {first}"
 
 
 def whole_set(batch: Batch) -> Layout:

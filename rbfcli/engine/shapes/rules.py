@@ -12,6 +12,8 @@ from rbfcli.engine.shapes.network import Network
 from rbfcli.engine.solvers import Solver
 from rbfcli.engine.stencils.batch import Batch
 
+AT_END = "the best shape is at an end of the search range"
+
 
 @dataclass(frozen=True)
 class Options:
@@ -51,9 +53,16 @@ class Choice(NamedTuple):
     warning: str = ""  # why it may not be the shape that exact arithmetic would choose
 
 
+class StencilShapes(NamedTuple):
+    """The ε (s,) of each stencil in a batch, and which of them the user should know about."""
+
+    epsilon: Array
+    miss_band: Array | bool = False
+    at_end: Array | bool = False  # of the shapes that a search tried
+
+
 Chooser = Callable[[Task, Options], Choice]
-# The shapes (s,) of a batch; perhaps also which of them miss the band.
-StencilChooser = Callable[[Batch, Options], Array | tuple[Array, Array]]
+StencilChooser = Callable[[Batch, Options], Array | StencilShapes]
 
 
 class Rule(NamedTuple):

@@ -1,69 +1,85 @@
 """Rules that search for the ε with the least criterion or error."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from rbfcli.engine import criteria
 from rbfcli.engine.arithmetic import Array, log10, to_double
 from rbfcli.engine.criteria import CRITERIA, Criteria
 from rbfcli.engine.errors import EngineError
 from rbfcli.engine.factors import Factor, factorise, sound_factor
-from rbfcli.engine.factors.base import DIGITS_TO_KEEP, trust_warning
+from rbfcli.engine.factors.base import trust_warning
 from rbfcli.engine.measures import MEASURES
 from rbfcli.engine.nodes import nearest_distances
-from rbfcli.engine.polynomials import tail_size
-from rbfcli.engine.search import Objective, minimise
-from rbfcli.engine.shapes.rules import RULES, Choice, Options, Task, rule
+from rbfcli.engine.search import Objective, Range, minimise
+from rbfcli.engine.shapes import stencil_searches
+from rbfcli.engine.shapes.rules import AT_END, Choice, Options, Task, rule
 from rbfcli.engine.smoothing import SmoothingPath
 from rbfcli.engine.solvers import solve
-from rbfcli.engine.stencils.batch import Batch
 
 _SEARCH_SHARE = 1 / 50  # of the cost limit, for each of a search's steps
 _BLOCKED = "flatter shapes may be better, but would pass the cost limit; raise solver.max_cost"
+_AT_EDGE = "the best shape is the flattest that is stable"
+_FLATTER = 1e-4  # how far below its usual range a search may go on
+_PEAKED = 100  # ε times the least distance, at which any kernel has reached its limit
 
 
-# Eq. 26 of Han Veiga and Nassajian Mojarrad.
-LISTED_SHAPES = (
-    *(0.001, 0.002, 0.005, 0.0075, 0.01, 0.02, 0.05, 0.075, 0.1, 0.2, 0.5, 0.75),
-    *(1.0, 2.0, 5.0, 7.5, 10.0, 20.0, 50.0, 75.0, 100.0, 200.0, 500.0, 1000.0),
-)
+def search_ranges(nodes: Array) -> tuple[Range, Range]:
+    """Where a search starts, and how far it may widen.
 
-
-def search_range(nodes: Array) -> tuple[float, float]:
-    """From nearly flat across all nodes to peaked between neighbours."""
+    It starts with shapes from nearly flat across all nodes to peaked between typical neighbours. It
+    may go on until even the closest pair, such as that of a cluster, no longer interacts.
+    """
     if len(nodes) < 2:
         raise EngineError("a shape rule needs at least two nodes", "Give the shape as a number.")
     extent = float(np.linalg.norm(np.ptp(to_double(nodes), axis=0)))
     distances = nearest_distances(nodes)
     if not extent > 0:
         raise EngineError("all nodes lie at one place", "Give the shape as a number.")
-    spacing = float(np.median(distances[distances > 0])) if distances.any() else extent / len(nodes)
-    return 0.01 / extent, 5 / spacing
+    gaps = distances[distances > 0] if distances.any() else np.array([extent / len(nodes)])
+    low, high = 0.01 / extent, 5 / float(np.median(gaps))
+    return (low, high), (_FLATTER * low, _PEAKED / float(gaps.min()))
+
+
+def _best_of(objective: Objective, candidates: Sequence[float]) -> Choice | None:
+    scores = {epsilon: objective(epsilon) for epsilon in candidates}
+    valid = {e: score for e, score in scores.items() if score is not None and score < math.inf}
+    if not valid:
+        return None
+    best = min(valid, key=valid.__getitem__)
+    at_end = len(scores) > 1 and best in (min(candidates), max(candidates))
+    return Choice(best, AT_END if at_end else "")
+
+
+def _best_within(objective: Objective, task: Task, options: Options) -> Choice | None:
+    usual, widest = (options.range, None) if options.range else search_ranges(task.basis.centres)
+    if (found := minimise(objective, *usual, widest=widest)) is None:
+        return None
+    if found.blocked:
+        return Choice(found.at, _AT_EDGE) if options.stable else Choice(found.at, warning=_BLOCKED)
+    return Choice(found.at, AT_END if found.at_end else "")
 
 
 def _search(objective: Objective, task: Task, options: Options) -> Choice:
+    """The user's `candidates` and `range` are obeyed. Without them, the search widens as needed."""
     if options.candidates:
-        scores = {epsilon: objective(epsilon) for epsilon in options.candidates}
-        valid = {e: score for e, score in scores.items() if score is not None and score < math.inf}
-        if valid:
-            return Choice(min(valid, key=valid.__getitem__))
-    else:
-        low, high = options.range or search_range(task.basis.centres)
-        if (found := minimise(objective, low, high)) is not None:
-            if found.blocked and not options.stable:
-                return Choice(found.at, warning=_BLOCKED)
-            at_end = min(found.at / low, high / found.at) < 1.02
-            return Choice(found.at, "the best shape is at an end of the search range" * at_end)
-    raise EngineError(
-        "no shape that was tried gives a usable system",
-        "Give a `range` that reaches larger shapes, drop `stable`, or raise solver.max_cost.",
-    )
+        return _required(_best_of(objective, options.candidates))
+    return _required(_best_within(objective, task, options))
 
 
-def _by_criterion(criterion: str, task: Task, options: Options) -> Choice:
+def _required(choice: Choice | None) -> Choice:
+    if choice is None:
+        raise EngineError(
+            "no shape that was tried gives a usable system",
+            "Remove `range` or `candidates`, drop `stable`, or raise solver.max_cost.",
+        )
+    return choice
+
+
+def _criterion_score(criterion: str, task: Task, options: Options) -> Objective:
     def score(epsilon: float) -> float | None:
         basis = task.basis.with_epsilon(epsilon)
         if task.auto_smoothing:
@@ -79,7 +95,11 @@ def _by_criterion(criterion: str, task: Task, options: Options) -> Choice:
             value = Criteria(factor, task.values)[criterion]
         return float(value) if criterion == "mle" else log10(value)
 
-    return _search(score, task, options)
+    return score
+
+
+def _by_criterion(criterion: str, task: Task, options: Options) -> Choice:
+    return _search(_criterion_score(criterion, task, options), task, options)
 
 
 def _is_stable(factor: Factor) -> bool:
@@ -89,45 +109,22 @@ def _is_stable(factor: Factor) -> bool:
     return factor.positive_definite
 
 
-def _each_by_criterion(criterion: str, batch: Batch, options: Options) -> Array:
-    """The best candidate that is well-conditioned on each stencil; else the largest."""
-    candidates = options.candidates or LISTED_SHAPES
-    if options.range:
-        candidates = tuple(np.geomspace(*options.range, 49))
-    assert batch.values is not None
-    values, k = to_double(batch.values[batch.members.T]), batch.size
-    m = tail_size(len(batch.points), batch.basis.degree)
-    sides = np.repeat(np.eye(k, k + m)[:, :, None], len(batch), axis=2)
-    best, least = np.full(len(batch), float(max(candidates))), np.full(len(batch), math.inf)
-    for epsilon in sorted(candidates, reverse=True):
-        inverse, pivots, conditions = batch.solve(np.full(len(batch), epsilon), sides)
-        if not (sound := conditions <= 16 - DIGITS_TO_KEEP).any():
-            break
-        weights = np.einsum("iks,ks->is", inverse, values)
-        if criterion == "mle":
-            log_determinant = -np.log(np.abs(pivots[m:])).sum(axis=0)
-            scores = criteria.mle((weights * values).sum(axis=0), log_determinant, k - m)
-        else:
-            scores = getattr(criteria, criterion)(weights, np.einsum("iis->is", inverse))
-        better = sound & (scores < least)
-        best[better], least[better] = epsilon, scores[better]
-    return best
-
-
 for _name, _summary in zip(
     CRITERIA,
     ["least leave-one-out error", "least generalised cross-validation score", "most likely"],
     strict=True,
 ):
-    _each = partial(_each_by_criterion, _name)
+    _each = partial(stencil_searches.by_criterion, _name)
     rule(_name, _summary, "values", "range", "candidates", "stable", each=_each)(
         partial(_by_criterion, _name)
     )
 
 
-@rule("rippa", "loocv over 24 shapes from 0.001 to 1000", "values", each=RULES["loocv"].each)
+@rule("rippa", "loocv over 24 shapes from 0.001 to 1000", "values", each=stencil_searches.by_rippa)
 def _rippa(task: Task, options: Options) -> Choice:
-    return _by_criterion("loocv", task, replace(options, candidates=LISTED_SHAPES, stable=True))
+    score = _criterion_score("loocv", task, replace(options, stable=True))
+    listed = _best_of(score, stencil_searches.LISTED_SHAPES)
+    return _required(listed or _best_of(score, stencil_searches.LARGER_SHAPES))
 
 
 @rule("best", "least true error", "exact", "range", "candidates", "stable", "metric")
