@@ -142,12 +142,11 @@ def test_flat_weights_become_finite_differences():
     assert "singular" in sparse_weights(direct, nodes, "laplacian")[1]
 
 
-@pytest.mark.skipif(np.finfo(np.longdouble).eps > 1e-18, reason="long doubles are doubles here")
 @pytest.mark.parametrize(
     ("name", "degree"),
     [("gaussian", -1), ("inverse_multiquadric", 0), ("multiquadric", 1), ("matern_c4", 2)],
 )
-def test_long_doubles_gain_digits_before_high_precision_is_needed(name, degree):
+def test_double_doubles_gain_digits_before_high_precision_is_needed(name, degree):
     random = np.random.default_rng(0)
     nodes, points, values = random.random((60, 2)), random.random((40, 2)), random.normal(size=60)
     layout = local(name, nodes, points, 12, degree=degree).layout

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -59,12 +60,26 @@ class Basis:
         """The very same space, to be worked on in high precision."""
         return replace(self, centres=promote(self.centres))
 
+    def moved(self, shifts: Array) -> "Basis":
+        """With the centres shifted by (n, d), and with the same polynomials in the tail."""
+        basis = replace(self, centres=self.centres + shifts)
+        basis.__dict__["tail"] = self.tail
+        return basis
+
     def rounded(self) -> "Basis":
         """The nearest space in double precision."""
         kernel = replace(self.kernel, parameter=float(self.kernel.parameter))
         shape = replace(self.shape, scales=to_double(self.shape.scales))
         centres, smoothing = to_double(self.centres), float(self.smoothing)
         return replace(self, kernel=kernel, centres=centres, shape=shape, smoothing=smoothing)
+
+    def relative_slope(self, epsilon: Any, extent: Any) -> Any:
+        """A bound on the slope of any basis function over its largest value, in a box that wide.
+
+        A bounded kernel falls off within r ≈ 1, and the others and the tail grow as powers.
+        """
+        power = max(2 * self.kernel.order + 1, 2 * max(self.degree, 0) ** 2) / extent
+        return power if self.kernel.family.scale_free else power + 3 * epsilon
 
     def translates(self, points: Array) -> Array:
         """φ(rⱼ(xᵢ)), as (m, n), at points (m, d)."""

@@ -6,6 +6,7 @@ import numpy as np
 
 from rbfcli.engine.arithmetic import Arithmetic, Array, Real, midpoints
 from rbfcli.engine.factors import Factor
+from rbfcli.engine.originals import ALL, Originals
 
 CRITERIA = ("loocv", "gcv", "mle")
 
@@ -28,7 +29,10 @@ def mle(energy: Real, log_determinant: Real, freedom: int) -> Real:
 class Criteria:
     """The three criteria of values (n,), each computed on demand from one factorisation."""
 
-    def __init__(self, factor: Factor, values: Array) -> None:
+    def __init__(self, factor: Factor, values: Array, originals: Originals | None = None) -> None:
+        """A factorisation in more digits than the values have takes them from their originals."""
+        if originals and factor.basis.precise:
+            values = originals.values(factor.digits, ALL)
         self._factor, self._values = factor, values
 
     @cached_property

@@ -108,6 +108,9 @@ class Case(Model):
     """Repeats of each case, with new random draws."""
     seed: Whole = 0
     """Of all random draws."""
+    shuffle: Whole = 0
+    """A number above 0 puts the nodes of a global method in that random order, each with its
+    value and shape. A result that then changes hangs on rounding."""
     metrics: Words | None = None
     """The columns to compute; `rbf list metrics` shows them."""
 
@@ -118,7 +121,7 @@ class Case(Model):
     def _one_source(self) -> Self:
         if self.kind == "training":
             self.refuse_others(
-                "training", ("training", "kernel", "stencil", "seed", "trials"), "kind"
+                "training", ("training", "kernel", "stencil", "seed", "trials"), "kind", "shuffle"
             )
             return self
         self._refuse("is for `kind: training`", "Remove it.", "training")

@@ -16,6 +16,7 @@ from rbfcli.engine.errors import EngineError
 from rbfcli.engine.factors import Factor, factorise, sound_factor
 from rbfcli.engine.factors.base import trust_warning
 from rbfcli.engine.matrix import DoubleMatrix, KernelMatrix, matrix_of
+from rbfcli.engine.originals import Originals
 from rbfcli.engine.shapes import RULES
 from rbfcli.engine.shapes.per_stencil import choose_shapes, whole_set
 from rbfcli.engine.shapes.rules import Options
@@ -23,10 +24,11 @@ from rbfcli.engine.smoothing import SmoothingPath
 from rbfcli.engine.solvers import METHODS, Solution, solve
 from rbfcli.engine.stencils.batch import Batch
 from rbfcli.errors import SettingError
+from rbfcli.studies import last_digits
 from rbfcli.studies.base import Job
 from rbfcli.studies.method import make_solver, plain_basis, require_tail, shape_spec
 from rbfcli.studies.numbers import blame
-from rbfcli.studies.problem import get_problem
+from rbfcli.studies.problem import get_problem, vouches
 from rbfcli.studies.scale import lifting_of
 from rbfcli.studies.shape import Chosen, ShapeChooser
 
@@ -126,10 +128,15 @@ class Approximation:
         smoothing, _ = SmoothingPath(basis, self.values).best(rule if rule in CRITERIA else "loocv")
         return replace(basis, smoothing=smoothing)
 
+    @cached_property
+    def originals(self) -> Originals | None:
+        """What `auto` samples again in more digits."""
+        return self._chooser.originals(self.shape_spec)
+
     def _solve(self) -> Solution:
-        basis, points = self.basis, self.points
+        basis, points, originals = self.basis, self.points, self.originals
         start = time.perf_counter()
-        solution = solve(basis, self.values, points, self.solver)
+        solution = solve(basis, self.values, points, self.solver, originals)
         self.solve_seconds = time.perf_counter() - start
         return solution
 
@@ -139,7 +146,14 @@ class Approximation:
         self.job.warn(solution.warning)
         if solution.warning and solution.factor and solution.method == "direct":
             self._explain_singular(solution.factor)
+        if not solution.warning and vouches(self.case) and last_digits.is_from_file(self.problem):
+            self.job.notes.append(last_digits.describe(self._last_digits(solution)))
         return solution
+
+    def _last_digits(self, solution: Solution) -> list[last_digits.LastDigits]:
+        return [
+            last_digits.LastDigits(self.problem, self.case.scale, self.basis, self.solver, solution)
+        ]
 
     @cached_property
     def working_factor(self) -> Factor:
@@ -165,10 +179,16 @@ class Approximation:
 
     def _sound(self, factor: Factor) -> Factor:
         """With more digits where the condition calls for them and the solver allows them."""
-        limit = self.solver.spare_cost
-        factor = sound_factor(sound_factor(factor, limit / 50, _DIGITS_WANTED), limit)
+        limit, originals = self.solver.spare_cost, self._matrix_originals
+        factor = sound_factor(factor, limit / 50, _DIGITS_WANTED, originals)
+        factor = sound_factor(factor, limit, originals=originals)
         self.job.warn(trust_warning(factor))
         return factor
+
+    @property
+    def _matrix_originals(self) -> Originals | None:
+        """The originals of the nodes of `basis`."""
+        return self.originals
 
     @cached_property
     def factor(self) -> Factor:
@@ -176,7 +196,7 @@ class Approximation:
 
     @cached_property
     def criteria(self) -> Criteria:
-        return Criteria(self.factor, self.values)
+        return Criteria(self.factor, self.values, self.originals)
 
     @cached_property
     def matrix(self) -> KernelMatrix:

@@ -8,7 +8,7 @@ import numpy as np
 
 from rbfcli.data.results import Table
 from rbfcli.engine.arithmetic import Array
-from rbfcli.engine.solvers import qr
+from rbfcli.engine.solvers import qr, qr_alpha
 from rbfcli.engine.solvers.qr_regression import first_indices
 from rbfcli.errors import SettingError
 from rbfcli.experiment.outputs import Plot
@@ -50,9 +50,11 @@ def _basis_function(a: Approximation, number: int) -> Array:
     """A kernel translate, or with RBF-QR an eigenfunction, at the evaluation points."""
     basis, points = a.basis, a.points
     if a.solver.method not in _EXPANDING:
-        unit = a.case.arithmetic.exact(np.eye(len(basis.centres), 1, 1 - number))
+        unit = a.case.arithmetic.exact(
+            a.problem.shuffled(np.eye(len(basis.centres), 1, 1 - number))
+        )
         return replace(basis, degree=-1).evaluate(unit, points)[:, 0]
-    expansion = qr.candidates(basis.centres, basis.shape.scales[0], a.solver)[0]
+    expansion = qr_alpha.candidates(basis.centres, basis.shape.scales[0], a.solver)[0]
     return expansion(points, first_indices(expansion, basis.centres, number)[-1:])[:, 0]
 
 

@@ -7,19 +7,22 @@ import numpy as np
 
 from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.basis import Basis
+from rbfcli.engine.originals import Originals
 from rbfcli.engine.shapes import RULES
 from rbfcli.engine.shapes.per_stencil import log10_conditions, whole_set
-from rbfcli.engine.solvers import Solution, Solver
+from rbfcli.engine.solvers import Solution, Solver, solve
 from rbfcli.engine.stencils.batch import MAX_COMPILED, Batch
 from rbfcli.engine.stencils.interpolation import interpolate
 from rbfcli.engine.stencils.layout import Layout, arrange, require_size
 from rbfcli.engine.stencils.local import Local
 from rbfcli.errors import SettingError
 from rbfcli.studies.approximation import Approximation
+from rbfcli.studies.last_digits import LastDigits
 from rbfcli.studies.numbers import blame
 from rbfcli.studies.shape import Chosen, rule_options, stencil_choice
 
 _CHECKED_EARLY = 20_000  # nodes; with more, a tail that stencils cannot carry fails only in the run
+_STENCILS_TRIED = 12  # for the effect of a file's last digits
 
 
 class LocalApproximation(Approximation):
@@ -92,13 +95,33 @@ class LocalApproximation(Approximation):
     @cached_property
     def local(self) -> Local:
         stencils = self.chosen.stencils
-        return Local(self.layout, stencils.final if stencils else self.chosen.shape, self.solver)
+        shapes = stencils.final if stencils else self.chosen.shape
+        return Local(self.layout, shapes, self.solver, self.originals)
 
     def _solve(self) -> Solution:
         local, points, start = self.local, self.points, time.perf_counter()
         solution = interpolate(local, self.values, points)
         self.solve_seconds = self._layout_seconds + time.perf_counter() - start
         return solution
+
+    def _last_digits(self, solution: Solution) -> list[LastDigits]:
+        """On the stencils of a few points, spread over all."""
+        found, count = [], len(self.points)
+        for point in range(0, count, -(-count // _STENCILS_TRIED)):
+            basis, members = self._stencil(int(self.layout.owners[point]))
+            rows = np.array([point])
+            originals = self.originals and self.originals.part(members, rows)
+            own = solve(basis, self.values[members], self.points[rows], self.solver, originals)
+            found.append(
+                LastDigits(self.problem, self.case.scale, basis, self.solver, own, members, rows)
+            )
+        return found
+
+    def _stencil(self, number: int) -> tuple[Basis, Array]:
+        """A stencil's basis, and the indices of its nodes."""
+        batch, index = self.layout.locate(number)
+        members = batch.members[index]
+        return batch.one(index, self.local.shape_of(number, members)), members
 
     @cached_property
     def log10_conditions(self) -> Array:
@@ -115,6 +138,9 @@ class LocalApproximation(Approximation):
 
     @cached_property
     def basis(self) -> Basis:
-        number = int(np.argmax(self.log10_conditions))
-        batch, index = self.layout.locate(number)
-        return batch.one(index, self.local.shape_of(number, batch.members[index]))
+        return self._stencil(int(np.argmax(self.log10_conditions)))[0]
+
+    @property
+    def _matrix_originals(self) -> Originals | None:
+        members = self._stencil(int(np.argmax(self.log10_conditions)))[1]
+        return self.originals and self.originals.part(members, np.arange(0))

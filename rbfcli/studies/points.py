@@ -145,7 +145,7 @@ class PointBuilder:
             raise SettingError(
                 key, f"{len(counts)} counts for {dimension} axes", "Give one, or one per axis."
             )
-        limit = MAX_COORDINATES // dimension // (self.numbers.arithmetic.digits or 1)
+        limit = MAX_COORDINATES // dimension // (self.job.case.arithmetic.digits or 1)
         if (total := math.prod((count - 1) * 2**spec.refine + 1 for count in counts)) > limit:
             raise SettingError(
                 key,

@@ -1,27 +1,40 @@
 """The data of a case: nodes, values, evaluation points and exact values."""
 
 from collections import OrderedDict
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from rbfcli.data.layout import describe_lines
-from rbfcli.engine.arithmetic import Array, midpoints
+from rbfcli.engine.arithmetic import (
+    ROUNDOFF,
+    Arithmetic,
+    Array,
+    is_precise,
+    largest,
+    midpoints,
+    to_double,
+)
+from rbfcli.engine.formula_errors import rounding_errors
 from rbfcli.engine.functions import NAMED_FUNCTIONS
 from rbfcli.engine.nodes import (
-    average_duplicates,
     bounding_box,
     describe_point,
     first_occurrence,
     on_faces,
     surface_grid,
 )
+from rbfcli.engine.originals import ALL, coordinate_errors
+from rbfcli.engine.solvers import METHODS
 from rbfcli.errors import SettingError
 from rbfcli.experiment.case import MAX_DIMENSION, Case
 from rbfcli.experiment.sources import NodeSet
 from rbfcli.studies.base import Job
+from rbfcli.studies.measurements import read_measurements
 from rbfcli.studies.numbers import Numbers, generator
 from rbfcli.studies.points import (
     PointBuilder,
@@ -29,6 +42,8 @@ from rbfcli.studies.points import (
     listed_dimension,
     sample_finite,
 )
+
+Place = Literal["nodes", "points"]
 
 _KEYS = {
     "function",
@@ -43,9 +58,12 @@ _KEYS = {
     "precision",
     "oversampling",
     "equation",
+    "shuffle",
 }
 _KEPT = 8  # problems; the runner sends cases that share one together
-_recent: OrderedDict[str, "Problem"] = OrderedDict()
+_recent: OrderedDict[tuple[str, bool], "Problem"] = OrderedDict()
+_FEWEST_DIGITS = 40  # of a problem that is sampled again
+_DOUBTFUL = 1e-13  # of a function's size: a value with a larger rounding error is sampled again
 
 
 @dataclass
@@ -56,10 +74,17 @@ class Problem:
     numbers: Numbers
     domain: Array  # (d, 2)
     nodes: Array  # (n, d)
-    values: Array | None = None  # (n,)
+    measured: Array | None = None  # (n,): the values, if they come from a file
     held_out: tuple[Array, Array] | None = None  # points and values
-    duplicate: str = ""  # describes two nodes that coincide
+    lines: Array | None = None  # (n,): where the nodes stand in their file
+    order: Array | None = None  # (n,): each node's place before `shuffle`
+    node_shifts: Array | None = None  # (n, d): added to the nodes, to see what that changes
     memo: dict[Any, Any] = field(default_factory=dict)  # further work that cases can share
+
+    @cached_property
+    def duplicate(self) -> str:
+        """Describes two nodes that coincide, if there are any."""
+        return _duplicate(self.nodes, self.lines)
 
     @cached_property
     def points(self) -> Array:
@@ -78,14 +103,51 @@ class Problem:
         return PointBuilder(self.job, "evaluate", self.numbers, self.domain, skip).build(spec)
 
     @cached_property
+    def values(self) -> Array | None:
+        """The values (n,) at the nodes, with their noise."""
+        text = self.job.case.function
+        values = self.measured if text is None else self.sample_at("nodes", text, "function")
+        return None if values is None else self._with_noise(values, ALL)
+
+    @cached_property
     def exact(self) -> Array | None:
         """The true values (m,) at the evaluation points, if they are known."""
         if self.held_out:
             return self.held_out[1]
         text = self.job.case.function
-        return (
-            None if text is None else self.sample(text, self.points, "function", "evaluation point")
-        )
+        return None if text is None else self.sample_at("points", text, "function")
+
+    def values_at(self, rows: Any) -> Array:
+        """The values at a few of the nodes, without sampling the function at the others."""
+        if self.measured is not None:
+            return self._with_noise(self.measured[rows], rows)
+        values = self.sample(self.job.case.function or "", self.nodes[rows], "function")
+        return self._with_noise(values, rows)
+
+    def _with_noise(self, values: Array, rows: Any) -> Array:
+        if not (noise := self.job.case.noise):
+            return values
+        random, n = generator(self.job.case.seed, self.job.trial, "noise"), len(self.nodes)
+        size = self.numbers.positive(noise.normal or noise.uniform or 0, "noise", or_zero=True)
+        draws = random.uniform(-1, 1, n) if noise.uniform else random.normal(size=n)
+        return midpoints(values + self.shuffled(draws)[rows] * size)
+
+    def sample_at(self, place: Place, text: str, key: str) -> Array:
+        """A formula at all nodes or all evaluation points.
+
+        Where the solver vouches for the samples, those that doubles get wrong are computed in
+        more digits. That happens where the formula cancels, or jumps.
+        """
+        role = "node" if place == "nodes" else "evaluation point"
+        values = self.sample(text, getattr(self, place), key, role)
+        if is_precise(values) or not vouches(self.job.case):
+            return values
+        doubtful = self._rounding_errors(place, text) > _DOUBTFUL * largest(values)
+        if doubtful.any():
+            with self.in_digits(2 * _FEWEST_DIGITS) as finer:
+                again = finer.sample(text, getattr(finer, place)[doubtful], key, role)
+            values[doubtful] = to_double(again)
+        return values
 
     def sample(
         self, text: str, points: Array, key: str, role: str = "node", **others: Any
@@ -93,25 +155,67 @@ class Problem:
         """A formula's values at some points, all of which must be finite."""
         return sample_finite(text, points, self.numbers, key, role, **others)
 
+    def shuffled(self, rows: Array) -> Array:
+        """Rows that are listed in the nodes' first order, put in their present one."""
+        return rows if self.order is None else rows[self.order]
+
+    @contextmanager
+    def in_digits(self, digits: int) -> Iterator["Problem"]:
+        """The same problem in at least so many digits, with that precision active."""
+        # Few precisions occur, so that the cases of a sweep share their samples.
+        arithmetic = Arithmetic(_FEWEST_DIGITS << ((digits - 1) // _FEWEST_DIGITS).bit_length())
+        with arithmetic.active():
+            if arithmetic not in self.memo:
+                self.memo[arithmetic] = build_problem(self.job, arithmetic, self.node_shifts)
+            yield self.memo[arithmetic]
+
+    @cached_property
+    def value_error(self) -> float:
+        """The largest rounding error of a value, in units of the roundoff."""
+        if self.values is None:
+            return 0.0
+        size, text = float(largest(self.values)), self.job.case.function
+        errors = np.zeros(0) if text is None else self._rounding_errors("nodes", text)
+        if not is_precise(self.values):  # worse values were computed again
+            errors = errors[errors <= _DOUBTFUL * size]
+        return max(size, min(size, errors.max(initial=0.0)) / ROUNDOFF)
+
+    def _rounding_errors(self, place: Place, text: str) -> Array:
+        """Of a formula in double precision."""
+        if (key := ("rounding", place, text)) not in self.memo:
+            points = to_double(getattr(self, place))
+            errors = coordinate_errors(points)
+            self.memo[key] = rounding_errors(text, points, errors, n=self.numbers.n)
+        return self.memo[key]
+
+
+def vouches(case: Case) -> bool:
+    """Whether the case's status covers the rounding of its samples."""
+    return METHODS[case.solver.method].covers_samples and not case.equation
+
 
 def problem_key(case: Case, trial: int) -> str:
     """Equal for the cases that have the same problem."""
-    return case.text(_KEYS) + (f"{case.seed},{trial}" if case.has_random_problem else "")
+    keys = _KEYS | {"stencil"} if case.shuffle else _KEYS  # stencils are not shuffled
+    return case.text(keys) + (f"{case.seed},{trial}" if case.has_random_problem else "")
 
 
 def get_problem(job: Job) -> Problem:
     """The job's problem, built unless a recent case had the same one."""
-    key = problem_key(job.case, job.trial)
+    key = problem_key(job.case, job.trial), vouches(job.case)
     if key not in _recent:
-        _recent[key] = _build(job)
-        if len(_recent) > (_KEPT if len(_recent[key].nodes) < 100_000 else 1):
+        problem = build_problem(job, job.case.arithmetic)
+        _ = problem.values  # a formula that is not finite is refused, whether it is needed or not
+        _recent[key] = problem
+        if len(_recent) > (_KEPT if len(problem.nodes) < 100_000 else 1):
             _recent.popitem(last=False)
     _recent.move_to_end(key)
     return _recent[key]
 
 
-def _build(job: Job) -> Problem:
-    case, arithmetic = job.case, job.case.arithmetic
+def build_problem(job: Job, arithmetic: Arithmetic, node_shifts: Array | None = None) -> Problem:
+    """The problem that a job describes, in the active precision, which must be `arithmetic`."""
+    case = job.case
     named = NAMED_FUNCTIONS.get(case.function or "")
     typed = case.domain or (named.domain if named else None)
     own = len(case.data.inputs) if case.data else listed_dimension(case.nodes, job)
@@ -125,28 +229,23 @@ def _build(job: Job) -> Problem:
         )
     numbers = Numbers(arithmetic, d)
     domain = build_domain(typed, numbers, "domain") if typed else None
-    values = held_out = lines = None
+    measured = held_out = lines = order = None
     if case.nodes:
         nodes = PointBuilder(job, "nodes", numbers, domain).build(case.nodes)
         lines = job.files[case.nodes.content].lines if case.nodes.file else None
     else:
-        nodes, values, lines, held_out = _measurements(job, numbers)
+        nodes, measured, lines, held_out = read_measurements(job, numbers)
     if case.equation and not case.equation.on_boundary and domain is not None:
         nodes = _with_boundary(nodes, domain)
+    domain = bounding_box(nodes) if domain is None else domain
+    if case.shuffle and not (case.stencil or case.equation):
+        order = generator(case.shuffle, 1, "shuffle").permutation(len(nodes))
+        nodes = nodes[order]
+        measured, lines = (None if rows is None else rows[order] for rows in (measured, lines))
+    if node_shifts is not None:
+        nodes = midpoints(nodes + node_shifts)
     numbers = Numbers(arithmetic, d, len(nodes))
-    problem = Problem(job, numbers, bounding_box(nodes) if domain is None else domain, nodes)
-    problem.held_out, problem.duplicate = held_out, _duplicate(nodes, lines)
-    if case.function is not None:
-        values = problem.sample(case.function, nodes, "function")
-    if values is not None and case.noise:
-        random, noise = generator(case.seed, job.trial, "noise"), case.noise
-        size = numbers.positive(noise.normal or noise.uniform or 0, "noise", or_zero=True)
-        draws = (
-            random.uniform(-1, 1, len(nodes)) if noise.uniform else random.normal(size=len(nodes))
-        )
-        values = midpoints(values + draws * size)
-    problem.values = values
-    return problem
+    return Problem(job, numbers, domain, nodes, measured, held_out, lines, order, node_shifts)
 
 
 def _with_boundary(nodes: Array, domain: Array) -> Array:
@@ -157,35 +256,6 @@ def _with_boundary(nodes: Array, domain: Array) -> Array:
     counts = np.ceil(widths * (len(nodes) / widths.prod()) ** (1 / len(widths))).astype(int) + 1
     axes = [np.linspace(a, b, count) for (a, b), count in zip(domain, counts, strict=True)]
     return np.vstack([nodes, surface_grid(axes)])
-
-
-def _measurements(job: Job, numbers: Numbers) -> tuple[Array, Array, Array, Any]:
-    """Nodes, values, their lines in the file, and the points and values kept for testing."""
-    case = job.case
-    tables = {}
-    for key, spec in (("data", case.data), ("test", case.test)):
-        if spec is None:
-            continue
-        if len(spec.inputs) != numbers.d:
-            raise SettingError(
-                (key, "inputs"),
-                f"there are {len(spec.inputs)} inputs, and the problem is {numbers.d}-D",
-                "Give the domain, `data` and `test` the same dimension.",
-            )
-        table, lines = job.files[spec.content].values, job.files[spec.content].lines
-        if spec.duplicates == "average":
-            table, first = average_duplicates(table)
-            lines = lines[np.unique(first)]
-        tables[key] = numbers.arithmetic.typed(table), lines
-    (table, lines), test = tables["data"], tables.get("test", (None,))[0]
-    if case.holdout:
-        aside = round(case.holdout * len(table))
-        if not 0 < aside < len(table):
-            cause = f"it sets aside {aside} of {len(table)} rows"
-            raise SettingError("holdout", cause, "Leave at least one row on each side.")
-        chosen = generator(case.seed, job.trial, "holdout").permutation(len(table)) < aside
-        table, lines, test = table[~chosen], lines[~chosen], table[chosen]
-    return table[:, :-1], table[:, -1], lines, None if test is None else (test[:, :-1], test[:, -1])
 
 
 def _duplicate(nodes: Array, lines: Array | None) -> str:

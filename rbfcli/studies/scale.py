@@ -1,18 +1,22 @@
 """From the `scale` setting to the lifted points of a variably scaled kernel."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 import numpy as np
 
 from rbfcli.engine import scales
-from rbfcli.engine.arithmetic import Array, midpoints
+from rbfcli.engine.arithmetic import Array, largest, midpoints, promote
 from rbfcli.engine.basis import Basis, Shape
+from rbfcli.engine.originals import Originals
 from rbfcli.engine.solvers import Solver, solve
 from rbfcli.errors import SettingError
 from rbfcli.experiment.methods import ScaleSpec
 from rbfcli.studies.method import build_kernel
 from rbfcli.studies.problem import Problem
+from rbfcli.studies.resampling import originals_of, sampler
+
+_SCALE_ERROR = 100  # roundoffs of its size: c inherits the rounding of x, and adds its own
 
 
 @dataclass
@@ -38,6 +42,20 @@ class Lifting:
         low, high = self.problem.domain.T
         return scales.lift(np.clip(flat, low, high), self._scale)
 
+    @cached_property
+    def originals(self) -> Originals:
+        """The problem's originals, lifted in the digits in which they are sampled."""
+        problem, spec, plain = self.problem, self.spec, originals_of(self.problem)
+        if spec is None:
+            return plain
+        scale_error = _SCALE_ERROR * float(largest(self.nodes[:, -1]))
+        return replace(
+            plain,
+            nodes=sampler(problem, lambda finer, rows: lifting_of(finer, spec).nodes[rows]),
+            points=sampler(problem, lambda finer, rows: lifting_of(finer, spec).points[rows]),
+            coordinate_errors=np.append(plain.coordinate_errors, scale_error),
+        )
+
     def measure(self) -> float:
         """The length, area or volume of the lifted domain."""
         return scales.graph_measure(self.problem.domain, self.probes[:, -1] if self.spec else None)
@@ -58,7 +76,7 @@ class Lifting:
     def _construction(self, spec: ScaleSpec) -> scales.Scale:
         problem, numbers = self.problem, self.problem.numbers
         if (text := spec.formula) is not None:
-            return lambda points: problem.sample(text, points, "scale", "point")
+            return partial(self._formula, text)
         if problem.duplicate or len(problem.nodes) < 2:
             cause = f"{spec.type} needs two or more nodes, all distinct"
             raise SettingError("scale", cause, "Change the nodes, or give a formula.")
@@ -72,6 +90,14 @@ class Lifting:
             return scales.density_driven(problem.nodes, steepness, decay, numbers.arithmetic)
         return self._first_fit(spec)
 
+    def _formula(self, text: str, points: Array) -> Array:
+        problem = self.problem
+        if points is problem.nodes or points is problem.points:
+            return problem.sample_at(
+                "nodes" if points is problem.nodes else "points", text, "scale"
+            )
+        return problem.sample(text, points, "scale", "point")
+
     def _first_fit(self, spec: ScaleSpec) -> scales.Scale:
         """An interpolant of the data, as in section 4.2 of the paper."""
         nodes, values, numbers = self.problem.nodes, self.problem.values, self.problem.numbers
@@ -84,7 +110,10 @@ class Lifting:
         def scale(points: Array) -> Array:
             if points is nodes:
                 return values
-            solution = solve(basis, values, points, Solver())
+            originals = originals_of(self.problem)
+            if points is not self.problem.points:
+                originals = replace(originals, points=lambda digits, rows: promote(points[rows]))
+            solution = solve(basis, values, points, Solver(), originals)
             self.warning = self.warning or (solution.warning and f"scale: {solution.warning}")
             return solution.values
 

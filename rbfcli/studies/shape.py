@@ -1,7 +1,7 @@
 """From the `shape` setting to the shapes of a basis."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from rbfcli.engine.arithmetic import Array, to_double
 from rbfcli.engine.basis import Basis, Shape
 from rbfcli.engine.nodes import describe_point
+from rbfcli.engine.originals import Originals
 from rbfcli.engine.shapes import RULES, arc_length, distributions, network
 from rbfcli.engine.shapes.per_stencil import Shapes, choose_shapes, whole_set
 from rbfcli.engine.shapes.rules import Options, Rule, Task
@@ -20,7 +21,8 @@ from rbfcli.experiment.shapes import ARC_LENGTH, ShapeSpec
 from rbfcli.studies.base import Job
 from rbfcli.studies.method import require_steerable
 from rbfcli.studies.numbers import blame, generator
-from rbfcli.studies.problem import Problem
+from rbfcli.studies.problem import Problem, vouches
+from rbfcli.studies.resampling import sampler
 from rbfcli.studies.scale import Lifting
 
 
@@ -38,7 +40,7 @@ def stencil_choice(layout: Layout, rule: Rule, options: Options) -> Chosen:
     start = time.perf_counter()
     shapes = choose_shapes(layout, rule, options)
     seconds = time.perf_counter() - start
-    return Chosen(Shape(shapes.final[:, None]), "", shapes.warning, seconds, shapes)
+    return Chosen(Shape(shapes.final[:, None]), shapes.note, shapes.warning, seconds, shapes)
 
 
 def rule_options(spec: ShapeSpec, problem: Problem, job: Job) -> Options:
@@ -103,6 +105,17 @@ class ShapeChooser:
             self.problem.memo[key] = self._by_rule(spec)
         return self.problem.memo[key]
 
+    def originals(self, spec: ShapeSpec) -> Originals | None:
+        """What to sample again in more digits; None for a solver that does not."""
+        if not vouches(self.job.case):
+            return None
+        if not (spec.per_centre or spec.formula):
+            return self.lifting.originals
+        scales = sampler(
+            self.problem, lambda finer, rows: replace(self, problem=finer)._given(spec)[rows]
+        )
+        return replace(self.lifting.originals, scales=scales)
+
     def _given(self, spec: ShapeSpec) -> Array:
         problem, numbers, key = self.problem, self.problem.numbers, "shape.per_centre"
         if spec.value is not None:
@@ -110,7 +123,7 @@ class ShapeChooser:
         if spec.per_axis is not None:
             return np.array([self._per_axis(spec.per_axis, "shape.per_axis")])
         if spec.formula is not None:
-            scales = problem.sample(spec.formula, problem.nodes, "shape")
+            scales = problem.sample_at("nodes", spec.formula, "shape")
             for i in np.flatnonzero(~(scales > 0)):
                 cause = f"it is not positive at the node {describe_point(problem.nodes[i])}"
                 raise SettingError("shape", cause, "Keep the formula above 0.")
@@ -119,8 +132,10 @@ class ShapeChooser:
             cause = f"{len(spec.per_centre)} shapes for {len(problem.nodes)} nodes"
             raise SettingError(key, cause, "Give one per node.")
         if all(len(row) == 1 for row in spec.per_centre):
-            return np.array([[numbers.positive(row[0], key)] for row in spec.per_centre])
-        return np.array([self._per_axis(row, key) for row in spec.per_centre])
+            listed = [[numbers.positive(row[0], key)] for row in spec.per_centre]
+        else:
+            listed = [self._per_axis(row, key) for row in spec.per_centre]
+        return problem.shuffled(np.array(listed))
 
     def _per_axis(self, typed: tuple[float | str, ...], key: str) -> list[Any]:
         """The axis that a scale function adds takes the mean of the others, unless it is given."""
@@ -147,6 +162,7 @@ class ShapeChooser:
             self.solver,
             self.job.case.smoothing == "auto",
             lambda: self.lifting.measure() ** (1 / problem.numbers.d),
+            self.originals(spec),
         )
         start = time.perf_counter()
         epsilon, note, warning = rule.choose(task, options)
@@ -180,11 +196,13 @@ class ShapeChooser:
         if spec.axes == "rotated":
             rotations = distributions.rotations(generator(seed, trial, "shape", 1), n, axes)
         if spec.random == ARC_LENGTH:
-            scales = arc_length.draw(to_double(self.basis.centres), random, per_axis, rotations)
+            unshuffled = self.basis.centres[np.argsort(self.problem.shuffled(np.arange(n)))]
+            scales = arc_length.draw(to_double(unshuffled), random, per_axis, rotations)
         elif parameters := self._law_parameters(spec, float(mean.shape.scales.item())):
             size = (n, axes if per_axis else 1)
             scales = distributions.draw(spec.random or "", random, size, parameters)
         else:
             return mean
         seconds = mean.seconds + time.perf_counter() - start
-        return mean._replace(shape=Shape(scales, rotations), seconds=seconds)
+        rotations = None if rotations is None else self.problem.shuffled(rotations)
+        return mean._replace(shape=Shape(self.problem.shuffled(scales), rotations), seconds=seconds)

@@ -7,6 +7,7 @@ from rbfcli.engine.basis import Basis
 from rbfcli.engine.factors.base import DIGITS_TO_KEEP, Factor
 from rbfcli.engine.factors.double import DoubleFactor
 from rbfcli.engine.factors.precise import PreciseFactor
+from rbfcli.engine.originals import Originals
 
 MAX_COST = 2e11  # of one solve in more digits; about 20 s on a current core
 _FIRST_DIGITS = 37  # FLINT's numbers take two machine words up to here
@@ -35,17 +36,19 @@ def more_digits(basis: Basis, factor: Factor, wanted: float, limit: float, point
     return next((d for d in affordable if d >= _FIRST_DIGITS), 0)
 
 
-def refactorise(basis: Basis, digits: int) -> Factor:
-    """Factorise the very same system with more digits."""
+def refactorise(basis: Basis, digits: int, originals: Originals | None = None) -> Factor:
+    """Factorise the system with more digits, on the nodes' originals if they have any."""
     with Arithmetic(digits).active():
-        return PreciseFactor(basis.promoted())
+        return PreciseFactor(originals.basis_in(basis, digits) if originals else basis.promoted())
 
 
-def sound_factor(factor: Factor, limit: float, keep: int = DIGITS_TO_KEEP) -> Factor:
+def sound_factor(
+    factor: Factor, limit: float, keep: int = DIGITS_TO_KEEP, originals: Originals | None = None
+) -> Factor:
     """A factorisation that keeps some digits despite the condition, or the best one affordable."""
     basis = factor.basis
     while (wanted := factor.log10_condition + keep) > factor.digits:
         if not (digits := more_digits(basis, factor, wanted, limit)):
             break
-        factor = refactorise(basis, digits)
+        factor = refactorise(basis, digits, originals)
     return factor

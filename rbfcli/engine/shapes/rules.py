@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.basis import Basis
+from rbfcli.engine.originals import Originals
 from rbfcli.engine.shapes.condition import DEFAULT_BAND, Band
 from rbfcli.engine.shapes.network import Network
 from rbfcli.engine.solvers import Solver
@@ -43,6 +44,7 @@ class Task:
     solver: Solver
     auto_smoothing: bool
     support: Callable[[], float]  # the d-th root of the measure of the, possibly lifted, domain
+    originals: Originals | None = None
 
 
 class Choice(NamedTuple):

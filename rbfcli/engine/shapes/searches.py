@@ -89,10 +89,10 @@ def _criterion_score(criterion: str, task: Task, options: Options) -> Objective:
             if options.stable and not _is_stable(factor):
                 return None
             if limit := task.solver.spare_cost * _SEARCH_SHARE:
-                factor = sound_factor(factor, limit)
+                factor = sound_factor(factor, limit, originals=task.originals)
                 if trust_warning(factor):
                     return None
-            value = Criteria(factor, task.values)[criterion]
+            value = Criteria(factor, task.values, task.originals)[criterion]
         return float(value) if criterion == "mle" else log10(value)
 
     return score
@@ -135,7 +135,7 @@ def _best(task: Task, options: Options) -> Choice:
             basis = replace(basis, smoothing=SmoothingPath(basis, task.values).best("loocv")[0])
         solver = replace(task.solver, max_cost=task.solver.max_cost * _SEARCH_SHARE)
         try:
-            solution = solve(basis, task.values, task.points, solver)
+            solution = solve(basis, task.values, task.points, solver, task.originals)
         except EngineError:  # such as RBF-QR at a shape that is not flat
             return math.nan
         if solution.warning and solver.method == "auto":

@@ -38,11 +38,17 @@ class Solution:
     warning: str = ""  # why rounding may dominate; empty if it does not
     details: dict[str, float] = field(default_factory=dict)
     factor: Factor | None = None  # of the basis as it was given, for the criteria to reuse
+    log10_spread: float | None = None  # how far noise of size 1 in the values moves the result
 
 
 def with_probes(values: Array) -> Array:
     """The values (n,) and two columns of noise, whose interpolants show how errors spread."""
     return np.column_stack([values, probes(len(values))[:, 1:]])
+
+
+def log10_size(result: Array, values: Array) -> float:
+    """The size that errors are relative to: the result's, or else a hundredth of the values'."""
+    return max(log10(largest(result)), log10(largest(values)) - 2)
 
 
 def log10_relative_error(log10_noise: float, columns: Array, values: Array) -> float:
@@ -51,7 +57,7 @@ def log10_relative_error(log10_noise: float, columns: Array, values: Array) -> f
     `columns` (m, 3) are the interpolants of `with_probes(values)`. Rounding acts like random
     changes to the values, and those spread to the evaluation points as the probes do.
     """
-    size = max(log10(largest(columns[:, 0])), log10(largest(values)) - 2)
+    size = log10_size(columns[:, 0], values)
     if size == -math.inf:  # all values are zero, and so is the interpolant
         return -math.inf
     error = log10_noise + log10(1 + largest(columns[:, 1:])) - size

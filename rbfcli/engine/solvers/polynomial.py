@@ -3,6 +3,7 @@
 from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.basis import Basis
 from rbfcli.engine.errors import EngineError
+from rbfcli.engine.originals import Originals
 from rbfcli.engine.polynomials import Tail
 from rbfcli.engine.solvers.base import Solution, Solver
 from rbfcli.engine.solvers.least_squares import fit_and_evaluate
@@ -18,7 +19,9 @@ def check(basis: Basis, solver: Solver) -> None:
     require_terms(basis, solver)
 
 
-def solve(basis: Basis, values: Array, points: Array, solver: Solver) -> Solution:
+def solve(
+    basis: Basis, values: Array, points: Array, solver: Solver, originals: Originals
+) -> Solution:
     """The 1-D flat limit; with fewer terms than nodes, the least-squares polynomial."""
     check(basis, solver)
     terms = solver.terms or len(values)

@@ -3,16 +3,18 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from operator import itemgetter
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import lapack
 
 from rbfcli.engine.arithmetic import ROUNDOFF, Array, largest, log10
 from rbfcli.engine.basis import Basis, blocks
-from rbfcli.engine.eigenfunctions import Expansion, alpha_for_reach, orthogonal_reach
+from rbfcli.engine.eigenfunctions import Expansion
 from rbfcli.engine.errors import EngineError
 from rbfcli.engine.nodes import centre_and_radius, grid_axes
+from rbfcli.engine.originals import Originals, rounding_pattern
+from rbfcli.engine.polynomials import Tail
 from rbfcli.engine.solvers.base import (
     Solution,
     Solver,
@@ -20,13 +22,14 @@ from rbfcli.engine.solvers.base import (
     log10_relative_error,
     with_probes,
 )
+from rbfcli.engine.solvers.qr_alpha import best_over_alpha, candidates
 from rbfcli.engine.solvers.qr_basis import Series, all_terms, choose_leading, interpolate
 
-T = TypeVar("T")
+Functions = Callable[[Array], Array]  # points (m, d) to values (m, k)
 
 MAX_TERMS = 50_000
 MAX_ENTRIES = 40_000_000  # nodes × terms
-_FEW_NODES = 150  # up to here, trying several α costs little
+_TWIN_SAFETY = 30  # twins may agree by chance better than either agrees with the truth
 
 
 def term_limit(n: int) -> int:
@@ -53,60 +56,36 @@ def require_gaussian(basis: Basis, solver: Solver) -> None:
         )
 
 
-def expansions(nodes: Array, epsilon: Array, solver: Solver, reaches: Array) -> list[Expansion]:
-    """The expansion that the options fix, or else one for each candidate reach αβ·radius."""
-    centre, radius = centre_and_radius(nodes)
-    epsilon = np.broadcast_to(epsilon, len(centre)).astype(np.float64)
-    if solver.alpha is not None:
-        return [Expansion(epsilon, np.full(len(centre), solver.alpha), centre)]
-    if solver.orthogonal is not None:
-        reaches = np.array([orthogonal_reach(solver.orthogonal)])
-    # One α for axes that are alike keeps their eigenvalues equal, and so the degrees in blocks.
-    if np.ptp(epsilon) == 0 and radius.max() < 1.5 * radius.min():
-        radius = np.full_like(radius, radius.max())
-    return [Expansion(epsilon, alpha_for_reach(t, epsilon, radius), centre) for t in reaches]
-
-
-def candidates(nodes: Array, epsilon: Array, solver: Solver) -> list[Expansion]:
-    """The expansions worth trying for interpolation, the most promising first."""
-    n, dimension = nodes.shape
-    degree = (math.factorial(dimension) * n) ** (1 / dimension)
-    width = float(np.max(epsilon * centre_and_radius(nodes)[1]))
-    usual = math.hypot(min(0.75 * math.sqrt(degree), 3.0), 1.5 * width)
-    factors = [1, 0.55, 0.75, 1.35] if n <= _FEW_NODES else [1]
-    return expansions(nodes, epsilon, solver, usual * np.array(factors))
-
-
-def best_over_alpha(starts: list[Expansion], attempt: Callable[[Expansion], tuple[float, T]]) -> T:
-    """The result with the least score. If there are several starts, the best is then refined."""
-    found: list[tuple[float, Expansion, T]] = []
-    failure = None
-    for step in [1.0, *[1.18, 1.08] * (len(starts) > 1)]:
-        if found:
-            best = min(found, key=itemgetter(0))[1]
-            starts = [replace(best, alpha=best.alpha * factor) for factor in (step, 1 / step)]
-        for expansion in starts:
-            try:
-                score, result = attempt(expansion)
-                found.append((math.inf if math.isnan(score) else score, expansion, result))
-            except EngineError as error:
-                failure = error
-        if failure and not found:
-            raise failure
-    return min(found, key=itemgetter(0))[2]
-
-
 class _Fit(NamedTuple):
-    """Interpolants, and the same from another expansion, with independent rounding errors."""
+    """Interpolants, and the same with independent rounding errors in the solve and the nodes."""
 
     series: Series
     twin: Series
+    nodes: Array
+    values: Array
+
+    def flat_limit(self, points: Array) -> Array:
+        """The polynomial interpolants to which these tend, in a basis that suits any nodes."""
+        polynomials = Tail(self.series.indices[: len(self.nodes)], *centre_and_radius(self.nodes))
+        factors, pivots, _ = lapack.dgetrf(polynomials(self.nodes))
+        coefficients = lapack.dgetrs(factors, pivots, self.values)[0]
+        parts = blocks(len(points), len(polynomials))
+        return np.vstack([polynomials(points[rows]) @ coefficients for rows in parts])
 
 
 def _fit(
-    nodes: Array, epsilon: Array, values: Array, solver: Solver, limit: int, judged: int
+    nodes: Array,
+    shifts: Array,
+    epsilon: Array,
+    values: Array,
+    solver: Solver,
+    limit: int,
+    judged: int,
 ) -> _Fit:
-    """Interpolate values (n, k) with the α that best reproduces the first `judged` columns."""
+    """Interpolate values (n, k) with the α that best reproduces the first `judged` columns.
+
+    The twin has another expansion, and its nodes are moved by `shifts`, which mimic their rounding.
+    """
 
     def attempt(expansion: Expansion) -> tuple[float, Series]:
         indices = all_terms(expansion, choose_leading(expansion, nodes, limit), limit)
@@ -116,66 +95,80 @@ def _fit(
         return error, series
 
     best = best_over_alpha(candidates(nodes, epsilon, solver), attempt)
-    # Another α and centre leave the order of the eigenvalues as it is only if the axes are alike.
     first, radius = best.expansion, centre_and_radius(nodes)[1]
     other = replace(first, alpha=first.alpha * 1.02, centre=first.centre + 0.003 * radius)
-    leading = best.indices[: len(nodes)]
-    if np.ptp(first.decay) > 0:
-        leading = choose_leading(other, nodes, 2 * limit)
-    return _Fit(best, interpolate(other, all_terms(other, leading, 4 * limit, 18), nodes, values))
+    leading, moved = best.indices[: len(nodes)], nodes + shifts
+    # The leading terms stay as they are only if the axes are alike, and if none was passed over
+    # for a dependence on the others that the rounding of the nodes may have made or broken.
+    usual = first.levels(first.leading(len(nodes), limit))[: len(nodes)]
+    passed_over = first.levels(leading).sum() > usual.sum() + first.decay.min() / 2
+    if np.ptp(first.decay) > 0 or (passed_over and shifts.any()):
+        leading = choose_leading(other, moved, 2 * limit)
+    twin = interpolate(other, all_terms(other, leading, 4 * limit, 18), moved, values)
+    return _Fit(best, twin, nodes, values)
 
 
-def _scattered(
-    nodes: Array, epsilon: Array, values: Array, points: Array, solver: Solver, limit: int
-) -> tuple[Array, Array, list[Series]]:
-    fit = _fit(nodes, epsilon, with_probes(values), solver, limit, judged=1)
-    return fit.series(points), fit.twin(points)[:, 0], [fit.series]
+def _contract(cardinals: list[Functions], sizes: list[int], data: Array, points: Array) -> Array:
+    """The interpolants (m, k) of data (n, k) on a grid, from each axis's cardinal functions."""
+    result = np.empty((len(points), data.shape[1]))
+    for rows in blocks(len(points), data.size // sizes[0]):
+        partial = cardinals[0](points[rows, :1]) @ data.reshape(sizes[0], -1)
+        for i, cardinal in enumerate(cardinals[1:], 1):
+            partial = partial.reshape(len(partial), sizes[i], -1)
+            partial = np.einsum("pj,pjk->pk", cardinal(points[rows, i : i + 1]), partial)
+        result[rows] = partial
+    return result
 
 
-def _on_grid(
-    axes: list[Array], epsilon: Array, values: Array, points: Array, solver: Solver, limit: int
-) -> tuple[Array, Array, list[Series]]:
-    """On a tensor grid the Gaussian interpolant is a product of one-dimensional ones."""
+def _fits(
+    basis: Basis, data: Array, points: Array, solver: Solver, errors: Array, limit: int
+) -> tuple[list[_Fit], Callable[[list[Functions]], Array]]:
+    """One fit of the data (n, k), or one for each axis of a tensor grid, where they multiply.
+
+    Also a function that takes something from each fit, such as its series, and gives the values
+    (m, k) of the whole. `errors` (d,) are those of the nodes' coordinates.
+    """
+    nodes, epsilon = basis.centres, np.broadcast_to(basis.shape.scales[0], len(errors))
+    if len(errors) == 1 or not (grid := grid_axes(nodes)):
+        fit = _fit(nodes, errors * rounding_pattern(nodes), epsilon, data, solver, limit, judged=1)
+        return [fit], lambda parts: parts[0](points)
+    axes = [axis[:, None] for axis in grid[0]]
     fits = [
-        _fit(axis[:, None], shape, np.eye(len(axis)), solver, limit, judged=len(axis))
-        for axis, shape in zip(axes, np.broadcast_to(epsilon, len(axes)), strict=True)
+        _fit(x, error * rounding_pattern(x), shape, np.eye(len(x)), solver, limit, judged=len(x))
+        for x, error, shape in zip(axes, errors, epsilon, strict=True)
     ]
-
-    def contract(cardinals: list[Series], data: Array) -> Array:
-        result = np.empty((len(points), data.shape[1]))
-        for rows in blocks(len(points), data.size // len(axes[0])):
-            partial = cardinals[0](points[rows, :1]) @ data.reshape(len(axes[0]), -1)
-            for i, cardinal in enumerate(cardinals[1:], 1):
-                partial = partial.reshape(len(partial), len(axes[i]), -1)
-                partial = np.einsum("pj,pjk->pk", cardinal(points[rows, i : i + 1]), partial)
-            result[rows] = partial
-        return result
-
-    series = [fit.series for fit in fits]
-    twin = contract([fit.twin for fit in fits], values[:, None])[:, 0]
-    return contract(series, with_probes(values)), twin, series
+    return fits, lambda parts: _contract(parts, list(map(len, axes)), data[grid[1]], points)
 
 
 def solve(
-    basis: Basis, values: Array, points: Array, solver: Solver, limit: int | None = None
+    basis: Basis,
+    values: Array,
+    points: Array,
+    solver: Solver,
+    originals: Originals,
+    limit: int | None = None,
 ) -> Solution:
     """RBF-QR, for the Gaussian."""
     require_gaussian(basis, solver)
-    nodes, epsilon = basis.centres, basis.shape.scales[0]
-    limit = limit or term_limit(len(nodes))
-    if nodes.shape[1] > 1 and (grid := grid_axes(nodes)):
-        columns, twin, series = _on_grid(grid[0], epsilon, values[grid[1]], points, solver, limit)
-    else:
-        columns, twin, series = _scattered(nodes, epsilon, values, points, solver, limit)
-    # The twins differ by the errors of both. The probes catch what the twins could share: data
-    # whose last digit already decides the interpolant.
-    errors = [
-        log10_relative_error(log10(30 * largest(columns[:, 0] - twin)), columns[:, :1], values),
-        log10_relative_error(log10(largest(values)) - 15.5, columns, values),
-    ]
-    terms = math.prod(len(part.indices) for part in series)
-    details = {"alpha": float(series[0].expansion.alpha[0]), "terms": terms, "digits": 16}
-    return Solution(columns[:, 0], "qr", error_warning(max(errors)), details)
+    limit, node_errors = limit or term_limit(len(values)), ROUNDOFF * originals.coordinate_errors
+    fits, whole = _fits(basis, with_probes(values), points, solver, node_errors, limit)
+    columns = whole([fit.series for fit in fits])
+    gaps = np.abs(columns - whole([fit.twin for fit in fits])).max(axis=0)
+    # The twins differ by the errors of both. The probes catch what the twins could share: values
+    # whose rounding already decides the interpolant.
+    spread = log10(1 + largest(columns[:, 1:]))
+    if not log10(gaps[1:].max()) < spread - 1:
+        # Where its basis is singular to rounding, the solve damps noise instead of interpolating
+        # it. The flat limit tells the true spread, but for the Gaussians' weight of exp(ε²r²).
+        width = np.linalg.norm(basis.shape.scales[0] * centre_and_radius(basis.centres)[1])
+        spread = log10(1 + largest(whole([fit.flat_limit for fit in fits])[:, 1:]))
+        spread += width**2 / math.log(10)
+    from_values = log10(3 * ROUNDOFF * max(largest(values), originals.value_error)) + spread
+    noise = np.max([log10(_TWIN_SAFETY * gaps[0]), from_values])
+    warning = error_warning(log10_relative_error(noise, columns[:, :1], values))
+    terms = math.prod(len(fit.series.indices) for fit in fits)
+    details = {"alpha": float(fits[0].series.expansion.alpha[0]), "terms": terms, "digits": 16}
+    return Solution(columns[:, 0], "qr", warning, details, log10_spread=spread)
 
 
 def check(basis: Basis, solver: Solver) -> None:

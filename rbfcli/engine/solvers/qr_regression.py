@@ -9,7 +9,8 @@ from rbfcli.engine.basis import Basis
 from rbfcli.engine.eigenfunctions import Expansion
 from rbfcli.engine.errors import EngineError
 from rbfcli.engine.nodes import grid_axes
-from rbfcli.engine.solvers import qr
+from rbfcli.engine.originals import Originals
+from rbfcli.engine.solvers import qr, qr_alpha
 from rbfcli.engine.solvers.base import Solution, Solver
 from rbfcli.engine.solvers.least_squares import fit_and_evaluate, leave_one_out_path
 
@@ -37,12 +38,14 @@ def first_indices(expansion: Expansion, nodes: Array, count: int) -> Array:
     return expansion.leading(count, 100 * count + qr.MAX_TERMS, box)[:count]
 
 
-def solve(basis: Basis, values: Array, points: Array, solver: Solver) -> Solution:
+def solve(
+    basis: Basis, values: Array, points: Array, solver: Solver, originals: Originals
+) -> Solution:
     """Least squares in the Gaussian's first eigenfunctions."""
     check(basis, solver)
     nodes = basis.centres
     most = solver.terms or min(len(nodes), _MOST_CHOSEN_TERMS)
-    candidates = qr.expansions(nodes, basis.shape.scales[0], solver, _REACHES)
+    candidates = qr_alpha.expansions(nodes, basis.shape.scales[0], solver, _REACHES)
 
     def attempt(expansion: Expansion) -> tuple[float, tuple[Expansion, int]]:
         design = expansion(nodes, first_indices(expansion, nodes, most))
@@ -52,7 +55,7 @@ def solve(basis: Basis, values: Array, points: Array, solver: Solver) -> Solutio
 
     expansion, terms = candidates[0], most
     if len(candidates) > 1 or solver.terms is None:
-        expansion, terms = qr.best_over_alpha(candidates, attempt)
+        expansion, terms = qr_alpha.best_over_alpha(candidates, attempt)
     design = partial(expansion, indices=first_indices(expansion, nodes, terms))
     result, warning = fit_and_evaluate(design, nodes, values, points)
     details = {"alpha": float(expansion.alpha[0]), "terms": terms, "digits": 16}

@@ -11,10 +11,13 @@ from rbfcli.engine.basis import Basis
 from rbfcli.engine.factors.base import rounding_warning
 from rbfcli.engine.factors.double import Reduced
 from rbfcli.engine.factors.precise import divide
+from rbfcli.engine.originals import Originals
 from rbfcli.engine.solvers.base import Solution, Solver
 
 
-def solve(basis: Basis, values: Array, points: Array, solver: Solver) -> Solution:
+def solve(
+    basis: Basis, values: Array, points: Array, solver: Solver, originals: Originals
+) -> Solution:
     """Truncated singular value decomposition."""
     digits = current_digits() if basis.precise else 16
     default = (arb(10) if basis.precise else 10.0) ** (2 - digits)

@@ -121,7 +121,9 @@ class Batch:
         if len(powers) > 1:
             middle, widths = self.frame
             scaled = (points - middle[:, None]) / widths[:, None]
-            for row, (axis, lower) in enumerate(_factors(len(points), self.basis.degree), 1):
+            for row, (axis, lower) in enumerate(
+                monomial_factors(len(points), self.basis.degree), 1
+            ):
                 np.multiply(out[lower], scaled[axis], out=out[row])
         for _ in range(times):
             lowered = out[_lowered(len(points), self.basis.degree)[along]]
@@ -180,7 +182,7 @@ def _lowered(dimension: int, degree: int) -> Array:
 
 
 @cache
-def _factors(dimension: int, degree: int) -> list[tuple[int, int]]:
+def monomial_factors(dimension: int, degree: int) -> list[tuple[int, int]]:
     """Each monomial after the first as an axis times an earlier monomial."""
     axes = np.argmax(exponents(dimension, degree) > 0, axis=1)
     return [(axis, _lowered(dimension, degree)[axis, row]) for row, axis in enumerate(axes)][1:]

@@ -4,17 +4,21 @@ import math
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import Array, largest, to_double
+from rbfcli.engine import double_double
+from rbfcli.engine.arithmetic import ROUNDOFF, Array, largest
 from rbfcli.engine.basis import Basis
 from rbfcli.engine.derivatives import VALUE
 from rbfcli.engine.factors.base import DIGITS_TO_KEEP, rounding_warning
+from rbfcli.engine.originals import Originals
 from rbfcli.engine.solvers import Solution, solve
-from rbfcli.engine.solvers.auto import SAFETY
+from rbfcli.engine.solvers.auto import MEASURED_SAFETY, SAFETY
 from rbfcli.engine.solvers.base import PROMISED_DIGITS, error_warning
+from rbfcli.engine.stencils import corrections
 from rbfcli.engine.stencils.batch import Batch
 from rbfcli.engine.stencils.local import Local, Part, Warned, sides_of, summarise
 
-_LONG_GAIN = float(np.finfo(np.longdouble).eps / np.finfo(float).eps)  # 1 on some platforms
+_LINEAR_SHIFT = 1e-7  # of the length over which the basis varies; its square is below rounding
+_LEAST_SHIFT = 32 * ROUNDOFF  # of a coordinate; much less would be rounded away
 
 
 def interpolate(local: Local, values: Array, points: Array) -> Solution:
@@ -38,78 +42,74 @@ def interpolate(local: Local, values: Array, points: Array) -> Solution:
                 )
                 warnings.append((len(left), part.rows[worst], cause))
         for same, basis in part.one_by_one(np.flatnonzero(redo)):
-            rows = part.rows[same]
-            solution = solve(basis, values[part.batch.members[same[0]]], points[rows], solver)
+            rows, members = part.rows[same], part.batch.members[same[0]]
+            originals = local.originals and local.originals.part(members, rows)
+            solution = solve(basis, values[members], points[rows], solver, originals)
             result[rows] = solution.values
             methods.add(solution.method)
-            warnings += [(len(rows), rows[0], solution.warning)] * bool(solution.warning)
+            if solution.warning:
+                warnings.append((len(rows), rows[0], solution.warning))
     return Solution(result, "+".join(sorted(methods)), summarise(warnings, points, solver))
 
 
 def _interpolate_fast(part: Part, values: Array, points: Array) -> Array:
     """Values, and log₁₀ of their relative errors (as `auto` estimates them) and conditions."""
     found, size = np.empty((3, len(part.rows))), max(float(largest(values)), 1e-300)
-    kernel = part.batch.basis.kernel
+    kernel, originals = part.batch.basis.kernel, part.local.originals
     refines = part.local.solver.method == "auto" and kernel.family.parameter != "nu"
+    from_values = (
+        originals.value_error / size * 10 ** (MEASURED_SAFETY - SAFETY) if originals else 0
+    )
 
     def run(batch: Batch, where: slice) -> None:
         assert part.epsilon is not None
         epsilon, k, at = part.epsilon[where], batch.size, points[part.rows[where]]
-        sides, own = (
-            np.repeat(sides_of(batch, epsilon, at, VALUE), 2, axis=0),
-            values.take(batch.members.T),
-        )
+        sides = np.repeat(sides_of(batch, epsilon, at, VALUE), 2, axis=0)
+        own = values.take(batch.members.T)
         peak = np.abs(sides[0, :k]).max(axis=0) * 2 ** max(2 * kernel.order - 1, 0)
         sides[1, :k], sides[1, k:] = own / size, 0.0
         solutions, pivots, conditions = batch.solve(epsilon, sides)
-        result = np.einsum("ks,ks->s", solutions[0], own)
+        solved = corrections.Interpolated(
+            batch, epsilon, at, own, solutions[0], size * solutions[1]
+        )
+        result = np.einsum("ks,ks->s", solved.weights, solved.values)
+        # Errors are in roundoffs of the values' size, before they spread to the point.
         spread, length = np.sqrt(np.einsum("rks,rks->rs", solutions, solutions))
         cancelling = np.maximum(peak, _at_centre(batch.basis)) * length
-        tail = 1 / np.abs(pivots[: sides.shape[1] - k]).min(axis=0, initial=1.0)
+        others = from_values + 1 / np.abs(pivots[: sides.shape[1] - k]).min(axis=0, initial=1.0)
         limit = 10.0 ** (16 - SAFETY - PROMISED_DIGITS) / (1 + spread)
-        gain = _LONG_GAIN + k * 10.0 ** (conditions - 16)
-        helped = (cancelling + tail > limit) & (cancelling * gain + tail <= limit)
-        if refines and len(which := np.flatnonzero(helped)):
-            weights, coefficients = solutions.take(which, axis=2)
-            result[which] = _refined(
-                batch.take(which),
-                epsilon[which],
-                at[which],
-                own[:, which],
-                weights,
-                size * coefficients,
-            )
+        gain = double_double.ROUNDOFF / ROUNDOFF + k * 10.0 ** (conditions - 16)
+        helped = (cancelling + others > limit) & (cancelling * gain + others <= limit) & refines
+        if originals and originals.coordinate_errors.any():
+            slope = batch.basis.relative_slope(epsilon, 2 * batch.frame[1].max(axis=0))
+            bound = (cancelling + others) * slope * np.linalg.norm(originals.coordinate_errors)
+            if len(which := np.flatnonzero(bound > limit / 2)):
+                change = _moved_by_nodes(solved.take(which), result[which], originals, slope[which])
+                bound[which] = change / (size * (1 + spread[which]))
+            others = others + bound
+        if len(which := np.flatnonzero(helped)):
+            result[which] = corrections.refined(solved.take(which))
             cancelling[which] *= gain[which]
-        error = np.fmin(np.log10((cancelling + tail) / limit) - PROMISED_DIGITS, math.inf)
+        error = np.fmin(np.log10((cancelling + others) / limit) - PROMISED_DIGITS, math.inf)
         found[:, where] = result, np.where(conditions < 15, error, math.inf), conditions
 
     part.batch.in_chunks(run)
     return found
 
 
-def _refined(batch: Batch, epsilon: Array, at: Array, f: Array, w: Array, c: Array) -> Array:
-    """The value wᵀf, corrected by the residuals of the weights w in long doubles.
+def _moved_by_nodes(
+    solved: corrections.Interpolated, result: Array, originals: Originals, slope: Array
+) -> Array:
+    """How far the rounding of the nodes moves each value (s,), in roundoffs, less a safety margin.
 
-    Kw + Pμ = b and Pᵀw = q give the weights, and Kc + Pd = f and Pᵀc = 0 the coefficients. The
-    sum wᵀf + cᵀ(b − Kw − Pμ) + dᵀ(q − Pᵀw) is wrong only by the product of the errors of both.
-    This gains three digits at a hundredth of the cost of high precision.
+    The nodes are moved much farther than that, so that the change stands out from the noise.
     """
-    basis, k = batch.basis, batch.size
-    nodes = np.concatenate([batch.points, at.T[:, None]], axis=1).astype(np.longdouble)
-    i, j = np.triu_indices(k + 1)
-    matrix = np.empty((k + 1, *nodes.shape[1:]), np.longdouble)
-    squares = np.square((nodes[:, i] - nodes[:, j]) * epsilon).sum(axis=0)
-    matrix[i, j] = matrix[j, i] = basis.kernel.of_squared(squares)
-    matrix[range(k), range(k)] += basis.kernel.sign * basis.smoothing
-    residual = matrix[k, :k] - np.einsum("ijs,js->is", matrix[:k, :k], w)
-    value = np.sum(w.astype(np.longdouble) * f, axis=0)
-    if basis.degree >= 0:
-        tail, rest = batch.monomials(nodes), f - np.einsum("ijs,js->is", matrix[:k, :k], c)
-        p, sides = to_double(tail[:, :k].transpose(2, 0, 1)), to_double([residual, rest]).T
-        mu, d = np.linalg.solve(p @ p.transpose(0, 2, 1), p @ sides).T
-        residual -= np.einsum("mks,ms->ks", tail[:, :k], mu)
-        value += np.sum(d * (tail[:, k] - np.einsum("mks,ks->ms", tail[:, :k], w)), axis=0)
-    return value + np.sum(c * residual, axis=0)
+    errors, k = originals.coordinate_errors, solved.batch.size
+    pattern = np.random.default_rng(0).standard_normal((len(errors), k + 1, 1))
+    magnification = np.maximum(_LINEAR_SHIFT / (slope * errors.max()), _LEAST_SHIFT)
+    shifts = pattern * errors[:, None, None] * magnification
+    change = np.abs(corrections.moved(solved, shifts) - result) / magnification
+    return change * 10 ** (MEASURED_SAFETY - SAFETY)
 
 
 def _at_centre(basis: Basis) -> float:

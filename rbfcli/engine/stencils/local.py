@@ -15,6 +15,7 @@ from rbfcli.engine.basis import Basis, Shape
 from rbfcli.engine.derivatives import GRADIENT, VALUE, on_tail
 from rbfcli.engine.factors import cost
 from rbfcli.engine.nodes import describe_point
+from rbfcli.engine.originals import Originals
 from rbfcli.engine.solvers import Solver
 from rbfcli.engine.stencils.batch import Batch, compiled
 from rbfcli.engine.stencils.layout import Layout
@@ -32,6 +33,7 @@ class Local:
     layout: Layout
     shapes: Array | Shape
     solver: Solver
+    originals: Originals | None = None  # of all nodes and points; without them, these are exact
 
     @property
     def basis(self) -> Basis:
