@@ -1,28 +1,21 @@
 """One approximation on all nodes at once. Each part is computed when a metric first asks for it."""
 
-import importlib
-import time
-from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
+from rbfcli.engine import stopwatch
 from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.basis import Basis, Shape
 from rbfcli.engine.bounds import has_equal_distances
 from rbfcli.engine.criteria import CRITERIA, Criteria
-from rbfcli.engine.errors import EngineError
 from rbfcli.engine.factors import Factor, factorise, sound_factor
 from rbfcli.engine.factors.base import trust_warning
 from rbfcli.engine.matrix import DoubleMatrix, KernelMatrix, matrix_of
 from rbfcli.engine.originals import Originals
-from rbfcli.engine.shapes import RULES
-from rbfcli.engine.shapes.per_stencil import choose_shapes, whole_set
-from rbfcli.engine.shapes.rules import Options
 from rbfcli.engine.smoothing import SmoothingPath
 from rbfcli.engine.solvers import METHODS, Solution, solve
-from rbfcli.engine.stencils.batch import Batch
 from rbfcli.errors import SettingError
 from rbfcli.studies import last_digits
 from rbfcli.studies.base import Job
@@ -70,16 +63,6 @@ class Approximation:
         require_tail(self.case, self.problem, self.plain)
         if self.case.smoothing == "auto" and self.problem.values is None:
             raise SettingError("smoothing", "`auto` needs values", "Add `function` or `data`.")
-
-    def warm_up(self) -> None:
-        """Load the kernel's loops and SciPy's slow modules, so that timings do not include that."""
-        importlib.import_module("scipy.optimize")
-        basis = replace(self.plain, centres=self.plain.centres[:1], degree=-1)
-        basis.evaluate(basis.matrix(), basis.centres)
-        if (rule := RULES.get(self.shape_spec.rule or "")) and rule.choose is None:
-            first = Batch(self.plain, np.arange(min(self.size, 10))[None])
-            with suppress(EngineError):
-                choose_shapes(whole_set(first), rule, Options())
 
     @property
     def values(self) -> Array:
@@ -135,9 +118,9 @@ class Approximation:
 
     def _solve(self) -> Solution:
         basis, points, originals = self.basis, self.points, self.originals
-        start = time.perf_counter()
+        start = stopwatch.now()
         solution = solve(basis, self.values, points, self.solver, originals)
-        self.solve_seconds = time.perf_counter() - start
+        self.solve_seconds = stopwatch.now() - start
         return solution
 
     @cached_property

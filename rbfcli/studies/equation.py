@@ -1,7 +1,6 @@
 """The RBF-FD solution of a differential equation, as an approximation that metrics can measure."""
 
 import math
-import time
 from collections import deque
 from dataclasses import replace
 from functools import cached_property
@@ -9,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from rbfcli.engine import pde
+from rbfcli.engine import pde, stopwatch
 from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.derivatives import LAPLACIAN, VALUE, require_smooth
 from rbfcli.engine.functions import function_formula
@@ -156,7 +155,7 @@ class EquationApproximation(LocalApproximation):
     def _solve(self) -> Solution:
         from scipy.sparse import eye_array  # slow to import
 
-        _, start, nodes = self.local, time.perf_counter(), self.problem.nodes
+        _, start, nodes = self.local, stopwatch.now(), self.problem.nodes
         (points, owners), at_points = self._samples, eye_array(len(nodes), format="csr")
         collocates = len(points) == np.count_nonzero(~self.boundary)
         value = at_points[owners] if collocates else self._weights(points, owners, VALUE)
@@ -166,7 +165,7 @@ class EquationApproximation(LocalApproximation):
             at_points = self._weights(self.points, nearest, VALUE)
         states, warning = self._states(operators)
         values = (at_points @ np.array(states).T).T.ravel()
-        self.solve_seconds = self._layout_seconds + time.perf_counter() - start
+        self.solve_seconds = self._layout_seconds + stopwatch.now() - start
         return Solution(values, "direct", warning)
 
     def _states(self, operators: pde.Operators) -> tuple[list[Array], str]:

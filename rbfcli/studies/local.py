@@ -1,16 +1,16 @@
 """An approximation on stencils. Metrics of the matrix describe its worst-conditioned stencil."""
 
-import time
 from functools import cached_property
 
 import numpy as np
 
+from rbfcli.engine import stopwatch
 from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.basis import Basis
 from rbfcli.engine.originals import Originals
 from rbfcli.engine.shapes import RULES
-from rbfcli.engine.shapes.per_stencil import log10_conditions, whole_set
-from rbfcli.engine.solvers import Solution, Solver, solve
+from rbfcli.engine.shapes.per_stencil import log10_conditions
+from rbfcli.engine.solvers import Solution, solve
 from rbfcli.engine.stencils.batch import MAX_COMPILED, Batch
 from rbfcli.engine.stencils.interpolation import interpolate
 from rbfcli.engine.stencils.layout import Layout, arrange, require_size
@@ -57,24 +57,15 @@ class LocalApproximation(Approximation):
         if self.plain.degree > 0 and len(self.plain.centres) <= _CHECKED_EARLY:
             _ = self.layout
 
-    def warm_up(self) -> None:
-        """Run on one stencil, so that timings do not include loading the compiled loops."""
-        first = self.layout.groups[0].batch.take(slice(1))
-        layout = whole_set(first)._replace(owners=np.arange(1))
-        self._choose_on(layout)
-        if self.problem.values is not None and not self.plain.precise:
-            local = Local(layout, np.ones(1), Solver("direct"))
-            interpolate(local, self.problem.values, self.plain.centres[:1])
-
     @cached_property
     def layout(self) -> Layout:
-        start, kind = time.perf_counter(), self.layout_kind
+        start, kind = stopwatch.now(), self.layout_kind
         key = ("layout", self.size, kind, self.plain.degree, self.case.scale)
         if key not in self.problem.memo:
             points = self._served
             with blame("stencil"):
                 layout = arrange(self.plain, points, self.size, kind)
-            self.problem.memo[key] = layout, time.perf_counter() - start
+            self.problem.memo[key] = layout, stopwatch.now() - start
         layout, self._layout_seconds = self.problem.memo[key]
         self.job.notes.append(layout.note)
         return layout.on(self.plain, self.problem.values)
@@ -99,9 +90,9 @@ class LocalApproximation(Approximation):
         return Local(self.layout, shapes, self.solver, self.originals)
 
     def _solve(self) -> Solution:
-        local, points, start = self.local, self.points, time.perf_counter()
+        local, points, start = self.local, self.points, stopwatch.now()
         solution = interpolate(local, self.values, points)
-        self.solve_seconds = self._layout_seconds + time.perf_counter() - start
+        self.solve_seconds = self._layout_seconds + stopwatch.now() - start
         return solution
 
     def _last_digits(self, solution: Solution) -> list[LastDigits]:

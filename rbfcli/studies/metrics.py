@@ -1,5 +1,6 @@
 """The metrics. To add one, add an entry to `METRICS`."""
 
+import importlib
 import math
 from collections.abc import Callable, Sequence
 from decimal import Context, Decimal
@@ -18,6 +19,12 @@ from rbfcli.errors import SettingError, choices
 from rbfcli.studies.approximation import Approximation
 from rbfcli.studies.scale import lifting_of
 from rbfcli.studies.shape import rule_options
+
+# The engine imports these on first use. For a timing, that must happen before the clock starts.
+_LATE_IMPORTS = (
+    *("scipy.optimize", "scipy.spatial", "scipy.sparse.linalg", "mpmath"),
+    *(f"rbfcli.engine.compiled.{name}" for name in ("dense", "clouds", "small")),
+)
 
 
 class Metric(NamedTuple):
@@ -222,7 +229,10 @@ METRICS = {
         "nodes",
     ),
     "seconds": Metric(
-        "time to choose the shape, solve and evaluate", "time (s)", _seconds, "solution"
+        "time to choose the shape, solve and evaluate, without compiling",
+        "time (s)",
+        _seconds,
+        "solution",
     ),
 }
 
@@ -253,8 +263,9 @@ def solves(names: Sequence[str]) -> bool:
 
 def measure(names: Sequence[str], approximation: Approximation) -> list[Any]:
     """The metrics' values."""
-    if {"seconds", "shape_seconds"} & set(names):  # load the compiled loops before the clock starts
-        approximation.warm_up()
+    if {"seconds", "shape_seconds"} & set(names):
+        for module in _LATE_IMPORTS:
+            importlib.import_module(module)
     if solves(names):  # first, so that the other metrics find its factorisation
         _ = approximation.solution
     return [METRICS[name].compute(approximation) for name in names]

@@ -1,11 +1,11 @@
 """From the `shape` setting to the shapes of a basis."""
 
-import time
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from rbfcli.engine import stopwatch
 from rbfcli.engine.arithmetic import Array, to_double
 from rbfcli.engine.basis import Basis, Shape
 from rbfcli.engine.nodes import describe_point
@@ -37,9 +37,9 @@ class Chosen(NamedTuple):
 
 
 def stencil_choice(layout: Layout, rule: Rule, options: Options) -> Chosen:
-    start = time.perf_counter()
+    start = stopwatch.now()
     shapes = choose_shapes(layout, rule, options)
-    seconds = time.perf_counter() - start
+    seconds = stopwatch.now() - start
     return Chosen(Shape(shapes.final[:, None]), shapes.note, shapes.warning, seconds, shapes)
 
 
@@ -164,9 +164,9 @@ class ShapeChooser:
             lambda: self.lifting.measure() ** (1 / problem.numbers.d),
             self.originals(spec),
         )
-        start = time.perf_counter()
+        start = stopwatch.now()
         epsilon, note, warning = rule.choose(task, options)
-        return Chosen(Shape.constant(epsilon), note, warning, time.perf_counter() - start)
+        return Chosen(Shape.constant(epsilon), note, warning, stopwatch.now() - start)
 
     def _law_parameters(self, spec: ShapeSpec, mean: float) -> tuple[float, ...] | None:
         """None for a law without spread."""
@@ -189,7 +189,7 @@ class ShapeChooser:
 
     def _drawn(self, spec: ShapeSpec) -> Chosen:
         mean = self.choose(spec.mean) if spec.mean else Chosen(Shape.constant(0.0))
-        start = time.perf_counter()
+        start = stopwatch.now()
         n, axes = self.basis.centres.shape
         seed, trial, per_axis = self.job.case.seed, self.job.trial, spec.axes != "isotropic"
         random, rotations = generator(seed, trial, "shape"), None
@@ -203,6 +203,6 @@ class ShapeChooser:
             scales = distributions.draw(spec.random or "", random, size, parameters)
         else:
             return mean
-        seconds = mean.seconds + time.perf_counter() - start
+        seconds = mean.seconds + stopwatch.now() - start
         rotations = None if rotations is None else self.problem.shuffled(rotations)
         return mean._replace(shape=Shape(self.problem.shuffled(scales), rotations), seconds=seconds)

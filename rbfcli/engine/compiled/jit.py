@@ -6,19 +6,17 @@ profile. Each copy has its own name and one signature, hence its own cache file:
 compile at the same time cannot overwrite each other's entries.
 """
 
-import os
-import tempfile
 from collections.abc import Callable
 from functools import cache
-from pathlib import Path
 from types import FunctionType
 from typing import Any, TypeVar
 
 import numba
 
+from rbfcli.engine import stopwatch
 from rbfcli.engine.compiled import vector_math
+from rbfcli.engine.compiled.cache import cache_folder
 from rbfcli.engine.kernels import Family
-from rbfcli.engine.version import source_digest
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -43,27 +41,6 @@ def phi(s: float, p: float) -> float:
     raise NotImplementedError("only compiled copies of a template can be called")
 
 
-@cache
-def cache_folder() -> Path:
-    """A writable folder for this version's machine code, outside the installation."""
-    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
-    shared = Path(tempfile.gettempdir()) / f"rbfcli-{getattr(os, 'getuid', str)()}"
-    chosen = os.environ.get("RBF_CACHE_DIR") or os.environ.get("NUMBA_CACHE_DIR")
-    for root in [*([Path(chosen)] if chosen else []), Path(home) / "rbfcli", shared]:
-        folder = root / source_digest(Path(__file__).parents[1])
-        try:
-            root.mkdir(mode=0o700, parents=True, exist_ok=True)
-            # Cached code is executed, so never take it from a folder that another user planted.
-            if root == shared and hasattr(os, "getuid") and root.lstat().st_uid != os.getuid():
-                continue
-            folder.mkdir(exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-        except OSError:
-            continue
-        return folder
-    return Path(tempfile.mkdtemp(prefix="rbfcli-"))
-
-
 def _of_squared(profile: Any, squared: bool) -> Any:
     compiled = numba.njit(profile, forceinline=True, **_OPTIONS)
     if squared:
@@ -73,8 +50,8 @@ def _of_squared(profile: Any, squared: bool) -> Any:
 
 
 @cache
-def _copy(function: Any, family: Family | None) -> Any:
-    namespace = dict(function.__globals__)
+def _copy(function: Any, family: Family | None, **constants: int) -> Any:
+    namespace = function.__globals__ | constants
     for name in function.__code__.co_names:
         used = namespace.get(name)
         if used is phi and family is not None:
@@ -82,14 +59,24 @@ def _copy(function: Any, family: Family | None) -> Any:
         elif isinstance(used, FunctionType) and used in _templates:
             namespace[name] = _copy(used, family)
     copy = FunctionType(function.__code__, namespace, function.__name__)
-    copy.__qualname__ = f"{function.__name__}_{family.name if family else 'any'}"
+    names = [function.__name__, family.name if family else "any", *map(str, constants.values())]
+    copy.__qualname__ = "_".join(names)
     return numba.njit(copy, **(_OPTIONS | _templates[function]))
 
 
 @cache
-def specialise(function: Any, family: Family | None, signature: str) -> Any:
-    """The compiled form of a template for one kernel family, from the disk cache if it is there."""
-    compiled = _copy(function, family)
+def specialise(function: Any, family: Family | None, signature: str, **constants: int) -> Any:
+    """The compiled form of a template for one kernel family, from the disk cache if it is there.
+
+    `constants` replace the module's variables of those names.
+    """
+    with stopwatch.paused():
+        return _load_or_compile(function, family, signature, **constants)
+
+
+@cache  # a thread that waited for another must find its result
+def _load_or_compile(function: Any, family: Family | None, signature: str, **constants: int) -> Any:
+    compiled = _copy(function, family, **constants)
     before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder())
     try:
         compiled.enable_caching()
@@ -98,7 +85,7 @@ def specialise(function: Any, family: Family | None, signature: str) -> Any:
     try:
         compiled.compile(signature)
     except Exception:  # a damaged cache file or a full disk: compile without the cache
-        compiled = _copy.__wrapped__(function, family)
+        compiled = _copy.__wrapped__(function, family, **constants)
         compiled.compile(signature)
     compiled.disable_compile()
     return compiled
