@@ -115,7 +115,7 @@ class Basis:
             from rbfcli.engine.compiled import dense
 
             values = dense.kernel_sums(
-                self.kernel, points, self.centres, self._maps, coefficients[:n]
+                self.kernel, points, self.centres, self._maps, coefficients[:n], self.shape.shared
             )
         if self.tail is not None:
             for rows in blocks(len(points), len(self.tail)):

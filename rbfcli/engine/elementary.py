@@ -25,6 +25,11 @@ def sqrt(x: Any) -> Any:
     return x.sqrt() if isinstance(x, DoubleDouble) else np.sqrt(x)
 
 
+def inverse_sqrt(x: Any) -> Any:
+    """1/√x for x ≥ 1e-300."""
+    return 1 / sqrt(x)
+
+
 def log0(x: Any) -> Any:
     """log x for x > 0, and 0 at 0, where a power of x always multiplies it."""
     if isinstance(x, DoubleDouble):

@@ -11,7 +11,7 @@ from functools import cache
 from typing import Any
 
 from rbfcli.engine.arithmetic import Array, Real
-from rbfcli.engine.elementary import cutoff, exp, log0, matern, matern_slope, sqrt
+from rbfcli.engine.elementary import cutoff, exp, inverse_sqrt, log0, matern, matern_slope, sqrt
 from rbfcli.engine.errors import EngineError
 
 Profile = Callable[[Any, Any], Any]  # of r (or of s = r²) and the family's parameter p
@@ -55,17 +55,17 @@ _FAMILIES = [
         "multiquadric",
         "sqrt(1 + r^2)",
         lambda s, p: sqrt(1 + s),
-        lambda s, p: 1 / sqrt(1 + s),
-        lambda s, p: 1 / ((1 + s) * sqrt(1 + s)),
+        lambda s, p: inverse_sqrt(1 + s),
+        lambda s, p: inverse_sqrt(1 + s) ** 3,
         squared=True,
         order=1,
     ),
     Family(
         "inverse_multiquadric",
         "1/sqrt(1 + r^2)",
-        lambda s, p: 1 / sqrt(1 + s),
-        lambda s, p: -1 / ((1 + s) * sqrt(1 + s)),
-        lambda s, p: (2 * s - 1) / ((1 + s) ** 2 * sqrt(1 + s)),
+        lambda s, p: inverse_sqrt(1 + s),
+        lambda s, p: -(inverse_sqrt(1 + s) ** 3),
+        lambda s, p: (2 * s - 1) * inverse_sqrt(1 + s) ** 5,
         squared=True,
     ),
     Family(

@@ -4,10 +4,13 @@ import numpy as np
 
 from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.compiled.jit import phi, reduction, specialise, template
+from rbfcli.engine.compiled.vector_math import use_widest_vectors
 from rbfcli.engine.kernels import Kernel
 from rbfcli.engine.threads import for_rows
 
 _BLOCK = 512  # centres at a time, so that their data stay in the first-level cache
+_FUSED_CENTRES = 400  # with fewer, a loop for each dimension does not repay its compilation
+DIMENSION = COLUMNS = 0  # `specialise` fixes these, so that the loops over them are unrolled
 _ARGUMENTS = "f8[:, ::1], f8[:, ::1], f8[:, :, ::1], f8"
 
 
@@ -17,6 +20,7 @@ def _row(point: Array, centres: Array, maps: Array, p: float, start: int, out: A
 
     `centres` is (d, n). `maps` holds each centre's M as (d, 1, n) if diagonal, else (d, d, n).
     """
+    use_widest_vectors()
     size, dimension = len(out), len(point)
     if maps.shape[1] == 1:
         for axis in range(dimension):
@@ -39,6 +43,7 @@ def _row(point: Array, centres: Array, maps: Array, p: float, start: int, out: A
 
 @reduction
 def _dot(left: Array, right: Array) -> float:
+    use_widest_vectors()
     total = 0.0
     for j in range(len(left)):
         total += left[j] * right[j]
@@ -47,12 +52,14 @@ def _dot(left: Array, right: Array) -> float:
 
 @template
 def _fill(points: Array, centres: Array, maps: Array, p: float, out: Array) -> None:
+    use_widest_vectors()
     for i in range(len(points)):
         _row(points[i], centres, maps, p, 0, out[i])
 
 
 @template
 def _sum(points: Array, centres: Array, maps: Array, p: float, weights: Array, out: Array) -> None:
+    use_widest_vectors()
     n = centres.shape[1]
     for start in range(0, n, _BLOCK):
         row = np.empty(min(_BLOCK, n - start))
@@ -60,6 +67,35 @@ def _sum(points: Array, centres: Array, maps: Array, p: float, weights: Array, o
             _row(points[i], centres, maps, p, start, row)
             for column in range(len(weights)):
                 out[i, column] += _dot(row, weights[column, start:])
+
+
+@reduction
+def _add(total: float, term: float) -> float:
+    return total + term
+
+
+@template
+def _fused_sum(
+    points: Array, centres: Array, maps: Array, p: float, weights: Array, out: Array
+) -> None:
+    """As `_sum`, for centres that share one diagonal map, with everything kept in registers."""
+    use_widest_vectors()
+    for i in range(len(points)):
+        first = second = third = 0.0
+        for j in range(centres.shape[1]):
+            square = 0.0
+            for axis in range(DIMENSION):
+                step = (points[i, axis] - centres[axis, j]) * maps[axis, 0, 0]
+                square = step * step + square if axis else step * step
+            value = phi(square, p)
+            first = _add(first, value * weights[0, j])
+            if COLUMNS > 1:
+                second = _add(second, value * weights[1, j])
+            if COLUMNS > 2:
+                third = _add(third, value * weights[2, j])
+        totals = first, second, third
+        for column in range(COLUMNS):
+            out[i, column] = totals[column]
 
 
 def _packed(array: Array) -> Array:
@@ -76,10 +112,18 @@ def kernel_matrix(kernel: Kernel, points: Array, centres: Array, maps: Array) ->
 
 
 def kernel_sums(
-    kernel: Kernel, points: Array, centres: Array, maps: Array, weights: Array
+    kernel: Kernel, points: Array, centres: Array, maps: Array, weights: Array, shared: bool
 ) -> Array:
-    """The kernel matrix times weights (n, k), without forming the matrix."""
-    total = specialise(_sum, kernel.family, f"void({_ARGUMENTS}, f8[:, ::1], f8[:, ::1])")
+    """The kernel matrix times weights (n, k), without forming the matrix.
+
+    `shared` says that all centres have the same diagonal map.
+    """
+    (n, d), k = centres.shape, weights.shape[1]
+    signature = f"void({_ARGUMENTS}, f8[:, ::1], f8[:, ::1])"
+    if shared and n >= _FUSED_CENTRES and d <= 3 and 1 <= k <= 3:
+        total = specialise(_fused_sum, kernel.family, signature, DIMENSION=d, COLUMNS=k)
+    else:
+        total = specialise(_sum, kernel.family, signature)
     points, by_axis, p = _packed(points), _packed(centres.T), float(kernel.parameter)
     by_column = _packed(weights.T)
     out = np.zeros((len(points), len(by_column)))

@@ -13,6 +13,7 @@ import numba
 from llvmlite import binding
 from numba import types
 from numba.extending import get_cython_function_address, intrinsic, overload
+from scipy import special
 from scipy.special import cython_special
 
 from rbfcli.engine import elementary
@@ -41,8 +42,19 @@ _bits = _reinterpret(types.float64, types.int64)
 _from_bits = _reinterpret(types.int64, types.float64)
 
 
-def _bind_bessel_k() -> Any:
-    """SciPy's K_ν by symbol name, because code that holds an address cannot be cached."""
+@intrinsic
+def use_widest_vectors(context: Any) -> Any:
+    """Let the calling function use 512-bit vectors, which LLVM otherwise avoids on Intel."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        # llvmlite's own `add` knows only the attributes that have no value.
+        set.add(builder.function.attributes, '"prefer-vector-width"="512"')
+
+    return types.void(), generate
+
+
+def _exported_bessel_k() -> int:
+    """The address of SciPy's compiled K_ν. It is found through a private table, which may go."""
     signature_of = ctypes.PYFUNCTYPE(ctypes.c_char_p, ctypes.py_object)(
         ("PyCapsule_GetName", ctypes.pythonapi)
     )
@@ -52,7 +64,22 @@ def _bind_bessel_k() -> Any:
         if name.lstrip("_").removeprefix("pyx_fuse_").lstrip("0123456789_") == "kv"
         and signature_of(capsule).startswith(b"double (double, double")
     )
-    binding.add_symbol("rbf_kv", get_cython_function_address(cython_special.__name__, name))
+    return get_cython_function_address(cython_special.__name__, name)
+
+
+@ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_double, ctypes.c_double, ctypes.c_int)
+def _public_bessel_k(nu: float, r: float, _: int) -> float:
+    """The same function through Python: several times slower, and sure to be there."""
+    return special.kv(nu, r)
+
+
+def _bind_bessel_k() -> Any:
+    """K_ν by symbol name, because code that holds an address cannot be cached."""
+    try:
+        address: Any = _exported_bessel_k()
+    except (AttributeError, StopIteration, ValueError):
+        address = ctypes.cast(_public_bessel_k, ctypes.c_void_p).value
+    binding.add_symbol("rbf_kv", address)
     return types.ExternalFunction("rbf_kv", types.float64(types.float64, types.float64, types.intc))
 
 
@@ -72,9 +99,24 @@ def square_root(x: float) -> float:
     return math.sqrt(x)
 
 
+@_compiled_form_of(elementary.inverse_sqrt)
+def inverse_root(x: float) -> float:
+    """1/√x by multiplications alone, which are many times faster than a root and a division.
+
+    Halving the exponent's bits gives 3.5%. With e = 1 − xy², the series of y/√(1 − e) then gives
+    6 digits, and once more, all of them.
+    """
+    y = _from_bits(0x5FE6EB50C7B537A9 - (_bits(x) >> 1))
+    e = 1.0 - x * y * y
+    y += (y * e) * (0.5 + e * (0.375 + e * (0.3125 + e * 0.2734375)))
+    e = 1.0 - x * y * y
+    y += (y * e) * (0.5 + e * 0.375)
+    return 0.0 if x == math.inf else y
+
+
 @_compiled_form_of(elementary.exp)
 def exponential(x: float) -> float:
-    """eˣ = 2ᵏ·eᵗ with |t| ≤ ln(2)/2, for x ≤ 0. Results below 1e-307 become 0."""
+    """eˣ = 2ᵏ·eᵗ with |t| ≤ ln(2)/2. Results below 1e-307 become 0."""
     shifted = x * 1.4426950408889634 + _ROUNDER
     k = shifted - _ROUNDER
     t = (x - k * _LN2_HIGH) - k * _LN2_LOW
@@ -84,8 +126,8 @@ def exponential(x: float) -> float:
     middle = (c[6] + t * c[7]) + t2 * (c[8] + t * c[9])
     high = (c[10] + t * c[11]) + t2 * (c[12] + t * c[13])
     series = 1.0 + (t + t2 * (low + t4 * (middle + t4 * high)))
-    value = series * _from_bits((_bits(shifted) + 1023) << 52)
-    return 0.0 if x < -707.0 else value
+    value = (series + series) * _from_bits((_bits(shifted) + 1022) << 52)  # 2ᵏ itself may overflow
+    return 0.0 if x < -707.0 else math.inf if x > 709.9 else value
 
 
 @_compiled_form_of(elementary.log0)

@@ -17,6 +17,10 @@ from rbfcli.engine.errors import EngineError
 from rbfcli.engine.factors import blocked
 from rbfcli.engine.factors.base import probes
 
+# A peaked kernel's entries, and their products, underflow, and processors are several times slower
+# on such numbers. Adding this share of the norm to every entry prevents that and changes no digit.
+_NEGLIGIBLE = 1e-100
+
 
 def _norm_estimate(apply: Callable[[Array, int], Array], start: Array, steps: int) -> float:
     """‖A‖₂ from below by the power method; `apply(v, t)` is Av, or Aᵀv if t is 1."""
@@ -40,6 +44,8 @@ class Reduced:
         self.norm = _norm_estimate(lambda v, t: blas.dgemv(1.0, matrix, v, trans=t), start, 2)
         if not math.isfinite(self.norm):
             raise EngineError("the kernel overflows on these nodes", "Use a smaller shape.")
+        if np.abs(matrix[:, :: -(-len(matrix) // 4)]).min() < _NEGLIGIBLE * self.norm:
+            matrix += _NEGLIGIBLE * self.norm
         if basis.tail is not None:
             self._reflectors, self._tau, _, _ = lapack.dgeqrf(basis.tail(basis.centres))
             matrix = self._times_q("R", "N", self._times_q("L", "T", matrix))

@@ -1,0 +1,69 @@
+"""What differs between users' machines: processors, libraries, grants and notebooks."""
+
+import os
+import subprocess
+import sys
+
+import mpmath as mp
+import numpy as np
+import pytest
+from scipy import special
+
+from rbfcli.engine.compiled import vector_math
+
+
+def python(code, **environment):
+    done = subprocess.run(
+        [sys.executable, "-c", code], env=os.environ | environment, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout.strip()
+
+
+def test_the_compiled_exponential_holds_for_every_argument():
+    for x in np.linspace(-700, 709.7, 1001):
+        assert abs(vector_math.exponential(x) / mp.exp(x) - 1) < 4e-16
+    assert [vector_math.exponential(x) for x in (709.8, 710, 1e5, 1e300, np.inf)] == [np.inf] * 5
+    assert [vector_math.exponential(x) for x in (-750, -1e300, -np.inf)] == [0] * 3
+    assert np.isnan(vector_math.exponential(np.nan))
+
+
+def test_the_compiled_inverse_root_is_right_to_the_last_place():
+    with mp.workdps(30):
+        for x in [*np.geomspace(1e-300, 1e308, 500), *np.linspace(1, 4, 3001)]:
+            assert abs(vector_math.inverse_root(x) * mp.sqrt(x) - 1) < 2.3e-16
+    assert vector_math.inverse_root(np.inf) == 0
+
+
+def test_matern_kernels_do_not_need_scipys_private_table():
+    code = "from scipy.special import cython_special; del cython_special.__pyx_capi__\n"
+    code += (
+        "from rbfcli.engine.compiled import vector_math as v; print(v.matern_function(1.0, 0.7))"
+    )
+    assert float(python(code)) == pytest.approx(0.7 * special.k1(0.7), rel=1e-14)
+
+
+def test_each_kind_of_processor_has_its_own_cache(tmp_path):
+    code = "from rbfcli.engine.compiled.cache import binding, cache_folder\n"
+    other = "binding.get_host_cpu_features = lambda: binding.FeatureMap(sse2=True)\n"
+    folders = [
+        python(code + change + "print(cache_folder())", RBF_CACHE_DIR=str(tmp_path))
+        for change in ("", "", other)
+    ]
+    assert folders[0] == folders[1] != folders[2]
+
+
+def test_seconds_leave_out_compiling(rbf, monkeypatch):
+    """With a clock that jumps by an hour whenever a loop is compiled."""
+    from rbfcli.engine.compiled import jit
+
+    hours, clock, compile_ = [], jit.stopwatch.time.perf_counter, jit._load_or_compile
+    monkeypatch.setattr("time.perf_counter", lambda: clock() + 3600 * len(hours))
+    monkeypatch.setattr(
+        jit, "_load_or_compile", lambda *a, **k: hours.append(1) or compile_(*a, **k)
+    )
+    jit.specialise.cache_clear()
+    text = "kind: pde\ndomain: [0, 1]\nnodes: {type: grid, n: 30}\nmetrics: [seconds]\n"
+    [row] = rbf.run(text + "equation: {type: poisson, source: 2, exact: x^2}")
+    assert hours
+    assert 0 < float(row["seconds"]) < 3600
