@@ -3,12 +3,15 @@
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import mpmath as mp
 import numpy as np
 import pytest
 from scipy import special
+from threadpoolctl import threadpool_info, threadpool_limits
 
+from rbfcli.engine import resources, threads
 from rbfcli.engine.compiled import vector_math
 
 
@@ -67,3 +70,47 @@ def test_seconds_leave_out_compiling(rbf, monkeypatch):
     [row] = rbf.run(text + "equation: {type: poisson, source: 2, exact: x^2}")
     assert hours
     assert 0 < float(row["seconds"]) < 3600
+
+
+@pytest.mark.parametrize(
+    ("membership", "files"),
+    [
+        ("0::/job/step", {"job/cpu.max": "250000 100000", "job/step/cpu.max": "max 100000"}),
+        (
+            "4:cpu,cpuacct:/job/step\n3:memory:/other",
+            {
+                "cpu/job/cpu.cfs_quota_us": "300000",
+                "cpu/job/cpu.cfs_period_us": "100000",
+                "cpu/job/step/cpu.cfs_quota_us": "-1",
+                "cpu/job/step/cpu.cfs_period_us": "100000",
+            },
+        ),
+    ],
+)
+def test_the_quota_of_an_enclosing_cgroup_counts(rbf, membership, files):
+    for name, text in files.items():
+        rbf.write(text + "\n", f"root/{name}")
+    assert resources.cgroup_cpu_limits(Path(rbf.write(membership, "cgroup")), Path("root")) == [3]
+
+
+def blas_threads():
+    return {each["num_threads"] for each in threadpool_info() if each["user_api"] == "blas"}
+
+
+def test_the_python_interface_keeps_to_slurms_grant(monkeypatch):
+    monkeypatch.setattr(resources, "_usable_cpus", lambda: 64)
+    monkeypatch.setenv("SLURM_CPUS_PER_TASK", "2")
+    with threadpool_limits(4), threads.blas_threads_for(5000):
+        assert (threads.thread_count(), blas_threads()) == (2, {2})
+
+
+def test_limits_that_overlap_give_the_caller_its_blas_threads_back():
+    """As when one thread's prediction ends while another's goes on."""
+    with threadpool_limits(3):
+        first, second = threads.blas_threads_for(10), threads.blas_threads_for(10)
+        first.__enter__()
+        second.__enter__()
+        first.__exit__(None, None, None)
+        assert blas_threads() == {1}
+        second.__exit__(None, None, None)
+        assert blas_threads() == {3}

@@ -4,8 +4,9 @@ from pathlib import Path
 
 import pytest
 
+from rbfcli.engine import resources
 from rbfcli.experiment.load import load
-from rbfcli.runner import resources, run
+from rbfcli.runner import run
 from rbfcli.runner.shards import assign
 from rbfcli.runner.store import Store
 from rbfcli.studies import Result

@@ -17,8 +17,8 @@ from rbfcli.engine.fit.model import Fitted, Options, Report
 from rbfcli.engine.fit.selection import Candidate
 from rbfcli.engine.kernels import FAMILIES
 from rbfcli.engine.nodes import average_duplicates, bounding_box
+from rbfcli.engine.resources import granted_memory
 from rbfcli.errors import InputError, Place, choices
-from rbfcli.runner.resources import granted_memory
 
 _WORDS = {
     "kernel": [name for name, family in FAMILIES.items() if not family.parameter],

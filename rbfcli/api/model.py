@@ -13,6 +13,7 @@ from rbfcli.data.files import write_bytes
 from rbfcli.data.models import model_bytes, read_model
 from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.fit.model import Fitted
+from rbfcli.engine.threads import blas_threads_for
 from rbfcli.errors import InputError
 
 
@@ -73,7 +74,7 @@ class Model:
             raise InputError(f"the points have shape {array.shape}", f"Give them as (m, {d}).")
         flat = array.reshape(-1, d)
         finite = np.isfinite(flat).all(axis=1)
-        with np.errstate(all="ignore"):
+        with np.errstate(all="ignore"), blas_threads_for(self._fitted.surface.partition.ends[1]):
             found = function(flat[finite])
         result = np.full((len(flat), *found.shape[1:]), np.nan)
         result[finite] = found

@@ -1,13 +1,17 @@
 """Threads for compiled loops. Rows are independent, so their number never changes a result."""
 
 import os
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, contextmanager
 from functools import cache
 from typing import Any
 
+from rbfcli.engine.resources import granted_cpus
+
 _WORK_PER_THREAD = 200_000  # kernel values; below this, waking a thread costs more than it saves
+_THREADED_SIZE = 900  # rows
 _limit: int | None = None
 
 
@@ -17,16 +21,8 @@ def set_threads(count: int | None) -> None:
     _limit = count
 
 
-@cache
-def usable_cpus() -> int:
-    """The CPUs that affinity and cgroup limits leave to this process."""
-    import joblib  # slow to import, and workers are told their share
-
-    return int(joblib.cpu_count())
-
-
 def thread_count() -> int:
-    return _limit or usable_cpus()
+    return _limit or granted_cpus()
 
 
 @cache
@@ -34,12 +30,48 @@ def _libraries() -> Any:
     import scipy.linalg  # noqa: F401 (it brings a BLAS of its own, which must be found too)
     from threadpoolctl import ThreadpoolController
 
-    return ThreadpoolController()
+    return ThreadpoolController().select(user_api="blas").lib_controllers
 
 
-def blas_threads_for(size: int) -> AbstractContextManager[Any]:
-    """On small matrices BLAS threads gain nothing, and on a busy machine they lose a great deal."""
-    return _libraries().limit(limits=1) if size < 900 else nullcontext()
+class _BlasLimits:
+    """BLAS has one setting for the whole process, so the threads that limit it must share it.
+
+    The least of their limits holds, and the caller's own setting returns when the last is done.
+    """
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._limits: list[int] = []
+        self._original: list[int] = []
+
+    @contextmanager
+    def at_most(self, threads: int) -> Iterator[None]:
+        with self._lock:
+            if not self._limits:
+                self._original = [library.get_num_threads() for library in _libraries()]
+            self._limits.append(threads)
+            self._apply()
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._limits.remove(threads)
+                self._apply()
+
+    def _apply(self) -> None:
+        for library, original in zip(_libraries(), self._original, strict=True):
+            library.set_num_threads(min([original, *self._limits]))
+
+
+_blas = _BlasLimits()
+
+
+def blas_threads_for(size: int) -> AbstractContextManager[None]:
+    """Keep BLAS within the CPUs granted, and to one thread on matrices of so small a size.
+
+    There, more threads gain nothing, and on a busy machine they lose a great deal.
+    """
+    return _blas.at_most(1 if size < _THREADED_SIZE else thread_count())
 
 
 @cache

@@ -9,10 +9,10 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any, Self
 
+from rbfcli.engine.resources import granted_cpus
 from rbfcli.errors import InputError, Place
 from rbfcli.runner.batches import Batch, Finished
 from rbfcli.runner.plan import engine_version
-from rbfcli.runner.resources import granted_cpus
 from rbfcli.runner.worker import Worker
 from rbfcli.studies import Result
 

@@ -7,8 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 from types import TracebackType
 from typing import Self
 
+from rbfcli.engine.resources import WORKER_MEMORY, granted_cpus, granted_memory
 from rbfcli.runner.batches import Batch, Finished
-from rbfcli.runner.resources import WORKER_MEMORY, granted_cpus, granted_memory
 from rbfcli.runner.worker import Worker
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from rbfcli.data.results import Table
+from rbfcli.engine.resources import granted_memory
 from rbfcli.engine.version import source_digest
 from rbfcli.errors import InputError, SettingError
 from rbfcli.experiment.case import Case
@@ -16,7 +17,6 @@ from rbfcli.experiment.model import validate
 from rbfcli.experiment.parameters import substituted
 from rbfcli.experiment.sources import Attachments
 from rbfcli.experiment.sweep import MAX_CASES, branches
-from rbfcli.runner.resources import granted_memory
 from rbfcli.studies import STUDIES, outline
 from rbfcli.studies.base import Columns, Job, Outline, Study
 from rbfcli.studies.problem import problem_key

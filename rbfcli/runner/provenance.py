@@ -13,10 +13,10 @@ from rbfcli import __version__
 from rbfcli.data.files import decode, read_bytes, write_text
 from rbfcli.data.tables import Columns
 from rbfcli.engine.kernels import FAMILIES
+from rbfcli.engine.resources import granted_cpus, granted_memory
 from rbfcli.errors import InputError, Place
 from rbfcli.experiment.case import Case
 from rbfcli.runner.plan import Plan, engine_version
-from rbfcli.runner.resources import granted_cpus, granted_memory
 from rbfcli.studies.metrics import METRICS
 
 FORMAT = 1

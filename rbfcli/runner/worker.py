@@ -26,7 +26,10 @@ from rbfcli.studies import Result, compute
 
 _PR_SET_PDEATHSIG = 1
 _START = "import sys; sys.path.append(sys.argv[1]); from rbfcli.runner.worker import serve; serve()"
-_THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS")
+_THREAD_VARIABLES = (
+    *("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS", "BLIS_NUM_THREADS"),
+    "VECLIB_MAXIMUM_THREADS",  # Apple's Accelerate, which cannot be limited once it has started
+)
 
 
 def _send(stream: IO[bytes], message: Any) -> None:

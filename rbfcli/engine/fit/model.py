@@ -112,7 +112,7 @@ def fit(sites: Array, values: Array, options: Options) -> tuple[Fitted, Report]:
 
     kernels = _kernels(options, n, rank) if width or options.kernel else ["linear"]
     wishes = Wishes(kernels, options.shape, options.smoothing if width else 0.0)
-    with np.errstate(all="ignore"):
+    with np.errstate(all="ignore"), blas_threads_for(n):
         final_size = min(most, _FINAL_ROUND)
         first = sample(n, 1) if n <= _ONE_ROUND else sample(_FIRST_ROUND, 2 + 2 * (most < n))
         final = sample(final_size, max(1, 4_000 // final_size)) if n > _ONE_ROUND else None

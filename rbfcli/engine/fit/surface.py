@@ -15,7 +15,6 @@ from rbfcli.engine.factors.double import DoubleFactor
 from rbfcli.engine.fit.partition import Partition
 from rbfcli.engine.kernels import make_kernel
 from rbfcli.engine.polynomials import tail_size
-from rbfcli.engine.threads import blas_threads_for
 
 
 class Method(NamedTuple):
@@ -81,9 +80,8 @@ class Surface:
 
     def _blend(self, points: Array, local: Callable[[Basis, Array, Array], Array]) -> Array:
         total = np.zeros(len(points))
-        with blas_threads_for(self.partition.ends[1]):
-            for number, rows, weights, _ in self.partition.visits(points):
-                total[rows] += weights * local(*self.patch(number), points[rows])
+        for number, rows, weights, _ in self.partition.visits(points):
+            total[rows] += weights * local(*self.patch(number), points[rows])
         return total
 
     def gradient(self, points: Array) -> Array:
