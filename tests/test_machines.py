@@ -114,3 +114,12 @@ def test_limits_that_overlap_give_the_caller_its_blas_threads_back():
         assert blas_threads() == {1}
         second.__exit__(None, None, None)
         assert blas_threads() == {3}
+
+
+@pytest.mark.parametrize("backend", ["module://matplotlib_inline.backend_inline", "svg"])
+def test_a_notebooks_backend_is_neither_needed_nor_changed(rbf, backend):
+    rbf.write("{function: runge, nodes: [-1, 0, 1], sweep: {shape: [1, 2]}}")
+    code = "import os, rbfcli; rbfcli.run('study.yaml'); import matplotlib\n"
+    code += "print(os.environ['MPLBACKEND'], dict.get(matplotlib.rcParams, 'backend') == 'svg')"
+    assert python(code, MPLBACKEND=backend) == f"{backend} {backend == 'svg'}"
+    assert Path("results/study/study.png").exists()

@@ -13,6 +13,7 @@ from rbfcli.engine.fit.model import Report
 from rbfcli.engine.kernels import FAMILIES
 from rbfcli.engine.nodes import tensor_product
 from rbfcli.experiment.outputs import Plot
+from rbfcli.figures.loading import load_matplotlib
 
 _MOST_POINTS = 3_000
 _MOST_NODES = 1_200  # more would hide a map
@@ -66,7 +67,8 @@ def _curves(report: Report, spread: float, criterion: str) -> Table:
 
 def draw_fit(model: Model, data: Array, report: Report, path: Path) -> None:
     """The fit, the criterion against the shape, and predicted against observed values."""
-    from rbfcli.figures.draw import draw  # Matplotlib is slow to import
+    load_matplotlib()
+    from rbfcli.figures.draw import draw
     from rbfcli.figures.style import literal
 
     found, spread, validation = model.diagnostics, model._fitted.spread, report.validation

@@ -14,6 +14,7 @@ from rbfcli.experiment.load import Experiment
 from rbfcli.experiment.model import validate
 from rbfcli.experiment.outputs import Plot
 from rbfcli.figures.columns import check_plot
+from rbfcli.figures.loading import load_matplotlib
 from rbfcli.runner.expect import MISSED, Verdict, judge
 from rbfcli.runner.plan import Plan
 from rbfcli.runner.provenance import describe, read_record, write_record
@@ -131,7 +132,8 @@ def _draw(
 ) -> None:
     if not plots:
         return
-    from rbfcli.figures.draw import draw  # Matplotlib is slow to import
+    load_matplotlib()
+    from rbfcli.figures.draw import draw
 
     labels = dict(record["labels"])
     for source in list(record["data"].values())[:1]:
