@@ -1,5 +1,6 @@
 """What differs between users' machines: processors, libraries, grants and notebooks."""
 
+import errno
 import os
 import subprocess
 import sys
@@ -13,6 +14,8 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 from rbfcli.engine import resources, threads
 from rbfcli.engine.compiled import vector_math
+from rbfcli.runner.store import Store
+from rbfcli.studies import Result
 
 
 def python(code, **environment):
@@ -123,3 +126,18 @@ def test_a_notebooks_backend_is_neither_needed_nor_changed(rbf, backend):
     code += "print(os.environ['MPLBACKEND'], dict.get(matplotlib.rcParams, 'backend') == 'svg')"
     assert python(code, MPLBACKEND=backend) == f"{backend} {backend == 'svg'}"
     assert Path("results/study/study.png").exists()
+
+
+def test_a_segment_that_another_machine_removed_on_nfs_is_passed_over(tmp_path, monkeypatch):
+    store, read_bytes = Store(tmp_path, "study"), Path.read_bytes
+    store.add({"gone": Result("ok", "", {})})
+    [removed] = store.segments()
+    store.add({"kept": Result("ok", "", {})})
+
+    def on_nfs(path):
+        if path == removed:
+            raise OSError(errno.ESTALE, "Stale file handle")
+        return read_bytes(path)
+
+    monkeypatch.setattr(Path, "read_bytes", on_nfs)
+    assert (list(store.read()), store.damaged) == (["kept"], [])

@@ -8,6 +8,7 @@ A segment is the line `rbf-cases <format>`, then zlib-compressed JSON {key: [sta
 rows, sound rows]}. zlib's checksum reveals damage.
 """
 
+import errno
 import json
 import time
 import uuid
@@ -34,7 +35,12 @@ class Store:
 
     def segments(self) -> list[Path]:
         """Oldest first."""
-        return sorted(self.folder.glob("*.cases"))
+        try:
+            return sorted(self.folder.glob("*.cases"))
+        except OSError as error:  # on NFS, if another machine has removed the folder
+            if error.errno != errno.ESTALE:
+                raise
+            return []
 
     def read(self) -> dict[str, Result]:
         """Every stored case. The newest result wins, but a failure never hides a success."""
@@ -52,7 +58,9 @@ class Store:
             if header != _HEADER and int(header.removeprefix(b"rbf-cases ")) > FORMAT:
                 return {}  # a newer release's, and not ours to judge
             found = {key: Result(*item) for key, item in json.loads(zlib.decompress(body)).items()}
-        except FileNotFoundError:  # cleaned away since the folder was listed
+        except OSError as error:  # cleaned away since the folder was listed; NFS says ESTALE
+            if error.errno not in (errno.ENOENT, errno.ESTALE):
+                raise
             return {}
         except (zlib.error, ValueError, TypeError, AttributeError):
             self.damaged.append(path)
