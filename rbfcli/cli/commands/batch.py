@@ -18,12 +18,17 @@ def submit(
     quick: options.Quick = False,
     overrides: options.Overrides = None,
     shards: Annotated[int, typer.Option(min=1, metavar="N", help="Jobs in the array.")] = 8,
-    partition: Annotated[str | None, typer.Option(help="Slurm's partition.")] = None,
-    time: Annotated[str | None, typer.Option(help="Of each job, such as 2:00:00.")] = None,
-    memory: Annotated[
-        str | None, typer.Option("--memory", "--mem", help="Of each job, such as 8G.")
+    throttle: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="The most shards that run at a time.")
     ] = None,
-    cpus: Annotated[int | None, typer.Option(min=1, help="Of each job.")] = None,
+    partition: Annotated[str | None, typer.Option(help="Slurm's partition.")] = None,
+    time: Annotated[
+        str | None, typer.Option(help="Time limit of each job, such as 2:00:00.")
+    ] = None,
+    memory: Annotated[
+        str | None, typer.Option("--memory", "--mem", help="Memory of each job, such as 8G.")
+    ] = None,
+    cpus: Annotated[int | None, typer.Option(min=1, help="CPUs of each job.")] = None,
     sbatch: Annotated[
         list[str] | None, typer.Option(metavar="FLAG", help="Any other, as in --sbatch=--qos=long.")
     ] = None,
@@ -38,9 +43,7 @@ def submit(
         flags = [f"--{name}={value}" for name, value in named.items() if value] + (sbatch or [])
         slurm.submit(
             options.Selection(file, names, out, quick, overrides),
-            shards,
-            flags,
-            timeout,
+            slurm.Jobs(shards, throttle, flags, timeout),
             only_print,
         )
 
