@@ -2,41 +2,21 @@
 
 import contextlib
 import queue
-import threading
 import uuid
 from collections import deque
 from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any, Self
 
-from rbfcli.engine.resources import granted_cpus
+from rbfcli.engine.resources import WORKER_MEMORY
 from rbfcli.errors import InputError, Place
+from rbfcli.runner import dask_worker
 from rbfcli.runner.batches import Batch, Finished
 from rbfcli.runner.plan import engine_version
-from rbfcli.runner.worker import Worker
-from rbfcli.studies import Result
 
 _IN_FLIGHT = 1_000  # batches that the scheduler knows of at a time
 _CONNECT_SECONDS = 10
-
-# On a Dask worker: each thread's process, and the run that it last served. Cases need a process
-# of their own, since precision and BLAS threads are process-wide and a time-out must kill.
-_workers: dict[int, tuple[Worker, str]] = {}
-
-
-def _run_batch(batch: Batch, timeout: float | None, version: str, run: str) -> list[Finished]:
-    if version != engine_version():
-        raise InputError("a Dask worker has another version of rbf", "Install the same one there.")
-    worker = _workers.get(threading.get_ident(), (Worker(),))[0]
-    _workers[threading.get_ident()] = worker, run
-    return list(worker.run(batch, batch.blas_threads(granted_cpus()), timeout))
-
-
-def _release(run: str) -> None:
-    for thread, (worker, owner) in list(_workers.items()):
-        if owner == run:
-            del _workers[thread]
-            worker.close()
+_LITTLE_MEMORY = 1e8  # bytes; any worker has this, so the scheduler need not be asked
 
 
 class DaskExecutor:
@@ -67,7 +47,7 @@ class DaskExecutor:
         with contextlib.suppress(Exception):  # the cluster may be gone
             if client.status == "running":
                 client.cancel(list(self._running))
-                client.run(_release, self._run, on_error="ignore")
+                client.run(dask_worker.release, self._run, on_error="ignore")
             client.close(timeout=5)
 
     @property
@@ -82,8 +62,12 @@ class DaskExecutor:
                 raise ConnectionError("the connection to the scheduler was lost")
             while waiting and len(self._running) < _IN_FLIGHT:
                 batch = waiting.popleft()
-                task = partial(_run_batch, batch, self._timeout, engine_version(), self._run)
-                future = self._client.submit(task, key=f"rbf-{uuid.uuid4().hex}")
+                task = partial(
+                    dask_worker.run_batch, batch, self._timeout, engine_version(), self._run
+                )
+                future = self._client.submit(
+                    task, key=f"rbf-{uuid.uuid4().hex}", **self._where(batch)
+                )
                 self._running[future] = batch
                 future.add_done_callback(done.put)
             try:
@@ -93,14 +77,22 @@ class DaskExecutor:
             else:
                 yield from self._results(future, self._running.pop(future))
 
+    def _where(self, batch: Batch) -> dict[str, Any]:
+        """Send a batch that needs much memory to the workers that have it, if there are any."""
+        if batch.memory < _LITTLE_MEMORY:
+            return {}
+        limits = self._client.run(dask_worker.memory_limit, on_error="ignore")
+        roomy = [name for name, limit in limits.items() if WORKER_MEMORY + batch.memory <= limit]
+        return (
+            {"workers": roomy, "allow_other_workers": True} if 0 < len(roomy) < len(limits) else {}
+        )
+
     def _results(self, future: Any, batch: Batch) -> list[Finished]:
         try:
             return future.result()
         except self._dask.KilledWorker:
-            failure = Result.failure(
-                "it killed every Dask worker that tried it; give them more memory"
-            )
-            return [Finished(batch.experiment, key, failure) for key, _, _ in batch.tasks]
+            cause = "it killed every Dask worker that tried it; give them more memory"
+            return dask_worker.failed(batch, cause)
         except InputError:
             raise
         except Exception as error:

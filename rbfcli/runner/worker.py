@@ -63,6 +63,7 @@ class Worker:
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
         self._closed = False
+        self._aborted = ""  # why the process was last killed on purpose
         self._lock = threading.Lock()
 
     def run(self, batch: Batch, threads: int, timeout: float | None = None) -> Iterator[Finished]:
@@ -81,7 +82,8 @@ class Worker:
                 if expired.is_set():  # the result came just as the time ran out
                     self._stop()
             except (EOFError, OSError, ValueError, pickle.UnpicklingError):
-                cause = _cause_of_death(self._stop())
+                death = _cause_of_death(self._stop())
+                cause, self._aborted = self._aborted or death, ""
                 if expired.is_set():
                     cause = f"not finished within the --timeout of {timeout:g} s"
                 if not self._closed:
@@ -117,6 +119,16 @@ class Worker:
             with contextlib.suppress(OSError):
                 stream.close()  # type: ignore[union-attr]
         return process.wait()
+
+    @property
+    def pid(self) -> int | None:
+        return process.pid if (process := self._process) else None
+
+    def abort(self, cause: str) -> None:
+        """Fail the case in progress. Any thread may call this."""
+        if process := self._process:
+            self._aborted = cause
+            process.kill()
 
     def close(self) -> None:
         """End the process now. Any thread may call this."""
