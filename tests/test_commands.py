@@ -10,6 +10,7 @@ import jsonschema
 import pytest
 
 from rbfcli import __version__
+from rbfcli.cli.terminal import time_left
 from rbfcli.experiment.document import read_document
 
 ROOT = Path(__file__).parents[1]
@@ -22,7 +23,7 @@ def test_the_starter_runs_and_is_not_overwritten(rbf):
     assert "75 cases to compute" in dry
     assert "memory needed" in dry
     assert not Path("results").exists()
-    output = rbf("run", "experiment.yaml", "--quick")
+    output = rbf("run", "experiment.yaml", "--quick", "--verbose")
     assert f"wrote {Path('results/quick/first-study/first-study.png')}" in output
 
 
@@ -96,3 +97,22 @@ def test_machine_code_is_cached_outside_the_installation(tmp_path, damage):
     for path in tmp_path.rglob("*.nb?") if damage else ():
         path.write_bytes(b"damaged")
     assert run() == ["8.0", "0" if damage else "1"]
+
+
+def test_a_run_prints_a_line_for_each_experiment_and_then_what_failed(rbf):
+    text = """
+        defaults: {function: runge, nodes: [-1, 0, 1], shape: 1, plot: []}
+        experiments:
+          - {name: first, expect: {claim: Too strict, of: max_error, below: 0}}
+          - {name: second, expect: {claim: Lenient, of: max_error, below: 9}}
+    """
+    lines = rbf("run", rbf.write(text), code=1).splitlines()
+    assert [line.partition(":")[0] for line in lines[1:3]] == ["first", "second"]
+    assert lines[-1].startswith("first: expect missed: Too strict")
+    assert len(lines) == 6
+    assert "Lenient" in rbf("run", "study.yaml", "--verbose", code=1)
+
+
+def test_no_time_left_is_claimed_until_it_can_be_known():
+    assert time_left(10, 0.004) == time_left(100, 0.01) == time_left(5, 0.5) == ""
+    assert time_left(60, 0.25) == "about 0:03:00 left"

@@ -210,7 +210,7 @@ def test_a_field_of_the_linear_kernel_is_the_broken_line(rbf):
 )
 def test_expectations(rbf, rule, outcome):
     text = RUNGE + f"sweep: {{shape: [2, 4]}}\nmetrics: [epsilon]\nexpect: {{{rule}}}"
-    rbf.run(text, code=int(outcome == "missed"))
+    rbf.run(text, "--verbose", code=int(outcome == "missed"))
     assert f"expect {outcome}:" in rbf.output
 
 

@@ -19,6 +19,9 @@ Overrides = Annotated[
     list[str] | None,
     Option("--set", metavar="KEY=VALUE", help="Override a setting, as in --set nodes.n=50."),
 ]
+Verbose = Annotated[
+    bool, Option("--verbose", "-v", help="Also list the files written and every expectation.")
+]
 Jobs = Annotated[
     int | None,
     Option("--jobs", "-j", min=1, help="Worker processes. Default and limit: the CPUs granted."),

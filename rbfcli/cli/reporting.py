@@ -27,11 +27,13 @@ def result_folders(root: Path, names: Sequence[str] | None = None) -> list[Path]
     return sorted(folders)
 
 
-def plot(chosen: Selection) -> None:
+def plot(chosen: Selection, verbose: bool) -> None:
     if chosen.file.is_dir():
-        conclude([redraw(folder) for folder in result_folders(chosen.file, chosen.names)])
+        conclude([redraw(folder) for folder in result_folders(chosen.file, chosen.names)], verbose)
     else:
-        conclude([redraw(folder_of(chosen) / each.name, each) for each in experiments(chosen)])
+        conclude(
+            [redraw(folder_of(chosen) / each.name, each) for each in experiments(chosen)], verbose
+        )
 
 
 def report(root: Path, out: Path | None, markdown: bool) -> None:

@@ -66,8 +66,8 @@ def require_output(path: Path, *sources: Path) -> None:
         raise InputError(cause, "Name another file with --out.", Place(str(path)))
 
 
-def conclude(outcomes: Sequence[Outcome]) -> None:
-    show_outcomes(outcomes)
+def conclude(outcomes: Sequence[Outcome], verbose: bool) -> None:
+    show_outcomes(outcomes, verbose)
     if not all(outcome.succeeded for outcome in outcomes):
         raise typer.Exit(FAILURE)
 
@@ -98,7 +98,7 @@ def _works(chosen: Selection, means: Means, force: bool, shortcut: bool) -> list
     return works
 
 
-def run(chosen: Selection, means: Means, force: bool) -> None:
+def run(chosen: Selection, means: Means, force: bool, verbose: bool) -> None:
     start = time.monotonic()
     with _executor(means) as executor:
         works = _works(chosen, means, force, shortcut=True)
@@ -116,7 +116,7 @@ def run(chosen: Selection, means: Means, force: bool) -> None:
                     runner.write(work)
     say(f"Computed {count(len(estimates), 'case')} in {time.monotonic() - start:.1f} s.")
     if not means.shard:
-        return conclude([work.outcome for work in works])
+        return conclude([work.outcome for work in works], verbose)
     failures = [r.message for work in works for r in work.results.values() if r.status == FAILED]
     say(f"Shard {means.shard} is stored. Once all are, `rbf merge` writes the tables and figures.")
     if failures:

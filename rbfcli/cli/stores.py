@@ -31,7 +31,7 @@ def status(chosen: Selection) -> None:
     _say_missing(works, chosen)
 
 
-def merge(chosen: Selection) -> None:
+def merge(chosen: Selection, verbose: bool) -> None:
     works = prepare(chosen, elsewhere=True)
     if remaining := sum(len(work.remaining) for work in works):
         names = ", ".join(work.plan.name for work in works if work.remaining)
@@ -49,7 +49,7 @@ def merge(chosen: Selection) -> None:
     for work in works:
         work.results |= work.failed
         runner.write(work)
-    conclude([work.outcome for work in works])
+    conclude([work.outcome for work in works], verbose)
 
 
 def clean(chosen: Selection, dry_run: bool) -> None:

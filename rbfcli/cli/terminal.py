@@ -14,9 +14,11 @@ from rich.table import Table
 from rich.text import Text
 
 if TYPE_CHECKING:
+    from rbfcli.runner.expect import Verdict
     from rbfcli.runner.outputs import Outcome
 
-_PLAIN_LINE_SECONDS = 10
+_PLAIN_LINE_SECONDS = 60
+_SETTLING_SECONDS, _SETTLING_SHARE = 45, 0.2
 _OUTCOME_STYLES = {"missed": "bold red", "different": "yellow"}
 
 
@@ -48,6 +50,13 @@ def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
+def time_left(elapsed: float, share_done: float) -> str:
+    """An estimate, once enough is done that compiling and starting up no longer distort it."""
+    if elapsed < _SETTLING_SECONDS or not _SETTLING_SHARE <= share_done < 1:
+        return ""
+    return f"about {timedelta(seconds=round(elapsed * (1 / share_done - 1)))} left"
+
+
 @contextmanager
 def progress_display(cases: int, seconds: float) -> Iterator[Callable[[str, float], None]]:
     """A function to call for each finished case, with its experiment and its estimated time."""
@@ -58,23 +67,21 @@ def progress_display(cases: int, seconds: float) -> Iterator[Callable[[str, floa
         progress.BarColumn(),
         progress.TextColumn("{task.fields[done]:,}/" + f"{cases:,}"),
         progress.TimeElapsedColumn(),
-        progress.TimeRemainingColumn(),
-        progress.TextColumn("left"),
+        progress.TextColumn("{task.fields[left]}"),
     ]
     live = bool(cases) and sys.stderr.isatty()
     bar = progress.Progress(*columns, console=Console(stderr=True), transient=True)
-    task = bar.add_task("starting", total=seconds, done=0)
+    task = bar.add_task("starting", total=seconds, done=0, left="")
 
     def advance(name: str, estimate: float) -> None:
         nonlocal done, spent, last
         done, spent, now = done + 1, spent + estimate, time.monotonic()
+        left = time_left(now - start, spent / seconds)
         if live:
-            bar.update(task, description=name, completed=spent, done=done)
-        elif done == cases or now - last > _PLAIN_LINE_SECONDS:
-            left = timedelta(seconds=round((now - start) * max(seconds / spent - 1, 0)))
-            print(
-                f"{done:,}/{cases:,} cases, about {left} left ({name})", file=sys.stderr, flush=True
-            )
+            bar.update(task, description=name, completed=spent, done=done, left=left)
+        elif done < cases and now - last > _PLAIN_LINE_SECONDS:
+            line = ", ".join(filter(None, [f"{done:,}/{cases:,} cases", left]))
+            print(f"{line} ({name})", file=sys.stderr, flush=True)
             last = now
 
     if live:
@@ -86,29 +93,48 @@ def progress_display(cases: int, seconds: float) -> Iterator[Callable[[str, floa
             bar.stop()
 
 
-def show_outcomes(outcomes: Sequence["Outcome"]) -> None:
-    """Each experiment's cases, files and expectations."""
+def _tally(words: Counter[str]) -> str:
+    return ", ".join(f"{n:,} {word}" for word, n in words.most_common())
+
+
+def _summary(outcome: "Outcome") -> str:
+    """An experiment's one line."""
+    parts = []
+    if total := outcome.statuses.total():
+        parts += [f"{count(total, 'case')} ({_tally(outcome.statuses)})"]
+        parts += [f"{outcome.computed:,} computed"]
+    if outcome.verdicts:
+        parts.append(_tally(Counter(verdict.outcome for verdict in outcome.verdicts)))
+    return f"{outcome.name}: {'; '.join(parts) or count(len(outcome.files), 'file')}"
+
+
+def _show_verdict(verdict: "Verdict", prefix: str) -> None:
+    source = f" ({verdict.source})" if verdict.source else ""
+    reason = f". {verdict.reason}" if verdict.reason and verdict.outcome in _OUTCOME_STYLES else ""
+    say(
+        f"{prefix}expect {verdict.outcome}: {verdict.claim}{source}: "
+        f"expected {verdict.expected}, got {verdict.obtained}{reason}",
+        _OUTCOME_STYLES.get(verdict.outcome),
+    )
+
+
+def show_outcomes(outcomes: Sequence["Outcome"], verbose: bool = False) -> None:
+    """A line for each experiment, then what failed. `verbose` adds files and all expectations."""
     for outcome in outcomes:
-        total = outcome.statuses.total()
-        statuses = ", ".join(f"{n:,} {status}" for status, n in outcome.statuses.most_common())
-        cases = f": {count(total, 'case')} ({statuses}); {outcome.computed:,} computed" * bool(
-            total
-        )
-        say(f"{outcome.name}{cases}", "bold")
-        for name in outcome.files:
+        say(_summary(outcome), None if outcome.succeeded else "red")
+        for name in outcome.files if verbose else ():
             say(f"  wrote {outcome.folder / name}")
+        for verdict in outcome.verdicts if verbose else ():
+            if verdict.outcome != "missed":
+                _show_verdict(verdict, "  ")
+    if verdicts := Counter(verdict.outcome for each in outcomes for verdict in each.verdicts):
+        say(f"Expectations: {_tally(verdicts)}")
+    if outcomes and not verbose:
+        folder = outcomes[0].folder if len(outcomes) == 1 else outcomes[0].folder.parent
+        say(f"The tables and figures are in {folder}; --verbose lists them.")
+    for outcome in outcomes:
         for problem in outcome.problems:
-            say(f"  {problem}", "red")
+            say(f"{outcome.name}: {problem}", "bold red")
         for verdict in outcome.verdicts:
-            source = f" ({verdict.source})" * bool(verdict.source)
-            reason = f". {verdict.reason}" * (verdict.outcome == "different")
-            say(
-                f"  expect {verdict.outcome}: {verdict.claim}{source}: "
-                f"expected {verdict.expected}, got {verdict.obtained}{reason}",
-                _OUTCOME_STYLES.get(verdict.outcome),
-            )
-    verdicts = Counter(verdict.outcome for outcome in outcomes for verdict in outcome.verdicts)
-    if verdicts:
-        say("Expectations: " + ", ".join(f"{n} {name}" for name, n in verdicts.most_common()))
-    if unsound := [outcome.name for outcome in outcomes if not outcome.succeeded]:
-        say(f"Failed cases, plots or expectations in: {', '.join(unsound)}", "bold red")
+            if verdict.outcome == "missed":
+                _show_verdict(verdict, f"{outcome.name}: ")

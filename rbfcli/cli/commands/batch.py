@@ -70,12 +70,13 @@ def merge(
     out: options.Out = None,
     quick: options.Quick = False,
     overrides: options.Overrides = None,
+    verbose: options.Verbose = False,
 ) -> None:
     """Write the tables and figures of finished shards, or name the missing ones."""
     with guarded():
         from rbfcli.cli import stores
 
-        stores.merge(options.Selection(file, names, out, quick, overrides))
+        stores.merge(options.Selection(file, names, out, quick, overrides), verbose)
 
 
 @app.command()

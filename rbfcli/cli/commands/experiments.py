@@ -30,6 +30,7 @@ def run(
         bool, typer.Option("--dry-run", help="Check the file; show cases and memory needed.")
     ] = False,
     force: Annotated[bool, typer.Option("--force", help="Compute stored cases again.")] = False,
+    verbose: options.Verbose = False,
 ) -> None:
     """Run experiments, and write their tables and figures."""
     with guarded():
@@ -37,7 +38,10 @@ def run(
 
         chosen = options.Selection(file, names, out, quick, overrides)
         means = running.Means(jobs, timeout, scheduler, shard)
-        (running.dry_run if dry_run else running.run)(chosen, means, force)
+        if dry_run:
+            running.dry_run(chosen, means, force)
+        else:
+            running.run(chosen, means, force, verbose)
 
 
 @app.command()
@@ -49,12 +53,13 @@ def plot(
     out: options.Out = None,
     quick: options.Quick = False,
     overrides: options.Overrides = None,
+    verbose: options.Verbose = False,
 ) -> None:
     """Redraw figures from saved tables, without computing."""
     with guarded():
         from rbfcli.cli import reporting
 
-        reporting.plot(options.Selection(file, names, out, quick, overrides))
+        reporting.plot(options.Selection(file, names, out, quick, overrides), verbose)
 
 
 @app.command()
