@@ -1,8 +1,8 @@
 """Errors in users' input, with their place, cause and remedy."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from difflib import get_close_matches
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 KeyPath = tuple[str | int, ...]
 
@@ -39,6 +39,13 @@ class SettingError(InputError):
     def __str__(self) -> str:
         key = ".".join(map(str, self.path))
         return f"{key}: {super().__str__()}" if key else super().__str__()
+
+
+def listed_as(word: Any, valid: Collection[str]) -> Any:
+    """The valid name that a word spells in any letter case; else the word as it is."""
+    if not isinstance(word, str) or word in valid:
+        return word
+    return next((name for name in valid if name.lower() == word.lower()), word)
 
 
 def choices(word: object, valid: Iterable[str]) -> str:

@@ -37,6 +37,7 @@ A file holds one experiment, or `experiments:` (a list) with optional `defaults:
 Paths are relative to the file that names them. Settings are laid over each other in this order:
 defaults, the experiment, `quick`, `--set`, the variant, the sweep. Mappings merge, a dotted key
 such as `nodes.n` reaches inside one, and `null` removes a key. Setting a swept key ends its sweep.
+Names of kernels, rules, solvers, metrics and the like may be written in any letter case.
 
 Wherever a case takes a number, a formula in `n` (the number of nodes) and `d` (the dimension) may
 stand. Formulas take `+ - * / ^ **`, comparisons, `pi`, `e`, `sum(term, k, first, last)` and:

@@ -242,3 +242,20 @@ def test_workers_give_one_table_and_few_files_whatever_their_number(with_workers
     text += "trials: 20\nnoise: 0.01\nsolver: direct\nsweep: {shape: {log: [0.1, 10], n: 30}}"
     assert with_workers.run(text, "--jobs", 1) == with_workers.run(text, "--jobs", 2, "--force")
     assert len(list(Path("results").rglob("*"))) < 40
+
+
+def test_names_work_in_any_letter_case(rbf):
+    text = """
+        kind: Convergence
+        function: Runge
+        nodes: {type: Chebyshev, n: 9}
+        kernel: Gaussian
+        solver: DIRECT
+        precision: Double
+        smoothing: Auto
+        variants: {a: {shape: LOOCV}, b: {shape: {random: Log-Normal, mean: MLE, variance: 0}}}
+        metrics: [RMS_error, LOOCV]
+        plot: {type: Scatter, x: LOOCV, y: RMS_error, yscale: Log, formats: PDF}
+        expect: {of: RMS_error, below: 1}
+    """
+    assert rbf.run(text) == rbf.run(text.lower())

@@ -18,7 +18,7 @@ from rbfcli.engine.fit.selection import Candidate
 from rbfcli.engine.kernels import FAMILIES
 from rbfcli.engine.nodes import average_duplicates, bounding_box
 from rbfcli.engine.resources import granted_memory
-from rbfcli.errors import InputError, Place, choices
+from rbfcli.errors import InputError, Place, choices, listed_as
 
 _WORDS = {
     "kernel": [name for name, family in FAMILIES.items() if not family.parameter],
@@ -67,7 +67,9 @@ def fit(
     return model
 
 
-def check_options(options: Options) -> None:
+def checked_options(options: Options) -> Options:
+    """The options with their words in lower case. Raises `InputError` for one that is not valid."""
+    options = options._replace(**{n: listed_as(getattr(options, n), _WORDS[n]) for n in _WORDS})
     for name, valid in _WORDS.items():
         if (word := getattr(options, name)) not in valid and (name, word) != ("kernel", None):
             raise InputError(f"unknown {name} '{word}'", choices(word, valid))
@@ -78,11 +80,12 @@ def check_options(options: Options) -> None:
             raise InputError(
                 f"the {name} is {number!r}", f"Give a number {wanted}, or leave it out."
             )
+    return options
 
 
 def fit_columns(data: Columns, options: Options) -> tuple[Model, Array, Report]:
     """The model of a table's last column; also the table without repeats, and how it was chosen."""
-    check_options(options)
+    options = checked_options(options)
     place = Place(data.source) if data.source else None
     table, first = (
         average_duplicates(data.values) if len(data.values) else (data.values, data.lines)

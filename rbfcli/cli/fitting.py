@@ -4,7 +4,7 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from rbfcli.api.fitting import check_options, fit_columns
+from rbfcli.api.fitting import checked_options, fit_columns
 from rbfcli.cli.fit_picture import draw_fit
 from rbfcli.cli.options import Source
 from rbfcli.cli.running import require_output
@@ -46,7 +46,7 @@ def _read(source: Source, value: str | None) -> Columns:
 
 
 def fit(source: Source, value: str | None, out: Path, picture: bool, fixed: dict[str, Any]) -> None:
-    check_options(options := Options(**fixed))
+    checked_options(options := Options(**fixed))
     drawing = out.with_suffix(".png") if out.name else out
     for path in (out, drawing)[: 1 + picture]:
         require_output(path, source.file)

@@ -28,7 +28,7 @@ from rbfcli.engine.arithmetic import (
 )
 from rbfcli.engine.errors import EngineError
 from rbfcli.engine.formula import parse
-from rbfcli.errors import InputError, Place, choices
+from rbfcli.errors import InputError, Place, choices, listed_as
 
 _WORDS = {"": math.nan, "true": 1.0, "false": 0.0}
 
@@ -95,13 +95,17 @@ class Table:
         return len(self.rows)
 
     def cells(self, column: str) -> list[str]:
-        if column not in self.columns:
+        """A column, named in any letter case."""
+        if (column := listed_as(column, self.columns)) not in self.columns:
             raise InputError(f"there is no column '{column}'", choices(column, self.columns))
         index = self.columns.index(column)
         return [row[index] for row in self.rows]
 
     def is_numeric(self, column: str) -> bool:
-        return column not in self.columns or parse_numbers(self.cells(column)) is not None
+        return (
+            listed_as(column, self.columns) not in self.columns
+            or parse_numbers(self.cells(column)) is not None
+        )
 
     def numbers(self, expression: str) -> Array:
         """A column, or a formula of columns, with NaN for empty cells."""

@@ -13,10 +13,12 @@ from rbfcli.experiment.model import (
     Count,
     Function,
     Model,
+    Name,
+    Names,
     Number,
     Scalar,
     Whole,
-    Words,
+    any_case,
     shorthand,
 )
 from rbfcli.experiment.shapes import Shape
@@ -28,6 +30,7 @@ MAX_DIGITS = 10_000
 
 
 def _precision(value: Any) -> Any:
+    value = any_case(value)
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     if value != "double" and not (type(value) is int and 5 <= value <= MAX_DIGITS):
@@ -60,7 +63,7 @@ class NoiseSpec(Model):
 class Case(Model):
     """Everything that `sweep` and `variants` can change."""
 
-    kind: str = "convergence"
+    kind: Name = "convergence"
     """What one row of the table is; `rbf list kinds` shows them."""
     function: Function | None = None
     """A formula in x, y, z or x1…xd, or a name such as `franke`."""
@@ -111,7 +114,7 @@ class Case(Model):
     shuffle: Whole = 0
     """A number above 0 puts the nodes of a global method in that random order, each with its
     value and shape. A result that then changes hangs on rounding."""
-    metrics: Words | None = None
+    metrics: Names | None = None
     """The columns to compute; `rbf list metrics` shows them."""
 
     basis_function: Count | None = None

@@ -60,7 +60,11 @@ class AlphaSpec(Model):
 
 def _alpha(value: Any) -> Any:
     words = {"auto": {}, "orthogonal": {"orthogonal": 25}}
-    return words[value] if isinstance(value, str) and value in words else {"value": value}
+    return (
+        words[value.lower()]
+        if isinstance(value, str) and value.lower() in words
+        else {"value": value}
+    )
 
 
 class SolverSpec(Model):
@@ -118,7 +122,9 @@ class ScaleSpec(Model):
 
 
 def _formula_or_type(value: Any) -> Any:
-    return {"type" if isinstance(value, str) and value in _SCALE_OPTIONS else "formula": value}
+    return {
+        "type" if isinstance(value, str) and value.lower() in _SCALE_OPTIONS else "formula": value
+    }
 
 
 Scale = Annotated[ScaleSpec, shorthand(_formula_or_type, ScaleSpec | str | float)]

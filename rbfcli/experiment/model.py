@@ -19,7 +19,7 @@ from pydantic import (
 from rbfcli.engine.errors import EngineError
 from rbfcli.engine.formula import Formula, parse
 from rbfcli.engine.functions import NAMED_FUNCTIONS, axis_of, function_formula
-from rbfcli.errors import SettingError, choices
+from rbfcli.errors import SettingError, choices, listed_as
 
 M = TypeVar("M", bound=BaseModel)
 
@@ -89,14 +89,23 @@ def _shown(value: Any) -> str:
 
 
 def word_from(noun: str, valid: Collection[str]) -> BeforeValidator:
-    """Accept only the words of a registry."""
+    """Accept only the words of a registry, in any letter case."""
 
     def check(word: Any) -> str:
+        word = listed_as(word, valid)
         if not isinstance(word, str) or word not in valid:
             raise SettingError((), f"unknown {noun} {_shown(word)}", choices(word, valid))
         return str(word)
 
     return BeforeValidator(check, json_schema_input_type=Literal[tuple(valid)])
+
+
+def any_case(value: Any) -> Any:
+    """For a setting whose words are all in lower case."""
+    return value.lower() if isinstance(value, str) else value
+
+
+ANY_CASE = BeforeValidator(any_case)
 
 
 def shorthand(expand: Callable[[Any], Any], accepted: Any) -> BeforeValidator:
@@ -154,6 +163,7 @@ def function_of(*others: str) -> PlainValidator:
 
     def check(value: Any) -> str:
         text = value if isinstance(value, str) else repr(check_scalar(value))
+        text = listed_as(text, NAMED_FUNCTIONS)
         require_variables(function_formula(text), ("n", "d", *others), spatial=True)
         return str(text)
 
@@ -171,6 +181,8 @@ Scalar = Annotated[
 ]
 Scalars = Annotated[tuple[Scalar, ...], one_or_more(Scalar)]
 Words = Annotated[tuple[str, ...], one_or_more(str)]
+Name = Annotated[str, ANY_CASE]
+Names = Annotated[tuple[Name, ...], one_or_more(str)]
 Function = Annotated[str, function_of()]
 _OR_FORMULA = BeforeValidator(_number, json_schema_input_type=float | str)
 Number = Annotated[float, _OR_FORMULA]
@@ -189,7 +201,7 @@ Label = Annotated[
 AutoScalar = Annotated[
     float | str,
     PlainValidator(
-        lambda value: "auto" if value == "auto" else check_scalar(value),
+        lambda value: "auto" if any_case(value) == "auto" else check_scalar(value),
         json_schema_input_type=float | Literal["auto"] | str,
     ),
     SerializeAsAny(),

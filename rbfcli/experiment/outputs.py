@@ -7,6 +7,7 @@ from pydantic import AfterValidator, Field, PlainValidator, StrictBool, model_va
 
 from rbfcli.errors import SettingError
 from rbfcli.experiment.model import (
+    ANY_CASE,
     Count,
     Finite,
     Label,
@@ -19,7 +20,7 @@ from rbfcli.experiment.model import (
     validate,
 )
 
-Scale = Literal["linear", "log", "symlog"]
+Scale = Annotated[Literal["linear", "log", "symlog"], ANY_CASE]
 PlotType = Literal["line", "scatter", "bar", "histogram", "heatmap", "contour", "surface", "table"]
 RESERVED_NAMES = {
     "table",
@@ -55,7 +56,7 @@ def _condition(value: Any) -> Any:
 
 FileName = Annotated[Label, AfterValidator(_safe_name)]
 Where = dict[str, Annotated[Any, PlainValidator(_condition)]]
-Format = Literal["png", "pdf", "svg"]
+Format = Annotated[Literal["png", "pdf", "svg"], ANY_CASE]
 
 
 class Plot(Model):
@@ -63,7 +64,7 @@ class Plot(Model):
 
     name: FileName | None = None
     """Of the file. Default: the experiment's name, numbered from the second plot on."""
-    type: PlotType = "line"
+    type: Annotated[PlotType, ANY_CASE] = "line"
     """How to draw. `table` writes a CSV file with the median of each `y`."""
     table: str = "table"
     """Which results table to read, such as `selection` or `nodes`."""

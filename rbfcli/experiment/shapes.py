@@ -12,7 +12,16 @@ from rbfcli.engine.shapes import RULES
 from rbfcli.engine.shapes.distributions import LAWS
 from rbfcli.errors import SettingError
 from rbfcli.experiment.local import Band, Weights
-from rbfcli.experiment.model import Function, Model, Number, Scalar, Scalars, shorthand, word_from
+from rbfcli.experiment.model import (
+    ANY_CASE,
+    Function,
+    Model,
+    Number,
+    Scalar,
+    Scalars,
+    shorthand,
+    word_from,
+)
 
 ARC_LENGTH = "arc_length"
 _SPELLINGS = {name.replace("_", joint): name for name in [*LAWS, ARC_LENGTH] for joint in ("", "-")}
@@ -24,7 +33,7 @@ LawName = Annotated[
     str,
     word_from("distribution", [*LAWS, ARC_LENGTH]),
     BeforeValidator(
-        lambda name: _SPELLINGS.get(name, name) if isinstance(name, str) else name,
+        lambda name: _SPELLINGS.get(name.lower(), name) if isinstance(name, str) else name,
         json_schema_input_type=Literal[(*LAWS, ARC_LENGTH, *_SPELLINGS)],
     ),
 ]
@@ -81,7 +90,7 @@ class ShapeSpec(Model):
     """For `learned`. Default: those shipped, for `inverse_multiquadric` on 10 nodes."""
     random: LawName | None = None
     """`uniform`, `log_uniform`, `log_normal`, `chi_squared`, `gamma` or `arc_length`."""
-    axes: Literal["isotropic", "per_axis", "rotated"] = "isotropic"
+    axes: Annotated[Literal["isotropic", "per_axis", "rotated"], ANY_CASE] = "isotropic"
     """Draw one ε for each centre, one for each of its axes, or those and a rotation."""
     mean: "Shape | None" = None
     """Of the law: a number, a formula in n, or a rule."""

@@ -7,6 +7,8 @@ from typing import Any
 
 from matplotlib.mathtext import MathTextParser
 
+from rbfcli.errors import listed_as
+
 # Okabe and Ito's palette, without its yellow, then three of Tol's: distinct to colour-blind eyes.
 COLOURS = (
     *("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"),
@@ -88,7 +90,7 @@ def with_mathematics(text: str) -> str:
 
 
 def _kernel_name(name: str) -> str:
-    words = re.sub(r"_c(\d)$", r" $C^\1$", literal(name)).replace("_", " ")
+    words = re.sub(r"_c(\d)$", r" $C^\1$", literal(name).lower()).replace("_", " ")
     for plain, proper in (("gauss", "Gauss"), ("matern", "Matérn"), ("wendland", "Wendland")):
         words = words.replace(plain, proper)
     return words
@@ -101,6 +103,7 @@ class Labels:
     known: Mapping[str, str]
 
     def axis(self, column: str) -> str:
+        column = listed_as(column, self.known)
         if column in self.known or column in _LABELS:
             return self.known.get(column) or _LABELS[column]
         column = column.removeprefix("parameters.")
