@@ -1,3 +1,6 @@
+import json
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -82,3 +85,20 @@ def test_a_pivot_table_holds_medians():
     table = table_of(*[(1, v, t, e, "ok") for v in "ab" for t, e in enumerate([1, 5, 2])])
     found = pivot(validate(Plot, {"rows": "shape", "series": "variant", "y": "error"}), table)
     assert (found.columns, found.rows) == (["shape", "a", "b"], [["1", "2.0", "2.0"]])
+
+
+@pytest.mark.parametrize(
+    ("settings", "expected"),
+    [
+        ("sweep: {degree: [0, 1, 2, 3], nodes.n: [8, 16]}", {"x": "nodes.n", "series": ["degree"]}),
+        ("sweep: {smoothing: [0, 1, 2], shape: [3, 4]}", {"x": "shape"}),
+        ("sweep: {degree: [1, 2, 3], kernel: [cubic, linear]}", {"x": "kernel"}),
+        ("noise: 0.1\ntrials: 9", {"type": "histogram"}),
+        ("", {"type": "bar"}),
+    ],
+)
+def test_the_default_plot_has_the_x_that_a_reader_expects(rbf, settings, expected):
+    rbf("run", rbf.write("function: runge\nnodes: {type: grid, n: 8}\nshape: 3\n" + settings))
+    [plot] = json.loads(Path("results/study/run.json").read_text())["plots"]
+    assert plot.items() >= expected.items()
+    assert Path("results/study/study.png").exists()

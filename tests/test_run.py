@@ -252,8 +252,9 @@ def test_names_work_in_any_letter_case(rbf):
         kernel: Gaussian
         solver: DIRECT
         precision: Double
-        smoothing: Auto
-        variants: {a: {shape: LOOCV}, b: {shape: {random: Log-Normal, mean: MLE, variance: 0}}}
+        variants:
+          a: {shape: LOOCV, smoothing: Auto}
+          b: {shape: {random: Log-Normal, mean: MLE, variance: 0}}
         metrics: [RMS_error, LOOCV]
         plot: {type: Scatter, x: LOOCV, y: RMS_error, yscale: Log, formats: PDF}
         expect: {of: RMS_error, below: 1}

@@ -211,7 +211,10 @@ def draw_bars(axes: Any, panel: Panel) -> None:
         bars = _curve(*places, ill_conditioned(series.table), panel.plot.band)
         at = bars.x - 0.4 + width * (i + 0.5)
         hatches = np.where(bars.ill, "////", "").tolist()
-        axes.bar(at, bars.y, width, color=series.colour, edgecolor="white", hatch=hatches)
+        drawn = axes.bar(at, bars.y, width, color=series.colour, edgecolor="white", hatch=hatches)
+        if len(everything) == len(at) == 1:  # a single case: its number is all there is to see
+            axes.bar_label(drawn, fmt="%.4g", padding=3)
+            axes.margins(x=1.5, y=0.15)
         axes.vlines(at, bars.low, bars.high, color="black", linewidth=1)
         handles[series.label] = Patch(color=series.colour)
         if bars.ill.any():

@@ -7,6 +7,8 @@ from rbfcli.engine.measures import MEASURES
 from rbfcli.experiment.outputs import Plot
 
 _BOOKKEEPING = ("variant", "trial", "status", "message")
+_SIZES_AND_SHAPES = ("nodes.n", "nodes.refine", "shape", "shape.value")
+_PANELS = 6
 
 
 def metric_columns(table: Table, swept: Sequence[str]) -> list[str]:
@@ -20,18 +22,29 @@ def error_columns(table: Table) -> list[str]:
     return sorted((c for c in table.columns if c in MEASURES), key=lambda c: c != "rms_error")
 
 
+def _merit_as_x(table: Table, column: str) -> tuple[bool, bool, bool, int]:
+    """Readers expect the size or the shape along x. A tail's degree belongs in the legend."""
+    numeric = column != "variant" and table.is_numeric(column)
+    expected = numeric and column in _SIZES_AND_SHAPES
+    return column != "degree", expected, numeric, len(set(table.cells(column)))
+
+
 def sweep_plot(table: Table, swept: Sequence[str], metrics: Sequence[str]) -> list[Plot]:
-    """A panel for each metric, against the swept key with the most values."""
-    factors = table.varying([*swept, "variant"])
-    numeric = [c for c in factors if c != "variant" and table.is_numeric(c)]
-    x = max(numeric or factors or ["trial"], key=lambda column: len(set(table.cells(column))))
+    """A panel for each metric: against a swept key; or over the trials; or its single value."""
+    if not metrics:
+        return []
+    if not (factors := table.varying([*swept, "variant"])):
+        if table.varying(metrics):
+            return [Plot(type="histogram", panels=tuple({"x": name} for name in metrics[:_PANELS]))]
+        panels = tuple({"y": name} for name in metrics[:_PANELS])
+        return [Plot(type="bar", x="variant", xlabel="", yscale="linear", panels=panels)]
+    x = max(factors, key=lambda column: _merit_as_x(table, column))
     others = [column for column in factors if column != x]
-    panels = tuple({"y": metric} for metric in metrics[: 1 if others[2:] else 6])
     plot = Plot(
-        type="line" if numeric else "scatter",
+        type="line" if x != "variant" and table.is_numeric(x) else "scatter",
         x=x,
         series=tuple(others[:2]),
         panel=tuple(others[2:]),
-        panels=panels,
+        panels=tuple({"y": name} for name in metrics[: 1 if others[2:] else _PANELS]),
     )
-    return [plot] if panels else []
+    return [plot]
