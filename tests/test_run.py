@@ -201,6 +201,15 @@ def test_a_field_of_the_linear_kernel_is_the_broken_line(rbf):
         ("of: epsilon, equals: 3, factor: 1.6, unpublished: the nodes", "consistent"),
         ("of: epsilon, below: 3", "missed"),
         ("of: epsilon, below: 3, known_difference: a misprint", "different"),
+        ("of: epsilon, take: max, below: 3, known_difference: a misprint, ours: 4", "different"),
+        ("of: epsilon, take: max, below: 3, known_difference: a misprint, ours: 4.1", "missed"),
+        ("of: epsilon, below: 3, known_difference: a misprint, ours: [2, 4]", "different"),
+        ("of: epsilon, below: 3, known_difference: a misprint, ours: [3, 4]", "missed"),
+        ("of: epsilon, below: 5, known_difference: a misprint, ours: 9", "matching"),
+        ("of: status, equals: failed, known_difference: a misprint, ours: ok", "different"),
+        ("of: epsilon, spans: 3", "matching"),
+        ("of: epsilon, spans: 5", "missed"),
+        ("of: epsilon, below: 5, printed: 3", "consistent"),
         ("of: epsilon, where: {shape: 9}, below: 100", "missed"),
         ("of: status, equals: ok", "matching"),
         ("of: shape, at_min: -epsilon, between: [3, 5]", "matching"),
@@ -212,6 +221,12 @@ def test_expectations(rbf, rule, outcome):
     text = RUNGE + f"sweep: {{shape: [2, 4]}}\nmetrics: [epsilon]\nexpect: {{{rule}}}"
     rbf.run(text, "--verbose", code=int(outcome == "missed"))
     assert f"expect {outcome}:" in rbf.output
+
+
+def test_a_check_can_be_kept_from_quick_runs(rbf):
+    file = rbf.write(RUNGE + "shape: 1\nplot: []\nexpect: {of: max_error, below: 0, quick: false}")
+    assert "expect" not in rbf("run", file, "--quick")
+    assert "expect missed" in rbf("run", file, code=1)
 
 
 def test_meuse_test_errors_equal_scipys(rbf, public_data):

@@ -29,6 +29,8 @@ class Heading(Model):
     """One line about the experiment."""
     description: Label = ""
     """More about it, for the report."""
+    paper: Label = ""
+    """The publication that it reproduces. The report has a section, and a count, for each."""
     plot: tuple[Plot, ...] | None = None
     """One plot or a list. With none given, a sensible one is drawn; `[]` draws none."""
     expect: tuple[Expectation, ...] = ()
@@ -42,6 +44,12 @@ class Experiment:
     heading: Heading
     document: Block
     place: Place
+    quick: bool = False
+
+    @property
+    def expectations(self) -> list[Expectation]:
+        """Those that this run is large enough for."""
+        return [each for each in self.heading.expect if each.quick or not self.quick]
 
     @property
     def name(self) -> str:
@@ -166,6 +174,6 @@ def _experiment(document: Block, place: Place, quick: bool, overrides: list[Bloc
         if isinstance(heading.get(key), dict):
             heading[key] = document[key] = Items([heading[key]], {0: document.places[key]})
     try:
-        return Experiment(validate(Heading, heading), document, place)
+        return Experiment(validate(Heading, heading), document, place, quick)
     except SettingError as fault:
         raise _located(fault, document, place) from None

@@ -88,8 +88,8 @@ class Plot(Model):
     """For `type: table`, the columns that name a row; `series` spreads over columns."""
     band: Literal["quartiles", "range", "none"] = "quartiles"
     """The shading round the median, where several rows share an x."""
-    mark: Literal["min"] | None = None
-    """Mark each curve's, or the map's, least value."""
+    mark: Annotated[Literal["min", "roots"], ANY_CASE] | None = None
+    """Mark each curve's, or the map's, least value; or draw a zero line and each curve's roots."""
     overlay: Words = ()
     """Columns drawn rescaled beside `y`, each with its minimum marked on `y`."""
     reference: str | None = None
@@ -98,6 +98,10 @@ class Plot(Model):
     """Show the nodes of a field."""
     title: Label | None = None
     """Above the plot. Here and in the axis labels, $...$ is mathematics."""
+    caption: Label = ""
+    """What to see in it, for the report."""
+    labels: dict[str, Label] = Field(default={})
+    """Names to show for columns, and for the values in a legend or a panel's title."""
     xlabel: Label | None = None
     """Default: the column's usual label."""
     ylabel: Label | None = None
@@ -134,7 +138,7 @@ class Plot(Model):
 
     def parts(self) -> list["Plot"]:
         """The plot of each entry of `panels`, or just this one."""
-        shared = self.model_dump(exclude_unset=True, exclude={"panels", "title"})
+        shared = self.model_dump(exclude_unset=True, exclude={"panels", "title", "caption"})
         parts = []
         for i, panel in enumerate(self.panels):
             try:
@@ -173,6 +177,22 @@ Target = Annotated[
 ]
 
 
+def _pinned(value: Any) -> Any:
+    numbers = value if isinstance(value, list) else [value]
+    if isinstance(value, str) or (
+        len(numbers) == 1 + isinstance(value, list)
+        and all(isinstance(number, int | float) for number in numbers)
+        and numbers[0] <= numbers[-1]
+    ):
+        return value
+    raise SettingError((), "this is not a result", "Give a number, [low, high] or a word.")
+
+
+Pinned = Annotated[
+    Any, PlainValidator(_pinned, json_schema_input_type=float | tuple[float, float] | str | None)
+]
+
+
 class Expectation(Quantity):
     """A value or comparison that the results must meet."""
 
@@ -184,6 +204,8 @@ class Expectation(Quantity):
     """A lower limit: a number or another quantity."""
     between: Range | None = None
     """[low, high], both included."""
+    spans: Finite | None = None
+    """A number that must lie between the least and the largest value, as over many trials."""
     rtol: Annotated[Number, Field(ge=0)] = 0
     """With `equals`, the relative tolerance."""
     atol: Annotated[Number, Field(ge=0)] = 0
@@ -195,17 +217,26 @@ class Expectation(Quantity):
     claim: Label = ""
     """What is expected, in words."""
     source: Label = ""
-    """Where the value or the claim is printed."""
+    """Where the value or the claim is printed. Checks without one are counted apart."""
+    printed: Finite | None = None
+    """A printed number that lies in rounding noise. It is shown, and the check is of the region."""
     unpublished: Label = ""
     """What the source withholds, such as its nodes. A pass then counts as consistent."""
     known_difference: Label = ""
     """Why this is not met. A miss is then reported with this reason, and is no failure."""
+    ours: Pinned = None
+    """With `known_difference`, our own result: a number (to 1%), [low, high] or a word. Any other
+    result is a miss."""
+    quick: StrictBool = True
+    """`false` leaves this check out of a run with --quick, whose sizes are too small for it."""
 
     @model_validator(mode="after")
     def _one_relation(self) -> Self:
-        if self.one_of("equals", "below", "above", "between") != "equals":
+        if self.one_of("equals", "below", "above", "between", "spans") != "equals":
             for name in self.given("rtol", "atol", "factor"):
                 raise SettingError(name, "a tolerance goes with `equals`", "Use `times` here.")
+        if self.ours is not None and not self.known_difference:
+            raise SettingError("ours", "this goes with `known_difference`", "Add the reason.")
         if self.at_min:
             self.one_of("at_min", "take")
         return self

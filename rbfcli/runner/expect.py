@@ -12,6 +12,8 @@ from rbfcli.experiment.outputs import Expectation, Quantity
 
 MATCHING, CONSISTENT, DIFFERENT, MISSED = "matching", "consistent", "different", "missed"
 _SHARES = {"min": 0.0, "median": 0.5, "max": 1.0}
+_PIN_TOLERANCE = 0.01
+_NOISE = "The printed number lies in rounding noise, so only its region is checked."
 
 
 class Verdict(NamedTuple):
@@ -23,6 +25,7 @@ class Verdict(NamedTuple):
     obtained: str
     source: str
     reason: str
+    kind: str  # a printed `number`, a printed `claim`, or our `own` check
 
 
 def values_of(quantity: Quantity, tables: Mapping[str, Table]) -> list[Any]:
@@ -83,25 +86,62 @@ def _name(quantity: Quantity) -> str:
     )
 
 
-def judge(rule: Expectation, tables: Mapping[str, Table]) -> Verdict:
-    """Check one expectation. One that selects no rows, or a NaN, is missed."""
-    relation = rule.one_of("equals", "below", "above", "between")
-    values = values_of(rule, tables)
+def _compare(rule: Expectation, values: list[Any], tables: Mapping[str, Table]) -> tuple[bool, str]:
+    """Whether the values meet the rule, and the rule in words."""
+    relation = rule.one_of("equals", "below", "above", "between", "spans")
+    if rule.spans is not None:
+        ends = _ends(values)
+        return bool(ends and ends[0] <= rule.spans <= ends[1]), f"a range that holds {rule.spans:g}"
     targets = [0.0] if rule.between else _targets(getattr(rule, relation), tables)
     paired = targets * len(values) if len(targets) == 1 else targets
     met = 0 < len(values) == len(paired) and all(map(_holds, [rule] * len(values), values, paired))
     if rule.between:
-        expected = "between {:g} and {:g}".format(*rule.between)
-    else:
-        scaled = f"{rule.times:g} × " * (rule.times != 1) + _show(targets)
-        tolerances = [
-            f"within a factor of {rule.factor:g}" if rule.factor else "",
-            f"± {100 * rule.rtol:g}%" if rule.rtol else "",
-            f"± {rule.atol:g}" if rule.atol else "",
-        ]
-        expected = " ".join(filter(None, [relation * (relation != "equals"), scaled, *tolerances]))
+        return met, "between {:g} and {:g}".format(*rule.between)
+    words = [
+        "" if relation == "equals" else relation,
+        f"{rule.times:g} ×" if rule.times != 1 else "",
+        _show(targets),
+        f"within a factor of {rule.factor:g}" if rule.factor else "",
+        f"± {100 * rule.rtol:g}%" if rule.rtol else "",
+        f"± {rule.atol:g}" if rule.atol else "",
+    ]
+    return met, " ".join(filter(None, words))
+
+
+def _ends(values: list[Any]) -> list[Any]:
+    """The least and the largest value; nothing unless all are numbers."""
+    if not values or any(isinstance(value, str) or value != value for value in values):
+        return []
+    return quantiles(np.array(values), [0.0, 1.0])
+
+
+def _is_as_pinned(ours: Any, values: list[Any]) -> bool:
+    if isinstance(ours, str):
+        return set(values) == {ours}
+    slack = 0 if isinstance(ours, list) else _PIN_TOLERANCE * abs(ours)
+    low, high = ours if isinstance(ours, list) else (ours - slack, ours + slack)
+    return bool((ends := _ends(values)) and low <= ends[0] and ends[1] <= high)
+
+
+def _kind(rule: Expectation) -> str:
+    if not rule.source:
+        return "own"
+    is_number = isinstance(rule.equals, int | float) or rule.spans is not None
+    return "number" if is_number or rule.printed is not None else "claim"
+
+
+def judge(rule: Expectation, tables: Mapping[str, Table]) -> Verdict:
+    """Check one expectation. One that selects no rows, or a NaN, is missed."""
+    values = values_of(rule, tables)
+    met, expected = _compare(rule, values, tables)
+    if rule.printed is not None:
+        expected = f"{expected} (printed: {rule.printed:g})"
     if met:
-        outcome, reason = (CONSISTENT if rule.unpublished else MATCHING), rule.unpublished
+        reason = rule.unpublished if rule.printed is None else _NOISE
+        outcome = CONSISTENT if reason else MATCHING
+    elif rule.ours is None or _is_as_pinned(rule.ours, values):
+        outcome, reason = DIFFERENT if rule.known_difference else MISSED, rule.known_difference
     else:
-        outcome, reason = (DIFFERENT if rule.known_difference else MISSED), rule.known_difference
-    return Verdict(outcome, rule.claim or _name(rule), expected, _show(values), rule.source, reason)
+        outcome, reason = MISSED, f"Our own result has changed; it was {rule.ours}."
+    claim = rule.claim or _name(rule)
+    return Verdict(outcome, claim, expected, _show(values), rule.source, reason, _kind(rule))

@@ -93,11 +93,11 @@ def finish(
     experiment: Experiment, record: dict[str, Any], tables: Mapping[str, Table], outcome: Outcome
 ) -> None:
     """Draw the figures, check the expectations, and write run.json."""
-    record |= {"title": experiment.heading.title, "description": experiment.heading.description}
+    record |= experiment.heading.model_dump(include={"title", "description", "paper"})
     outcome.statuses = Counter(record["cases"])
     plots = _plots(experiment, record, tables)
     _draw(plots, tables, record, outcome)
-    for expectation in experiment.heading.expect:
+    for expectation in experiment.expectations:
         try:
             outcome.verdicts.append(judge(expectation, tables))
         except InputError as error:
