@@ -2,7 +2,10 @@
 
 import math
 
+import numpy as np
 import pytest
+from scipy.interpolate import RBFInterpolator
+from scipy.optimize import fminbound
 
 from rbfcli.engine.search import minimise
 
@@ -62,3 +65,19 @@ def test_on_stencils_the_choice_does_not_depend_on_the_unit_of_length(rbf):
         scaled = float(row["epsilon"]) * float(row["parameters.unit"])
         assert 0.3 < scaled / float(usual["epsilon"]) < 3
         assert float(row["max_error"]) < 10 * float(usual["max_error"])
+
+
+def test_brents_method_on_the_1_norm_finds_what_scipy_does_by_brute_force(rbf):
+    x = np.linspace(-1, 1, 12)[:, None]
+    y, options = 1 / (1 + 25 * x[:, 0] ** 2), {"kernel": "gaussian", "degree": -1}
+
+    def errors(epsilon):
+        fits = (
+            RBFInterpolator(np.delete(x, i, 0), np.delete(y, i), epsilon=epsilon, **options)
+            for i in range(12)
+        )
+        return sum(abs(fit(x[[i]])[0] - y[i]) for i, fit in enumerate(fits))
+
+    text = "function: runge\nnodes: {type: grid, n: 12}\nmetrics: [epsilon]\n"
+    [row] = rbf.run(text + "shape: {rule: loocv, norm: 1, search: brent, range: [1.5, 20]}")
+    assert float(row["epsilon"]) == pytest.approx(fminbound(errors, 1.5, 20), rel=0.01)

@@ -8,7 +8,7 @@ from scipy.interpolate import RBFInterpolator
 from scipy.linalg import null_space
 
 from oracle import basis_of, scattered
-from rbfcli.engine.criteria import CRITERIA, Criteria
+from rbfcli.engine.criteria import CRITERIA, Criteria, pseudoinverse_diagonal
 from rbfcli.engine.factors import factorise
 from rbfcli.engine.kernels import FAMILIES
 from rbfcli.engine.search import minimise
@@ -153,3 +153,12 @@ def test_factoring_in_panels_gives_what_lapack_does(monkeypatch, epsilon, degree
     np.testing.assert_allclose(panels.inverse_diagonal(), whole.inverse_diagonal(), rtol=1e-9)
     assert panels.log_determinant() == pytest.approx(whole.log_determinant(), rel=1e-10)
     assert not factorise(basis_of("gaussian", nodes, 1e-3)).positive_definite
+
+
+@pytest.mark.parametrize("epsilon", [2.0, np.r_[2.0, 2.0, np.linspace(1, 3, 38)][:, None]])
+def test_the_pseudoinverse_drops_the_singular_value_of_a_twin_node(epsilon):
+    nodes = scattered(40, 3)[0] * 4
+    nodes[1] = nodes[0] + 1e-12
+    basis = basis_of("inverse_quadratic", nodes, epsilon)
+    expected = np.diagonal(np.linalg.pinv(basis.matrix(), rtol=1e-10))
+    np.testing.assert_allclose(pseudoinverse_diagonal(basis), expected, rtol=1e-6)

@@ -14,6 +14,7 @@ from rbfcli.engine.arithmetic import Arithmetic, to_double
 from rbfcli.engine.basis import Basis, Shape
 from rbfcli.engine.derivatives import apply_operator
 from rbfcli.engine.kernels import FAMILIES, make_kernel
+from rbfcli.engine.nodes import tensor_product
 from rbfcli.engine.shapes import RULES
 from rbfcli.engine.shapes.per_stencil import choose_shapes
 from rbfcli.engine.shapes.rules import Options
@@ -221,3 +222,17 @@ def test_stencils_combine_with_digits_random_shapes_and_scales(rbf):
     for on_stencils, whole in zip(rows[::2], rows[1::2], strict=True):
         for metric in ("max_error", "cond"):
             assert float(on_stencils[metric]) == pytest.approx(float(whole[metric]), rel=1e-4)
+
+
+def test_mixed_ties_lean_no_way_and_do_not_hang_on_rounding():
+    nodes = tensor_product([np.linspace(0, 1, 40)] * 2)
+    inner = np.flatnonzero((np.abs(nodes - 0.5) < 0.4).all(axis=1))
+
+    def tenth(nodes, ties):
+        return Neighbours(nodes, ties).nearest(nodes, 10)[inner, 9]
+
+    steps = {ties: (nodes[tenth(nodes, ties)] - nodes[inner]) * 39 for ties in ("first", "mixed")}
+    np.testing.assert_allclose(np.linalg.norm(steps["mixed"], axis=1), 2)
+    assert np.linalg.norm(steps["first"].mean(axis=0)) == pytest.approx(2)
+    assert np.linalg.norm(steps["mixed"].mean(axis=0)) < 0.2
+    assert (tenth(nodes * 0.3 + 7, "mixed") == tenth(nodes, "mixed")).all()

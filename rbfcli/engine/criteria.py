@@ -3,9 +3,12 @@
 from functools import cached_property
 
 import numpy as np
+from scipy.linalg import eigh, svd
 
 from rbfcli.engine.arithmetic import Arithmetic, Array, Real, midpoints
+from rbfcli.engine.basis import Basis
 from rbfcli.engine.factors import Factor
+from rbfcli.engine.factors.double import Reduced
 from rbfcli.engine.originals import ALL, Originals
 
 CRITERIA = ("loocv", "gcv", "mle")
@@ -26,14 +29,37 @@ def mle(energy: Real, log_determinant: Real, freedom: int) -> Real:
     return np.log(midpoints(abs(energy))) + log_determinant / max(freedom, 1)
 
 
+def pseudoinverse_diagonal(basis: Basis) -> Array:
+    """The diagonal of K⁺, without singular values below n units in the largest's last place.
+
+    That is MATLAB's `pinv`. With a tail, K is taken on its null space.
+    """
+    reduced = Reduced(basis)
+    if basis.shape.shared:
+        values, left = eigh(reduced.core, check_finite=False)
+        right = left
+    else:
+        left, values, transposed = svd(reduced.core, check_finite=False)
+        right = transposed.T
+    kept = np.abs(values) > len(values) * np.spacing(np.abs(values).max(initial=0))
+    terms = reduced.lift(left[:, kept]) * reduced.lift(right[:, kept]) / values[kept]
+    return basis.kernel.sign * terms.sum(axis=1)
+
+
 class Criteria:
     """The three criteria of values (n,), each computed on demand from one factorisation."""
 
-    def __init__(self, factor: Factor, values: Array, originals: Originals | None = None) -> None:
+    def __init__(
+        self,
+        factor: Factor,
+        values: Array,
+        originals: Originals | None = None,
+        pseudoinverse: bool = False,
+    ) -> None:
         """A factorisation in more digits than the values have takes them from their originals."""
         if originals and factor.basis.precise:
             values = originals.values(factor.digits, ALL)
-        self._factor, self._values = factor, values
+        self._factor, self._values, self._pseudoinverse = factor, values, pseudoinverse
 
     @cached_property
     def _coefficients(self) -> Array:
@@ -41,7 +67,15 @@ class Criteria:
 
     @cached_property
     def _diagonal(self) -> Array:
+        if self._pseudoinverse:
+            return pseudoinverse_diagonal(self._factor.basis.rounded())
         return self._factor.inverse_diagonal()
+
+    def leave_one_out_errors(self) -> Array:
+        """cᵢ/K⁻¹ᵢᵢ (n,): each value less its prediction from the others."""
+        diagonal = self._diagonal
+        with np.errstate(all="ignore"):
+            return midpoints(self._coefficients / diagonal)
 
     def __getitem__(self, name: str) -> Real:
         factor = self._factor

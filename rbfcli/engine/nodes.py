@@ -50,6 +50,16 @@ def tensor_product(axes: Sequence[Array]) -> Array:
     return points
 
 
+def jittered_grid(axes: Sequence[Array], share: float, random: np.random.Generator) -> Array:
+    """An even grid whose coordinates move by up to a share of the step, but for the ends."""
+    steps = [
+        np.concatenate([axis[:1] * 0, np.diff(axis)[1:], axis[:1] * 0])[: len(axis)]
+        for axis in axes
+    ]
+    points = tensor_product(axes)
+    return midpoints(points + tensor_product(steps) * (share * random.uniform(-1, 1, points.shape)))
+
+
 def halton(n: int, dimension: int, arithmetic: Arithmetic, skip: int = 0) -> Array:
     """Points skip + 1 to skip + n of the unscrambled Halton sequence, in the unit cube.
 

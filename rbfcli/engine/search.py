@@ -95,6 +95,21 @@ def minimise(
     return Minimum(at, scores(best), blocked, margin < 2 * tolerance and not blocked)
 
 
+def nearest_minimum(objective: Objective, low: float, high: float) -> Minimum | None:
+    """The local minimum that Brent's method finds, on a linear scale and without a scan."""
+    from scipy.optimize import minimize_scalar  # slow to import
+
+    scores = _Scores(objective)
+    with np.errstate(invalid="ignore"):
+        minimize_scalar(
+            lambda x: scores(math.log(x)), bounds=(low, high), options={"xatol": 1e-3 * low}
+        )
+    if not scores.found:
+        return None
+    at = math.exp(scores.best)
+    return Minimum(at, scores(scores.best), False, min(at / low, high / at) < 1.02)
+
+
 def _approach_barrier(scores: _Scores, tolerance: float) -> None:
     """While the score still falls towards the barrier, halve the way to it."""
     while scores.barrier > -math.inf and (lowest := min(scores.found)) == scores.best:

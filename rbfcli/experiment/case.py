@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, PlainValidator, SerializeAsAny, model_validator
+from pydantic import Field, PlainValidator, SerializeAsAny, StrictBool, model_validator
 
 from rbfcli.engine.arithmetic import Arithmetic
 from rbfcli.errors import SettingError
@@ -101,6 +101,8 @@ class Case(Model):
     """The options of `kind: training`, which also takes `kernel`, `stencil` and `seed`."""
     solver: Solver = SolverSpec()
     """A name, or a mapping with options. Default `auto`."""
+    pseudoinverse: StrictBool = False
+    """LOOCV and GCV take the diagonal of K⁻¹ from a pseudoinverse, with MATLAB's tolerance."""
     precision: Precision = "double"
     """`double`, or the digits of nodes, typed decimals, values, the solve and the metrics."""
     noise: Annotated[NoiseSpec, shorthand(lambda x: {"normal": x}, NoiseSpec | Scalar)] | None = (
@@ -132,6 +134,11 @@ class Case(Model):
             self._refuse("is for a global `kind: field`", "Remove it.", "basis_function")
         if self.kind in ("predictors", "spectrum"):
             self._refuse(f"does not apply to `kind: {self.kind}`", "Remove it.", "stencil")
+        if self.pseudoinverse and (
+            self.stencil or self.equation or self.precision != "double" or self.smoothing == "auto"
+        ):
+            cause = "this is for a global solve in double precision, with a given smoothing"
+            raise SettingError("pseudoinverse", cause, "Remove it.")
         if self.equation or self.kind == "pde":
             self._check_equation()
         elif self.oversampling:
@@ -176,7 +183,7 @@ class Case(Model):
     def has_random_problem(self) -> bool:
         """Whether the points or the values depend on the seed and the trial."""
         sets = [part for nodes in (self.nodes, self.evaluate) if nodes for part in nodes.parts()]
-        return bool(self.noise or self.holdout or any(part.type == "random" for part in sets))
+        return bool(self.noise or self.holdout or any(part.is_random for part in sets))
 
     @property
     def is_random(self) -> bool:

@@ -8,12 +8,14 @@ from rbfcli.engine.functions import function_formula
 from rbfcli.engine.shapes.condition import DEFAULT_BAND
 from rbfcli.engine.shapes.network import Network
 from rbfcli.engine.stencils.layout import LAYOUTS
+from rbfcli.engine.stencils.neighbours import TIES
 from rbfcli.errors import SettingError
 from rbfcli.experiment.model import (
     Count,
     Finite,
     Function,
     Model,
+    Number,
     Positive,
     Scalar,
     function_of,
@@ -43,6 +45,9 @@ class StencilSpec(Model):
     layout: Annotated[str, word_from("layout", LAYOUTS)] | None = None
     """Round each of the evaluation `points` (default; as in SciPy), round each of the `nodes`
     (default for equations and `fallback`), or in 1-D `blocks` that share their ends."""
+    ties: Annotated[str, word_from("rule for ties", TIES)] = "first"
+    """Which of equally distant nodes join a stencil: those listed `first`, so that on a grid all
+    stencils lean one way; or a `mixed` choice, which has no direction and never changes."""
 
 
 Stencil = Annotated[StencilSpec, shorthand(lambda size: {"size": size}, StencilSpec | Scalar)]
@@ -123,6 +128,16 @@ class TrainingSpec(Model):
     batch: Count = 64
     """Stencils in each of Adam's steps."""
     learning_rate: Positive = 1e-5
-    """Of Adam."""
+    """The learning rate of the Adam optimiser."""
     regularisation: Annotated[Finite, Field(ge=0)] = 5e-5
     """The weight of the squared norm of the network's weights in the loss."""
+    decay: Annotated[Positive, Field(le=1)] = 1
+    """Multiplies the learning rate after every 10 epochs."""
+    validation: Annotated[Positive, Field(le=0.5)] = 0.2
+    """The share of the stencils that is set aside for the validation loss."""
+    start: Annotated[str, word_from("start", ("glorot", "fan_in"))] = "glorot"
+    """Weights start uniform in ±√(6/(inputs + outputs)), or with `fan_in` in ±1/√inputs."""
+    sorting: Annotated[str, word_from("sorting", ("coordinates", "distance"))] = "coordinates"
+    """A stencil's points are sorted by their `coordinates`, or by `distance` from the origin."""
+    stratified: Annotated[Number, Field(ge=0, le=1)] = 0
+    """The share of stencils that are Latin hypercube samples, and so closer to even meshes."""

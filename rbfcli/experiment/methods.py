@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, StrictBool, model_validator
 
 from rbfcli.engine.factors import MAX_COST
 from rbfcli.engine.kernels import FAMILIES
@@ -73,11 +73,16 @@ class SolverSpec(Model):
     method: MethodName = "auto"
     """One of those that `rbf list solvers` shows. A bare name means the same."""
     tolerance: Scalar | None = None
-    """`svd` drops singular values below this share of the largest. Default 1e-14 in double."""
+    """`svd` drops singular values below this share of the largest. Default 1e-14 in double. `qr`
+    ends its expansion where the eigenvalues have fallen by this factor. Default 1e-16."""
     alpha: Annotated[AlphaSpec, shorthand(_alpha, AlphaSpec | Scalar)] = AlphaSpec()
     """For `qr` and `qr_regression`: a number, `orthogonal`, or `auto` (the default)."""
     terms: AutoScalar = "auto"
     """How many functions `qr_regression` or `polynomial` fits. Default: chosen from the data; n."""
+    leading_degree: Scalar | None = None
+    """`qr` counts that fall from this degree, if it is above that of its last leading term."""
+    monomials: StrictBool = False
+    """`polynomial` uses powers of the standardised x, as the unstable `polyfit` does."""
     max_cost: Positive = MAX_COST
     """Limit on digits·n·(n² + 200·m) when `auto` adds digits, for m evaluation points."""
 

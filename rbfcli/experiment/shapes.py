@@ -80,6 +80,15 @@ class ShapeSpec(Model):
     """Shapes to compare, in place of a search."""
     stable: StrictBool = False
     """Stay where Cholesky's factorisation succeeds."""
+    search: Annotated[str, word_from("search", ("scan", "brent"))] = "scan"
+    """`scan` looks for the least of all minima. `brent` takes the one that Brent's method finds
+    on the range, as MATLAB's `fminbnd` does."""
+    norm: Literal[1, 2] = 2
+    """For `loocv`, the norm of the leave-one-out errors."""
+    max_condition: Annotated[Number, Field(gt=0)] | None = None
+    """`rippa` skips shapes with a larger log10 of the condition. Default: 12 on stencils."""
+    tail_entries: StrictBool = False
+    """`rippa` counts the tail's entries of c/diag(A⁻¹) too, for the bordered matrix A."""
     metric: MeasureName = "rms_error"
     """The error that `best` minimises."""
     band: Band | None = None
@@ -129,6 +138,8 @@ class ShapeSpec(Model):
             self.refuse_others(f"`{form}`", (), form)
         if self.range and self.candidates:
             self.one_of("range", "candidates")
+        if self.candidates and self.given("search"):
+            self.one_of("candidates", "search")
         return self
 
     def _check_law(self, law: str) -> None:

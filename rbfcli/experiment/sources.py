@@ -32,6 +32,7 @@ from rbfcli.experiment.model import (
     Finite,
     Function,
     Model,
+    Number,
     Scalar,
     Scalars,
     Whole,
@@ -175,6 +176,8 @@ class NodeSet(TableFile):
     """Points per axis for the first four types (one number, or one per axis); else in all."""
     refine: Annotated[Whole, Field(le=30)] = 0
     """For those types, how many times to add the midpoint of each gap."""
+    jitter: Annotated[Number, Field(ge=0, le=1)] = 0
+    """On a `grid`, moves each inner coordinate at random, by up to this share of the step."""
     skip: Whole | None = None
     """Halton points to pass over. Default 0; evaluation points go on where Halton nodes end."""
     trial: Count | None = None
@@ -200,7 +203,8 @@ class NodeSet(TableFile):
                 "density",
                 *["refine"] * (self.type in GRID_TYPES),
                 *["skip"] * (self.type == "halton"),
-                *["trial"] * (self.type == "random"),
+                *["jitter"] * (self.type == "grid"),
+                *["trial"] * self.is_random,
             ],
             "file": ["columns", "missing", "decimal"],
         }
@@ -214,6 +218,10 @@ class NodeSet(TableFile):
         if self.file and info.context is not None:
             self.attach(info.context.columns(self, self.columns or None))
         return self
+
+    @property
+    def is_random(self) -> bool:
+        return self.type == "random" or self.jitter > 0
 
     def parts(self) -> list["NodeSet"]:
         """The sets of which this is the union, or just itself."""

@@ -179,7 +179,7 @@ class Approximation:
 
     @cached_property
     def criteria(self) -> Criteria:
-        return Criteria(self.factor, self.values, self.originals)
+        return Criteria(self.factor, self.values, self.originals, self.case.pseudoinverse)
 
     @cached_property
     def matrix(self) -> KernelMatrix:

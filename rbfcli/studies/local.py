@@ -48,6 +48,8 @@ class LocalApproximation(Approximation):
         if name and RULES[name].each is None:
             usable = ", ".join(name for name, rule in RULES.items() if rule.each)
             raise SettingError("shape", f"{name} does not work on stencils", f"Use: {usable}.")
+        if self.shape_spec.search != "scan":
+            raise SettingError("shape.search", "stencils compare a list of shapes", "Remove it.")
         if name and self.size < 2:
             raise SettingError("stencil", "a rule needs two nodes", "Give the shape as a number.")
         if self.shape_spec.searches and not Batch(self.plain, np.empty((0, self.size))).is_fast:
@@ -60,11 +62,12 @@ class LocalApproximation(Approximation):
     @cached_property
     def layout(self) -> Layout:
         start, kind = stopwatch.now(), self.layout_kind
-        key = ("layout", self.size, kind, self.plain.degree, self.case.scale)
+        ties = self.case.stencil.ties if self.case.stencil else "first"
+        key = ("layout", self.size, kind, ties, self.plain.degree, self.case.scale)
         if key not in self.problem.memo:
             points = self._served
             with blame("stencil"):
-                layout = arrange(self.plain, points, self.size, kind)
+                layout = arrange(self.plain, points, self.size, kind, ties)
             self.problem.memo[key] = layout, stopwatch.now() - start
         layout, self._layout_seconds = self.problem.memo[key]
         self.job.notes.append(layout.note)

@@ -72,9 +72,19 @@ def require_tail(case: Case, problem: Problem, basis: Basis) -> None:
 
 def make_solver(case: Case, numbers: Numbers) -> Solver:
     spec, alpha = case.solver, case.solver.alpha.value
-    solver = Solver(spec.method, orthogonal=spec.alpha.orthogonal, max_cost=spec.max_cost)
+    solver = Solver(
+        spec.method,
+        orthogonal=spec.alpha.orthogonal,
+        max_cost=spec.max_cost,
+        monomials=spec.monomials,
+    )
+    if spec.leading_degree is not None:
+        degree = numbers.whole(spec.leading_degree, "solver.leading_degree", least=0)
+        solver = replace(solver, leading_degree=degree)
     if spec.tolerance is not None:
         tolerance = numbers.positive(spec.tolerance, "solver.tolerance", or_zero=True)
+        if spec.method == "qr" and not 0 < tolerance < 1:
+            raise SettingError("solver.tolerance", "it is not between 0 and 1", "Try 1e-16.")
         solver = replace(solver, tolerance=tolerance)
     if alpha is not None:
         solver = replace(solver, alpha=float(numbers.positive(alpha, "solver.alpha")))

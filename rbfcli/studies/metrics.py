@@ -15,11 +15,13 @@ from rbfcli.engine.matrix import KernelMatrix, condition_derivative
 from rbfcli.engine.nodes import nearest_distances
 from rbfcli.engine.scales import fill_distance
 from rbfcli.engine.shapes.condition import DEFAULT_BAND
+from rbfcli.engine.solvers import qr
 from rbfcli.errors import SettingError, choices
 from rbfcli.studies.approximation import Approximation
 from rbfcli.studies.scale import lifting_of
 from rbfcli.studies.shape import rule_options
 
+_MOST_COUNTED = 5_000_000  # terms of RBF-QR
 # The engine imports these on first use. For a timing, that must happen before the clock starts.
 _LATE_IMPORTS = (
     *("scipy.optimize", "scipy.spatial", "scipy.sparse.linalg", "mpmath"),
@@ -221,6 +223,13 @@ METRICS = {
         "number of terms $M$",
         _detail("terms"),
         "solution",
+    ),
+    "qr_terms": Metric(
+        "eigenfunctions that RBF-QR needs, counted without solving",
+        "number of terms $M$",
+        lambda a: qr.term_count(a.basis, a.solver, _MOST_COUNTED),
+        "nodes",
+        kernel="gaussian",
     ),
     "shape_seconds": Metric(
         "time to choose the shape",

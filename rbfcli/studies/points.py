@@ -106,12 +106,17 @@ class PointBuilder:
                 nodes.refine(nodes.axis_points(kind, count, interval, arithmetic), spec.refine)
                 for count, interval in zip(counts, box, strict=True)
             ]
+            if spec.jitter:
+                return nodes.jittered_grid(axes, spec.jitter, self._random(spec, index))
             return nodes.tensor_product(axes) if kind == spec.type else nodes.surface_grid(axes)
         if spec.type == "halton":
             skip = self.halton_skip if spec.skip is None else min(spec.skip, 10**12)
             return nodes.into_box(nodes.halton(counts[0], len(box), arithmetic, skip), box)
-        random = generator(self.job.case.seed, spec.trial or self.job.trial, self.key, index)
-        return nodes.into_box(arithmetic.exact(random.random((counts[0], len(box)))), box)
+        draws = self._random(spec, index).random((counts[0], len(box)))
+        return nodes.into_box(arithmetic.exact(draws), box)
+
+    def _random(self, spec: NodeSet, index: int) -> np.random.Generator:
+        return generator(self.job.case.seed, spec.trial or self.job.trial, self.key, index)
 
     def _uneven(self, spec: NodeSet, index: int, counts: list[int], box: Array) -> Array:
         """Points that follow a density. They are doubles in any precision."""

@@ -25,6 +25,18 @@ from rbfcli.studies.problem import Problem, vouches
 from rbfcli.studies.resampling import sampler
 from rbfcli.studies.scale import Lifting
 
+# The options of rules that need no conversion.
+_AS_TYPED = {
+    "stable",
+    "search",
+    "norm",
+    "max_condition",
+    "tail_entries",
+    "metric",
+    "band",
+    "threshold",
+}
+
 
 class Chosen(NamedTuple):
     """A shape, a note about it, and the time that choosing it took."""
@@ -62,7 +74,7 @@ def rule_options(spec: ShapeSpec, problem: Problem, job: Job) -> Options:
         weights = network.shipped()
     ends = (span[0], span[1]) if span else None
     return Options(
-        ends, listed or None, spec.stable, spec.metric, spec.band, spec.threshold, weights
+        range=ends, candidates=listed or None, weights=weights, **spec.model_dump(include=_AS_TYPED)
     )
 
 
@@ -100,7 +112,12 @@ class ShapeChooser:
             return self._drawn(spec)
         if not spec.rule:
             return Chosen(Shape(self._given(spec)))
-        key = (spec, self.job.case.text({"kernel", "degree", "smoothing", "solver", "scale"}))
+        key = (
+            spec,
+            self.job.case.text(
+                {"kernel", "degree", "smoothing", "solver", "scale", "pseudoinverse"}
+            ),
+        )
         if key not in self.problem.memo:
             self.problem.memo[key] = self._by_rule(spec)
         return self.problem.memo[key]
@@ -163,6 +180,7 @@ class ShapeChooser:
             self.job.case.smoothing == "auto",
             lambda: self.lifting.measure() ** (1 / problem.numbers.d),
             self.originals(spec),
+            self.job.case.pseudoinverse,
         )
         start = stopwatch.now()
         epsilon, note, warning = rule.choose(task, options)

@@ -23,6 +23,10 @@ class Options:
     range: tuple[float, float] | None = None
     candidates: tuple[float, ...] | None = None
     stable: bool = False
+    search: str = "scan"
+    norm: int = 2
+    max_condition: float | None = None
+    tail_entries: bool = False
     metric: str = "rms_error"
     band: Band | None = None
     threshold: float = math.inf
@@ -45,6 +49,7 @@ class Task:
     auto_smoothing: bool
     support: Callable[[], float]  # the d-th root of the measure of the, possibly lifted, domain
     originals: Originals | None = None
+    pseudoinverse: bool = False
 
 
 class Choice(NamedTuple):

@@ -14,15 +14,17 @@ from rbfcli.engine.factors import Factor, factorise, sound_factor
 from rbfcli.engine.factors.base import trust_warning
 from rbfcli.engine.measures import MEASURES
 from rbfcli.engine.nodes import nearest_distances
-from rbfcli.engine.search import Objective, Range, minimise
+from rbfcli.engine.search import Objective, Range, minimise, nearest_minimum
 from rbfcli.engine.shapes import stencil_searches
 from rbfcli.engine.shapes.rules import AT_END, Choice, Options, Task, rule
 from rbfcli.engine.smoothing import SmoothingPath
 from rbfcli.engine.solvers import solve
+from rbfcli.engine.stencils.batch import MAX_COMPILED, Batch
 
 _SEARCH_SHARE = 1 / 50  # of the cost limit, for each of a search's steps
 _BLOCKED = "flatter shapes may be better, but would pass the cost limit; raise solver.max_cost"
 _AT_EDGE = "the best shape is the flattest that is stable"
+_SEARCH_OPTIONS = ["range", "candidates", "stable", "search"]
 _FLATTER = 1e-4  # how far below its usual range a search may go on
 _PEAKED = 100  # ε times the least distance, at which any kernel has reached its limit
 
@@ -56,7 +58,12 @@ def _best_of(objective: Objective, candidates: Sequence[float]) -> Choice | None
 
 def _best_within(objective: Objective, task: Task, options: Options) -> Choice | None:
     usual, widest = (options.range, None) if options.range else search_ranges(task.basis.centres)
-    if (found := minimise(objective, *usual, widest=widest)) is None:
+    found = (
+        nearest_minimum(objective, *usual)
+        if options.search == "brent"
+        else minimise(objective, *usual, widest=widest)
+    )
+    if found is None:
         return None
     if found.blocked:
         return Choice(found.at, _AT_EDGE) if options.stable else Choice(found.at, warning=_BLOCKED)
@@ -80,6 +87,9 @@ def _required(choice: Choice | None) -> Choice:
 
 
 def _criterion_score(criterion: str, task: Task, options: Options) -> Objective:
+    if task.auto_smoothing and options.norm != 2:
+        raise EngineError("`smoothing: auto` goes by the 2-norm", "Remove `norm`.")
+
     def score(epsilon: float) -> float | None:
         basis = task.basis.with_epsilon(epsilon)
         if task.auto_smoothing:
@@ -92,7 +102,12 @@ def _criterion_score(criterion: str, task: Task, options: Options) -> Objective:
                 factor = sound_factor(factor, limit, originals=task.originals)
                 if trust_warning(factor):
                     return None
-            value = Criteria(factor, task.values, task.originals)[criterion]
+            found = Criteria(factor, task.values, task.originals, task.pseudoinverse)
+            value = (
+                np.abs(found.leave_one_out_errors()).sum()
+                if options.norm == 1
+                else found[criterion]
+            )
         return float(value) if criterion == "mle" else log10(value)
 
     return score
@@ -115,19 +130,31 @@ for _name, _summary in zip(
     strict=True,
 ):
     _each = partial(stencil_searches.by_criterion, _name)
-    rule(_name, _summary, "values", "range", "candidates", "stable", each=_each)(
-        partial(_by_criterion, _name)
-    )
+    _options = [*_SEARCH_OPTIONS, "norm"] if _name == "loocv" else _SEARCH_OPTIONS
+    rule(_name, _summary, "values", *_options, each=_each)(partial(_by_criterion, _name))
 
 
-@rule("rippa", "loocv over 24 shapes from 0.001 to 1000", "values", each=stencil_searches.by_rippa)
+@rule(
+    "rippa",
+    "loocv over 24 shapes from 0.001 to 1000",
+    "values",
+    "max_condition",
+    "tail_entries",
+    each=stencil_searches.by_rippa,
+)
 def _rippa(task: Task, options: Options) -> Choice:
+    if options.max_condition or options.tail_entries:
+        whole = Batch(task.basis, np.arange(len(task.values))[None], task.values)
+        if not whole.is_fast:
+            cause = f"these options of rippa are for up to {MAX_COMPILED} nodes, without `scale`"
+            raise EngineError(cause, "Remove them, or use a `stencil`.")
+        return Choice(float(stencil_searches.by_rippa(whole, options).epsilon[0]))
     score = _criterion_score("loocv", task, replace(options, stable=True))
     listed = _best_of(score, stencil_searches.LISTED_SHAPES)
     return _required(listed or _best_of(score, stencil_searches.LARGER_SHAPES))
 
 
-@rule("best", "least true error", "exact", "range", "candidates", "stable", "metric")
+@rule("best", "least true error", "exact", *_SEARCH_OPTIONS, "metric")
 def _best(task: Task, options: Options) -> Choice:
     def score(epsilon: float) -> float | None:
         basis = task.basis.with_epsilon(epsilon)

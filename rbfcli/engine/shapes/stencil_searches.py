@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from functools import partial
 
 import numpy as np
 
@@ -24,32 +25,49 @@ _SMALLER_SHAPES = tuple(step * 10.0**-power for power in range(4, 16) for step i
 _RANGE_STEPS = 49
 
 
-def _scores(criterion: str, batch: Batch, epsilon: float) -> Array:
+def _scores(criterion: str, options: Options, batch: Batch, epsilon: float) -> Array:
     """The criterion's logarithm (s,) at one shape; infinite where the system is ill-conditioned."""
     assert batch.values is not None
-    values, k = to_double(batch.values[batch.members.T]), batch.size
+    values, k, shapes = (
+        to_double(batch.values[batch.members.T]),
+        batch.size,
+        np.full(len(batch), epsilon),
+    )
     m = tail_size(len(batch.points), batch.basis.degree)
-    sides = np.repeat(np.eye(k, k + m)[:, :, None], len(batch), axis=2)
-    inverse, pivots, conditions = batch.solve(np.full(len(batch), epsilon), sides)
-    weights = np.einsum("iks,ks->is", inverse, values)
+    sides = np.eye(k + m if options.tail_entries else k, k + m)
+    inverse, pivots, conditions = batch.solve(
+        shapes, np.repeat(sides[:, :, None], len(batch), axis=2)
+    )
+    weights, diagonal = np.einsum("iks,ks->is", inverse, values), np.einsum("iis->is", inverse[:k])
+    if options.tail_entries:  # the inverse's corner is −XᵀKX, for its columns X beside the tail's
+        i, j = np.tril_indices(k)
+        terms = batch.matrices(shapes) * np.where(i == j, 1, 2)[:, None]
+        diagonal = np.vstack([diagonal, -(inverse[k:, i] * inverse[k:, j] * terms).sum(axis=1)])
     if criterion == "mle":
         log_determinant = -np.log(np.abs(pivots[m:])).sum(axis=0)
         scores = criteria.mle((weights * values).sum(axis=0), log_determinant, k - m)
+    elif options.norm == 1:
+        scores = np.log(np.abs(weights / diagonal).sum(axis=0))
     else:
-        scores = np.log(getattr(criteria, criterion)(weights, np.einsum("iis->is", inverse)))
-    return np.where(conditions <= 16 - DIGITS_TO_KEEP, np.fmin(scores, math.inf), math.inf)
+        scores = np.log(getattr(criteria, criterion)(weights, diagonal))
+    sound = conditions <= (options.max_condition or 16 - DIGITS_TO_KEEP)
+    return np.where(sound, np.fmin(scores, math.inf), math.inf)
 
 
 class _Ladder:
     """The best shape so far of each stencil."""
 
-    def __init__(self, criterion: str, batch: Batch, shapes: Iterable[float]) -> None:
+    def __init__(
+        self, criterion: str, options: Options, batch: Batch, shapes: Iterable[float]
+    ) -> None:
         """Go down the shapes until all are ill-conditioned. If none serves, the largest stands."""
-        self._criterion, self._batch = criterion, batch
+        self._score, self._batch = partial(_scores, criterion, options), batch
         shapes = sorted(shapes, reverse=True)
         self.best, self.least = np.full(len(batch), float(shapes[0])), np.full(len(batch), math.inf)
+        scores = np.zeros(len(batch))
         for epsilon in shapes:
-            scores = _scores(criterion, batch, epsilon)
+            # Past the limit the condition is noise, and must not let a flatter shape back in.
+            scores = np.where(scores < math.inf, self._score(batch, epsilon), math.inf)
             if (scores == math.inf).all():
                 break
             better = scores < self.least
@@ -66,7 +84,7 @@ class _Ladder:
         for epsilon in shapes:
             if not len(which):
                 break
-            scores = _scores(self._criterion, self._batch.take(which), epsilon)
+            scores = self._score(self._batch.take(which), epsilon)
             before = self.least[which]
             falls, rises = (scores < before - LEVEL) | (before == math.inf), scores > before + LEVEL
             self.best[which[falls]], self.least[which[falls]] = epsilon, scores[falls]
@@ -81,9 +99,9 @@ def by_criterion(criterion: str, batch: Batch, options: Options) -> StencilShape
         if options.range
         else options.candidates
     ):
-        ladder = _Ladder(criterion, batch, given)
+        ladder = _Ladder(criterion, options, batch, given)
     else:
-        ladder = _Ladder(criterion, batch, LISTED_SHAPES)
+        ladder = _Ladder(criterion, options, batch, LISTED_SHAPES)
         ladder.go_on(np.flatnonzero(ladder.best == LISTED_SHAPES[-1]), LARGER_SHAPES)
         ladder.go_on(ladder.open_below, _SMALLER_SHAPES, through_level=True)
     return StencilShapes(ladder.best, at_end=ladder.at_end)
@@ -91,6 +109,6 @@ def by_criterion(criterion: str, batch: Batch, options: Options) -> StencilShape
 
 def by_rippa(batch: Batch, options: Options) -> StencilShapes:
     """The best listed shape by LOOCV. Larger ones are tried only where none of them is usable."""
-    ladder = _Ladder("loocv", batch, LISTED_SHAPES)
+    ladder = _Ladder("loocv", options, batch, LISTED_SHAPES)
     ladder.go_on(np.flatnonzero(ladder.least == math.inf), LARGER_SHAPES)
     return StencilShapes(ladder.best, at_end=ladder.at_end)

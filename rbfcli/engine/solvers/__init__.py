@@ -26,9 +26,9 @@ METHODS = {
     "auto": Method(auto.solve, ("max_cost",), covers_samples=True),
     "direct": Method(direct.solve),
     "svd": Method(svd.solve, ("tolerance",)),
-    "qr": Method(qr.solve, ("alpha",), qr.check, covers_samples=True),
+    "qr": Method(qr.solve, ("alpha", "tolerance", "leading_degree"), qr.check, covers_samples=True),
     "qr_regression": Method(qr_regression.solve, ("alpha", "terms"), qr_regression.check),
-    "polynomial": Method(polynomial.solve, ("terms",), polynomial.check),
+    "polynomial": Method(polynomial.solve, ("terms", "monomials"), polynomial.check),
 }
 
 

@@ -21,6 +21,8 @@ class Solver:
     alpha: float | None = None
     orthogonal: int | None = None  # choose α by the orthogonality of this many eigenfunctions
     terms: int | None = None
+    leading_degree: int | None = None  # stands for the degree of RBF-QR's last leading term
+    monomials: bool = False
     max_cost: float = MAX_COST
 
     @property

@@ -1,8 +1,12 @@
 """The polynomial interpolant, to which smooth kernels tend in one dimension as ε → 0."""
 
-from rbfcli.engine.arithmetic import Array
+import numpy as np
+from scipy.linalg import solve_triangular
+
+from rbfcli.engine.arithmetic import Array, log10
 from rbfcli.engine.basis import Basis
 from rbfcli.engine.errors import EngineError
+from rbfcli.engine.factors.base import rounding_warning
 from rbfcli.engine.originals import Originals
 from rbfcli.engine.polynomials import Tail
 from rbfcli.engine.solvers.base import Solution, Solver
@@ -16,7 +20,20 @@ def check(basis: Basis, solver: Solver) -> None:
             "the polynomial limit is for one dimension, without smoothing",
             "Use `solver: auto` with a small shape, such as 1e-6.",
         )
+    if solver.monomials and basis.precise:
+        raise EngineError("`monomials` is for double precision", "Remove it.")
     require_terms(basis, solver)
+
+
+def _in_monomials(x: Array, values: Array, points: Array, terms: int) -> tuple[Array, str]:
+    """The textbook fit: QR of the Vandermonde matrix of the standardised x, with no safeguard."""
+    mean, deviation = x.mean(), x.std(ddof=1) if len(x) > 1 else 1.0
+    q, r = np.linalg.qr(np.vander((x - mean) / deviation, terms))
+    coefficients = solve_triangular(r, q.T @ values, check_finite=False)
+    condition = np.linalg.cond(r / np.abs(r).max(axis=0)) if np.isfinite(r).all() else np.inf
+    return np.polyval(coefficients, (points - mean) / deviation), rounding_warning(
+        log10(condition), 16
+    )
 
 
 def solve(
@@ -25,7 +42,9 @@ def solve(
     """The 1-D flat limit; with fewer terms than nodes, the least-squares polynomial."""
     check(basis, solver)
     terms = solver.terms or len(values)
-    result, warning = fit_and_evaluate(
-        Tail.on(basis.centres, terms - 1), basis.centres, values, points
-    )
+    if solver.monomials:
+        result, warning = _in_monomials(basis.centres[:, 0], values, points[:, 0], terms)
+    else:
+        polynomials = Tail.on(basis.centres, terms - 1)
+        result, warning = fit_and_evaluate(polynomials, basis.centres, values, points)
     return Solution(result, "polynomial", warning, {"terms": terms})

@@ -23,7 +23,7 @@ from rbfcli.engine.solvers.base import (
     with_probes,
 )
 from rbfcli.engine.solvers.qr_alpha import best_over_alpha, candidates
-from rbfcli.engine.solvers.qr_basis import Series, all_terms, choose_leading, interpolate
+from rbfcli.engine.solvers.qr_basis import TOLERANCE, Series, all_terms, choose_leading, interpolate
 
 Functions = Callable[[Array], Array]  # points (m, d) to values (m, k)
 
@@ -88,7 +88,7 @@ def _fit(
     """
 
     def attempt(expansion: Expansion) -> tuple[float, Series]:
-        indices = all_terms(expansion, choose_leading(expansion, nodes, limit), limit)
+        indices = all_terms(expansion, choose_leading(expansion, nodes, limit), limit, solver)
         series = interpolate(expansion, indices, nodes, values)
         # Every α gives the same interpolant, so the least backward error is the least error.
         error = largest((series(nodes) - values)[:, :judged]) + ROUNDOFF * series.term_size
@@ -104,7 +104,8 @@ def _fit(
     passed_over = first.levels(leading).sum() > usual.sum() + first.decay.min() / 2
     if np.ptp(first.decay) > 0 or (passed_over and shifts.any()):
         leading = choose_leading(other, moved, 2 * limit)
-    twin = interpolate(other, all_terms(other, leading, 4 * limit, 18), moved, values)
+    longer = replace(solver, tolerance=min(solver.tolerance or TOLERANCE, TOLERANCE) / 100)
+    twin = interpolate(other, all_terms(other, leading, 4 * limit, longer), moved, values)
     return _Fit(best, twin, nodes, values)
 
 
@@ -171,17 +172,21 @@ def solve(
     return Solution(columns[:, 0], "qr", warning, details, log10_spread=spread)
 
 
-def check(basis: Basis, solver: Solver) -> None:
-    """Raise what `solve` would about the kernel or the number of terms, without solving."""
+def term_count(basis: Basis, solver: Solver, limit: int) -> int:
+    """The length of the shortest expansion that `solve` would try, without solving."""
     require_gaussian(basis, solver)
-    nodes, limit = basis.centres, term_limit(len(basis.centres))
-    grid = grid_axes(nodes) if nodes.shape[1] > 1 else None
+    nodes = basis.centres
     shapes = np.broadcast_to(basis.shape.scales[0], nodes.shape[1])
-    parts = (
-        [(x[:, None], e) for x, e in zip(grid[0], shapes, strict=True)]
-        if grid
-        else [(nodes, shapes)]
-    )
+    parts = [(nodes, shapes)]
+    if nodes.shape[1] > 1 and (grid := grid_axes(nodes)):
+        parts = [(x[:, None], epsilon) for x, epsilon in zip(grid[0], shapes, strict=True)]
+    count = 1
     for part, epsilon in parts:
         shortest = max(candidates(part, epsilon, solver), key=lambda each: each.decay.min())
-        all_terms(shortest, shortest.leading(len(part), limit), limit)
+        count *= len(all_terms(shortest, shortest.leading(len(part), limit), limit, solver))
+    return count
+
+
+def check(basis: Basis, solver: Solver) -> None:
+    """Raise what `solve` would about the kernel or the number of terms."""
+    term_count(basis, solver, term_limit(len(basis.centres)))

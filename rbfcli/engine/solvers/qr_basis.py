@@ -11,7 +11,9 @@ from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.basis import blocks
 from rbfcli.engine.eigenfunctions import Expansion
 from rbfcli.engine.errors import EngineError
+from rbfcli.engine.solvers.base import Solver
 
+TOLERANCE = 1e-16
 _PRIME = 2**31 - 1
 
 
@@ -87,12 +89,14 @@ def _complete(
     return np.vstack([sure, last[np.sort(order[:missing])]]), float(np.abs(diagonal).min())
 
 
-def all_terms(expansion: Expansion, leading: Array, limit: int, digits: float = 16) -> Array:
-    """The leading multi-indices, then the rest up to the first with λ_M < 10^−digits·λ_N.
+def all_terms(expansion: Expansion, leading: Array, limit: int, solver: Solver) -> Array:
+    """The leading multi-indices, then the rest up to the first with λ_M < tolerance·λ_N.
 
     This is eq. 4.10, and eq. 4.11 in more dimensions.
     """
-    depth = expansion.levels(leading).max() + digits * math.log(10) + expansion.decay.min()
+    step = expansion.decay.min()
+    last = max(expansion.levels(leading).max(), (solver.leading_degree or 0) * step)
+    depth = last - math.log(solver.tolerance or TOLERANCE) + step
     indices = expansion.down_to(depth, limit)
     taken = set(map(bytes, np.ascontiguousarray(leading)))
     return np.vstack([leading, indices[[bytes(index) not in taken for index in indices]]])

@@ -66,14 +66,14 @@ def require_size(basis: Basis, size: int, kind: str) -> None:
         )
 
 
-def arrange(basis: Basis, points: Array, size: int, kind: str) -> Layout:
+def arrange(basis: Basis, points: Array, size: int, kind: str, ties: str = "first") -> Layout:
     """Stencils round each point or each node, or 1-D blocks that share their end nodes."""
     require_size(basis, size, kind)
     nodes = to_double(basis.centres)
     points = nodes if points is basis.centres else to_double(points)
     if kind == "blocks":
         return _blocks(basis, size, nodes[:, 0], points[:, 0])
-    search, places = Neighbours(nodes), points if kind == "points" else nodes
+    search, places = Neighbours(nodes, ties), points if kind == "points" else nodes
     owners = np.arange(len(points)) if places is points else search.nearest(points, 1)[:, 0]
     waiting, limit = search.order(places), min(MAX_GROWTH * size, len(nodes))
     groups = []

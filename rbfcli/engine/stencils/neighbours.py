@@ -10,13 +10,14 @@ from rbfcli.engine.threads import for_rows
 
 _TIE = 1e-9  # distances within this share of each other are equal
 _CHUNK = 4096
+TIES = ("first", "mixed")
 
 
 class Neighbours:
-    """A k-d tree on nodes (n, d). Of equally distant nodes, those listed first are nearer."""
+    """A k-d tree on nodes (n, d). Of equally distant nodes, `ties` says which are nearer."""
 
-    def __init__(self, nodes: Array) -> None:
-        self.nodes = nodes
+    def __init__(self, nodes: Array, ties: str = "first") -> None:
+        self.nodes, self._mixed = nodes, ties == "mixed"
         self._rounding = 16 * ROUNDOFF * float(np.abs(nodes).max())
 
     @cached_property
@@ -48,12 +49,29 @@ class Neighbours:
         apart = np.diff(distances) > _TIE * distances[:, 1:] + self._rounding
         unsure = ~apart[:, k - 1 :].any(axis=1) & (count < len(self.nodes))
         if len(tied := np.flatnonzero(~apart.all(axis=1) & ~unsure)):
-            keys = indices[tied]
+            own = indices[tied]
+            keys = (
+                _scrambled(own, ~np.cumsum(apart[tied], axis=1).astype(bool))
+                if self._mixed
+                else own.copy()
+            )
             keys[:, 1:] += np.cumsum(apart[tied], axis=1) << 32
-            indices[tied] = np.sort(keys, axis=1) & 0xFFFFFFFF
+            indices[tied] = np.take_along_axis(own, np.argsort(keys, axis=1), axis=1)
         if unsure.any():  # the last tie may go on beyond what was asked for
             indices[unsure, :k] = self._query(points[unsure], k, 8 * extra)
         return indices[:, :k]
+
+
+def _scrambled(indices: Array, as_near: Array) -> Array:
+    """A 32-bit hash of each candidate (m, k) and of its row's nearest node.
+
+    `as_near` (m, k − 1) marks the candidates that tie with the first. The mixing is SplitMix64's.
+    """
+    nearest = np.minimum(indices[:, 0], indices[:, 1:].min(axis=1, where=as_near, initial=2**31))
+    bits = (indices + (nearest[:, None] << 32)).astype(np.uint64)
+    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
+        bits = (bits ^ (bits >> np.uint64(shift))) * np.uint64(factor)
+    return (bits >> np.uint64(32)).astype(np.int64)
 
 
 def _build(points: Array, leaf: int = 16) -> Any:
