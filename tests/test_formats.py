@@ -11,10 +11,13 @@ import rbfcli
 from rbfcli.engine.shapes.network import Network
 from rbfcli.runner.store import Store
 
-VERSIONS = sorted(Path(__file__).with_name("formats").iterdir())
-pytestmark = pytest.mark.parametrize("sample", VERSIONS, ids=lambda path: path.name)
+
+def each_version_of(name):
+    folders = sorted(path.parent for path in Path(__file__).with_name("formats").glob(f"*/{name}"))
+    return pytest.mark.parametrize("sample", folders, ids=lambda path: path.name)
 
 
+@each_version_of("model.npz")
 def test_a_model_predicts_what_it_did(sample):
     model, then = rbfcli.load(sample / "model.npz"), json.loads((sample / "model.json").read_text())
     points = then.pop("points")
@@ -22,12 +25,14 @@ def test_a_model_predicts_what_it_did(sample):
         np.testing.assert_allclose(getattr(model, method)(points), expected, rtol=1e-6)
 
 
+@each_version_of("weights.npz")
 def test_weights_are_read(sample):
     network = Network.from_bytes((sample / "weights.npz").read_bytes())
     assert (network.band, network.about["stencil"]) == ((4, 5), 3)
     assert [len(biases) for _, biases in network.layers] == [64, 64, 64, 32, 16, 1]
 
 
+@each_version_of("study.cases")
 def test_results_and_stored_cases_are_read(sample, rbf):
     shutil.copytree(sample / "study", "results/study")
     rbf("plot", "results")

@@ -15,8 +15,10 @@ from scipy.spatial.distance import cdist, pdist
 from rbfcli.engine.basis import Basis, Shape
 from rbfcli.engine.kernels import make_kernel
 from rbfcli.engine.shapes import RULES, network
+from rbfcli.engine.shapes.adam import Trainer
 from rbfcli.engine.shapes.condition import into_band
 from rbfcli.engine.shapes.rules import Options
+from rbfcli.engine.shapes.stencil_searches import LISTED_SHAPES
 from rbfcli.engine.stencils.batch import Batch
 
 seeds = st.integers(0, 10**6)
@@ -197,3 +199,49 @@ def test_users_train_their_own_network_and_mismatches_are_refused(rbf):
     rows = rbf.rows("results/study/stencils.csv")
     corrected = [r for r in rows if (r["shape.threshold"], r["corrected"]) == ("12", "true")]
     assert all(8 <= float(row["final_log10_cond"]) <= 9 for row in corrected)
+
+
+def test_rippas_rule_can_count_the_constants_entry_and_skip_by_another_condition():
+    clouds = np.random.default_rng(1).random((30, 6, 2))
+    values = 3 + np.sign(clouds[..., 0] - 0.5)
+
+    def score(x, y, epsilon):
+        kernel = 1 / np.sqrt(1 + epsilon**2 * np.square(x[:, None] - x).sum(axis=-1))
+        inverse = np.linalg.inv(np.block([[kernel, np.ones((6, 1))], [np.ones(6), 0]]))
+        return np.linalg.norm(inverse[:, :6] @ y / np.diagonal(inverse))
+
+    batch = batch_of(clouds, degree=0, values=values.ravel())
+    options = Options(tail_entries=True, max_condition=6)
+    chosen, plain = (RULES["rippa"].each(batch, o).epsilon for o in (options, Options()))
+    assert (chosen != plain).any()
+    for x, y, epsilon in zip(clouds, values, chosen, strict=True):
+        larger = [score(x, y, other) for other in LISTED_SHAPES if other >= epsilon]
+        assert score(x, y, epsilon) <= min(larger) * (1 + 1e-6)
+    assert (batch.log10_condition(chosen, np.arange(30)) < 7).all()
+
+
+def test_the_trainers_gradient_is_that_of_its_loss():
+    random = np.random.default_rng(0)
+    trainer, inputs, targets = (
+        Trainer([4, 5, 3, 1], "fan_in", random),
+        random.random((9, 4)),
+        random.random(9),
+    )
+
+    def loss():
+        outputs = inputs
+        for i, (weights, biases) in enumerate(trainer.layers):
+            outputs = (np.maximum(outputs, 0) if i else outputs) @ weights + biases
+        penalty = sum(np.sum(weights**2) for weights, _ in trainer.layers)
+        return np.mean((outputs[:, 0] - targets) ** 2) + 0.1 * penalty
+
+    gradient, before = trainer.gradient(inputs, targets, 0.1), loss()
+    trainer.step(gradient, 1e-7)  # Adam's first step is the rate, against each slope's sign
+    assert (before - loss()) / 1e-7 == pytest.approx(np.abs(gradient).sum(), rel=1e-3)
+
+
+def test_the_shipped_network_keeps_fine_meshes_solvable_in_doubles(rbf):
+    text = "function: x\ndomain: [0, 1]\nkernel: inverse_multiquadric\nshape: learned\n"
+    text += "stencil: {size: 10, layout: blocks}\nmetrics: [log10_cond_frobenius]\nnodes: {n: 10}\n"
+    rows = rbf.run(text + "sweep: {nodes.type: [grid, chebyshev], nodes.refine: [0, 3, 6]}")
+    assert max(float(row["log10_cond_frobenius"]) for row in rows) < 16

@@ -32,7 +32,7 @@ def _condition(batch: Batch, options: Options) -> StencilShapes:
 def _learned(batch: Batch, options: Options) -> Array:
     trained = options.weights or network.shipped()
     trained.require(batch.basis.kernel, batch.size, len(batch.points))
-    return trained(network.features(batch))
+    return trained.shapes(batch)
 
 
 @rule("support", "1/ε is the length, or the root of the area, of the lifted domain", "nodes")

@@ -13,13 +13,19 @@ from rbfcli.engine.errors import EngineError
 from rbfcli.engine.kernels import Kernel
 from rbfcli.engine.stencils.batch import Batch, compiled
 
-FORMAT = 1
-SHIPPED = Path(__file__).with_name("weights.npz")  # rbf train --out <this file>
+FORMAT = 2  # version 1 has no `sorting`, and sorts by coordinates
+SHIPPED = Path(__file__).with_name("weights.npz")  # from the experiment veiga-training
 
 
-def features(batch: Batch) -> Array:
-    """1/distance (s, k(k − 1)/2) for each pair of the sorted points, row by row."""
-    order = np.lexsort(batch.points[::-1], axis=0)
+def features(batch: Batch, sorting: str = "coordinates") -> Array:
+    """1/distance (s, k(k − 1)/2) for each pair of the sorted points, row by row.
+
+    The points are sorted by their `coordinates`, or by their `distance` from the origin.
+    """
+    keys = list(batch.points[::-1])
+    if sorting == "distance":  # in single precision, so that rounding seldom decides a tie
+        keys.append(np.square(batch.points).sum(axis=0).astype(np.float32))
+    order = np.lexsort(keys, axis=0)
     squares = compiled()[0].squared_distances(np.take_along_axis(batch.points, order[None], 1))
     first, second = np.triu_indices(batch.size, 1)
     return (1 / np.sqrt(squares[second * (second + 1) // 2 + first])).T
@@ -38,11 +44,15 @@ class Network:
         return self.about["band"][0], self.about["band"][1]
 
     def __call__(self, inputs: Array) -> Array:
-        """Shapes (s,). A kernel sees only ε², so the sign is dropped."""
+        """Shapes (s,) from `features`. A kernel sees only ε², so the sign is dropped."""
         for i, (weights, biases) in enumerate(self.layers):
             inputs = (np.maximum(inputs, 0, out=inputs) if i else inputs) @ weights
             inputs += biases
         return np.abs(inputs[:, 0])
+
+    def shapes(self, batch: Batch) -> Array:
+        """The ε (s,) of each stencil."""
+        return self(features(batch, self.about.get("sorting", "coordinates")))
 
     def require(self, kernel: Kernel, size: int, dimension: int, band: Any = None) -> None:
         """Refuse a problem that the weights were not trained for."""

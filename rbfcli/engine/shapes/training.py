@@ -11,12 +11,13 @@ from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.basis import Basis, Shape
 from rbfcli.engine.errors import EngineError
 from rbfcli.engine.kernels import Kernel
+from rbfcli.engine.shapes.adam import Trainer
 from rbfcli.engine.shapes.condition import Band, into_band
 from rbfcli.engine.shapes.network import Network, features
 from rbfcli.engine.stencils.batch import Batch
 
 HIDDEN_LAYERS = (64, 64, 64, 32, 16)
-_VALIDATION_SHARE = 0.2
+_DECAY_EPOCHS = 10
 _QUANTILES = 200
 
 
@@ -34,10 +35,15 @@ class Recipe:
     batch: int
     learning_rate: float
     regularisation: float
+    decay: float  # multiplies the learning rate every 10 epochs
+    validation: float  # the share of the stencils that is kept from the training
+    start: str  # how the weights start; see `Trainer`
+    sorting: str  # of a stencil's points; see `features`
+    stratified: float  # the share of stencils with one point in each of k equal slices of each axis
 
 
 class Epoch(NamedTuple):
-    """Mean squared errors of ε, and the share of validation stencils in the band."""
+    """The mean squared errors of ε, and the share of validation stencils in the band."""
 
     epoch: int
     training_loss: float
@@ -50,39 +56,43 @@ def random_stencils(recipe: Recipe, random: np.random.Generator, share: float) -
     batches = []
     for d in recipe.dimensions:
         sides, each = ([0.01, 0.1, 1], 2100) if d == 1 else ([0.001, 0.01, 0.1, 1], 3000)
-        scales = np.repeat(sides, math.ceil(each * recipe.samples * share))
-        points = random.random((len(scales), recipe.stencil, d)) * scales[:, None, None]
+        scales = np.repeat(sides, math.ceil(round(each * recipe.samples * share, 6)))
+        points = random.random((len(scales), recipe.stencil, d))
+        if recipe.stratified:
+            even = random.random(len(scales)) < recipe.stratified
+            slices = points[even].argsort(axis=1)
+            points[even] = (slices + random.random(slices.shape)) / recipe.stencil
+        points *= scales[:, None, None]
         basis = Basis(recipe.kernel, points.reshape(-1, d), Shape.constant(1.0))
         batches.append(Batch(basis, np.arange(points.size // d).reshape(-1, recipe.stencil)))
     return batches
 
 
 def share_in_band(network: Network, batches: Sequence[Batch]) -> float:
-    levels = [b.log10_condition(network(features(b)), np.arange(len(b))) for b in batches]
+    levels = [b.log10_condition(network.shapes(b), np.arange(len(b))) for b in batches]
     low, high = network.band
     return float(np.mean((low <= np.concatenate(levels)) & (np.concatenate(levels) <= high)))
 
 
-def _labelled(batches: Sequence[Batch], band: Band) -> tuple[Array, Array]:
+def _labelled(batches: Sequence[Batch], recipe: Recipe) -> tuple[Array, Array]:
     """Features and shapes, without the stencils that cannot reach the band."""
+    band = recipe.band
     shapes, missed = map(np.concatenate, zip(*(into_band(b, band) for b in batches), strict=True))
     if missed.mean() > 0.5:
         raise EngineError(f"most stencils cannot reach the band {list(band)}", "Choose another.")
-    return np.vstack([features(batch) for batch in batches])[~missed], shapes[~missed]
+    inputs = np.vstack([features(batch, recipe.sorting) for batch in batches])[~missed]
+    return inputs, shapes[~missed]
 
 
 def train(
     recipe: Recipe, random: np.random.Generator, report: Callable[[Epoch], object]
 ) -> Network:
     """Adam until the validation loss has not improved for `patience` epochs; the best weights."""
-    from sklearn import config_context  # slow to import
-    from sklearn.neural_network import MLPRegressor
-
     training, validation, fresh = (
         random_stencils(recipe, random, share)
-        for share in (1 - _VALIDATION_SHARE, _VALIDATION_SHARE, _VALIDATION_SHARE)
+        for share in (1 - recipe.validation, recipe.validation, recipe.validation)
     )
-    data = [_labelled(batches, recipe.band) for batches in (training, validation)]
+    data = [_labelled(batches, recipe) for batches in (training, validation)]
     distances = np.concatenate([batch.mean_distance() for batch in training])
     distances = np.quantile(distances, (np.arange(_QUANTILES) + 0.5) / _QUANTILES)
     about = {
@@ -92,22 +102,18 @@ def train(
         "band": list(recipe.band),
         "dimensions": list(recipe.dimensions),
         "samples": sum(len(shapes) for _, shapes in data),
+        "sorting": recipe.sorting,
     }
-    size = min(recipe.batch, len(data[0][1]))
-    model = MLPRegressor(
-        hidden_layer_sizes=HIDDEN_LAYERS,
-        alpha=recipe.regularisation * size,  # scikit-learn divides its penalty by the batch size
-        batch_size=size,
-        learning_rate_init=recipe.learning_rate,
-        random_state=np.random.RandomState(random.integers(2**32)),
-    )
+    inputs, shapes = data[0]
+    trainer = Trainer([inputs.shape[1], *HIDDEN_LAYERS, 1], recipe.start, random)
     best: tuple[Epoch, Network] | None = None
     for number in range(1, recipe.epochs + 1):
-        with config_context(assume_finite=True, skip_parameter_validation=True):
-            model.partial_fit(*data[0])
-        layers = zip(model.coefs_, model.intercepts_, strict=True)
-        network = Network([(w.copy(), b.copy()) for w, b in layers], about, distances)
-        losses = [float(np.mean((network(inputs) - shapes) ** 2)) for inputs, shapes in data]
+        rate = recipe.learning_rate * recipe.decay ** ((number - 1) // _DECAY_EPOCHS)
+        order = random.permutation(len(shapes))
+        for rows in np.split(order, range(recipe.batch, len(order), recipe.batch)):
+            trainer.step(trainer.gradient(inputs[rows], shapes[rows], recipe.regularisation), rate)
+        network = Network([(w.copy(), b.copy()) for w, b in trainer.layers], about, distances)
+        losses = [float(np.mean((network(x) - y) ** 2)) for x, y in data]
         epoch = Epoch(number, losses[0], losses[1], share_in_band(network, validation))
         report(epoch)
         if best is None or epoch.validation_loss < best[0].validation_loss:
