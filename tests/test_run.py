@@ -208,6 +208,7 @@ def test_a_field_of_the_linear_kernel_is_the_broken_line(rbf):
         ("of: epsilon, below: 5, known_difference: a misprint, ours: 9", "matching"),
         ("of: status, equals: failed, known_difference: a misprint, ours: ok", "different"),
         ("of: epsilon, spans: 3", "matching"),
+        ("of: epsilon, take: sum, per: shape, spans: 3", "matching"),
         ("of: epsilon, spans: 5", "missed"),
         ("of: epsilon, below: 5, printed: 3", "consistent"),
         ("of: epsilon, where: {shape: 9}, below: 100", "missed"),
@@ -275,3 +276,32 @@ def test_names_work_in_any_letter_case(rbf):
         expect: {of: RMS_error, below: 1}
     """
     assert rbf.run(text) == rbf.run(text.lower())
+
+
+def test_a_jittered_grid_keeps_its_ends_and_differs_between_trials(rbf):
+    text = "kind: field\nfunction: x\ndomain: [0, 8]\nkernel: linear\ntrials: 2\n"
+    rbf.run(text + "nodes: {type: grid, n: 9, jitter: 0.25}")
+    x = np.array([float(row["x1"]) for row in rbf.rows("results/study/nodes.csv")]).reshape(2, 9)
+    shifts = np.abs(x - np.arange(9))
+    assert not shifts[:, [0, -1]].any()
+    assert 0.1 < shifts.max() <= 0.25
+    assert (x[0, 1:-1] != x[1, 1:-1]).all()
+
+
+@pytest.mark.parametrize(
+    "shape",
+    [
+        "{per_centre: [1, 2, 3, 4, 5, 6]}",
+        "2 + x",
+        "{random: arc_length}",
+        "{random: gamma, mean: 3, variance: 1}",
+    ],
+)
+def test_shuffled_nodes_keep_their_values_and_shapes(rbf, shape):
+    text = "function: runge\nnodes: {type: grid, n: 6}\nnoise: 0.1\nkind: field\n"
+    text += f"shape: {shape}\nevaluate: [0.1, 0.7]\n"
+    plain, shuffled = (rbf.run(text + f"shuffle: {seed}") for seed in (0, 1))
+    x = [float(row["x1"]) for row in rbf.rows("results/study/nodes.csv")]
+    assert x != sorted(x)
+    for first, second in zip(plain, shuffled, strict=True):
+        assert float(first["value"]) == pytest.approx(float(second["value"]), rel=1e-8)

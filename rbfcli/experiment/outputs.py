@@ -162,6 +162,8 @@ class Quantity(Model):
     """Reduce the rows to one number; with `all`, each must meet the expectation."""
     at_min: str | None = None
     """Take the row in which this column or formula is least."""
+    per: Words = ()
+    """Apply `take` or `at_min` to each combination of these columns apart, such as each `trial`."""
 
 
 def _target(value: Any) -> Any:

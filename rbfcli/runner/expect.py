@@ -33,6 +33,11 @@ def values_of(quantity: Quantity, tables: Mapping[str, Table]) -> list[Any]:
     if quantity.table not in tables:
         raise InputError(f"there is no table '{quantity.table}'", choices(quantity.table, tables))
     table = tables[quantity.table].where(quantity.where)
+    groups = table.groups(quantity.per).values() or [table]
+    return [value for rows in groups for value in _reduced(quantity, rows)]
+
+
+def _reduced(quantity: Quantity, table: Table) -> list[Any]:
     if quantity.at_min:
         index = least(table.numbers(quantity.at_min))
         table = table.take([] if index is None else [index])
