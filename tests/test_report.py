@@ -82,3 +82,26 @@ def test_a_folder_without_results_or_with_a_damaged_record_is_refused(rbf, repor
     assert "no such results" in rbf("report", ".", code=2)
     Path("results/study/run.json").write_text('{"format": 1}')
     assert "damaged" in rbf("report", "results", code=2)
+
+
+def test_it_opens_with_a_line_for_each_paper_and_shows_the_figures_in_their_order(rbf):
+    text = """
+        defaults: {function: x^2, nodes: [0, 0.5, 1], kernel: linear, paper: 'A. Writer, Parabolas'}
+        experiments:
+          - name: early
+            plot: {name: writer-fig-10, type: bar, x: variant, y: max_error, caption: Later.}
+            expect:
+              - {of: max_error, equals: 0.0625, rtol: 0.001, source: Fig. 10}
+              - {of: max_error, equals: 1, source: Fig. 10, known_difference: Typo, ours: 0.0625}
+              - {of: max_error, below: 1}
+          - name: late
+            plot: {name: writer-fig-9, type: bar, x: variant, y: max_error, caption: Sooner.}
+    """
+    rbf("run", rbf.write(text))
+    rbf("report", "results", "--markdown")
+    gallery = Path("results/README.md").read_text("utf-8")
+    assert gallery.splitlines()[2] == (
+        "- [A. Writer, Parabolas](#a-writer-parabolas): "
+        "1 of 2 printed numbers match (1 different). 1 of 1 checks of our own hold."
+    )
+    assert gallery.index("**Fig. 9.** Sooner.") < gallery.index("**Fig. 10.** Later.")

@@ -9,7 +9,8 @@ from rbfcli.cli.running import conclude, experiments, folder_of, require_output
 from rbfcli.cli.terminal import say
 from rbfcli.data.files import write_text
 from rbfcli.errors import InputError, Place
-from rbfcli.figures.report import Entry, html_page, in_order, markdown_page
+from rbfcli.figures.gallery import Entry, sections
+from rbfcli.figures.report import html_page, markdown_page
 from rbfcli.runner.outputs import redraw
 from rbfcli.runner.provenance import read_record
 
@@ -37,10 +38,10 @@ def plot(chosen: Selection, verbose: bool) -> None:
 
 
 def report(root: Path, out: Path | None, markdown: bool) -> None:
-    entries = in_order([Entry(folder, read_record(folder)) for folder in result_folders(root)])
-    pages = {out or root / "report.html": html_page(entries)}
+    papers = sections([Entry(folder, read_record(folder)) for folder in result_folders(root)])
+    pages = {out or root / "report.html": html_page(papers)}
     if markdown:
-        pages[root / "README.md"] = markdown_page(entries, root)
+        pages[root / "README.md"] = markdown_page(papers, root)
     for path, lines in pages.items():
         require_output(path)
         write_text(path, "\n".join(lines))
