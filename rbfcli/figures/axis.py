@@ -93,7 +93,7 @@ class Axis:
             top = self._logs[np.isfinite(self._logs)].max(initial=0)
             scaling = {"linthresh": 10 ** max(floor, -300), "linscale": max(1, (top - floor) / 12)}
             getattr(axes, f"set_{name}scale")("symlog", **scaling)
-            ruler.get_major_locator().set_params(numticks=7)
+            ruler.get_major_locator().set_params(numticks=7 if name == "y" else 5)
         elif self.scale == "log":
             axes.set(**{f"{name}scale": "log"})
             finite = self._logs[np.isfinite(self._logs)]

@@ -17,6 +17,7 @@ from rbfcli.figures.style import COLOUR_MAP, COLOURS, DASHES, MARKERS
 _BANDS = {"quartiles": (0.25, 0.75), "range": (0.0, 1.0), "none": (0.5, 0.5)}
 _MOST_MARKERS = 40  # longer curves mark only their ill-conditioned points
 _MOST_ENTRIES = 24
+_MOST_ROOTS = 8  # that get a label
 
 
 class Series(NamedTuple):
@@ -96,6 +97,20 @@ def _mark_points(axes: Any, panel: Panel, series: Series, curve: Curve, all_poin
         panel.explain("ill-conditioned", marker="o", markersize=4.2, **hollow)
 
 
+def _mark_roots(axes: Any, panel: Panel, curve: Curve) -> None:
+    """A zero line, and the places where the curve crosses it, by linear interpolation."""
+    axes.axhline(0, color="black", linewidth=0.8)
+    x, y = (column[(curve.y != 0) & ~np.isnan(curve.y)] for column in (curve.x, curve.y))
+    i = np.flatnonzero(np.sign(y[:-1]) != np.sign(y[1:]))
+    roots = x[i] - y[i] * (x[i + 1] - x[i]) / (y[i + 1] - y[i])
+    look: dict[str, Any] = {"marker": "D", "markersize": 5, "color": COLOURS[1]}
+    axes.plot(roots, 0 * roots, linestyle="none", zorder=6, **look)
+    for number, root in enumerate(roots[:_MOST_ROOTS]):
+        offset = (4, -12) if number % 2 else (4, 5)  # in turn, so that close ones stay apart
+        axes.annotate(f"{root:.3g}", (root, 0), offset, textcoords="offset points", fontsize=9)
+    panel.explain("root", **look)
+
+
 def _draw_curve(axes: Any, panel: Panel, series: Series, curve: Curve) -> Line2D:
     style = {"color": series.colour, "linestyle": series.dashes}
     if np.isnan(curve.x).all():  # this series does not depend on x
@@ -112,7 +127,9 @@ def _draw_curve(axes: Any, panel: Panel, series: Series, curve: Curve) -> Line2D
     axes.plot(curve.x, np.where(curve.ill, np.nan, curve.y), **style)
     short = len(curve.x) <= _MOST_MARKERS
     _mark_points(axes, panel, series, curve, short)
-    if panel.plot.mark and not np.isnan(curve.y).all():
+    if panel.plot.mark == "roots":
+        _mark_roots(axes, panel, curve)
+    if panel.plot.mark == "min" and not np.isnan(curve.y).all():
         best = np.nanargmin(curve.y)
         panel.draw_minimum(axes, curve.x[best], curve.y[best], colour=series.colour)
     return Line2D([], [], marker=series.marker if short else "", markersize=4.2, **style)
@@ -185,15 +202,20 @@ def draw_lines(axes: Any, panel: Panel) -> None:
 
 def draw_scatter(axes: Any, panel: Panel) -> None:
     x, y, handles = panel.axis("x"), panel.axis("y"), {}
-    for series in _series(panel):
-        heights = y.place(series.table, series.column)
-        points = Curve(
-            x.place(series.table), heights, heights, heights, ill_conditioned(series.table)
-        )
+    everything = list(_series(panel))
+    for i, series in enumerate(everything):
+        heights, across = y.place(series.table, series.column), x.place(series.table)
+        if x.categories:  # side by side, and with a line for the spread of repeats
+            across += 0.6 * ((i + 0.5) / len(everything) - 0.5)
+            points = _curve(across, heights, ill_conditioned(series.table), panel.plot.band)
+            axes.vlines(points.x, points.low, points.high, color=series.colour, linewidth=1.2)
+            axes.set_xlim(-0.5, len(x.categories) - 0.5)
+        else:
+            points = Curve(across, heights, heights, heights, ill_conditioned(series.table))
         _mark_points(axes, panel, series, points, all_points=True)
-        if panel.plot.mark and not np.isnan(heights).all():
-            best = np.nanargmin(heights)
-            panel.draw_minimum(axes, points.x[best], heights[best], colour=series.colour)
+        if panel.plot.mark == "min" and not np.isnan(heights).all():
+            best = np.nanargmin(points.y)
+            panel.draw_minimum(axes, points.x[best], points.y[best], colour=series.colour)
         style = {"color": series.colour, "marker": series.marker, "markersize": 4.2}
         handles[series.label] = Line2D([], [], linestyle="none", **style)
     _remember(panel, handles)
@@ -246,5 +268,5 @@ def draw_histogram(axes: Any, panel: Panel) -> None:
     _remember(panel, handles)
     x.apply(axes)
     height = panel.axis("y")
-    height.label = height.label or "share of rows"
+    height.label = height.label or "relative frequency"
     height.apply(axes)

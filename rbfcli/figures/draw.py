@@ -9,6 +9,7 @@ from typing import Any
 import matplotlib.style
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.transforms import offset_copy
 
 from rbfcli.data.files import replacing
 from rbfcli.data.results import Table
@@ -49,7 +50,7 @@ def draw(
         warnings.simplefilter("ignore")  # missing glyphs and degenerate ranges still draw
         try:
             with np.errstate(all="ignore"):
-                figure = make_figure(plot, tables, Labels(labels), swept)
+                figure = make_figure(plot, tables, Labels(labels, plot.labels), swept)
                 for name in names:
                     kind = name.rpartition(".")[2]
                     with replacing(folder / name) as partial:
@@ -117,11 +118,12 @@ def make_figure(
             axes.set_aspect("equal" if 0.4 < ratio < 2.5 else "auto")
         axes.set_title(panel.title)
         drawn.append(axes)
+    below = 0.0  # inches
     for axes, panel in zip(drawn, panels, strict=True):
         if _clashes(panel, panels):
-            across = 1 + len(panel.legend) // 8
-            look = {"fontsize": 8.5 - (across > 1), "frameon": True, "columnspacing": 0.8}
-            axes.legend(panel.legend.values(), panel.legend, ncols=across, **look)
+            _legend_below(axes, panel.legend)
+            below = max(below, axes.get_legend().get_window_extent().height / figure.dpi)
+    figure.set_figheight(figure.get_figheight() + rows * below)
     entries = {k: v for p in panels if not _clashes(p, panels) for k, v in p.legend.items()}
     _legend(figure, entries | {k: v for panel in panels for k, v in panel.key.items()})
     if plot.title:
@@ -145,6 +147,14 @@ def _natural_wrap(plot: Plot, panels: Sequence[Panel]) -> int:
         if 1 < across < min(len(panels), 5):
             return across
     return len(panels) if len(panels) <= 3 else 2 if len(panels) == 4 else 3
+
+
+def _legend_below(axes: Any, entries: Mapping[str, Any]) -> None:
+    """A panel's own legend, under its x label, where it covers no curve."""
+    columns = max(1, min(len(entries), 52 // (max(map(len, entries)) + 6)))
+    under_label = offset_copy(axes.transAxes, axes.figure, y=-0.45)
+    place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": under_label}
+    axes.legend(entries.values(), entries, ncols=columns, fontsize=9, columnspacing=0.9, **place)
 
 
 def _legend(figure: Figure, entries: Mapping[str, Any]) -> None:

@@ -100,7 +100,7 @@ def draw_map(axes: Any, panel: Panel) -> None:
     if grid is not None:
         axes.grid(False)
         _hatch_ill(axes, panel, grid, x, y)
-    if plot.mark:
+    if plot.mark == "min":
         row, column = np.unravel_index(np.nanargmin(grid.z), grid.z.shape) if grid else (0, 0)
         best = np.nanargmin(heights)
         panel.draw_minimum(

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from matplotlib.mathtext import MathTextParser
@@ -59,7 +59,17 @@ _SYMBOLS = {
     "shape.variance": "variance",
     "shape.threshold": "θ",
 }
+_SOLVERS = {
+    "qr": "RBF-QR",
+    "qr_regression": "RBF-QR regression",
+    "svd": "truncated SVD",
+    "direct": "direct solve",
+    "extended": "more digits",
+}
 _LABELS = {
+    "value": "interpolant $s$",
+    "index": "index $i$",
+    "singular_value": r"singular value $\sigma_i$",
     "shape": r"shape parameter $\varepsilon$",
     "nodes.n": "number of nodes $n$",
     "solver.alpha": r"global scale $\alpha$",
@@ -98,11 +108,14 @@ def _kernel_name(name: str) -> str:
 
 @dataclass(frozen=True)
 class Labels:
-    """Readable names for columns; `known` comes with the results."""
+    """Readable names for columns and cells. `known` comes with the results, `given` with a plot."""
 
     known: Mapping[str, str]
+    given: Mapping[str, str] = field(default_factory=dict)
 
     def axis(self, column: str) -> str:
+        if column in self.given:
+            return with_mathematics(self.given[column])
         column = listed_as(column, self.known)
         if column in self.known or column in _LABELS:
             return self.known.get(column) or _LABELS[column]
@@ -118,6 +131,10 @@ class Labels:
         )
 
     def _pair(self, column: str, cell: str) -> str:
+        if cell in self.given:
+            return with_mathematics(self.given[cell])
+        if column in ("solver", "solver.method", "solver_used") and cell in _SOLVERS:
+            return _SOLVERS[cell]
         if cell in ("true", "false"):
             return f"{self.axis(column)}: {'yes' if cell == 'true' else 'no'}"
         if column == "variant":
@@ -128,5 +145,7 @@ class Labels:
             if column in ("kernel", "kernel.name"):
                 return _kernel_name(cell)
             named = column in _SYMBOLS and column not in ("shape", "precision")
-            return f"{_SYMBOLS[column]} = {literal(cell)}" if named else literal(cell)
-        return f"{_SYMBOLS.get(column) or self.axis(column)} = {shown.replace('inf', '∞')}"
+            shown = literal(re.sub(r"(?<=\d)\*(?=[nd]\b)", "", cell))  # 0.1*n reads 0.1n
+            return f"{_SYMBOLS[column]} = {shown}" if named else shown
+        name = _SYMBOLS.get(column) if column not in self.given else None
+        return f"{name or self.axis(column)} = {shown.replace('inf', '∞')}"
