@@ -209,6 +209,7 @@ def test_a_field_of_the_linear_kernel_is_the_broken_line(rbf):
         ("of: status, equals: failed, known_difference: a misprint, ours: ok", "different"),
         ("of: epsilon, spans: 3", "matching"),
         ("of: epsilon, take: sum, per: shape, spans: 3", "matching"),
+        ("of: epsilon, take: max, over: {of: shape, take: min}, equals: 2", "matching"),
         ("of: epsilon, spans: 5", "missed"),
         ("of: epsilon, below: 5, printed: 3", "consistent"),
         ("of: epsilon, where: {shape: 9}, below: 100", "missed"),

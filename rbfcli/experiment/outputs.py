@@ -198,6 +198,8 @@ Pinned = Annotated[
 class Expectation(Quantity):
     """A value or comparison that the results must meet."""
 
+    over: Quantity | None = None
+    """Divide by another quantity first, to check a ratio such as that of two times."""
     equals: Target = None
     """A number, a word, or another quantity {of, where, take}."""
     below: Target = None

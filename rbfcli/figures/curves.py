@@ -82,6 +82,7 @@ def _curve(x: Array, y: Array, ill: Array, band: str) -> Curve:
 def _mark_points(axes: Any, panel: Panel, series: Series, curve: Curve, all_points: bool) -> None:
     """Filled markers for sound points and hollow ones for ill-conditioned points."""
     size = 4.2 if len(curve.x) <= _MOST_MARKERS else 3.2 if len(curve.x) < 2000 else 1.5
+    size = 6 if panel.plot.type == "scatter" and len(curve.x) < 8 else size
     style = {
         "linestyle": "none",
         "marker": series.marker,

@@ -123,6 +123,8 @@ def draw_surface(axes: Any, panel: Panel) -> None:
     across, up, heights = (a.place(panel.table) for a in axis)
     grid = _grid(panel, across, up, heights)
     look = {"cmap": COLOUR_MAP, "linewidth": 0.1, "edgecolor": (0, 0, 0, 0.25), "rasterized": True}
+    if axis[2].limits:  # so that surfaces with one range also share their colours
+        look["norm"] = axis[2].norm()
     if grid is not None and min(grid.z.shape) > 1:
         axes.plot_surface(*np.meshgrid(grid.x, grid.y), grid.z, rcount=80, ccount=80, **look)
     else:

@@ -1,5 +1,6 @@
 """Compare results with what a file expects of them."""
 
+import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -113,6 +114,14 @@ def _compare(rule: Expectation, values: list[Any], tables: Mapping[str, Table]) 
     return met, " ".join(filter(None, words))
 
 
+def _ratios(values: list[Any], divisors: list[Any]) -> list[Any]:
+    """Each value over its own divisor, or over the only one; nothing if they do not pair."""
+    divisors = divisors * len(values) if len(divisors) == 1 else divisors
+    if len(values) != len(divisors) or not (_ends(values) and _ends(divisors)):
+        return []
+    return [midpoints(a / b) if b != 0 else math.nan for a, b in zip(values, divisors, strict=True)]
+
+
 def _ends(values: list[Any]) -> list[Any]:
     """The least and the largest value; nothing unless all are numbers."""
     if not values or any(isinstance(value, str) or value != value for value in values):
@@ -138,6 +147,8 @@ def _kind(rule: Expectation) -> str:
 def judge(rule: Expectation, tables: Mapping[str, Table]) -> Verdict:
     """Check one expectation. One that selects no rows, or a NaN, is missed."""
     values = values_of(rule, tables)
+    if rule.over:
+        values = _ratios(values, values_of(rule.over, tables))
     met, expected = _compare(rule, values, tables)
     if rule.printed is not None:
         expected = f"{expected} (printed: {rule.printed:g})"
