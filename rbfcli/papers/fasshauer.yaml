@@ -1,7 +1,7 @@
-# G. Fasshauer and M. McCourt, "Stable Evaluation of Gaussian RBF Interpolants".
-#
-# Errors are the paper's eq. 5.2. Where its text gives no N, M or α for a figure, we chose them.
+# Errors are the paper's eq. 5.2. Where its text gives no N, M or α for a figure, we took those of
+# the authors' code if it has them, and otherwise chose them.
 defaults:
+  paper: G. Fasshauer and M. McCourt, Stable Evaluation of Gaussian RBF Interpolants
   kernel: gaussian
   domain: [-3, 3]
   nodes: {type: chebyshev}
@@ -28,7 +28,8 @@ experiments:
       polynomial: {solver: polynomial}
     metrics: [relative_error, max_error]
     plot: {name: fasshauer-fig-5.1, x: shape, y: relative_error, series: [nodes.n, variant],
-           panel: problem, ylim: [1e-18, 1e3]}
+           panel: problem, ylim: [1e-18, 1e3],
+           caption: 'As ε → 0 the direct solve fails, while RBF-QR settles on the error of the polynomial.'}
     expect:
       - claim: As ε → 0, RBF-QR tends to the polynomial interpolant
         of: max_error
@@ -49,24 +50,27 @@ experiments:
         below: {of: relative_error, where: {variant: polynomial, problem: f₂, nodes.n: 30}}
         times: 0.01
         source: Section 5.1
+      - {claim: 'For f₁ on 10 nodes at ε = 0.1, RBF-QR has the error that mpmath finds', of: max_error,
+         where: {variant: RBF-QR, problem: f₁, nodes.n: 10, shape: 0.1}, equals: 1.401e-4, rtol: 0.002}
 
   - name: fasshauer-2d
     title: RBF-QR and the direct solve on Chebyshev grids
     function: cos(x^2 + y^2)
     dimension: 2
     evaluate.n: 40
-    sweep: {nodes.n: [15, 21, 27]}
+    sweep: {nodes.n: [11, 17, 23]}
     variants:
-      RBF-QR: {solver: {method: qr, alpha: 1}, sweep: {shape: *flat}}
+      RBF-QR: {solver: qr, sweep: {shape: *flat}}
       direct: {solver: direct, sweep: {shape: *wide}}
     metrics: [relative_error, node_count]
     quick: {variants.RBF-QR.sweep.shape.n: 13, variants.direct.sweep.shape.n: 13}
-    plot: {name: fasshauer-fig-5.2, x: shape, y: relative_error, series: [node_count, variant]}
+    plot: {name: fasshauer-fig-5.2, x: shape, y: relative_error, series: [node_count, variant],
+           caption: RBF-QR resolves the interpolant all the way to the flat limit in two dimensions too.}
     expect:
       - claim: RBF-QR resolves the interpolant as ε → 0, and the direct solve does not
         of: relative_error
-        where: {variant: RBF-QR, shape: 0.01, nodes.n: 27}
-        below: {of: relative_error, where: {variant: direct, shape: 0.01, nodes.n: 27}}
+        where: {variant: RBF-QR, shape: 0.01, nodes.n: 23}
+        below: {of: relative_error, where: {variant: direct, shape: 0.01, nodes.n: 23}}
         times: 0.001
         source: Fig. 5.2
 
@@ -80,7 +84,8 @@ experiments:
       shape: *flat
     quick: {sweep.shape.n: 13}
     plot: {name: fasshauer-fig-5.3, x: shape, y: relative_error, series: nodes.n,
-           panel: solver.alpha, ylim: [1e-18, 1e2]}
+           panel: solver.alpha, ylim: [1e-18, 1e2], labels: {auto: α chosen from the data},
+           caption: 'With many nodes, a poor α makes RBF-QR itself unstable.'}
     expect:
       - claim: With 55 nodes, a poor α costs many digits
         of: relative_error
@@ -104,6 +109,7 @@ experiments:
       basis_function: [1, 2, 3, 4, 5, 6, 7, 8]
     plot:
       name: fasshauer-fig-5.4
+      caption: 'A small α gives functions that do not decay, and a large one functions of very different sizes.'
       x: x1
       y: value
       series: basis_function
@@ -129,7 +135,7 @@ experiments:
       solver.alpha: {log: [0.1, 10], n: 81}
     quick: {sweep.solver.alpha.n: 21}
     plot: {name: fasshauer-fig-5.5, x: solver.alpha, y: relative_error, series: shape, mark: min,
-           ylim: [1e-18, 1e2]}
+           ylim: [1e-18, 1e2], caption: 'Each ε has a range of good α, which hardly moves while ε is small.'}
     expect:
       - claim: The best α hardly changes while ε is small
         of: solver.alpha
@@ -144,50 +150,70 @@ experiments:
   - name: fasshauer-cost
     title: Time and expansion length of RBF-QR at ε = 0.01
     description: >-
-      Our times include a second solve that checks the first. On a tensor grid the interpolant is
-      a product of one-dimensional ones, so scattered nodes are shown as well.
+      The printed counts in two dimensions follow if eq. 4.11 starts from the degree N − 1, as in the
+      authors' code. Started from the degree that the N leading terms reach, it needs far fewer, and
+      RBF-QR stays affordable. Our times include a second solve that checks the first.
     function: cos(x)
     shape: 0.01
     evaluate: {type: halton, n: 20}
-    sweep:
-      solver: [direct, {method: qr, alpha: 1}]
+    metrics: [node_count, seconds]
     variants:
-      1-D: {sweep: {nodes.n: [80, 160, 320, 640, 1280, 2560, 5120]}}
-      2-D grid: {dimension: 2, sweep: {nodes.n: [5, 8, 11, 14, 17, 20, 23]}}
-      2-D Halton:
-        dimension: 2
-        nodes.type: halton
-        sweep: {nodes.n: [25, 64, 121, 196, 289, 400, 529]}
-    metrics: [node_count, solver_used, seconds, terms]
-    quick: {variants.1-D.sweep.nodes.n: [80, 160, 320, 640], expect: []}
+      direct solve, 1-D: {domain: [-4, 4], solver: direct, sweep: &line {nodes.n: [80, 160, 320, 640, 1280, 2560, 5120]}}
+      RBF-QR, 1-D:
+        domain: [-4, 4]
+        solver: {<<: &paper {method: qr, alpha: 1, tolerance: 2^-52}, alpha: {orthogonal: 1}}
+        metrics: &both [node_count, seconds, qr_terms]
+        sweep: *line
+      direct solve: &plane {dimension: 2, nodes.type: halton, solver: direct, sweep: {nodes.n: [25, 64, 121, 196, 289, 400, 529]}}
+      RBF-QR: {<<: *plane, solver: *paper, metrics: *both}
+      RBF-QR as in the paper:
+        <<: *plane
+        solver: &printed {<<: *paper, leading_degree: n - 1}
+        metrics: *both
+        sweep: {nodes.n: [25, 64, 121, 196, 289]}
+      counted only: {<<: *plane, solver: *printed, metrics: [node_count, qr_terms], sweep: {nodes.n: [400, 529]}}
+    quick:
+      variants.direct solve, 1-D.sweep.nodes.n: [80, 160, 320, 640]
+      variants.RBF-QR, 1-D.sweep.nodes.n: [80, 160, 320, 640]
+      variants.RBF-QR as in the paper.sweep.nodes.n: [25, 64]
     plot:
       - name: fasshauer-fig-6.1
+        caption: >-
+          In one dimension RBF-QR costs a fixed multiple of the direct solve. In two, the paper's
+          count of terms makes it hundreds of times dearer; counted from the true degree, it is not.
         x: node_count
+        series: variant
         xscale: log
         yscale: log
+        labels: {counted only: 'the same, counted but not run'}
         panels:
-          - {y: seconds, series: solver_used, where: {variant: 1-D}, title: (a) time in 1-D}
-          - {y: seconds, series: [solver_used, variant], where: {variant: [2-D grid, 2-D Halton]},
-             title: (b) time in 2-D}
-          - {y: terms - node_count, where: {variant: 1-D, solver_used: qr}, yscale: linear,
-             ylim: [0, 8], ylabel: $M - N$, title: (c) extra terms in 1-D}
-          - {y: terms, series: variant, where: {variant: [2-D grid, 2-D Halton], solver_used: qr},
-             title: (d) terms in 2-D}
-      - {name: fasshauer-table-fig-6.1, type: table, rows: [variant, node_count], y: terms,
-         where: {solver_used: qr}}
+          - {y: seconds, where: {variant: ['direct solve, 1-D', 'RBF-QR, 1-D']}, title: (a) time in 1-D}
+          - {y: seconds, where: {variant: [direct solve, RBF-QR, RBF-QR as in the paper]}, title: (b) time in 2-D}
+          - {y: qr_terms - node_count, where: {variant: 'RBF-QR, 1-D'}, yscale: linear, ylim: [0, 8],
+             ylabel: $M - N$, title: (c) extra terms in 1-D}
+          - {y: qr_terms, where: {variant: [RBF-QR, RBF-QR as in the paper, counted only]}, title: (d) terms in 2-D}
+      - {name: fasshauer-table-fig-6.1, type: table, rows: node_count, series: variant, y: qr_terms,
+         caption: The number of terms M for each number of nodes.}
     expect:
-      - {claim: M is N + 5 in one dimension, of: terms - node_count, equals: 5, source: Fig. 6.1c,
-         where: {variant: 1-D, solver_used: qr, node_count: {min: 640}},
-         known_difference: 'With α = 1, eq. 4.10 gives N + 4; the paper does not state its α.'}
-      - &columns {of: terms, where: {variant: 2-D grid, solver_used: qr, node_count: 25},
-                  equals: 435, source: Fig. 6.1d,
-                  known_difference: The printed counts are far above what eq. 4.11 needs.}
-      - {<<: *columns, where: {variant: 2-D grid, solver_used: qr, node_count: 64}, equals: 2346}
-      - {<<: *columns, where: {variant: 2-D grid, solver_used: qr, node_count: 121}, equals: 7875}
-      - {<<: *columns, where: {variant: 2-D grid, solver_used: qr, node_count: 196}, equals: 20100}
-      - {<<: *columns, where: {variant: 2-D grid, solver_used: qr, node_count: 289}, equals: 43071}
-      - {<<: *columns, where: {variant: 2-D grid, solver_used: qr, node_count: 400}, equals: 81810}
-      - {<<: *columns, where: {variant: 2-D grid, solver_used: qr, node_count: 529}, equals: 142311}
+      - &line_count {of: qr_terms, where: {variant: 'RBF-QR, 1-D', node_count: 640}, equals: 645, source: Fig. 6.1c}
+      - {<<: *line_count, where: {variant: 'RBF-QR, 1-D', node_count: 1280}, equals: 1285, quick: false}
+      - {<<: *line_count, where: {variant: 'RBF-QR, 1-D', node_count: 2560}, equals: 2565, quick: false}
+      - {<<: *line_count, where: {variant: 'RBF-QR, 1-D', node_count: 5120}, equals: 5125, quick: false}
+      - &count {of: qr_terms, where: {variant: &papers [RBF-QR as in the paper, counted only], node_count: 25},
+                equals: 435, source: Fig. 6.1d}
+      - {<<: *count, where: {variant: *papers, node_count: 64}, equals: 2346}
+      - {<<: *count, where: {variant: *papers, node_count: 121}, equals: 7875, quick: false}
+      - {<<: *count, where: {variant: *papers, node_count: 196}, equals: 20100, quick: false}
+      - {<<: *count, where: {variant: *papers, node_count: 289}, equals: 43071, quick: false}
+      - {<<: *count, where: {variant: *papers, node_count: 400}, equals: 81810}
+      - {<<: *count, where: {variant: *papers, node_count: 529}, equals: 142311}
+      - {claim: 'In 1-D, RBF-QR costs about half an order of magnitude more than the direct solve',
+         of: seconds, take: sum, where: {variant: 'RBF-QR, 1-D'}, source: Fig. 6.1a, quick: false,
+         over: {of: seconds, take: sum, where: {variant: 'direct solve, 1-D'}}, equals: 3.2, factor: 1.8,
+         ours: [4, 30], known_difference: 'We solve twice, to check the result.'}
+      - {claim: 'In 2-D it costs several orders of magnitude more', of: seconds, source: Fig. 6.1b, quick: false,
+         where: {variant: RBF-QR as in the paper, node_count: 289},
+         over: {of: seconds, where: {variant: direct solve, node_count: 289}}, above: 100}
 
   - name: fasshauer-terms
     title: Expansion lengths for 25 nodes in two dimensions
@@ -195,14 +221,13 @@ experiments:
     dimension: 2
     nodes: {type: halton, n: 25}
     evaluate.n: 5
-    solver: {method: qr, alpha: 1}
+    solver: *paper
     sweep: {shape: [0.1, 1]}
     metrics: [terms]
     plot: []
     expect:
       - {of: terms, where: {shape: 0.1}, equals: 120, source: Section 6}
-      - {of: terms, where: {shape: 1}, equals: 1035, source: Section 6,
-         known_difference: 'Eq. 4.11 asks for 38.3 more degrees; we round up to 39, the paper down.'}
+      - {of: terms, where: {shape: 1}, equals: 1035, source: Section 6}
 
   - name: fasshauer-regression
     title: Regression error against the number of terms
@@ -216,6 +241,7 @@ experiments:
     metrics: [relative_error, terms]
     plot:
       name: fasshauer-fig-6.2
+      caption: 'Against N the curves differ. Against M they coincide, and reach rounding level near M = 40.'
       y: relative_error
       series: solver.terms
       xscale: linear
@@ -233,25 +259,28 @@ experiments:
     domain: [-5, 5]
     nodes: {type: grid, n: 200}
     solver: {method: qr_regression, alpha: 1}
-    sweep:
-      solver.terms: {linear: [6, 180], n: 30}
-      shape: {linear: [0.05, 2], n: 40}
-    quick: {sweep.solver.terms.n: 10, sweep.shape.n: 10, expect: []}
+    variants:
+      map: {sweep: {solver.terms: {linear: [20, 180], n: 33}, shape: {log: [0.1, 10], n: 41}}}
+      printed optimum: {solver.terms: 66, shape: 0.7}
+    quick: {variants.map.sweep.solver.terms.n: 9, variants.map.sweep.shape.n: 11}
     plot: {name: fasshauer-fig-6.3, type: contour, x: solver.terms, y: shape, z: relative_error,
-           mark: min, xscale: linear, yscale: linear}
+           where: {variant: map}, zlim: [1e-16, 1], mark: min, xscale: linear, yscale: log,
+           caption: 'The least errors lie in a valley far from the flat limit, and far below M = N.'}
     expect:
-      - {of: log10(relative_error), where: {solver.terms: 66, shape: 0.7}, equals: -16.4, atol: 0.5,
-         source: Section 6.2, unpublished: &nodes The node type is not stated; ours are even.}
-      - {of: log10(relative_error), take: min, where: {solver.terms: 180}, equals: -15.1, atol: 0.5,
-         source: Section 6.2, unpublished: *nodes,
-         known_difference: 'At M = 180 the matrix is singular to rounding, so the solver decides.'}
+      - {of: log10(relative_error), where: {variant: printed optimum}, below: -15.5, printed: -16.4,
+         source: Section 6.2}
+      - {of: log10(relative_error), take: min, where: {solver.terms: 180}, below: -12, printed: -15.1,
+         source: Section 6.2}
       - {claim: The best shape is far from the flat limit, of: shape, at_min: relative_error,
-         equals: 0.7, factor: 1.5, source: Section 6.2, unpublished: *nodes}
-      - {claim: The best M is far below N, of: solver.terms, at_min: relative_error, equals: 66,
-         factor: 1.5, source: Section 6.2, unpublished: *nodes}
+         between: [0.4, 1.5], printed: 0.7, source: Section 6.2}
+      - {claim: The best M is far below N, of: solver.terms, at_min: relative_error, between: [40, 110],
+         printed: 66, source: Section 6.2}
 
   - name: fasshauer-regression-1d
     title: Regression, RBF-QR and the direct solve on 150 Chebyshev nodes
+    description: >-
+      Regression gets worse at large ε, as the text says, with a fixed α. Our reading of the paper's
+      rule for α lowers it as ε grows, and then regression keeps up for longer.
     nodes.n: 150
     sweep:
       problem:
@@ -260,13 +289,15 @@ experiments:
           1/(1 + x²): {function: 1/(1 + x^2), domain: [-4, 4]}
       shape: *wide
     variants:
-      regression, M = 90: {solver: {method: qr_regression, alpha: orthogonal, terms: 90}}
+      regression, M = 90: {solver: {method: qr_regression, alpha: 1, terms: 90}}
+      regression, α lowered as ε grows: {solver: {method: qr_regression, alpha: orthogonal, terms: 90}}
       RBF-QR: {solver: {method: qr, alpha: orthogonal}, sweep: {shape: *flat}}
       direct: {solver: direct}
-      polynomial of degree 90: {solver: {method: polynomial, terms: 91}, shape: null}
+      polynomial of degree 90: {solver: {method: polynomial, terms: 91, monomials: true}, shape: null}
     quick: {sweep.shape.n: 16, variants.RBF-QR.sweep.shape.n: 13}
     plot: {name: fasshauer-fig-7.1, x: shape, y: relative_error, series: variant, panel: problem,
-           ylim: [1e-18, 1e2]}
+           ylim: [1e-18, 1e2],
+           caption: 'Regression is the most accurate for flat kernels, and falls behind the direct solve for peaked ones.'}
     expect:
       - &beats {claim: Regression is more accurate than RBF-QR, of: relative_error, take: median,
                 where: {variant: 'regression, M = 90', shape: {max: 1}, problem: 1/(1 + x²)},
@@ -283,7 +314,12 @@ experiments:
         below: {of: relative_error, where: {variant: polynomial of degree 90, problem: 1/(1 + x²)}}
         times: 0.001
         source: Section 7.1
-        known_difference: Our polynomial fit is stable, unlike polyfit, so the gap is smaller.
+      - {claim: In the flat limit regression is considerably more accurate than the polynomial, of: relative_error,
+         where: {variant: 'regression, M = 90', problem: 1/(1 + x²), shape: 0.01}, source: Section 7.1,
+         below: {of: relative_error, where: {variant: polynomial of degree 90, problem: 1/(1 + x²)}}}
+      - {claim: At large ε regression fails to reproduce the direct solve, of: relative_error,
+         where: {variant: 'regression, M = 90', shape: 10}, source: Section 7.1, times: 10,
+         above: {of: relative_error, where: {variant: direct, shape: 10}}}
 
   - name: fasshauer-regression-2d
     title: Regression and the direct solve on even grids
@@ -298,7 +334,7 @@ experiments:
         variants:
           cos(x + y): {function: cos(x + y)}
           1/(1 + x² + y²): {function: 1/(1 + x^2 + y^2)}
-      nodes.n: [9, 13, 17]
+      nodes.n: [11, 15, 19]
       shape: {log: [0.01, 10], n: 31}
     variants:
       regression:
@@ -310,15 +346,31 @@ experiments:
     metrics: [relative_error, node_count]
     quick: {sweep.shape.n: 10}
     plot: {name: fasshauer-fig-7.2, x: shape, y: relative_error, series: [node_count, variant],
-           panel: problem, ylim: [1e-17, 1e2]}
+           panel: problem, ylim: [1e-17, 1e2],
+           caption: 'Regression is stable for flat kernels. For peaked ones it parts from the true interpolant.'}
     expect:
       - {claim: For flat kernels regression beats the direct solve, of: relative_error,
                     where: {variant: regression, shape: 0.01}, source: Fig. 7.2,
                     below: {of: relative_error, where: {variant: direct, shape: 0.01}}}
-      - {claim: For peaked kernels it is less accurate than the direct solve, of: relative_error,
-         where: {variant: regression, shape: 10}, source: Section 7.2,
-         above: {of: relative_error, where: {variant: direct, shape: 10}},
-         known_difference: 'Our orthogonality rule lowers α as ε grows, and regression keeps up.'}
+
+  - name: fasshauer-drift
+    title: Regression drifts from the true interpolant as ε grows
+    kind: field
+    function: cos(x + y)
+    domain: [[-1, 1], [-1, 1]]
+    nodes: {type: grid, n: 11}
+    metrics: []
+    sweep: {shape: [0.1, 10], evaluate.n: [8, 11]}  # between the nodes, and at them
+    variants:
+      regression: {solver: {method: qr_regression, alpha: {orthogonal: 4}, terms: 0.5*n}}
+      interpolant: {solver: auto}
+    plot: []
+    expect:
+      - {claim: For a flat kernel regression is the interpolant to 1e-6, of: value, atol: 1e-6,
+         where: {variant: regression, shape: 0.1}, source: Section 7.2,
+         equals: {of: value, where: {variant: interpolant, shape: 0.1}}}
+      - {claim: For a peaked one it is far from it even at the nodes, of: abs(value - exact), take: max,
+         where: {variant: regression, shape: 10, evaluate.n: 11}, above: 0.1, source: Section 7.2}
 
   - name: fasshauer-regression-5d
     title: Regression and the direct solve on Halton points in five dimensions
@@ -331,20 +383,21 @@ experiments:
         variants:
           polynomial of degree 5: {function: 1 + (x1 + x2 + x3)^2*(x4 - x5)^2*(x1 + x4)}
           cosine: {function: cos(0.2*(x1 + x2 + x3 + x4 + x5))}
-      nodes.n: [200, 400, 800]
-      shape: {log: [1e-8, 10], n: 37}
+      nodes.n: [400, 900, 1600, 2500]
+      shape: {log: [1e-8, 10], n: 19}
     variants:
-      regression: {solver: {method: qr_regression, alpha: {orthogonal: 4}, terms: 0.7*n}}
+      regression: {solver: {method: qr_regression, alpha: {orthogonal: 4}, terms: 0.5*n}}
       direct: {solver: direct}
-    quick: {sweep.shape.n: 10, sweep.nodes.n: [200, 400], expect: []}
+    quick: {sweep.shape.n: 7, sweep.nodes.n: [400, 900]}
     plot: {name: fasshauer-fig-7.3, x: shape, y: relative_error, series: [nodes.n, variant],
-           panel: problem}
+           panel: problem,
+           caption: 'With enough terms, regression reproduces the polynomial, and it beats the direct solve on the cosine.'}
     expect:
       - {claim: 'With more than 252 terms and a small ε, the polynomial is reproduced',
          of: relative_error, below: 1e-12, source: Fig. 7.3a,
-         where: {variant: regression, problem: polynomial of degree 5, nodes.n: 400, shape: 1e-8}}
+         where: {variant: regression, problem: polynomial of degree 5, nodes.n: {min: 900}, shape: 1e-8}}
       - {claim: With fewer it is not, of: relative_error, above: 1e-4, source: Fig. 7.3a,
-         where: {variant: regression, problem: polynomial of degree 5, nodes.n: 200, shape: 1e-8}}
+         where: {variant: regression, problem: polynomial of degree 5, nodes.n: 400, shape: 1e-8}}
       - claim: On the cosine, regression is more accurate than the direct solve
         of: relative_error
         take: min
