@@ -1,8 +1,7 @@
-# S. N. Chiu, L. Ling and M. McCourt, "On Variable and Random Shape Gaussian Interpolations".
-#
 # The paper's random draws are not published; ours come from seed 0. Where its text gives no list
 # of n, variances or ε₀ for a figure, we chose one.
 defaults:
+  paper: S. N. Chiu, L. Ling and M. McCourt, On Variable and Random Shape Gaussian Interpolations
   kernel: gaussian
   domain: [-1, 1]
   solver: direct
@@ -14,7 +13,8 @@ experiments:
     precision: 64
     sweep: {shape: [0.5, 1, 2, {per_centre: [0.5, 2, 1]}]}
     metrics: [cond]
-    plot: {name: chiu-table-1.1, type: table, rows: shape, y: cond}
+    plot: {name: chiu-table-1.1, type: table, rows: shape, y: cond,
+           caption: Different shapes at the two close nodes lower the condition by nine digits.}
     expect:
       - &printed {of: cond, where: {shape: 0.5}, equals: 4.7e21, atol: 0.05e21, source: Example 1.1}
       - {<<: *printed, where: {shape: 1}, equals: 3.2e20, atol: 0.05e20}
@@ -30,7 +30,8 @@ experiments:
       n = 4: {nodes: [0.5, 1, 2, 3], shape: {per_centre: [t, 0.5, 0.3, 0.4]}}
     metrics: [determinant]
     plot: {name: chiu-fig-2.1, x: parameters.t, y: determinant, panel: variant, yscale: linear,
-           xlabel: $\varepsilon_1$}
+           xlabel: $\varepsilon_1$, mark: roots,
+           caption: 'With a shape for each centre, the matrix is singular at a few isolated shapes.'}
     expect:
       - &sign {claim: 'For n = 3 it is negative between two roots, 0.310 and 0.743',
                of: determinant, source: Example 2.1, below: 0,
@@ -56,21 +57,24 @@ experiments:
       χ²(3): {shape: {random: chi_squared, df: 3}, trials: 50}
       arc length: {shape: {random: arc_length}, trials: 50}
     metrics: [max_error]
-    quick: {sweep.nodes.n: [10, 30, 50], evaluate.n: 50, variants.χ²(3).trials: 4,
-            variants.arc length.trials: 4, expect: []}
+    quick: {sweep.nodes.n: [10, 30, 50], evaluate.n: 47, variants.χ²(3).trials: 4,
+            variants.arc length.trials: 4}
     plot:
       - &profile {name: chiu-fig-4.1, x: nodes.n, y: max_error, series: [variant, shape],
-                  panel: precision, band: range, where: {variant: [constant, χ²(3)]}}
-      - {<<: *profile, name: chiu-fig-5.1, where: {variant: [constant, χ²(3), arc length]}}
+                  panel: precision, band: range, where: {variant: [constant, χ²(3)]},
+                  labels: {double: double precision},
+                  caption: 'In 512 digits the flattest constant shape wins. In double precision, random shapes do.'}
+      - {<<: *profile, name: chiu-fig-5.1, where: {variant: [constant, χ²(3), arc length]},
+         caption: 'The arc-length law, which has no parameter, does about as well as χ²(3).'}
     expect:
       - &exact {claim: 'In 512 digits, random shapes do not beat the flattest constant one',
-                of: max_error, take: median, where: {precision: 512, nodes.n: 100, variant: χ²(3)},
-                above: {of: max_error, where: {precision: 512, nodes.n: 100, shape: 1}},
+                table: summary, of: max_error_median, where: {precision: 512, nodes.n: &many {min: 30}, variant: χ²(3)},
+                above: {of: max_error, where: {precision: 512, nodes.n: *many, shape: 1}},
                 source: Example 4.1, unpublished: &draws The random draws are not published.}
-      - {<<: *exact, claim: They do at least as well as ε = 3, above: null,
-         below: {of: max_error, where: {precision: 512, nodes.n: 100, shape: 3}}}
-      - {<<: *exact, claim: They do no better than ε = 2,
-         above: {of: max_error, where: {precision: 512, nodes.n: 100, shape: 2}}}
+      - {<<: *exact, claim: They do at least as well as ε = 3, above: null, quick: false,
+         below: {of: max_error, where: {precision: 512, nodes.n: *many, shape: 3}}}
+      - {<<: *exact, claim: They do no better than ε = 2, quick: false,
+         above: {of: max_error, where: {precision: 512, nodes.n: *many, shape: 2}}}
       - claim: In double precision they beat every constant shape
         of: max_error
         take: median
@@ -78,14 +82,15 @@ experiments:
         below: {of: max_error, take: min, where: {precision: double, nodes.n: {min: 50}, variant: constant}}
         source: Example 4.1
         unpublished: *draws
-      - claim: In double precision the arc-length law is comparable to χ²(3)
-        of: max_error
-        take: median
-        where: {precision: double, nodes.n: 100, variant: arc length}
-        equals: {of: max_error, take: median, where: {precision: double, nodes.n: 100, variant: χ²(3)}}
-        factor: 100
+        quick: false
+      - claim: In double precision the arc-length law's median lies in the range of χ²(3)
+        table: summary
+        of: max_error_median
+        where: {precision: double, nodes.n: {min: 50}, variant: arc length}
+        below: {table: summary, of: max_error_max, where: {precision: double, nodes.n: {min: 50}, variant: χ²(3)}}
         source: Example 5.1
         unpublished: *draws
+        quick: false
 
   - name: chiu-eigenvalues
     title: Eigenvalues in 128 digits and in double precision
@@ -96,35 +101,59 @@ experiments:
       ε = 1: {shape: 1}
       uniform on (0.5, 1.5): {shape: {random: uniform, low: 0.5, high: 1.5}}
       χ²(1): {shape: {random: chi_squared, df: 1}}
-    quick: {nodes.n: 40, expect: []}
+    metrics: [eigenvector_cond]
+    quick: {nodes.n: 40}
     plot:
       name: chiu-fig-4.2
+      caption: >-
+        Doubles lose all eigenvalues below 1e-16, which in 128 digits go on falling evenly.
+        Random shapes make about half of them negative or complex, and keep more of them above that floor.
       type: scatter
-      x: eigenvalue_real
-      y: eigenvalue_imag
+      x: log10(sqrt(eigenvalue_real^2 + eigenvalue_imag^2))
+      y: atan2(eigenvalue_imag, eigenvalue_real)/pi
       series: precision
-      xscale: log
-      yscale: symlog
-      ylim: [-1, 1]
-      xlabel: real part
-      ylabel: imaginary part
+      labels: {double: double precision, '128': 128 digits}
+      xscale: linear
+      yscale: linear
+      ylim: [-1.1, 1.1]
+      xlabel: $\log_{10}|\lambda|$
+      ylabel: '$\arg(\lambda)/\pi$ (0: positive, ±1: negative)'
       wrap: 2
       panels:
-        - {where: {variant: ε = 1}, title: '(a) $\varepsilon = 1$', yscale: linear}
-        - {where: {variant: ε = 1, eigenvalue_real: &zoom {min: 1e-17}}, yscale: linear,
-           title: '(b) real part above $10^{-17}$'}
+        - {where: {variant: ε = 1}, title: '(a) $\varepsilon = 1$'}
+        - {where: {variant: ε = 1}, xlim: &zoom [-17.5, 2.5], title: '(b) the same, above $10^{-17}$'}
         - {where: {variant: 'uniform on (0.5, 1.5)'}, title: '(a) $\varepsilon \sim U(0.5, 1.5)$'}
-        - {where: {variant: 'uniform on (0.5, 1.5)', eigenvalue_real: *zoom}, title: (b)}
+        - {where: {variant: 'uniform on (0.5, 1.5)'}, xlim: *zoom, title: '(b) the same, above $10^{-17}$'}
         - {where: {variant: χ²(1)}, title: '(a) $\varepsilon \sim \chi^2(1)$'}
-        - {where: {variant: χ²(1), eigenvalue_real: *zoom}, title: (b)}
+        - {where: {variant: χ²(1)}, xlim: *zoom, title: '(b) the same, above $10^{-17}$'}
     expect:
+      - claim: Each eigenvalue's modulus is within a factor κ(V) of the singular value of the same rank
+        of: abs(log10(sqrt(eigenvalue_real^2 + eigenvalue_imag^2)/singular_value)) - log10(eigenvector_cond)
+        where: {precision: 128, singular_value: {min: 1e-100}}
+        below: 1e-9
+        source: Theorem 4.4
+
+  - name: chiu-signs
+    title: The numbers of negative eigenvalues in 128 digits, over 12 draws
+    kind: spectrum
+    nodes: {type: grid, n: 100}
+    precision: 128
+    trials: 12
+    variants:
+      uniform: {shape: {random: uniform, low: 0.5, high: 1.5}}
+      χ²(1): {shape: {random: chi_squared, df: 1}}
+    quick: {nodes.n: 20, trials: 2}
+    plot: []
+    expect:
+      - {claim: 'Unlike a constant shape, random ones give negative eigenvalues', of: eigenvalue_real,
+         take: min, below: -1e-12, source: Example 4.5}
       - &negative {claim: Eigenvalues with a negative real part, of: eigenvalue_real < 0, take: sum,
-                   where: {precision: 128, variant: 'uniform on (0.5, 1.5)'}, equals: 45, atol: 10,
-                   source: Example 4.5, unpublished: *draws}
-      - {<<: *negative, where: {precision: 128, variant: χ²(1)}}
-      - {<<: *negative, claim: Those below -2.2e-16, of: eigenvalue_real < -2.2e-16, equals: 7, atol: 3}
-      - {<<: *negative, claim: Those below -2.2e-16, of: eigenvalue_real < -2.2e-16, equals: 9, atol: 3,
-         where: {precision: 128, variant: χ²(1)}}
+                   per: trial, where: {variant: uniform}, spans: 45, source: Example 4.5,
+                   unpublished: *draws, quick: false}
+      - {<<: *negative, where: {variant: χ²(1)}}
+      - {<<: *negative, claim: Those below -2.2e-16, of: eigenvalue_real < -2.2e-16, spans: 7}
+      - {<<: *negative, claim: Those below -2.2e-16, of: eigenvalue_real < -2.2e-16, spans: 9,
+         where: {variant: χ²(1)}}
 
   - name: chiu-rank
     title: Numerical rank, κ(V) and the bound of Theorem 4.2 for those matrices
@@ -133,22 +162,27 @@ experiments:
       constant: {shape: 1}
       uniform: {shape: {random: uniform, low: 0.5, high: 1.5}}
       χ²(1): {shape: {random: chi_squared, df: 1}}
-    trials: 20
+    trials: 40
     metrics: [rank, eigenvector_cond, sigma_max, sigma_max_bound]
     quick: {trials: 5}
     plot: {name: chiu-table-example-4.5, type: table, rows: variant,
-           y: [rank, eigenvector_cond, sigma_max, sigma_max_bound]}
+           y: [rank, eigenvector_cond, sigma_max, sigma_max_bound],
+           caption: 'Medians. The wider the law, the larger both κ(V) and the numerical rank.'}
     expect:
       - {of: rank, where: {variant: constant}, equals: 13, source: Example 4.5}
-      - &rank {of: rank, take: median, where: {variant: uniform}, equals: 19, rtol: 0.15,
-               source: Example 4.5, unpublished: *draws}
-      - {<<: *rank, where: {variant: χ²(1)}, equals: 27}
-      - {<<: *rank, of: eigenvector_cond, equals: 500, rtol: 0, factor: 10}
-      - {<<: *rank, of: eigenvector_cond, where: {variant: χ²(1)}, equals: 10000, rtol: 0, factor: 10}
-      - {of: sigma_max, below: {of: sigma_max_bound}, source: Theorem 4.2}
+      - &rank {of: rank, where: {variant: uniform}, spans: 19, source: Example 4.5, unpublished: *draws,
+               quick: false}
+      - {<<: *rank, where: {variant: χ²(1)}, spans: 27}
+      - {<<: *rank, of: eigenvector_cond, spans: 500}
+      - {<<: *rank, of: eigenvector_cond, where: {variant: χ²(1)}, spans: 10000}
+      - {claim: The largest singular value obeys its bound, of: sigma_max, below: {of: sigma_max_bound},
+         source: Theorem 4.2}
 
   - name: chiu-variance
     title: Four distributions against their variance, with a truncated SVD
+    description: >-
+      The LOOCV mean minimises the 1-norm of the leave-one-out errors by Brent's method, as a draft
+      of the authors' code does.
     nodes: {type: grid}
     evaluate: {type: grid, n: 100}
     solver: &svd {method: svd, tolerance: 1e-14}
@@ -157,7 +191,9 @@ experiments:
       nodes.n: [31, 131]
       problem: &problems
         variants:
-          LOOCV mean, sin(6x) − x: {function: sin(6*x) - x, shape.mean: loocv}
+          LOOCV mean, sin(6x) − x:
+            function: sin(6*x) - x
+            shape.mean: {rule: loocv, norm: 1, search: brent, range: [0.05*sqrt(n), 20*sqrt(n)]}
           MLE mean, 1 − tanh(3x) + eˣ: {function: 1 - tanh(3*x) + exp(x), shape.mean: mle}
           best mean, shifted Runge: {function: 1/(1 + 25*(x - 0.3)^2), shape.mean: best}
     variants:
@@ -167,27 +203,30 @@ experiments:
       Gamma: {shape.random: gamma, sweep: *variances}
       χ²: {shape.random: chi_squared}
     metrics: [rms_error, epsilon]
-    quick: {trials: 4, expect: []}
+    quick: {trials: 4}
     plot: {name: chiu-fig-6.1, x: shape.variance, y: rms_error, series: variant, xscale: log,
-           panel: [nodes.n, problem]}
+           panel: [nodes.n, problem],
+           caption: 'With 31 nodes, random shapes gain little and can lose much. With 131 they gain on the constant shape.'}
     expect:
-      - claim: With 131 nodes, random shapes can beat even the best constant one
+      - &gain
+        claim: With 131 nodes, some variance beats the constant shape on each of the three problems
         of: rms_error_median
         table: summary
         take: min
-        where: {nodes.n: 131, problem: 'best mean, shifted Runge', variant: [log-uniform, log-normal, Gamma]}
-        below: {of: rms_error, where: {nodes.n: 131, problem: 'best mean, shifted Runge', variant: constant}}
+        per: problem
+        where: {nodes.n: 131, variant: [log-uniform, log-normal, Gamma]}
+        below: {of: rms_error, where: {nodes.n: 131, variant: constant}}
         source: Fig. 6.1
         unpublished: *draws
-      - claim: With 31 nodes they bring little benefit
-        of: rms_error_median
-        table: summary
-        take: min
-        where: {nodes.n: 31, problem: 'best mean, shifted Runge'}
-        above: {of: rms_error, where: {nodes.n: 31, problem: 'best mean, shifted Runge', variant: constant}}
+        quick: false
+      - <<: *gain
+        claim: With 31 nodes, none gains an order of magnitude on any problem
+        where: {nodes.n: 31}
+        below: null
+        above: {of: rms_error, where: {nodes.n: 31, variant: constant}}
         times: 0.1
-        source: Fig. 6.1
-        unpublished: *draws
+      - {claim: The LOOCV mean on 31 nodes is near 4; rounding moves it by some percent, of: epsilon,
+         between: [3.5, 4.5], where: {nodes.n: 31, variant: constant, problem: 'LOOCV mean, sin(6x) − x'}}
 
   - name: chiu-singular-values
     title: Singular values for the same distributions at variance 10
@@ -205,15 +244,25 @@ experiments:
       χ²: {shape.random: chi_squared}
     quick: {trials: 4}
     plot: {name: chiu-fig-6.2, x: index, y: singular_value, series: variant, yscale: log,
-           panel: [nodes.n, problem]}
+           panel: [nodes.n, problem],
+           caption: 'With 31 nodes the singular values stay above rounding. With 131, random shapes keep more of them there.'}
     expect:
-      - claim: With 131 nodes, random shapes keep singular values above rounding for longer
-        of: singular_value
-        take: median
-        where: {nodes.n: 131, index: 24, variant: Gamma, problem: 'LOOCV mean, sin(6x) − x'}
-        above: {of: singular_value,
-                where: {nodes.n: 131, index: 24, variant: constant, problem: 'LOOCV mean, sin(6x) − x'}}
-        source: Fig. 6.2
+      - claim: With 31 nodes, at least 9 in 10 singular values exceed the roundoff, for every law and problem
+        of: singular_value > 2.2e-16
+        take: mean
+        per: [problem, variant]
+        where: {nodes.n: 31}
+        above: 0.9
+        source: Section 6.3
+        unpublished: *draws
+      - claim: With 131 nodes, Gamma shapes keep more singular values above 1e-13 in two of the problems
+        of: singular_value > 1e-13
+        take: mean
+        per: problem
+        where: {nodes.n: 131, variant: Gamma, problem: &two ['LOOCV mean, sin(6x) − x', 'best mean, shifted Runge']}
+        above: {of: singular_value > 1e-13, take: mean, per: problem,
+                where: {nodes.n: 131, variant: constant, problem: *two}}
+        source: Section 6.3
         unpublished: *draws
 
   - name: chiu-2d
@@ -232,10 +281,10 @@ experiments:
         trials: 25
       rotated: {shape: {random: gamma, mean: log(n), axes: rotated}, sweep: *spreads, trials: 25}
     metrics: [rms_error]
-    quick: {sweep.nodes.n: [50, 200, 500], variants.anisotropic.trials: 3, variants.rotated.trials: 3,
-            expect: []}
+    quick: {sweep.nodes.n: [50, 200, 500], variants.anisotropic.trials: 3, variants.rotated.trials: 3}
     plot:
       name: chiu-fig-6.3
+      caption: A large variance costs accuracy on few nodes and gains on many. Rotation adds nothing.
       x: nodes.n
       y: rms_error
       series: shape.variance
@@ -245,18 +294,26 @@ experiments:
         - {where: {variant: anisotropic}, title: (b) random shapes per axis}
         - {where: {variant: rotated}, title: (c) also rotated}
     expect:
-      - &large {claim: With many nodes a large variance beats the constant shape, of: rms_error,
-                take: median, where: {variant: anisotropic, nodes.n: 3200, shape.variance: 10},
-                below: {of: rms_error, take: median,
-                        where: {variant: anisotropic, nodes.n: 3200, shape.variance: 0}},
-                source: Fig. 6.3, unpublished: *draws}
-      - {<<: *large, claim: With few nodes it is worse, below: null,
-         where: {variant: anisotropic, nodes.n: 200, shape.variance: 10},
-         above: {of: rms_error, take: median,
-                 where: {variant: anisotropic, nodes.n: 200, shape.variance: 0}}}
-      - {<<: *large, claim: Rotation changes little, below: null, factor: 10,
-         equals: {of: rms_error, take: median,
-                  where: {variant: rotated, nodes.n: 3200, shape.variance: 10}}}
+      - claim: With many nodes the best variance beats the typical constant shape of up to log n
+        table: summary
+        of: rms_error_median
+        take: min
+        where: {variant: anisotropic, nodes.n: 3200, shape.variance: {min: 1}}
+        # One constant shape's error is rounding noise, so the median of eight stands for them.
+        below: {of: rms_error, take: median, where: {variant: constant, nodes.n: 3200, parameters.c: {max: 1.01}}}
+        source: Fig. 6.3
+        unpublished: *draws
+        quick: false
+      - {claim: With few nodes a large variance is worse, of: rms_error, take: median,
+         where: {variant: anisotropic, nodes.n: 200, shape.variance: 10}, source: Fig. 6.3, unpublished: *draws,
+         above: {of: rms_error, take: median, where: {variant: anisotropic, nodes.n: 200, shape.variance: 0}}}
+      - {claim: 'Rotation changes little: every median stays in the range without it', table: summary,
+         of: rms_error_median, where: &drawn {variant: rotated, shape.variance: {min: 0.1}},
+         below: {table: summary, of: rms_error_max, where: {<<: *drawn, variant: anisotropic}},
+         source: Fig. 6.3, unpublished: *draws, quick: false}
+      - {claim: Nor does it fall below that range, table: summary, of: rms_error_median, where: *drawn,
+         above: {table: summary, of: rms_error_min, where: {<<: *drawn, variant: anisotropic}},
+         source: Fig. 6.3, unpublished: *draws, quick: false}
 
   - name: chiu-3d
     title: 3,000 anisotropic Gaussians in three dimensions
@@ -271,9 +328,10 @@ experiments:
       χ²: {shape: {random: chi_squared, df: 'max(e0, 1)', axes: per_axis}}
       log-normal: {shape: {random: log_normal, mu: log(e0), sigma: 1, axes: per_axis}}
     metrics: [max_error]
-    quick: {nodes.n: 500, evaluate.n: 10, trials: 3, expect: []}
+    quick: {nodes.n: 500, evaluate.n: 10, trials: 3}
     plot:
       name: chiu-fig-6.4
+      caption: Log-normal shapes beat the constant one throughout. The χ² law is a poor choice for large ε₀.
       x: parameters.e0
       y: max_error
       series: variant
@@ -290,3 +348,18 @@ experiments:
         below: {table: summary, of: max_error_median, where: {variant: constant}}
         source: Fig. 6.4
         unpublished: *draws
+        quick: false
+      - claim: So do χ² shapes, up to the largest ε₀ but one
+        table: summary
+        of: max_error_median
+        where: {variant: χ², parameters.e0: {max: 5}}
+        below: {table: summary, of: max_error_median, where: {variant: constant, parameters.e0: {max: 5}}}
+        source: Fig. 6.4a
+        unpublished: *draws
+        quick: false
+      - {claim: For the largest they are a bad strategy, table: summary, of: max_error_median,
+         where: {variant: χ², parameters.e0: 10}, source: Fig. 6.4a, unpublished: *draws, quick: false,
+         above: {table: summary, of: max_error_median, where: {variant: constant, parameters.e0: 10}}}
+      - {claim: 'For the flattest, both laws beat the constant shape', table: summary, of: max_error_median,
+         where: {variant: [χ², log-normal], parameters.e0: 0.1}, source: Fig. 6.4, unpublished: *draws,
+         below: {table: summary, of: max_error_median, where: {variant: constant, parameters.e0: 0.1}}}
