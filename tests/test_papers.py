@@ -1,9 +1,12 @@
 """The papers' files, at their quick sizes."""
 
+import json
 from pathlib import Path
 
 import numpy as np
 import pytest
+
+from rbfcli.experiment.load import load
 
 PAPERS = Path(__file__).parents[1] / "rbfcli" / "papers"
 FIGURES = {
@@ -18,11 +21,26 @@ TABLES = {"chiu": [1.1], "bozzini": [1, 2, 3], "veiga": [3, 4]}
 
 
 @pytest.mark.parametrize("paper", FIGURES)
-def test_every_figure_and_table_is_made(rbf, paper):
+def test_every_figure_is_made_and_every_experiment_is_checked(rbf, paper):
     rbf("run", PAPERS / f"{paper}.yaml", "--quick")
+    for path in Path("results/quick").glob("*/run.json"):
+        record = json.loads(path.read_text("utf-8"))
+        assert record["expect"], record["name"]
+        assert all(plot["caption"] for plot in record["plots"])
     written = {path.name for path in Path("results/quick").glob("*/*")}
     assert {f"{paper}-fig-{number}.png" for number in FIGURES[paper]} <= written
     assert {f"{paper}-table-{number}.csv" for number in TABLES.get(paper, ())} <= written
+
+
+@pytest.mark.parametrize("paper", FIGURES)
+def test_every_known_difference_pins_our_own_value(paper):
+    for experiment in load(PAPERS / f"{paper}.yaml"):
+        assert all(e.ours is not None for e in experiment.expectations if e.known_difference)
+
+
+@pytest.mark.parametrize("paper", ["mongillo", "fasshauer", "chiu", "bozzini", "remedies"])
+def test_no_case_fails_and_no_expectation_flips_when_the_rounding_changes(rbf, paper):
+    rbf("run", PAPERS / f"{paper}.yaml", "--quick", "--set", "shuffle=1", "--set", "plot=[]")
 
 
 def test_a_wrong_engine_result_makes_an_expectation_fail(rbf, monkeypatch):

@@ -33,13 +33,15 @@ metrics: [max_error, cond, seconds]
 quick: {trials: 5}
 plot:
   - name: remedies
-    type: bar
+    type: scatter
+    caption: 'No remedy wins everywhere. Dots are medians over the trials, and lines their quartiles.'
     x: problem
     series: variant
     yscale: log
     xlabel: ''
     panels: [{y: max_error}, {y: log10(cond), yscale: linear, ylabel: '$\log_{10}\kappa_2$'}, {y: seconds}]
-  - {name: remedies-table, type: table, rows: [problem, variant], y: [max_error, cond, seconds]}
+  - {name: remedies-table, type: table, rows: [problem, variant], y: [max_error, cond, seconds],
+     caption: The medians of that figure.}
 expect:
   - {claim: RBF-QR reaches rounding level on the smooth problem, of: max_error, below: 1e-12,
      where: {problem: smooth, variant: 'RBF-QR, ε = 0.1'}}
