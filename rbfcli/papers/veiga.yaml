@@ -182,7 +182,7 @@ experiments:
       - {<<: *errors, name: veiga-fig-9, where: {problem: u₂},
          caption: Only the network converges to the solution.}
     expect:
-      - {<<: *beats, claim: From 37 nodes on, the network beats the best of the other rules, quick: false,
+      - {<<: *beats, claim: From 37 nodes on the network beats the best of the other rules, quick: false,
          where: {variant: network, nodes.refine: {min: 2}}, source: Figs. 8 and 9,
          below: {of: rms_error, where: {variant: modified Franke, nodes.refine: {min: 2}}}}
       - {<<: *beats, claim: So it does on the coarsest, where: {variant: network, nodes.refine: 0, problem: u₂},
