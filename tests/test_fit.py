@@ -104,7 +104,7 @@ def test_weights_sum_to_one_and_patches_hold_their_sites(d, levels, seed):
     partition = Partition.of(sites, 60)
     points = np.vstack([sites, random.normal(size=(50, d)) * levels])
     total = np.zeros(len(points))
-    for patch, rows, weights, _ in partition.visits(points):
+    for patch, rows, weights, _ in partition.weights_at(points):
         total[rows] += weights
         assert len(partition.sites_of(patch)) <= 60
         assert set(rows[rows < len(sites)]) <= set(partition.sites_of(patch))

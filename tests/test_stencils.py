@@ -10,11 +10,13 @@ from hypothesis import strategies as st
 from scipy.interpolate import RBFInterpolator
 from scipy.spatial.distance import cdist
 
+from rbfcli.engine import operators
 from rbfcli.engine.arithmetic import Arithmetic, to_double
 from rbfcli.engine.basis import Basis, Shape
-from rbfcli.engine.derivatives import apply_operator
+from rbfcli.engine.derivatives import apply_operators
 from rbfcli.engine.kernels import FAMILIES, make_kernel
 from rbfcli.engine.nodes import tensor_product
+from rbfcli.engine.operators import VALUE
 from rbfcli.engine.shapes import RULES
 from rbfcli.engine.shapes.per_stencil import choose_shapes
 from rbfcli.engine.shapes.rules import Options
@@ -26,6 +28,14 @@ from rbfcli.engine.stencils.neighbours import Neighbours
 from rbfcli.engine.stencils.weights import sparse_weights
 
 seeds = st.integers(0, 10**6)
+
+
+def named(name, d):
+    return {
+        "value": [VALUE],
+        "gradient": operators.gradient(d),
+        "laplacian": [operators.laplacian(d)],
+    }[name]
 
 
 def local(name, nodes, points, k, epsilon=1.0, degree=-1, layout="points", solver="auto", **more):
@@ -101,15 +111,15 @@ def test_derivatives_of_every_kernel_match_differences(name, d):
     with (arithmetic := Arithmetic(60)).active():
         basis = Basis(kernel, arithmetic.exact(random.random((3, d))), shape, 3)
         point, h = arithmetic.exact(random.random((1, d))), 2.0**-40
-        centre = apply_operator(basis, point, "value")[0]
-        up, down = (apply_operator(basis, point + np.eye(d) * s, "value")[0] for s in (h, -h))
+        centre = apply_operators(basis, point, [VALUE])[0]
+        up, down = (apply_operators(basis, point + np.eye(d) * s, [VALUE])[0] for s in (h, -h))
         expected = {
             "gradient": (up - down) / (2 * h),
             "laplacian": (up + down - 2 * centre).sum(0) / h**2,
         }
         for operator in ["gradient", "laplacian"][: 1 + kernel.has_laplacian]:
             for b, x in ((basis, point), (basis.rounded(), to_double(point))):
-                found = to_double(apply_operator(b, x, operator)).ravel()
+                found = to_double(apply_operators(b, x, named(operator, d))).ravel()
                 np.testing.assert_allclose(
                     found, to_double(expected[operator]).ravel(), 1e-9, 1e-10
                 )
@@ -121,26 +131,28 @@ def test_weights_are_exact_on_the_tail_and_equal_the_general_path(d):
     x = nodes - 101
     values, k = (x**3).sum(axis=1) + x[:, 0] * x[:, -1] * (d > 1), [7, 20, 40][d - 1]
     fast = local("quintic", nodes, nodes, k, degree=3, layout="nodes")
-    [laplacian], _ = sparse_weights(fast, nodes, "laplacian")
+    [laplacian], _ = sparse_weights(fast, nodes, named("laplacian", nodes.shape[1]))
     np.testing.assert_allclose(laplacian @ values, 6 * x.sum(axis=1), atol=1e-7)
-    gradient, _ = sparse_weights(fast, nodes, "gradient")
+    gradient, _ = sparse_weights(fast, nodes, named("gradient", nodes.shape[1]))
     np.testing.assert_allclose(
         gradient[0] @ values, 3 * x[:, 0] ** 2 + x[:, -1] * (d > 1), atol=1e-8
     )
     slow = Local(fast.layout, Shape(np.ones((len(nodes), 1))), fast.solver)
     for operator in ("value", "gradient", "laplacian"):
-        ours, general = (sparse_weights(m, nodes, operator)[0][-1] for m in (fast, slow))
+        ours, general = (
+            sparse_weights(m, nodes, named(operator, nodes.shape[1]))[0][-1] for m in (fast, slow)
+        )
         assert abs(ours - general).max() <= 1e-6 * abs(general).max()
 
 
 def test_flat_weights_become_finite_differences():
     nodes = np.arange(9.0)[:, None]
     method = local("gaussian", nodes, nodes, 5, 1e-5, layout="nodes")
-    [weights], warning = sparse_weights(method, nodes, "laplacian")
+    [weights], warning = sparse_weights(method, nodes, named("laplacian", nodes.shape[1]))
     np.testing.assert_allclose(weights.toarray()[4, 2:7] * 12, [-1, 16, -30, 16, -1], rtol=1e-8)
     assert not warning
     direct = local("gaussian", nodes, nodes, 5, 1e-5, layout="nodes", solver="direct")
-    assert "singular" in sparse_weights(direct, nodes, "laplacian")[1]
+    assert "singular" in sparse_weights(direct, nodes, named("laplacian", nodes.shape[1]))[1]
 
 
 @pytest.mark.parametrize(
@@ -154,7 +166,7 @@ def test_double_doubles_gain_digits_before_high_precision_is_needed(name, degree
     shapes = choose_shapes(layout, RULES["condition"], Options(band=(8, 8.5))).final
     with (arithmetic := Arithmetic(60)).active():
         precise = Local(
-            layout.on(layout.groups[0].batch.basis.promoted(), None), shapes, Solver("direct")
+            layout.on(layout.groups[0].batch.space.promoted(), None), shapes, Solver("direct")
         )
         exact = to_double(
             interpolate(precise, arithmetic.exact(values), arithmetic.exact(points)).values

@@ -26,10 +26,33 @@ def run(
     quick: bool = False,
     jobs: int | None = None,
 ) -> dict[str, dict[str, dict[str, Array]]]:
-    """Do what `rbf run` does, and return `tables[experiment][table][column]` as arrays.
+    """Do what `rbf run` does, and return the tables. Bad input raises `ValueError`.
 
-    The main table is called "table". A case that failed is a row with that status. Bad input
-    raises `ValueError`.
+    Parameters
+    ----------
+    path : str or path-like
+        An experiment file.
+    *names : str
+        Experiments, by name or glob. By default, all.
+    out : str or path-like, optional
+        The results folder. By default ``results``, or ``results/quick``.
+    quick : bool
+        Apply each experiment's `quick` overrides.
+    jobs : int, optional
+        Worker processes. By default, and at most, the CPUs granted.
+
+    Returns
+    -------
+    dict
+        ``tables[experiment][table][column]`` is an array with one entry for each row. The main
+        table is called "table". A case that failed is a row with that status.
+
+    Examples
+    --------
+    >>> import pathlib, rbfcli
+    >>> _ = pathlib.Path("line.yaml").write_text("{function: x, nodes: [0, 1], kernel: linear}")
+    >>> print(rbfcli.run("line.yaml")["line"]["table"]["status"])
+    ['ok']
     """
     folder = runner.results_folder(None if out is None else Path(out), quick)
     works = [runner.prepare(each, folder) for each in load(Path(path), names, quick)]

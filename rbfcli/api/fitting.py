@@ -7,13 +7,14 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rbfcli.api.model import Model, real_array
+from rbfcli.api.arguments import real_array
+from rbfcli.api.model import Model
 from rbfcli.data.layout import describe_lines
 from rbfcli.data.tables import Columns
 from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.criteria import CRITERIA
 from rbfcli.engine.fit import model as engine
-from rbfcli.engine.fit.model import Fitted, Options, Report
+from rbfcli.engine.fit.model import FitOptions, FittedSurface, Report
 from rbfcli.engine.fit.selection import Candidate
 from rbfcli.engine.kernels import FAMILIES
 from rbfcli.engine.nodes import average_duplicates, bounding_box
@@ -39,10 +40,37 @@ def fit(
     scaling: Literal["auto", "none", "standard"] = "auto",
     method: Literal["auto", "dense", "partition"] = "auto",
 ) -> Model:
-    """Fit values (n,) at points (n, d), or (n,) in one dimension.
+    """Fit measurements. What is left as None is chosen by cross-validation.
 
-    What is left as None is chosen by cross-validation. Rows with a NaN are left out and repeated
-    sites are averaged, with a warning. Bad input raises `ValueError`.
+    Rows with a NaN are left out and repeated sites are averaged, with a warning. Bad input raises
+    `ValueError`.
+
+    Parameters
+    ----------
+    points : array_like, shape (n, d), or (n,) in one dimension
+    values : array_like, shape (n,)
+    kernel : str, optional
+        Any that ``rbf list kernels`` shows without a parameter.
+    shape, smoothing : float, optional
+        ε and λ as in `RBFInterpolator`, in the units of the data. A smoothing of 0 interpolates.
+    criterion : {"loocv", "gcv", "mle"}
+        What the shape and the smoothing minimise.
+    scaling : {"auto", "none", "standard"}
+        Whether the inputs keep their units, or are divided by their standard deviations.
+    method : {"auto", "dense", "partition"}
+        One system for all sites, or overlapping patches.
+
+    Returns
+    -------
+    Model
+
+    Examples
+    --------
+    >>> import numpy as np, rbfcli
+    >>> points = np.random.default_rng(0).random((60, 2))
+    >>> model = rbfcli.fit(points, points[:, 0] * points[:, 1])
+    >>> print(model([[0.5, 0.4]]).round(4))
+    [0.2]
     """
     sites, observed = real_array(points, "points"), real_array(values, "values")
     sites = sites[:, None] if sites.ndim == 1 else sites
@@ -61,13 +89,13 @@ def fit(
     notes = [] if kept.all() else [f"left out for a missing value: {left}"]
     names = [f"x{axis + 1}" for axis in range(sites.shape[1])] + ["value"]
     data = Columns("", names, table[kept], np.flatnonzero(kept), notes)
-    model = fit_columns(data, Options(kernel, shape, smoothing, criterion, scaling, method))[0]
+    model = fit_columns(data, FitOptions(kernel, shape, smoothing, criterion, scaling, method))[0]
     for note in model.diagnostics["notes"]:
         warnings.warn(note, stacklevel=2)
     return model
 
 
-def checked_options(options: Options) -> Options:
+def checked_options(options: FitOptions) -> FitOptions:
     """The options with their words in lower case. Raises `InputError` for one that is not valid."""
     options = options._replace(**{n: listed_as(getattr(options, n), _WORDS[n]) for n in _WORDS})
     for name, valid in _WORDS.items():
@@ -83,7 +111,7 @@ def checked_options(options: Options) -> Options:
     return options
 
 
-def fit_columns(data: Columns, options: Options) -> tuple[Model, Array, Report]:
+def fit_columns(data: Columns, options: FitOptions) -> tuple[Model, Array, Report]:
     """The model of a table's last column; also the table without repeats, and how it was chosen."""
     options = checked_options(options)
     place = Place(data.source) if data.source else None
@@ -129,7 +157,7 @@ def _repeats(data: Columns, first: Array) -> list[str]:
     return notes
 
 
-def _cautions(names: list[str], fitted: Fitted, report: Report) -> list[str]:
+def _cautions(names: list[str], fitted: FittedSurface, report: Report) -> list[str]:
     axes, notes = fitted.frame.axes, []
     used = np.count_nonzero(axes, axis=1) > 0
     if constant := [name for name, varies in zip(names, used, strict=False) if not varies]:
@@ -137,7 +165,7 @@ def _cautions(names: list[str], fitted: Fitted, report: Report) -> list[str]:
     if (rank := axes.shape[1]) < used.sum():
         space = {1: "a line", 2: "a plane"}.get(rank, f"a {rank}-D subspace")
         notes.append(f"the sites lie on {space}; the fit is along it, and constant across it")
-    if not fitted.surface.method.smoothing and report.validation.residual > 1e-5:
+    if not fitted.surface.choice.smoothing and report.validation.residual > 1e-5:
         missed = fitted.spread * report.validation.residual
         notes.append(
             f"some sites are too close to interpolate; the fit misses by {missed:.2g} (RMS)"
@@ -150,13 +178,15 @@ def _cautions(names: list[str], fitted: Fitted, report: Report) -> list[str]:
 
 
 def _summary(candidate: Candidate, spread: float) -> dict[str, Any]:
-    name, epsilon, smoothing = candidate.method
+    name, epsilon, smoothing = candidate.choice
     shape = None if FAMILIES[name].scale_free else float(epsilon)
     error = spread * candidate.validation.rms
     return {"kernel": name, "shape": shape, "smoothing": float(smoothing), "expected_error": error}
 
 
-def _diagnostics(names: list[str], table: Array, fitted: Fitted, report: Report) -> dict[str, Any]:
+def _diagnostics(
+    names: list[str], table: Array, fitted: FittedSurface, report: Report
+) -> dict[str, Any]:
     ranking = [_summary(candidate, fitted.spread) for candidate in report.candidates]
     for entry, candidate in zip(ranking, report.candidates, strict=True):
         entry["sites"] = len(candidate.validation.rows)

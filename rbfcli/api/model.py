@@ -1,40 +1,43 @@
 """`rbfcli.Model` and `rbfcli.load`."""
 
 import copy
+import math
 import os
 from collections.abc import Callable
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rbfcli.api.arguments import real_array
 from rbfcli.data.files import write_bytes
 from rbfcli.data.models import model_bytes, read_model
 from rbfcli.engine.arithmetic import Array
-from rbfcli.engine.fit.model import Fitted
+from rbfcli.engine.fit.model import FittedSurface
 from rbfcli.engine.threads import blas_threads_for
 from rbfcli.errors import InputError
 
-
-def real_array(numbers: ArrayLike, name: str) -> Array:
-    """Doubles, with NaN where a masked array has no value."""
-    try:
-        if np.iscomplexobj(numbers):
-            raise TypeError("they are complex")
-        return np.ma.filled(np.ma.asarray(numbers, dtype=np.float64), np.nan)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"the {name} are not an array of real numbers ({error})") from None
+_FEW_POINTS = 16  # BLAS starts no threads for so few, and limiting it costs as much as they do
 
 
 class Model:
     """A fitted function, from `fit` or `load`.
 
-    Its methods take points (..., d); in one dimension, also plain numbers of any shape. A point
-    that is not finite gives NaN.
+    Its methods take points of shape (..., d); in one dimension, also plain numbers of any shape.
+    A point that is not finite gives NaN. It can be pickled, and used from several threads.
+
+    Examples
+    --------
+    >>> import numpy as np, rbfcli
+    >>> x = np.linspace(0, 1, 20)
+    >>> model = rbfcli.fit(x, x**2)
+    >>> print(model([0.5]).round(4), model.gradient([0.5]).round(3), model.extrapolates([0.5, 2]))
+    [0.25] [[1.]] [False  True]
     """
 
-    def __init__(self, fitted: Fitted, diagnostics: dict[str, Any]) -> None:
+    def __init__(self, fitted: FittedSurface, diagnostics: dict[str, Any]) -> None:
         self._fitted, self._diagnostics = fitted, diagnostics
 
     @property
@@ -44,7 +47,7 @@ class Model:
 
     def __call__(self, points: ArrayLike) -> Array:
         """The predicted values (...)."""
-        return self._at(points, self._fitted)
+        return self._at(points, self._fitted, uses_blas=False)
 
     def gradient(self, points: ArrayLike) -> Array:
         """The derivatives (..., d), in the units of the data."""
@@ -66,21 +69,46 @@ class Model:
         shown = ("kernel", "shape", "smoothing", "sites", "expected_error")
         return f"Model({', '.join(f'{key}={self._diagnostics[key]!r}' for key in shown)})"
 
-    def _at(self, points: ArrayLike, function: Callable[[Array], Array]) -> Array:
+    def _at(
+        self, points: ArrayLike, function: Callable[[Array], Array], uses_blas: bool = True
+    ) -> Array:
         array, d = real_array(points, "points"), len(self._fitted.frame.centre)
         if d == 1 and (array.ndim < 2 or array.shape[-1] != 1):
             array = array[..., None]
         if array.shape[-1:] != (d,):
             raise InputError(f"the points have shape {array.shape}", f"Give them as (m, {d}).")
         flat = array.reshape(-1, d)
-        finite = np.isfinite(flat).all(axis=1)
-        with np.errstate(all="ignore"), blas_threads_for(self._fitted.surface.partition.ends[1]):
-            found = function(flat[finite])
-        result = np.full((len(flat), *found.shape[1:]), np.nan)
-        result[finite] = found
-        return result.reshape((*array.shape[:-1], *found.shape[1:]))
+        limits = uses_blas or len(flat) > _FEW_POINTS
+        threads = (
+            blas_threads_for(self._fitted.surface.partition.largest) if limits else nullcontext()
+        )
+        with np.errstate(all="ignore"), threads:
+            if math.isfinite(flat.sum()):
+                result = function(flat)
+            else:
+                found = function(flat[finite := np.isfinite(flat).all(axis=1)])
+                result = np.full((len(flat), *found.shape[1:]), np.nan)
+                result[finite] = found
+        return result.reshape((*array.shape[:-1], *result.shape[1:]))
 
 
 def load(path: str | os.PathLike[str]) -> Model:
-    """A model that `Model.save` or `rbf fit` wrote. A damaged file raises `ValueError`."""
+    """Read a model that `Model.save` or `rbf fit` wrote, in this or any earlier release.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The .npz file. A damaged one raises `ValueError`.
+
+    Returns
+    -------
+    Model
+
+    Examples
+    --------
+    >>> import rbfcli
+    >>> rbfcli.fit(range(8), range(8), kernel="linear").save("line.npz")
+    >>> print(rbfcli.load("line.npz")(2.5).round(6))
+    2.5
+    """
     return Model(*read_model(Path(path)))

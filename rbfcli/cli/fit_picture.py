@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from rbfcli.api import Model
+from rbfcli.api.model import Model
 from rbfcli.data.results import Table, format_cell
 from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.fit.model import Report
@@ -57,7 +57,7 @@ def _curves(report: Report, spread: float, criterion: str) -> Table:
     """Each kernel's better curve. Kernels without a shape become level lines."""
     rows, seen = [], set()
     for candidate in report.candidates:
-        if (name := candidate.method.kernel) not in seen:
+        if (name := candidate.choice.kernel) not in seen:
             seen.add(name)
             for epsilon, score in candidate.curve.items():
                 level = score if criterion == "mle" else spread * np.exp(score / 2)

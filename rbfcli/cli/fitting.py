@@ -19,7 +19,7 @@ from rbfcli.data.tables import (
     numeric_columns,
     read_sheet,
 )
-from rbfcli.engine.fit.model import Options
+from rbfcli.engine.fit.model import FitOptions
 from rbfcli.errors import InputError, Place
 
 _SHOWN = 8  # rows of the ranking
@@ -46,7 +46,7 @@ def _read(source: Source, value: str | None) -> Columns:
 
 
 def fit(source: Source, value: str | None, out: Path, picture: bool, fixed: dict[str, Any]) -> None:
-    checked_options(options := Options(**fixed))
+    checked_options(options := FitOptions(**fixed))
     drawing = out.with_suffix(".png") if out.name else out
     for path in (out, drawing)[: 1 + picture]:
         require_output(path, source.file)

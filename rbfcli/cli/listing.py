@@ -24,8 +24,11 @@ Listing = tuple[list[str], list[list[Any]]]
 def _kernels() -> Listing:
     rows: list[list[Any]] = []
     for name, family in FAMILIES.items():
-        degree = "follows beta" if family.parameter == "beta" else Kernel(family).default_degree
-        note = "; p = 2 up to 3-D, then floor(d/2) + 1" * family.compact
+        degree = (
+            "follows its parameter" if callable(family.order) else Kernel(family).default_degree
+        )
+        powers = [family.from_dimension(d) for d in range(1, 7)] if family.from_dimension else []
+        note = f"; p = {', '.join(map(str, powers))}, … in 1-D, 2-D, …" if powers else ""
         rows.append([name, family.formula + note, degree])
     return ["name", "of r = shape * distance", "default degree"], rows
 
@@ -35,15 +38,11 @@ def _functions() -> Listing:
     return ["name", "domain", "formula"], rows
 
 
-def _summary(text: str | None) -> str:
-    return (text or "").partition("\n")[0]
-
-
 TOPICS: dict[str, Callable[[], Listing]] = {
     "kernels": _kernels,
     "rules": lambda: (
         ["name", "chooses the shape by", "options"],
-        [[name, rule.summary, ", ".join(rule.options)] for name, rule in RULES.items()],
+        [[name, rule.summary, ", ".join(rule.option_names)] for name, rule in RULES.items()],
     ),
     "distributions": lambda: (
         ["name", "parameters"],
@@ -52,7 +51,7 @@ TOPICS: dict[str, Callable[[], Listing]] = {
     ),
     "solvers": lambda: (
         ["name", "method", "options"],
-        [[n, _summary(m.solve.__doc__), ", ".join(m.options)] for n, m in METHODS.items()],
+        [[n, m.summary, ", ".join(o.name for o in m.options)] for n, m in sorted(METHODS.items())],
     ),
     "metrics": lambda: (["name", "meaning"], [[name, m.summary] for name, m in METRICS.items()]),
     "kinds": lambda: (["name", "writes"], [[name, s.summary] for name, s in STUDIES.items()]),

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from rbfcli.api import load
+from rbfcli.api.model import load
 from rbfcli.cli.options import Source
 from rbfcli.cli.running import require_output
 from rbfcli.cli.terminal import count, say

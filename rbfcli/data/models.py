@@ -10,40 +10,54 @@ from rbfcli.engine.archive import pack, unpack
 from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.errors import EngineError
 from rbfcli.engine.fit.frame import Frame
-from rbfcli.engine.fit.model import Fitted
+from rbfcli.engine.fit.model import FittedSurface
 from rbfcli.engine.fit.partition import Partition
-from rbfcli.engine.fit.surface import Method, Surface
+from rbfcli.engine.fit.surface import KernelChoice, Surface
 from rbfcli.errors import InputError, Place
 
-FORMAT = 1
+FORMAT = 2  # adds `values`, for a kernel too flat for doubles; other models are still written as 1
 _FRAME = ("centre", "scales", "axes")
 _PARTITION = ("splits", "zones", "members", "ends")
 _SURFACE = ("weights", "tails", "smoothings")
 _NUMBERS = ("offset", "spread", "calibration")
 
 
-def model_bytes(fitted: Fitted, diagnostics: dict[str, Any]) -> bytes:
+def model_bytes(fitted: FittedSurface, diagnostics: dict[str, Any]) -> bytes:
     surface = fitted.surface
     owners = {_FRAME: fitted.frame, _PARTITION: surface.partition, _SURFACE: surface}
     arrays = {name: getattr(owner, name) for names, owner in owners.items() for name in names}
-    about = {"method": surface.method._asdict(), "diagnostics": diagnostics}
+    about = {"method": surface.choice._asdict(), "diagnostics": diagnostics}
     about |= {name: getattr(fitted, name) for name in _NUMBERS}
-    return pack("model", FORMAT, about, arrays | {"sites": surface.sites, "hull": fitted.hull})
+    arrays |= {"sites": surface.sites, "hull": fitted.hull}
+    if surface.values is None:
+        return pack("model", 1, about, arrays)
+    return pack("model", FORMAT, about, arrays | {"values": surface.values})
 
 
-def _build(about: dict[str, Any], arrays: dict[str, Array]) -> tuple[Fitted, dict[str, Any]]:
+def _build(about: dict[str, Any], arrays: dict[str, Array]) -> tuple[FittedSurface, dict[str, Any]]:
     frame, partition, parts = (
         [arrays[n] for n in names] for names in (_FRAME, _PARTITION, _SURFACE)
     )
-    surface = Surface(Method(**about["method"]), arrays["sites"], Partition(*partition), *parts)
-    fitted = Fitted(Frame(*frame), surface, arrays["hull"], *(float(about[n]) for n in _NUMBERS))
+    (weights, tails, smoothings), choice = parts, KernelChoice(**about["method"])
+    surface = Surface(
+        choice,
+        arrays["sites"],
+        Partition(*partition),
+        weights,
+        tails,
+        smoothings,
+        arrays.get("values"),
+    )
+    fitted = FittedSurface(
+        Frame(*frame), surface, arrays["hull"], *(float(about[n]) for n in _NUMBERS)
+    )
     _require_consistent(fitted, arrays)
     if len(about["diagnostics"]["inputs"]) != len(fitted.frame.centre):
         raise ValueError("the names do not match the inputs")
     return fitted, about["diagnostics"]
 
 
-def _require_consistent(fitted: Fitted, arrays: dict[str, Array]) -> None:
+def _require_consistent(fitted: FittedSurface, arrays: dict[str, Array]) -> None:
     """Compiled loops do not check their indices, so a file that was edited must not reach them."""
     surface, partition = fitted.surface, fitted.surface.partition
     (d, rank), patches, children = fitted.frame.axes.shape, len(partition), partition.splits[:, 1:]
@@ -62,12 +76,15 @@ def _require_consistent(fitted: Fitted, arrays: dict[str, Array]) -> None:
         (np.diff(partition.ends) > 0).all() and partition.ends[0] == 0,
         0 <= partition.members.min() <= partition.members.max() < len(surface.sites),
     ]
-    basis, coefficients = surface.patch(0)
-    if not all(sound) or len(coefficients) != len(basis.centres) + len(basis.tail or ()):
+    if surface.values is not None:
+        sound.append(surface.values.shape == members and patches == 1)
+    if not all(sound) or surface.tails.shape[1] < len(
+        surface.choice.space(surface.sites[partition.sites_of(0)]).tail or ()
+    ):
         raise ValueError("the arrays do not fit each other")
 
 
-def read_model(path: Path) -> tuple[Fitted, dict[str, Any]]:
+def read_model(path: Path) -> tuple[FittedSurface, dict[str, Any]]:
     try:
         return unpack(read_bytes(path), "model", FORMAT, _build, "`rbf fit` writes one.")
     except EngineError as error:

@@ -1,1 +1,5 @@
-"""The numerics: arrays in, arrays out. Imports nothing else of the package."""
+"""The numerics: arrays in, arrays out."""
+
+from rbfcli.engine import kernel_families
+
+__all__ = ["kernel_families"]  # importing it registers them

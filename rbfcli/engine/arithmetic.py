@@ -5,6 +5,7 @@ balls, but only midpoints count here: the radii of an ill-conditioned solve say 
 """
 
 import math
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -19,6 +20,13 @@ Array = NDArray[Any]
 Real = Any  # a float or an arb
 
 ROUNDOFF = 2.0**-53
+_ONE_PRECISION = threading.RLock()
+_holders: list[int] = []  # the thread that holds it, once for each time
+
+
+def holds_precision() -> bool:
+    """Whether this thread has set the precision, and so must not wait for one that needs it."""
+    return threading.get_ident() in _holders
 
 
 def is_precise(values: Any) -> bool:
@@ -116,14 +124,21 @@ class Arithmetic:
 
     @contextmanager
     def active(self) -> Iterator[None]:
-        """Let high-precision operations keep this many digits. The setting is process-wide."""
-        before = ctx.prec
-        if self.digits is not None:
-            ctx.dps = self.digits
-        try:
+        """Let high-precision operations keep this many digits.
+
+        FLINT has one precision for the whole process, so other threads wait meanwhile.
+        """
+        if self.digits is None:
             yield
-        finally:
-            ctx.prec = before
+            return
+        with _ONE_PRECISION:
+            before, ctx.dps = ctx.prec, self.digits
+            _holders.append(threading.get_ident())
+            try:
+                yield
+            finally:
+                ctx.prec = before
+                _holders.pop()
 
     def number(self, typed: float | str) -> Real:
         """A number as it was typed: 0.1 is one tenth, not the nearest double."""

@@ -1,12 +1,13 @@
 """The trial space: kernel translates with their shapes, a polynomial tail, and smoothing."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import Array, Real, is_precise, midpoints, product, promote, to_double
+from rbfcli.engine.arithmetic import Array, Real, midpoints, product, promote, to_double
+from rbfcli.engine.compiled import is_worth_compiling
 from rbfcli.engine.kernels import Kernel
 from rbfcli.engine.polynomials import Tail
 
@@ -31,19 +32,24 @@ class Shape:
 
 
 @dataclass(frozen=True)
-class Basis:
-    """s(x) = Σⱼ cⱼ·φ(rⱼ(x)) + p(x), in the precision of `centres`."""
+class Space:
+    """A kernel on some centres, with a polynomial tail and smoothing: all but the shape."""
 
     kernel: Kernel
-    centres: Array  # (n, d)
-    shape: Shape
+    centres: Array  # (n, d); their precision is that of all work in the space
     degree: int = -1
-    smoothing: Real = 0.0
+    smoothing: Real | Array = 0.0  # one number, or one for each centre
     lifted: bool = False  # the last coordinate is a function of the others
 
     @property
     def precise(self) -> bool:
-        return is_precise(self.centres)
+        return self.centres.dtype.hasobject
+
+    @property
+    def smooths(self) -> bool:
+        return bool(
+            self.smoothing.any() if isinstance(self.smoothing, np.ndarray) else self.smoothing != 0
+        )
 
     @cached_property
     def tail(self) -> Tail | None:
@@ -52,26 +58,17 @@ class Basis:
         tail = Tail.on(self.centres, self.degree)
         return tail.independent(self.centres) if self.lifted else tail
 
+    def with_shape(self, shape: Shape) -> "Basis":
+        return Basis(self.kernel, self.centres, shape, self.degree, self.smoothing, self.lifted)
+
     def with_epsilon(self, epsilon: float) -> "Basis":
-        """The same space with one shape for all centres and axes."""
-        return replace(self, shape=Shape.constant(epsilon))
+        """With one shape for all centres and axes."""
+        return self.with_shape(Shape.constant(epsilon))
 
-    def promoted(self) -> "Basis":
-        """The very same space, to be worked on in high precision."""
-        return replace(self, centres=promote(self.centres))
-
-    def moved(self, shifts: Array) -> "Basis":
-        """With the centres shifted by (n, d), and with the same polynomials in the tail."""
-        basis = replace(self, centres=self.centres + shifts)
-        basis.__dict__["tail"] = self.tail
-        return basis
-
-    def rounded(self) -> "Basis":
-        """The nearest space in double precision."""
-        kernel = replace(self.kernel, parameter=float(self.kernel.parameter))
-        shape = replace(self.shape, scales=to_double(self.shape.scales))
-        centres, smoothing = to_double(self.centres), float(self.smoothing)
-        return replace(self, kernel=kernel, centres=centres, shape=shape, smoothing=smoothing)
+    def among(self, centres: Array) -> Self:
+        """On only the centres with these indices. A shape for each centre is not carried over."""
+        smoothing = self.smoothing[centres] if np.ndim(self.smoothing) else self.smoothing
+        return replace(self, centres=self.centres[centres], smoothing=smoothing)
 
     def relative_slope(self, epsilon: Any, extent: Any) -> Any:
         """A bound on the slope of any basis function over its largest value, in a box that wide.
@@ -81,10 +78,48 @@ class Basis:
         power = max(2 * self.kernel.order + 1, 2 * max(self.degree, 0) ** 2) / extent
         return power if self.kernel.family.scale_free else power + 3 * epsilon
 
+
+@dataclass(frozen=True, init=False)
+class Basis(Space):
+    """A space with its shapes: the functions φ(rⱼ(x)), and the polynomials of the tail."""
+
+    shape: Shape = field(kw_only=True)
+
+    def __init__(
+        self,
+        kernel: Kernel,
+        centres: Array,
+        shape: Shape,
+        degree: int = -1,
+        smoothing: Real | Array = 0.0,
+        lifted: bool = False,
+    ) -> None:
+        super().__init__(kernel, centres, degree, smoothing, lifted)
+        object.__setattr__(self, "shape", shape)
+
+    def promoted(self) -> "Basis":
+        """The very same basis, to be worked on in high precision."""
+        return replace(self, centres=promote(self.centres))
+
+    def moved(self, shifts: Array) -> "Basis":
+        """With the centres shifted by (n, d), and with the same polynomials in the tail."""
+        basis = replace(self, centres=self.centres + shifts)
+        basis.__dict__["tail"] = self.tail
+        return basis
+
+    def rounded(self) -> "Basis":
+        """The nearest basis in double precision."""
+        kernel = replace(self.kernel, parameter=float(self.kernel.parameter))
+        shape = replace(self.shape, scales=to_double(self.shape.scales))
+        centres, smoothing = to_double(self.centres), to_double(self.smoothing)[()]
+        return replace(self, kernel=kernel, centres=centres, shape=shape, smoothing=smoothing)
+
     def translates(self, points: Array) -> Array:
         """φ(rⱼ(xᵢ)), as (m, n), at points (m, d)."""
         if self.precise:
             return self._precise_translates(points)
+        if self._is_small(points):
+            return self._plain_translates(points)
         from rbfcli.engine.compiled import dense  # importing Numba is slow; planning avoids it
 
         return dense.kernel_matrix(self.kernel, points, self.centres, self._maps)
@@ -98,7 +133,7 @@ class Basis:
                 matrix[i, i:] = matrix[i:, i] = midpoints(row[0])
         else:
             matrix = midpoints(self.translates(self.centres))
-        if self.smoothing != 0:
+        if self.smooths:
             np.fill_diagonal(
                 matrix, midpoints(matrix.diagonal() + self.kernel.sign * self.smoothing)
             )
@@ -111,6 +146,8 @@ class Basis:
             values = np.empty((len(points), coefficients.shape[1]), dtype=object)
             for rows in blocks(len(points), n):
                 values[rows] = product(self.translates(points[rows]), coefficients[:n])
+        elif self._is_small(points):
+            values = self._plain_translates(points) @ coefficients[:n]
         else:
             from rbfcli.engine.compiled import dense
 
@@ -118,9 +155,25 @@ class Basis:
                 self.kernel, points, self.centres, self._maps, coefficients[:n], self.shape.shared
             )
         if self.tail is not None:
-            for rows in blocks(len(points), len(self.tail)):
-                values[rows] += product(self.tail(points[rows]), coefficients[n:])
-        return midpoints(values)
+            self.tail.add_to(values, coefficients[n:], points)
+        return midpoints(values) if self.precise else values
+
+    def _is_small(self, points: Array) -> bool:
+        return self.shape.rotations is None and not is_worth_compiling(
+            len(points) * len(self.centres)
+        )
+
+    def _plain_translates(self, points: Array) -> Array:
+        """In NumPy alone, for shapes without rotations."""
+        by_axis, scales = self._by_axis
+        offsets = points[:, :, None] - by_axis
+        offsets *= scales
+        offsets *= offsets
+        return self.kernel.of_squared(np.add.reduce(offsets, axis=1))
+
+    @cached_property
+    def _by_axis(self) -> tuple[Array, Array]:
+        return np.ascontiguousarray(self.centres.T), self._maps[:, 0]
 
     @cached_property
     def _maps(self) -> Array:

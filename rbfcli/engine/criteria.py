@@ -1,5 +1,6 @@
 """Predictors of the error, from section 2.1 of Mongillo's paper, also with a tail."""
 
+from contextlib import AbstractContextManager
 from functools import cached_property
 
 import numpy as np
@@ -47,7 +48,10 @@ def pseudoinverse_diagonal(basis: Basis) -> Array:
 
 
 class Criteria:
-    """The three criteria of values (n,), each computed on demand from one factorisation."""
+    """The three criteria of values (n,) or (n, k), each computed on demand from one factorisation.
+
+    Over several columns LOOCV and GCV are summed, and MLE is averaged.
+    """
 
     def __init__(
         self,
@@ -59,31 +63,42 @@ class Criteria:
         """A factorisation in more digits than the values have takes them from their originals."""
         if originals and factor.basis.precise:
             values = originals.values(factor.digits, ALL)
-        self._factor, self._values, self._pseudoinverse = factor, values, pseudoinverse
+        self._factor, self._pseudoinverse = factor, pseudoinverse
+        self._values = values.reshape(len(values), -1)
 
     @cached_property
     def _coefficients(self) -> Array:
-        return self._factor.solve(self._values[:, None])[: len(self._values), 0]
+        return self._factor.solve(self._values)[: len(self._values)]
 
     @cached_property
-    def _diagonal(self) -> Array:
+    def inverse_diagonal(self) -> Array:
+        """K⁻¹ᵢᵢ (n, 1). But for its sign, it is 1 over a leave-one-out error's variance."""
         if self._pseudoinverse:
-            return pseudoinverse_diagonal(self._factor.basis.rounded())
-        return self._factor.inverse_diagonal()
+            return pseudoinverse_diagonal(self._factor.basis.rounded())[:, None]
+        return self._factor.inverse_diagonal()[:, None]
 
     def leave_one_out_errors(self) -> Array:
-        """cᵢ/K⁻¹ᵢᵢ (n,): each value less its prediction from the others."""
-        diagonal = self._diagonal
-        with np.errstate(all="ignore"):
+        """cᵢ/K⁻¹ᵢᵢ (n, k): each value less its prediction from the others."""
+        diagonal = self.inverse_diagonal
+        with np.errstate(all="ignore"), self._precision():
             return midpoints(self._coefficients / diagonal)
+
+    def _precision(self) -> AbstractContextManager[None]:
+        return Arithmetic(self._factor.digits if self._factor.basis.precise else None).active()
 
     def __getitem__(self, name: str) -> Real:
         factor = self._factor
-        digits = factor.digits if factor.basis.precise else None
-        with np.errstate(all="ignore"), Arithmetic(digits).active():
+        with np.errstate(all="ignore"), self._precision():
             if name == "mle":
                 freedom = len(self._values) - len(factor.basis.tail or ())
-                energy = np.sum(self._coefficients * self._values)
-                return midpoints(mle(energy, factor.log_determinant(), freedom))
-            diagonal = self._diagonal  # first: in high precision, the inverse then serves both
-            return midpoints({"loocv": loocv, "gcv": gcv}[name](self._coefficients, diagonal))
+                energies = np.sum(self._coefficients * self._values, axis=0)
+                used = (
+                    energies[energies != 0] if (energies != 0).any() else energies
+                )  # 0 says nothing
+                return midpoints(np.sum(mle(used, factor.log_determinant(), freedom)) / len(used))
+            diagonal = (
+                self.inverse_diagonal
+            )  # first: in high precision, the inverse then serves both
+            return midpoints(
+                np.sum({"loocv": loocv, "gcv": gcv}[name](self._coefficients, diagonal))
+            )

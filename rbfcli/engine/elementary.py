@@ -4,6 +4,7 @@ Each runs on arrays of doubles and on high-precision arrays, and all but the Mat
 on double-doubles. `compiled.vector_math` gives each a further form for compiled loops.
 """
 
+import math
 from typing import Any
 
 import numpy as np
@@ -34,7 +35,7 @@ def log0(x: Any) -> Any:
     """log x for x > 0, and 0 at 0, where a power of x always multiplies it."""
     if isinstance(x, DoubleDouble):
         return x.where(x.high != 0, 1.0).log()
-    return np.log(np.where(x == 0, x + 1, x))
+    return np.log(np.where(x == 0, x + 1, x) if is_precise(x) else x + (x == 0))
 
 
 def cutoff(r: Any, power: Any) -> Any:
@@ -56,23 +57,29 @@ def matern(nu: Any, r: Any) -> Any:
     return np.where(flat, 1.0, 2 ** (1 - nu) / special.gamma(nu) * safe**nu * special.kv(nu, safe))
 
 
-def matern_slope(nu: Any, r: Any) -> Any:
-    """−2^(1−ν)/Γ(ν) · r^(ν−1) · K_(ν−1)(r), the derivative over r. For ν ≤ 1, r must not be 0."""
-    if nu > 1:
-        return matern(nu - 1, r) / (2 - 2 * nu)
-    if is_precise(r):  # by the recurrence of K_ν
-        return (matern(nu, r) - matern(nu + 1, r)) / (r * r) * (2 * nu)
-    return -(2 ** (1 - nu)) / special.gamma(nu) * r ** (nu - 1) * special.kv(nu - 1, r)
+def matern_derived(nu: Any, times: int, r: Any) -> Any:
+    """(1/r)·d/dr of `matern`, taken some times: ±2^(1−ν)/Γ(ν) · r^(ν−times) · K_(ν−times)(r).
+
+    Unless ν > times, r must not be 0.
+    """
+    if is_precise(r):
+        nu = arb(nu)
+    if nu > times:
+        return matern(nu - times, r) / math.prod(2 * j - 2 * nu for j in range(1, times + 1))
+    if is_precise(r):
+        return each(lambda x: (-1) ** times * _precise_matern(nu, x.mid(), times), r)
+    size = (-1) ** times * 2 ** (1 - nu) / special.gamma(nu)
+    return size * r ** (nu - times) * special.kv(nu - times, r)
 
 
-def _precise_matern(nu: Any, r: Any) -> Any:
+def _precise_matern(nu: Any, r: Any, lowered: int = 0) -> Any:
     if r == 0:
         return arb(1)
     # FLINT's series for K_ν cancels; its error radius tells when enough digits were carried.
-    wanted, extra = ctx.prec, 32
+    wanted, extra, nu = ctx.prec, 32, nu.mid()
     while True:
         with ctx.workprec(wanted + extra):
-            value = 2 ** (1 - nu) / nu.gamma() * r**nu * r.bessel_k(nu)
+            value = 2 ** (1 - nu) / nu.gamma() * r ** (nu - lowered) * r.bessel_k(nu - lowered)
         if value.rel_accuracy_bits() >= wanted:
             return value
         extra *= 4

@@ -24,9 +24,10 @@ from rbfcli.engine.arithmetic import (
     to_flint,
 )
 from rbfcli.engine.basis import Basis
-from rbfcli.engine.derivatives import GRADIENT, apply_operator
+from rbfcli.engine.derivatives import apply_operators
 from rbfcli.engine.factors import Factor, blocked
 from rbfcli.engine.factors.precise import PreciseFactor, determinant
+from rbfcli.engine.operators import gradient
 
 
 class DoubleMatrix:
@@ -189,7 +190,9 @@ def condition_derivative(matrix: KernelMatrix) -> Any:
     basis, digits = matrix.basis, matrix.digits if matrix.basis.precise else None
     with Arithmetic(digits).active():
         offsets = np.moveaxis(basis.centres[:, None] - basis.centres, -1, 0)
-        gradients = apply_operator(replace(basis, degree=-1), basis.centres, GRADIENT)
+        gradients = apply_operators(
+            replace(basis, degree=-1), basis.centres, gradient(len(offsets))
+        )
         change = midpoints((offsets * gradients).sum(axis=0))  # ε·dK/dε
         entries, inverse = matrix.entries, matrix.inverse
         size, inverse_size = norm(entries), norm(inverse)

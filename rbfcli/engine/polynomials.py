@@ -2,15 +2,17 @@
 
 import math
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from itertools import combinations_with_replacement
 
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from rbfcli.engine.arithmetic import Array, midpoints, to_double
+from rbfcli.engine.arithmetic import Array, midpoints, product, to_double
 from rbfcli.engine.errors import EngineError
 from rbfcli.engine.nodes import centre_and_radius
+
+_BLOCK_ENTRIES = 200_000
 
 
 def tail_size(dimension: int, degree: int) -> int:
@@ -49,23 +51,44 @@ class Tail:
                 kept.append(column)
         return Tail(self.powers[kept], self.centre, self.radius)
 
+    @cached_property
+    def _is_linear(self) -> bool:
+        """Whether these are 1 alone, or 1 and every coordinate in order."""
+        full = exponents(len(self.centre), int(len(self) > 1))
+        return full is self.powers or np.array_equal(full, self.powers)
+
     def __len__(self) -> int:
         return len(self.powers)
 
-    def __call__(self, points: Array, along: int = 0, times: int = 0) -> Array:
-        """Values (k, m) at points (k, d), differentiated some times along one axis."""
+    def __call__(self, points: Array, axes: tuple[int, ...] = ()) -> Array:
+        """Values (k, m) at points (k, d), differentiated once along each of some axes."""
         scaled = (points - self.centre) / self.radius
+        if self._is_linear and not axes:
+            return np.concatenate([scaled[:, :1] * 0 + 1, scaled], axis=1)[:, : len(self)]
         table = [scaled * 0 + 1, scaled]
         for _ in range(1, self.powers.max(initial=0)):
             table.append(midpoints(2 * scaled * table[-1] - table[-2]))
         by_degree = np.stack(table, axis=-1)
-        for _ in range(times):
+        for along in axes:
             change = np.rint(chebyshev.chebder(np.eye(len(table))))
             by_degree[:, along] = by_degree[:, along, :-1] @ change / self.radius[along]
         values = by_degree[:, 0, self.powers[:, 0]]
         for axis in range(1, points.shape[1]):
             values = values * by_degree[:, axis, self.powers[:, axis]]
         return values
+
+    def add_to(self, values: Array, coefficients: Array, points: Array) -> None:
+        """Add the polynomials with coefficients (m, k), at some points, to values there."""
+        if self._is_linear and not values.dtype.hasobject:
+            values += coefficients[0]
+            if len(coefficients) > 1:
+                values += ((points - self.centre) / self.radius) @ coefficients[1:]
+            return
+        step = max(1, _BLOCK_ENTRIES // len(self))
+        for start in range(0, len(points), step):
+            values[start : start + step] += product(
+                self(points[start : start + step]), coefficients
+            )
 
 
 def require_unisolvent(nodes: Array, degree: int) -> None:

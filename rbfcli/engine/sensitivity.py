@@ -14,9 +14,9 @@ def response(
     value_shifts: Array | float = 0.0,
     point_shifts: Array | float = 0.0,
 ) -> Array:
-    """The change (m,) at the points (m, d), to first order, without a new factorisation.
+    """The change (m, k) at the points (m, d), to first order, without a new factorisation.
 
-    `coefficients` (n + tail, 1) are the interpolant's. Kept on the moved centres they miss the
+    `coefficients` (n + tail, k) are the interpolant's. Kept on the moved centres they miss the
     data by a residual, and interpolating that residual is one step of Newton's method.
     """
     basis, moved = factor.basis, factor.basis.moved(node_shifts)
@@ -25,7 +25,7 @@ def response(
         tail = basis.tail(moved.centres)
         kept[:n] -= tail @ np.linalg.lstsq(tail, kept[:n])[0]
     residual = basis.evaluate(coefficients, basis.centres) - moved.evaluate(kept, moved.centres)
-    residual[:, 0] += value_shifts
+    residual += value_shifts
     correction = factor.solve(residual)
     after = moved.evaluate(kept, points + point_shifts)
-    return (after - basis.evaluate(coefficients - correction, points))[:, 0]
+    return after - basis.evaluate(coefficients - correction, points)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.linalg import eigh
@@ -14,12 +14,19 @@ from rbfcli.engine.basis import Basis
 from rbfcli.engine.errors import EngineError
 from rbfcli.engine.factors.double import Reduced
 
+_LEAST, _MOST = 1e-10, 10  # times the matrix's norm; beyond the latter, only the tail is left
+
+
+class BestSmoothing(NamedTuple):
+    at: float
+    note: str
+
 
 def best_smoothing(
     scores: Callable[[Array], Array], norm: float, least: float
 ) -> tuple[float, float]:
     """The λ with the least score, to 1%, between `least` and 10 times a matrix's norm."""
-    low, high = least * norm, 10 * norm
+    low, high = least * norm, _MOST * norm
     for count in (round(4 * math.log10(high / low)) + 1, 21, 11):
         grid = np.geomspace(low, high, count)
         found = np.nan_to_num(scores(grid), nan=np.inf, posinf=np.inf)
@@ -43,21 +50,33 @@ class SmoothingPath:
         eigenvalues, vectors = eigh(reduced.core, driver="evd", check_finite=False)
         self._eigenvalues = np.maximum(eigenvalues, 0.0)[:, None]
         vectors = reduced.lift(vectors)
-        self._components = (to_double(values) @ vectors)[:, None]
+        columns = to_double(values).reshape(len(values), -1).T
+        used = columns[columns.any(axis=1)] if columns.any() else columns[:1]
+        self._components = (used @ vectors)[:, :, None]
         self._vectors = vectors[counted]
         self._squares = self._vectors**2
 
     def scores(self, criterion: str, smoothings: Array) -> Array:
         """The criterion (k,) at each λ (k,)."""
         shifted = self._eigenvalues + smoothings
-        weights = self._components / shifted
+        weights = self._components / shifted  # (columns, n, k)
         with np.errstate(all="ignore"):
             if criterion == "mle":
-                energy = (weights * self._components).sum(axis=0)
-                return criteria.mle(energy, np.log(shifted).sum(axis=0), len(shifted))
+                energy = (weights * self._components).sum(axis=1)
+                return criteria.mle(energy, np.log(shifted).sum(axis=0), len(shifted)).mean(axis=0)
             formula = criteria.loocv if criterion == "loocv" else criteria.gcv
-            return formula(self._vectors @ weights, self._squares @ (1 / shifted))
+            diagonal = self._squares @ (1 / shifted)
+            return np.sum([formula(self._vectors @ own, diagonal) for own in weights], axis=0)
 
     def best(self, criterion: str) -> tuple[float, float]:
         """The best λ that keeps the system well-conditioned, and its criterion."""
-        return best_smoothing(lambda grid: self.scores(criterion, grid), self.norm, 1e-10)
+        return best_smoothing(lambda grid: self.scores(criterion, grid), self.norm, _LEAST)
+
+    def search(self, criterion: str) -> BestSmoothing:
+        """The best λ, with a note if it lies at an end of the search."""
+        found, note = self.best(criterion)[0], ""
+        if found < 1.05 * _LEAST * self.norm:
+            note = "the best smoothing is the least that is stable; the values may need none"
+        elif found > 0.95 * _MOST * self.norm:
+            note = "the best smoothing is the largest tried; the values look like noise alone"
+        return BestSmoothing(found, note)

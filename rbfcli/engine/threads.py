@@ -8,6 +8,7 @@ from contextlib import AbstractContextManager, contextmanager
 from functools import cache
 from typing import Any
 
+from rbfcli.engine.arithmetic import holds_precision
 from rbfcli.engine.resources import granted_cpus
 
 _WORK_PER_THREAD = 200_000  # kernel values; below this, waking a thread costs more than it saves
@@ -83,7 +84,7 @@ def _pool(threads: int, process: int) -> ThreadPoolExecutor:
 def for_rows(task: Callable[[slice], object], rows: int, work_per_row: float) -> None:
     """Call `task` on slices that cover range(rows), in threads if there is enough work."""
     parts = int(rows * work_per_row // _WORK_PER_THREAD)
-    if parts < 2 or (threads := thread_count()) == 1:
+    if parts < 2 or (threads := thread_count()) == 1 or holds_precision():
         task(slice(0, rows))
         return
     step = -(-rows // min(parts, 4 * threads))

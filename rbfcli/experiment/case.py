@@ -6,7 +6,7 @@ from pydantic import Field, PlainValidator, SerializeAsAny, StrictBool, model_va
 
 from rbfcli.engine.arithmetic import Arithmetic
 from rbfcli.errors import SettingError
-from rbfcli.experiment.local import EquationSpec, Stencil, TrainingSpec
+from rbfcli.experiment.equation_spec import EquationSpec
 from rbfcli.experiment.methods import Kernel, KernelSpec, Scale, Solver, SolverSpec
 from rbfcli.experiment.model import (
     AutoScalar,
@@ -23,6 +23,8 @@ from rbfcli.experiment.model import (
 )
 from rbfcli.experiment.shapes import Shape
 from rbfcli.experiment.sources import DataSpec, Domain, Nodes
+from rbfcli.experiment.stencil_spec import Stencil
+from rbfcli.experiment.training_spec import TrainingSpec
 
 MAX_DIMENSION = 100
 
@@ -162,13 +164,9 @@ class Case(Model):
             raise SettingError("kind", "there is no equation", f"Add one, like {example}.")
         if self.kind not in ("pde", "field"):
             raise SettingError("equation", "this is for `kind: pde`", "Add that.")
-        others = (
-            "function",
-            "data",
-            "noise",
-            "scale",
-            *["precision"] * (self.precision != "double"),
-        )
+        others = ["function", "data", "noise", "scale"]
+        if self.precision != "double":
+            others.append("precision")
         self._refuse("does not apply to an equation", "Remove it.", *others)
 
     def _refuse(self, cause: str, remedy: str, *names: str) -> None:

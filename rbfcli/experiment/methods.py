@@ -2,94 +2,70 @@
 
 from typing import Annotated, Any, Self
 
-from pydantic import Field, StrictBool, model_validator
+from pydantic import model_validator
 
-from rbfcli.engine.factors import MAX_COST
+from rbfcli.engine import solvers
 from rbfcli.engine.kernels import FAMILIES
+from rbfcli.engine.options import Option
 from rbfcli.engine.solvers import METHODS
 from rbfcli.errors import SettingError
 from rbfcli.experiment.model import (
-    AutoScalar,
-    Count,
     Function,
     Model,
-    Positive,
     Scalar,
     shorthand,
     word_from,
 )
+from rbfcli.experiment.option_fields import with_options
 
 KernelName = Annotated[str, word_from("kernel", FAMILIES)]
 MethodName = Annotated[str, word_from("solver", METHODS)]
 
 
-class KernelSpec(Model):
-    """A kernel and its parameter."""
-
+class _NamedKernel(Model):
     name: KernelName
     """One of those that `rbf list kernels` shows."""
-    nu: Scalar | None = None
-    """The smoothness ν of `matern`, at most 25."""
-    beta: Scalar | None = None
-    """The exponent β of `generalized_multiquadric`."""
 
     @model_validator(mode="after")
     def _parameter_fits(self) -> Self:
-        needed = FAMILIES[self.name].parameter
-        self.refuse_others(self.name, [needed] if needed else [], "name")
-        if needed and getattr(self, needed) is None:
-            example = f"{{name: {self.name}, {needed}: 1.5}}"
-            raise SettingError((), f"{self.name} needs `{needed}`", f"Write it like {example}.")
+        needed = [parameter.name] if (parameter := FAMILIES[self.name].parameter) else []
+        self.refuse_others(self.name, needed, "name")
+        if needed and self.parameter is None:
+            example = f"{{name: {self.name}, {needed[0]}: 1.5}}"
+            raise SettingError((), f"{self.name} needs `{needed[0]}`", f"Write it like {example}.")
         return self
 
-
-class AlphaSpec(Model):
-    """The global scale α of the Gaussian's expansion."""
-
-    value: Scalar | None = None
-    """α itself. A bare number means the same."""
-    orthogonal: Annotated[Count, Field(le=500)] | None = None
-    """The least α that keeps this many eigenfunctions orthonormal on the nodes' box, to 1%."""
-
-    @model_validator(mode="after")
-    def _at_most_one(self) -> Self:
-        if self.model_fields_set:
-            self.one_of("value", "orthogonal")
-        return self
+    @property
+    def parameter(self) -> float | str | None:
+        """The kernel's parameter as it was typed, under whatever name."""
+        declared = FAMILIES[self.name].parameter
+        return getattr(self, declared.name) if declared else None
 
 
-def _alpha(value: Any) -> Any:
-    words = {"auto": {}, "orthogonal": {"orthogonal": 25}}
-    return (
-        words[value.lower()]
-        if isinstance(value, str) and value.lower() in words
-        else {"value": value}
-    )
+_PARAMETERS = [
+    Option(family.parameter.name, "real", family.parameter.summary)
+    for family in FAMILIES.values()
+    if family.parameter
+]
 
 
-class SolverSpec(Model):
-    """How the interpolant is computed."""
+class KernelSpec(with_options(_NamedKernel, _PARAMETERS)):  # type: ignore[misc]
+    """A kernel and its parameter."""
 
+
+class _NamedSolver(Model):
     method: MethodName = "auto"
     """One of those that `rbf list solvers` shows. A bare name means the same."""
-    tolerance: Scalar | None = None
-    """`svd` drops singular values below this share of the largest. Default 1e-14 in double. `qr`
-    ends its expansion where the eigenvalues have fallen by this factor. Default 1e-16."""
-    alpha: Annotated[AlphaSpec, shorthand(_alpha, AlphaSpec | Scalar)] = AlphaSpec()
-    """For `qr` and `qr_regression`: a number, `orthogonal`, or `auto` (the default)."""
-    terms: AutoScalar = "auto"
-    """How many functions `qr_regression` or `polynomial` fits. Default: chosen from the data; n."""
-    leading_degree: Scalar | None = None
-    """`qr` counts that fall from this degree, if it is above that of its last leading term."""
-    monomials: StrictBool = False
-    """`polynomial` uses powers of the standardised x, as the unstable `polyfit` does."""
-    max_cost: Positive = MAX_COST
-    """Limit on digits·n·(n² + 200·m) when `auto` adds digits, for m evaluation points."""
 
     @model_validator(mode="after")
     def _options_fit(self) -> Self:
-        self.refuse_others(f"the solver {self.method}", METHODS[self.method].options, "method")
+        names = [option.name for option in METHODS[self.method].options]
+        self.refuse_others(f"the solver {self.method}", names, "method")
         return self
+
+
+class SolverSpec(with_options(_NamedSolver, solvers.Solver.declared.values())):  # type: ignore[misc]
+    """How the interpolant is computed."""
 
 
 Kernel = Annotated[KernelSpec, shorthand(lambda name: {"name": name}, KernelSpec | KernelName)]

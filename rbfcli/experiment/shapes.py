@@ -1,34 +1,31 @@
 """The settings of the shape parameter."""
 
-import math
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, StrictBool, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from rbfcli.engine.errors import EngineError
 from rbfcli.engine.formula import parse
-from rbfcli.engine.measures import MEASURES
 from rbfcli.engine.shapes import RULES
 from rbfcli.engine.shapes.distributions import LAWS
+from rbfcli.engine.shapes.rules import Options
 from rbfcli.errors import SettingError
-from rbfcli.experiment.local import Band, Weights
 from rbfcli.experiment.model import (
     ANY_CASE,
     Function,
     Model,
-    Number,
     Scalar,
     Scalars,
     shorthand,
     word_from,
 )
+from rbfcli.experiment.option_fields import with_options
 
 ARC_LENGTH = "arc_length"
 _SPELLINGS = {name.replace("_", joint): name for name in [*LAWS, ARC_LENGTH] for joint in ("", "-")}
 _SPELLINGS |= dict.fromkeys(["chi2", "chisquare", "chi_square"], "chi_squared")
 
 RuleName = Annotated[str, word_from("shape rule", RULES)]
-MeasureName = Annotated[str, word_from("error measure", MEASURES)]
 LawName = Annotated[
     str,
     word_from("distribution", [*LAWS, ARC_LENGTH]),
@@ -59,9 +56,7 @@ def _number_or_rule(value: Any) -> Any:
     return {"rule" if is_word else "formula": value}
 
 
-class ShapeSpec(Model):
-    """The shape parameter ε: given, chosen by a rule, or drawn at random."""
-
+class _GivenOrRule(Model):
     value: Scalar | None = None
     """One ε for all centres. A bare number means the same."""
     per_axis: tuple[Scalar, ...] | None = None
@@ -74,29 +69,11 @@ class ShapeSpec(Model):
     """Each centre's ε as a formula of its position. A bare formula means the same."""
     rule: RuleName | None = None
     """One of those that `rbf list rules` shows. A bare name means the same."""
-    range: tuple[Scalar, Scalar] | None = None
-    """The only range to search. Without it, a search widens until it brackets a minimum."""
-    candidates: tuple[Scalar, ...] | None = Field(default=None, min_length=1)
-    """Shapes to compare, in place of a search."""
-    stable: StrictBool = False
-    """Stay where Cholesky's factorisation succeeds."""
-    search: Annotated[str, word_from("search", ("scan", "brent"))] = "scan"
-    """`scan` looks for the least of all minima. `brent` takes the one that Brent's method finds
-    on the range, as MATLAB's `fminbnd` does."""
-    norm: Literal[1, 2] = 2
-    """For `loocv`, the norm of the leave-one-out errors."""
-    max_condition: Annotated[Number, Field(gt=0)] | None = None
-    """`rippa` skips shapes with a larger log10 of the condition. Default: 12 on stencils."""
-    tail_entries: StrictBool = False
-    """`rippa` counts the tail's entries of c/diag(A⁻¹) too, for the bordered matrix A."""
-    metric: MeasureName = "rms_error"
-    """The error that `best` minimises."""
-    band: Band | None = None
-    """Where `condition`, or a fallback, puts log10 of the condition. Default [11, 11.5]."""
-    threshold: Annotated[Number, Field(gt=0)] = math.inf
-    """A shape that gives a larger log10 of the condition is replaced by `condition`'s."""
-    weights: Weights | None = None
-    """For `learned`. Default: those shipped, for `inverse_multiquadric` on 10 nodes."""
+
+
+class ShapeSpec(with_options(_GivenOrRule, Options.declared.values())):  # type: ignore[misc]
+    """The shape parameter ε: given, chosen by a rule, or drawn at random."""
+
     random: LawName | None = None
     """`uniform`, `log_uniform`, `log_normal`, `chi_squared`, `gamma` or `arc_length`."""
     axes: Annotated[Literal["isotropic", "per_axis", "rotated"], ANY_CASE] = "isotropic"
@@ -131,7 +108,7 @@ class ShapeSpec(Model):
     def _one_form(self) -> Self:
         form = self.one_of("value", "per_axis", "per_centre", "formula", "rule", "random")
         if self.rule:
-            self.refuse_others(f"the rule {self.rule}", RULES[self.rule].options, form)
+            self.refuse_others(f"the rule {self.rule}", RULES[self.rule].option_names, form)
         elif self.random:
             self._check_law(self.random)
         else:
@@ -163,7 +140,7 @@ class ShapeSpec(Model):
     @property
     def searches(self) -> bool:
         """Whether choosing the shape takes many solves."""
-        return self.rule is not None and RULES[self.rule].needs != "nodes"
+        return self.rule is not None and RULES[self.rule].searches
 
 
 Shape = Annotated[ShapeSpec, shorthand(_number_or_rule, ShapeSpec | float | str)]

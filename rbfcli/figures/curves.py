@@ -60,7 +60,8 @@ def _series(panel: Panel) -> Iterator[Series]:
             if len(firsts) > len(COLOURS):
                 colour = colormaps[COLOUR_MAP](0.92 * hue / (len(firsts) - 1))
             parts = [panel.labels.entry(plot.series, key)]
-            parts += [panel.labels.axis(column)] * (len(columns) > 1)
+            if len(columns) > 1:
+                parts.append(panel.labels.axis(column))
             marker = MARKERS[(dash if len(others) * len(columns) > 1 else hue) % len(MARKERS)]
             label = ", ".join(filter(None, parts))
             yield Series(label, table, column, colour, DASHES[dash % len(DASHES)], marker)

@@ -59,7 +59,9 @@ class Plan:
         """Each table that the cases fill, with its columns and no rows."""
         labels = [*self.swept, "variant", "trial"]
         return {
-            name: Table([*labels, *columns, *["status", "message"] * (name == "table")], [])
+            name: Table(
+                [*labels, *columns, *(["status", "message"] if name == "table" else [])], []
+            )
             for name, columns in self.columns.items()
         }
 

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rbfcli.data.results import format_cell
+from rbfcli.engine.compiled import always_compiled
 from rbfcli.engine.errors import EngineError
 from rbfcli.errors import InputError, SettingError, choices
 from rbfcli.experiment.case import Case
@@ -29,7 +30,7 @@ class Result(NamedTuple):
     status: str
     message: str
     rows: dict[str, list[list[str]]]
-    sound_rows: int = 0  # as in `Job`
+    sound_rows: int = 0  # as in `Findings`
 
     @classmethod
     def failure(cls, cause: str) -> "Result":
@@ -52,8 +53,8 @@ def compute(settings: str, trial: int, files: Mapping[str, Any]) -> Result:
     """Run the case that some JSON describes. Whatever goes wrong becomes a failed result."""
     try:
         job = Job(Case.model_validate_json(settings), trial, files)
-        with np.errstate(all="ignore"), job.case.arithmetic.active():
-            tables = study_of(job.case).run(job)
+        with np.errstate(all="ignore"), job.case.arithmetic.active(), always_compiled():
+            tables, findings = study_of(job.case).run(job)
             rows = {name: [list(map(format_cell, r)) for r in tables[name]] for name in tables}
     except MemoryError:
         return Result.failure("out of memory. Use fewer nodes, or fewer --jobs.")
@@ -61,5 +62,7 @@ def compute(settings: str, trial: int, files: Mapping[str, Any]) -> Result:
         return Result.failure(str(error))
     except Exception as error:
         return Result.failure(f"{type(error).__name__}: {error}")
-    message = "; ".join(dict.fromkeys(filter(None, [*job.warnings, *job.notes])))
-    return Result(ILL_CONDITIONED if job.warnings else OK, message, rows, job.sound_rows)
+    message = "; ".join(dict.fromkeys(filter(None, [*findings.warnings, *findings.notes])))
+    return Result(
+        ILL_CONDITIONED if any(findings.warnings) else OK, message, rows, findings.sound_rows
+    )

@@ -10,23 +10,28 @@ from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.basis import Basis, Shape
 from rbfcli.engine.bounds import has_equal_distances
 from rbfcli.engine.criteria import CRITERIA, Criteria
-from rbfcli.engine.factors import Factor, factorise, sound_factor
+from rbfcli.engine.factors import Factor, factor_with_enough_digits, factorise
 from rbfcli.engine.factors.base import trust_warning
 from rbfcli.engine.matrix import DoubleMatrix, KernelMatrix, matrix_of
 from rbfcli.engine.originals import Originals
-from rbfcli.engine.smoothing import SmoothingPath
-from rbfcli.engine.solvers import METHODS, Solution, solve
+from rbfcli.engine.smoothing import BestSmoothing, SmoothingPath
+from rbfcli.engine.solvers import Solution, solve
 from rbfcli.errors import SettingError
-from rbfcli.studies import last_digits
-from rbfcli.studies.base import Job
-from rbfcli.studies.method import make_solver, plain_basis, require_tail, shape_spec
+from rbfcli.studies.base import Findings, Job
+from rbfcli.studies.last_digits import LastDigits, describe_last_digits, is_from_file
+from rbfcli.studies.method import make_solver, make_space, require_tail, shape_spec
 from rbfcli.studies.numbers import blame
 from rbfcli.studies.problem import get_problem, vouches
 from rbfcli.studies.scale import lifting_of
 from rbfcli.studies.shape import Chosen, ShapeChooser
 
-_FLAT = Shape.constant(1e-100)  # stands for a shape that a rule has yet to choose
+# Before a rule has chosen, a solver is asked whether it could serve the flattest of shapes.
+_FLATTEST = Shape.constant(1e-100)
 _DIGITS_WANTED = 8  # of the matrix's properties and the criteria, where they come cheaply
+_EQUAL_DISTANCES = (
+    "some nodes are equally far from a third, so varying shapes are not guaranteed "
+    "to give an invertible matrix (Theorem 2.2 of Chiu, Ling and McCourt)"
+)
 
 
 class Approximation:
@@ -37,15 +42,15 @@ class Approximation:
         self.problem = get_problem(job)
         self.solver = make_solver(self.case, self.problem.numbers)
         self.lifting = lifting_of(self.problem, self.case.scale)
-        self.plain = plain_basis(self.case, self.problem, self.lifting.nodes)
+        self.space = make_space(self.case, self.problem, self.lifting.nodes)
         self.shape_spec = shape_spec(self.case)
-        self._chooser = ShapeChooser(job, self.problem, self.lifting, self.plain, self.solver)
+        self._chooser = ShapeChooser(job, self.problem, self.lifting, self.space, self.solver)
         self.solve_seconds = 0.0
 
     @property
     def size(self) -> int:
-        """The nodes in one system."""
-        return len(self.plain.centres)
+        """The number of nodes in each linear system that this case solves."""
+        return len(self.space.centres)
 
     def check(self, solves: bool) -> None:
         """Raise `SettingError` for whatever is wrong that shows without solving."""
@@ -56,11 +61,12 @@ class Approximation:
             raise SettingError("smoothing", cause, "Give the smoothing as a number.")
         if solves:
             _ = self.values
-            unknown_smoothing = self.case.smoothing == "auto"
-            basis = replace(self.plain, smoothing=1.0) if unknown_smoothing else self.plain
+            space = (
+                replace(self.space, smoothing=1.0) if self.case.smoothing == "auto" else self.space
+            )
             with blame("solver"):
-                METHODS[self.solver.method].check(replace(basis, shape=shape or _FLAT), self.solver)
-        require_tail(self.case, self.problem, self.plain)
+                self.solver.facts.check(space.with_shape(shape or _FLATTEST), self.solver)
+        require_tail(self.case, self.problem, self.space)
         if self.case.smoothing == "auto" and self.problem.values is None:
             raise SettingError("smoothing", "`auto` needs values", "Add `function` or `data`.")
 
@@ -75,9 +81,7 @@ class Approximation:
     @cached_property
     def points(self) -> Array:
         """The evaluation points, as the basis takes them."""
-        points = self.lifting.points
-        self.job.warn(self.lifting.warning)
-        return points
+        return self.lifting.points
 
     @property
     def known(self) -> Array | None:
@@ -92,31 +96,29 @@ class Approximation:
             raise SettingError("metrics", "there is nothing to measure an error against", remedy)
         return self.known
 
-    def _choose(self) -> Chosen:
+    @cached_property
+    def chosen(self) -> Chosen:
         return self._chooser.choose(self.shape_spec)
 
     @cached_property
-    def chosen(self) -> Chosen:
-        chosen = self._choose()
-        self.job.notes.append(chosen.note)
-        self.job.warn(chosen.warning)
-        return chosen
+    def _smoothing(self) -> BestSmoothing:
+        rule, basis = self.shape_spec.used_rule or "", self.space.with_shape(self.chosen.shape)
+        return SmoothingPath(basis, self.values).search(rule if rule in CRITERIA else "loocv")
 
     @cached_property
     def basis(self) -> Basis:
-        basis = replace(self.plain, shape=self.chosen.shape)
-        if self.case.smoothing != "auto":
-            return basis
-        rule = self.shape_spec.used_rule or ""
-        smoothing, _ = SmoothingPath(basis, self.values).best(rule if rule in CRITERIA else "loocv")
-        return replace(basis, smoothing=smoothing)
+        basis = self.space.with_shape(self.chosen.shape)
+        return (
+            replace(basis, smoothing=self._smoothing.at) if self.case.smoothing == "auto" else basis
+        )
 
     @cached_property
     def originals(self) -> Originals | None:
         """What `auto` samples again in more digits."""
         return self._chooser.originals(self.shape_spec)
 
-    def _solve(self) -> Solution:
+    @cached_property
+    def solution(self) -> Solution:
         basis, points, originals = self.basis, self.points, self.originals
         start = stopwatch.now()
         solution = solve(basis, self.values, points, self.solver, originals)
@@ -124,58 +126,31 @@ class Approximation:
         return solution
 
     @cached_property
-    def solution(self) -> Solution:
-        solution = self._solve()
-        self.job.warn(solution.warning)
-        if solution.warning and solution.factor and solution.method == "direct":
-            self._explain_singular(solution.factor)
-        if not solution.warning and vouches(self.case) and last_digits.is_from_file(self.problem):
-            self.job.notes.append(last_digits.describe(self._last_digits(solution)))
-        return solution
-
-    def _last_digits(self, solution: Solution) -> list[last_digits.LastDigits]:
-        return [
-            last_digits.LastDigits(self.problem, self.case.scale, self.basis, self.solver, solution)
-        ]
-
-    @cached_property
     def working_factor(self) -> Factor:
         """The factorisation in the case's own precision; the solver's if it made one."""
-        made = self.solution.factor if "solution" in self.__dict__ else None
-        factor = made or factorise(self.basis)
-        if not self.solver.spare_cost:
-            self.job.warn(trust_warning(factor))
-            self._explain_singular(factor)
-        return factor
+        made = self.solution.factor if self._has("solution") else None
+        return made or factorise(self.basis)
 
-    def _explain_singular(self, factor: Factor) -> None:
-        """Equal distances void Theorem 2.2's guarantee, which matters only once it has failed."""
-        if self.basis.shape.shared or factor.log10_condition < factor.digits:
-            return
-        if (key := ("ties", self.case.scale)) not in self.problem.memo:
-            self.problem.memo[key] = has_equal_distances(self.basis.centres)
-        if self.problem.memo[key]:
-            self.job.warn(
-                "some nodes are equally far from a third, so varying shapes are not guaranteed "
-                "to give an invertible matrix (Theorem 2.2 of Chiu, Ling and McCourt)"
-            )
-
-    def _sound(self, factor: Factor) -> Factor:
+    @cached_property
+    def factor(self) -> Factor:
         """With more digits where the condition calls for them and the solver allows them."""
-        limit, originals = self.solver.spare_cost, self._matrix_originals
-        factor = sound_factor(factor, limit / 50, _DIGITS_WANTED, originals)
-        factor = sound_factor(factor, limit, originals=originals)
-        self.job.warn(trust_warning(factor))
-        return factor
+        return self._with_enough_digits(self.working_factor)
+
+    @cached_property
+    def _factor_without_tail(self) -> Factor:
+        if self.basis.degree < 0:
+            return self.factor
+        return self._with_enough_digits(factorise(replace(self.basis, degree=-1)))
+
+    def _with_enough_digits(self, factor: Factor) -> Factor:
+        limit, originals = self.solver.extra_digits_cost, self._matrix_originals
+        factor = factor_with_enough_digits(factor, limit / 50, _DIGITS_WANTED, originals)
+        return factor_with_enough_digits(factor, limit, originals=originals)
 
     @property
     def _matrix_originals(self) -> Originals | None:
         """The originals of the nodes of `basis`."""
         return self.originals
-
-    @cached_property
-    def factor(self) -> Factor:
-        return self._sound(self.working_factor)
 
     @cached_property
     def criteria(self) -> Criteria:
@@ -184,9 +159,7 @@ class Approximation:
     @cached_property
     def matrix(self) -> KernelMatrix:
         """The kernel matrix, in enough digits for its condition and determinant."""
-        if self.basis.degree < 0:
-            return matrix_of(self.factor)
-        return matrix_of(self._sound(factorise(replace(self.basis, degree=-1))))
+        return matrix_of(self._factor_without_tail)
 
     @cached_property
     def log10_conditions(self) -> Array:
@@ -198,3 +171,43 @@ class Approximation:
         """The kernel matrix as the case's own precision sees it."""
         basis = replace(self.basis, degree=-1)
         return matrix_of(factorise(basis)) if basis.precise else DoubleMatrix(basis)
+
+    def _has(self, part: str) -> bool:
+        return part in self.__dict__
+
+    def findings(self) -> Findings:
+        """The warnings and notes about those parts that have been computed."""
+        warnings, notes = [], []
+        if self._has("chosen"):
+            warnings.append(self.chosen.warning)
+            notes.append(self.chosen.note)
+        if self._has("_smoothing"):
+            notes.append(self._smoothing.note)
+        if self._has("points"):
+            warnings.append(self.lifting.warning)
+        if self._has("solution"):
+            warnings.append((solution := self.solution).warning)
+            if solution.warning and solution.factor and solution.method == "direct":
+                warnings.append(self._why_singular(solution.factor))
+            if not solution.warning and vouches(self.case) and is_from_file(self.problem):
+                notes.append(describe_last_digits(self._last_digits()))
+        if self._has("working_factor") and self.solver.facts.keeps_precision:
+            warnings += [
+                trust_warning(self.working_factor),
+                self._why_singular(self.working_factor),
+            ]
+        factors = (
+            getattr(self, name) for name in ("factor", "_factor_without_tail") if self._has(name)
+        )
+        return Findings([*warnings, *map(trust_warning, factors)], notes)
+
+    def _last_digits(self) -> list[LastDigits]:
+        return [LastDigits(self.problem, self.case.scale, self.basis, self.solver, self.solution)]
+
+    def _why_singular(self, factor: Factor) -> str:
+        """Equal distances void Theorem 2.2's guarantee, which matters only once it has failed."""
+        if self.basis.shape.shared or factor.log10_condition < factor.digits:
+            return ""
+        if (key := ("ties", self.case.scale)) not in self.problem.memo:
+            self.problem.memo[key] = has_equal_distances(self.basis.centres)
+        return _EQUAL_DISTANCES if self.problem.memo[key] else ""

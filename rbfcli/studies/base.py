@@ -3,7 +3,7 @@
 import base64
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from rbfcli.data.results import Table
@@ -23,21 +23,14 @@ def as_file(name: str, content: bytes) -> list[str]:
     return [name, base64.b64encode(content).decode()]
 
 
-@dataclass
+@dataclass(frozen=True)
 class Job:
-    """A case in one trial, and what was noticed while it ran."""
+    """A case in one trial."""
 
     case: Case
     trial: int
     files: Mapping[str, Any]
     memory_limit: float = math.inf  # bytes
-    warnings: list[str] = field(default_factory=list)  # any of these makes it ill-conditioned
-    notes: list[str] = field(default_factory=list)
-    sound_rows: int = 0  # leading rows that are `ok` in spite of the warnings
-
-    def warn(self, warning: str) -> None:
-        if warning and warning not in self.warnings:
-            self.warnings.append(warning)
 
     def require_memory(self, needed: float) -> None:
         """Refuse a case that cannot fit, before anything large is allocated."""
@@ -50,13 +43,21 @@ class Job:
             )
 
 
+class Findings(NamedTuple):
+    """What a user should know about a case's numbers. Empty texts are passed over."""
+
+    warnings: Sequence[str] = ()  # any of these makes the case ill-conditioned
+    notes: Sequence[str] = ()
+    sound_rows: int = 0  # leading rows that are `ok` in spite of the warnings
+
+
 class Outline(NamedTuple):
     """What is known of a case before it runs. The estimates only steer the scheduling."""
 
     columns: Columns
     seconds: float
     memory: float  # bytes
-    matrix_size: int  # of its largest dense matrix
+    matrix_size: int  # the rows of the largest dense matrix that it forms
     rows: int = 1
 
 
@@ -66,7 +67,7 @@ class Study:
 
     summary: str
     outline: Callable[[Job], Outline]  # also raises `SettingError` for what cannot run
-    run: Callable[[Job], Rows]
+    run: Callable[[Job], tuple[Rows, Findings]]
     # These two take the main table and the names of its swept columns.
     default_plots: Callable[[Table, Sequence[str]], list[Plot]]
     derive: Callable[[Table, Sequence[str]], dict[str, Table]] = lambda table, swept: {}

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from rbfcli.studies.approximation import Approximation
-from rbfcli.studies.base import Job, Outline, Rows, Study
+from rbfcli.studies.base import Findings, Job, Outline, Rows, Study
 from rbfcli.studies.dispatch import approximation_of
 from rbfcli.studies.estimates import checked_outline
 from rbfcli.studies.metrics import measure
@@ -17,17 +17,19 @@ def default_metrics(a: Approximation) -> list[str]:
     case = a.case
     known = case.function or case.test or case.holdout or (case.equation and case.equation.exact)
     names = ["loocv" if case.data and not case.stencil else "spacing" if case.equation else "cond"]
-    names = ["max_error", "rms_error", *["order"] * bool(case.equation)] if known else names
-    return (
-        names
-        + ["epsilon"] * bool(a.shape_spec.used_rule)
-        + ["smoothing_used"] * (case.smoothing == "auto")
-    )
+    if known:
+        names = ["max_error", "rms_error", "order"] if case.equation else ["max_error", "rms_error"]
+    if a.shape_spec.used_rule:
+        names.append("epsilon")
+    if case.smoothing == "auto":
+        names.append("smoothing_used")
+    return names
 
 
 def metrics_of(a: Approximation, always: Sequence[str] = ()) -> list[str]:
     names = list(a.case.metrics or default_metrics(a))
-    always = [*always, *["spacing"] * ("order" in names)]
+    if "order" in names:
+        always = [*always, "spacing"]
     return names + [name for name in always if name not in names]
 
 
@@ -37,9 +39,9 @@ def outline(job: Job, always: Sequence[str] = ()) -> Outline:
     return checked_outline(a, names, {"table": names})
 
 
-def run(job: Job, always: Sequence[str] = ()) -> Rows:
+def run(job: Job, always: Sequence[str] = ()) -> tuple[Rows, Findings]:
     a = approximation_of(job)
-    return {"table": [measure(metrics_of(a, always), a)]}
+    return {"table": [measure(metrics_of(a, always), a)]}, a.findings()
 
 
 STUDY = Study(

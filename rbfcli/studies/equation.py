@@ -10,15 +10,16 @@ import numpy as np
 
 from rbfcli.engine import pde, stopwatch
 from rbfcli.engine.arithmetic import Array
-from rbfcli.engine.derivatives import LAPLACIAN, VALUE, require_smooth
 from rbfcli.engine.functions import function_formula
+from rbfcli.engine.interpolant import Status
 from rbfcli.engine.nodes import on_faces
+from rbfcli.engine.operators import VALUE, Operator, laplacian
 from rbfcli.engine.polynomials import tail_size
 from rbfcli.engine.solvers import Solution
 from rbfcli.engine.stencils.neighbours import Neighbours
 from rbfcli.engine.stencils.weights import sparse_weights
 from rbfcli.errors import SettingError
-from rbfcli.experiment.local import EquationSpec
+from rbfcli.experiment.equation_spec import EquationSpec
 from rbfcli.studies.local import LocalApproximation
 from rbfcli.studies.numbers import blame
 
@@ -37,8 +38,8 @@ class EquationApproximation(LocalApproximation):
     def size(self) -> int:
         if self.case.stencil:
             return self.problem.numbers.whole(self.case.stencil.size, "stencil", least=2)
-        n, d = self.plain.centres.shape
-        return min(n, max(10, 3 ** min(d, 3), 2 * tail_size(d, self.plain.degree)))
+        n, d = self.space.centres.shape
+        return min(n, max(10, 3 ** min(d, 3), 2 * tail_size(d, self.space.degree)))
 
     @property
     def layout_kind(self) -> str:
@@ -46,19 +47,19 @@ class EquationApproximation(LocalApproximation):
 
     @property
     def _served(self) -> Array:
-        return self.plain.centres
+        return self.space.centres
 
     def check(self, solves: bool) -> None:
         if self.case.stencil and self.case.stencil.layout not in (None, "nodes"):
             raise SettingError(
                 "stencil.layout", "equations have a stencil at each node", "Remove it."
             )
-        if self.solver.method not in ("auto", "direct"):
+        if not self.solver.facts.factorises:
             raise SettingError("solver", "it gives no RBF-FD weights", "Use `auto` or `direct`.")
         if self.equation.average and self.case.kind == "field":
             raise SettingError("equation.average", "a field shows one time", "Remove it.")
         with blame("kernel"):
-            require_smooth(self.plain.kernel, LAPLACIAN)
+            laplacian(self.problem.numbers.d).require(self.space.kernel)
         super().check(solves)
         for t in (self.times[0], self.times[-1]):
             self._forcing(t)
@@ -146,27 +147,36 @@ class EquationApproximation(LocalApproximation):
         points = np.tile(self.points, (len(times), 1))
         return self._sample("exact", points, np.repeat(times, len(self.points)))
 
-    def _weights(self, points: Array, owners: Array, operator: str) -> Any:
+    def _weights(
+        self, points: Array, owners: Array, operator: Operator, warnings: list[str]
+    ) -> Any:
+        """The operator's sparse matrix at some points. Its warning is added to the list."""
         local = replace(self.local, layout=self.layout._replace(owners=owners))
-        [matrix], warning = sparse_weights(local, points, operator)
-        self.job.warn(warning)
+        [matrix], warning = sparse_weights(local, points, [operator])
+        warnings.append(warning)
         return matrix
 
-    def _solve(self) -> Solution:
+    @cached_property
+    def solution(self) -> Solution:
         from scipy.sparse import eye_array  # slow to import
 
         _, start, nodes = self.local, stopwatch.now(), self.problem.nodes
         (points, owners), at_points = self._samples, eye_array(len(nodes), format="csr")
+        warnings: list[str] = []
         collocates = len(points) == np.count_nonzero(~self.boundary)
-        value = at_points[owners] if collocates else self._weights(points, owners, VALUE)
-        operators = pde.Operators(value, self._weights(points, owners, LAPLACIAN), self.boundary)
+        value = at_points[owners] if collocates else self._weights(points, owners, VALUE, warnings)
+        operators = pde.Operators(
+            value, self._weights(points, owners, laplacian(nodes.shape[1]), warnings), self.boundary
+        )
         if self.case.evaluate:
             nearest = Neighbours(nodes).nearest(self.points, 1)[:, 0]
-            at_points = self._weights(self.points, nearest, VALUE)
+            at_points = self._weights(self.points, nearest, VALUE, warnings)
         states, warning = self._states(operators)
         values = (at_points @ np.array(states).T).T.ravel()
         self.solve_seconds = self._layout_seconds + stopwatch.now() - start
-        return Solution(values, "direct", warning)
+        return Solution(
+            values, Status("direct", "; ".join(dict.fromkeys(filter(None, [*warnings, warning]))))
+        )
 
     def _states(self, operators: pde.Operators) -> tuple[list[Array], str]:
         """The nodal values at each time that is measured, and a warning."""

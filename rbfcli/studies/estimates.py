@@ -22,13 +22,13 @@ def checked_outline(
     solves, searches = bool(needs & {"exact", "solution"}), a.shape_spec.searches
     if a.case.stencil or a.case.equation:
         return _local_outline(a, solves, columns, rows)
-    n, d = a.plain.centres.shape
+    n, d = a.space.centres.shape
     m = len(a.problem.points) if solves else 0
     size = n if needs - {"nodes"} or searches else 0
-    decomposes = "matrix" in needs or a.solver.method not in ("auto", "direct")
+    decomposes = bool(needs & {"matrix", "working matrix"}) or not a.solver.facts.factorises
     decomposes |= a.case.smoothing == "auto"
     matrices = 7 if decomposes else 3 if "values" in needs or searches else 1.2
-    matrices += a.plain.degree >= 0
+    matrices += a.space.degree >= 0
     seconds = 2e-4 + 2e-8 * size**2 + (1e-10 if decomposes else 1.5e-11) * size**3 + 2e-9 * n * m
     width = 8
     if digits := a.case.arithmetic.digits:
@@ -45,7 +45,7 @@ def checked_outline(
 
 
 def _local_outline(a: Approximation, solves: bool, columns: Columns, rows: int) -> Outline:
-    n, d = a.plain.centres.shape
+    n, d = a.space.centres.shape
     points = n * (a.case.oversampling or 1) if a.case.equation else len(a.problem.points)
     entries, steps = (n + points) * a.size, 24 if a.shape_spec.searches else 1
     seconds = 2e-3 + entries * (2e-7 + 2e-10 * a.size**2) * steps + 1e-5 * rows

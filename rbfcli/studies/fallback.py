@@ -6,9 +6,10 @@ import numpy as np
 
 from rbfcli.engine.shapes import RULES
 from rbfcli.engine.shapes.per_stencil import log10_conditions
+from rbfcli.engine.shapes.rules import THRESHOLD
 from rbfcli.errors import SettingError
 from rbfcli.studies import convergence
-from rbfcli.studies.base import Columns, Job, Outline, Rows
+from rbfcli.studies.base import Columns, Findings, Job, Outline, Rows
 from rbfcli.studies.estimates import checked_outline
 from rbfcli.studies.local import LocalApproximation
 from rbfcli.studies.metrics import measure
@@ -22,7 +23,7 @@ _STENCILS = [
 
 
 def _columns(a: LocalApproximation) -> Columns:
-    axes = [f"x{axis + 1}" for axis in range(a.plain.centres.shape[1])]
+    axes = [f"x{axis + 1}" for axis in range(a.space.centres.shape[1])]
     return {
         "table": convergence.metrics_of(a, _ALWAYS),
         "stencils": ["stencil_number", *axes, *_STENCILS],
@@ -31,7 +32,7 @@ def _columns(a: LocalApproximation) -> Columns:
 
 
 def _outline(job: Job) -> Outline:
-    rules = [name for name, rule in RULES.items() if "threshold" in rule.options]
+    rules = [name for name, rule in RULES.items() if THRESHOLD in rule.options]
     if not job.case.stencil or not job.case.shape or job.case.shape.rule not in rules:
         raise SettingError(
             "kind",
@@ -40,10 +41,10 @@ def _outline(job: Job) -> Outline:
         )
     a = LocalApproximation(job)
     columns = _columns(a)
-    return checked_outline(a, columns["table"], columns, "matrix", len(a.plain.centres))
+    return checked_outline(a, columns["table"], columns, "matrix", len(a.space.centres))
 
 
-def _run(job: Job) -> Rows:
+def _run(job: Job) -> tuple[Rows, Findings]:
     a = LocalApproximation(job)
     metrics = measure(convergence.metrics_of(a, _ALWAYS), a)
     shapes, layout = a.chosen.stencils, a.layout
@@ -64,7 +65,7 @@ def _run(job: Job) -> Rows:
         "table": [metrics],
         "stencils": list(map(list, zip(*columns, strict=True))),
         "distances": [[name, distance] for name in sets for distance in sets[name]],
-    }
+    }, a.findings()
 
 
 STUDY = replace(

@@ -13,13 +13,11 @@ from rbfcli.engine.solvers.qr_regression import first_indices
 from rbfcli.errors import SettingError
 from rbfcli.experiment.outputs import Plot
 from rbfcli.studies.approximation import Approximation
-from rbfcli.studies.base import Job, Outline, Rows, Study
+from rbfcli.studies.base import Findings, Job, Outline, Rows, Study
 from rbfcli.studies.dispatch import approximation_of
 from rbfcli.studies.estimates import checked_outline
 from rbfcli.studies.metrics import measure
 from rbfcli.studies.numbers import blame
-
-_EXPANDING = ("qr", "qr_regression")
 
 
 def _outline(job: Job) -> Outline:
@@ -27,7 +25,8 @@ def _outline(job: Job) -> Outline:
     names = list(job.case.metrics or ())
     _ = a.known
     axes = [f"x{axis + 1}" for axis in range(a.problem.numbers.d)]
-    axes += ["scale"] * (job.case.scale is not None)
+    if job.case.scale is not None:
+        axes.append("scale")
     columns = {"table": [*axes, "value", "exact", *names], "nodes": [*axes, "value"]}
     if job.case.basis_function is None:
         return checked_outline(
@@ -40,16 +39,16 @@ def _outline(job: Job) -> Outline:
     if job.case.basis_function > len(a.problem.nodes):
         cause = f"there are only {len(a.problem.nodes)} basis functions"
         raise SettingError("basis_function", cause, "Add nodes.")
-    if a.solver.method in _EXPANDING:
+    if a.solver.facts.expands:
         with blame("solver"):
-            qr.require_gaussian(a.plain, a.solver)
+            qr.require_gaussian(a.space.with_epsilon(1.0), a.solver)
     return checked_outline(a, names, columns, "nodes", len(a.problem.points))
 
 
 def _basis_function(a: Approximation, number: int) -> Array:
     """A kernel translate, or with RBF-QR an eigenfunction, at the evaluation points."""
     basis, points = a.basis, a.points
-    if a.solver.method not in _EXPANDING:
+    if not a.solver.facts.expands:
         unit = a.case.arithmetic.exact(
             a.problem.shuffled(np.eye(len(basis.centres), 1, 1 - number))
         )
@@ -58,7 +57,7 @@ def _basis_function(a: Approximation, number: int) -> Array:
     return expansion(points, first_indices(expansion, basis.centres, number)[-1:])[:, 0]
 
 
-def _run(job: Job) -> Rows:
+def _run(job: Job) -> tuple[Rows, Findings]:
     a = approximation_of(job)
     problem = a.problem
     metrics = measure(job.case.metrics or (), a)
@@ -67,11 +66,11 @@ def _run(job: Job) -> Rows:
     values = a.solution.values if number is None else _basis_function(a, number)
     given = [None] * len(problem.nodes) if problem.values is None else problem.values
     field = zip(a.points.tolist(), values, exact, strict=True)
-    nodes = zip(a.plain.centres.tolist(), given, strict=True)
+    nodes = zip(a.space.centres.tolist(), given, strict=True)
     return {
         "table": [[*point, value, true, *metrics] for point, value, true in field],
         "nodes": [[*node, value] for node, value in nodes],
-    }
+    }, a.findings()
 
 
 def _plots(table: Table, swept: Sequence[str]) -> list[Plot]:

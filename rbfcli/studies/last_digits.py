@@ -68,7 +68,7 @@ class LastDigits:
 
     def of_values(self) -> float:
         """log₁₀ of the relative change that the values' last digit makes, if it is magnified."""
-        spread, measured = self.solution.log10_spread, self.problem.measured
+        spread, measured = self.solution.status.log10_spread, self.problem.measured
         # Of standard normal noise, the largest value is itself about 3.
         if measured is None or spread is None or spread < math.log10(3 * _MAGNIFIED):
             return -math.inf
@@ -84,8 +84,8 @@ class LastDigits:
         points, factor = lifting.points[self.points], self.solution.factor
         if factor and self.solution.method == "direct" and not self.basis.precise:
             at, coefficients = before.points[self.points], factor.solve(self.values[:, None])
-            shifts = centres - self.basis.centres, values - self.values, points - at
-            change = response(factor, coefficients, at, *shifts)
+            shifts = centres - self.basis.centres, (values - self.values)[:, None], points - at
+            change = response(factor, coefficients, at, *shifts)[:, 0]
         else:
             originals: Originals = lifting.originals.part(
                 np.arange(len(moved.nodes))[self.nodes], self.points
@@ -124,7 +124,7 @@ def _power(log10_value: float) -> str:
     return f"{Decimal(10) ** Decimal(log10_value):.0e}"
 
 
-def describe(effects: list[LastDigits]) -> str:
+def describe_last_digits(effects: list[LastDigits]) -> str:
     """A note on the largest of some effects; empty if none would show."""
     changes = {
         "nodes": max(effect.of_nodes() for effect in effects),

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from rbfcli.engine import stopwatch
-from rbfcli.engine.arithmetic import Array
+from rbfcli.engine.arithmetic import Array, to_double
 from rbfcli.engine.basis import Basis
 from rbfcli.engine.originals import Originals
 from rbfcli.engine.shapes import RULES
@@ -15,8 +15,10 @@ from rbfcli.engine.stencils.batch import MAX_COMPILED, Batch
 from rbfcli.engine.stencils.interpolation import interpolate
 from rbfcli.engine.stencils.layout import Layout, arrange, require_size
 from rbfcli.engine.stencils.local import Local
+from rbfcli.engine.stencils.neighbours import Neighbours
 from rbfcli.errors import SettingError
 from rbfcli.studies.approximation import Approximation
+from rbfcli.studies.base import Findings
 from rbfcli.studies.last_digits import LastDigits
 from rbfcli.studies.numbers import blame
 from rbfcli.studies.shape import Chosen, rule_options, stencil_choice
@@ -41,7 +43,7 @@ class LocalApproximation(Approximation):
 
     def check(self, solves: bool) -> None:
         with blame("stencil"):
-            require_size(self.plain, self.size, self.layout_kind)
+            require_size(self.space, self.size, self.layout_kind)
         if self.case.smoothing == "auto":
             raise SettingError("smoothing", "`auto` does not work on stencils", "Give a number.")
         name = self.shape_spec.rule
@@ -52,39 +54,42 @@ class LocalApproximation(Approximation):
             raise SettingError("shape.search", "stencils compare a list of shapes", "Remove it.")
         if name and self.size < 2:
             raise SettingError("stencil", "a rule needs two nodes", "Give the shape as a number.")
-        if self.shape_spec.searches and not Batch(self.plain, np.empty((0, self.size))).is_fast:
+        if self.shape_spec.searches and not Batch(self.space, np.empty((0, self.size))).is_fast:
             remedy = f"Keep `stencil` within {MAX_COMPILED}, and give the kernel its default tail."
             raise SettingError("shape", f"{name} cannot score these stencils", remedy)
         super().check(solves)
-        if self.plain.degree > 0 and len(self.plain.centres) <= _CHECKED_EARLY:
+        if self.space.degree > 0 and len(self.space.centres) <= _CHECKED_EARLY:
             _ = self.layout
 
     @cached_property
     def layout(self) -> Layout:
         start, kind = stopwatch.now(), self.layout_kind
         ties = self.case.stencil.ties if self.case.stencil else "first"
-        key = ("layout", self.size, kind, ties, self.plain.degree, self.case.scale)
+        key = ("layout", self.size, kind, ties, self.space.degree, self.case.scale)
         if key not in self.problem.memo:
             points = self._served
             with blame("stencil"):
-                layout = arrange(self.plain, points, self.size, kind, ties)
+                layout = arrange(
+                    self.space,
+                    points,
+                    self.size,
+                    kind,
+                    Neighbours(to_double(self.space.centres), ties),
+                )
             self.problem.memo[key] = layout, stopwatch.now() - start
         layout, self._layout_seconds = self.problem.memo[key]
-        self.job.notes.append(layout.note)
-        return layout.on(self.plain, self.problem.values)
+        return layout.on(self.space, self.problem.values)
 
     @property
     def _served(self) -> Array:
         return self.points
 
-    def _choose_on(self, layout: Layout) -> Chosen:
+    @cached_property
+    def chosen(self) -> Chosen:
         if not self.shape_spec.rule:
             return self._chooser.choose(self.shape_spec)
         options = rule_options(self.shape_spec, self.problem, self.job)
-        return stencil_choice(layout, RULES[self.shape_spec.rule], options)
-
-    def _choose(self) -> Chosen:
-        return self._choose_on(self.layout)
+        return stencil_choice(self.layout, RULES[self.shape_spec.rule], options)
 
     @cached_property
     def local(self) -> Local:
@@ -92,13 +97,22 @@ class LocalApproximation(Approximation):
         shapes = stencils.final if stencils else self.chosen.shape
         return Local(self.layout, shapes, self.solver, self.originals)
 
-    def _solve(self) -> Solution:
+    @cached_property
+    def solution(self) -> Solution:
         local, points, start = self.local, self.points, stopwatch.now()
         solution = interpolate(local, self.values, points)
         self.solve_seconds = self._layout_seconds + stopwatch.now() - start
         return solution
 
-    def _last_digits(self, solution: Solution) -> list[LastDigits]:
+    def findings(self) -> Findings:
+        findings = super().findings()
+        return (
+            findings._replace(notes=[self.layout.note, *findings.notes])
+            if self._has("layout")
+            else findings
+        )
+
+    def _last_digits(self) -> list[LastDigits]:
         """On the stencils of a few points, spread over all."""
         found, count = [], len(self.points)
         for point in range(0, count, -(-count // _STENCILS_TRIED)):
@@ -119,7 +133,7 @@ class LocalApproximation(Approximation):
 
     @cached_property
     def log10_conditions(self) -> Array:
-        local, exact = self.local, self.solver.spare_cost > 0
+        local, exact = self.local, self.solver.extra_digits_cost > 0
         if (epsilons := local.epsilons()) is not None:
             return log10_conditions(self.layout, epsilons, exact)
         found = np.empty(len(self.layout.places))

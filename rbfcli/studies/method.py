@@ -1,17 +1,16 @@
 """The kernel, tail and solver of a case, as the engine takes them."""
 
-from dataclasses import replace
-
 from rbfcli.engine.arithmetic import Array
-from rbfcli.engine.basis import Basis, Shape
+from rbfcli.engine.basis import Space
 from rbfcli.engine.kernels import FAMILIES, Kernel, make_kernel
 from rbfcli.engine.polynomials import require_unisolvent
-from rbfcli.engine.solvers import Solver
+from rbfcli.engine.solvers import METHODS, Solver
 from rbfcli.errors import SettingError
 from rbfcli.experiment.case import Case
 from rbfcli.experiment.methods import KernelSpec
 from rbfcli.experiment.shapes import ShapeSpec
 from rbfcli.studies.numbers import Numbers, blame
+from rbfcli.studies.options import option_values
 from rbfcli.studies.problem import Problem
 
 MAX_DEGREE = 1_000
@@ -21,7 +20,7 @@ def shape_spec(case: Case) -> ShapeSpec:
     """The case's shape setting, or the default for its kernel."""
     if case.shape is not None:
         return case.shape
-    idle = FAMILIES[case.kernel.name].scale_free or case.solver.method == "polynomial"
+    idle = FAMILIES[case.kernel.name].scale_free or METHODS[case.solver.method].ignores_shape
     if idle:
         return ShapeSpec(value=1)
     return ShapeSpec(rule="condition" if case.stencil or case.equation else "loocv")
@@ -29,21 +28,21 @@ def shape_spec(case: Case) -> ShapeSpec:
 
 def require_steerable(kernel: Kernel, key: str) -> None:
     """Refuse a kernel whose condition does not rise steadily as ε falls."""
-    if kernel.family.scale_free or kernel.order > 1:
+    if not kernel.is_steerable:
         cause = f"the condition of the {kernel.name} kernel cannot be steered by its shape"
         raise SettingError(key, cause, "Use a Gaussian, (inverse) multiquadric or Matérn kernel.")
 
 
 def build_kernel(spec: KernelSpec, numbers: Numbers, dimension: int, key: str = "kernel") -> Kernel:
-    typed = spec.beta if spec.nu is None else spec.nu
+    typed = spec.parameter
     with blame(key):
         return make_kernel(
             spec.name, dimension, None if typed is None else numbers.real(typed, key)
         )
 
 
-def plain_basis(case: Case, problem: Problem, centres: Array) -> Basis:
-    """The basis with ε = 1, and without smoothing that has yet to be chosen."""
+def make_space(case: Case, problem: Problem, centres: Array) -> Space:
+    """Without smoothing that has yet to be chosen."""
     numbers = problem.numbers
     kernel = build_kernel(case.kernel, numbers, centres.shape[1])
     degree = kernel.default_degree
@@ -59,35 +58,17 @@ def plain_basis(case: Case, problem: Problem, centres: Array) -> Basis:
         if case.data:
             raise SettingError("data", problem.duplicate, f"{remedy} or `duplicates: average`.")
         raise SettingError("nodes", problem.duplicate, f"{remedy}.")
-    return Basis(kernel, centres, Shape.constant(1.0), degree, smoothing, case.scale is not None)
+    return Space(kernel, centres, degree, smoothing, case.scale is not None)
 
 
-def require_tail(case: Case, problem: Problem, basis: Basis) -> None:
+def require_tail(case: Case, problem: Problem, space: Space) -> None:
     """Refuse a tail that the nodes do not determine."""
-    if (key := ("tail", basis.degree)) not in problem.memo:
+    if (key := ("tail", space.degree)) not in problem.memo:
         with blame("kernel" if case.degree is None else "degree"):
-            require_unisolvent(problem.nodes, basis.degree)
+            require_unisolvent(problem.nodes, space.degree)
         problem.memo[key] = True
 
 
 def make_solver(case: Case, numbers: Numbers) -> Solver:
-    spec, alpha = case.solver, case.solver.alpha.value
-    solver = Solver(
-        spec.method,
-        orthogonal=spec.alpha.orthogonal,
-        max_cost=spec.max_cost,
-        monomials=spec.monomials,
-    )
-    if spec.leading_degree is not None:
-        degree = numbers.whole(spec.leading_degree, "solver.leading_degree", least=0)
-        solver = replace(solver, leading_degree=degree)
-    if spec.tolerance is not None:
-        tolerance = numbers.positive(spec.tolerance, "solver.tolerance", or_zero=True)
-        if spec.method == "qr" and not 0 < tolerance < 1:
-            raise SettingError("solver.tolerance", "it is not between 0 and 1", "Try 1e-16.")
-        solver = replace(solver, tolerance=tolerance)
-    if alpha is not None:
-        solver = replace(solver, alpha=float(numbers.positive(alpha, "solver.alpha")))
-    if spec.terms != "auto":
-        solver = replace(solver, terms=numbers.whole(spec.terms, "solver.terms"))
-    return solver
+    options = METHODS[case.solver.method].options
+    return Solver(case.solver.method, **option_values(options, case.solver, "solver", numbers, {}))

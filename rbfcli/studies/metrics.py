@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rbfcli.engine import measures
 from rbfcli.engine.arithmetic import to_double
 from rbfcli.engine.bounds import largest_singular_value_bound, log10_gaussian_condition_bound
-from rbfcli.engine.matrix import KernelMatrix, condition_derivative
+from rbfcli.engine.matrix import condition_derivative
+from rbfcli.engine.measures import MEASURES, Measure
 from rbfcli.engine.nodes import nearest_distances
 from rbfcli.engine.scales import fill_distance
 from rbfcli.engine.shapes.condition import DEFAULT_BAND
@@ -35,13 +35,16 @@ class Metric(NamedTuple):
     summary: str
     label: str  # on an axis; $...$ is mathematics
     compute: Callable[[Approximation], Any]
-    # "exact": a solve and true values; "solution": a solve; "values": data; "matrix"; "nodes".
+    # "exact": a solve and true values; "solution": a solve; "values": data; "matrix", in enough
+    # digits; "working matrix", in the case's own; "nodes".
     needs: str
     kernel: str | None = None  # the only one that it applies to
 
 
-def _error(name: str) -> Callable[[Approximation], Any]:
-    return lambda a: measures.MEASURES[name](a.solution.values, a.exact)
+def _error(error: Measure) -> Metric:
+    return Metric(
+        error.summary, error.label, lambda a: error.compute(a.solution.values, a.exact), "exact"
+    )
 
 
 def _epsilon(a: Approximation) -> Any:
@@ -52,11 +55,6 @@ def _epsilon(a: Approximation) -> Any:
 def _condition_estimate(a: Approximation) -> Any:
     size = a.working_factor.log10_condition
     return Context(prec=4).power(10, Decimal(size)) if 300 < size < math.inf else 10.0**size
-
-
-def _working(a: Approximation) -> KernelMatrix:
-    _ = a.working_factor  # sets the status
-    return a.working_matrix
 
 
 def _detail(name: str) -> Callable[[Approximation], Any]:
@@ -74,14 +72,7 @@ def _seconds(a: Approximation) -> float:
 
 
 METRICS = {
-    "max_error": Metric("largest absolute error", "maximum error", _error("max_error"), "exact"),
-    "rms_error": Metric("root mean square error", "RMS error", _error("rms_error"), "exact"),
-    "relative_error": Metric(
-        "(1/m)·sqrt(sum of ((s - f)/f)²); the absolute error counts where f is 0",
-        "relative error",
-        _error("relative_error"),
-        "exact",
-    ),
+    **{name: _error(each) for name, each in MEASURES.items()},
     "loocv": Metric(
         "sum of squared leave-one-out errors", "LOOCV", lambda a: a.criteria["loocv"], "values"
     ),
@@ -134,17 +125,20 @@ METRICS = {
     "rank": Metric(
         "numerical rank in the working precision",
         "numerical rank",
-        lambda a: _working(a).rank,
-        "matrix",
+        lambda a: a.working_matrix.rank,
+        "working matrix",
     ),
     "eigenvector_cond": Metric(
         "condition of the matrix of unit eigenvectors, in the working precision",
         r"$\kappa(V)$",
-        lambda a: _working(a).eigenvector_condition,
-        "matrix",
+        lambda a: a.working_matrix.eigenvector_condition,
+        "working matrix",
     ),
     "sigma_max": Metric(
-        "largest singular value", r"$\sigma_1$", lambda a: _working(a).singular_values[0], "matrix"
+        "largest singular value",
+        r"$\sigma_1$",
+        lambda a: a.working_matrix.singular_values[0],
+        "working matrix",
     ),
     "sigma_max_bound": Metric(
         "its bound from the constant shapes (Theorem 4.2 of Chiu, Ling and McCourt)",
@@ -168,7 +162,7 @@ METRICS = {
         "the smoothing used", r"smoothing $\lambda$", lambda a: a.basis.smoothing, "nodes"
     ),
     "node_count": Metric(
-        "number of nodes", "number of nodes", lambda a: len(a.plain.centres), "nodes"
+        "number of nodes", "number of nodes", lambda a: len(a.space.centres), "nodes"
     ),
     "spacing": Metric(
         "mean distance from a node to the nearest other",
@@ -277,4 +271,8 @@ def measure(names: Sequence[str], approximation: Approximation) -> list[Any]:
             importlib.import_module(module)
     if solves(names):  # first, so that the other metrics find its factorisation
         _ = approximation.solution
+    if any(
+        METRICS[name].needs == "working matrix" for name in names
+    ):  # its condition is their status
+        _ = approximation.working_factor
     return [METRICS[name].compute(approximation) for name in names]

@@ -25,7 +25,7 @@ class Lifting:
 
     problem: Problem
     spec: ScaleSpec | None
-    warning: str = ""
+    warning: str = ""  # from the first fit that a scale may be, once it has been evaluated
 
     @cached_property
     def nodes(self) -> Array:

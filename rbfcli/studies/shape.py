@@ -7,35 +7,24 @@ import numpy as np
 
 from rbfcli.engine import stopwatch
 from rbfcli.engine.arithmetic import Array, to_double
-from rbfcli.engine.basis import Basis, Shape
+from rbfcli.engine.basis import Shape, Space
 from rbfcli.engine.nodes import describe_point
 from rbfcli.engine.originals import Originals
-from rbfcli.engine.shapes import RULES, arc_length, distributions, network
-from rbfcli.engine.shapes.per_stencil import Shapes, choose_shapes, whole_set
+from rbfcli.engine.shapes import RULES, arc_length, distributions
+from rbfcli.engine.shapes.per_stencil import Shapes, choose_shapes
 from rbfcli.engine.shapes.rules import Options, Rule, Task
+from rbfcli.engine.shapes.whole_set import choose_for_all
 from rbfcli.engine.solvers import Solver
-from rbfcli.engine.stencils.batch import Batch
 from rbfcli.engine.stencils.layout import Layout
 from rbfcli.errors import SettingError
 from rbfcli.experiment.shapes import ARC_LENGTH, ShapeSpec
 from rbfcli.studies.base import Job
 from rbfcli.studies.method import require_steerable
 from rbfcli.studies.numbers import blame, generator
+from rbfcli.studies.options import option_values
 from rbfcli.studies.problem import Problem, vouches
 from rbfcli.studies.resampling import sampler
 from rbfcli.studies.scale import Lifting
-
-# The options of rules that need no conversion.
-_AS_TYPED = {
-    "stable",
-    "search",
-    "norm",
-    "max_condition",
-    "tail_entries",
-    "metric",
-    "band",
-    "threshold",
-}
 
 
 class Chosen(NamedTuple):
@@ -63,40 +52,32 @@ def rule_options(spec: ShapeSpec, problem: Problem, job: Job) -> Options:
     ):
         remedy = "Add `function`, or `data` with `test` or `holdout`."
         raise SettingError("shape", f"the rule {spec.rule} needs {needs} to go by", remedy)
-    if len(problem.nodes) < 2 and spec.rule != "support":
+    if len(problem.nodes) < 2 and needs != "domain":
         raise SettingError("shape", "a rule needs at least two nodes", "Give a number.")
-    span = [float(numbers.positive(end, "shape.range")) for end in spec.range or ()]
-    if span and not span[0] < span[1]:
-        raise SettingError("shape.range", "it does not rise", "Give [low, high].")
-    listed = tuple(float(numbers.positive(e, "shape.candidates")) for e in spec.candidates or ())
-    weights = job.files[spec.weights.content] if spec.weights else None
-    if weights is None and "weights" in RULES[spec.rule or ""].options:
-        weights = network.shipped()
-    ends = (span[0], span[1]) if span else None
     return Options(
-        range=ends, candidates=listed or None, weights=weights, **spec.model_dump(include=_AS_TYPED)
+        **option_values(RULES[spec.rule or ""].options, spec, "shape", numbers, job.files)
     )
 
 
 @dataclass(frozen=True)
 class ShapeChooser:
-    """Resolves a shape setting. The shape of `basis` is a placeholder."""
+    """Resolves a shape setting."""
 
     job: Job
     problem: Problem
     lifting: Lifting
-    basis: Basis
+    space: Space
     solver: Solver
 
     def check(self, spec: ShapeSpec, size: int) -> Shape | None:
         """Raise the faults that a choice for `size` nodes would. The shape, if it needs no rule."""
         if spec.rule:
-            kernel, options = self.basis.kernel, rule_options(spec, self.problem, self.job)
-            if spec.rule == "condition" or spec.given("threshold"):
+            kernel, options = self.space.kernel, rule_options(spec, self.problem, self.job)
+            if RULES[spec.rule].steers_condition or spec.given("threshold"):
                 require_steerable(kernel, "shape")
             if options.weights:
                 with blame("shape"):
-                    options.weights.require(kernel, size, self.basis.centres.shape[1], spec.band)
+                    options.weights.require(kernel, size, self.space.centres.shape[1], spec.band)
             return None
         if not spec.random:
             return self.choose(spec).shape
@@ -105,7 +86,7 @@ class ShapeChooser:
             self.problem.numbers.positive(spec.variance, "shape.variance", or_zero=True)
         if spec.random != ARC_LENGTH and (mean or not spec.mean):
             self._law_parameters(spec, float(mean.scales.item()) if mean else 0.0)
-        return Shape(np.ones((len(self.basis.centres), 1)))
+        return Shape(np.ones((len(self.space.centres), 1)))
 
     def choose(self, spec: ShapeSpec) -> Chosen:
         if spec.random:
@@ -156,7 +137,7 @@ class ShapeChooser:
 
     def _per_axis(self, typed: tuple[float | str, ...], key: str) -> list[Any]:
         """The axis that a scale function adds takes the mean of the others, unless it is given."""
-        numbers, axes = self.problem.numbers, self.basis.centres.shape[1]
+        numbers, axes = self.problem.numbers, self.space.centres.shape[1]
         if len(typed) not in (numbers.d, axes):
             raise SettingError(
                 key, f"{len(typed)} shapes for {numbers.d} axes", "Give one per axis."
@@ -167,12 +148,9 @@ class ShapeChooser:
     def _by_rule(self, spec: ShapeSpec) -> Chosen:
         problem, rule, nothing = self.problem, RULES[spec.rule or ""], np.empty(0)
         options = rule_options(spec, problem, self.job)
-        if rule.choose is None:
-            whole = Batch(self.basis, np.arange(len(problem.nodes))[None])
-            return stencil_choice(whole_set(whole), rule, options)
         exact = problem.exact if rule.needs == "exact" else None
         task = Task(
-            self.basis,
+            self.space,
             nothing if problem.values is None else problem.values,
             nothing if exact is None else self.lifting.points,
             nothing if exact is None else exact,
@@ -183,8 +161,8 @@ class ShapeChooser:
             self.job.case.pseudoinverse,
         )
         start = stopwatch.now()
-        epsilon, note, warning = rule.choose(task, options)
-        return Chosen(Shape.constant(epsilon), note, warning, stopwatch.now() - start)
+        (epsilon, note, warning), shapes = choose_for_all(rule, task, options)
+        return Chosen(Shape.constant(epsilon), note, warning, stopwatch.now() - start, shapes)
 
     def _law_parameters(self, spec: ShapeSpec, mean: float) -> tuple[float, ...] | None:
         """None for a law without spread."""
@@ -208,13 +186,13 @@ class ShapeChooser:
     def _drawn(self, spec: ShapeSpec) -> Chosen:
         mean = self.choose(spec.mean) if spec.mean else Chosen(Shape.constant(0.0))
         start = stopwatch.now()
-        n, axes = self.basis.centres.shape
+        n, axes = self.space.centres.shape
         seed, trial, per_axis = self.job.case.seed, self.job.trial, spec.axes != "isotropic"
         random, rotations = generator(seed, trial, "shape"), None
         if spec.axes == "rotated":
             rotations = distributions.rotations(generator(seed, trial, "shape", 1), n, axes)
         if spec.random == ARC_LENGTH:
-            unshuffled = self.basis.centres[np.argsort(self.problem.shuffled(np.arange(n)))]
+            unshuffled = self.space.centres[np.argsort(self.problem.shuffled(np.arange(n)))]
             scales = arc_length.draw(to_double(unshuffled), random, per_axis, rotations)
         elif parameters := self._law_parameters(spec, float(mean.shape.scales.item())):
             size = (n, axes if per_axis else 1)

@@ -9,7 +9,7 @@ from rbfcli.engine.arithmetic import log10
 from rbfcli.engine.factors.base import DIGITS_TO_KEEP
 from rbfcli.experiment.outputs import Plot
 from rbfcli.studies.approximation import Approximation
-from rbfcli.studies.base import Job, Outline, Rows, Study
+from rbfcli.studies.base import Findings, Job, Outline, Rows, Study
 from rbfcli.studies.estimates import checked_outline
 from rbfcli.studies.metrics import measure
 
@@ -19,10 +19,10 @@ COLUMNS = ["index", "singular_value", "eigenvalue_real", "eigenvalue_imag"]
 def _outline(job: Job) -> Outline:
     a = Approximation(job)
     names = list(job.case.metrics or ())
-    return checked_outline(a, names, {"table": COLUMNS + names}, "matrix", len(a.plain.centres))
+    return checked_outline(a, names, {"table": COLUMNS + names}, "matrix", len(a.space.centres))
 
 
-def _run(job: Job) -> Rows:
+def _run(job: Job) -> tuple[Rows, Findings]:
     a = Approximation(job)
     metrics = measure(job.case.metrics or (), a)
     matrix = a.working_matrix
@@ -30,11 +30,12 @@ def _run(job: Job) -> Rows:
     floor = log10(singular[0]) - matrix.digits + DIGITS_TO_KEEP
     sizes = zip(singular, np.abs(real) + np.abs(imaginary), strict=True)
     sound = sum(min(map(log10, pair)) >= floor for pair in sizes)
+    findings = a.findings()
     if sound < len(singular):
-        job.sound_rows = 0 if job.warnings else sound
-        job.warn(f"values below 1e{floor:.0f} are mostly rounding")
+        warnings = [*findings.warnings, f"values below 1e{floor:.0f} are mostly rounding"]
+        findings = Findings(warnings, findings.notes, 0 if any(findings.warnings) else sound)
     rows = zip(range(1, len(singular) + 1), singular, real, imaginary, strict=True)
-    return {"table": [[*row, *metrics] for row in rows]}
+    return {"table": [[*row, *metrics] for row in rows]}, findings
 
 
 def _plots(table: Table, swept: Sequence[str]) -> list[Plot]:

@@ -7,10 +7,10 @@ from rbfcli.engine.shapes.network import Network
 from rbfcli.engine.shapes.training import Epoch, Recipe, train
 from rbfcli.errors import SettingError
 from rbfcli.experiment.case import Case
-from rbfcli.experiment.local import TrainingSpec
 from rbfcli.experiment.methods import KernelSpec
 from rbfcli.experiment.outputs import Plot
-from rbfcli.studies.base import FILES, Job, Outline, Rows, Study, as_file
+from rbfcli.experiment.training_spec import TrainingSpec
+from rbfcli.studies.base import FILES, Findings, Job, Outline, Rows, Study, as_file
 from rbfcli.studies.method import build_kernel, require_steerable
 from rbfcli.studies.numbers import Numbers, generator
 
@@ -43,14 +43,14 @@ def _outline(job: Job) -> Outline:
     return Outline(columns, 4e-6 * stencils * recipe.epochs, memory, 0, recipe.epochs)
 
 
-def _run(job: Job) -> Rows:
+def _run(job: Job) -> tuple[Rows, Findings]:
     epochs: list[Epoch] = []
     network = trained(job.case, job.trial, epochs.append)
     return {
         "table": list(map(list, epochs)),
         "network": [[network.about[name] for name in _NETWORK]],
         FILES: [as_file("weights.npz", network.to_bytes())],
-    }
+    }, Findings()
 
 
 STUDY = Study(

@@ -15,7 +15,7 @@ from benchmarks.harness import DATA, Row, benchmark, in_new_process, race, versi
 from rbfcli.data.tables import complete_rows, find_columns, read_sheet
 from rbfcli.engine.basis import Basis, Shape
 from rbfcli.engine.criteria import Criteria
-from rbfcli.engine.factors import factorise, sound_factor
+from rbfcli.engine.factors import factor_with_enough_digits, factorise
 from rbfcli.engine.functions import sample
 from rbfcli.engine.kernels import make_kernel
 from rbfcli.engine.nodes import average_duplicates
@@ -105,7 +105,9 @@ def shape_search() -> Iterator[Row]:
     scores = []
     for epsilon in (model.diagnostics["shape"], float(peer.eps)):  # both judged in more digits
         basis = Basis(make_kernel("inverse_multiquadric", 2), x, Shape.constant(epsilon), 0)
-        scores.append(float(Criteria(sound_factor(factorise(basis), 1e12, 2), y)["loocv"]))
+        scores.append(
+            float(Criteria(factor_with_enough_digits(factorise(basis), 1e12, 2), y)["loocv"])
+        )
     yield Row(
         "Choosing ε by LOOCV, n = 1,000",
         f'`eps="auto"`, {version("treverhines-rbf")}',

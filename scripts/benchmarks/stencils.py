@@ -11,6 +11,7 @@ from benchmarks.harness import Row, benchmark, in_new_process, race, version, ve
 from rbfcli.engine.basis import Basis, Shape
 from rbfcli.engine.functions import sample
 from rbfcli.engine.kernels import make_kernel
+from rbfcli.engine.operators import laplacian
 from rbfcli.engine.shapes import RULES, condition
 from rbfcli.engine.shapes.per_stencil import choose_shapes, log10_conditions
 from rbfcli.engine.shapes.rules import Options
@@ -76,7 +77,7 @@ def laplacian_weights() -> Iterator[Row]:
 
         def our_weights(basis: Basis = basis, size: int = size) -> object:
             local = Local(arrange(basis, basis.centres, size, "nodes"), basis.shape, Solver())
-            return sparse_weights(local, basis.centres, "laplacian")[0][0]
+            return sparse_weights(local, basis.centres, [laplacian(2)])[0][0]
 
         peer = partial(
             weight_matrix, nodes, nodes, size, [[2, 0], [0, 2]], phi="phs3", order=degree
@@ -119,7 +120,7 @@ def shapes_and_weights(n: int) -> None:
     basis = basis_on(n, "inverse_multiquadric", 0)
     layout = arrange(basis, basis.centres, 10, "nodes")
     shapes = choose_shapes(layout, RULES["condition"], Options()).final
-    sparse_weights(Local(layout, shapes, Solver("direct")), basis.centres, "laplacian")
+    sparse_weights(Local(layout, shapes, Solver("direct")), basis.centres, [laplacian(2)])
 
 
 @benchmark

@@ -35,11 +35,11 @@ def _profile(squares: Array, scales: Array, p: float, out: Array) -> None:
             out[i, s] = phi(squares[i, s] * scales[s], p)
 
 
-def profile(kernel: Kernel, squares: Array, epsilon: Array, derivative: int = 0) -> Array:
+def profile(kernel: Kernel, squares: Array, epsilon: Array, times: int = 0) -> Array:
     """`Kernel.of_squared` at squared distances (rows, s), with each set's ε (s,)."""
     signature = "void(f8[:, ::1], f8[::1], f8, f8[:, ::1])"
     out = np.empty(squares.shape)
-    compiled = specialise(_profile, kernel.family.derived(derivative), signature)
+    compiled = specialise(_profile, kernel.family.derived(times), signature)
     compiled(
         np.ascontiguousarray(squares), np.square(epsilon, dtype=float), float(kernel.parameter), out
     )

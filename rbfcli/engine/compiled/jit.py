@@ -55,7 +55,7 @@ def _copy(function: Any, family: Family | None, **constants: int) -> Any:
     for name in function.__code__.co_names:
         used = namespace.get(name)
         if used is phi and family is not None:
-            namespace[name] = _of_squared(family.profile, family.squared)
+            namespace[name] = _of_squared(family.profiles[0], family.squared)
         elif isinstance(used, FunctionType) and used in _templates:
             namespace[name] = _copy(used, family)
     copy = FunctionType(function.__code__, namespace, function.__name__)

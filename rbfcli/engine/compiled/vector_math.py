@@ -24,7 +24,16 @@ _INLINE = {"fastmath": FUSED, "forceinline": True, "error_model": "numpy"}
 _LN2_HIGH, _LN2_LOW = 6.93147180369123816490e-01, 1.90821492927058770002e-10
 _ROUNDER = 1.5 * 2.0**52  # adding it leaves the nearest integer in the low bits
 _EXP_SERIES = tuple(1 / math.factorial(k) for k in range(14))
-_ATANH_SERIES = tuple(2 / (2 * k + 1) for k in range(11, 0, -1))
+# (2·atanh(t)/t − 2)/t² in powers of t², by Chebyshev interpolation for |t| ≤ 3 − 2√2.
+_ATANH_SERIES = (
+    0.666666666666667,
+    0.39999999999899444,
+    0.2857142862600327,
+    0.22222211130259878,
+    0.18182889455674947,
+    0.15331710618210773,
+    0.14616585424888623,
+)
 _MATERN_FLAT = elementary.MATERN_FLAT
 
 
@@ -138,9 +147,11 @@ def logarithm(x: float) -> float:
     k = _from_bits(biased | 0x4330000000000000) - (2.0**52 + 1023)
     f = m - 1.0
     t = f / (m + 1.0)
-    series = 0.0
-    for coefficient in _ATANH_SERIES:
-        series = (series + coefficient) * (t * t)
+    c, t2 = _ATANH_SERIES, t * t
+    t4 = t2 * t2
+    series = t2 * (
+        (c[0] + t2 * c[1]) + t4 * ((c[2] + t2 * c[3]) + t4 * (c[4] + t2 * (c[5] + t2 * c[6])))
+    )
     value = k * _LN2_HIGH + (f - (t * (f - series) - k * _LN2_LOW))
     return 0.0 if x < 1e-307 else value
 
@@ -162,8 +173,12 @@ def matern_function(nu: float, r: float) -> float:
     return 2.0 ** (1 - nu) / math.gamma(nu) * r**nu * _bessel_k(nu, r, 0)
 
 
-@_compiled_form_of(elementary.matern_slope)
-def matern_slope(nu: float, r: float) -> float:
-    if nu > 1:
-        return matern_function(nu - 1, r) / (2 - 2 * nu)
-    return -(2.0 ** (1 - nu)) / math.gamma(nu) * r ** (nu - 1) * _bessel_k(nu - 1, r, 0)
+@_compiled_form_of(elementary.matern_derived)
+def matern_derived(nu: float, times: int, r: float) -> float:
+    if nu > times:
+        value = matern_function(nu - times, r)
+        for j in range(1, times + 1):
+            value /= 2 * j - 2 * nu
+        return value
+    size = (-1.0) ** times * 2.0 ** (1 - nu) / math.gamma(nu)
+    return size * r ** (nu - times) * _bessel_k(nu - times, r, 0)

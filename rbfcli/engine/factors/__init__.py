@@ -42,7 +42,7 @@ def refactorise(basis: Basis, digits: int, originals: Originals | None = None) -
         return PreciseFactor(originals.basis_in(basis, digits) if originals else basis.promoted())
 
 
-def sound_factor(
+def factor_with_enough_digits(
     factor: Factor, limit: float, keep: int = DIGITS_TO_KEEP, originals: Originals | None = None
 ) -> Factor:
     """A factorisation that keeps some digits despite the condition, or the best one affordable."""

@@ -35,6 +35,9 @@ class Factor(Protocol):
     def log_determinant(self) -> Real:
         """log|det ZᵀKZ|, which is log|det K| without a tail."""
 
+    def variances(self, points: Array) -> Array:
+        """±(φ(0) − bᵀA⁻¹b) (m,), for the bordered matrix A and the basis b at each point."""
+
 
 def rounding_warning(log10_condition: float, digits: int) -> str:
     """Why results from a system of this condition cannot be trusted; empty if they can."""

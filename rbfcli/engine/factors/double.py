@@ -7,9 +7,10 @@ the condition does not depend on how the polynomials are scaled.
 
 import math
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
-from scipy.linalg import blas, lapack, solve_triangular
+from scipy.linalg import blas, lapack
 
 from rbfcli.engine.arithmetic import ROUNDOFF, Array, log10
 from rbfcli.engine.basis import Basis
@@ -20,6 +21,7 @@ from rbfcli.engine.factors.base import probes
 # A peaked kernel's entries, and their products, underflow, and processors are several times slower
 # on such numbers. Adding this share of the norm to every entry prevents that and changes no digit.
 _NEGLIGIBLE = 1e-100
+_FEW_COLUMNS = 4  # for so few, one at a time is faster than LAPACK's blocked solve
 
 
 def _norm_estimate(apply: Callable[[Array, int], Array], start: Array, steps: int) -> float:
@@ -44,12 +46,14 @@ class Reduced:
         self.norm = _norm_estimate(lambda v, t: blas.dgemv(1.0, matrix, v, trans=t), start, 2)
         if not math.isfinite(self.norm):
             raise EngineError("the kernel overflows on these nodes", "Use a smaller shape.")
-        if np.abs(matrix[:, :: -(-len(matrix) // 4)]).min() < _NEGLIGIBLE * self.norm:
+        some_columns = np.abs(matrix[:, :: -(-len(matrix) // 4)])
+        self.largest_entry = float(some_columns.max())  # about
+        if some_columns.min() < _NEGLIGIBLE * self.norm:
             matrix += _NEGLIGIBLE * self.norm
         if basis.tail is not None:
             self._reflectors, self._tau, _, _ = lapack.dgeqrf(basis.tail(basis.centres))
             matrix = self._times_q("R", "N", self._times_q("L", "T", matrix))
-            self._coupling = matrix[m:, :m].T.copy()
+            self._corner, self._coupling = matrix[:m, :m].copy(), matrix[m:, :m].T.copy()
             matrix = np.asfortranarray(matrix[m:, m:])
         self.core = matrix if basis.kernel.sign > 0 else np.negative(matrix, out=matrix)
 
@@ -72,13 +76,35 @@ class Reduced:
         padded[self.m :] = columns
         return self._times_q("L", "N", padded)
 
+    def without_tail(self, points: Array) -> tuple[Array, Array, Array]:
+        """The kriging problem at points (m, d), once the least weights u₀ reproduce the tail.
+
+        Returns φ(0) − 2u₀ᵀb + u₀ᵀKu₀ (m,), Zᵀ(b − Ku₀) (n − tail, m), and ‖u₀‖² (m,).
+        """
+        basis, m = self.basis, self.m
+        rotated = self.rotate(basis.translates(points).T)
+        if basis.tail is None:
+            return self._peak, rotated, np.zeros(1)
+        u = lapack.dtrtrs(self._reflectors[:m], basis.tail(points).T, trans=1)[0]
+        left = self._peak + (u * (self._corner @ u - 2 * rotated[:m])).sum(axis=0)
+        return left, rotated[m:] - self._coupling.T @ u, (u * u).sum(axis=0)
+
+    @cached_property
+    def _peak(self) -> Array:
+        return self.basis.kernel.of_squared(np.zeros(1))
+
+    @property
+    def tail_pivots(self) -> Array:
+        """The diagonal of R in the tail's QR factorisation."""
+        return np.diagonal(self._reflectors) if self.m else np.ones(1)
+
     def coefficients(self, rotated: Array, solved: Array) -> Array:
         """All coefficients, from Qᵀy and the core's solution for Zᵀy."""
         weights = self.basis.kernel.sign * solved
         if not self.m:
             return weights
         rest = rotated[: self.m] - self._coupling @ weights
-        tail = solve_triangular(self._reflectors[: self.m], rest, check_finite=False)
+        tail = lapack.dtrtrs(self._reflectors[: self.m], rest)[0]
         return np.vstack([self.lift(weights), tail])
 
 
@@ -94,7 +120,6 @@ class DoubleFactor:
         self.norm = reduced.norm
         self._pivots: Array | None = None
         self._triangles, self.positive_definite = reduced.core, True
-        self.log10_condition = 0.0
         if not reduced.core.size:  # as many polynomials as nodes
             return
         if not self._cholesky():
@@ -102,8 +127,17 @@ class DoubleFactor:
             if not pivot:
                 return
             self._lu()
+
+    @cached_property
+    def log10_condition(self) -> float:
+        if not self._triangles.size:
+            return 0.0
         inverse_norm = _norm_estimate(self._divide, probes(len(self._triangles))[:, 0], 4)
-        self.log10_condition = max(0.0, log10(reduced.norm or 1.0) + log10(inverse_norm))
+        return max(0.0, log10(self.norm or 1.0) + log10(inverse_norm))
+
+    @property
+    def tail_pivots(self) -> Array:
+        return self._reduced.tail_pivots
 
     def _divide(self, vector: Array, transposed: int) -> Array:
         if self._pivots is not None:
@@ -130,9 +164,24 @@ class DoubleFactor:
     def solve(self, values: Array) -> Array:
         rotated = self._reduced.rotate(values)
         solved = rotated[self._reduced.m :]
-        if solved.size:  # for a few columns, one at a time is faster than LAPACK's blocked solve
-            solved = np.column_stack([self._divide(column, 1) for column in solved.T])
-        return self._reduced.coefficients(rotated, solved)
+        return self._reduced.coefficients(rotated, self._divide_columns(solved))
+
+    def _divide_columns(self, columns: Array) -> Array:
+        if not columns.size:
+            return columns
+        if columns.shape[1] <= _FEW_COLUMNS:
+            return np.array([self._divide(column, 1) for column in columns.T]).T
+        if self._pivots is not None:
+            return lapack.dgetrs(self._triangles, self._pivots, columns, trans=1)[0]
+        return lapack.dpotrs(self._triangles, columns, lower=True)[0]
+
+    def variances(self, points: Array) -> Array:
+        """Never below their own rounding."""
+        left, residuals, lengths = self._reduced.without_tail(points)
+        weights = self._divide_columns(residuals)
+        found = self.basis.kernel.sign * left - (residuals * weights).sum(axis=0)
+        lengths = 1 + lengths + (weights * weights).sum(axis=0)
+        return np.maximum(found, ROUNDOFF * self._reduced.largest_entry * lengths)
 
     def inverse_diagonal(self) -> Array:
         reduced = self._reduced

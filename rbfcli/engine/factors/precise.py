@@ -120,6 +120,15 @@ class PreciseFactor:
     def inverse_diagonal(self) -> Array:
         return np.diagonal(self.inverse)
 
+    def variances(self, points: Array) -> Array:
+        with self._precision():
+            basis, sides = self.basis, self.basis.translates(points)
+            if basis.tail is not None:
+                sides = np.hstack([sides, basis.tail(points) * self._size])
+            explained = (sides.T * divide(self._system, sides.T)).sum(axis=0)
+            peak = basis.kernel.of_squared(promote(np.zeros(1)))
+            return np.abs(midpoints(peak - explained))
+
     @cached_property
     def _core(self) -> Array:
         """sign·K on the null space of Pᵀ, and `_size` times the identity on the range of P."""

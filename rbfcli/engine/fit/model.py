@@ -7,12 +7,13 @@ import numpy as np
 
 from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.errors import EngineError
+from rbfcli.engine.fit.flat_limit import continued
 from rbfcli.engine.fit.frame import Frame, hull_of, outside
 from rbfcli.engine.fit.partition import Partition
-from rbfcli.engine.fit.scoring import Sample, Validation, pieces_of
-from rbfcli.engine.fit.selection import KERNELS, Candidate, Wishes, select
+from rbfcli.engine.fit.scoring import Sample, Validation, scored_patches
+from rbfcli.engine.fit.selection import KERNELS, Candidate, FixedSettings, select
 from rbfcli.engine.fit.surface import Surface
-from rbfcli.engine.kernels import FAMILIES
+from rbfcli.engine.kernels import FAMILIES, make_kernel
 from rbfcli.engine.polynomials import tail_size
 from rbfcli.engine.threads import blas_threads_for
 
@@ -23,7 +24,7 @@ _FINAL_ROUND = 1_500
 _VALIDATED = 20_000  # sites, about, from which a partition's expected error is taken
 
 
-class Options(NamedTuple):
+class FitOptions(NamedTuple):
     """None leaves a choice to cross-validation."""
 
     kernel: str | None = None
@@ -35,7 +36,7 @@ class Options(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Fitted:
+class FittedSurface:
     """f(x) = offset + spread·surface(frame(x))."""
 
     frame: Frame
@@ -72,7 +73,7 @@ def patch_size(n: int, method: str) -> int:
     return 1_000 if DENSE_LIMIT < n <= 30_000 else 400
 
 
-def _frames(sites: Array, options: Options) -> list[Frame]:
+def _frames(sites: Array, options: FitOptions) -> list[Frame]:
     """The inputs as they are, and standardised if their spreads differ; the likelier first."""
     plain, standard = Frame.of(sites, False), Frame.of(sites, True)
     fixed = options.shape is not None or bool(options.smoothing)  # both are in the data's units
@@ -83,10 +84,12 @@ def _frames(sites: Array, options: Options) -> list[Frame]:
     return [plain] if ratio < 1.3 else [plain, standard] if ratio < 10 else [standard, plain]
 
 
-def _kernels(options: Options, n: int, rank: int) -> list[str]:
+def _kernels(options: FitOptions, n: int, rank: int) -> list[str]:
     names = [name for name in KERNELS if not (options.shape and FAMILIES[name].scale_free)]
     names = [options.kernel] if options.kernel else names
-    needed = {name: tail_size(rank, max(FAMILIES[name].order - 1, 0)) + 1 for name in names}
+    needed = {
+        name: tail_size(rank, max(make_kernel(name, rank).order - 1, 0)) + 1 for name in names
+    }
     if n < min(needed.values()):
         cause = f"{n} sites are too few for the {names[0]} kernel, which needs {needed[names[0]]}"
         raise EngineError(cause, "Let rbf choose the kernel.")
@@ -95,7 +98,7 @@ def _kernels(options: Options, n: int, rank: int) -> list[str]:
     return [name for name in names if n > needed[name] or options.kernel]
 
 
-def fit(sites: Array, values: Array, options: Options) -> tuple[Fitted, Report]:
+def fit(sites: Array, values: Array, options: FitOptions) -> tuple[FittedSurface, Report]:
     """For distinct sites (n, d) and finite values (n,), with n ≥ 2."""
     n, frames = len(sites), _frames(sites, options)
     if not (rank := frames[0].axes.shape[1]):
@@ -107,36 +110,50 @@ def fit(sites: Array, values: Array, options: Options) -> tuple[Fitted, Report]:
     def sample(size: int, count: int) -> Sample:
         inner = frames[0](sites)
         return Sample(
-            sites, values, pieces_of(Partition.of(inner, size), inner, count), options.criterion
+            sites,
+            values,
+            scored_patches(Partition.of(inner, size), inner, count),
+            options.criterion,
         )
 
     kernels = _kernels(options, n, rank) if width or options.kernel else ["linear"]
-    wishes = Wishes(kernels, options.shape, options.smoothing if width else 0.0)
+    fixed = FixedSettings(kernels, options.shape, options.smoothing if width else 0.0)
     with np.errstate(all="ignore"), blas_threads_for(n):
         final_size = min(most, _FINAL_ROUND)
         first = sample(n, 1) if n <= _ONE_ROUND else sample(_FIRST_ROUND, 2 + 2 * (most < n))
         final = sample(final_size, max(1, 4_000 // final_size)) if n > _ONE_ROUND else None
         stretch = options.scaling == "auto" and rank > 1 and np.isin(frames[0].axes, (0, 1)).all()
         stretch = stretch and options.shape is None and not options.smoothing
-        candidates = select(first, final, wishes, frames, bool(stretch))
+        candidates = select(first, final, fixed, frames, bool(stretch))
         if not candidates:
             raise EngineError(
                 "with these settings the system is too ill-conditioned to trust",
                 "Give a larger shape or some smoothing, or let rbf choose them.",
             )
-        method, frame = candidates[0].method, candidates[0].frame
-        inner = frame(sites)
-        partition = Partition.of(inner, most)
-        validation = candidates[0].validation
-        with blas_threads_for(most):
-            surface = Surface.fit(method, inner, values, partition)
-            if len(validation.rows) < n:
-                whole = Sample(
-                    sites, values, pieces_of(partition, inner, 3 * _VALIDATED // most + 1), "loocv"
-                )
-                validation = whole.validate(method, frame, strict=False) or validation
-    fitted = Fitted(frame, surface, hull_of(sites), offset, spread, _calibration(validation))
+        inner = candidates[0].frame(sites)
+        # Whoever names the kernel gets the shape that an experiment with it would choose.
+        searched = options.kernel and options.shape is None and most == n
+        if searched and (flat := continued(candidates[0], inner, values, options.criterion)):
+            (candidates[0], surface), validation = flat, flat[0].validation
+        else:
+            with blas_threads_for(most):
+                surface, validation = _final(candidates[0], sites, values, most)
+    fitted = FittedSurface(
+        candidates[0].frame, surface, hull_of(sites), offset, spread, _calibration(validation)
+    )
     return fitted, Report(candidates, validation)
+
+
+def _final(winner: Candidate, sites: Array, values: Array, most: int) -> tuple[Surface, Validation]:
+    """The surface on patches of at most so many sites, and its leave-one-out errors."""
+    inner, validation = winner.frame(sites), winner.validation
+    partition = Partition.of(inner, most)
+    surface = Surface.fit(winner.choice, inner, values, partition)
+    if len(validation.rows) < len(sites):
+        patches = scored_patches(partition, inner, 3 * _VALIDATED // most + 1)
+        whole = Sample(sites, values, patches, "loocv")
+        validation = whole.validate(winner.choice, winner.frame, strict=False) or validation
+    return surface, validation
 
 
 def _calibration(validation: Validation) -> float:

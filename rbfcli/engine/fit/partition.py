@@ -7,6 +7,7 @@ its weight is not zero, so the blend of interpolants interpolates.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,7 @@ from rbfcli.engine.arithmetic import Array
 _LAYERS = 4  # of sites, on each side of a split, if they are evenly spread in a plane
 
 
-class Visit(NamedTuple):
+class PatchWeights(NamedTuple):
     """The points at which a patch has weight."""
 
     patch: int
@@ -64,18 +65,23 @@ class Partition:
     def __len__(self) -> int:
         return len(self.ends) - 1
 
+    @cached_property
+    def largest(self) -> int:
+        """The number of sites in the largest patch."""
+        return int(np.diff(self.ends).max())
+
     def sites_of(self, patch: int) -> Array:
         return self.members[self.ends[patch] : self.ends[patch + 1]]
 
-    def visits(self, points: Array, with_slopes: bool = False) -> Iterator[Visit]:
+    def weights_at(self, points: Array, with_slopes: bool = False) -> Iterator[PatchWeights]:
         """Each patch that has weight at some of the points (m, d)."""
         slopes = np.zeros(points.shape) if with_slopes else None
         root = 0 if len(self.splits) else -1
-        waiting = [Visit(root, np.arange(len(points)), np.ones(len(points)), slopes)]
+        waiting = [PatchWeights(root, np.arange(len(points)), np.ones(len(points)), slopes)]
         while waiting:
-            node, rows, weights, slopes = visit = waiting.pop()
+            node, rows, weights, slopes = reached = waiting.pop()
             if node < 0:
-                yield visit._replace(patch=-1 - node)
+                yield reached._replace(patch=-1 - node)
                 continue
             (axis, *children), (start, end) = self.splits[node], self.zones[node]
             t = np.clip((points[rows, axis] - start) / (end - start), 0, 1)
@@ -86,7 +92,7 @@ class Partition:
                     if slopes is not None:
                         inherited = slopes[kept] * step[:, None]
                         inherited[:, axis] += own * sign * 30 * (s * (1 - s)) ** 2 / (end - start)
-                    waiting.append(Visit(child, rows[kept], own * step, inherited))
+                    waiting.append(PatchWeights(child, rows[kept], own * step, inherited))
 
 
 def _split(sites: Array) -> tuple[int, tuple[float, float], Array, Array]:

@@ -13,7 +13,7 @@ import numpy as np
 
 from rbfcli.engine.fit.frame import Frame
 from rbfcli.engine.fit.scoring import Sample, Validation
-from rbfcli.engine.fit.surface import Method
+from rbfcli.engine.fit.surface import KernelChoice
 from rbfcli.engine.kernels import FAMILIES
 from rbfcli.engine.search import minimise
 from rbfcli.engine.shapes.searches import search_ranges
@@ -30,9 +30,11 @@ KERNELS = tuple(name for tier in _TIERS for name in tier)
 _EXACT = 1e-5  # of the values' spread: with a smaller expected error, there is no noise to smooth
 _NOISE_SHARE = 0.2  # of the expected error: smoothing that moves the values less is not for noise
 _FINALISTS = 3
+_STRETCH = 2.5  # an input is scaled down in such steps: five of them make it nearly idle
+_STEP_GAIN, _TOTAL_GAIN = 0.98, 0.95  # of the error; smaller gains are within the noise of LOOCV
 
 
-class Wishes(NamedTuple):
+class FixedSettings(NamedTuple):
     """What the user has fixed."""
 
     kernels: Sequence[str]
@@ -43,14 +45,14 @@ class Wishes(NamedTuple):
 class Candidate(NamedTuple):
     """A tuned kernel."""
 
-    method: Method
+    choice: KernelChoice
     frame: Frame
     validation: Validation
     curve: dict[float, float]  # the score at each ε that was tried
 
     @property
     def smooths(self) -> bool:
-        return self.method.smoothing > 0
+        return self.choice.smoothing > 0
 
     @property
     def finds_no_noise(self) -> bool:
@@ -61,7 +63,7 @@ class Candidate(NamedTuple):
 @dataclass(frozen=True)
 class Tuner:
     sample: Sample
-    wishes: Wishes
+    fixed: FixedSettings
 
     def tune(
         self, kernel: str, frame: Frame, smoothing: float | None, near: Candidate | None = None
@@ -76,23 +78,23 @@ class Tuner:
         sample, tried = self.sample, {}
 
         def score(epsilon: float) -> float | None:
-            method, found = Method(kernel, epsilon, smoothing or 0.0), None
+            choice, found = KernelChoice(kernel, epsilon, smoothing or 0.0), None
             if smoothing is None:
-                method, value = sample.smoothed(method, frame)
-            elif found := sample.validate(method, frame):
+                choice, value = sample.smoothed(choice, frame)
+            elif found := sample.validate(choice, frame):
                 value = sample.score(found)
             else:
                 return None
-            tried[epsilon] = value, method, found
+            tried[epsilon] = value, choice, found
             return value
 
-        if self.wishes.epsilon or FAMILIES[kernel].scale_free:
-            score(self.wishes.epsilon or 1.0)
+        if self.fixed.epsilon or FAMILIES[kernel].scale_free:
+            score(self.fixed.epsilon or 1.0)
         else:
-            (low, high), (_, ceiling) = search_ranges(frame(sample.sites[sample.pieces[0].rows]))
+            (low, high), (_, ceiling) = search_ranges(frame(sample.sites[sample.patches[0].rows]))
             low, high = 10 * low, high / 2
             if near:
-                low, high = near.method.epsilon / 5, min(near.method.epsilon * 3, 2 * high)
+                low, high = near.choice.epsilon / 5, min(near.choice.epsilon * 3, 2 * high)
             tolerance = 0.15 if smoothing is None else 0.04
             low = min(low, high / 10)
             if not minimise(score, low, high, 2, 1, tolerance, ends=False):
@@ -102,25 +104,25 @@ class Tuner:
         usable = [entry for entry in tried.values() if not math.isnan(entry[0])]
         if not usable:
             return None
-        _, method, found = min(usable, key=lambda entry: entry[0])
-        found = found or sample.validate(method, frame, strict=False)
+        _, choice, found = min(usable, key=lambda entry: entry[0])
+        found = found or sample.validate(choice, frame, strict=False)
         if not found or not math.isfinite(found.rms):
             return None
         curve = near.curve if near else {epsilon: tried[epsilon][0] for epsilon in sorted(tried)}
-        return Candidate(method, frame, found, curve)
+        return Candidate(choice, frame, found, curve)
 
     def all_kernels(self, frame: Frame) -> list[Candidate]:
-        kernels, smoothing = self.wishes.kernels, self.wishes.smoothing
+        kernels, smoothing = self.fixed.kernels, self.fixed.smoothing
         found = [c for kernel in kernels if (c := self.tune(kernel, frame, smoothing or 0.0))]
         if smoothing is None and not any(c.validation.rms < _EXACT for c in found):
             found += [c for kernel in kernels if (c := self.tune(kernel, frame, None))]
         return found
 
     def again(self, candidate: Candidate, frame: Frame | None = None) -> Candidate | None:
-        free = self.wishes.smoothing is None and candidate.smooths
-        smoothing = None if free else candidate.method.smoothing
+        free = self.fixed.smoothing is None and candidate.smooths
+        smoothing = None if free else candidate.choice.smoothing
         near = None if frame else candidate
-        return self.tune(candidate.method.kernel, frame or candidate.frame, smoothing, near)
+        return self.tune(candidate.choice.kernel, frame or candidate.frame, smoothing, near)
 
 
 def ranked(candidates: Sequence[Candidate]) -> list[Candidate]:
@@ -135,14 +137,14 @@ def ranked(candidates: Sequence[Candidate]) -> list[Candidate]:
     best, exact = order[0].validation, [c for c in order if not c.smooths]
     if exact and order[0].finds_no_noise and exact[0].validation.rms < 3 * best.rms:
         pool = exact
-    leaders = (next((c for c in pool if c.method.kernel in tier), None) for tier in _TIERS)
-    choice = next((c for c in leaders if c and not is_better(pool[0], c)), pool[0])
-    if choice.finds_no_noise:
+    leaders = (next((c for c in pool if c.choice.kernel in tier), None) for tier in _TIERS)
+    winner = next((c for c in leaders if c and not is_better(pool[0], c)), pool[0])
+    if winner.finds_no_noise:
         twins = (
-            c for c in exact if c.method.kernel == choice.method.kernel and not is_better(choice, c)
+            c for c in exact if c.choice.kernel == winner.choice.kernel and not is_better(winner, c)
         )
-        choice = next(twins, choice)
-    return [choice, *(c for c in order if c is not choice)]
+        winner = next(twins, winner)
+    return [winner, *(c for c in order if c is not winner)]
 
 
 def is_better(new: Candidate, old: Candidate) -> bool:
@@ -157,20 +159,24 @@ def stretch_axes(tuner: Tuner, best: Candidate) -> Frame | None:
     start = best
     for axis in np.flatnonzero(best.frame.axes.any(axis=1)).tolist():
         while best.frame.scales[axis] > start.frame.scales[axis] / 100:
-            frame = best.frame.stretched(axis, 1 / 2.5)
+            frame = best.frame.stretched(axis, 1 / _STRETCH)
             found = tuner.again(best._replace(frame=frame))
-            if not found or found.validation.rms > 0.98 * best.validation.rms:
+            if not found or found.validation.rms > _STEP_GAIN * best.validation.rms:
                 break
             best = found
-    worthwhile = is_better(best, start) and best.validation.rms < 0.95 * start.validation.rms
+    worthwhile = is_better(best, start) and best.validation.rms < _TOTAL_GAIN * start.validation.rms
     return best.frame if worthwhile else None
 
 
 def select(
-    first: Sample, final: Sample | None, wishes: Wishes, frames: Sequence[Frame], stretch: bool
+    first: Sample,
+    final: Sample | None,
+    fixed: FixedSettings,
+    frames: Sequence[Frame],
+    stretch: bool,
 ) -> list[Candidate]:
     """The candidates, with the chosen one first. Later frames must be clearly better to win."""
-    tuner = Tuner(first, wishes)
+    tuner = Tuner(first, fixed)
     if not (order := ranked(tuner.all_kernels(frames[0]))):
         return []
     for frame in frames[1:]:
@@ -184,5 +190,5 @@ def select(
     leaders = order[:_FINALISTS]
     if len({c.smooths for c in leaders}) == 1:  # interpolating and smoothing both stay in the race
         leaders += [c for c in order if c.smooths != order[0].smooths][:1]
-    finalists = [found for c in leaders if (found := Tuner(final, wishes).again(c))]
+    finalists = [found for c in leaders if (found := Tuner(final, fixed).again(c))]
     return ranked(finalists) + [c for c in order if not any(c is leader for leader in leaders)]

@@ -1,37 +1,43 @@
-"""A fitted surface: RBF patches blended by a partition of unity. Most have a single patch."""
+"""A fitted surface: interpolants on one or more patches, blended by a partition of unity."""
 
+import threading
+from collections import OrderedDict
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.linalg import lu_solve
 
 from rbfcli.engine.arithmetic import ROUNDOFF, Array
-from rbfcli.engine.basis import Basis, Shape, blocks
-from rbfcli.engine.derivatives import GRADIENT, VALUE, apply_operator
-from rbfcli.engine.factors import blocked
+from rbfcli.engine.basis import Basis, Space
 from rbfcli.engine.factors.double import DoubleFactor
 from rbfcli.engine.fit.partition import Partition
+from rbfcli.engine.interpolant import Interpolant, Status
 from rbfcli.engine.kernels import make_kernel
 from rbfcli.engine.polynomials import tail_size
+from rbfcli.engine.solvers.anywhere import interpolate_anywhere
+
+_KEPT_BYTES = 256e6  # of patches and their factorisations; the last one used is kept in any case
 
 
-class Method(NamedTuple):
-    """A kernel, with a constant tail or the higher one that it needs."""
+class KernelChoice(NamedTuple):
+    """A kernel with its shape and smoothing. It has a constant tail, or the higher one it needs."""
 
     kernel: str
     epsilon: float = 1.0
     smoothing: float = 0.0
 
-    def on(self, sites: Array) -> Basis:
+    def space(self, sites: Array) -> Space:
         kernel = make_kernel(self.kernel, sites.shape[1])
-        shape, degree = Shape.constant(self.epsilon), max(kernel.order - 1, 0)
+        degree = max(kernel.order - 1, 0)
         # As for lifted nodes, polynomials that the sites of a patch cannot tell apart are left out.
-        return Basis(kernel, sites, shape, degree, self.smoothing, lifted=degree > 0)
+        return Space(kernel, sites, degree, self.smoothing, lifted=degree > 0)
+
+    def on(self, sites: Array) -> Basis:
+        return self.space(sites).with_epsilon(self.epsilon)
 
 
-def steady_factor(basis: Basis) -> DoubleFactor:
+def definite_factor(basis: Basis) -> DoubleFactor:
     """Cholesky's factorisation, with the rounding-sized smoothing that it may need to succeed."""
     factor, extra = DoubleFactor(basis, pivot=False), ROUNDOFF
     while not factor.positive_definite:
@@ -44,72 +50,88 @@ def steady_factor(basis: Basis) -> DoubleFactor:
 class Surface:
     """In the coordinates of a frame."""
 
-    method: Method
+    choice: KernelChoice
     sites: Array  # (n, r)
     partition: Partition
     weights: Array  # of the kernels, laid out as the partition's members
     tails: Array  # (patches, m), padded with zeros
-    smoothings: Array  # (patches,): the method's, or slightly more
+    smoothings: Array  # (patches,): the choice's, or slightly more
+    # (n,), for a kernel so flat that doubles cannot hold its weights. It is solved when it is used.
+    values: Array | None = None
+    _kept: OrderedDict[int, Interpolant] = field(
+        default_factory=OrderedDict, repr=False, compare=False
+    )
 
     @classmethod
-    def fit(cls, method: Method, sites: Array, values: Array, partition: Partition) -> "Surface":
+    def fit(
+        cls, choice: KernelChoice, sites: Array, values: Array, partition: Partition
+    ) -> "Surface":
         weights, smoothings = np.empty(len(partition.members)), np.empty(len(partition))
-        tails = np.zeros((len(partition), tail_size(sites.shape[1], method.on(sites).degree)))
+        tails = np.zeros((len(partition), tail_size(sites.shape[1], choice.space(sites).degree)))
         for patch in range(len(partition)):
             own = partition.sites_of(patch)
-            factor = steady_factor(method.on(sites[own]))
-            found = factor.solve(values[own, None])[:, 0]
-            weights[partition.ends[patch] : partition.ends[patch + 1]] = found[: len(own)]
-            tails[patch, : len(found) - len(own)] = found[len(own) :]
-            smoothings[patch] = factor.basis.smoothing
-        return cls(method, sites, partition, weights, tails, smoothings)
+            found = Interpolant.from_factor(
+                definite_factor(choice.on(sites[own])), values[own, None]
+            )
+            kernels, tail = np.split(found.coefficients[:, 0], [len(own)])
+            weights[partition.ends[patch] : partition.ends[patch + 1]] = kernels
+            tails[patch, : len(tail)], smoothings[patch] = tail, found.basis.smoothing
+        return cls(choice, sites, partition, weights, tails, smoothings)
 
-    def patch(self, number: int) -> tuple[Basis, Array]:
-        """A patch's basis and coefficients."""
-        method = self.method._replace(smoothing=self.smoothings[number])
-        basis, ends = method.on(self.sites[self.partition.sites_of(number)]), self.partition.ends
+    @classmethod
+    def flat(cls, choice: KernelChoice, sites: Array, values: Array) -> "Surface":
+        """One patch that interpolates exactly, however flat its kernel."""
+        tails = np.zeros((1, tail_size(sites.shape[1], choice.space(sites).degree)))
+        return cls(
+            choice, sites, Partition.of(sites, len(sites)), 0 * values, tails, np.zeros(1), values
+        )
+
+    def patch(self, number: int) -> Interpolant:
+        """The patches used last are kept, with whatever they have computed."""
+        with _LOCK:
+            if number not in self._kept:
+                self._kept[number] = self._build(number)
+                while len(self._kept) > max(1, _KEPT_BYTES / (8 * self.partition.largest**2)):
+                    self._kept.popitem(last=False)
+            self._kept.move_to_end(number)
+            return self._kept[number]
+
+    def _build(self, number: int) -> Interpolant:
+        own, ends = self.partition.sites_of(number), self.partition.ends
+        basis = self.choice._replace(smoothing=self.smoothings[number]).on(self.sites[own])
+        if self.values is not None:
+            return interpolate_anywhere(basis, self.values[own, None])
         tail = self.tails[number, : len(basis.tail or ())]
-        return basis, np.concatenate([self.weights[ends[number] : ends[number + 1]], tail])
+        coefficients = np.concatenate([self.weights[ends[number] : ends[number + 1]], tail])
+        unknown = np.full((len(own), 1), np.nan)  # a saved model holds no values
+        return Interpolant(basis, unknown, coefficients[:, None], Status("direct"))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"_kept": OrderedDict()}
 
     def __call__(self, points: Array) -> Array:
-        return self._blend(points, lambda basis, c, x: basis.evaluate(c[:, None], x)[:, 0])
+        return self._blend(points, lambda patch, x: patch(x)[:, 0])
 
     def deviation(self, points: Array) -> Array:
         """The kriging standard deviation of a new measurement, up to a common factor."""
-        return self._blend(points, lambda basis, c, x: np.sqrt(_variance(basis, x)))
+        return self._blend(
+            points, lambda patch, x: np.sqrt(patch.variances(x) + patch.basis.smoothing)
+        )
 
-    def _blend(self, points: Array, local: Callable[[Basis, Array, Array], Array]) -> Array:
+    def _blend(self, points: Array, local: Callable[[Interpolant, Array], Array]) -> Array:
+        if len(self.smoothings) == 1:
+            return local(self.patch(0), points)
         total = np.zeros(len(points))
-        for number, rows, weights, _ in self.partition.visits(points):
-            total[rows] += weights * local(*self.patch(number), points[rows])
+        for number, rows, weights, _ in self.partition.weights_at(points):
+            total[rows] += weights * local(self.patch(number), points[rows])
         return total
 
     def gradient(self, points: Array) -> Array:
         total = np.zeros(points.shape)
-        for number, rows, weights, slopes in self.partition.visits(points, with_slopes=True):
-            basis, coefficients = self.patch(number)
-            total[rows] += slopes * basis.evaluate(coefficients[:, None], points[rows])
-            for part in blocks(len(rows), basis.centres.size):
-                own = apply_operator(basis, points[rows[part]], GRADIENT) @ coefficients
-                total[rows[part]] += weights[part, None] * own.T
+        for number, rows, weights, slopes in self.partition.weights_at(points, with_slopes=True):
+            patch, own = self.patch(number), points[rows]
+            total[rows] += slopes * patch(own) + weights[:, None] * patch.gradient(own)[:, 0]
         return total
 
 
-def _variance(basis: Basis, points: Array) -> Array:
-    """φ(0) − bᵀA⁻¹b with the kernel's sign, plus the smoothing; never below its own rounding."""
-    assert basis.tail is not None
-    kernel, tail = basis.matrix(), basis.tail(basis.centres)
-    size, n = np.abs(kernel).max() or 1.0, len(kernel)
-    kernel /= size
-    bordered = np.block([[kernel, tail], [tail.T, np.zeros((tail.shape[1],) * 2)]]).T
-    system = bordered, blocked.lu(bordered)
-    peak, found = basis.kernel.of_squared(np.zeros(1))[0] / size, np.empty(len(points))
-    for rows in blocks(len(points), n // 8):
-        sides = apply_operator(basis, points[rows], VALUE)[0].T
-        sides[:n] /= size
-        solved = lu_solve(system, sides)
-        power = basis.kernel.sign * (peak - np.einsum("im,im->m", sides, solved))
-        found[rows] = np.maximum(
-            power, ROUNDOFF * (1 + np.einsum("im,im->m", solved[:n], solved[:n]))
-        )
-    return size * found + basis.smoothing
+_LOCK = threading.Lock()  # over every surface's kept patches

@@ -2,10 +2,17 @@
 
 from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.errors import EngineError
+from rbfcli.engine.options import Option
 from rbfcli.engine.shapes import network
 from rbfcli.engine.shapes.condition import into_band
 from rbfcli.engine.shapes.rules import Choice, Options, StencilShapes, Task, rule, stencil_rule
 from rbfcli.engine.stencils.batch import Batch, compiled
+
+_WEIGHTS = Option(
+    "weights",
+    "weights",
+    "For `learned`. Default: those shipped, for `inverse_multiquadric` on 10 nodes.",
+)
 
 
 @stencil_rule("hardy", "1/(0.815·mean distance to the nearest node)")
@@ -23,19 +30,19 @@ def _modified_franke(batch: Batch, options: Options) -> Array:
     return _franke(batch, options) / batch.size**0.25
 
 
-@stencil_rule("condition", "log10 of the Frobenius condition lies in a band")
+@stencil_rule("condition", "log10 of the Frobenius condition lies in a band", steers_condition=True)
 def _condition(batch: Batch, options: Options) -> StencilShapes:
     return StencilShapes(*into_band(batch, options.target_band))
 
 
-@stencil_rule("learned", "a network trained to imitate `condition`", "weights")
+@stencil_rule("learned", "a network trained to imitate `condition`", _WEIGHTS)
 def _learned(batch: Batch, options: Options) -> Array:
     trained = options.weights or network.shipped()
-    trained.require(batch.basis.kernel, batch.size, len(batch.points))
+    trained.require(batch.space.kernel, batch.size, len(batch.points))
     return trained.shapes(batch)
 
 
-@rule("support", "1/ε is the length, or the root of the area, of the lifted domain", "nodes")
+@rule("support", "1/ε is the length, or the root of the area, of the lifted domain", "domain")
 def _support(task: Task, options: Options) -> Choice:
     """The support radius of section 4.2 of Bozzini, Lenarduzzi, Rossini and Schaback."""
     if not (radius := task.support()) > 0:

@@ -9,7 +9,7 @@ from rbfcli.engine.nodes import describe_point
 from rbfcli.engine.shapes.condition import band_below, exceeds, into_band
 from rbfcli.engine.shapes.rules import AT_END, Options, Rule, StencilShapes
 from rbfcli.engine.stencils.batch import Batch
-from rbfcli.engine.stencils.layout import Group, Layout
+from rbfcli.engine.stencils.layout import Layout
 
 
 class Shapes(NamedTuple):
@@ -52,11 +52,6 @@ def _some(layout: Layout, which: Array) -> str:
         return "these nodes"
     first = describe_point(layout.places[which.argmax()])
     return f"{which.sum():,} of {len(which):,} stencils, such as the one at {first}"
-
-
-def whole_set(batch: Batch) -> Layout:
-    """The layout of a single stencil."""
-    return Layout([Group(batch, np.arange(1))], batch.basis.centres[:1], np.arange(0))
 
 
 def log10_conditions(layout: Layout, shapes: Array, exact: bool = True) -> Array:

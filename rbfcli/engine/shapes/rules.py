@@ -3,34 +3,38 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import ClassVar, Literal, NamedTuple
 
 from rbfcli.engine.arithmetic import Array
-from rbfcli.engine.basis import Basis
+from rbfcli.engine.basis import Space
+from rbfcli.engine.options import Option, OptionValues
 from rbfcli.engine.originals import Originals
 from rbfcli.engine.shapes.condition import DEFAULT_BAND, Band
-from rbfcli.engine.shapes.network import Network
 from rbfcli.engine.solvers import Solver
 from rbfcli.engine.stencils.batch import Batch
+
+Needs = Literal["domain", "nodes", "values", "exact"]
 
 AT_END = "the best shape is at an end of the search range"
 
 
-@dataclass(frozen=True)
-class Options:
-    """The options of all rules; each rule names those that it takes."""
+BAND = Option(
+    "band",
+    "band",
+    "Where `condition`, or a fallback, puts log10 of the condition. Default [11, 11.5].",
+)
+THRESHOLD = Option(
+    "threshold",
+    "limit",
+    "A shape that gives a larger log10 of the condition is replaced by `condition`'s.",
+    math.inf,
+)
 
-    range: tuple[float, float] | None = None
-    candidates: tuple[float, ...] | None = None
-    stable: bool = False
-    search: str = "scan"
-    norm: int = 2
-    max_condition: float | None = None
-    tail_entries: bool = False
-    metric: str = "rms_error"
-    band: Band | None = None
-    threshold: float = math.inf
-    weights: Network | None = None
+
+class Options(OptionValues):
+    """The options given to a rule."""
+
+    declared: ClassVar[dict[str, Option]] = {}
 
     @property
     def target_band(self) -> Band:
@@ -39,10 +43,10 @@ class Options:
 
 @dataclass(frozen=True)
 class Task:
-    """What a rule may look at. The shape of `basis` is a placeholder."""
+    """What a rule may look at."""
 
-    basis: Basis
-    values: Array
+    space: Space
+    values: Array  # (n,) or (n, k)
     points: Array
     exact: Array
     solver: Solver
@@ -76,21 +80,32 @@ class Rule(NamedTuple):
     """A rule for a whole node set, for stencils, or for both."""
 
     summary: str
-    options: tuple[str, ...]
-    needs: str  # "nodes", "values" or "exact"
+    options: tuple[Option, ...]
+    needs: Needs
     choose: Chooser | None = None  # without it, the whole set is taken as one stencil
     each: StencilChooser | None = None
+    steers_condition: bool = False  # it works only if the condition rises as ε falls
+
+    @property
+    def option_names(self) -> list[str]:
+        return [option.name for option in self.options]
+
+    @property
+    def searches(self) -> bool:
+        """Whether it solves for many shapes."""
+        return self.needs in ("values", "exact")
 
 
 RULES: dict[str, Rule] = {}
 
 
 def rule(
-    name: str, summary: str, needs: str, *options: str, each: StencilChooser | None = None
+    name: str, summary: str, needs: Needs, *options: Option, each: StencilChooser | None = None
 ) -> Callable[[Chooser], Chooser]:
     """Register a rule, with what it needs to know and the options that it takes."""
 
     def register(choose: Chooser) -> Chooser:
+        Options.declare(options)
         RULES[name] = Rule(summary, options, needs, choose, each)
         return choose
 
@@ -98,12 +113,13 @@ def rule(
 
 
 def stencil_rule(
-    name: str, summary: str, *options: str
+    name: str, summary: str, *options: Option, steers_condition: bool = False
 ) -> Callable[[StencilChooser], StencilChooser]:
     """Register a rule that goes by the nodes of a stencil alone. Each can have a fallback."""
 
     def register(each: StencilChooser) -> StencilChooser:
-        RULES[name] = Rule(summary, (*options, "band", "threshold"), "nodes", each=each)
+        Options.declare(own := (*options, BAND, THRESHOLD))
+        RULES[name] = Rule(summary, own, "nodes", None, each, steers_condition)
         return each
 
     return register

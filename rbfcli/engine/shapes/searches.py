@@ -10,10 +10,11 @@ import numpy as np
 from rbfcli.engine.arithmetic import Array, log10, to_double
 from rbfcli.engine.criteria import CRITERIA, Criteria
 from rbfcli.engine.errors import EngineError
-from rbfcli.engine.factors import Factor, factorise, sound_factor
+from rbfcli.engine.factors import Factor, factor_with_enough_digits, factorise
 from rbfcli.engine.factors.base import trust_warning
 from rbfcli.engine.measures import MEASURES
 from rbfcli.engine.nodes import nearest_distances
+from rbfcli.engine.options import Option
 from rbfcli.engine.search import Objective, Range, minimise, nearest_minimum
 from rbfcli.engine.shapes import stencil_searches
 from rbfcli.engine.shapes.rules import AT_END, Choice, Options, Task, rule
@@ -24,9 +25,43 @@ from rbfcli.engine.stencils.batch import MAX_COMPILED, Batch
 _SEARCH_SHARE = 1 / 50  # of the cost limit, for each of a search's steps
 _BLOCKED = "flatter shapes may be better, but would pass the cost limit; raise solver.max_cost"
 _AT_EDGE = "the best shape is the flattest that is stable"
-_SEARCH_OPTIONS = ["range", "candidates", "stable", "search"]
 _FLATTER = 1e-4  # how far below its usual range a search may go on
 _PEAKED = 100  # ε times the least distance, at which any kernel has reached its limit
+
+_SEARCH_OPTIONS = [
+    Option(
+        "range",
+        "range",
+        "The only range to search. Without it, a search widens until it brackets a minimum.",
+    ),
+    Option("candidates", "list", "Shapes to compare, in place of a search."),
+    Option("stable", "flag", "Stay where Cholesky's factorisation succeeds.", False),
+    Option(
+        "search",
+        "choice",
+        "`scan` looks for the least of all minima. `brent` takes the one that Brent's method finds "
+        "on the range, as MATLAB's `fminbnd` does.",
+        "scan",
+        ("scan", "brent"),
+    ),
+]
+_NORM = Option("norm", "choice", "For `loocv`, the norm of the leave-one-out errors.", 2, (1, 2))
+_METRIC = Option(
+    "metric", "choice", "The error that `best` minimises.", "rms_error", tuple(MEASURES)
+)
+_RIPPA_OPTIONS = [
+    Option(
+        "max_condition",
+        "limit",
+        "`rippa` skips shapes with a larger log10 of the condition. Default: 12 on stencils.",
+    ),
+    Option(
+        "tail_entries",
+        "flag",
+        "`rippa` counts the tail's entries of c/diag(A⁻¹) too, for the bordered matrix A.",
+        False,
+    ),
+]
 
 
 def search_ranges(nodes: Array) -> tuple[Range, Range]:
@@ -57,11 +92,13 @@ def _best_of(objective: Objective, candidates: Sequence[float]) -> Choice | None
 
 
 def _best_within(objective: Objective, task: Task, options: Options) -> Choice | None:
-    usual, widest = (options.range, None) if options.range else search_ranges(task.basis.centres)
+    (low, high), widest = (
+        (options.range, None) if options.range else search_ranges(task.space.centres)
+    )
     found = (
-        nearest_minimum(objective, *usual)
+        nearest_minimum(objective, low, high)
         if options.search == "brent"
-        else minimise(objective, *usual, widest=widest)
+        else minimise(objective, low, high, widest=widest)
     )
     if found is None:
         return None
@@ -91,15 +128,15 @@ def _criterion_score(criterion: str, task: Task, options: Options) -> Objective:
         raise EngineError("`smoothing: auto` goes by the 2-norm", "Remove `norm`.")
 
     def score(epsilon: float) -> float | None:
-        basis = task.basis.with_epsilon(epsilon)
+        basis = task.space.with_epsilon(epsilon)
         if task.auto_smoothing:
             value = SmoothingPath(basis, task.values).best(criterion)[1]
         else:
             factor = factorise(basis)
             if options.stable and not _is_stable(factor):
                 return None
-            if limit := task.solver.spare_cost * _SEARCH_SHARE:
-                factor = sound_factor(factor, limit, originals=task.originals)
+            if limit := task.solver.extra_digits_cost * _SEARCH_SHARE:
+                factor = factor_with_enough_digits(factor, limit, originals=task.originals)
                 if trust_warning(factor):
                     return None
             found = Criteria(factor, task.values, task.originals, task.pseudoinverse)
@@ -130,7 +167,7 @@ for _name, _summary in zip(
     strict=True,
 ):
     _each = partial(stencil_searches.by_criterion, _name)
-    _options = [*_SEARCH_OPTIONS, "norm"] if _name == "loocv" else _SEARCH_OPTIONS
+    _options = [*_SEARCH_OPTIONS, _NORM] if _name == "loocv" else _SEARCH_OPTIONS
     rule(_name, _summary, "values", *_options, each=_each)(partial(_by_criterion, _name))
 
 
@@ -138,37 +175,36 @@ for _name, _summary in zip(
     "rippa",
     "loocv over 24 shapes from 0.001 to 1000",
     "values",
-    "max_condition",
-    "tail_entries",
+    *_RIPPA_OPTIONS,
     each=stencil_searches.by_rippa,
 )
 def _rippa(task: Task, options: Options) -> Choice:
     if options.max_condition or options.tail_entries:
-        whole = Batch(task.basis, np.arange(len(task.values))[None], task.values)
+        whole = Batch(task.space, np.arange(len(task.values))[None], task.values)
         if not whole.is_fast:
             cause = f"these options of rippa are for up to {MAX_COMPILED} nodes, without `scale`"
             raise EngineError(cause, "Remove them, or use a `stencil`.")
         return Choice(float(stencil_searches.by_rippa(whole, options).epsilon[0]))
-    score = _criterion_score("loocv", task, replace(options, stable=True))
+    score = _criterion_score("loocv", task, options.changed(stable=True))
     listed = _best_of(score, stencil_searches.LISTED_SHAPES)
     return _required(listed or _best_of(score, stencil_searches.LARGER_SHAPES))
 
 
-@rule("best", "least true error", "exact", *_SEARCH_OPTIONS, "metric")
+@rule("best", "least true error", "exact", *_SEARCH_OPTIONS, _METRIC)
 def _best(task: Task, options: Options) -> Choice:
     def score(epsilon: float) -> float | None:
-        basis = task.basis.with_epsilon(epsilon)
+        basis = task.space.with_epsilon(epsilon)
         if task.auto_smoothing:
             basis = replace(basis, smoothing=SmoothingPath(basis, task.values).best("loocv")[0])
-        solver = replace(task.solver, max_cost=task.solver.max_cost * _SEARCH_SHARE)
+        solver = task.solver.changed(max_cost=task.solver.max_cost * _SEARCH_SHARE)
         try:
             solution = solve(basis, task.values, task.points, solver, task.originals)
         except EngineError:  # such as RBF-QR at a shape that is not flat
             return math.nan
-        if solution.warning and solver.method == "auto":
+        if solution.warning and solver.facts.is_exact:
             return None
         if options.stable and not _is_stable(solution.factor or factorise(basis)):
             return None
-        return log10(MEASURES[options.metric](solution.values, task.exact))
+        return log10(MEASURES[options.metric].compute(solution.values, task.exact))
 
     return _search(score, task, options)

@@ -28,28 +28,30 @@ _RANGE_STEPS = 49
 def _scores(criterion: str, options: Options, batch: Batch, epsilon: float) -> Array:
     """The criterion's logarithm (s,) at one shape; infinite where the system is ill-conditioned."""
     assert batch.values is not None
-    values, k, shapes = (
-        to_double(batch.values[batch.members.T]),
-        batch.size,
-        np.full(len(batch), epsilon),
-    )
-    m = tail_size(len(batch.points), batch.basis.degree)
+    values = to_double(
+        batch.values.reshape(len(batch.values), -1)[batch.members.T]
+    )  # (k, s, columns)
+    k, shapes = batch.size, np.full(len(batch), epsilon)
+    m = tail_size(len(batch.points), batch.space.degree)
     sides = np.eye(k + m if options.tail_entries else k, k + m)
     inverse, pivots, conditions = batch.solve(
         shapes, np.repeat(sides[:, :, None], len(batch), axis=2)
     )
-    weights, diagonal = np.einsum("iks,ks->is", inverse, values), np.einsum("iis->is", inverse[:k])
+    weights, diagonal = (
+        np.einsum("iks,ksc->isc", inverse, values),
+        np.einsum("iis->is", inverse[:k]),
+    )
     if options.tail_entries:  # the inverse's corner is −XᵀKX, for its columns X beside the tail's
         i, j = np.tril_indices(k)
         terms = batch.matrices(shapes) * np.where(i == j, 1, 2)[:, None]
         diagonal = np.vstack([diagonal, -(inverse[k:, i] * inverse[k:, j] * terms).sum(axis=1)])
     if criterion == "mle":
-        log_determinant = -np.log(np.abs(pivots[m:])).sum(axis=0)
-        scores = criteria.mle((weights * values).sum(axis=0), log_determinant, k - m)
+        log_determinant = -np.log(np.abs(pivots[m:, :, None])).sum(axis=0)
+        scores = criteria.mle((weights * values).sum(axis=0), log_determinant, k - m).mean(axis=1)
     elif options.norm == 1:
-        scores = np.log(np.abs(weights / diagonal).sum(axis=0))
+        scores = np.log(np.abs(weights / diagonal[:, :, None]).sum(axis=(0, 2)))
     else:
-        scores = np.log(getattr(criteria, criterion)(weights, diagonal))
+        scores = np.log(getattr(criteria, criterion)(weights, diagonal[:, :, None]).sum(axis=1))
     sound = conditions <= (options.max_condition or 16 - DIGITS_TO_KEEP)
     return np.where(sound, np.fmin(scores, math.inf), math.inf)
 
@@ -95,7 +97,7 @@ class _Ladder:
 def by_criterion(criterion: str, batch: Batch, options: Options) -> StencilShapes:
     """The best of the shapes that the user gave; else of the listed ones and those beyond."""
     if (
-        given := tuple(np.geomspace(*options.range, _RANGE_STEPS))
+        given := tuple(np.geomspace(options.range[0], options.range[1], _RANGE_STEPS))
         if options.range
         else options.candidates
     ):

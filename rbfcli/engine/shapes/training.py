@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rbfcli.engine.arithmetic import Array
-from rbfcli.engine.basis import Basis, Shape
+from rbfcli.engine.basis import Space
 from rbfcli.engine.errors import EngineError
 from rbfcli.engine.kernels import Kernel
 from rbfcli.engine.shapes.adam import Trainer
@@ -63,8 +63,8 @@ def random_stencils(recipe: Recipe, random: np.random.Generator, share: float) -
             slices = points[even].argsort(axis=1)
             points[even] = (slices + random.random(slices.shape)) / recipe.stencil
         points *= scales[:, None, None]
-        basis = Basis(recipe.kernel, points.reshape(-1, d), Shape.constant(1.0))
-        batches.append(Batch(basis, np.arange(points.size // d).reshape(-1, recipe.stencil)))
+        space = Space(recipe.kernel, points.reshape(-1, d))
+        batches.append(Batch(space, np.arange(points.size // d).reshape(-1, recipe.stencil)))
     return batches
 
 

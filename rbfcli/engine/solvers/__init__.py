@@ -1,47 +1,77 @@
-"""Solvers: a basis, values (n,) and evaluation points (m, d) in, a `Solution` out."""
+"""Solvers: a basis and values in, an `Interpolant` out. Importing their modules registers them."""
 
-from collections.abc import Callable
-from dataclasses import replace
-from typing import NamedTuple
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from rbfcli.engine.arithmetic import Array, is_finite
 from rbfcli.engine.basis import Basis
+from rbfcli.engine.factors import Factor
+from rbfcli.engine.interpolant import Status
 from rbfcli.engine.originals import Originals
 from rbfcli.engine.solvers import auto, direct, polynomial, qr, qr_regression, svd
-from rbfcli.engine.solvers.base import Solution, Solver
+from rbfcli.engine.solvers.base import METHODS, Fitted, Request, Solver
+
+__all__ = [
+    "METHODS",
+    "Solution",
+    "Solver",
+    "auto",
+    "direct",
+    "fit",
+    "polynomial",
+    "qr",
+    "qr_regression",
+    "solve",
+    "svd",
+]
 
 
-class Method(NamedTuple):
-    """A solver's function and the options that it takes."""
+@dataclass(frozen=True)
+class Solution:
+    """Values at some points, from a global interpolant, from stencils or from an equation."""
 
-    solve: Callable[[Basis, Array, Array, Solver, Originals], Solution]
-    options: tuple[str, ...] = ()
-    check: Callable[[Basis, Solver], None] = lambda basis, solver: None  # refuses before any work
-    covers_samples: bool = False  # its status answers for the rounding of nodes and values too
+    values: Array  # (m,), or (m, k) for several columns
+    status: Status
+    factor: Factor | None = None  # of the basis as it was given, for the criteria to reuse
+
+    @property
+    def method(self) -> str:
+        return self.status.method
+
+    @property
+    def warning(self) -> str:
+        return self.status.warning
+
+    @property
+    def details(self) -> Mapping[str, float]:
+        return self.status.details
 
 
-METHODS = {
-    "auto": Method(auto.solve, ("max_cost",), covers_samples=True),
-    "direct": Method(direct.solve),
-    "svd": Method(svd.solve, ("tolerance",)),
-    "qr": Method(qr.solve, ("alpha", "tolerance", "leading_degree"), qr.check, covers_samples=True),
-    "qr_regression": Method(qr_regression.solve, ("alpha", "terms"), qr_regression.check),
-    "polynomial": Method(polynomial.solve, ("terms", "monomials"), polynomial.check),
-}
+def fit(
+    basis: Basis, values: Array, points: Array, solver: Solver, originals: Originals | None = None
+) -> Fitted:
+    """The interpolant of values (n, k), with a status that holds at the points (m, d).
+
+    Without `originals`, the arrays are taken to be exact.
+    """
+    request = Request(
+        basis, values, points, solver, originals or Originals.exact(basis, values, points)
+    )
+    with np.errstate(all="ignore"):
+        fitted = solver.facts.fit(request)
+    if (status := fitted.interpolant.status).warning or is_finite(fitted.at_points).all():
+        return fitted
+    overflowed = replace(fitted.interpolant, status=status._replace(warning="the result overflows"))
+    return fitted._replace(interpolant=overflowed)
 
 
 def solve(
     basis: Basis, values: Array, points: Array, solver: Solver, originals: Originals | None = None
 ) -> Solution:
-    """Interpolate the values at the centres, and evaluate at the points.
-
-    Without `originals`, the arrays are taken to be exact.
-    """
-    originals = originals or Originals.exact(basis, values, points)
-    with np.errstate(all="ignore"):
-        solution = METHODS[solver.method].solve(basis, values, points, solver, originals)
-    if not solution.warning and not is_finite(solution.values).all():
-        return replace(solution, warning="the result overflows")
-    return solution
+    """As `fit`, for values (n,) or (n, k), where only the result at the points is wanted."""
+    interpolant, found, factor = fit(
+        basis, values.reshape(len(values), -1), points, solver, originals
+    )
+    return Solution(found if values.ndim > 1 else found[:, 0], interpolant.status, factor)

@@ -1,51 +1,117 @@
-"""What every solver takes and returns."""
+"""The registry of solvers, what a solver is given, and how it judges its result."""
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import Array, Real, largest, log10
+from rbfcli.engine.arithmetic import Array, largest, log10
+from rbfcli.engine.basis import Basis
 from rbfcli.engine.factors import MAX_COST, Factor
 from rbfcli.engine.factors.base import probes
+from rbfcli.engine.interpolant import Interpolant
+from rbfcli.engine.options import Option, OptionValues
+from rbfcli.engine.originals import Originals
 
 PROMISED_DIGITS = 10  # of the interpolant's size, in double precision
+PROBES = 2  # columns of noise
+
+COST_LIMIT = Option(
+    "max_cost",
+    "limit",
+    "Limit on digits·n·(n² + 200·m) when `auto` adds digits, for m evaluation points.",
+    MAX_COST,
+)
+TOLERANCE = Option(
+    "tolerance",
+    "size",
+    "`svd` drops singular values below this share of the largest. Default 1e-14 in double. `qr` "
+    "ends its expansion where the eigenvalues have fallen by this factor. Default 1e-16.",
+)
+TERMS = Option(
+    "terms",
+    "count",
+    "How many functions `qr_regression` or `polynomial` fits. Default: chosen from the data; n.",
+)
 
 
-@dataclass(frozen=True)
-class Solver:
-    """A method and its options. Those left as None are chosen by the method."""
+class Solver(OptionValues):
+    """A method, by its name, and the options given to it."""
 
-    method: str = "auto"
-    tolerance: Real | None = None
-    alpha: float | None = None
-    orthogonal: int | None = None  # choose α by the orthogonality of this many eigenfunctions
-    terms: int | None = None
-    leading_degree: int | None = None  # stands for the degree of RBF-QR's last leading term
-    monomials: bool = False
-    max_cost: float = MAX_COST
+    declared: ClassVar[dict[str, Option]] = {}
+
+    def __init__(self, method: str = "auto", **options: Any) -> None:
+        super().__init__(method=method, **options)
 
     @property
-    def spare_cost(self) -> float:
-        """What the matrix's properties may cost in more digits; `direct` and `svd` get none."""
-        return 0.0 if self.method in ("direct", "svd") else self.max_cost
+    def facts(self) -> "Method":
+        return METHODS[self.method]
+
+    @property
+    def extra_digits_cost(self) -> float:
+        """What more digits for the criteria and the matrix's properties may cost."""
+        return 0.0 if self.facts.keeps_precision else self.max_cost
 
 
-@dataclass(frozen=True)
-class Solution:
-    """Values (m,) at the evaluation points, and how far to trust them."""
+class Request(NamedTuple):
+    """What to interpolate, and where the result must be right."""
 
-    values: Array
-    method: str
-    warning: str = ""  # why rounding may dominate; empty if it does not
-    details: dict[str, float] = field(default_factory=dict)
-    factor: Factor | None = None  # of the basis as it was given, for the criteria to reuse
-    log10_spread: float | None = None  # how far noise of size 1 in the values moves the result
+    basis: Basis
+    values: Array  # (n, k)
+    points: Array  # (m, d)
+    solver: Solver
+    originals: Originals
+
+
+class Fitted(NamedTuple):
+    """A solver's answer."""
+
+    interpolant: Interpolant
+    at_points: Array  # (m, k): its values at the request's points, by which it was judged
+    first_factor: Factor | None = None  # of the basis as it was given, for the criteria to reuse
+
+
+class Method(NamedTuple):
+    """A solver's function, and all that other code needs to know about it."""
+
+    summary: str
+    fit: Callable[[Request], Fitted]
+    options: tuple[Option, ...] = ()
+    check: Callable[[Basis, Solver], None] = lambda basis, solver: None  # refuses before any work
+    covers_samples: bool = False  # its status answers for the rounding of nodes and values too
+    is_exact: bool = False  # it adds digits until the result is right
+    keeps_precision: bool = False  # it shows the working precision, also in criteria and metrics
+    factorises: bool = False  # it starts from the direct solve, so compiled stencils can stand in
+    expands: bool = False  # it works in the Gaussian's eigenfunctions
+    ignores_shape: bool = False
+
+
+METHODS: dict[str, Method] = {}
+
+
+def method(name: str, summary: str, *options: Option, **facts: Any) -> Callable[[Any], Any]:
+    """Register a solver. `facts` are further fields of `Method`."""
+
+    def register(fit: Callable[[Request], Fitted]) -> Callable[[Request], Fitted]:
+        Solver.declare(options)
+        METHODS[name] = Method(summary, fit, options, **facts)
+        return fit
+
+    return register
 
 
 def with_probes(values: Array) -> Array:
-    """The values (n,) and two columns of noise, whose interpolants show how errors spread."""
-    return np.column_stack([values, probes(len(values))[:, 1:]])
+    """The values (n, k) and columns of noise, whose interpolants show how errors spread."""
+    return np.column_stack([values, probes(len(values))[:, -PROBES:]])
+
+
+def log10_spread(columns: Array) -> float:
+    """How far noise of size 1 at the nodes spreads, from the interpolants of `with_probes`.
+
+    Rounding acts like random changes to the values, and those spread as the probes do.
+    """
+    return log10(1 + largest(columns[:, -PROBES:]))
 
 
 def log10_size(result: Array, values: Array) -> float:
@@ -53,17 +119,13 @@ def log10_size(result: Array, values: Array) -> float:
     return max(log10(largest(result)), log10(largest(values)) - 2)
 
 
-def log10_relative_error(log10_noise: float, columns: Array, values: Array) -> float:
-    """The error to expect, relative to the interpolant's size, from noise at the nodes.
-
-    `columns` (m, 3) are the interpolants of `with_probes(values)`. Rounding acts like random
-    changes to the values, and those spread to the evaluation points as the probes do.
-    """
-    size = log10_size(columns[:, 0], values)
-    if size == -math.inf:  # all values are zero, and so is the interpolant
-        return -math.inf
-    error = log10_noise + log10(1 + largest(columns[:, 1:])) - size
-    return math.inf if math.isnan(error) else error
+def log10_relative_error(log10_errors: Iterable[float], columns: Array, values: Array) -> float:
+    """The worst of the columns' errors, each relative to the size of its interpolant."""
+    worst = -math.inf
+    for error, result, given in zip(log10_errors, columns.T, values.T, strict=False):
+        if (size := log10_size(result, given)) != -math.inf:  # zero values have no error
+            worst = math.inf if math.isnan(error - size) else max(worst, error - size)
+    return worst
 
 
 def error_warning(log10_error: float, promised: float = PROMISED_DIGITS) -> str:

@@ -1,6 +1,7 @@
 """Least squares in any family of functions, with an estimate of its rounding error."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from scipy.linalg import lstsq, qr
@@ -18,19 +19,21 @@ from rbfcli.engine.arithmetic import (
 from rbfcli.engine.basis import blocks
 from rbfcli.engine.factors.precise import divide
 from rbfcli.engine.solvers.base import (
+    PROBES,
     PROMISED_DIGITS,
+    Request,
     error_warning,
     log10_relative_error,
+    log10_spread,
     with_probes,
 )
 
-Design = Callable[[Array], Array]  # points (m, d) to the functions' values (m, M)
+Functions = Callable[[Array], Array]  # points (m, d) to some functions' values (m, M)
 
 
-def fit_and_evaluate(
-    design: Design, nodes: Array, values: Array, points: Array
-) -> tuple[Array, str]:
-    """The least-squares fit at the points, and a warning if rounding may have spoiled it."""
+def least_squares(design: Functions, request: Request) -> tuple[Functions, Array, str]:
+    """The fit, its values at the request's points, and a warning if rounding may spoil them."""
+    nodes, values = request.basis.centres, request.values
     matrix, digits, lost = design(nodes), 16, 0
     if is_precise(matrix):
         digits = current_digits()
@@ -39,27 +42,31 @@ def fit_and_evaluate(
             coefficients = divide(product(matrix.T, matrix), right)
     else:
         if not np.isfinite(matrix).all():
-            return np.full(len(points), np.nan), "the basis functions overflow"
+            nothing = partial(
+                _combined, design, np.full((matrix.shape[1], values.shape[1]), np.nan)
+            )
+            return nothing, nothing(request.points), "the basis functions overflow"
         sizes = np.abs(matrix).max(axis=0) + 1e-300
         solved, _, rank, _ = lstsq(
             matrix / sizes, with_probes(values), 1e-16, lapack_driver="gelsy"
         )
         coefficients, lost = solved / sizes[:, None], matrix.shape[1] - rank
-    parts = [
-        product(design(points[r]), coefficients) for r in blocks(len(points), len(coefficients))
-    ]
-    columns = np.vstack(parts)
-    noise = log10(largest(matrix * coefficients[:, 0])) - digits + 1
-    warning = error_warning(
-        log10_relative_error(noise, columns, values), max(PROMISED_DIGITS, digits - 6)
-    )
+    columns, own = _combined(design, coefficients, request.points), coefficients[:, :-PROBES]
+    errors = [log10(largest(matrix * c)) - digits + 1 + log10_spread(columns) for c in own.T]
+    promised = max(PROMISED_DIGITS, digits - 6)
+    warning = error_warning(log10_relative_error(errors, columns, values), promised)
     if lost:
         warning = f"{lost} of the {matrix.shape[1]} functions depend on the others, to rounding"
-    return columns[:, 0], warning
+    return partial(_combined, design, own), columns[:, :-PROBES], warning
+
+
+def _combined(design: Functions, coefficients: Array, points: Array) -> Array:
+    parts = blocks(len(points), len(coefficients))
+    return np.vstack([product(design(points[rows]), coefficients) for rows in parts])
 
 
 def leave_one_out_path(matrix: Array, values: Array) -> Array:
-    """The RMS leave-one-out error (M,) of the fits by the first 1, 2, …, M columns."""
+    """The RMS leave-one-out error (M,) of fitting values (n,) by the first 1, …, M columns."""
     if not np.isfinite(matrix).all():
         return np.full(matrix.shape[1], np.inf)
     q, r = qr(matrix, mode="economic", check_finite=False)

@@ -7,15 +7,22 @@ from rbfcli.engine.arithmetic import Array, log10
 from rbfcli.engine.basis import Basis
 from rbfcli.engine.errors import EngineError
 from rbfcli.engine.factors.base import rounding_warning
-from rbfcli.engine.originals import Originals
+from rbfcli.engine.interpolant import SeriesInterpolant, Status
+from rbfcli.engine.options import Option
 from rbfcli.engine.polynomials import Tail
-from rbfcli.engine.solvers.base import Solution, Solver
-from rbfcli.engine.solvers.least_squares import fit_and_evaluate
+from rbfcli.engine.solvers.base import (
+    TERMS,
+    Fitted,
+    Request,
+    Solver,
+    method,
+)
+from rbfcli.engine.solvers.least_squares import Functions, least_squares
 from rbfcli.engine.solvers.qr_regression import require_terms
 
 
 def check(basis: Basis, solver: Solver) -> None:
-    if basis.centres.shape[1] != 1 or basis.smoothing != 0:
+    if basis.centres.shape[1] != 1 or basis.smooths:
         raise EngineError(
             "the polynomial limit is for one dimension, without smoothing",
             "Use `solver: auto` with a small shape, such as 1e-6.",
@@ -25,26 +32,37 @@ def check(basis: Basis, solver: Solver) -> None:
     require_terms(basis, solver)
 
 
-def _in_monomials(x: Array, values: Array, points: Array, terms: int) -> tuple[Array, str]:
+def _in_monomials(x: Array, values: Array, terms: int) -> tuple[Functions, str]:
     """The textbook fit: QR of the Vandermonde matrix of the standardised x, with no safeguard."""
     mean, deviation = x.mean(), x.std(ddof=1) if len(x) > 1 else 1.0
     q, r = np.linalg.qr(np.vander((x - mean) / deviation, terms))
     coefficients = solve_triangular(r, q.T @ values, check_finite=False)
     condition = np.linalg.cond(r / np.abs(r).max(axis=0)) if np.isfinite(r).all() else np.inf
-    return np.polyval(coefficients, (points - mean) / deviation), rounding_warning(
-        log10(condition), 16
-    )
+    warning = rounding_warning(log10(condition), 16)
+    return lambda points: np.polyval(coefficients, (points - mean) / deviation), warning
 
 
-def solve(
-    basis: Basis, values: Array, points: Array, solver: Solver, originals: Originals
-) -> Solution:
-    """The 1-D flat limit; with fewer terms than nodes, the least-squares polynomial."""
+@method(
+    "polynomial",
+    "The 1-D flat limit; with fewer terms than nodes, the least-squares polynomial.",
+    TERMS,
+    Option(
+        "monomials",
+        "flag",
+        "`polynomial` uses powers of the standardised x, as the unstable `polyfit` does.",
+        False,
+    ),
+    check=check,
+    ignores_shape=True,
+)
+def fit(request: Request) -> Fitted:
+    basis, values, points, solver, _ = request
     check(basis, solver)
     terms = solver.terms or len(values)
     if solver.monomials:
-        result, warning = _in_monomials(basis.centres[:, 0], values, points[:, 0], terms)
+        series, warning = _in_monomials(basis.centres[:, 0], values, terms)
+        found = series(points)
     else:
-        polynomials = Tail.on(basis.centres, terms - 1)
-        result, warning = fit_and_evaluate(polynomials, basis.centres, values, points)
-    return Solution(result, "polynomial", warning, {"terms": terms})
+        series, found, warning = least_squares(Tail.on(basis.centres, terms - 1), request)
+    status = Status("polynomial", warning, {"terms": terms})
+    return Fitted(SeriesInterpolant.of(basis, values, series, status), found)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.linalg import lapack
@@ -12,20 +12,32 @@ from rbfcli.engine.arithmetic import ROUNDOFF, Array, largest, log10
 from rbfcli.engine.basis import Basis, blocks
 from rbfcli.engine.eigenfunctions import Expansion
 from rbfcli.engine.errors import EngineError
+from rbfcli.engine.interpolant import SeriesInterpolant, Status
 from rbfcli.engine.nodes import centre_and_radius, grid_axes
-from rbfcli.engine.originals import Originals, rounding_pattern
+from rbfcli.engine.options import Option
+from rbfcli.engine.originals import rounding_pattern
 from rbfcli.engine.polynomials import Tail
 from rbfcli.engine.solvers.base import (
-    Solution,
+    PROBES,
+    TOLERANCE,
+    Fitted,
+    Request,
     Solver,
     error_warning,
     log10_relative_error,
+    log10_spread,
+    method,
     with_probes,
 )
-from rbfcli.engine.solvers.qr_alpha import best_over_alpha, candidates
-from rbfcli.engine.solvers.qr_basis import TOLERANCE, Series, all_terms, choose_leading, interpolate
-
-Functions = Callable[[Array], Array]  # points (m, d) to values (m, k)
+from rbfcli.engine.solvers.least_squares import Functions
+from rbfcli.engine.solvers.qr_alpha import ALPHA, best_over_alpha, candidates
+from rbfcli.engine.solvers.qr_basis import (
+    DEFAULT_TOLERANCE,
+    Series,
+    all_terms,
+    choose_leading,
+    interpolate,
+)
 
 MAX_TERMS = 50_000
 MAX_ENTRIES = 40_000_000  # nodes × terms
@@ -42,7 +54,7 @@ def obstacle(basis: Basis) -> str:
         f"the {basis.kernel.name} kernel": basis.kernel.name != "gaussian",
         "a shape for each centre": not basis.shape.shared,
         "a polynomial tail": basis.degree >= 0,
-        "smoothing": basis.smoothing != 0,
+        "smoothing": basis.smooths,
         "high precision": basis.precise,
     }
     return next((name for name, present in obstacles.items() if present), "")
@@ -104,7 +116,9 @@ def _fit(
     passed_over = first.levels(leading).sum() > usual.sum() + first.decay.min() / 2
     if np.ptp(first.decay) > 0 or (passed_over and shifts.any()):
         leading = choose_leading(other, moved, 2 * limit)
-    longer = replace(solver, tolerance=min(solver.tolerance or TOLERANCE, TOLERANCE) / 100)
+    longer = solver.changed(
+        tolerance=min(solver.tolerance or DEFAULT_TOLERANCE, DEFAULT_TOLERANCE) / 100
+    )
     twin = interpolate(other, all_terms(other, leading, 4 * limit, longer), moved, values)
     return _Fit(best, twin, nodes, values)
 
@@ -122,58 +136,30 @@ def _contract(cardinals: list[Functions], sizes: list[int], data: Array, points:
 
 
 def _fits(
-    basis: Basis, data: Array, points: Array, solver: Solver, errors: Array, limit: int
-) -> tuple[list[_Fit], Callable[[list[Functions]], Array]]:
-    """One fit of the data (n, k), or one for each axis of a tensor grid, where they multiply.
+    request: Request, limit: int
+) -> tuple[list[_Fit], Callable[[list[Functions], Array], Array]]:
+    """One fit of the values and probes, or one for each axis of a tensor grid, where they multiply.
 
-    Also a function that takes something from each fit, such as its series, and gives the values
-    (m, k) of the whole. `errors` (d,) are those of the nodes' coordinates.
+    Also a function that takes something from each fit, such as its series, and gives the values of
+    the whole at some points.
     """
-    nodes, epsilon = basis.centres, np.broadcast_to(basis.shape.scales[0], len(errors))
+    basis, values, _, solver, originals = request
+    nodes, data, errors = basis.centres, with_probes(values), ROUNDOFF * originals.coordinate_errors
+    epsilon = np.broadcast_to(basis.shape.scales[0], len(errors))
     if len(errors) == 1 or not (grid := grid_axes(nodes)):
-        fit = _fit(nodes, errors * rounding_pattern(nodes), epsilon, data, solver, limit, judged=1)
-        return [fit], lambda parts: parts[0](points)
+        shifts = errors * rounding_pattern(nodes)
+        whole = _fit(nodes, shifts, epsilon, data, solver, limit, judged=values.shape[1])
+        return [whole], lambda parts, points: parts[0](points)
     axes = [axis[:, None] for axis in grid[0]]
     fits = [
         _fit(x, error * rounding_pattern(x), shape, np.eye(len(x)), solver, limit, judged=len(x))
         for x, error, shape in zip(axes, errors, epsilon, strict=True)
     ]
-    return fits, lambda parts: _contract(parts, list(map(len, axes)), data[grid[1]], points)
-
-
-def solve(
-    basis: Basis,
-    values: Array,
-    points: Array,
-    solver: Solver,
-    originals: Originals,
-    limit: int | None = None,
-) -> Solution:
-    """RBF-QR, for the Gaussian."""
-    require_gaussian(basis, solver)
-    limit, node_errors = limit or term_limit(len(values)), ROUNDOFF * originals.coordinate_errors
-    fits, whole = _fits(basis, with_probes(values), points, solver, node_errors, limit)
-    columns = whole([fit.series for fit in fits])
-    gaps = np.abs(columns - whole([fit.twin for fit in fits])).max(axis=0)
-    # The twins differ by the errors of both. The probes catch what the twins could share: values
-    # whose rounding already decides the interpolant.
-    spread = log10(1 + largest(columns[:, 1:]))
-    if not log10(gaps[1:].max()) < spread - 1:
-        # Where its basis is singular to rounding, the solve damps noise instead of interpolating
-        # it. The flat limit tells the true spread, but for the Gaussians' weight of exp(ε²r²).
-        width = np.linalg.norm(basis.shape.scales[0] * centre_and_radius(basis.centres)[1])
-        spread = log10(1 + largest(whole([fit.flat_limit for fit in fits])[:, 1:]))
-        spread += width**2 / math.log(10)
-    from_values = log10(3 * ROUNDOFF * max(largest(values), originals.value_error)) + spread
-    noise = np.max([log10(_TWIN_SAFETY * gaps[0]), from_values])
-    warning = error_warning(log10_relative_error(noise, columns[:, :1], values))
-    terms = math.prod(len(fit.series.indices) for fit in fits)
-    details = {"alpha": float(fits[0].series.expansion.alpha[0]), "terms": terms, "digits": 16}
-    return Solution(columns[:, 0], "qr", warning, details, log10_spread=spread)
+    return fits, lambda parts, points: _contract(parts, list(map(len, axes)), data[grid[1]], points)
 
 
 def term_count(basis: Basis, solver: Solver, limit: int) -> int:
-    """The length of the shortest expansion that `solve` would try, without solving."""
+    """The length of the shortest expansion that `fit` would try, without solving."""
     require_gaussian(basis, solver)
     nodes = basis.centres
     shapes = np.broadcast_to(basis.shape.scales[0], nodes.shape[1])
@@ -188,5 +174,49 @@ def term_count(basis: Basis, solver: Solver, limit: int) -> int:
 
 
 def check(basis: Basis, solver: Solver) -> None:
-    """Raise what `solve` would about the kernel or the number of terms."""
+    """Raise what `fit` would about the kernel or the number of terms."""
+    if solver.tolerance is not None and not 0 < solver.tolerance < 1:
+        raise EngineError("qr's `tolerance` is not between 0 and 1", "Try 1e-16.")
     term_count(basis, solver, term_limit(len(basis.centres)))
+
+
+@method(
+    "qr",
+    "RBF-QR, for the Gaussian.",
+    ALPHA,
+    TOLERANCE,
+    Option(
+        "leading_degree",
+        "size",
+        "`qr` counts the fall of `tolerance` from this degree, if its leading terms end below it.",
+    ),
+    check=check,
+    covers_samples=True,
+    expands=True,
+)
+def fit(request: Request, limit: int | None = None) -> Fitted:
+    basis, values, points, solver, originals = request
+    require_gaussian(basis, solver)
+    fits, whole = _fits(request, limit or term_limit(len(values)))
+    series: list[Any] = [each.series for each in fits]
+    columns = whole(series, points)
+    gaps = np.abs(columns - whole([each.twin for each in fits], points)).max(axis=0)
+    # The twins differ by the errors of both. The probes catch what the twins could share: values
+    # whose rounding already decides the interpolant.
+    if not log10(gaps[-PROBES:].max()) < (spread := log10_spread(columns)) - 1:
+        # Where its basis is singular to rounding, the solve damps noise instead of interpolating
+        # it. The flat limit tells the true spread, but for the Gaussians' weight of exp(ε²r²).
+        width = np.linalg.norm(basis.shape.scales[0] * centre_and_radius(basis.centres)[1])
+        spread = log10_spread(whole([each.flat_limit for each in fits], points))
+        spread += width**2 / math.log(10)
+    rounding = 3 * ROUNDOFF * np.maximum(np.abs(values).max(axis=0), originals.value_error)
+    errors = np.maximum(np.log10(_TWIN_SAFETY * gaps[:-PROBES]), np.log10(rounding) + spread)
+    terms = math.prod(len(each.indices) for each in series)
+    details = {"alpha": float(series[0].expansion.alpha[0]), "terms": terms, "digits": 16}
+    status = Status(
+        "qr", error_warning(log10_relative_error(errors, columns, values)), details, spread
+    )
+    interpolant = SeriesInterpolant.of(
+        basis, values, lambda at: whole(series, at)[:, :-PROBES], status, interpolates=True
+    )
+    return Fitted(interpolant, columns[:, :-PROBES])

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 from operator import itemgetter
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -12,9 +12,23 @@ from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.eigenfunctions import Expansion, alpha_for_reach, orthogonal_reach
 from rbfcli.engine.errors import EngineError
 from rbfcli.engine.nodes import centre_and_radius
+from rbfcli.engine.options import Option
 from rbfcli.engine.solvers.base import Solver
 
 T = TypeVar("T")
+
+ALPHA = Option(
+    "alpha",
+    "alpha",
+    "For `qr` and `qr_regression`: a number, `orthogonal`, or `auto` (the default).",
+)
+
+
+class Orthogonal(NamedTuple):
+    """Stands for the least α that keeps so many eigenfunctions orthonormal on the nodes' box."""
+
+    functions: int
+
 
 _FEW_NODES = 150  # up to here, trying several α costs little
 
@@ -23,10 +37,10 @@ def expansions(nodes: Array, epsilon: Array, solver: Solver, reaches: Array) -> 
     """The expansion that the options fix, or else one for each candidate reach αβ·radius."""
     centre, radius = centre_and_radius(nodes)
     epsilon = np.broadcast_to(epsilon, len(centre)).astype(np.float64)
-    if solver.alpha is not None:
+    if isinstance(solver.alpha, Orthogonal):
+        reaches = np.array([orthogonal_reach(solver.alpha.functions)])
+    elif solver.alpha is not None:
         return [Expansion(epsilon, np.full(len(centre), solver.alpha), centre)]
-    if solver.orthogonal is not None:
-        reaches = np.array([orthogonal_reach(solver.orthogonal)])
     # One α for axes that are alike keeps their eigenvalues equal, and so the degrees in blocks.
     if np.ptp(epsilon) == 0 and radius.max() < 1.5 * radius.min():
         radius = np.full_like(radius, radius.max())

@@ -13,7 +13,7 @@ from rbfcli.engine.eigenfunctions import Expansion
 from rbfcli.engine.errors import EngineError
 from rbfcli.engine.solvers.base import Solver
 
-TOLERANCE = 1e-16
+DEFAULT_TOLERANCE = 1e-16
 _PRIME = 2**31 - 1
 
 
@@ -96,7 +96,7 @@ def all_terms(expansion: Expansion, leading: Array, limit: int, solver: Solver) 
     """
     step = expansion.decay.min()
     last = max(expansion.levels(leading).max(), (solver.leading_degree or 0) * step)
-    depth = last - math.log(solver.tolerance or TOLERANCE) + step
+    depth = last - math.log(solver.tolerance or DEFAULT_TOLERANCE) + step
     indices = expansion.down_to(depth, limit)
     taken = set(map(bytes, np.ascontiguousarray(leading)))
     return np.vstack([leading, indices[[bytes(index) not in taken for index in indices]]])

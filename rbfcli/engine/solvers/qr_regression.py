@@ -8,11 +8,17 @@ from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.basis import Basis
 from rbfcli.engine.eigenfunctions import Expansion
 from rbfcli.engine.errors import EngineError
+from rbfcli.engine.interpolant import SeriesInterpolant, Status
 from rbfcli.engine.nodes import grid_axes
-from rbfcli.engine.originals import Originals
 from rbfcli.engine.solvers import qr, qr_alpha
-from rbfcli.engine.solvers.base import Solution, Solver
-from rbfcli.engine.solvers.least_squares import fit_and_evaluate, leave_one_out_path
+from rbfcli.engine.solvers.base import (
+    TERMS,
+    Fitted,
+    Request,
+    Solver,
+    method,
+)
+from rbfcli.engine.solvers.least_squares import least_squares, leave_one_out_path
 
 _REACHES = np.geomspace(0.7, 14, 10)
 _MOST_CHOSEN_TERMS = 1_500
@@ -38,10 +44,16 @@ def first_indices(expansion: Expansion, nodes: Array, count: int) -> Array:
     return expansion.leading(count, 100 * count + qr.MAX_TERMS, box)[:count]
 
 
-def solve(
-    basis: Basis, values: Array, points: Array, solver: Solver, originals: Originals
-) -> Solution:
-    """Least squares in the Gaussian's first eigenfunctions."""
+@method(
+    "qr_regression",
+    "Least squares in the Gaussian's first eigenfunctions.",
+    qr_alpha.ALPHA,
+    TERMS,
+    check=check,
+    expands=True,
+)
+def fit(request: Request) -> Fitted:
+    basis, values, _, solver, _ = request
     check(basis, solver)
     nodes = basis.centres
     most = solver.terms or min(len(nodes), _MOST_CHOSEN_TERMS)
@@ -49,7 +61,7 @@ def solve(
 
     def attempt(expansion: Expansion) -> tuple[float, tuple[Expansion, int]]:
         design = expansion(nodes, first_indices(expansion, nodes, most))
-        scores = leave_one_out_path(design, values)
+        scores = np.linalg.norm([leave_one_out_path(design, column) for column in values.T], axis=0)
         terms = solver.terms or int(np.argmin(scores)) + 1
         return scores[terms - 1], (expansion, terms)
 
@@ -57,6 +69,7 @@ def solve(
     if len(candidates) > 1 or solver.terms is None:
         expansion, terms = qr_alpha.best_over_alpha(candidates, attempt)
     design = partial(expansion, indices=first_indices(expansion, nodes, terms))
-    result, warning = fit_and_evaluate(design, nodes, values, points)
+    series, found, warning = least_squares(design, request)
     details = {"alpha": float(expansion.alpha[0]), "terms": terms, "digits": 16}
-    return Solution(result, "qr_regression", warning, details)
+    status = Status("qr_regression", warning, details)
+    return Fitted(SeriesInterpolant.of(basis, values, series, status), found)

@@ -11,25 +11,31 @@ from rbfcli.engine.basis import Basis
 from rbfcli.engine.factors.base import rounding_warning
 from rbfcli.engine.factors.double import Reduced
 from rbfcli.engine.factors.precise import divide
-from rbfcli.engine.originals import Originals
-from rbfcli.engine.solvers.base import Solution, Solver
+from rbfcli.engine.interpolant import Interpolant, Status
+from rbfcli.engine.solvers.base import (
+    TOLERANCE,
+    Fitted,
+    Request,
+    method,
+)
 
 
-def solve(
-    basis: Basis, values: Array, points: Array, solver: Solver, originals: Originals
-) -> Solution:
-    """Truncated singular value decomposition."""
+@method("svd", "Truncated singular value decomposition.", TOLERANCE, keeps_precision=True)
+def fit(request: Request) -> Fitted:
+    basis, values, points, solver, _ = request
     digits = current_digits() if basis.precise else 16
     default = (arb(10) if basis.precise else 10.0) ** (2 - digits)
     tolerance = default if solver.tolerance is None else solver.tolerance
-    method = _precise if basis.precise else _double
-    coefficients, singular, kept = method(basis, values[:, None], tolerance)
+    coefficients, singular, kept = (_precise if basis.precise else _double)(
+        basis, values, tolerance
+    )
     condition = log10(singular[0]) - log10(singular[-1]) if len(singular) else 0.0
     warning = rounding_warning(condition, digits)
     if kept < len(singular):
         warning = f"{len(singular) - kept} of {len(singular)} singular values were dropped"
-    result = basis.evaluate(coefficients, points)[:, 0]
-    return Solution(result, "svd", warning, {"terms": kept, "digits": digits})
+    status = Status("svd", warning, {"terms": kept, "digits": digits})
+    interpolant = Interpolant(basis, values, coefficients, status)
+    return Fitted(interpolant, interpolant(points))
 
 
 def _truncated(parts: Any, right_side: Array, tolerance: Real) -> tuple[Array, int]:

@@ -1,7 +1,6 @@
 """Stencils of one size, worked on together. In arrays here, the last axis counts the stencils."""
 
 import math
-import threading
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
@@ -9,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import Array, to_double
-from rbfcli.engine.basis import Basis, Shape
-from rbfcli.engine.factors import MAX_COST, factorise, sound_factor
+from rbfcli.engine.arithmetic import Arithmetic, Array, to_double
+from rbfcli.engine.basis import Basis, Shape, Space
+from rbfcli.engine.factors import MAX_COST, factor_with_enough_digits, factorise
 from rbfcli.engine.matrix import matrix_of
 from rbfcli.engine.nodes import nearest_distances
 from rbfcli.engine.polynomials import exponents
@@ -19,8 +18,8 @@ from rbfcli.engine.threads import for_rows
 
 MAX_COMPILED = 120  # nodes in a stencil; beyond this, LAPACK on each is faster
 MEASURABLE = 13.5  # log₁₀ of the largest condition that doubles give to 1%
+_LEAST_PIVOT = 1e-7  # of monomials of size 1; with a smaller one, half the digits would be lost
 _CHUNK_ENTRIES = 200_000  # of all matrices in a chunk, so that they stay in the cache
-_ONE_PRECISION = threading.Lock()  # FLINT has one precision for all threads
 
 
 def compiled() -> Any:
@@ -44,11 +43,11 @@ class Solved(NamedTuple):
 
 @dataclass(frozen=True)
 class Batch:
-    """`basis` holds all nodes, and the kernel, tail and smoothing that each stencil uses."""
+    """`space` holds all nodes, and the kernel, tail and smoothing that each stencil uses."""
 
-    basis: Basis
+    space: Space
     members: Array  # (s, k) indices of nodes
-    values: Array | None = None  # (n,)
+    values: Array | None = None  # (n,) or (n, columns)
 
     def __len__(self) -> int:
         return len(self.members)
@@ -60,9 +59,9 @@ class Batch:
     @property
     def is_fast(self) -> bool:
         """Whether the compiled solver applies. A multiquadric is definite after one step."""
-        basis, kernel = self.basis, self.basis.kernel
-        definite = basis.degree + 1 >= kernel.order or kernel.default_degree < 0
-        return definite and self.size <= MAX_COMPILED and not basis.lifted
+        space, kernel = self.space, self.space.kernel
+        definite = space.degree + 1 >= kernel.order or kernel.default_degree < 0
+        return definite and self.size <= MAX_COMPILED and not space.lifted
 
     def take(self, which: Any) -> "Batch":
         return replace(self, members=self.members[which])
@@ -80,12 +79,12 @@ class Batch:
 
     def one(self, index: int, shape: Shape) -> Basis:
         """A stencil as a basis of its own."""
-        return replace(self.basis, centres=self.basis.centres[self.members[index]], shape=shape)
+        return self.space.among(self.members[index]).with_shape(shape)
 
     @cached_property
     def points(self) -> Array:
         """(d, k, s)."""
-        return np.ascontiguousarray(to_double(self.basis.centres.take(self.members, axis=0)).T)
+        return np.ascontiguousarray(to_double(self.space.centres.take(self.members, axis=0)).T)
 
     @cached_property
     def squares(self) -> Array:
@@ -113,35 +112,52 @@ class Batch:
         widest = np.maximum(widths.max(axis=0), 1e-300)
         return low + widths, np.where(widths > 1e-8 * widest, widths, widest)
 
-    def monomials(self, points: Array, along: int = 0, times: int = 0) -> Array:
-        """The tail (m, j, s) at points (d, j, s), differentiated some times along one axis."""
-        powers = exponents(len(points), self.basis.degree)
+    def monomials(self, points: Array) -> Array:
+        """The tail (m, j, s) at points (d, j, s)."""
+        powers = exponents(len(points), self.space.degree)
         out = np.empty((len(powers), *points.shape[1:]), points.dtype)
         out[:1] = 1.0
         if len(powers) > 1:
             middle, widths = self.frame
             scaled = (points - middle[:, None]) / widths[:, None]
             for row, (axis, lower) in enumerate(
-                monomial_factors(len(points), self.basis.degree), 1
+                monomial_factors(len(points), self.space.degree), 1
             ):
                 np.multiply(out[lower], scaled[axis], out=out[row])
-        for _ in range(times):
-            lowered = out[_lowered(len(points), self.basis.degree)[along]]
-            out = lowered * powers[:, along, None, None] / self.frame[1][along]
         return out
 
-    def supports_tail(self) -> Array:
+    def differentiated(self, monomials: Array, axes: tuple[int, ...]) -> Array:
+        """The tail (m, j, s), differentiated once along each of some axes."""
+        dimension, degree = len(self.points), self.space.degree
+        for axis in axes:
+            factors = exponents(dimension, degree)[:, axis, None, None] / self.frame[1][axis]
+            monomials = monomials[_lowered(dimension, degree)[axis]] * factors
+        return monomials
+
+    def supports_tail(self, compiles: bool) -> Array:
         """Which stencils (s,) determine every polynomial of the tail."""
-        return np.abs(compiled()[1].tail_pivots(self.monomials(self.points))).min(axis=0) > 1e-7
+        tails = self.monomials(self.points)
+        if compiles:
+            pivots = compiled()[1].tail_pivots(tails)
+        else:
+            pivots = np.einsum("sii->is", np.linalg.qr(tails.T, mode="r"))
+        return np.abs(pivots).min(axis=0) > _LEAST_PIVOT
 
     def matrices(self, epsilon: Array, which: Array | None = None) -> Array:
         """The packed kernel matrices, of all stencils or of some."""
-        kernel = self.basis.kernel
+        kernel = self.space.kernel
         squares = self.squares if which is None else self.squares.take(which, axis=1)
         packed = compiled()[0].profile(kernel, squares, epsilon)
-        if self.basis.smoothing:
-            packed[diagonal_rows(self.size)] += kernel.sign * float(self.basis.smoothing)
+        if self.space.smooths:
+            smoothing = self.smoothing if which is None else self.take(which).smoothing
+            packed[diagonal_rows(self.size)] += kernel.sign * smoothing
         return packed
+
+    @property
+    def smoothing(self) -> Any:
+        """One number, or (k, s)."""
+        given = self.space.smoothing
+        return given.take(self.members.T) if np.ndim(given) else float(given)
 
     def solve(self, epsilon: Array, sides: Array) -> Solved:
         """As `small.solve`, with each stencil's shape (s,)."""
@@ -150,7 +166,7 @@ class Batch:
 
     def log10_condition(self, epsilon: Array, which: Array, exact: bool = False) -> Array:
         """Of some kernel matrices in the Frobenius norm. Past `MEASURABLE`, `exact` adds digits."""
-        if self.size <= MAX_COMPILED and self.basis.kernel.default_degree < 0:
+        if self.size <= MAX_COMPILED and self.space.kernel.default_degree < 0:
             packed = self.matrices(epsilon, None if len(which) == len(self) else which)
             found = np.fmin(
                 np.log10(compiled()[1].frobenius_condition(packed, self.size)), math.inf
@@ -165,10 +181,10 @@ class Batch:
     def condition_of(self, index: int, shape: Shape, exact: bool) -> float:
         """The same for one stencil, with any shapes."""
         basis = replace(self.one(index, shape).rounded(), degree=-1)
-        with _ONE_PRECISION:
-            factor = sound_factor(factorise(basis), exact * MAX_COST / 50)
-            if factor.log10_condition > factor.digits:
-                return math.inf
+        factor = factor_with_enough_digits(factorise(basis), exact * MAX_COST / 50)
+        if factor.log10_condition > factor.digits:
+            return math.inf
+        with Arithmetic(factor.digits if factor.basis.precise else None).active():
             return float(matrix_of(factor).log10_frobenius_condition)
 
 

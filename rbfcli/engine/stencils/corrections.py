@@ -43,7 +43,7 @@ def refined(solved: Interpolated) -> Array:
     """The values (s,), corrected in double-doubles."""
     nodes, (i, j) = DoubleDouble.of(solved.nodes_and_point), np.tril_indices(solved.batch.size + 1)
     offsets = (nodes[:, i] - nodes[:, j]) * solved.epsilon
-    packed: Any = solved.batch.basis.kernel.of_squared((offsets * offsets).sum(axis=0))  # type: ignore[arg-type]
+    packed: Any = solved.batch.space.kernel.of_squared((offsets * offsets).sum(axis=0))  # type: ignore[arg-type]
     return _corrected(solved, nodes, packed, DoubleDouble.of(solved.weights)).high
 
 
@@ -51,20 +51,20 @@ def moved(solved: Interpolated, shifts: Array) -> Array:
     """The values (s,) to first order, if each stencil's nodes and point move by (d, k + 1, s)."""
     nodes, loops = np.ascontiguousarray(solved.nodes_and_point + shifts), compiled()[0]
     packed = loops.profile(
-        solved.batch.basis.kernel, loops.squared_distances(nodes), solved.epsilon
+        solved.batch.space.kernel, loops.squared_distances(nodes), solved.epsilon
     )
     return _corrected(solved, nodes, packed, solved.weights)
 
 
 def _corrected(solved: Interpolated, nodes: Any, packed: Any, w: Any) -> Any:
     """The corrected sum, in the number type of the nodes, their packed kernel matrix and w."""
-    basis, k, f, c = solved.batch.basis, solved.batch.size, solved.values, solved.coefficients
+    space, k, f, c = solved.batch.space, solved.batch.size, solved.values, solved.coefficients
     i, j = np.indices((k + 1, k + 1))
     matrix = packed[np.maximum(i, j) * (np.maximum(i, j) + 1) // 2 + np.minimum(i, j)]
-    smoothing = basis.kernel.sign * float(basis.smoothing)
+    smoothing = space.kernel.sign * solved.batch.smoothing
     residual = matrix[k, :k] - (matrix[:k, :k] * w).sum(axis=1) - w * smoothing
     value = (w * f).sum(axis=0)
-    if basis.degree >= 0:
+    if space.degree >= 0:
         tail = _monomials(solved.batch, nodes)
         p = np.stack([_rounded(monomial)[:k] for monomial in tail]).transpose(2, 0, 1)
         rest = f - np.einsum("ijs,js->is", _rounded(matrix)[:k, :k], c) - smoothing * c
@@ -81,7 +81,7 @@ def _monomials(batch: Batch, nodes: Any) -> list[Any]:
     middle, widths = batch.frame
     scaled = (nodes - middle[:, None]) / widths[:, None]
     found = [scaled[0] * 0.0 + 1.0]
-    for axis, lower in monomial_factors(len(middle), batch.basis.degree):
+    for axis, lower in monomial_factors(len(middle), batch.space.degree):
         found.append(found[lower] * scaled[axis])
     return found
 

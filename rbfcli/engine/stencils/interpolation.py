@@ -1,14 +1,15 @@
 """Local interpolation, with the same promise as the global solvers make."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from rbfcli.engine import double_double
-from rbfcli.engine.arithmetic import ROUNDOFF, Array, largest
-from rbfcli.engine.basis import Basis
-from rbfcli.engine.derivatives import VALUE
+from rbfcli.engine.arithmetic import ROUNDOFF, Array
 from rbfcli.engine.factors.base import DIGITS_TO_KEEP, rounding_warning
+from rbfcli.engine.interpolant import Status
+from rbfcli.engine.operators import VALUE
 from rbfcli.engine.originals import Originals
 from rbfcli.engine.solvers import Solution, solve
 from rbfcli.engine.solvers.auto import MEASURED_SAFETY, SAFETY
@@ -21,80 +22,115 @@ _LINEAR_SHIFT = 1e-7  # of the length over which the basis varies; its square is
 _LEAST_SHIFT = 32 * ROUNDOFF  # of a coordinate; much less would be rounded away
 
 
-def interpolate(local: Local, values: Array, points: Array) -> Solution:
-    """At each point, the interpolant of the values (n,) on its stencil."""
-    solver, result = local.solver, np.empty(len(points), dtype=local.basis.centres.dtype)
+def interpolate(
+    local: Local, values: Array, points: Array, digits: int = PROMISED_DIGITS
+) -> Solution:
+    """At each point, the interpolant of the values (n,) or (n, columns) on its stencil.
+
+    Under `auto`, a compiled solve that keeps so many `digits` is taken as it is.
+    """
+    solver, columns = local.solver, values.reshape(len(values), -1)
+    result = np.empty((len(points), columns.shape[1]), dtype=local.space.centres.dtype)
     warnings: list[Warned] = []
-    methods = {"direct"} if solver.method == "auto" else {solver.method}
+    exact = solver.facts.is_exact
+    methods = {"direct" if exact else solver.method}
     for part in local.parts():
         redo = np.ones(len(part.rows), dtype=bool)
         if part.epsilon is not None:
-            result[part.rows], errors, conditions = _interpolate_fast(part, values, points)
-            is_auto = solver.method == "auto"
-            doubtful = errors > -PROMISED_DIGITS if is_auto else conditions > 16 - DIGITS_TO_KEEP
-            redo = part.to_redo(doubtful, ~np.isfinite(result[part.rows]))
+            found, errors, conditions = _interpolate_compiled(part, columns, points, digits)
+            result[part.rows] = found
+            doubtful = errors > -digits if exact else conditions > 16 - DIGITS_TO_KEEP
+            redo = part.to_redo(doubtful, ~np.isfinite(found.sum(axis=1)))
             if len(left := np.flatnonzero(doubtful & ~redo)):
-                worst = left[np.argmax((errors if is_auto else conditions)[left])]
+                worst = left[np.argmax((errors if exact else conditions)[left])]
                 cause = (
                     error_warning(errors[worst])
-                    if is_auto
+                    if exact
                     else rounding_warning(conditions[worst], 16)
                 )
                 warnings.append((len(left), part.rows[worst], cause))
         for same, basis in part.one_by_one(np.flatnonzero(redo)):
             rows, members = part.rows[same], part.batch.members[same[0]]
             originals = local.originals and local.originals.part(members, rows)
-            solution = solve(basis, values[members], points[rows], solver, originals)
+            solution = solve(basis, columns[members], points[rows], solver, originals)
             result[rows] = solution.values
             methods.add(solution.method)
             if solution.warning:
                 warnings.append((len(rows), rows[0], solution.warning))
-    return Solution(result, "+".join(sorted(methods)), summarise(warnings, points, solver))
+    status = Status("+".join(sorted(methods)), summarise(warnings, points, solver))
+    return Solution(result if values.ndim > 1 else result[:, 0], status)
 
 
-def _interpolate_fast(part: Part, values: Array, points: Array) -> Array:
-    """Values, and log₁₀ of their relative errors (as `auto` estimates them) and conditions."""
-    found, size = np.empty((3, len(part.rows))), max(float(largest(values)), 1e-300)
-    kernel, originals = part.batch.basis.kernel, part.local.originals
-    refines = part.local.solver.method == "auto" and kernel.family.parameter != "nu"
-    from_values = (
-        originals.value_error / size * 10 ** (MEASURED_SAFETY - SAFETY) if originals else 0
-    )
+def _interpolate_compiled(
+    part: Part, values: Array, points: Array, digits: int
+) -> tuple[Array, Array, Array]:
+    """Values (s, columns), and log₁₀ (s,) of their relative errors and of the conditions."""
+    result, errors = np.empty((2, len(part.rows), values.shape[1]))
+    conditions, by_column = np.empty(len(part.rows)), np.ascontiguousarray(values.T)
+    sizes = np.maximum(np.abs(by_column).max(axis=1), 1e-300)
 
     def run(batch: Batch, where: slice) -> None:
         assert part.epsilon is not None
         epsilon, k, at = part.epsilon[where], batch.size, points[part.rows[where]]
-        sides = np.repeat(sides_of(batch, epsilon, at, VALUE), 2, axis=0)
-        own = values.take(batch.members.T)
+        sides = np.repeat(sides_of(batch, epsilon, at, [VALUE]), 1 + len(sizes), axis=0)
+        own = by_column.take(batch.members.T, axis=1)
+        sides[1:, :k], sides[1:, k:] = own / sizes[:, None, None], 0.0
+        (weights, *coefficients), pivots, conditions[where] = batch.solve(epsilon, sides)
+        kernel = batch.space.kernel
         peak = np.abs(sides[0, :k]).max(axis=0) * 2 ** max(2 * kernel.order - 1, 0)
-        sides[1, :k], sides[1, k:] = own / size, 0.0
-        solutions, pivots, conditions = batch.solve(epsilon, sides)
-        solved = corrections.Interpolated(
-            batch, epsilon, at, own, solutions[0], size * solutions[1]
+        at_centre = abs(float(kernel.of_squared(np.zeros(1))[0])) + np.min(batch.space.smoothing)
+        from_tail = 1 / np.abs(pivots[: sides.shape[1] - k]).min(axis=0, initial=1.0)
+        rounding = _Rounding(np.maximum(peak, at_centre), from_tail, conditions[where])
+        for i, size in enumerate(sizes):
+            solved = corrections.Interpolated(
+                batch, epsilon, at, own[i], weights, size * coefficients[i]
+            )
+            result[where, i], errors[where, i] = _judged(solved, size, rounding, part.local, digits)
+
+    part.batch.in_chunks(run)
+    return result, errors.max(axis=1), conditions
+
+
+class _Rounding(NamedTuple):
+    """What decides the rounding errors (s,) of any values on some stencils."""
+
+    kernel_size: Array
+    from_tail: Array  # the error of a nearly dependent tail, in roundoffs
+    log10_condition: Array
+
+
+def _judged(
+    solved: corrections.Interpolated, size: float, rounding: _Rounding, local: Local, digits: int
+) -> tuple[Array, Array]:
+    """One column's values (s,), refined where that helps, and log₁₀ of their errors over `size`.
+
+    The estimate is that of `auto`. Its parts are in roundoffs, before they spread to the point.
+    """
+    batch, originals = solved.batch, local.originals
+    result = np.einsum("ks,ks->s", solved.weights, solved.values)
+    spread = 1 + np.sqrt(np.einsum("ks,ks->s", solved.weights, solved.weights))
+    scaled = solved.coefficients / size
+    cancelling = rounding.kernel_size * np.sqrt(np.einsum("ks,ks->s", scaled, scaled))
+    limit, others = 10.0 ** (16 - SAFETY - digits) / spread, rounding.from_tail
+    if originals:
+        others = others + originals.value_error / size * 10 ** (MEASURED_SAFETY - SAFETY)
+    if originals and originals.coordinate_errors.any():
+        slope = batch.space.relative_slope(solved.epsilon, 2 * batch.frame[1].max(axis=0))
+        bound = (cancelling + others) * slope * np.linalg.norm(originals.coordinate_errors)
+        if len(which := np.flatnonzero(bound > limit / 2)):
+            change = _moved_by_nodes(solved.take(which), result[which], originals, slope[which])
+            bound[which] = change / (size * spread[which])
+        others = others + bound
+    if local.solver.facts.is_exact and not batch.space.kernel.family.special:
+        gain = double_double.ROUNDOFF / ROUNDOFF + batch.size * 10.0 ** (
+            rounding.log10_condition - 16
         )
-        result = np.einsum("ks,ks->s", solved.weights, solved.values)
-        # Errors are in roundoffs of the values' size, before they spread to the point.
-        spread, length = np.sqrt(np.einsum("rks,rks->rs", solutions, solutions))
-        cancelling = np.maximum(peak, _at_centre(batch.basis)) * length
-        others = from_values + 1 / np.abs(pivots[: sides.shape[1] - k]).min(axis=0, initial=1.0)
-        limit = 10.0 ** (16 - SAFETY - PROMISED_DIGITS) / (1 + spread)
-        gain = double_double.ROUNDOFF / ROUNDOFF + k * 10.0 ** (conditions - 16)
-        helped = (cancelling + others > limit) & (cancelling * gain + others <= limit) & refines
-        if originals and originals.coordinate_errors.any():
-            slope = batch.basis.relative_slope(epsilon, 2 * batch.frame[1].max(axis=0))
-            bound = (cancelling + others) * slope * np.linalg.norm(originals.coordinate_errors)
-            if len(which := np.flatnonzero(bound > limit / 2)):
-                change = _moved_by_nodes(solved.take(which), result[which], originals, slope[which])
-                bound[which] = change / (size * (1 + spread[which]))
-            others = others + bound
+        helped = (cancelling + others > limit) & (cancelling * gain + others <= limit)
         if len(which := np.flatnonzero(helped)):
             result[which] = corrections.refined(solved.take(which))
             cancelling[which] *= gain[which]
-        error = np.fmin(np.log10((cancelling + others) / limit) - PROMISED_DIGITS, math.inf)
-        found[:, where] = result, np.where(conditions < 15, error, math.inf), conditions
-
-    part.batch.in_chunks(run)
-    return found
+    error = np.fmin(np.log10((cancelling + others) / limit) - digits, math.inf)
+    return result, np.where(rounding.log10_condition < 15, error, math.inf)
 
 
 def _moved_by_nodes(
@@ -110,7 +146,3 @@ def _moved_by_nodes(
     shifts = pattern * errors[:, None, None] * magnification
     change = np.abs(corrections.moved(solved, shifts) - result) / magnification
     return change * 10 ** (MEASURED_SAFETY - SAFETY)
-
-
-def _at_centre(basis: Basis) -> float:
-    return abs(float(basis.kernel.of_squared(np.zeros(1))[0])) + float(basis.smoothing)

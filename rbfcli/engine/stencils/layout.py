@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rbfcli.engine.arithmetic import Array, to_double
-from rbfcli.engine.basis import Basis
+from rbfcli.engine.basis import Space
 from rbfcli.engine.errors import EngineError
 from rbfcli.engine.nodes import describe_point
 from rbfcli.engine.polynomials import tail_size
@@ -31,9 +31,9 @@ class Layout(NamedTuple):
     places: Array  # (stencils, d): the point round which each was built
     owners: Array  # (m,): the stencil that serves each point
 
-    def on(self, basis: Basis, values: Array | None) -> "Layout":
+    def on(self, space: Space, values: Array | None) -> "Layout":
         """The same stencils for another kernel, and with values at the nodes."""
-        groups = [Group(Batch(basis, g.batch.members, values), g.numbers) for g in self.groups]
+        groups = [Group(Batch(space, g.batch.members, values), g.numbers) for g in self.groups]
         return self._replace(groups=groups)
 
     def for_each(self, task: Callable[[Batch, Array], object]) -> None:
@@ -55,56 +55,66 @@ class Layout(NamedTuple):
         )
 
 
-def require_size(basis: Basis, size: int, kind: str) -> None:
-    n, dimension = basis.centres.shape
+def require_size(space: Space, size: int, kind: str) -> None:
+    n, dimension = space.centres.shape
     if size > n:
         raise EngineError(f"a stencil of {size} is larger than the {n} nodes", "Lower it.")
-    if kind == "blocks" and (dimension > 1 or size < max(2, basis.degree + 1)):
+    if kind == "blocks" and (dimension > 1 or size < max(2, space.degree + 1)):
         raise EngineError(
             "blocks need one dimension, two or more nodes each, and more nodes than the degree",
             "Use a plain number of neighbours.",
         )
 
 
-def arrange(basis: Basis, points: Array, size: int, kind: str, ties: str = "first") -> Layout:
-    """Stencils round each point or each node, or 1-D blocks that share their end nodes."""
-    require_size(basis, size, kind)
-    nodes = to_double(basis.centres)
-    points = nodes if points is basis.centres else to_double(points)
+def arrange(
+    space: Space,
+    points: Array,
+    size: int,
+    kind: str,
+    search: Neighbours | None = None,
+    compiled: bool = True,
+) -> Layout:
+    """Stencils round each point or each node, or 1-D blocks that share their end nodes.
+
+    `search` is the nodes' k-d tree, if there is one already, or if it has another rule for ties.
+    """
+    require_size(space, size, kind)
+    nodes = to_double(space.centres)
+    points = nodes if points is space.centres else to_double(points)
     if kind == "blocks":
-        return _blocks(basis, size, nodes[:, 0], points[:, 0])
-    search, places = Neighbours(nodes, ties), points if kind == "points" else nodes
+        return _blocks(space, size, nodes[:, 0], points[:, 0])
+    search, places = search or Neighbours(nodes), points if kind == "points" else nodes
     owners = np.arange(len(points)) if places is points else search.nearest(points, 1)[:, 0]
     waiting, limit = search.order(places), min(MAX_GROWTH * size, len(nodes))
     groups = []
     while True:
-        batch = Batch(basis, search.nearest(places.take(waiting, axis=0), size, True))
-        sound = _support_tail(batch)
+        batch = Batch(space, search.nearest(places.take(waiting, axis=0), size, True))
+        sound = _support_tail(batch, compiled)
         groups.append(Group(batch if sound.all() else batch.take(sound), waiting[sound]))
         if not len(waiting := waiting[~sound]):
             return Layout(groups, places, owners)
         if size == limit:
             raise EngineError(
                 f"the {size} nodes nearest to {describe_point(places[waiting.min()])} do not "
-                f"determine a tail of degree {basis.degree}: they lie on a line or a curve",
+                f"determine a tail of degree {space.degree}: they lie on a line or a curve",
                 "Lower `degree`, or enlarge `stencil`.",
             )
-        size = min(limit, max(size + 1 + size // 4, tail_size(nodes.shape[1], basis.degree)))
+        size = min(limit, max(size + 1 + size // 4, tail_size(nodes.shape[1], space.degree)))
 
 
-def _support_tail(batch: Batch) -> Array:
-    dimension, degree = batch.basis.centres.shape[1], batch.basis.degree
+def _support_tail(batch: Batch, compiled: bool) -> Array:
+    dimension, degree = batch.space.centres.shape[1], batch.space.degree
     sound = np.full(len(batch), tail_size(dimension, degree) <= batch.size)
-    if sound.all() and dimension > 1 and degree > 0 and not batch.basis.lifted:
-        batch.in_chunks(lambda chunk, rows: np.copyto(sound[rows], chunk.supports_tail()))
+    if sound.all() and dimension > 1 and degree > 0 and not batch.space.lifted:
+        batch.in_chunks(lambda chunk, rows: np.copyto(sound[rows], chunk.supports_tail(compiled)))
     return sound
 
 
-def _blocks(basis: Basis, size: int, nodes: Array, points: Array) -> Layout:
+def _blocks(space: Space, size: int, nodes: Array, points: Array) -> Layout:
     """If the nodes do not divide evenly, the last block reaches back."""
     order = np.argsort(nodes, kind="stable")
     starts = np.arange(0, len(nodes) - 1, size - 1)
     members = order[np.minimum(starts, len(nodes) - size)[:, None] + np.arange(size)]
     owners = np.searchsorted(nodes[order[starts[1:]]], points)
     middles = nodes[members[:, [0, -1]]].mean(axis=1, keepdims=True)
-    return Layout([Group(Batch(basis, members), np.arange(len(starts)))], middles, owners)
+    return Layout([Group(Batch(space, members), np.arange(len(starts)))], middles, owners)

@@ -4,17 +4,17 @@ The compiled solver does all that it can vouch for. The other stencils go one by
 same solvers as a global problem.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cache
 
 import numpy as np
 
 from rbfcli.engine.arithmetic import Array
-from rbfcli.engine.basis import Basis, Shape
-from rbfcli.engine.derivatives import GRADIENT, VALUE, on_tail
+from rbfcli.engine.basis import Basis, Shape, Space
 from rbfcli.engine.factors import cost
 from rbfcli.engine.nodes import describe_point
+from rbfcli.engine.operators import Operator, is_finite_at_centre
 from rbfcli.engine.originals import Originals
 from rbfcli.engine.solvers import Solver
 from rbfcli.engine.stencils.batch import Batch, compiled
@@ -34,10 +34,11 @@ class Local:
     shapes: Array | Shape
     solver: Solver
     originals: Originals | None = None  # of all nodes and points; without them, these are exact
+    compiled: bool = True  # False spares a small job the compilation
 
     @property
-    def basis(self) -> Basis:
-        return self.layout.groups[0].batch.basis
+    def space(self) -> Space:
+        return self.layout.groups[0].batch.space
 
     def shape_of(self, number: int, members: Array) -> Shape:
         if not isinstance(shapes := self.shapes, Shape):
@@ -55,7 +56,7 @@ class Local:
     def parts(self) -> Iterator["Part"]:
         """For each group, the points that it serves, each with its own copy of its stencil."""
         owners, epsilons = self.layout.owners, self.epsilons()
-        plain = self.solver.method in ("auto", "direct") and not self.basis.precise
+        plain = self.compiled and self.solver.facts.factorises and not self.space.precise
         for batch, numbers in self.layout.groups:
             rows = numbers
             if not np.array_equal(owners, np.arange(len(self.layout.places))):
@@ -90,32 +91,35 @@ class Part:
             self.local.solver,
             len(np.unique(self.local.layout.owners[self.rows[doubtful]])),
         )
-        if count and solver.method == "auto":
+        if count and solver.facts.is_exact:
             each = _OVERHEAD + cost(self.batch.one(0, Shape.constant(1.0)), 37, self.batch.size)
             if count * each <= solver.max_cost:
                 return doubtful | broken
         return broken
 
 
-def sides_of(batch: Batch, epsilon: Array, points: Array, operator: str) -> Array:
-    """The operator on each stencil's functions at its point (s, d): (components, k + m, s)."""
-    at, profile, kernel = (
-        np.ascontiguousarray(points.T)[:, None],
-        compiled()[0].profile,
-        batch.basis.kernel,
-    )
+def sides_of(batch: Batch, epsilon: Array, points: Array, operators: Sequence[Operator]) -> Array:
+    """Each operator on each stencil's functions at its point (s, d): (operators, k + m, s)."""
+    at, kernel, weight = np.ascontiguousarray(points.T)[:, None], batch.space.kernel, epsilon**2
     offsets = at - batch.points
     squares = np.einsum("aks,aks->ks", offsets, offsets)
-    if operator == VALUE:
-        translates = profile(kernel, squares, epsilon)[None]
-    elif operator == GRADIENT:
-        slope = np.where(squares > 0, profile(kernel, squares, epsilon, 1), 0.0)
-        translates = offsets * slope * epsilon**2
-    else:
-        slope, curvature = (profile(kernel, squares, epsilon, order) for order in (1, 2))
-        translates = ((curvature + (len(at) - 1) * slope) * epsilon**2)[None]
-    tails = on_tail(partial(batch.monomials, at), len(at), operator)
-    return np.concatenate([translates, tails[:, :, 0]], axis=1)
+    gradients = offsets * weight if any(operator.order for operator in operators) else offsets
+
+    @cache
+    def profile(times: int) -> Array:
+        values = compiled()[0].profile(kernel, squares, epsilon, times)
+        return values if is_finite_at_centre(kernel, times) else np.where(squares > 0, values, 0.0)
+
+    monomials = batch.monomials(at)
+    sides = np.empty((len(operators), batch.size + len(monomials), len(batch)))
+    for side, operator in zip(sides, operators, strict=True):
+        side[: batch.size] = operator.on_translates(
+            gradients, lambda i, j: weight if i == j else None, profile
+        )
+        side[batch.size :] = operator.on_polynomials(
+            lambda axes: batch.differentiated(monomials, axes)[:, 0]
+        )
+    return sides
 
 
 def summarise(warnings: list[Warned], points: Array, solver: Solver) -> str:
@@ -123,7 +127,7 @@ def summarise(warnings: list[Warned], points: Array, solver: Solver) -> str:
     if not warnings:
         return ""
     (_, first, cause), count = warnings[0], sum(warning[0] for warning in warnings)
-    if solver.method == "auto" and "max_cost" not in cause:
+    if solver.facts.is_exact and "max_cost" not in cause:
         cause += "; more digits would pass solver.max_cost"
     place = describe_point(points[first])
     return f"at {count:,} of {len(points):,} points, such as {place}, {cause}"

@@ -1,32 +1,36 @@
 """RBF-FD weights: an operator at a point, as a sum over the nodes of its stencil."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from rbfcli.engine.arithmetic import Arithmetic, Array, product, to_double
 from rbfcli.engine.basis import Basis
-from rbfcli.engine.derivatives import GRADIENT, apply_operator, require_smooth
-from rbfcli.engine.factors import factorise, sound_factor
+from rbfcli.engine.derivatives import apply_operators
+from rbfcli.engine.factors import factor_with_enough_digits, factorise
 from rbfcli.engine.factors.base import DIGITS_TO_KEEP, rounding_warning, trust_warning
+from rbfcli.engine.operators import Operator
 from rbfcli.engine.solvers import Solver
 from rbfcli.engine.stencils.batch import Batch
 from rbfcli.engine.stencils.local import Local, Part, Warned, sides_of, summarise
 
 
-def sparse_weights(local: Local, points: Array, operator: str) -> tuple[list[Any], str]:
-    """Sparse matrices (m, n) that take nodal values to the operator's components; and a warning."""
+def sparse_weights(
+    local: Local, points: Array, operators: Sequence[Operator]
+) -> tuple[list[Any], str]:
+    """For each operator, the sparse matrix (m, n) that acts on nodal values; and a warning."""
     from scipy.sparse import csr_array  # slow to import
 
-    require_smooth(local.basis.kernel, operator)
+    for operator in operators:
+        operator.require(local.space.kernel)
     parts, solver = list(local.parts()), local.solver
     sizes = np.zeros(len(points) + 1, dtype=np.int64)
     for part in parts:
         sizes[part.rows + 1] = part.batch.size
     ends: Array = np.cumsum(sizes, dtype=np.int32 if sizes.sum() < 2**31 else np.int64)
-    components = points.shape[1] if operator == GRADIENT else 1
-    data, columns = np.empty((components, ends[-1])), np.empty(ends[-1], dtype=ends.dtype)
+    data, columns = np.empty((len(operators), ends[-1])), np.empty(ends[-1], dtype=ends.dtype)
     warnings: list[Warned] = []
     for part in parts:
         conditions = np.full(len(part.rows), math.nan)  # NaN: no finite weights yet
@@ -37,7 +41,8 @@ def sparse_weights(local: Local, points: Array, operator: str) -> tuple[list[Any
             columns[slots] = batch.members.T
             if part.epsilon is not None:
                 epsilon = part.epsilon[where]
-                solved = batch.solve(epsilon, sides_of(batch, epsilon, points[rows], operator))
+                own = [operator.at(rows) for operator in operators]
+                solved = batch.solve(epsilon, sides_of(batch, epsilon, points[rows], own))
                 for component, weights in zip(data, solved.solutions, strict=True):
                     component[slots] = weights
                 out[where] = solved.log10_condition + 0 * solved.solutions.sum(axis=(0, 1))
@@ -51,20 +56,24 @@ def sparse_weights(local: Local, points: Array, operator: str) -> tuple[list[Any
         for same, basis in part.one_by_one(np.flatnonzero(redo)):
             rows = part.rows[same]
             slots = ends[rows, None] + np.arange(part.batch.size)
-            data[:, slots], warning = _weights_of(basis, points[rows], operator, solver)
-            warnings += [(len(rows), rows[0], warning)] * bool(warning)
-    shape = (len(points), len(local.basis.centres))
+            own = [operator.at(rows) for operator in operators]
+            data[:, slots], warning = _weights_of(basis, points[rows], own, solver)
+            if warning:
+                warnings.append((len(rows), rows[0], warning))
+    shape = (len(points), len(local.space.centres))
     matrices = [csr_array((component, columns, ends), shape) for component in data]
     return matrices, summarise(warnings, points, solver)
 
 
-def _weights_of(basis: Basis, points: Array, operator: str, solver: Solver) -> tuple[Array, str]:
-    """Weights (components, m, k) on one stencil, in more digits if the solver allows them."""
+def _weights_of(
+    basis: Basis, points: Array, operators: Sequence[Operator], solver: Solver
+) -> tuple[Array, str]:
+    """Weights (operators, m, k) on one stencil, in more digits if the solver allows them."""
     factor, k = factorise(basis), len(basis.centres)
-    if solver.spare_cost and trust_warning(factor):
-        factor = sound_factor(factor, solver.spare_cost, keep=12)
+    if solver.extra_digits_cost and trust_warning(factor):
+        factor = factor_with_enough_digits(factor, solver.extra_digits_cost, keep=12)
     arithmetic = Arithmetic(factor.digits if factor.basis.precise else None)
     with arithmetic.active():
         cardinal = factor.solve(arithmetic.exact(np.eye(k)))
-        applied = apply_operator(factor.basis, arithmetic.exact(points), operator)
+        applied = apply_operators(factor.basis, arithmetic.exact(points), operators)
         return to_double([product(part, cardinal) for part in applied]), trust_warning(factor)

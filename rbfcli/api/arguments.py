@@ -1,0 +1,57 @@
+"""Check the arguments that the Python functions share. Every fault is a `ValueError`."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rbfcli.engine.arithmetic import Array
+from rbfcli.engine.kernels import FAMILIES, Kernel, make_kernel
+from rbfcli.errors import InputError, choices
+
+
+def real_array(numbers: ArrayLike, name: str) -> Array:
+    """Doubles, with NaN where a masked array has no value."""
+    if type(numbers) is np.ndarray and numbers.dtype == np.float64:
+        return numbers
+    try:
+        if np.iscomplexobj(numbers):
+            raise TypeError("they are complex")
+        if isinstance(numbers, np.ma.MaskedArray):
+            return np.ma.filled(numbers.astype(np.float64), np.nan)
+        return np.asarray(numbers, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"the {name} are not an array of real numbers ({error})") from None
+
+
+def point_array(points: ArrayLike, name: str, dimension: int | None = None) -> Array:
+    """Points (m, d), for an argument of that name."""
+    array = real_array(points, f"points in `{name}`")
+    if array.ndim != 2 or not array.shape[1]:
+        remedy = f"Give one row for each point; in one dimension, `{name}[:, None]` does that."
+        raise InputError(f"`{name}` has shape {array.shape}, and must be 2-dimensional", remedy)
+    if dimension not in (None, array.shape[1]):
+        cause = f"`{name}` has {array.shape[1]} columns, and the sites have {dimension}"
+        raise InputError(cause, f"Give it the shape (m, {dimension}).")
+    return array
+
+
+def require_finite(points: Array, name: str) -> None:
+    if not np.isfinite(points).all():
+        row = np.flatnonzero(~np.isfinite(points).reshape(len(points), -1).all(axis=1))[0]
+        raise InputError(f"row {row} of `{name}` is not finite", "Leave it out.")
+
+
+def named_kernel(name: str, dimension: int, parameters: Mapping[str, Any]) -> Kernel:
+    """A kernel, in any letter case, with the keyword that its parameter takes, such as `nu`."""
+    if (family := FAMILIES.get(str(name).lower())) is None:
+        raise InputError(f"unknown `kernel` '{name}'", choices(name, FAMILIES))
+    needed = family.parameter.name if family.parameter else None
+    for keyword in parameters.keys() - {needed}:
+        raise TypeError(f"unexpected keyword argument '{keyword}' for the {family.name} kernel")
+    if needed and needed not in parameters:
+        raise InputError(
+            f"the {family.name} kernel needs `{needed}`", f"Add it, as in {needed}=1.5."
+        )
+    return make_kernel(family.name, dimension, float(parameters[needed]) if needed else None)

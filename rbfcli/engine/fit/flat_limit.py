@@ -1,0 +1,50 @@
+"""Choose an interpolating fit's shape by the very search that experiments use.
+
+The race between kernels is coarse, and stays where doubles can hold the weights. This search is
+finer, and goes on to flatter shapes in more digits.
+"""
+
+import numpy as np
+
+from rbfcli.engine.arithmetic import Array
+from rbfcli.engine.errors import EngineError
+from rbfcli.engine.factors import MAX_COST, factor_with_enough_digits, factorise
+from rbfcli.engine.fit.partition import Partition
+from rbfcli.engine.fit.scoring import Validation
+from rbfcli.engine.fit.selection import Candidate
+from rbfcli.engine.fit.surface import Surface
+from rbfcli.engine.interpolant import Interpolant
+from rbfcli.engine.kernels import FAMILIES
+from rbfcli.engine.shapes import RULES
+from rbfcli.engine.shapes.rules import Options, Task
+from rbfcli.engine.shapes.whole_set import choose_for_all
+from rbfcli.engine.solvers import Solver
+from rbfcli.engine.solvers.anywhere import interpolate_anywhere
+
+# With more sites, the search can afford too few digits to get as far as the race does in doubles.
+MOST_SITES = 300
+
+
+def continued(
+    winner: Candidate, sites: Array, values: Array, criterion: str
+) -> tuple[Candidate, Surface] | None:
+    """The winner at the shape of the rule `criterion`, and its surface; None if that is no use."""
+    if winner.smooths or FAMILIES[winner.choice.kernel].scale_free or len(sites) > MOST_SITES:
+        return None
+    space, nothing = winner.choice.space(sites), np.empty(0)
+    task = Task(space, values, nothing, nothing, Solver(), False, lambda: 0.0)
+    try:
+        found = choose_for_all(RULES[criterion], task, Options())[0]
+    except EngineError:  # some sites are too close to interpolate at all
+        return None
+    choice, column = winner.choice._replace(epsilon=found.epsilon), values[:, None]
+    factor = factor_with_enough_digits(factorise(choice.on(sites)), MAX_COST)
+    validation = Validation.of(Interpolant.from_factor(factor, column), np.arange(len(sites)))
+    status = interpolate_anywhere(choice.on(sites), column).status
+    if status.warning or (found.warning and validation.rms > winner.validation.rms):
+        return None
+    if status.method == "direct":
+        surface = Surface.fit(choice, sites, values, Partition.of(sites, len(sites)))
+    else:
+        surface = Surface.flat(choice, sites, values)
+    return winner._replace(choice=choice, validation=validation), surface

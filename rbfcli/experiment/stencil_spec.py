@@ -1,0 +1,28 @@
+"""The settings of stencils."""
+
+from typing import Annotated
+
+from rbfcli.engine.stencils.layout import LAYOUTS
+from rbfcli.engine.stencils.neighbours import TIES
+from rbfcli.experiment.model import (
+    Model,
+    Scalar,
+    shorthand,
+    word_from,
+)
+
+
+class StencilSpec(Model):
+    """The nodes on which each local interpolant is built."""
+
+    size: Scalar
+    """How many. A bare number means the same."""
+    layout: Annotated[str, word_from("layout", LAYOUTS)] | None = None
+    """Round each of the evaluation `points` (default; as in SciPy), round each of the `nodes`
+    (default for equations and `fallback`), or in 1-D `blocks` that share their ends."""
+    ties: Annotated[str, word_from("rule for ties", TIES)] = "first"
+    """Which of equally distant nodes join a stencil: those listed `first`, so that on a grid all
+    stencils lean one way; or a `mixed` choice, which has no direction and never changes."""
+
+
+Stencil = Annotated[StencilSpec, shorthand(lambda size: {"size": size}, StencilSpec | Scalar)]
