@@ -1,17 +1,26 @@
-"""Radial basis function fits and experiments. `fit`, `load`, `run` and `Model` are public."""
+"""Radial basis function interpolation, fits and experiments. The names in `__all__` are public."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from rbfcli.api import Model, fit, load, run
+    from rbfcli.api.differentiation import weights
+    from rbfcli.api.experiments import run
+    from rbfcli.api.fitting import fit
+    from rbfcli.api.interpolator import RBFInterpolator
+    from rbfcli.api.model import Model, load
 
 __version__ = "0.1.0"
-__all__ = ["Model", "__version__", "fit", "load", "run"]
+__all__ = ["Model", "RBFInterpolator", "__version__", "fit", "load", "run", "weights"]
 
 
 def __getattr__(name: str) -> Any:
     """Import the numerics on first use, so that `rbf --help` stays fast."""
-    if name in __all__:
-        return getattr(import_module("rbfcli.api"), name)
-    raise AttributeError(f"module 'rbfcli' has no attribute '{name}'")
+    if name not in __all__:
+        raise AttributeError(f"module 'rbfcli' has no attribute '{name}'")
+    globals()[name] = getattr(import_module("rbfcli.api"), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

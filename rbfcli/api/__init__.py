@@ -1,7 +1,19 @@
-"""What `import rbfcli` offers."""
+"""What `import rbfcli` offers. Each name is imported on first use, with only what it needs."""
 
-from rbfcli.api.experiments import run
-from rbfcli.api.fitting import fit
-from rbfcli.api.model import Model, load
+from importlib import import_module
+from typing import Any
 
-__all__ = ["Model", "fit", "load", "run"]
+_MODULES = {
+    "Model": "model",
+    "RBFInterpolator": "interpolator",
+    "fit": "fitting",
+    "load": "model",
+    "run": "experiments",
+    "weights": "differentiation",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module 'rbfcli.api' has no attribute '{name}'")
+    return getattr(import_module(f"rbfcli.api.{_MODULES[name]}"), name)

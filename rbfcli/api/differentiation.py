@@ -1,0 +1,105 @@
+"""`rbfcli.weights`."""
+
+import math
+import warnings
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.linalg import LinAlgWarning
+
+from rbfcli.api.arguments import named_kernel, point_array, require_finite
+from rbfcli.api.shape_choice import choose_on_stencils, named_rule
+from rbfcli.engine.basis import Space
+from rbfcli.engine.nodes import first_occurrence
+from rbfcli.engine.operators import parse_operator
+from rbfcli.engine.polynomials import tail_size
+from rbfcli.engine.solvers import Solver
+from rbfcli.engine.stencils.layout import arrange
+from rbfcli.engine.stencils.local import Local
+from rbfcli.engine.stencils.weights import sparse_weights
+from rbfcli.engine.threads import blas_threads_for
+from rbfcli.errors import InputError
+
+
+def weights(
+    nodes: ArrayLike,
+    operator: str,
+    *,
+    at: ArrayLike | None = None,
+    stencil: int | None = None,
+    kernel: str | None = None,
+    degree: int | None = None,
+    epsilon: float | str | None = None,
+    **parameters: float,
+) -> Any:
+    """The RBF-FD matrix W of a linear operator L, such that ``W @ u(nodes)`` is about Lu at `at`.
+
+    Weights that rounding may have spoiled give a `scipy.linalg.LinAlgWarning`.
+
+    Parameters
+    ----------
+    nodes : array_like, shape (n, d)
+        Distinct points.
+    operator : str
+        A formula that is linear in u and its derivatives up to the fourth, such as
+        ``"u_xx + u_yy"``, ``"(1 + x^2)*u_xy - 3*u"`` or ``"u_x1x4"``; or ``"laplacian"``.
+    at : array_like, shape (m, d), optional
+        Where the operator is taken. By default, at the nodes.
+    stencil : int, optional
+        The number of nearest nodes in each row. By default twice the number of polynomials, and
+        at least 10. A stencil that cannot determine the polynomials grows.
+    kernel : str, optional
+        By default ``cubic``, or ``quintic`` for an operator of the third or fourth order.
+    degree : int, optional
+        The weights are exact for polynomials up to this degree, and their error falls as
+        h^(degree + 1 − order). By default the order plus 2 for a kernel without a shape, else 0.
+    epsilon : float or str, optional
+        The shape, or a rule that goes by the nodes alone. By default ``"condition"``.
+    **parameters
+        ``nu`` for ``matern``, and ``beta`` for ``generalized_multiquadric``.
+
+    Returns
+    -------
+    scipy.sparse.csr_array, shape (m, n)
+
+    Examples
+    --------
+    >>> import numpy as np, rbfcli
+    >>> nodes = np.random.default_rng(0).random((200, 2))
+    >>> W = rbfcli.weights(nodes, "u_xx + u_yy", at=[[0.5, 0.5]])
+    >>> print((W @ (nodes[:, 0] ** 2 * nodes[:, 1])).round(8))
+    [1.]
+    """
+    sites = np.ascontiguousarray(point_array(nodes, "nodes"))
+    n, d = sites.shape
+    points = sites if at is None else point_array(at, "at", d)
+    require_finite(sites, "nodes")
+    require_finite(points, "at")
+    if not (n and len(points)):
+        raise InputError("`nodes` or `at` is empty", "Give at least one point.")
+    for node in np.flatnonzero((first := first_occurrence(sites)) != np.arange(n)):
+        raise InputError(f"nodes {first[node]} and {node} coincide", "Remove one.")
+    parsed = parse_operator(operator, points)
+    found = named_kernel(kernel or ("cubic" if parsed.order <= 2 else "quintic"), d, parameters)
+    parsed.require(found)
+    if degree is None:
+        degree = max(parsed.order + 2 if found.family.scale_free else 0, found.order - 1)
+    size = min(n, max(10, 2 * tail_size(d, degree))) if stencil is None else int(stencil)
+    if size < 1 or degree < -1:
+        raise InputError("`stencil` is below 1, or `degree` is below -1", "Raise it.")
+    space, epsilon = Space(found, sites, int(degree)), 1.0 if found.family.scale_free else epsilon
+    with blas_threads_for(size), np.errstate(all="ignore"):
+        layout, warning = arrange(space, points, size, "points"), ""
+        if epsilon is None or isinstance(epsilon, str):
+            rule = named_rule((epsilon or "condition").lower(), space, False, size)
+            shapes, warning = choose_on_stencils(layout, rule)
+        elif 0 < epsilon < math.inf:
+            shapes = np.full(len(points), float(epsilon))
+        else:
+            raise InputError(f"`epsilon` is {epsilon}", "Give a number above 0, or a rule.")
+        [matrix], rounding = sparse_weights(Local(layout, shapes, Solver()), points, [parsed])
+    if rounding or warning:
+        warnings.warn(rounding or warning, LinAlgWarning, stacklevel=2)
+    matrix.sort_indices()
+    return matrix

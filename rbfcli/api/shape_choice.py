@@ -1,0 +1,70 @@
+"""Turn the Python interface's `epsilon` and `smoothing="auto"` into numbers."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from rbfcli.engine.arithmetic import Array
+from rbfcli.engine.basis import Space
+from rbfcli.engine.criteria import CRITERIA
+from rbfcli.engine.shapes import RULES, network
+from rbfcli.engine.shapes.per_stencil import choose_shapes
+from rbfcli.engine.shapes.rules import Options, Rule, Task
+from rbfcli.engine.shapes.whole_set import choose_for_all
+from rbfcli.engine.smoothing import SmoothingPath
+from rbfcli.engine.solvers import Solver
+from rbfcli.engine.stencils.batch import MAX_COMPILED, Batch
+from rbfcli.engine.stencils.layout import Layout
+from rbfcli.errors import InputError, choices
+
+
+def named_rule(name: str, space: Space, has_values: bool, stencil: int | None) -> Rule:
+    """The rule of that name, if it can work with what the caller has."""
+    lacking = {"exact"} if has_values else {"exact", "values"}
+    usable = [
+        n for n, rule in RULES.items() if rule.needs not in lacking and (rule.each or not stencil)
+    ]
+    if name not in usable:
+        cause = (
+            f"the rule '{name}' does not work here" if name in RULES else f"unknown rule '{name}'"
+        )
+        raise InputError(cause, f"Give `epsilon` as a number, or a rule. {choices(name, usable)}")
+    rule, kernel = RULES[name], space.kernel
+    if rule.steers_condition and not kernel.is_steerable:
+        raise InputError(
+            f"the shape does not steer the condition of the {kernel.name} kernel", "Give a number."
+        )
+    if (stencil or len(space.centres)) < 2:
+        raise InputError("a rule needs at least two points", "Give `epsilon` as a number.")
+    if stencil and rule.searches and not Batch(space, np.empty((0, stencil))).is_fast:
+        remedy = f"Use at most {MAX_COMPILED} neighbours, and the kernel's default degree."
+        raise InputError(f"{name} cannot score these neighbourhoods", remedy)
+    return rule
+
+
+def _options(rule: Rule) -> Options:
+    return Options(weights=network.shipped()) if "weights" in rule.option_names else Options()
+
+
+def choose_globally(
+    space: Space, values: Array, epsilon: Any, auto_smoothing: bool
+) -> tuple[float, Any, list[str]]:
+    """ε and the smoothing for values (n, k), as `rbf run` chooses them; and notes on the search."""
+    notes: list[str] = []
+    criterion = epsilon if epsilon in CRITERIA else "loocv"
+    if isinstance(epsilon, str):
+        rule, nothing = named_rule(epsilon, space, True, None), np.empty(0)
+        side = float(np.prod(np.ptp(space.centres, axis=0))) ** (1 / space.centres.shape[1])
+        task = Task(space, values, nothing, nothing, Solver(), auto_smoothing, lambda: side)
+        epsilon, *notes = choose_for_all(rule, task, _options(rule))[0]
+    if auto_smoothing:
+        smoothing, note = SmoothingPath(space.with_epsilon(epsilon), values).search(criterion)
+        space, notes = replace(space, smoothing=smoothing), [*notes, note]
+    return float(epsilon), space.smoothing, list(filter(None, notes))
+
+
+def choose_on_stencils(layout: Layout, rule: Rule) -> tuple[Array, str]:
+    """Each stencil's ε, and a warning."""
+    shapes = choose_shapes(layout, rule, _options(rule))
+    return shapes.final, shapes.warning
