@@ -22,7 +22,7 @@ from rbfcli.runner.cluster import DaskExecutor
 from rbfcli.runner.local import LocalExecutor, worker_count
 from rbfcli.runner.outputs import Outcome
 from rbfcli.runner.shards import Shard, announce, restrict
-from rbfcli.studies.base import FAILED
+from rbfcli.studies.study import FAILED
 
 
 def folder_of(chosen: Selection) -> Path:

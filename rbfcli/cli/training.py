@@ -13,7 +13,7 @@ from rbfcli.engine.shapes.training import Epoch
 from rbfcli.experiment.case import Case
 from rbfcli.experiment.load import settings_from
 from rbfcli.experiment.model import validate
-from rbfcli.studies.training import trained
+from rbfcli.studies.kinds.training import trained
 
 _REPORT_EPOCHS = 100
 

@@ -19,7 +19,7 @@ from rbfcli.runner.expect import MISSED, Verdict, judge
 from rbfcli.runner.plan import Plan
 from rbfcli.runner.provenance import describe, read_record, write_record
 from rbfcli.studies import STUDIES, Result
-from rbfcli.studies.base import FAILED, FILES
+from rbfcli.studies.study import FAILED, FILES
 
 
 @dataclass

@@ -18,8 +18,8 @@ from rbfcli.experiment.parameters import substituted
 from rbfcli.experiment.sources import Attachments
 from rbfcli.experiment.sweep import MAX_CASES, branches
 from rbfcli.studies import STUDIES, outline
-from rbfcli.studies.base import Columns, Job, Outline, Study
-from rbfcli.studies.problem import problem_key
+from rbfcli.studies.setup.problem import problem_key
+from rbfcli.studies.study import Columns, Job, Outline, Study
 
 MAX_ROWS = 20_000_000
 

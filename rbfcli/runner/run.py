@@ -17,7 +17,7 @@ from rbfcli.runner.settled import recall, remember
 from rbfcli.runner.store import Store
 from rbfcli.runner.tables import assemble
 from rbfcli.studies import Result
-from rbfcli.studies.base import FAILED
+from rbfcli.studies.study import FAILED
 
 SAVE_SECONDS = 0.5  # at most this much finished work is lost to kill -9
 

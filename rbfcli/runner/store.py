@@ -18,7 +18,7 @@ from pathlib import Path
 
 from rbfcli.data.files import checksum, write_bytes
 from rbfcli.studies import Result
-from rbfcli.studies.base import FAILED
+from rbfcli.studies.study import FAILED
 
 STORE = ".store"
 FORMAT = 1

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from rbfcli.data.results import Table, format_cell, quantiles
 from rbfcli.runner.plan import Plan
 from rbfcli.studies import Result
-from rbfcli.studies.base import FAILED, ILL_CONDITIONED, OK
-from rbfcli.studies.plots import metric_columns
+from rbfcli.studies.default_plot import metric_columns
+from rbfcli.studies.study import FAILED, ILL_CONDITIONED, OK
 
 _QUANTILES = {"median": 0.5, "q1": 0.25, "q3": 0.75, "min": 0.0, "max": 1.0}
 

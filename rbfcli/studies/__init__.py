@@ -1,4 +1,4 @@
-"""The kinds of experiment: a case in, rows out. To add one, write a module and list it here."""
+"""The kinds of experiment: a case in, rows out. To add one, write it in `kinds` and list it."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -10,8 +10,8 @@ from rbfcli.engine.compiled import always_compiled
 from rbfcli.engine.errors import EngineError
 from rbfcli.errors import InputError, SettingError, choices
 from rbfcli.experiment.case import Case
-from rbfcli.studies import convergence, fallback, field, predictors, spectrum, training
-from rbfcli.studies.base import FAILED, ILL_CONDITIONED, OK, Job, Outline, Study
+from rbfcli.studies.kinds import convergence, fallback, field, pde, predictors, spectrum, training
+from rbfcli.studies.study import FAILED, ILL_CONDITIONED, OK, Job, Outline, Study
 
 STUDIES = {
     "convergence": convergence.STUDY,
@@ -19,7 +19,7 @@ STUDIES = {
     "spectrum": spectrum.STUDY,
     "field": field.STUDY,
     "fallback": fallback.STUDY,
-    "pde": convergence.PDE_STUDY,
+    "pde": pde.STUDY,
     "training": training.STUDY,
 }
 

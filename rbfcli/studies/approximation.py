@@ -17,13 +17,13 @@ from rbfcli.engine.originals import Originals
 from rbfcli.engine.smoothing import BestSmoothing, SmoothingPath
 from rbfcli.engine.solvers import Solution, solve
 from rbfcli.errors import SettingError
-from rbfcli.studies.base import Findings, Job
 from rbfcli.studies.last_digits import LastDigits, describe_last_digits, is_from_file
-from rbfcli.studies.method import make_solver, make_space, require_tail, shape_spec
-from rbfcli.studies.numbers import blame
-from rbfcli.studies.problem import get_problem, vouches
-from rbfcli.studies.scale import lifting_of
-from rbfcli.studies.shape import Chosen, ShapeChooser
+from rbfcli.studies.setup.method import make_solver, make_space, require_tail, shape_spec
+from rbfcli.studies.setup.numbers import blame
+from rbfcli.studies.setup.problem import get_problem, vouches
+from rbfcli.studies.setup.scale import lifting_of
+from rbfcli.studies.setup.shape import Chosen, ShapeChooser
+from rbfcli.studies.study import Findings, Job
 
 # Before a rule has chosen, a solver is asked whether it could serve the flattest of shapes.
 _FLATTEST = Shape.constant(1e-100)

@@ -1,9 +1,9 @@
 """The approximation that a case describes."""
 
 from rbfcli.studies.approximation import Approximation
-from rbfcli.studies.base import Job
 from rbfcli.studies.equation import EquationApproximation
-from rbfcli.studies.local import LocalApproximation
+from rbfcli.studies.stencil_approximation import LocalApproximation
+from rbfcli.studies.study import Job
 
 
 def approximation_of(job: Job) -> Approximation:

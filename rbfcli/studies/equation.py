@@ -20,8 +20,8 @@ from rbfcli.engine.stencils.neighbours import Neighbours
 from rbfcli.engine.stencils.weights import sparse_weights
 from rbfcli.errors import SettingError
 from rbfcli.experiment.equation_spec import EquationSpec
-from rbfcli.studies.local import LocalApproximation
-from rbfcli.studies.numbers import blame
+from rbfcli.studies.setup.numbers import blame
+from rbfcli.studies.stencil_approximation import LocalApproximation
 
 MAX_STEPS = 10_000_000
 

@@ -7,8 +7,8 @@ import math
 from collections.abc import Sequence
 
 from rbfcli.studies.approximation import Approximation
-from rbfcli.studies.base import Columns, Outline
 from rbfcli.studies.metrics import METRICS, check_metrics
+from rbfcli.studies.study import Columns, Outline
 
 _SEARCH_STEPS = 40
 

@@ -19,8 +19,8 @@ from rbfcli.engine.sensitivity import response
 from rbfcli.engine.solvers import Solution, Solver, solve
 from rbfcli.engine.solvers.base import PROMISED_DIGITS, log10_size
 from rbfcli.experiment.methods import ScaleSpec
-from rbfcli.studies.problem import Problem, build_problem
-from rbfcli.studies.scale import lifting_of
+from rbfcli.studies.setup.problem import Problem, build_problem
+from rbfcli.studies.setup.scale import lifting_of
 
 # Any result moves by about as much as its data do. It must move so many times more to be named.
 _MAGNIFIED = 30

@@ -18,8 +18,8 @@ from rbfcli.engine.shapes.condition import DEFAULT_BAND
 from rbfcli.engine.solvers import qr
 from rbfcli.errors import SettingError, choices
 from rbfcli.studies.approximation import Approximation
-from rbfcli.studies.scale import lifting_of
-from rbfcli.studies.shape import rule_options
+from rbfcli.studies.setup.scale import lifting_of
+from rbfcli.studies.setup.shape import rule_options
 
 _MOST_COUNTED = 5_000_000  # terms of RBF-QR
 # The engine imports these on first use. For a timing, that must happen before the clock starts.

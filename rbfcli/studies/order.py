@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from rbfcli.data.results import Table, format_cell
 from rbfcli.engine.arithmetic import log10
-from rbfcli.studies.plots import error_columns
+from rbfcli.studies.default_plot import error_columns
 
 
 def with_order(table: Table, swept: Sequence[str]) -> dict[str, Table]:

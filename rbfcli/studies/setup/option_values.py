@@ -7,7 +7,7 @@ from rbfcli.engine.options import Option
 from rbfcli.engine.shapes import network
 from rbfcli.engine.solvers.qr_alpha import Orthogonal
 from rbfcli.errors import SettingError
-from rbfcli.studies.numbers import Numbers
+from rbfcli.studies.setup.numbers import Numbers
 
 
 def option_values(

@@ -33,15 +33,15 @@ from rbfcli.engine.solvers import METHODS
 from rbfcli.errors import SettingError
 from rbfcli.experiment.case import MAX_DIMENSION, Case
 from rbfcli.experiment.sources import NodeSet
-from rbfcli.studies.base import Job
-from rbfcli.studies.measurements import read_measurements
-from rbfcli.studies.numbers import Numbers, generator
-from rbfcli.studies.points import (
+from rbfcli.studies.setup.measurements import read_measurements
+from rbfcli.studies.setup.numbers import Numbers, generator
+from rbfcli.studies.setup.points import (
     PointBuilder,
     build_domain,
     listed_dimension,
     sample_finite,
 )
+from rbfcli.studies.study import Job
 
 Place = Literal["nodes", "points"]
 

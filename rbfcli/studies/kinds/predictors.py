@@ -9,9 +9,9 @@ from rbfcli.data.results import Table, format_cell, least
 from rbfcli.engine.arithmetic import Array, is_finite, log10
 from rbfcli.engine.criteria import CRITERIA
 from rbfcli.experiment.outputs import Plot
-from rbfcli.studies import convergence
-from rbfcli.studies.base import OK, Study
-from rbfcli.studies.plots import error_columns, sweep_plot
+from rbfcli.studies.default_plot import error_columns, sweep_plot
+from rbfcli.studies.kinds import convergence
+from rbfcli.studies.study import OK, Study
 
 MAX_PAIRED_ROWS = 20_000  # the comparison of all pairs is quadratic
 

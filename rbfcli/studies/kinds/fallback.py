@@ -8,12 +8,12 @@ from rbfcli.engine.shapes import RULES
 from rbfcli.engine.shapes.per_stencil import log10_conditions
 from rbfcli.engine.shapes.rules import THRESHOLD
 from rbfcli.errors import SettingError
-from rbfcli.studies import convergence
-from rbfcli.studies.base import Columns, Findings, Job, Outline, Rows
 from rbfcli.studies.estimates import checked_outline
-from rbfcli.studies.local import LocalApproximation
+from rbfcli.studies.kinds import convergence
 from rbfcli.studies.metrics import measure
-from rbfcli.studies.shape import rule_options
+from rbfcli.studies.setup.shape import rule_options
+from rbfcli.studies.stencil_approximation import LocalApproximation
+from rbfcli.studies.study import Columns, Findings, Job, Outline, Rows
 
 _ALWAYS = ("fallback_rate",)
 _STENCILS = [

@@ -10,9 +10,9 @@ from rbfcli.experiment.case import Case
 from rbfcli.experiment.methods import KernelSpec
 from rbfcli.experiment.outputs import Plot
 from rbfcli.experiment.training_spec import TrainingSpec
-from rbfcli.studies.base import FILES, Findings, Job, Outline, Rows, Study, as_file
-from rbfcli.studies.method import build_kernel, require_steerable
-from rbfcli.studies.numbers import Numbers, generator
+from rbfcli.studies.setup.method import build_kernel, require_steerable
+from rbfcli.studies.setup.numbers import Numbers, generator
+from rbfcli.studies.study import FILES, Findings, Job, Outline, Rows, Study, as_file
 
 MAX_STENCIL = 60
 _NETWORK = ["samples", "epoch", "fresh_in_band"]

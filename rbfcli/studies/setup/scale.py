@@ -12,9 +12,9 @@ from rbfcli.engine.originals import Originals
 from rbfcli.engine.solvers import Solver, solve
 from rbfcli.errors import SettingError
 from rbfcli.experiment.methods import ScaleSpec
-from rbfcli.studies.method import build_kernel
-from rbfcli.studies.problem import Problem
-from rbfcli.studies.resampling import originals_of, sampler
+from rbfcli.studies.setup.method import build_kernel
+from rbfcli.studies.setup.problem import Problem
+from rbfcli.studies.setup.resampling import originals_of, sampler
 
 _SCALE_ERROR = 100  # roundoffs of its size: c inherits the rounding of x, and adds its own
 

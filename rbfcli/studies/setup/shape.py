@@ -18,13 +18,13 @@ from rbfcli.engine.solvers import Solver
 from rbfcli.engine.stencils.layout import Layout
 from rbfcli.errors import SettingError
 from rbfcli.experiment.shapes import ARC_LENGTH, ShapeSpec
-from rbfcli.studies.base import Job
-from rbfcli.studies.method import require_steerable
-from rbfcli.studies.numbers import blame, generator
-from rbfcli.studies.options import option_values
-from rbfcli.studies.problem import Problem, vouches
-from rbfcli.studies.resampling import sampler
-from rbfcli.studies.scale import Lifting
+from rbfcli.studies.setup.method import require_steerable
+from rbfcli.studies.setup.numbers import blame, generator
+from rbfcli.studies.setup.option_values import option_values
+from rbfcli.studies.setup.problem import Problem, vouches
+from rbfcli.studies.setup.resampling import sampler
+from rbfcli.studies.setup.scale import Lifting
+from rbfcli.studies.study import Job
 
 
 class Chosen(NamedTuple):

@@ -7,8 +7,8 @@ import numpy as np
 from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.nodes import average_duplicates
 from rbfcli.errors import SettingError
-from rbfcli.studies.base import Job
-from rbfcli.studies.numbers import Numbers, generator
+from rbfcli.studies.setup.numbers import Numbers, generator
+from rbfcli.studies.study import Job
 
 
 def read_measurements(job: Job, numbers: Numbers) -> tuple[Array, Array, Array, Any]:

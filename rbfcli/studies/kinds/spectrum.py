@@ -9,9 +9,9 @@ from rbfcli.engine.arithmetic import log10
 from rbfcli.engine.factors.base import DIGITS_TO_KEEP
 from rbfcli.experiment.outputs import Plot
 from rbfcli.studies.approximation import Approximation
-from rbfcli.studies.base import Findings, Job, Outline, Rows, Study
 from rbfcli.studies.estimates import checked_outline
 from rbfcli.studies.metrics import measure
+from rbfcli.studies.study import Findings, Job, Outline, Rows, Study
 
 COLUMNS = ["index", "singular_value", "eigenvalue_real", "eigenvalue_imag"]
 

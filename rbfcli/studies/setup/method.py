@@ -9,9 +9,9 @@ from rbfcli.errors import SettingError
 from rbfcli.experiment.case import Case
 from rbfcli.experiment.methods import KernelSpec
 from rbfcli.experiment.shapes import ShapeSpec
-from rbfcli.studies.numbers import Numbers, blame
-from rbfcli.studies.options import option_values
-from rbfcli.studies.problem import Problem
+from rbfcli.studies.setup.numbers import Numbers, blame
+from rbfcli.studies.setup.option_values import option_values
+from rbfcli.studies.setup.problem import Problem
 
 MAX_DEGREE = 1_000
 

@@ -13,11 +13,11 @@ from rbfcli.engine.solvers.qr_regression import first_indices
 from rbfcli.errors import SettingError
 from rbfcli.experiment.outputs import Plot
 from rbfcli.studies.approximation import Approximation
-from rbfcli.studies.base import Findings, Job, Outline, Rows, Study
 from rbfcli.studies.dispatch import approximation_of
 from rbfcli.studies.estimates import checked_outline
 from rbfcli.studies.metrics import measure
-from rbfcli.studies.numbers import blame
+from rbfcli.studies.setup.numbers import blame
+from rbfcli.studies.study import Findings, Job, Outline, Rows, Study
 
 
 def _outline(job: Job) -> Outline:

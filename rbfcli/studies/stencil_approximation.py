@@ -18,10 +18,10 @@ from rbfcli.engine.stencils.local import Local
 from rbfcli.engine.stencils.neighbours import Neighbours
 from rbfcli.errors import SettingError
 from rbfcli.studies.approximation import Approximation
-from rbfcli.studies.base import Findings
 from rbfcli.studies.last_digits import LastDigits
-from rbfcli.studies.numbers import blame
-from rbfcli.studies.shape import Chosen, rule_options, stencil_choice
+from rbfcli.studies.setup.numbers import blame
+from rbfcli.studies.setup.shape import Chosen, rule_options, stencil_choice
+from rbfcli.studies.study import Findings
 
 _CHECKED_EARLY = 20_000  # nodes; with more, a tail that stencils cannot carry fails only in the run
 _STENCILS_TRIED = 12  # for the effect of a file's last digits

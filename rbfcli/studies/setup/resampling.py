@@ -7,7 +7,7 @@ import numpy as np
 
 from rbfcli.engine.arithmetic import Array, to_double
 from rbfcli.engine.originals import Originals, Sampler, coordinate_errors
-from rbfcli.studies.problem import Problem
+from rbfcli.studies.setup.problem import Problem
 
 
 def sampler(problem: Problem, take: Callable[[Problem, Any], Array]) -> Sampler:

@@ -1,15 +1,14 @@
-"""Kinds `convergence` and `pde`: one row of metrics per case."""
+"""Kind `convergence`: one row of metrics per case."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from rbfcli.studies.approximation import Approximation
-from rbfcli.studies.base import Findings, Job, Outline, Rows, Study
+from rbfcli.studies.default_plot import metric_columns, sweep_plot
 from rbfcli.studies.dispatch import approximation_of
 from rbfcli.studies.estimates import checked_outline
 from rbfcli.studies.metrics import measure
 from rbfcli.studies.order import with_order
-from rbfcli.studies.plots import metric_columns, sweep_plot
+from rbfcli.studies.study import Findings, Job, Outline, Rows, Study
 
 
 def default_metrics(a: Approximation) -> list[str]:
@@ -51,4 +50,3 @@ STUDY = Study(
     lambda table, swept: sweep_plot(table, swept, metric_columns(table, swept)),
     with_order,
 )
-PDE_STUDY = replace(STUDY, summary="one row per case, with the errors of an `equation`'s solution")

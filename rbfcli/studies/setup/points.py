@@ -13,8 +13,8 @@ from rbfcli.engine.nodes import describe_point
 from rbfcli.engine.scales import probe_points
 from rbfcli.errors import SettingError
 from rbfcli.experiment.sources import NodeSet
-from rbfcli.studies.base import Job
-from rbfcli.studies.numbers import Numbers, blame, generator
+from rbfcli.studies.setup.numbers import Numbers, blame, generator
+from rbfcli.studies.study import Job
 
 MAX_COORDINATES = 100_000_000  # points × dimension in one set
 
