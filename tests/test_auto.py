@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy.interpolate import CubicSpline
 
 from oracle import basis_of, interpolate, scattered
-from rbfcli.engine.errors import EngineError
+from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.factors import MAX_COST, cost
 from rbfcli.engine.kernels import FAMILIES
 from rbfcli.engine.nodes import tensor_product

@@ -93,7 +93,7 @@ def test_a_large_batch_runs_alone_and_small_ones_share_the_memory():
 
 
 def test_a_scheduler_that_does_not_answer_is_named(rbf, monkeypatch):
-    monkeypatch.setattr("rbfcli.runner.cluster._CONNECT_SECONDS", 0.5)
+    monkeypatch.setattr("rbfcli.runner.dask_executor._CONNECT_SECONDS", 0.5)
     with socket.socket() as closed:  # ours, and not listening
         closed.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from rbfcli.data.results import Table
-from rbfcli.experiment.model import validate
-from rbfcli.experiment.outputs import Plot
+from rbfcli.experiment.output_spec import Plot
+from rbfcli.experiment.spec_types import validate
 from rbfcli.figures.draw import draw, make_figure
 from rbfcli.figures.pivot import pivot
 from rbfcli.figures.style import Labels

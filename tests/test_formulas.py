@@ -7,7 +7,7 @@ from scipy.stats import qmc
 
 from rbfcli.engine import nodes
 from rbfcli.engine.arithmetic import DOUBLE, Arithmetic, to_decimal, to_double
-from rbfcli.engine.errors import EngineError
+from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.formula import parse
 from rbfcli.engine.formula_operations import FUNCTIONS
 from rbfcli.engine.functions import sample

@@ -9,12 +9,12 @@ from oracle import PROFILES, basis_of
 from rbfcli.engine.arithmetic import Arithmetic, promote, to_double
 from rbfcli.engine.basis import Shape
 from rbfcli.engine.derivatives import apply_operators
-from rbfcli.engine.errors import EngineError
+from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.kernels import FAMILIES
 from rbfcli.engine.nodes import halton
 from rbfcli.engine.operators import Operator, Term
-from rbfcli.engine.stencils.batch import Batch
-from rbfcli.engine.stencils.local import sides_of
+from rbfcli.engine.stencils.batch import StencilBatch
+from rbfcli.engine.stencils.shaped import sides_of
 
 AXES = [(0,), (0, 1), (1, 1), (0, 0, 1), (0, 0, 1, 1), (1, 1, 1, 1), (0, 1, 1, 1)]
 TURN = np.array([[0.6, 0.8], [-0.8, 0.6]])
@@ -53,7 +53,7 @@ def test_stencils_take_the_same_derivatives_as_a_dense_basis(name):
     basis = basis_of(name, nodes, 2.0, degree=-1)
     operator = [Operator(tuple(Term(axes, 1.0 + i) for i, axes in enumerate(AXES)))]
     found = sides_of(
-        Batch(basis, np.tile(np.arange(7), (2, 1))), np.full(2, 2.0), nodes[:2], operator
+        StencilBatch(basis, np.tile(np.arange(7), (2, 1))), np.full(2, 2.0), nodes[:2], operator
     )
     np.testing.assert_allclose(
         found[0].T, apply_operators(basis, nodes[:2], operator)[0], rtol=1e-11

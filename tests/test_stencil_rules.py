@@ -17,9 +17,9 @@ from rbfcli.engine.kernels import make_kernel
 from rbfcli.engine.shapes import RULES, network
 from rbfcli.engine.shapes.adam import Trainer
 from rbfcli.engine.shapes.condition import into_band
-from rbfcli.engine.shapes.rules import Options
+from rbfcli.engine.shapes.rules import RuleOptions
 from rbfcli.engine.shapes.stencil_searches import LISTED_SHAPES
-from rbfcli.engine.stencils.batch import Batch
+from rbfcli.engine.stencils.batch import StencilBatch
 
 seeds = st.integers(0, 10**6)
 PROFILES = {
@@ -33,7 +33,7 @@ PROFILES = {
 def batch_of(clouds, name="inverse_multiquadric", degree=-1, values=None):
     count, k, d = clouds.shape
     basis = Basis(make_kernel(name, d), clouds.reshape(-1, d), Shape.constant(1.0), degree)
-    return Batch(basis, np.arange(count * k).reshape(count, k), values)
+    return StencilBatch(basis, np.arange(count * k).reshape(count, k), values)
 
 
 def true_condition(points, epsilon, name="inverse_multiquadric"):
@@ -100,7 +100,7 @@ def test_hardy_and_franke_follow_their_formulas(d, k, on_grid, seed):
     nearest = np.sort(cdist(points, points))[:, 1].mean()
     expected = {"hardy": 1 / (0.815 * nearest), "franke": 0.8 * k**0.5 / ball}
     for name, value in (expected | {"modified_franke": 0.8 * k**0.25 / ball}).items():
-        assert RULES[name].each(batch, Options())[0] == pytest.approx(value, rel=1e-9)
+        assert RULES[name].each(batch, RuleOptions())[0] == pytest.approx(value, rel=1e-9)
 
 
 @pytest.mark.parametrize("degree", [-1, 1])
@@ -118,7 +118,7 @@ def test_loocv_on_stencils_equals_leaving_each_node_out(degree):
         min(candidates, key=lambda e: score(x, y, e)) for x, y in zip(clouds, values, strict=True)
     ]
     assert len(set(expected)) > 1
-    assert list(RULES["loocv"].each(batch, Options(candidates=candidates)).epsilon) == expected
+    assert list(RULES["loocv"].each(batch, RuleOptions(candidates=candidates)).epsilon) == expected
 
 
 @pytest.mark.parametrize("shape", [0.01, 3])
@@ -211,8 +211,8 @@ def test_rippas_rule_can_count_the_constants_entry_and_skip_by_another_condition
         return np.linalg.norm(inverse[:, :6] @ y / np.diagonal(inverse))
 
     batch = batch_of(clouds, degree=0, values=values.ravel())
-    options = Options(tail_entries=True, max_condition=6)
-    chosen, plain = (RULES["rippa"].each(batch, o).epsilon for o in (options, Options()))
+    options = RuleOptions(tail_entries=True, max_condition=6)
+    chosen, plain = (RULES["rippa"].each(batch, o).epsilon for o in (options, RuleOptions()))
     assert (chosen != plain).any()
     for x, y, epsilon in zip(clouds, values, chosen, strict=True):
         larger = [score(x, y, other) for other in LISTED_SHAPES if other >= epsilon]

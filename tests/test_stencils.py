@@ -19,12 +19,12 @@ from rbfcli.engine.nodes import tensor_product
 from rbfcli.engine.operators import VALUE
 from rbfcli.engine.shapes import RULES
 from rbfcli.engine.shapes.per_stencil import choose_shapes
-from rbfcli.engine.shapes.rules import Options
+from rbfcli.engine.shapes.rules import RuleOptions
 from rbfcli.engine.solvers import Solver
 from rbfcli.engine.stencils.interpolation import interpolate
 from rbfcli.engine.stencils.layout import arrange
-from rbfcli.engine.stencils.local import Local
 from rbfcli.engine.stencils.neighbours import Neighbours
+from rbfcli.engine.stencils.shaped import ShapedStencils
 from rbfcli.engine.stencils.weights import sparse_weights
 
 seeds = st.integers(0, 10**6)
@@ -40,7 +40,7 @@ def named(name, d):
 
 def local(name, nodes, points, k, epsilon=1.0, degree=-1, layout="points", solver="auto", **more):
     basis = Basis(make_kernel(name, nodes.shape[1]), nodes, Shape.constant(epsilon), degree, **more)
-    return Local(arrange(basis, points, k, layout), basis.shape, Solver(solver))
+    return ShapedStencils(arrange(basis, points, k, layout), basis.shape, Solver(solver))
 
 
 @given(st.integers(1, 3), st.integers(1, 20), st.sampled_from([0.0, 1e3]), seeds)
@@ -137,7 +137,7 @@ def test_weights_are_exact_on_the_tail_and_equal_the_general_path(d):
     np.testing.assert_allclose(
         gradient[0] @ values, 3 * x[:, 0] ** 2 + x[:, -1] * (d > 1), atol=1e-8
     )
-    slow = Local(fast.layout, Shape(np.ones((len(nodes), 1))), fast.solver)
+    slow = ShapedStencils(fast.layout, Shape(np.ones((len(nodes), 1))), fast.solver)
     for operator in ("value", "gradient", "laplacian"):
         ours, general = (
             sparse_weights(m, nodes, named(operator, nodes.shape[1]))[0][-1] for m in (fast, slow)
@@ -163,16 +163,16 @@ def test_double_doubles_gain_digits_before_high_precision_is_needed(name, degree
     random = np.random.default_rng(0)
     nodes, points, values = random.random((60, 2)), random.random((40, 2)), random.normal(size=60)
     layout = local(name, nodes, points, 12, degree=degree).layout
-    shapes = choose_shapes(layout, RULES["condition"], Options(band=(8, 8.5))).final
+    shapes = choose_shapes(layout, RULES["condition"], RuleOptions(band=(8, 8.5))).final
     with (arithmetic := Arithmetic(60)).active():
-        precise = Local(
+        precise = ShapedStencils(
             layout.on(layout.groups[0].batch.space.promoted(), None), shapes, Solver("direct")
         )
         exact = to_double(
             interpolate(precise, arithmetic.exact(values), arithmetic.exact(points)).values
         )
     direct, refined = (
-        interpolate(Local(layout, shapes, solver), values, points).values
+        interpolate(ShapedStencils(layout, shapes, solver), values, points).values
         for solver in (Solver("direct"), Solver(max_cost=1))
     )
     changed = refined != direct

@@ -13,7 +13,7 @@ from numpy.linalg import LinAlgError
 from rbfcli.api.arguments import require_finite
 from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.basis import Space
-from rbfcli.engine.errors import EngineError
+from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.factors.double import DoubleFactor
 from rbfcli.engine.interpolant import Interpolant
 from rbfcli.engine.nodes import first_occurrence
@@ -22,8 +22,8 @@ from rbfcli.engine.solvers import Solver
 from rbfcli.engine.solvers.anywhere import enough_digits, interpolate_anywhere
 from rbfcli.engine.stencils.interpolation import interpolate
 from rbfcli.engine.stencils.layout import arrange
-from rbfcli.engine.stencils.local import Local
 from rbfcli.engine.stencils.neighbours import Neighbours
+from rbfcli.engine.stencils.shaped import ShapedStencils
 from rbfcli.engine.stencils.weights import sparse_weights
 from rbfcli.engine.threads import blas_threads_for
 
@@ -174,7 +174,7 @@ class NearestSites:
         found = np.array([matrix @ self._values for matrix in matrices])
         return self._masked(found, local), _without_cost_advice(rounding) or warning
 
-    def _stencils(self, points: Array) -> tuple[Local, str]:
+    def _stencils(self, points: Array) -> tuple[ShapedStencils, str]:
         require_finite(points, "x")
         self._served += len(points)
         compiled = self._served > _UNCOMPILED_POINTS
@@ -192,14 +192,14 @@ class NearestSites:
             if not self.epsilon:
                 raise LinAlgError("Singular matrix: `epsilon` is 0.")
             shapes = np.full(len(points), abs(self.epsilon))
-            return Local(layout, shapes, Solver(), None, compiled), ""
+            return ShapedStencils(layout, shapes, Solver(), None, compiled), ""
         rule = _shape_choice().named_rule(self.epsilon, self.space, True, self._size)
         shapes, warning = _shape_choice().choose_on_stencils(
             layout.on(self.space, self._values), rule
         )
-        return Local(layout, shapes, Solver()), warning
+        return ShapedStencils(layout, shapes, Solver()), warning
 
-    def _masked(self, results: Array, local: Local) -> Array:
+    def _masked(self, results: Array, local: ShapedStencils) -> Array:
         if self._spoiled is not None:
             for batch, rows in local.layout.groups:
                 spoiled = self._spoiled[batch.members].any(axis=1)

@@ -16,7 +16,7 @@ from rbfcli.engine.operators import parse_operator
 from rbfcli.engine.polynomials import tail_size
 from rbfcli.engine.solvers import Solver
 from rbfcli.engine.stencils.layout import arrange
-from rbfcli.engine.stencils.local import Local
+from rbfcli.engine.stencils.shaped import ShapedStencils
 from rbfcli.engine.stencils.weights import sparse_weights
 from rbfcli.engine.threads import blas_threads_for
 from rbfcli.errors import InputError
@@ -98,7 +98,9 @@ def weights(
             shapes = np.full(len(points), float(epsilon))
         else:
             raise InputError(f"`epsilon` is {epsilon}", "Give a number above 0, or a rule.")
-        [matrix], rounding = sparse_weights(Local(layout, shapes, Solver()), points, [parsed])
+        [matrix], rounding = sparse_weights(
+            ShapedStencils(layout, shapes, Solver()), points, [parsed]
+        )
     if rounding or warning:
         warnings.warn(rounding or warning, LinAlgWarning, stacklevel=2)
     matrix.sort_indices()

@@ -9,9 +9,9 @@ from rbfcli.data.results import Table
 from rbfcli.engine.arithmetic import Array
 from rbfcli.experiment.load import load
 from rbfcli.runner import run as runner
-from rbfcli.runner.local import LocalExecutor
-from rbfcli.runner.outputs import read_tables
+from rbfcli.runner.process_executor import LocalExecutor
 from rbfcli.runner.provenance import read_record
+from rbfcli.runner.results_folder import read_tables
 
 
 def _column(table: Table, name: str) -> Array:

@@ -9,12 +9,17 @@ from numpy.typing import ArrayLike
 
 from rbfcli.api.arguments import real_array
 from rbfcli.api.model import Model
-from rbfcli.data.layout import describe_lines
+from rbfcli.data.table_detection import describe_lines
 from rbfcli.data.tables import Columns
 from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.criteria import CRITERIA
-from rbfcli.engine.fit import model as engine
-from rbfcli.engine.fit.model import FitOptions, FittedSurface, Report
+from rbfcli.engine.fit.fitted_surface import (
+    FitOptions,
+    FittedSurface,
+    Report,
+    fit_surface,
+    patch_size,
+)
 from rbfcli.engine.fit.selection import Candidate
 from rbfcli.engine.kernels import FAMILIES
 from rbfcli.engine.nodes import average_duplicates, bounding_box
@@ -120,7 +125,7 @@ def fit_columns(data: Columns, options: FitOptions) -> tuple[Model, Array, Repor
     )
     if len(table) < 2:
         raise InputError("a fit needs at least two different sites", "Add more rows.", place)
-    needed = 24 * engine.patch_size(len(table), options.method) ** 2
+    needed = 24 * patch_size(len(table), options.method) ** 2
     if needed > granted_memory():
         raise InputError(
             f"a dense solve of {len(table):,} sites needs about {needed / 1e9:,.0f} GB, and there "
@@ -128,7 +133,7 @@ def fit_columns(data: Columns, options: FitOptions) -> tuple[Model, Array, Repor
             "Use the method `partition`, or leave the method out.",
             place,
         )
-    fitted, report = engine.fit(table[:, :-1], table[:, -1], options)
+    fitted, report = fit_surface(table[:, :-1], table[:, -1], options)
     notes = [*data.notes, *_repeats(data, first), *_cautions(data.names, fitted, report)]
     diagnostics = _diagnostics(data.names, table, fitted, report)
     return (

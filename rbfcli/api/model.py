@@ -13,9 +13,9 @@ from numpy.typing import ArrayLike
 
 from rbfcli.api.arguments import real_array
 from rbfcli.data.files import write_bytes
-from rbfcli.data.models import model_bytes, read_model
+from rbfcli.data.model_files import model_bytes, read_model
 from rbfcli.engine.arithmetic import Array
-from rbfcli.engine.fit.model import FittedSurface
+from rbfcli.engine.fit.fitted_surface import FittedSurface
 from rbfcli.engine.threads import blas_threads_for
 from rbfcli.errors import InputError
 

@@ -10,11 +10,11 @@ from rbfcli.engine.basis import Space
 from rbfcli.engine.criteria import CRITERIA
 from rbfcli.engine.shapes import RULES, network
 from rbfcli.engine.shapes.per_stencil import choose_shapes
-from rbfcli.engine.shapes.rules import Options, Rule, Task
+from rbfcli.engine.shapes.rules import Rule, RuleOptions, ShapeProblem
 from rbfcli.engine.shapes.whole_set import choose_for_all
 from rbfcli.engine.smoothing import SmoothingPath
 from rbfcli.engine.solvers import Solver
-from rbfcli.engine.stencils.batch import MAX_COMPILED, Batch
+from rbfcli.engine.stencils.batch import MAX_COMPILED, StencilBatch
 from rbfcli.engine.stencils.layout import Layout
 from rbfcli.errors import InputError, choices
 
@@ -37,14 +37,16 @@ def named_rule(name: str, space: Space, has_values: bool, stencil: int | None) -
         )
     if (stencil or len(space.centres)) < 2:
         raise InputError("a rule needs at least two points", "Give `epsilon` as a number.")
-    if stencil and rule.searches and not Batch(space, np.empty((0, stencil))).is_fast:
+    if stencil and rule.searches and not StencilBatch(space, np.empty((0, stencil))).is_fast:
         remedy = f"Use at most {MAX_COMPILED} neighbours, and the kernel's default degree."
         raise InputError(f"{name} cannot score these neighbourhoods", remedy)
     return rule
 
 
-def _options(rule: Rule) -> Options:
-    return Options(weights=network.shipped()) if "weights" in rule.option_names else Options()
+def _options(rule: Rule) -> RuleOptions:
+    return (
+        RuleOptions(weights=network.shipped()) if "weights" in rule.option_names else RuleOptions()
+    )
 
 
 def choose_globally(
@@ -56,7 +58,7 @@ def choose_globally(
     if isinstance(epsilon, str):
         rule, nothing = named_rule(epsilon, space, True, None), np.empty(0)
         side = float(np.prod(np.ptp(space.centres, axis=0))) ** (1 / space.centres.shape[1])
-        task = Task(space, values, nothing, nothing, Solver(), auto_smoothing, lambda: side)
+        task = ShapeProblem(space, values, nothing, nothing, Solver(), auto_smoothing, lambda: side)
         epsilon, *notes = choose_for_all(rule, task, _options(rule))[0]
     if auto_smoothing:
         smoothing, note = SmoothingPath(space.with_epsilon(epsilon), values).search(criterion)

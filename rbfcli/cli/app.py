@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from rbfcli import __version__
-from rbfcli.cli.commands import batch, experiments, fits
+from rbfcli.cli.commands import experiment_commands, fit_commands, job_commands
 
 app = typer.Typer(
     help="Radial basis function experiments and fits.",
@@ -34,7 +34,7 @@ def _top(
     pass
 
 
-for _group in (experiments, fits, batch):
+for _group in (experiment_commands, fit_commands, job_commands):
     app.add_typer(_group.app)
 
 

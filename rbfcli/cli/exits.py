@@ -32,7 +32,7 @@ def _leave(message: str, code: int) -> NoReturn:
 @contextmanager
 def guarded() -> Iterator[None]:
     """Run a command so that bad input and interruptions end without a traceback."""
-    from rbfcli.engine.errors import EngineError
+    from rbfcli.engine.engine_error import EngineError
     from rbfcli.errors import InputError
 
     is_main = threading.current_thread() is threading.main_thread()

@@ -9,10 +9,10 @@ import numpy as np
 from rbfcli.api.model import Model
 from rbfcli.data.results import Table, format_cell
 from rbfcli.engine.arithmetic import Array
-from rbfcli.engine.fit.model import Report
+from rbfcli.engine.fit.fitted_surface import Report
 from rbfcli.engine.kernels import FAMILIES
 from rbfcli.engine.nodes import tensor_product
-from rbfcli.experiment.outputs import Plot
+from rbfcli.experiment.output_spec import Plot
 from rbfcli.figures.loading import load_matplotlib
 
 _MOST_POINTS = 3_000

@@ -13,7 +13,7 @@ from rbfcli.engine.shapes.distributions import LAWS
 from rbfcli.engine.solvers import METHODS
 from rbfcli.errors import InputError, choices
 from rbfcli.experiment.load import load
-from rbfcli.experiment.shapes import ARC_LENGTH
+from rbfcli.experiment.shape_spec import ARC_LENGTH
 from rbfcli.experiment.sweep import branches
 from rbfcli.studies import STUDIES
 from rbfcli.studies.metrics import METRICS

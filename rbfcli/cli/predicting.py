@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 
 from rbfcli.api.model import load
-from rbfcli.cli.options import Source
+from rbfcli.cli.flags import Source
 from rbfcli.cli.running import require_output
 from rbfcli.cli.terminal import count, say
-from rbfcli.data.layout import Sheet, describe_lines
 from rbfcli.data.results import write_csv
+from rbfcli.data.table_detection import Sheet, describe_lines
 from rbfcli.data.tables import (
     DECIMAL_MARKS,
     column_names,

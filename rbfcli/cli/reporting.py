@@ -4,15 +4,15 @@ from collections.abc import Sequence
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-from rbfcli.cli.options import Selection
+from rbfcli.cli.flags import Selection
 from rbfcli.cli.running import conclude, experiments, folder_of, require_output
 from rbfcli.cli.terminal import say
 from rbfcli.data.files import write_text
 from rbfcli.errors import InputError, Place
 from rbfcli.figures.gallery import Entry, sections
 from rbfcli.figures.report import html_page, markdown_page
-from rbfcli.runner.outputs import redraw
 from rbfcli.runner.provenance import read_record
+from rbfcli.runner.results_folder import redraw
 
 
 def result_folders(root: Path, names: Sequence[str] | None = None) -> list[Path]:

@@ -11,16 +11,16 @@ from typing import NamedTuple
 import typer
 
 from rbfcli.cli.exits import FAILURE
-from rbfcli.cli.options import Selection
+from rbfcli.cli.flags import Selection
 from rbfcli.cli.terminal import count, progress_display, say, show_outcomes, show_table
 from rbfcli.engine.resources import WORKER_MEMORY, granted_memory
 from rbfcli.errors import InputError, Place
 from rbfcli.experiment.load import Experiment, load
 from rbfcli.runner import run as runner
 from rbfcli.runner.batches import Executor, make_batches
-from rbfcli.runner.cluster import DaskExecutor
-from rbfcli.runner.local import LocalExecutor, worker_count
-from rbfcli.runner.outputs import Outcome
+from rbfcli.runner.dask_executor import DaskExecutor
+from rbfcli.runner.process_executor import LocalExecutor, worker_count
+from rbfcli.runner.results_folder import Outcome
 from rbfcli.runner.shards import Shard, announce, restrict
 from rbfcli.studies.study import FAILED
 

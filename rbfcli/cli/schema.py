@@ -11,7 +11,7 @@ from rbfcli.studies import STUDIES
 from rbfcli.studies.metrics import METRICS
 
 
-class Experiment(Case, Heading):
+class ExperimentSchema(Case, Heading):
     """One experiment."""
 
     sweep: dict[str, list[Any] | Span | None] = Field(
@@ -34,7 +34,7 @@ def _one_or_many(item: dict[str, Any], field: dict[str, Any]) -> None:
 
 def file_schema() -> dict[str, Any]:
     """No key is required, since any may come from `defaults`, a sweep or a variant."""
-    experiment = Experiment.model_json_schema()
+    experiment = ExperimentSchema.model_json_schema()
     definitions = experiment.pop("$defs") | {"Experiment": experiment}
     for definition in definitions.values():
         definition.pop("required", None)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import typer
 
 from rbfcli.cli.exits import FAILURE
-from rbfcli.cli.options import Selection
+from rbfcli.cli.flags import Selection
 from rbfcli.cli.running import folder_of, prepare, require_writable
 from rbfcli.cli.terminal import say
 from rbfcli.errors import InputError

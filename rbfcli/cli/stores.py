@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import typer
 
 from rbfcli.cli.exits import FAILURE
-from rbfcli.cli.options import Selection
+from rbfcli.cli.flags import Selection
 from rbfcli.cli.running import conclude, folder_of, prepare, require_writable
 from rbfcli.cli.terminal import count, say, show_table
 from rbfcli.data.files import remove_abandoned

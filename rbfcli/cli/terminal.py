@@ -15,7 +15,7 @@ from rich.text import Text
 
 if TYPE_CHECKING:
     from rbfcli.runner.expect import Verdict
-    from rbfcli.runner.outputs import Outcome
+    from rbfcli.runner.results_folder import Outcome
 
 _PLAIN_LINE_SECONDS = 60
 _SETTLING_SECONDS, _SETTLING_SHARE = 45, 0.2

@@ -26,7 +26,7 @@ from rbfcli.engine.arithmetic import (
     promote,
     to_decimal,
 )
-from rbfcli.engine.errors import EngineError
+from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.formula import parse
 from rbfcli.errors import InputError, Place, choices, listed_as
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from rbfcli.data.cells import decimal_evidence, is_missing, is_number, read_number
 from rbfcli.data.files import decode, read_bytes
-from rbfcli.data.layout import Sheet, describe_lines, find_table, split_text
+from rbfcli.data.table_detection import Sheet, describe_lines, find_table, split_text
 from rbfcli.engine.arithmetic import Array
 from rbfcli.errors import InputError, Place, choices
 

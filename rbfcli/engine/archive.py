@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from rbfcli.engine.arithmetic import Array
-from rbfcli.engine.errors import EngineError
+from rbfcli.engine.engine_error import EngineError
 
 T = TypeVar("T")
 _DAMAGE = (

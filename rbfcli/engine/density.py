@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from rbfcli.engine.arithmetic import Array
-from rbfcli.engine.errors import EngineError
+from rbfcli.engine.engine_error import EngineError
 
 Density = Callable[[Array], Array]  # points (m, d) to values (m,) that are not negative
 _MOST_CANDIDATES = 20_000_000

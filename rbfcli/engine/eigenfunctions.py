@@ -7,7 +7,7 @@ from functools import cache, cached_property
 import numpy as np
 
 from rbfcli.engine.arithmetic import Array
-from rbfcli.engine.errors import EngineError
+from rbfcli.engine.engine_error import EngineError
 
 ORTHOGONALITY_TOLERANCE = 1e-2  # the share of an eigenfunction's norm that may lie outside
 

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from rbfcli.engine.arithmetic import DOUBLE, Arithmetic
-from rbfcli.engine.errors import EngineError
+from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.formula_operations import FUNCTIONS, OPERATORS, Operation
 
 MAX_LENGTH = 2_000
@@ -68,12 +68,12 @@ def parse(text: str) -> Formula:
             f"'{text}' is not a formula",
             "Check the brackets, and write products with *, as in 2*x.",
         ) from None
-    builder = _Builder(source)
+    builder = _EvaluatorBuilder(source)
     evaluator = builder.build(tree, depth=0, bound=frozenset(), repeats=1)
     return Formula(text, frozenset(builder.variables), evaluator)
 
 
-class _Builder:
+class _EvaluatorBuilder:
     """Turns a syntax tree into nested closures, and refuses whatever is not listed."""
 
     def __init__(self, source: str) -> None:

@@ -11,7 +11,7 @@ from rbfcli.engine.arithmetic import Arithmetic, Array, is_precise, product, to_
 from rbfcli.engine.basis import Basis, blocks
 from rbfcli.engine.criteria import Criteria
 from rbfcli.engine.derivatives import apply_operators
-from rbfcli.engine.errors import EngineError
+from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.factors import MAX_COST, Factor, factor_with_enough_digits, factorise
 from rbfcli.engine.operators import Operator, gradient
 

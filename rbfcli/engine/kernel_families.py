@@ -3,7 +3,7 @@
 import math
 
 from rbfcli.engine.elementary import cutoff, exp, inverse_sqrt, log0, matern, matern_derived, sqrt
-from rbfcli.engine.errors import EngineError
+from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.kernels import Family, Parameter, Profile, register
 
 MAX_NU = 25

@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rbfcli.engine.arithmetic import Array
-from rbfcli.engine.errors import EngineError
+from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.formula import parse
 from rbfcli.engine.functions import axis_of, sample
 from rbfcli.engine.kernels import FAMILIES, Kernel

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from rbfcli.engine.arithmetic import Array, largest, log10
-from rbfcli.engine.errors import EngineError
-from rbfcli.engine.factors.base import probes, rounding_warning
+from rbfcli.engine.engine_error import EngineError
+from rbfcli.engine.factors.factor import probes, rounding_warning
 
 _OVERSHOOT = 2.0  # times the maximum principle's bound
 

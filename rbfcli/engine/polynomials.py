@@ -9,7 +9,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from rbfcli.engine.arithmetic import Array, midpoints, product, to_double
-from rbfcli.engine.errors import EngineError
+from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.nodes import centre_and_radius
 
 _BLOCK_ENTRIES = 200_000

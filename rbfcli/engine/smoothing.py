@@ -11,7 +11,7 @@ from scipy.linalg import eigh
 from rbfcli.engine import criteria
 from rbfcli.engine.arithmetic import Array, to_double
 from rbfcli.engine.basis import Basis
-from rbfcli.engine.errors import EngineError
+from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.factors.double import Reduced
 
 _LEAST, _MOST = 1e-10, 10  # times the matrix's norm; beyond the latter, only the tail is left

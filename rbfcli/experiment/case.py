@@ -7,22 +7,22 @@ from pydantic import Field, PlainValidator, SerializeAsAny, StrictBool, model_va
 from rbfcli.engine.arithmetic import Arithmetic
 from rbfcli.errors import SettingError
 from rbfcli.experiment.equation_spec import EquationSpec
-from rbfcli.experiment.methods import Kernel, KernelSpec, Scale, Solver, SolverSpec
-from rbfcli.experiment.model import (
+from rbfcli.experiment.method_spec import Kernel, KernelSpec, Scale, Solver, SolverSpec
+from rbfcli.experiment.shape_spec import Shape
+from rbfcli.experiment.sources import DataSpec, Domain, Nodes
+from rbfcli.experiment.spec_types import (
     AutoScalar,
     Count,
     Function,
-    Model,
     Name,
     Names,
     Number,
     Scalar,
+    Spec,
     Whole,
     any_case,
     shorthand,
 )
-from rbfcli.experiment.shapes import Shape
-from rbfcli.experiment.sources import DataSpec, Domain, Nodes
 from rbfcli.experiment.stencil_spec import Stencil
 from rbfcli.experiment.training_spec import TrainingSpec
 
@@ -48,7 +48,7 @@ Precision = Annotated[
 ]
 
 
-class NoiseSpec(Model):
+class NoiseSpec(Spec):
     """Random errors added to the values at the nodes."""
 
     normal: Scalar | None = None
@@ -62,7 +62,7 @@ class NoiseSpec(Model):
         return self
 
 
-class Case(Model):
+class Case(Spec):
     """Everything that `sweep` and `variants` can change."""
 
     kind: Name = "convergence"

@@ -97,7 +97,7 @@ def parse_document(text: str, source: str, folder: Path, numbered: bool = True) 
         raise InputError("there is a control character", "Delete it.", place) from None
     except RecursionError:
         raise _too_large(Place(source)) from None
-    return None if root is None else _Builder(source, folder, numbered).build(root, 0)
+    return None if root is None else _DocumentBuilder(source, folder, numbered).build(root, 0)
 
 
 def _too_large(place: Place) -> InputError:
@@ -109,7 +109,7 @@ def _too_large(place: Place) -> InputError:
     )
 
 
-class _Builder:
+class _DocumentBuilder:
     def __init__(self, source: str, folder: Path, numbered: bool) -> None:
         self.source, self.folder, self.numbered = source, folder, numbered
         self.count = 0

@@ -6,10 +6,10 @@ from pydantic import StrictBool, model_validator
 
 from rbfcli.engine.functions import function_formula
 from rbfcli.errors import SettingError
-from rbfcli.experiment.model import (
+from rbfcli.experiment.spec_types import (
     Function,
-    Model,
     Scalar,
+    Spec,
     function_of,
     word_from,
 )
@@ -18,7 +18,7 @@ InTime = Annotated[str, function_of("t")]
 _EQUATION_OPTIONS = {"poisson": (), "heat": ("diffusivity", "initial", "dt", "until", "average")}
 
 
-class EquationSpec(Model):
+class EquationSpec(Spec):
     """A differential equation with Dirichlet data."""
 
     type: Annotated[str, word_from("equation", _EQUATION_OPTIONS)]

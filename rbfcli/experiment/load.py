@@ -9,10 +9,10 @@ from typing import Any
 from rbfcli.errors import InputError, KeyPath, Place, SettingError, choices
 from rbfcli.experiment.case import Case
 from rbfcli.experiment.document import Block, Items, locate, parse_document, read_document
-from rbfcli.experiment.model import Label, Model, validate
-from rbfcli.experiment.outputs import Expectation, FileName, Plot
+from rbfcli.experiment.output_spec import Expectation, FileName, Plot
 from rbfcli.experiment.overrides import overlay
 from rbfcli.experiment.sources import resolve
+from rbfcli.experiment.spec_types import Label, Spec, validate
 from rbfcli.experiment.sweep import fix_swept, mapping
 
 MAX_FILES = 1_000
@@ -20,7 +20,7 @@ FILE_KEYS = ("experiments", "defaults", "include")
 EXPANSION_KEYS = ("sweep", "variants", "quick", "parameters")
 
 
-class Heading(Model):
+class Heading(Spec):
     """The keys that belong to a whole experiment and not to its cases."""
 
     name: FileName

@@ -15,17 +15,17 @@ from pydantic import (
 from rbfcli.engine.options import Option
 from rbfcli.engine.shapes.network import Network
 from rbfcli.errors import SettingError
-from rbfcli.experiment.model import (
+from rbfcli.experiment.sources import Attached, PathName, resolve
+from rbfcli.experiment.spec_types import (
     AutoScalar,
     Count,
     Finite,
-    Model,
     Number,
     Scalar,
+    Spec,
     shorthand,
     word_from,
 )
-from rbfcli.experiment.sources import Attached, PathName, resolve
 
 
 def _rising(band: tuple[float, float]) -> tuple[float, float]:
@@ -54,7 +54,7 @@ class WeightsFile(Attached):
 Weights = Annotated[WeightsFile, shorthand(lambda file: {"file": file}, WeightsFile | str)]
 
 
-class AlphaSpec(Model):
+class AlphaSpec(Spec):
     """The global scale α of the Gaussian's expansion."""
 
     value: Scalar | None = None
@@ -99,7 +99,7 @@ def _annotation(option: Option) -> Any:
     return Literal[option.choices]
 
 
-def with_options(base: type[Model], options: Iterable[Option]) -> Any:
+def with_options(base: type[Spec], options: Iterable[Option]) -> Any:
     """A subclass of a model with a field for each option."""
     fields: dict[str, Any] = {
         option.name: (_annotation(option) | None, Field(option.default, description=option.summary))

@@ -7,7 +7,7 @@ from rbfcli.engine.formula_operations import FUNCTIONS
 from rbfcli.engine.functions import axis_of
 from rbfcli.errors import SettingError
 from rbfcli.experiment.document import Block, Items
-from rbfcli.experiment.model import check_scalar
+from rbfcli.experiment.spec_types import check_scalar
 
 _RESERVED = {*FUNCTIONS, "sum", "pi", "e", "n", "d", "auto", "double"}
 _NOT_FORMULAS = {

@@ -15,7 +15,7 @@ from pydantic import (
 )
 
 from rbfcli.data.files import checksum, read_bytes
-from rbfcli.data.layout import Sheet
+from rbfcli.data.table_detection import Sheet
 from rbfcli.data.tables import (
     DECIMAL_MARKS,
     Column,
@@ -27,14 +27,14 @@ from rbfcli.data.tables import (
 )
 from rbfcli.engine.nodes import GRID_TYPES, SCATTERED_TYPES
 from rbfcli.errors import SettingError
-from rbfcli.experiment.model import (
+from rbfcli.experiment.spec_types import (
     Count,
     Finite,
     Function,
-    Model,
     Number,
     Scalar,
     Scalars,
+    Spec,
     Whole,
     one_or_more,
     shorthand,
@@ -114,7 +114,7 @@ ColumnNames = Annotated[tuple[ColumnName, ...], one_or_more(ColumnName)]
 NodeType = Annotated[str, word_from("node type", [*GRID_TYPES, *SCATTERED_TYPES])]
 
 
-class Attached(Model):
+class Attached(Spec):
     """Settings that name a file. Its content is read when the spec is, and is part of the hash."""
 
     content: str = Field(default="", repr=False)

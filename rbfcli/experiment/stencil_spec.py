@@ -4,15 +4,15 @@ from typing import Annotated
 
 from rbfcli.engine.stencils.layout import LAYOUTS
 from rbfcli.engine.stencils.neighbours import TIES
-from rbfcli.experiment.model import (
-    Model,
+from rbfcli.experiment.spec_types import (
     Scalar,
+    Spec,
     shorthand,
     word_from,
 )
 
 
-class StencilSpec(Model):
+class StencilSpec(Spec):
     """The nodes on which each local interpolant is built."""
 
     size: Scalar

@@ -10,8 +10,8 @@ from pydantic import Field, model_validator
 
 from rbfcli.errors import InputError, Place, SettingError
 from rbfcli.experiment.document import Block, locate
-from rbfcli.experiment.model import Count, Finite, Model, Positive, validate
 from rbfcli.experiment.overrides import overlay, without_swept
+from rbfcli.experiment.spec_types import Count, Finite, Positive, Spec, validate
 
 MAX_CASES = 1_000_000
 _COUNTS = {
@@ -28,7 +28,7 @@ _COUNTS = {
 }
 
 
-class Span(Model):
+class Span(Spec):
     """The values of a swept key, if they are not a plain list."""
 
     log: tuple[Positive, Positive] | None = None

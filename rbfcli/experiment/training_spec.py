@@ -5,19 +5,19 @@ from typing import Annotated
 from pydantic import Field
 
 from rbfcli.engine.shapes.condition import DEFAULT_BAND
-from rbfcli.experiment.model import (
+from rbfcli.experiment.option_fields import Band
+from rbfcli.experiment.spec_types import (
     Count,
     Finite,
-    Model,
     Number,
     Positive,
+    Spec,
     one_or_more,
     word_from,
 )
-from rbfcli.experiment.option_fields import Band
 
 
-class TrainingSpec(Model):
+class TrainingSpec(Spec):
     """How `kind: training` fits a network. The defaults are Han Veiga and Nassajian Mojarrad's."""
 
     band: Band = DEFAULT_BAND

@@ -9,7 +9,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 
 from rbfcli.data.results import Table
 from rbfcli.engine.arithmetic import Array, is_finite, is_precise, log10, to_double
-from rbfcli.experiment.outputs import Plot
+from rbfcli.experiment.output_spec import Plot
 from rbfcli.figures.style import Labels, literal, with_mathematics
 
 _POSITIONS = ("value", "exact", "scale", "x1", "x2", "x3", "trial", "index", "epoch", "mle")

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from rbfcli.data.results import Table
 from rbfcli.errors import InputError, SettingError, choices
-from rbfcli.experiment.outputs import Plot
+from rbfcli.experiment.output_spec import Plot
 
 MAPS = ("heatmap", "contour", "surface")
 _NEEDS = {"histogram": "x", "table": "y", **dict.fromkeys(MAPS, "xyz")}

@@ -20,7 +20,7 @@ _MOST_ENTRIES = 24
 _MOST_ROOTS = 8  # that get a label
 
 
-class Series(NamedTuple):
+class CurveSource(NamedTuple):
     """The rows and the look of one curve."""
 
     label: str
@@ -41,7 +41,7 @@ class Curve(NamedTuple):
     ill: Array
 
 
-def _series(panel: Panel) -> Iterator[Series]:
+def _series(panel: Panel) -> Iterator[CurveSource]:
     plot = panel.plot
     columns = plot.y or (plot.x or "",)
     # Columns that do not multiply, such as variants with sweeps of their own, all go by colour.
@@ -64,7 +64,7 @@ def _series(panel: Panel) -> Iterator[Series]:
                 parts.append(panel.labels.axis(column))
             marker = MARKERS[(dash if len(others) * len(columns) > 1 else hue) % len(MARKERS)]
             label = ", ".join(filter(None, parts))
-            yield Series(label, table, column, colour, DASHES[dash % len(DASHES)], marker)
+            yield CurveSource(label, table, column, colour, DASHES[dash % len(DASHES)], marker)
 
 
 def _curve(x: Array, y: Array, ill: Array, band: str) -> Curve:
@@ -80,7 +80,9 @@ def _curve(x: Array, y: Array, ill: Array, band: str) -> Curve:
     return Curve(places, found[:, 0], found[:, 1], found[:, 2], mostly_ill)
 
 
-def _mark_points(axes: Any, panel: Panel, series: Series, curve: Curve, all_points: bool) -> None:
+def _mark_points(
+    axes: Any, panel: Panel, series: CurveSource, curve: Curve, all_points: bool
+) -> None:
     """Filled markers for sound points and hollow ones for ill-conditioned points."""
     size = 4.2 if len(curve.x) <= _MOST_MARKERS else 3.2 if len(curve.x) < 2000 else 1.5
     size = 6 if panel.plot.type == "scatter" and len(curve.x) < 8 else size
@@ -113,7 +115,7 @@ def _mark_roots(axes: Any, panel: Panel, curve: Curve) -> None:
     panel.explain("root", **look)
 
 
-def _draw_curve(axes: Any, panel: Panel, series: Series, curve: Curve) -> Line2D:
+def _draw_curve(axes: Any, panel: Panel, series: CurveSource, curve: Curve) -> Line2D:
     style = {"color": series.colour, "linestyle": series.dashes}
     if np.isnan(curve.x).all():  # this series does not depend on x
         style["linestyle"] = DASHES[1] if series.dashes == "-" else series.dashes
@@ -137,7 +139,9 @@ def _draw_curve(axes: Any, panel: Panel, series: Series, curve: Curve) -> Line2D
     return Line2D([], [], marker=series.marker if short else "", markersize=4.2, **style)
 
 
-def _draw_overlays(axes: Any, panel: Panel, series: Series, main: Curve, x: Axis, y: Axis) -> None:
+def _draw_overlays(
+    axes: Any, panel: Panel, series: CurveSource, main: Curve, x: Axis, y: Axis
+) -> None:
     """Other columns, stretched to the range of the main curve, with their minima marked on it."""
     if np.isnan(main.y).all():
         return

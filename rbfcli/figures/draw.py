@@ -14,7 +14,7 @@ from matplotlib.transforms import offset_copy
 from rbfcli.data.files import replacing
 from rbfcli.data.results import Table
 from rbfcli.errors import InputError
-from rbfcli.experiment.outputs import Plot
+from rbfcli.experiment.output_spec import Plot
 from rbfcli.figures import curves, maps
 from rbfcli.figures.columns import MAPS
 from rbfcli.figures.panel import Panel

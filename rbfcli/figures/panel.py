@@ -8,7 +8,7 @@ from matplotlib.lines import Line2D
 
 from rbfcli.data.results import Table
 from rbfcli.engine.arithmetic import Array
-from rbfcli.experiment.outputs import Plot
+from rbfcli.experiment.output_spec import Plot
 from rbfcli.figures.axis import Axis
 from rbfcli.figures.style import Labels
 

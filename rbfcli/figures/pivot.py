@@ -1,7 +1,7 @@
 """Plots of `type: table`: a small CSV file of medians, laid out as a paper would print it."""
 
 from rbfcli.data.results import Table, format_cell, quantiles
-from rbfcli.experiment.outputs import Plot
+from rbfcli.experiment.output_spec import Plot
 
 
 def _median(table: Table | None, column: str) -> str:

@@ -13,7 +13,7 @@ BATCH_TASKS = 250
 LARGE_MATRIX = 5_000
 
 
-class Batch(NamedTuple):
+class CaseBatch(NamedTuple):
     """Tasks for one worker, with the files that they name."""
 
     experiment: str
@@ -35,11 +35,11 @@ class Finished(NamedTuple):
 class Executor(Protocol):
     """Runs batches somewhere."""
 
-    def run(self, batches: Sequence[Batch]) -> Iterator[Finished | None]:
+    def run(self, batches: Sequence[CaseBatch]) -> Iterator[Finished | None]:
         """Yield every task's result once, in any order, and None now and then while waiting."""
 
 
-def make_batches(name: str, tasks: Iterable[Task], files: Mapping[str, Any]) -> list[Batch]:
+def make_batches(name: str, tasks: Iterable[Task], files: Mapping[str, Any]) -> list[CaseBatch]:
     """Batches of a fraction of a second, in which tasks that share a problem stay together."""
     groups: list[list[Task]] = []
     seconds = BATCH_SECONDS
@@ -50,7 +50,7 @@ def make_batches(name: str, tasks: Iterable[Task], files: Mapping[str, Any]) -> 
             seconds = task.outline.seconds
         groups[-1].append(task)
     return [
-        Batch(
+        CaseBatch(
             name,
             [(task.key, task.settings, task.trial) for task in group],
             {k: v for k, v in files.items() if any(k in task.settings for task in group)},

@@ -12,7 +12,7 @@ from typing import Any
 
 from rbfcli.engine.resources import WORKER_MEMORY, granted_cpus, granted_memory
 from rbfcli.errors import InputError
-from rbfcli.runner.batches import Batch, Finished
+from rbfcli.runner.batches import CaseBatch, Finished
 from rbfcli.runner.plan import engine_version
 from rbfcli.runner.worker import Worker
 from rbfcli.studies import Result
@@ -59,7 +59,7 @@ def memory_limit(dask_worker: Any) -> float:
     return min(dask_worker.memory_manager.memory_limit or math.inf, granted_memory())
 
 
-def run_batch(batch: Batch, timeout: float | None, version: str, run: str) -> list[Finished]:
+def run_batch(batch: CaseBatch, timeout: float | None, version: str, run: str) -> list[Finished]:
     from distributed import get_worker
 
     if version != engine_version():
@@ -74,7 +74,7 @@ def run_batch(batch: Batch, timeout: float | None, version: str, run: str) -> li
         return list(child.run(batch, threads, timeout))
 
 
-def failed(batch: Batch, cause: str) -> list[Finished]:
+def failed(batch: CaseBatch, cause: str) -> list[Finished]:
     return [Finished(batch.experiment, key, Result.failure(cause)) for key, _, _ in batch.tasks]
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from rbfcli.data.results import Table, format_cell, least, parse_numbers, quantiles, same
 from rbfcli.engine.arithmetic import is_precise, midpoints
 from rbfcli.errors import InputError, choices
-from rbfcli.experiment.outputs import Expectation, Quantity
+from rbfcli.experiment.output_spec import Expectation, Quantity
 
 MATCHING, CONSISTENT, DIFFERENT, MISSED = "matching", "consistent", "different", "missed"
 _SHARES = {"min": 0.0, "median": 0.5, "max": 1.0}

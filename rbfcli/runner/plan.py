@@ -13,9 +13,9 @@ from rbfcli.errors import InputError, SettingError
 from rbfcli.experiment.case import Case
 from rbfcli.experiment.document import Block
 from rbfcli.experiment.load import Experiment
-from rbfcli.experiment.model import validate
 from rbfcli.experiment.parameters import substituted
 from rbfcli.experiment.sources import Attachments
+from rbfcli.experiment.spec_types import validate
 from rbfcli.experiment.sweep import MAX_CASES, branches
 from rbfcli.studies import STUDIES, outline
 from rbfcli.studies.setup.problem import problem_key

@@ -10,12 +10,12 @@ from rbfcli.data.files import remove_abandoned
 from rbfcli.data.results import Table
 from rbfcli.experiment.load import Experiment
 from rbfcli.experiment.sources import Attachments
+from rbfcli.runner.assembly import assemble
 from rbfcli.runner.batches import Executor, make_batches
-from rbfcli.runner.outputs import Outcome, check_outputs, finish, read_tables, write_tables
 from rbfcli.runner.plan import Plan, Task, make_plan
+from rbfcli.runner.results_folder import Outcome, check_outputs, finish, read_tables, write_tables
 from rbfcli.runner.settled import recall, remember
 from rbfcli.runner.store import Store
-from rbfcli.runner.tables import assemble
 from rbfcli.studies import Result
 from rbfcli.studies.study import FAILED
 

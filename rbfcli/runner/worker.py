@@ -21,7 +21,7 @@ from typing import IO, Any
 from threadpoolctl import ThreadpoolController
 
 from rbfcli.engine.threads import set_threads
-from rbfcli.runner.batches import Batch, Finished
+from rbfcli.runner.batches import CaseBatch, Finished
 from rbfcli.studies import Result, compute
 
 _PR_SET_PDEATHSIG = 1
@@ -66,7 +66,9 @@ class Worker:
         self._aborted = ""  # why the process was last killed on purpose
         self._lock = threading.Lock()
 
-    def run(self, batch: Batch, threads: int, timeout: float | None = None) -> Iterator[Finished]:
+    def run(
+        self, batch: CaseBatch, threads: int, timeout: float | None = None
+    ) -> Iterator[Finished]:
         """Each task's result as it arrives. A task that kills the process has failed."""
         tasks = batch.tasks
         while tasks and (process := self.start()) is not None:

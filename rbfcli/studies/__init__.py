@@ -7,7 +7,7 @@ import numpy as np
 
 from rbfcli.data.results import format_cell
 from rbfcli.engine.compiled import always_compiled
-from rbfcli.engine.errors import EngineError
+from rbfcli.engine.engine_error import EngineError
 from rbfcli.errors import InputError, SettingError, choices
 from rbfcli.experiment.case import Case
 from rbfcli.studies.kinds import convergence, fallback, field, pde, predictors, spectrum, training

@@ -11,7 +11,7 @@ from rbfcli.engine.basis import Basis, Shape
 from rbfcli.engine.bounds import has_equal_distances
 from rbfcli.engine.criteria import CRITERIA, Criteria
 from rbfcli.engine.factors import Factor, factor_with_enough_digits, factorise
-from rbfcli.engine.factors.base import trust_warning
+from rbfcli.engine.factors.factor import trust_warning
 from rbfcli.engine.matrix import DoubleMatrix, KernelMatrix, matrix_of
 from rbfcli.engine.originals import Originals
 from rbfcli.engine.smoothing import BestSmoothing, SmoothingPath

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from rbfcli.data.results import Table
 from rbfcli.engine.measures import MEASURES
-from rbfcli.experiment.outputs import Plot
+from rbfcli.experiment.output_spec import Plot
 
 _BOOKKEEPING = ("variant", "trial", "status", "message")
 _SIZES_AND_SHAPES = ("nodes.n", "nodes.refine", "shape", "shape.value")

@@ -17,8 +17,8 @@ from rbfcli.engine.nodes import nearest_distances
 from rbfcli.engine.originals import ALL, Originals, rounding_pattern
 from rbfcli.engine.sensitivity import response
 from rbfcli.engine.solvers import Solution, Solver, solve
-from rbfcli.engine.solvers.base import PROMISED_DIGITS, log10_size
-from rbfcli.experiment.methods import ScaleSpec
+from rbfcli.engine.solvers.registry import PROMISED_DIGITS, log10_size
+from rbfcli.experiment.method_spec import ScaleSpec
 from rbfcli.studies.setup.problem import Problem, build_problem
 from rbfcli.studies.setup.scale import lifting_of
 

@@ -11,11 +11,11 @@ from rbfcli.engine.originals import Originals
 from rbfcli.engine.shapes import RULES
 from rbfcli.engine.shapes.per_stencil import log10_conditions
 from rbfcli.engine.solvers import Solution, solve
-from rbfcli.engine.stencils.batch import MAX_COMPILED, Batch
+from rbfcli.engine.stencils.batch import MAX_COMPILED, StencilBatch
 from rbfcli.engine.stencils.interpolation import interpolate
 from rbfcli.engine.stencils.layout import Layout, arrange, require_size
-from rbfcli.engine.stencils.local import Local
 from rbfcli.engine.stencils.neighbours import Neighbours
+from rbfcli.engine.stencils.shaped import ShapedStencils
 from rbfcli.errors import SettingError
 from rbfcli.studies.approximation import Approximation
 from rbfcli.studies.last_digits import LastDigits
@@ -54,7 +54,10 @@ class LocalApproximation(Approximation):
             raise SettingError("shape.search", "stencils compare a list of shapes", "Remove it.")
         if name and self.size < 2:
             raise SettingError("stencil", "a rule needs two nodes", "Give the shape as a number.")
-        if self.shape_spec.searches and not Batch(self.space, np.empty((0, self.size))).is_fast:
+        if (
+            self.shape_spec.searches
+            and not StencilBatch(self.space, np.empty((0, self.size))).is_fast
+        ):
             remedy = f"Keep `stencil` within {MAX_COMPILED}, and give the kernel its default tail."
             raise SettingError("shape", f"{name} cannot score these stencils", remedy)
         super().check(solves)
@@ -92,10 +95,10 @@ class LocalApproximation(Approximation):
         return stencil_choice(self.layout, RULES[self.shape_spec.rule], options)
 
     @cached_property
-    def local(self) -> Local:
+    def local(self) -> ShapedStencils:
         stencils = self.chosen.stencils
         shapes = stencils.final if stencils else self.chosen.shape
-        return Local(self.layout, shapes, self.solver, self.originals)
+        return ShapedStencils(self.layout, shapes, self.solver, self.originals)
 
     @cached_property
     def solution(self) -> Solution:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from rbfcli.data.results import Table
 from rbfcli.errors import SettingError
 from rbfcli.experiment.case import Case
-from rbfcli.experiment.outputs import Plot
+from rbfcli.experiment.output_spec import Plot
 
 OK, ILL_CONDITIONED, FAILED = "ok", "ill_conditioned", "failed"
 

@@ -15,7 +15,7 @@ import yaml
 from rbfcli.data.results import Table
 from rbfcli.experiment.load import load
 from rbfcli.runner import run as runner
-from rbfcli.runner.local import LocalExecutor
+from rbfcli.runner.process_executor import LocalExecutor
 
 DATA = Path(__file__).parents[3] / "shared" / "data"
 _IDLE_SECONDS = 0.15  # OpenBLAS threads spin for a while after a call, and would slow the next one

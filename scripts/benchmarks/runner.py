@@ -13,7 +13,7 @@ import yaml
 from benchmarks.harness import Row, benchmark, experiment, in_new_process, race, version, versus
 from rbfcli.experiment.load import load
 from rbfcli.runner import run as runner
-from rbfcli.runner.local import LocalExecutor
+from rbfcli.runner.process_executor import LocalExecutor
 
 RBF = str(Path(sys.executable).with_name("rbf"))
 TINY = {

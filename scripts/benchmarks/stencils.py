@@ -14,11 +14,11 @@ from rbfcli.engine.kernels import make_kernel
 from rbfcli.engine.operators import laplacian
 from rbfcli.engine.shapes import RULES, condition
 from rbfcli.engine.shapes.per_stencil import choose_shapes, log10_conditions
-from rbfcli.engine.shapes.rules import Options
+from rbfcli.engine.shapes.rules import RuleOptions
 from rbfcli.engine.solvers import Solver
 from rbfcli.engine.stencils.interpolation import interpolate
 from rbfcli.engine.stencils.layout import arrange
-from rbfcli.engine.stencils.local import Local
+from rbfcli.engine.stencils.shaped import ShapedStencils
 from rbfcli.engine.stencils.weights import sparse_weights
 
 N = 100_000
@@ -54,9 +54,9 @@ def condition_rule() -> Iterator[Row]:
     layout = arrange(basis, basis.centres, 10, "nodes")
     members = layout.groups[0].batch.members
     (ours, shapes), (theirs, reference), (learned, _) = race(
-        lambda: choose_shapes(layout, RULES["condition"], Options()),
+        lambda: choose_shapes(layout, RULES["condition"], RuleOptions()),
         lambda: _numpy_search(basis.centres[members]),
-        lambda: choose_shapes(layout, RULES["learned"], Options(threshold=12)),
+        lambda: choose_shapes(layout, RULES["learned"], RuleOptions(threshold=12)),
         rounds=3,
     )
     levels = log10_conditions(layout, shapes.final)
@@ -76,7 +76,9 @@ def laplacian_weights() -> Iterator[Row]:
         nodes = basis.centres
 
         def our_weights(basis: Basis = basis, size: int = size) -> object:
-            local = Local(arrange(basis, basis.centres, size, "nodes"), basis.shape, Solver())
+            local = ShapedStencils(
+                arrange(basis, basis.centres, size, "nodes"), basis.shape, Solver()
+            )
             return sparse_weights(local, basis.centres, [laplacian(2)])[0][0]
 
         peer = partial(
@@ -102,7 +104,9 @@ def local_interpolation() -> Iterator[Row]:
     values = sample("franke", basis.centres)
     (ours, found), (theirs, reference) = race(
         lambda: interpolate(
-            Local(arrange(basis, points, 30, "points"), basis.shape, Solver()), values, points
+            ShapedStencils(arrange(basis, points, 30, "points"), basis.shape, Solver()),
+            values,
+            points,
         ),
         lambda: RBFInterpolator(basis.centres, values, neighbors=30)(points),
         rounds=2,
@@ -119,8 +123,8 @@ def local_interpolation() -> Iterator[Row]:
 def shapes_and_weights(n: int) -> None:
     basis = basis_on(n, "inverse_multiquadric", 0)
     layout = arrange(basis, basis.centres, 10, "nodes")
-    shapes = choose_shapes(layout, RULES["condition"], Options()).final
-    sparse_weights(Local(layout, shapes, Solver("direct")), basis.centres, [laplacian(2)])
+    shapes = choose_shapes(layout, RULES["condition"], RuleOptions()).final
+    sparse_weights(ShapedStencils(layout, shapes, Solver("direct")), basis.centres, [laplacian(2)])
 
 
 @benchmark

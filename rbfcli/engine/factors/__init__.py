@@ -4,8 +4,8 @@ import math
 
 from rbfcli.engine.arithmetic import Arithmetic
 from rbfcli.engine.basis import Basis
-from rbfcli.engine.factors.base import DIGITS_TO_KEEP, Factor
 from rbfcli.engine.factors.double import DoubleFactor
+from rbfcli.engine.factors.factor import DIGITS_TO_KEEP, Factor
 from rbfcli.engine.factors.precise import PreciseFactor
 from rbfcli.engine.originals import Originals
 

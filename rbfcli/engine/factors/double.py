@@ -14,9 +14,9 @@ from scipy.linalg import blas, lapack
 
 from rbfcli.engine.arithmetic import ROUNDOFF, Array, log10
 from rbfcli.engine.basis import Basis
-from rbfcli.engine.errors import EngineError
+from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.factors import blocked
-from rbfcli.engine.factors.base import probes
+from rbfcli.engine.factors.factor import probes
 
 # A peaked kernel's entries, and their products, underflow, and processors are several times slower
 # on such numbers. Adding this share of the norm to every entry prevents that and changes no digit.

@@ -22,7 +22,7 @@ from rbfcli.engine.arithmetic import (
     to_flint,
 )
 from rbfcli.engine.basis import Basis
-from rbfcli.engine.factors.base import probes
+from rbfcli.engine.factors.factor import probes
 
 
 def divide(matrix: Array, right: Array) -> Array:

@@ -7,7 +7,7 @@ finer, and goes on to flatter shapes in more digits.
 import numpy as np
 
 from rbfcli.engine.arithmetic import Array
-from rbfcli.engine.errors import EngineError
+from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.factors import MAX_COST, factor_with_enough_digits, factorise
 from rbfcli.engine.fit.partition import Partition
 from rbfcli.engine.fit.scoring import Validation
@@ -16,7 +16,7 @@ from rbfcli.engine.fit.surface import Surface
 from rbfcli.engine.interpolant import Interpolant
 from rbfcli.engine.kernels import FAMILIES
 from rbfcli.engine.shapes import RULES
-from rbfcli.engine.shapes.rules import Options, Task
+from rbfcli.engine.shapes.rules import RuleOptions, ShapeProblem
 from rbfcli.engine.shapes.whole_set import choose_for_all
 from rbfcli.engine.solvers import Solver
 from rbfcli.engine.solvers.anywhere import interpolate_anywhere
@@ -32,9 +32,9 @@ def continued(
     if winner.smooths or FAMILIES[winner.choice.kernel].scale_free or len(sites) > MOST_SITES:
         return None
     space, nothing = winner.choice.space(sites), np.empty(0)
-    task = Task(space, values, nothing, nothing, Solver(), False, lambda: 0.0)
+    task = ShapeProblem(space, values, nothing, nothing, Solver(), False, lambda: 0.0)
     try:
-        found = choose_for_all(RULES[criterion], task, Options())[0]
+        found = choose_for_all(RULES[criterion], task, RuleOptions())[0]
     except EngineError:  # some sites are too close to interpolate at all
         return None
     choice, column = winner.choice._replace(epsilon=found.epsilon), values[:, None]

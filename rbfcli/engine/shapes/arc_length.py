@@ -11,7 +11,7 @@ from numpy.random import Generator
 
 from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.basis import blocks
-from rbfcli.engine.errors import EngineError
+from rbfcli.engine.engine_error import EngineError
 
 
 def draw_squares(squares: Array, random: Generator) -> Array:

@@ -10,7 +10,7 @@ import numpy as np
 
 from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.polynomials import tail_size
-from rbfcli.engine.stencils.batch import MEASURABLE, Batch
+from rbfcli.engine.stencils.batch import MEASURABLE, StencilBatch
 
 Band = tuple[float, float]
 DEFAULT_BAND = (11.0, 11.5)
@@ -22,7 +22,7 @@ def _uncertainty(level: Array | float) -> Array | float:
     return 10.0 ** (np.minimum(level, MEASURABLE) - 15.3)
 
 
-def _first_guess(batch: Batch, target: float) -> tuple[Array, float]:
+def _first_guess(batch: StencilBatch, target: float) -> tuple[Array, float]:
     """log₁₀ ε, and the slope of log cond against it, from the flat limit of a smooth kernel."""
     dimension, k, _ = batch.points.shape
     degree = next(g for g in range(1, k + 1) if tail_size(dimension, g) >= k)
@@ -31,7 +31,7 @@ def _first_guess(batch: Batch, target: float) -> tuple[Array, float]:
 
 
 @np.errstate(all="ignore")
-def into_band(batch: Batch, band: Band) -> tuple[Array, Array]:
+def into_band(batch: StencilBatch, band: Band) -> tuple[Array, Array]:
     """Shapes (s,), and which of them miss the band. Those err on the well-conditioned side."""
     target, exact = sum(band) / 2, band[1] > MEASURABLE - 0.5
     allowed = max((band[1] - band[0]) / 2 - _uncertainty(band[1]), (band[1] - band[0]) / 4)
@@ -66,7 +66,7 @@ def into_band(batch: Batch, band: Band) -> tuple[Array, Array]:
     return np.exp(found * math.log(10)), missed
 
 
-def exceeds(batch: Batch, epsilon: Array, threshold: float) -> Array:
+def exceeds(batch: StencilBatch, epsilon: Array, threshold: float) -> Array:
     """Which stencils' shapes are unusable, or give log₁₀ of the condition above the threshold."""
     over = ~((epsilon > 0) & (epsilon < math.inf))
     if threshold < math.inf and len(usable := np.flatnonzero(~over)):

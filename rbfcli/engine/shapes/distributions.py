@@ -12,7 +12,7 @@ import numpy as np
 from numpy.random import Generator
 
 from rbfcli.engine.arithmetic import Array
-from rbfcli.engine.errors import EngineError
+from rbfcli.engine.engine_error import EngineError
 
 
 class Law(NamedTuple):

@@ -9,15 +9,15 @@ import numpy as np
 
 from rbfcli.engine.archive import pack, unpack
 from rbfcli.engine.arithmetic import Array
-from rbfcli.engine.errors import EngineError
+from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.kernels import Kernel
-from rbfcli.engine.stencils.batch import Batch, compiled
+from rbfcli.engine.stencils.batch import StencilBatch, compiled
 
 FORMAT = 2  # version 1 has no `sorting`, and sorts by coordinates
 SHIPPED = Path(__file__).with_name("weights.npz")  # from the experiment veiga-training
 
 
-def features(batch: Batch, sorting: str = "coordinates") -> Array:
+def features(batch: StencilBatch, sorting: str = "coordinates") -> Array:
     """1/distance (s, k(k − 1)/2) for each pair of the sorted points, row by row.
 
     The points are sorted by their `coordinates`, or by their `distance` from the origin.
@@ -50,7 +50,7 @@ class Network:
             inputs += biases
         return np.abs(inputs[:, 0])
 
-    def shapes(self, batch: Batch) -> Array:
+    def shapes(self, batch: StencilBatch) -> Array:
         """The ε (s,) of each stencil."""
         return self(features(batch, self.about.get("sorting", "coordinates")))
 

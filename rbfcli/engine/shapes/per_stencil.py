@@ -7,8 +7,8 @@ import numpy as np
 from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.nodes import describe_point
 from rbfcli.engine.shapes.condition import band_below, exceeds, into_band
-from rbfcli.engine.shapes.rules import AT_END, Options, Rule, StencilShapes
-from rbfcli.engine.stencils.batch import Batch
+from rbfcli.engine.shapes.rules import AT_END, Rule, RuleOptions, StencilShapes
+from rbfcli.engine.stencils.batch import StencilBatch
 from rbfcli.engine.stencils.layout import Layout
 
 
@@ -22,13 +22,13 @@ class Shapes(NamedTuple):
     note: str
 
 
-def choose_shapes(layout: Layout, rule: Rule, options: Options) -> Shapes:
+def choose_shapes(layout: Layout, rule: Rule, options: RuleOptions) -> Shapes:
     """The rule's shapes, replaced by `condition`'s where they pass the threshold."""
     count, band = len(layout.places), band_below(options.target_band, options.threshold)
     predicted, final = np.empty(count), np.empty(count)
     corrected, missed, at_end = np.zeros((3, count), dtype=bool)
 
-    def choose(batch: Batch, numbers: Array) -> None:
+    def choose(batch: StencilBatch, numbers: Array) -> None:
         assert rule.each
         found = rule.each(batch, options)
         found = found if isinstance(found, StencilShapes) else StencilShapes(found)
@@ -58,7 +58,7 @@ def log10_conditions(layout: Layout, shapes: Array, exact: bool = True) -> Array
     """log₁₀ of each stencil's Frobenius condition; infinite for a shape that is not usable."""
     found = np.full(len(shapes), np.inf)
 
-    def measure(batch: Batch, numbers: Array) -> None:
+    def measure(batch: StencilBatch, numbers: Array) -> None:
         if len(usable := np.flatnonzero(~exceeds(batch, shapes[numbers], np.inf))):
             found[numbers[usable]] = batch.log10_condition(shapes[numbers[usable]], usable, exact)
 

@@ -11,7 +11,7 @@ from rbfcli.engine.options import Option, OptionValues
 from rbfcli.engine.originals import Originals
 from rbfcli.engine.shapes.condition import DEFAULT_BAND, Band
 from rbfcli.engine.solvers import Solver
-from rbfcli.engine.stencils.batch import Batch
+from rbfcli.engine.stencils.batch import StencilBatch
 
 Needs = Literal["domain", "nodes", "values", "exact"]
 
@@ -31,7 +31,7 @@ THRESHOLD = Option(
 )
 
 
-class Options(OptionValues):
+class RuleOptions(OptionValues):
     """The options given to a rule."""
 
     declared: ClassVar[dict[str, Option]] = {}
@@ -42,7 +42,7 @@ class Options(OptionValues):
 
 
 @dataclass(frozen=True)
-class Task:
+class ShapeProblem:
     """What a rule may look at."""
 
     space: Space
@@ -72,8 +72,8 @@ class StencilShapes(NamedTuple):
     at_end: Array | bool = False  # of the shapes that a search tried
 
 
-Chooser = Callable[[Task, Options], Choice]
-StencilChooser = Callable[[Batch, Options], Array | StencilShapes]
+Chooser = Callable[[ShapeProblem, RuleOptions], Choice]
+StencilChooser = Callable[[StencilBatch, RuleOptions], Array | StencilShapes]
 
 
 class Rule(NamedTuple):
@@ -105,7 +105,7 @@ def rule(
     """Register a rule, with what it needs to know and the options that it takes."""
 
     def register(choose: Chooser) -> Chooser:
-        Options.declare(options)
+        RuleOptions.declare(options)
         RULES[name] = Rule(summary, options, needs, choose, each)
         return choose
 
@@ -118,7 +118,7 @@ def stencil_rule(
     """Register a rule that goes by the nodes of a stencil alone. Each can have a fallback."""
 
     def register(each: StencilChooser) -> StencilChooser:
-        Options.declare(own := (*options, BAND, THRESHOLD))
+        RuleOptions.declare(own := (*options, BAND, THRESHOLD))
         RULES[name] = Rule(summary, own, "nodes", None, each, steers_condition)
         return each
 

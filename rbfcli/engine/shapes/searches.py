@@ -9,18 +9,18 @@ import numpy as np
 
 from rbfcli.engine.arithmetic import Array, log10, to_double
 from rbfcli.engine.criteria import CRITERIA, Criteria
-from rbfcli.engine.errors import EngineError
+from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.factors import Factor, factor_with_enough_digits, factorise
-from rbfcli.engine.factors.base import trust_warning
+from rbfcli.engine.factors.factor import trust_warning
 from rbfcli.engine.measures import MEASURES
 from rbfcli.engine.nodes import nearest_distances
 from rbfcli.engine.options import Option
 from rbfcli.engine.search import Objective, Range, minimise, nearest_minimum
 from rbfcli.engine.shapes import stencil_searches
-from rbfcli.engine.shapes.rules import AT_END, Choice, Options, Task, rule
+from rbfcli.engine.shapes.rules import AT_END, Choice, RuleOptions, ShapeProblem, rule
 from rbfcli.engine.smoothing import SmoothingPath
 from rbfcli.engine.solvers import solve
-from rbfcli.engine.stencils.batch import MAX_COMPILED, Batch
+from rbfcli.engine.stencils.batch import MAX_COMPILED, StencilBatch
 
 _SEARCH_SHARE = 1 / 50  # of the cost limit, for each of a search's steps
 _BLOCKED = "flatter shapes may be better, but would pass the cost limit; raise solver.max_cost"
@@ -91,7 +91,7 @@ def _best_of(objective: Objective, candidates: Sequence[float]) -> Choice | None
     return Choice(best, AT_END if at_end else "")
 
 
-def _best_within(objective: Objective, task: Task, options: Options) -> Choice | None:
+def _best_within(objective: Objective, task: ShapeProblem, options: RuleOptions) -> Choice | None:
     (low, high), widest = (
         (options.range, None) if options.range else search_ranges(task.space.centres)
     )
@@ -107,7 +107,7 @@ def _best_within(objective: Objective, task: Task, options: Options) -> Choice |
     return Choice(found.at, AT_END if found.at_end else "")
 
 
-def _search(objective: Objective, task: Task, options: Options) -> Choice:
+def _search(objective: Objective, task: ShapeProblem, options: RuleOptions) -> Choice:
     """The user's `candidates` and `range` are obeyed. Without them, the search widens as needed."""
     if options.candidates:
         return _required(_best_of(objective, options.candidates))
@@ -123,7 +123,7 @@ def _required(choice: Choice | None) -> Choice:
     return choice
 
 
-def _criterion_score(criterion: str, task: Task, options: Options) -> Objective:
+def _criterion_score(criterion: str, task: ShapeProblem, options: RuleOptions) -> Objective:
     if task.auto_smoothing and options.norm != 2:
         raise EngineError("`smoothing: auto` goes by the 2-norm", "Remove `norm`.")
 
@@ -150,7 +150,7 @@ def _criterion_score(criterion: str, task: Task, options: Options) -> Objective:
     return score
 
 
-def _by_criterion(criterion: str, task: Task, options: Options) -> Choice:
+def _by_criterion(criterion: str, task: ShapeProblem, options: RuleOptions) -> Choice:
     return _search(_criterion_score(criterion, task, options), task, options)
 
 
@@ -178,9 +178,9 @@ for _name, _summary in zip(
     *_RIPPA_OPTIONS,
     each=stencil_searches.by_rippa,
 )
-def _rippa(task: Task, options: Options) -> Choice:
+def _rippa(task: ShapeProblem, options: RuleOptions) -> Choice:
     if options.max_condition or options.tail_entries:
-        whole = Batch(task.space, np.arange(len(task.values))[None], task.values)
+        whole = StencilBatch(task.space, np.arange(len(task.values))[None], task.values)
         if not whole.is_fast:
             cause = f"these options of rippa are for up to {MAX_COMPILED} nodes, without `scale`"
             raise EngineError(cause, "Remove them, or use a `stencil`.")
@@ -191,7 +191,7 @@ def _rippa(task: Task, options: Options) -> Choice:
 
 
 @rule("best", "least true error", "exact", *_SEARCH_OPTIONS, _METRIC)
-def _best(task: Task, options: Options) -> Choice:
+def _best(task: ShapeProblem, options: RuleOptions) -> Choice:
     def score(epsilon: float) -> float | None:
         basis = task.space.with_epsilon(epsilon)
         if task.auto_smoothing:

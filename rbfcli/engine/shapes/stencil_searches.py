@@ -8,11 +8,11 @@ import numpy as np
 
 from rbfcli.engine import criteria
 from rbfcli.engine.arithmetic import Array, to_double
-from rbfcli.engine.factors.base import DIGITS_TO_KEEP
+from rbfcli.engine.factors.factor import DIGITS_TO_KEEP
 from rbfcli.engine.polynomials import tail_size
 from rbfcli.engine.search import LEVEL
-from rbfcli.engine.shapes.rules import Options, StencilShapes
-from rbfcli.engine.stencils.batch import Batch
+from rbfcli.engine.shapes.rules import RuleOptions, StencilShapes
+from rbfcli.engine.stencils.batch import StencilBatch
 
 # Eq. 26 of Han Veiga and Nassajian Mojarrad.
 LISTED_SHAPES = (
@@ -25,7 +25,7 @@ _SMALLER_SHAPES = tuple(step * 10.0**-power for power in range(4, 16) for step i
 _RANGE_STEPS = 49
 
 
-def _scores(criterion: str, options: Options, batch: Batch, epsilon: float) -> Array:
+def _scores(criterion: str, options: RuleOptions, batch: StencilBatch, epsilon: float) -> Array:
     """The criterion's logarithm (s,) at one shape; infinite where the system is ill-conditioned."""
     assert batch.values is not None
     values = to_double(
@@ -60,7 +60,7 @@ class _Ladder:
     """The best shape so far of each stencil."""
 
     def __init__(
-        self, criterion: str, options: Options, batch: Batch, shapes: Iterable[float]
+        self, criterion: str, options: RuleOptions, batch: StencilBatch, shapes: Iterable[float]
     ) -> None:
         """Go down the shapes until all are ill-conditioned. If none serves, the largest stands."""
         self._score, self._batch = partial(_scores, criterion, options), batch
@@ -94,7 +94,7 @@ class _Ladder:
             which = which[~rises if through_level else falls]
 
 
-def by_criterion(criterion: str, batch: Batch, options: Options) -> StencilShapes:
+def by_criterion(criterion: str, batch: StencilBatch, options: RuleOptions) -> StencilShapes:
     """The best of the shapes that the user gave; else of the listed ones and those beyond."""
     if (
         given := tuple(np.geomspace(options.range[0], options.range[1], _RANGE_STEPS))
@@ -109,7 +109,7 @@ def by_criterion(criterion: str, batch: Batch, options: Options) -> StencilShape
     return StencilShapes(ladder.best, at_end=ladder.at_end)
 
 
-def by_rippa(batch: Batch, options: Options) -> StencilShapes:
+def by_rippa(batch: StencilBatch, options: RuleOptions) -> StencilShapes:
     """The best listed shape by LOOCV. Larger ones are tried only where none of them is usable."""
     ladder = _Ladder("loocv", options, batch, LISTED_SHAPES)
     ladder.go_on(np.flatnonzero(ladder.least == math.inf), LARGER_SHAPES)

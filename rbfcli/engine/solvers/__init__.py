@@ -11,7 +11,7 @@ from rbfcli.engine.factors import Factor
 from rbfcli.engine.interpolant import Status
 from rbfcli.engine.originals import Originals
 from rbfcli.engine.solvers import auto, direct, polynomial, qr, qr_regression, svd
-from rbfcli.engine.solvers.base import METHODS, Fitted, Request, Solver
+from rbfcli.engine.solvers.registry import METHODS, Fitted, Request, Solver
 
 __all__ = [
     "METHODS",

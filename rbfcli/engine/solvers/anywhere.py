@@ -10,7 +10,7 @@ from rbfcli.engine.kernels import Kernel
 from rbfcli.engine.nodes import bounding_box, halton, into_box
 from rbfcli.engine.originals import Originals
 from rbfcli.engine.solvers import auto
-from rbfcli.engine.solvers.base import Request, Solver
+from rbfcli.engine.solvers.registry import Request, Solver
 
 _CHECKED_POINTS = 48
 

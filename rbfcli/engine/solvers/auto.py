@@ -13,14 +13,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rbfcli.engine.arithmetic import ROUNDOFF, Arithmetic, Array, largest, log10, norm, to_double
-from rbfcli.engine.errors import EngineError
+from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.factors import Factor, factorise, more_digits, refactorise
 from rbfcli.engine.interpolant import Interpolant, Status
 from rbfcli.engine.nodes import bounding_box
 from rbfcli.engine.originals import ALL, rounding_pattern
 from rbfcli.engine.sensitivity import response
 from rbfcli.engine.solvers import qr
-from rbfcli.engine.solvers.base import (
+from rbfcli.engine.solvers.registry import (
     COST_LIMIT,
     PROBES,
     PROMISED_DIGITS,

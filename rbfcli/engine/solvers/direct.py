@@ -1,9 +1,9 @@
 """The textbook method: solve Kc = y and sum the translates."""
 
 from rbfcli.engine.factors import factorise
-from rbfcli.engine.factors.base import trust_warning
+from rbfcli.engine.factors.factor import trust_warning
 from rbfcli.engine.interpolant import Interpolant, Status
-from rbfcli.engine.solvers.base import Fitted, Request, method
+from rbfcli.engine.solvers.registry import Fitted, Request, method
 
 
 @method("direct", "Cholesky, falling back to LU.", keeps_precision=True, factorises=True)

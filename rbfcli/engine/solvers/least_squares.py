@@ -18,7 +18,7 @@ from rbfcli.engine.arithmetic import (
 )
 from rbfcli.engine.basis import blocks
 from rbfcli.engine.factors.precise import divide
-from rbfcli.engine.solvers.base import (
+from rbfcli.engine.solvers.registry import (
     PROBES,
     PROMISED_DIGITS,
     Request,

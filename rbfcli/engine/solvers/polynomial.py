@@ -5,20 +5,20 @@ from scipy.linalg import solve_triangular
 
 from rbfcli.engine.arithmetic import Array, log10
 from rbfcli.engine.basis import Basis
-from rbfcli.engine.errors import EngineError
-from rbfcli.engine.factors.base import rounding_warning
+from rbfcli.engine.engine_error import EngineError
+from rbfcli.engine.factors.factor import rounding_warning
 from rbfcli.engine.interpolant import SeriesInterpolant, Status
 from rbfcli.engine.options import Option
 from rbfcli.engine.polynomials import Tail
-from rbfcli.engine.solvers.base import (
+from rbfcli.engine.solvers.least_squares import Functions, least_squares
+from rbfcli.engine.solvers.qr_regression import require_terms
+from rbfcli.engine.solvers.registry import (
     TERMS,
     Fitted,
     Request,
     Solver,
     method,
 )
-from rbfcli.engine.solvers.least_squares import Functions, least_squares
-from rbfcli.engine.solvers.qr_regression import require_terms
 
 
 def check(basis: Basis, solver: Solver) -> None:

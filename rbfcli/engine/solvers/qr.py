@@ -11,13 +11,22 @@ from scipy.linalg import lapack
 from rbfcli.engine.arithmetic import ROUNDOFF, Array, largest, log10
 from rbfcli.engine.basis import Basis, blocks
 from rbfcli.engine.eigenfunctions import Expansion
-from rbfcli.engine.errors import EngineError
+from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.interpolant import SeriesInterpolant, Status
 from rbfcli.engine.nodes import centre_and_radius, grid_axes
 from rbfcli.engine.options import Option
 from rbfcli.engine.originals import rounding_pattern
 from rbfcli.engine.polynomials import Tail
-from rbfcli.engine.solvers.base import (
+from rbfcli.engine.solvers.least_squares import Functions
+from rbfcli.engine.solvers.qr_alpha import ALPHA, best_over_alpha, candidates
+from rbfcli.engine.solvers.qr_basis import (
+    DEFAULT_TOLERANCE,
+    Series,
+    all_terms,
+    choose_leading,
+    interpolate,
+)
+from rbfcli.engine.solvers.registry import (
     PROBES,
     TOLERANCE,
     Fitted,
@@ -28,15 +37,6 @@ from rbfcli.engine.solvers.base import (
     log10_spread,
     method,
     with_probes,
-)
-from rbfcli.engine.solvers.least_squares import Functions
-from rbfcli.engine.solvers.qr_alpha import ALPHA, best_over_alpha, candidates
-from rbfcli.engine.solvers.qr_basis import (
-    DEFAULT_TOLERANCE,
-    Series,
-    all_terms,
-    choose_leading,
-    interpolate,
 )
 
 MAX_TERMS = 50_000

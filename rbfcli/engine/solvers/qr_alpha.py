@@ -10,10 +10,10 @@ import numpy as np
 
 from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.eigenfunctions import Expansion, alpha_for_reach, orthogonal_reach
-from rbfcli.engine.errors import EngineError
+from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.nodes import centre_and_radius
 from rbfcli.engine.options import Option
-from rbfcli.engine.solvers.base import Solver
+from rbfcli.engine.solvers.registry import Solver
 
 T = TypeVar("T")
 

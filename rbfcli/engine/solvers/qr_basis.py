@@ -10,8 +10,8 @@ from scipy.linalg import blas, lapack, qr, qr_multiply, solve_triangular
 from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.basis import blocks
 from rbfcli.engine.eigenfunctions import Expansion
-from rbfcli.engine.errors import EngineError
-from rbfcli.engine.solvers.base import Solver
+from rbfcli.engine.engine_error import EngineError
+from rbfcli.engine.solvers.registry import Solver
 
 DEFAULT_TOLERANCE = 1e-16
 _PRIME = 2**31 - 1

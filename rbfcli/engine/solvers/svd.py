@@ -8,11 +8,11 @@ from scipy.linalg import LinAlgError, svd
 
 from rbfcli.engine.arithmetic import Array, Real, current_digits, each, log10, midpoints, product
 from rbfcli.engine.basis import Basis
-from rbfcli.engine.factors.base import rounding_warning
 from rbfcli.engine.factors.double import Reduced
+from rbfcli.engine.factors.factor import rounding_warning
 from rbfcli.engine.factors.precise import divide
 from rbfcli.engine.interpolant import Interpolant, Status
-from rbfcli.engine.solvers.base import (
+from rbfcli.engine.solvers.registry import (
     TOLERANCE,
     Fitted,
     Request,

@@ -42,7 +42,7 @@ class Solved(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Batch:
+class StencilBatch:
     """`space` holds all nodes, and the kernel, tail and smoothing that each stencil uses."""
 
     space: Space
@@ -63,10 +63,10 @@ class Batch:
         definite = space.degree + 1 >= kernel.order or kernel.default_degree < 0
         return definite and self.size <= MAX_COMPILED and not space.lifted
 
-    def take(self, which: Any) -> "Batch":
+    def take(self, which: Any) -> "StencilBatch":
         return replace(self, members=self.members[which])
 
-    def in_chunks(self, task: Callable[["Batch", slice], object]) -> None:
+    def in_chunks(self, task: Callable[["StencilBatch", slice], object]) -> None:
         """Call `task` on small parts, and their places in this batch, in threads."""
         step = 8 * (max(1, _CHUNK_ENTRIES // (4 * self.size * (self.size + 1))) | 1)
 

@@ -14,13 +14,13 @@ import numpy as np
 
 from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.double_double import DoubleDouble
-from rbfcli.engine.stencils.batch import Batch, compiled, monomial_factors
+from rbfcli.engine.stencils.batch import StencilBatch, compiled, monomial_factors
 
 
 class Interpolated(NamedTuple):
     """Some stencils, each solved for one point."""
 
-    batch: Batch
+    batch: StencilBatch
     epsilon: Array  # (s,)
     points: Array  # (s, d)
     values: Array  # f, (k, s)
@@ -76,8 +76,8 @@ def _corrected(solved: Interpolated, nodes: Any, packed: Any, w: Any) -> Any:
     return value + (residual * c).sum(axis=0)
 
 
-def _monomials(batch: Batch, nodes: Any) -> list[Any]:
-    """As `Batch.monomials`, but in any number type."""
+def _monomials(batch: StencilBatch, nodes: Any) -> list[Any]:
+    """As `StencilBatch.monomials`, but in any number type."""
     middle, widths = batch.frame
     scaled = (nodes - middle[:, None]) / widths[:, None]
     found = [scaled[0] * 0.0 + 1.0]

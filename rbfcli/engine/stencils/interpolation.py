@@ -7,23 +7,23 @@ import numpy as np
 
 from rbfcli.engine import double_double
 from rbfcli.engine.arithmetic import ROUNDOFF, Array
-from rbfcli.engine.factors.base import DIGITS_TO_KEEP, rounding_warning
+from rbfcli.engine.factors.factor import DIGITS_TO_KEEP, rounding_warning
 from rbfcli.engine.interpolant import Status
 from rbfcli.engine.operators import VALUE
 from rbfcli.engine.originals import Originals
 from rbfcli.engine.solvers import Solution, solve
 from rbfcli.engine.solvers.auto import MEASURED_SAFETY, SAFETY
-from rbfcli.engine.solvers.base import PROMISED_DIGITS, error_warning
+from rbfcli.engine.solvers.registry import PROMISED_DIGITS, error_warning
 from rbfcli.engine.stencils import corrections
-from rbfcli.engine.stencils.batch import Batch
-from rbfcli.engine.stencils.local import Local, Part, Warned, sides_of, summarise
+from rbfcli.engine.stencils.batch import StencilBatch
+from rbfcli.engine.stencils.shaped import Part, ShapedStencils, Warned, sides_of, summarise
 
 _LINEAR_SHIFT = 1e-7  # of the length over which the basis varies; its square is below rounding
 _LEAST_SHIFT = 32 * ROUNDOFF  # of a coordinate; much less would be rounded away
 
 
 def interpolate(
-    local: Local, values: Array, points: Array, digits: int = PROMISED_DIGITS
+    local: ShapedStencils, values: Array, points: Array, digits: int = PROMISED_DIGITS
 ) -> Solution:
     """At each point, the interpolant of the values (n,) or (n, columns) on its stencil.
 
@@ -69,7 +69,7 @@ def _interpolate_compiled(
     conditions, by_column = np.empty(len(part.rows)), np.ascontiguousarray(values.T)
     sizes = np.maximum(np.abs(by_column).max(axis=1), 1e-300)
 
-    def run(batch: Batch, where: slice) -> None:
+    def run(batch: StencilBatch, where: slice) -> None:
         assert part.epsilon is not None
         epsilon, k, at = part.epsilon[where], batch.size, points[part.rows[where]]
         sides = np.repeat(sides_of(batch, epsilon, at, [VALUE]), 1 + len(sizes), axis=0)
@@ -100,7 +100,11 @@ class _Rounding(NamedTuple):
 
 
 def _judged(
-    solved: corrections.Interpolated, size: float, rounding: _Rounding, local: Local, digits: int
+    solved: corrections.Interpolated,
+    size: float,
+    rounding: _Rounding,
+    local: ShapedStencils,
+    digits: int,
 ) -> tuple[Array, Array]:
     """One column's values (s,), refined where that helps, and log₁₀ of their errors over `size`.
 

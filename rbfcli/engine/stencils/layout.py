@@ -7,10 +7,10 @@ import numpy as np
 
 from rbfcli.engine.arithmetic import Array, to_double
 from rbfcli.engine.basis import Space
-from rbfcli.engine.errors import EngineError
+from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.nodes import describe_point
 from rbfcli.engine.polynomials import tail_size
-from rbfcli.engine.stencils.batch import Batch
+from rbfcli.engine.stencils.batch import StencilBatch
 from rbfcli.engine.stencils.neighbours import Neighbours
 
 LAYOUTS = ("points", "nodes", "blocks")
@@ -20,7 +20,7 @@ MAX_GROWTH = 8  # times the size that was asked for
 class Group(NamedTuple):
     """Stencils of one size, and their numbers in the layout."""
 
-    batch: Batch
+    batch: StencilBatch
     numbers: Array
 
 
@@ -33,15 +33,17 @@ class Layout(NamedTuple):
 
     def on(self, space: Space, values: Array | None) -> "Layout":
         """The same stencils for another kernel, and with values at the nodes."""
-        groups = [Group(Batch(space, g.batch.members, values), g.numbers) for g in self.groups]
+        groups = [
+            Group(StencilBatch(space, g.batch.members, values), g.numbers) for g in self.groups
+        ]
         return self._replace(groups=groups)
 
-    def for_each(self, task: Callable[[Batch, Array], object]) -> None:
+    def for_each(self, task: Callable[[StencilBatch, Array], object]) -> None:
         """Call `task` on small batches, and the numbers of their stencils, in threads."""
         for batch, numbers in self.groups:
             batch.in_chunks(lambda chunk, rows, all_=numbers: task(chunk, all_[rows]))  # type: ignore[misc]
 
-    def locate(self, number: int) -> tuple[Batch, int]:
+    def locate(self, number: int) -> tuple[StencilBatch, int]:
         """A stencil's batch, and its index there."""
         group = next(group for group in self.groups if number in group.numbers)
         return group.batch, int(np.flatnonzero(group.numbers == number)[0])
@@ -88,7 +90,7 @@ def arrange(
     waiting, limit = search.order(places), min(MAX_GROWTH * size, len(nodes))
     groups = []
     while True:
-        batch = Batch(space, search.nearest(places.take(waiting, axis=0), size, True))
+        batch = StencilBatch(space, search.nearest(places.take(waiting, axis=0), size, True))
         sound = _support_tail(batch, compiled)
         groups.append(Group(batch if sound.all() else batch.take(sound), waiting[sound]))
         if not len(waiting := waiting[~sound]):
@@ -102,7 +104,7 @@ def arrange(
         size = min(limit, max(size + 1 + size // 4, tail_size(nodes.shape[1], space.degree)))
 
 
-def _support_tail(batch: Batch, compiled: bool) -> Array:
+def _support_tail(batch: StencilBatch, compiled: bool) -> Array:
     dimension, degree = batch.space.centres.shape[1], batch.space.degree
     sound = np.full(len(batch), tail_size(dimension, degree) <= batch.size)
     if sound.all() and dimension > 1 and degree > 0 and not batch.space.lifted:
@@ -117,4 +119,4 @@ def _blocks(space: Space, size: int, nodes: Array, points: Array) -> Layout:
     members = order[np.minimum(starts, len(nodes) - size)[:, None] + np.arange(size)]
     owners = np.searchsorted(nodes[order[starts[1:]]], points)
     middles = nodes[members[:, [0, -1]]].mean(axis=1, keepdims=True)
-    return Layout([Group(Batch(space, members), np.arange(len(starts)))], middles, owners)
+    return Layout([Group(StencilBatch(space, members), np.arange(len(starts)))], middles, owners)

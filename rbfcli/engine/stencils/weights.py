@@ -10,15 +10,15 @@ from rbfcli.engine.arithmetic import Arithmetic, Array, product, to_double
 from rbfcli.engine.basis import Basis
 from rbfcli.engine.derivatives import apply_operators
 from rbfcli.engine.factors import factor_with_enough_digits, factorise
-from rbfcli.engine.factors.base import DIGITS_TO_KEEP, rounding_warning, trust_warning
+from rbfcli.engine.factors.factor import DIGITS_TO_KEEP, rounding_warning, trust_warning
 from rbfcli.engine.operators import Operator
 from rbfcli.engine.solvers import Solver
-from rbfcli.engine.stencils.batch import Batch
-from rbfcli.engine.stencils.local import Local, Part, Warned, sides_of, summarise
+from rbfcli.engine.stencils.batch import StencilBatch
+from rbfcli.engine.stencils.shaped import Part, ShapedStencils, Warned, sides_of, summarise
 
 
 def sparse_weights(
-    local: Local, points: Array, operators: Sequence[Operator]
+    local: ShapedStencils, points: Array, operators: Sequence[Operator]
 ) -> tuple[list[Any], str]:
     """For each operator, the sparse matrix (m, n) that acts on nodal values; and a warning."""
     from scipy.sparse import csr_array  # slow to import
@@ -35,7 +35,9 @@ def sparse_weights(
     for part in parts:
         conditions = np.full(len(part.rows), math.nan)  # NaN: no finite weights yet
 
-        def run(batch: Batch, where: slice, part: Part = part, out: Array = conditions) -> None:
+        def run(
+            batch: StencilBatch, where: slice, part: Part = part, out: Array = conditions
+        ) -> None:
             rows = part.rows[where]
             slots = ends[rows] + np.arange(batch.size)[:, None]
             columns[slots] = batch.members.T

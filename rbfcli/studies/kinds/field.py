@@ -11,7 +11,7 @@ from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.solvers import qr, qr_alpha
 from rbfcli.engine.solvers.qr_regression import first_indices
 from rbfcli.errors import SettingError
-from rbfcli.experiment.outputs import Plot
+from rbfcli.experiment.output_spec import Plot
 from rbfcli.studies.approximation import Approximation
 from rbfcli.studies.dispatch import approximation_of
 from rbfcli.studies.estimates import checked_outline

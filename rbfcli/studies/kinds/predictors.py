@@ -8,7 +8,7 @@ import numpy as np
 from rbfcli.data.results import Table, format_cell, least
 from rbfcli.engine.arithmetic import Array, is_finite, log10
 from rbfcli.engine.criteria import CRITERIA
-from rbfcli.experiment.outputs import Plot
+from rbfcli.experiment.output_spec import Plot
 from rbfcli.studies.default_plot import error_columns, sweep_plot
 from rbfcli.studies.kinds import convergence
 from rbfcli.studies.study import OK, Study

@@ -6,8 +6,8 @@ import numpy as np
 
 from rbfcli.data.results import Table
 from rbfcli.engine.arithmetic import log10
-from rbfcli.engine.factors.base import DIGITS_TO_KEEP
-from rbfcli.experiment.outputs import Plot
+from rbfcli.engine.factors.factor import DIGITS_TO_KEEP
+from rbfcli.experiment.output_spec import Plot
 from rbfcli.studies.approximation import Approximation
 from rbfcli.studies.estimates import checked_outline
 from rbfcli.studies.metrics import measure

@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 from rbfcli.engine.arithmetic import DOUBLE
 from rbfcli.engine.shapes.network import Network
-from rbfcli.engine.shapes.training import Epoch, Recipe, train
+from rbfcli.engine.shapes.network_training import Epoch, Recipe, train
 from rbfcli.errors import SettingError
 from rbfcli.experiment.case import Case
-from rbfcli.experiment.methods import KernelSpec
-from rbfcli.experiment.outputs import Plot
+from rbfcli.experiment.method_spec import KernelSpec
+from rbfcli.experiment.output_spec import Plot
 from rbfcli.experiment.training_spec import TrainingSpec
 from rbfcli.studies.setup.method import build_kernel, require_steerable
 from rbfcli.studies.setup.numbers import Numbers, generator

@@ -7,8 +7,8 @@ from rbfcli.engine.polynomials import require_unisolvent
 from rbfcli.engine.solvers import METHODS, Solver
 from rbfcli.errors import SettingError
 from rbfcli.experiment.case import Case
-from rbfcli.experiment.methods import KernelSpec
-from rbfcli.experiment.shapes import ShapeSpec
+from rbfcli.experiment.method_spec import KernelSpec
+from rbfcli.experiment.shape_spec import ShapeSpec
 from rbfcli.studies.setup.numbers import Numbers, blame
 from rbfcli.studies.setup.option_values import option_values
 from rbfcli.studies.setup.problem import Problem

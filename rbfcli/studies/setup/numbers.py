@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rbfcli.engine.arithmetic import Arithmetic, Real, is_finite
-from rbfcli.engine.errors import EngineError
+from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.formula import parse
 from rbfcli.errors import SettingError
 

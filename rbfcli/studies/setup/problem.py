@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from rbfcli.data.layout import describe_lines
+from rbfcli.data.table_detection import describe_lines
 from rbfcli.engine.arithmetic import (
     ROUNDOFF,
     Arithmetic,

@@ -11,7 +11,7 @@ from rbfcli.engine.basis import Basis, Shape
 from rbfcli.engine.originals import Originals
 from rbfcli.engine.solvers import Solver, solve
 from rbfcli.errors import SettingError
-from rbfcli.experiment.methods import ScaleSpec
+from rbfcli.experiment.method_spec import ScaleSpec
 from rbfcli.studies.setup.method import build_kernel
 from rbfcli.studies.setup.problem import Problem
 from rbfcli.studies.setup.resampling import originals_of, sampler

@@ -12,12 +12,12 @@ from rbfcli.engine.nodes import describe_point
 from rbfcli.engine.originals import Originals
 from rbfcli.engine.shapes import RULES, arc_length, distributions
 from rbfcli.engine.shapes.per_stencil import Shapes, choose_shapes
-from rbfcli.engine.shapes.rules import Options, Rule, Task
+from rbfcli.engine.shapes.rules import Rule, RuleOptions, ShapeProblem
 from rbfcli.engine.shapes.whole_set import choose_for_all
 from rbfcli.engine.solvers import Solver
 from rbfcli.engine.stencils.layout import Layout
 from rbfcli.errors import SettingError
-from rbfcli.experiment.shapes import ARC_LENGTH, ShapeSpec
+from rbfcli.experiment.shape_spec import ARC_LENGTH, ShapeSpec
 from rbfcli.studies.setup.method import require_steerable
 from rbfcli.studies.setup.numbers import blame, generator
 from rbfcli.studies.setup.option_values import option_values
@@ -37,14 +37,14 @@ class Chosen(NamedTuple):
     stencils: Shapes | None = None  # from a rule that works on stencils; `shape` then lists theirs
 
 
-def stencil_choice(layout: Layout, rule: Rule, options: Options) -> Chosen:
+def stencil_choice(layout: Layout, rule: Rule, options: RuleOptions) -> Chosen:
     start = stopwatch.now()
     shapes = choose_shapes(layout, rule, options)
     seconds = stopwatch.now() - start
     return Chosen(Shape(shapes.final[:, None]), shapes.note, shapes.warning, seconds, shapes)
 
 
-def rule_options(spec: ShapeSpec, problem: Problem, job: Job) -> Options:
+def rule_options(spec: ShapeSpec, problem: Problem, job: Job) -> RuleOptions:
     """A rule's options as numbers, once it is clear that the problem has what the rule needs."""
     numbers, needs = problem.numbers, RULES[spec.rule or ""].needs
     if (needs == "values" and problem.values is None) or (
@@ -54,7 +54,7 @@ def rule_options(spec: ShapeSpec, problem: Problem, job: Job) -> Options:
         raise SettingError("shape", f"the rule {spec.rule} needs {needs} to go by", remedy)
     if len(problem.nodes) < 2 and needs != "domain":
         raise SettingError("shape", "a rule needs at least two nodes", "Give a number.")
-    return Options(
+    return RuleOptions(
         **option_values(RULES[spec.rule or ""].options, spec, "shape", numbers, job.files)
     )
 
@@ -149,7 +149,7 @@ class ShapeChooser:
         problem, rule, nothing = self.problem, RULES[spec.rule or ""], np.empty(0)
         options = rule_options(spec, problem, self.job)
         exact = problem.exact if rule.needs == "exact" else None
-        task = Task(
+        task = ShapeProblem(
             self.space,
             nothing if problem.values is None else problem.values,
             nothing if exact is None else self.lifting.points,

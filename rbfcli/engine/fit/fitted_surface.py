@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rbfcli.engine.arithmetic import Array
-from rbfcli.engine.errors import EngineError
+from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.fit.flat_limit import continued
 from rbfcli.engine.fit.frame import Frame, hull_of, outside
 from rbfcli.engine.fit.partition import Partition
@@ -98,7 +98,7 @@ def _kernels(options: FitOptions, n: int, rank: int) -> list[str]:
     return [name for name in names if n > needed[name] or options.kernel]
 
 
-def fit(sites: Array, values: Array, options: FitOptions) -> tuple[FittedSurface, Report]:
+def fit_surface(sites: Array, values: Array, options: FitOptions) -> tuple[FittedSurface, Report]:
     """For distinct sites (n, d) and finite values (n,), with n ≥ 2."""
     n, frames = len(sites), _frames(sites, options)
     if not (rank := frames[0].axes.shape[1]):

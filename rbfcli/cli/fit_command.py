@@ -6,10 +6,10 @@ from typing import Any
 
 from rbfcli.api.fitting import checked_options, fit_columns
 from rbfcli.cli.fit_picture import draw_fit
-from rbfcli.cli.options import Source
+from rbfcli.cli.flags import Source
 from rbfcli.cli.running import require_output
 from rbfcli.cli.terminal import count, say, show_table
-from rbfcli.data.layout import Sheet
+from rbfcli.data.table_detection import Sheet
 from rbfcli.data.tables import (
     DECIMAL_MARKS,
     Columns,
@@ -19,7 +19,7 @@ from rbfcli.data.tables import (
     numeric_columns,
     read_sheet,
 )
-from rbfcli.engine.fit.model import FitOptions
+from rbfcli.engine.fit.fitted_surface import FitOptions
 from rbfcli.errors import InputError, Place
 
 _SHOWN = 8  # rows of the ranking

@@ -16,7 +16,7 @@ from pydantic import (
     model_validator,
 )
 
-from rbfcli.engine.errors import EngineError
+from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.formula import Formula, parse
 from rbfcli.engine.functions import NAMED_FUNCTIONS, axis_of, function_formula
 from rbfcli.errors import SettingError, choices, listed_as
@@ -24,7 +24,7 @@ from rbfcli.errors import SettingError, choices, listed_as
 M = TypeVar("M", bound=BaseModel)
 
 
-class Model(BaseModel):
+class Spec(BaseModel):
     """Immutable settings that refuse unknown keys."""
 
     model_config = ConfigDict(

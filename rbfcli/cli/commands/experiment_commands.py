@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from rbfcli.cli import options
+from rbfcli.cli import flags
 from rbfcli.cli.exits import guarded
 
 app = typer.Typer()
@@ -13,13 +13,13 @@ app = typer.Typer()
 
 @app.command()
 def run(
-    file: options.File,
-    names: options.Names = None,
-    out: options.Out = None,
-    quick: options.Quick = False,
-    overrides: options.Overrides = None,
-    jobs: options.Jobs = None,
-    timeout: options.Timeout = None,
+    file: flags.File,
+    names: flags.Names = None,
+    out: flags.Out = None,
+    quick: flags.Quick = False,
+    overrides: flags.Overrides = None,
+    jobs: flags.Jobs = None,
+    timeout: flags.Timeout = None,
     shard: Annotated[
         str | None, typer.Option(metavar="I/N", help="Compute and store only share I of N.")
     ] = None,
@@ -30,13 +30,13 @@ def run(
         bool, typer.Option("--dry-run", help="Check the file; show cases and memory needed.")
     ] = False,
     force: Annotated[bool, typer.Option("--force", help="Compute stored cases again.")] = False,
-    verbose: options.Verbose = False,
+    verbose: flags.Verbose = False,
 ) -> None:
     """Run experiments, and write their tables and figures."""
     with guarded():
         from rbfcli.cli import running
 
-        chosen = options.Selection(file, names, out, quick, overrides)
+        chosen = flags.Selection(file, names, out, quick, overrides)
         means = running.Means(jobs, timeout, scheduler, shard)
         if dry_run:
             running.dry_run(chosen, means, force)
@@ -49,17 +49,17 @@ def plot(
     file: Annotated[
         Path, typer.Argument(metavar="FILE", help="An experiment file, or a results folder.")
     ],
-    names: options.Names = None,
-    out: options.Out = None,
-    quick: options.Quick = False,
-    overrides: options.Overrides = None,
-    verbose: options.Verbose = False,
+    names: flags.Names = None,
+    out: flags.Out = None,
+    quick: flags.Quick = False,
+    overrides: flags.Overrides = None,
+    verbose: flags.Verbose = False,
 ) -> None:
     """Redraw figures from saved tables, without computing."""
     with guarded():
         from rbfcli.cli import reporting
 
-        reporting.plot(options.Selection(file, names, out, quick, overrides), verbose)
+        reporting.plot(flags.Selection(file, names, out, quick, overrides), verbose)
 
 
 @app.command()
@@ -106,14 +106,14 @@ def train(
     ] = None,
     epochs: Annotated[int | None, typer.Option(help="The most passes. Default: 3000.")] = None,
     seed: Annotated[int | None, typer.Option(help="Default: 0.")] = None,
-    overrides: options.Overrides = None,
+    overrides: flags.Overrides = None,
 ) -> None:
     """Train a network for the shape rule `learned`."""
     with guarded():
-        from rbfcli.cli import training
+        from rbfcli.cli import train_command
 
-        flags = {"kernel": kernel, "stencil": stencil, "seed": seed, "training.epochs": epochs}
-        training.train(out, flags | {"training.band": band and list(band)}, overrides or [])
+        given = {"kernel": kernel, "stencil": stencil, "seed": seed, "training.epochs": epochs}
+        train_command.train(out, given | {"training.band": band and list(band)}, overrides or [])
 
 
 @app.command("list")

@@ -17,7 +17,7 @@ from rbfcli.engine.nodes import describe_point
 from rbfcli.engine.operators import Operator, is_finite_at_centre
 from rbfcli.engine.originals import Originals
 from rbfcli.engine.solvers import Solver
-from rbfcli.engine.stencils.batch import Batch, compiled
+from rbfcli.engine.stencils.batch import StencilBatch, compiled
 from rbfcli.engine.stencils.layout import Layout
 
 _OVERHEAD = 2e7  # of one stencil in more digits, in the units of `factors.cost`
@@ -27,7 +27,7 @@ Warned = tuple[int, int, str]  # a number of points, the first of them, and the 
 
 
 @dataclass(frozen=True)
-class Local:
+class ShapedStencils:
     """Stencils with their shapes: one ε for each stencil, or else the shapes of the centres."""
 
     layout: Layout
@@ -72,8 +72,8 @@ class Local:
 
 @dataclass(frozen=True)
 class Part:
-    local: Local
-    batch: Batch
+    local: ShapedStencils
+    batch: StencilBatch
     rows: Array  # the points, with those of one stencil side by side
     epsilon: Array | None  # None where the compiled solver does not apply
 
@@ -98,7 +98,9 @@ class Part:
         return broken
 
 
-def sides_of(batch: Batch, epsilon: Array, points: Array, operators: Sequence[Operator]) -> Array:
+def sides_of(
+    batch: StencilBatch, epsilon: Array, points: Array, operators: Sequence[Operator]
+) -> Array:
     """Each operator on each stencil's functions at its point (s, d): (operators, k + m, s)."""
     at, kernel, weight = np.ascontiguousarray(points.T)[:, None], batch.space.kernel, epsilon**2
     offsets = at - batch.points

@@ -11,7 +11,7 @@ from typing import Any, Self
 from rbfcli.engine.resources import WORKER_MEMORY
 from rbfcli.errors import InputError, Place
 from rbfcli.runner import dask_worker
-from rbfcli.runner.batches import Batch, Finished
+from rbfcli.runner.batches import CaseBatch, Finished
 from rbfcli.runner.plan import engine_version
 
 _IN_FLIGHT = 1_000  # batches that the scheduler knows of at a time
@@ -37,7 +37,7 @@ class DaskExecutor:
             remedy = "Start one with `dask scheduler`, and give its address, like tcp://node:8786."
             raise InputError(f"no scheduler answers ({error})", remedy, place) from None
         self._dask, self._timeout, self._run = distributed, timeout, uuid.uuid4().hex
-        self._running: dict[Any, Batch] = {}
+        self._running: dict[Any, CaseBatch] = {}
 
     def __enter__(self) -> Self:
         return self
@@ -55,7 +55,7 @@ class DaskExecutor:
         """Whether the cluster has no workers yet."""
         return not self._client.nthreads()
 
-    def run(self, batches: Sequence[Batch]) -> Iterator[Finished | None]:
+    def run(self, batches: Sequence[CaseBatch]) -> Iterator[Finished | None]:
         waiting, done = deque(batches), queue.SimpleQueue[Any]()
         while waiting or self._running:
             if self._client.status != "running":
@@ -77,7 +77,7 @@ class DaskExecutor:
             else:
                 yield from self._results(future, self._running.pop(future))
 
-    def _where(self, batch: Batch) -> dict[str, Any]:
+    def _where(self, batch: CaseBatch) -> dict[str, Any]:
         """Send a batch that needs much memory to the workers that have it, if there are any."""
         if batch.memory < _LITTLE_MEMORY:
             return {}
@@ -87,7 +87,7 @@ class DaskExecutor:
             {"workers": roomy, "allow_other_workers": True} if 0 < len(roomy) < len(limits) else {}
         )
 
-    def _results(self, future: Any, batch: Batch) -> list[Finished]:
+    def _results(self, future: Any, batch: CaseBatch) -> list[Finished]:
         try:
             return future.result()
         except self._dask.KilledWorker:

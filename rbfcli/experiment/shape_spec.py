@@ -4,22 +4,22 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from rbfcli.engine.errors import EngineError
+from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.formula import parse
 from rbfcli.engine.shapes import RULES
 from rbfcli.engine.shapes.distributions import LAWS
-from rbfcli.engine.shapes.rules import Options
+from rbfcli.engine.shapes.rules import RuleOptions
 from rbfcli.errors import SettingError
-from rbfcli.experiment.model import (
+from rbfcli.experiment.option_fields import with_options
+from rbfcli.experiment.spec_types import (
     ANY_CASE,
     Function,
-    Model,
     Scalar,
     Scalars,
+    Spec,
     shorthand,
     word_from,
 )
-from rbfcli.experiment.option_fields import with_options
 
 ARC_LENGTH = "arc_length"
 _SPELLINGS = {name.replace("_", joint): name for name in [*LAWS, ARC_LENGTH] for joint in ("", "-")}
@@ -56,7 +56,7 @@ def _number_or_rule(value: Any) -> Any:
     return {"rule" if is_word else "formula": value}
 
 
-class _GivenOrRule(Model):
+class _GivenOrRule(Spec):
     value: Scalar | None = None
     """One ε for all centres. A bare number means the same."""
     per_axis: tuple[Scalar, ...] | None = None
@@ -71,7 +71,7 @@ class _GivenOrRule(Model):
     """One of those that `rbf list rules` shows. A bare name means the same."""
 
 
-class ShapeSpec(with_options(_GivenOrRule, Options.declared.values())):  # type: ignore[misc]
+class ShapeSpec(with_options(_GivenOrRule, RuleOptions.declared.values())):  # type: ignore[misc]
     """The shape parameter ε: given, chosen by a rule, or drawn at random."""
 
     random: LawName | None = None

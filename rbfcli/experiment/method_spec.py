@@ -9,20 +9,20 @@ from rbfcli.engine.kernels import FAMILIES
 from rbfcli.engine.options import Option
 from rbfcli.engine.solvers import METHODS
 from rbfcli.errors import SettingError
-from rbfcli.experiment.model import (
+from rbfcli.experiment.option_fields import with_options
+from rbfcli.experiment.spec_types import (
     Function,
-    Model,
     Scalar,
+    Spec,
     shorthand,
     word_from,
 )
-from rbfcli.experiment.option_fields import with_options
 
 KernelName = Annotated[str, word_from("kernel", FAMILIES)]
 MethodName = Annotated[str, word_from("solver", METHODS)]
 
 
-class _NamedKernel(Model):
+class _NamedKernel(Spec):
     name: KernelName
     """One of those that `rbf list kernels` shows."""
 
@@ -53,7 +53,7 @@ class KernelSpec(with_options(_NamedKernel, _PARAMETERS)):  # type: ignore[misc]
     """A kernel and its parameter."""
 
 
-class _NamedSolver(Model):
+class _NamedSolver(Spec):
     method: MethodName = "auto"
     """One of those that `rbf list solvers` shows. A bare name means the same."""
 
@@ -74,7 +74,7 @@ Solver = Annotated[SolverSpec, shorthand(lambda name: {"method": name}, SolverSp
 _SCALE_OPTIONS = {"monotone": (), "fit": ("kernel", "shape"), "density": ("steepness", "decay")}
 
 
-class ScaleSpec(Model):
+class ScaleSpec(Spec):
     """The function c of a variably scaled kernel, which acts on the points (x, c(x))."""
 
     formula: Function | None = None

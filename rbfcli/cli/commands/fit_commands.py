@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from rbfcli.cli import options
+from rbfcli.cli import flags
 from rbfcli.cli.exits import guarded
 
 app = typer.Typer()
@@ -14,7 +14,7 @@ app = typer.Typer()
 @app.command()
 def fit(
     data: Annotated[Path, typer.Argument(metavar="DATA", help="A table: text, .xlsx or .npy.")],
-    inputs: options.Inputs = None,
+    inputs: flags.Inputs = None,
     value: Annotated[
         str | None, typer.Option(metavar="COLUMN", help="Default: the last numeric column.")
     ] = None,
@@ -27,17 +27,17 @@ def fit(
     criterion: Annotated[str, typer.Option(help="loocv, gcv or mle.")] = "loocv",
     scaling: Annotated[str, typer.Option(help="Of the inputs: auto, none or standard.")] = "auto",
     method: Annotated[str, typer.Option(help="auto, dense or partition.")] = "auto",
-    missing: options.Missing = None,
-    decimal: options.Decimal = None,
+    missing: flags.Missing = None,
+    decimal: flags.Decimal = None,
     picture: Annotated[bool, typer.Option("--plot/--no-plot", help="Draw the fit.")] = True,
 ) -> None:
     """Fit measurements, choosing the kernel, shape and smoothing by cross-validation."""
     with guarded():
-        from rbfcli.cli import fitting
+        from rbfcli.cli import fit_command
 
         fixed = {"kernel": kernel, "shape": shape, "smoothing": smoothing}
         fixed |= {"criterion": criterion, "scaling": scaling, "method": method}
-        fitting.fit(options.Source(data, inputs, missing, decimal), value, out, picture, fixed)
+        fit_command.fit(flags.Source(data, inputs, missing, decimal), value, out, picture, fixed)
 
 
 @app.command()
@@ -52,13 +52,13 @@ def predict(
     ] = None,
     gradient: Annotated[bool, typer.Option("--gradient", help="Add the derivatives.")] = False,
     std: Annotated[bool, typer.Option("--std", help="Add the standard error.")] = False,
-    inputs: options.Inputs = None,
-    missing: options.Missing = None,
-    decimal: options.Decimal = None,
+    inputs: flags.Inputs = None,
+    missing: flags.Missing = None,
+    decimal: flags.Decimal = None,
 ) -> None:
     """Evaluate a fitted model at the points of a table, or on a grid."""
     with guarded():
         from rbfcli.cli import predicting
 
-        source = options.Source(points, inputs, missing, decimal) if points else None
+        source = flags.Source(points, inputs, missing, decimal) if points else None
         predicting.predict(model, source, grid, out, gradient, std)

@@ -11,8 +11,8 @@ from rbfcli.data.files import checksum, write_bytes
 from rbfcli.data.results import Table
 from rbfcli.errors import InputError, KeyPath, SettingError
 from rbfcli.experiment.load import Experiment
-from rbfcli.experiment.model import validate
-from rbfcli.experiment.outputs import Plot
+from rbfcli.experiment.output_spec import Plot
+from rbfcli.experiment.spec_types import validate
 from rbfcli.figures.columns import check_plot
 from rbfcli.figures.loading import load_matplotlib
 from rbfcli.runner.expect import MISSED, Verdict, judge

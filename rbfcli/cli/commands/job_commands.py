@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from rbfcli.cli import options
+from rbfcli.cli import flags
 from rbfcli.cli.exits import guarded
 
 app = typer.Typer()
@@ -12,11 +12,11 @@ app = typer.Typer()
 
 @app.command()
 def submit(
-    file: options.File,
-    names: options.Names = None,
-    out: options.Out = None,
-    quick: options.Quick = False,
-    overrides: options.Overrides = None,
+    file: flags.File,
+    names: flags.Names = None,
+    out: flags.Out = None,
+    quick: flags.Quick = False,
+    overrides: flags.Overrides = None,
     shards: Annotated[int, typer.Option(min=1, metavar="N", help="Jobs in the array.")] = 8,
     throttle: Annotated[
         int | None, typer.Option(min=1, metavar="N", help="The most shards that run at a time.")
@@ -32,7 +32,7 @@ def submit(
     sbatch: Annotated[
         list[str] | None, typer.Option(metavar="FLAG", help="Any other, as in --sbatch=--qos=long.")
     ] = None,
-    timeout: options.Timeout = None,
+    timeout: flags.Timeout = None,
     only_print: Annotated[bool, typer.Option("--print", help="Only show the script.")] = False,
 ) -> None:
     """Submit a Slurm array, and a job that merges its shards."""
@@ -40,56 +40,56 @@ def submit(
         from rbfcli.cli import slurm
 
         named = {"partition": partition, "time": time, "mem": memory, "cpus-per-task": cpus}
-        flags = [f"--{name}={value}" for name, value in named.items() if value] + (sbatch or [])
+        for_slurm = [f"--{name}={value}" for name, value in named.items() if value] + (sbatch or [])
         slurm.submit(
-            options.Selection(file, names, out, quick, overrides),
-            slurm.Jobs(shards, throttle, flags, timeout),
+            flags.Selection(file, names, out, quick, overrides),
+            slurm.Jobs(shards, throttle, for_slurm, timeout),
             only_print,
         )
 
 
 @app.command()
 def status(
-    file: options.File,
-    names: options.Names = None,
-    out: options.Out = None,
-    quick: options.Quick = False,
-    overrides: options.Overrides = None,
+    file: flags.File,
+    names: flags.Names = None,
+    out: flags.Out = None,
+    quick: flags.Quick = False,
+    overrides: flags.Overrides = None,
 ) -> None:
     """Show how many cases are done, failed and remaining."""
     with guarded():
         from rbfcli.cli import stores
 
-        stores.status(options.Selection(file, names, out, quick, overrides))
+        stores.status(flags.Selection(file, names, out, quick, overrides))
 
 
 @app.command()
 def merge(
-    file: options.File,
-    names: options.Names = None,
-    out: options.Out = None,
-    quick: options.Quick = False,
-    overrides: options.Overrides = None,
-    verbose: options.Verbose = False,
+    file: flags.File,
+    names: flags.Names = None,
+    out: flags.Out = None,
+    quick: flags.Quick = False,
+    overrides: flags.Overrides = None,
+    verbose: flags.Verbose = False,
 ) -> None:
     """Write the tables and figures of finished shards, or name the missing ones."""
     with guarded():
         from rbfcli.cli import stores
 
-        stores.merge(options.Selection(file, names, out, quick, overrides), verbose)
+        stores.merge(flags.Selection(file, names, out, quick, overrides), verbose)
 
 
 @app.command()
 def clean(
-    file: options.File,
-    names: options.Names = None,
-    out: options.Out = None,
-    quick: options.Quick = False,
-    overrides: options.Overrides = None,
+    file: flags.File,
+    names: flags.Names = None,
+    out: flags.Out = None,
+    quick: flags.Quick = False,
+    overrides: flags.Overrides = None,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Only count them.")] = False,
 ) -> None:
     """Remove the stored cases that these experiments no longer have."""
     with guarded():
         from rbfcli.cli import stores
 
-        stores.clean(options.Selection(file, names, out, quick, overrides), dry_run)
+        stores.clean(flags.Selection(file, names, out, quick, overrides), dry_run)

@@ -9,12 +9,12 @@ import numpy as np
 
 from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.basis import Space
-from rbfcli.engine.errors import EngineError
+from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.kernels import Kernel
 from rbfcli.engine.shapes.adam import Trainer
 from rbfcli.engine.shapes.condition import Band, into_band
 from rbfcli.engine.shapes.network import Network, features
-from rbfcli.engine.stencils.batch import Batch
+from rbfcli.engine.stencils.batch import StencilBatch
 
 HIDDEN_LAYERS = (64, 64, 64, 32, 16)
 _DECAY_EPOCHS = 10
@@ -51,7 +51,9 @@ class Epoch(NamedTuple):
     in_band: float
 
 
-def random_stencils(recipe: Recipe, random: np.random.Generator, share: float) -> list[Batch]:
+def random_stencils(
+    recipe: Recipe, random: np.random.Generator, share: float
+) -> list[StencilBatch]:
     """For each dimension, stencils uniform in cubes of the sides of the paper's tables 5 and 6."""
     batches = []
     for d in recipe.dimensions:
@@ -64,17 +66,17 @@ def random_stencils(recipe: Recipe, random: np.random.Generator, share: float) -
             points[even] = (slices + random.random(slices.shape)) / recipe.stencil
         points *= scales[:, None, None]
         space = Space(recipe.kernel, points.reshape(-1, d))
-        batches.append(Batch(space, np.arange(points.size // d).reshape(-1, recipe.stencil)))
+        batches.append(StencilBatch(space, np.arange(points.size // d).reshape(-1, recipe.stencil)))
     return batches
 
 
-def share_in_band(network: Network, batches: Sequence[Batch]) -> float:
+def share_in_band(network: Network, batches: Sequence[StencilBatch]) -> float:
     levels = [b.log10_condition(network.shapes(b), np.arange(len(b))) for b in batches]
     low, high = network.band
     return float(np.mean((low <= np.concatenate(levels)) & (np.concatenate(levels) <= high)))
 
 
-def _labelled(batches: Sequence[Batch], recipe: Recipe) -> tuple[Array, Array]:
+def _labelled(batches: Sequence[StencilBatch], recipe: Recipe) -> tuple[Array, Array]:
     """Features and shapes, without the stencils that cannot reach the band."""
     band = recipe.band
     shapes, missed = map(np.concatenate, zip(*(into_band(b, band) for b in batches), strict=True))

@@ -9,7 +9,7 @@ import numpy as np
 from rbfcli.engine.arithmetic import Array, largest, log10
 from rbfcli.engine.basis import Basis
 from rbfcli.engine.factors import MAX_COST, Factor
-from rbfcli.engine.factors.base import probes
+from rbfcli.engine.factors.factor import probes
 from rbfcli.engine.interpolant import Interpolant
 from rbfcli.engine.options import Option, OptionValues
 from rbfcli.engine.originals import Originals

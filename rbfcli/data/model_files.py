@@ -8,9 +8,9 @@ import numpy as np
 from rbfcli.data.files import read_bytes
 from rbfcli.engine.archive import pack, unpack
 from rbfcli.engine.arithmetic import Array
-from rbfcli.engine.errors import EngineError
+from rbfcli.engine.engine_error import EngineError
+from rbfcli.engine.fit.fitted_surface import FittedSurface
 from rbfcli.engine.fit.frame import Frame
-from rbfcli.engine.fit.model import FittedSurface
 from rbfcli.engine.fit.partition import Partition
 from rbfcli.engine.fit.surface import KernelChoice, Surface
 from rbfcli.errors import InputError, Place

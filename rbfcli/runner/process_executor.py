@@ -8,11 +8,11 @@ from types import TracebackType
 from typing import Self
 
 from rbfcli.engine.resources import WORKER_MEMORY, granted_cpus, granted_memory
-from rbfcli.runner.batches import Batch, Finished
+from rbfcli.runner.batches import CaseBatch, Finished
 from rbfcli.runner.worker import Worker
 
 
-def worker_count(jobs: int | None, batches: Sequence[Batch]) -> int:
+def worker_count(jobs: int | None, batches: Sequence[CaseBatch]) -> int:
     """As many workers as were asked for, within the CPUs, the memory and the work there is."""
     if all(batch.large for batch in batches):
         return 1
@@ -45,12 +45,12 @@ class LocalExecutor:
             self._slots.append((worker := Worker(), thread := ThreadPoolExecutor(1)))
             thread.submit(worker.start)
 
-    def run(self, batches: Sequence[Batch]) -> Iterator[Finished | None]:
+    def run(self, batches: Sequence[CaseBatch]) -> Iterator[Finished | None]:
         for large in (False, True):
             if part := [batch for batch in batches if batch.large == large]:
                 yield from self._run_on(worker_count(self._jobs, part), deque(part))
 
-    def _run_on(self, workers: int, waiting: deque[Batch]) -> Iterator[Finished | None]:
+    def _run_on(self, workers: int, waiting: deque[CaseBatch]) -> Iterator[Finished | None]:
         self._add_slots(workers)
         inbox: queue.SimpleQueue[Finished | BaseException | None] = queue.SimpleQueue()
         threads = granted_cpus() // workers

@@ -6,15 +6,15 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, Field, PlainValidator, StrictBool, model_validator
 
 from rbfcli.errors import SettingError
-from rbfcli.experiment.model import (
+from rbfcli.experiment.spec_types import (
     ANY_CASE,
     Count,
     Finite,
     Label,
-    Model,
     Number,
     Positive,
     Range,
+    Spec,
     Words,
     one_or_more,
     validate,
@@ -59,7 +59,7 @@ Where = dict[str, Annotated[Any, PlainValidator(_condition)]]
 Format = Annotated[Literal["png", "pdf", "svg"], ANY_CASE]
 
 
-class Plot(Model):
+class Plot(Spec):
     """A figure, or a summary table, made from the columns of a results table."""
 
     name: FileName | None = None
@@ -149,7 +149,7 @@ class Plot(Model):
         return parts or [self]
 
 
-class Quantity(Model):
+class Quantity(Spec):
     """Numbers taken from a results table."""
 
     of: str

@@ -9,10 +9,10 @@ from threadpoolctl import threadpool_limits
 from rbfcli.cli.running import require_output
 from rbfcli.cli.terminal import say
 from rbfcli.data.files import write_bytes
-from rbfcli.engine.shapes.training import Epoch
+from rbfcli.engine.shapes.network_training import Epoch
 from rbfcli.experiment.case import Case
 from rbfcli.experiment.load import settings_from
-from rbfcli.experiment.model import validate
+from rbfcli.experiment.spec_types import validate
 from rbfcli.studies.kinds.training import trained
 
 _REPORT_EPOCHS = 100
