@@ -25,7 +25,7 @@ def _kernels() -> Listing:
     rows: list[list[Any]] = []
     for name, family in FAMILIES.items():
         degree = (
-            "follows its parameter" if callable(family.order) else Kernel(family).default_degree
+            "depends on its parameter" if callable(family.order) else Kernel(family).default_degree
         )
         powers = [family.from_dimension(d) for d in range(1, 7)] if family.from_dimension else []
         note = f"; p = {', '.join(map(str, powers))}, … in 1-D, 2-D, …" if powers else ""

@@ -31,7 +31,7 @@ _BLOCK = 50_000  # rows that are turned into text at a time
 
 
 def _input_columns(sheet: Sheet, listed: str | None, names: Sequence[str]) -> list[int]:
-    """By the flag, else by the model's names, else by position where a file has no names."""
+    """The columns that the flag names, else those with the model's names, else the first ones."""
     place, remedy = Place(sheet.source), f"Name the columns of {', '.join(names)} with --inputs."
     if listed is not None:
         found = find_columns(sheet, listed)

@@ -62,11 +62,11 @@ class Space:
         return Basis(self.kernel, self.centres, shape, self.degree, self.smoothing, self.lifted)
 
     def with_epsilon(self, epsilon: float) -> "Basis":
-        """With one shape for all centres and axes."""
+        """The basis with one shape for all centres and axes."""
         return self.with_shape(Shape.constant(epsilon))
 
     def among(self, centres: Array) -> Self:
-        """On only the centres with these indices. A shape for each centre is not carried over."""
+        """The space on the centres with these indices. Shapes of single centres are dropped."""
         smoothing = self.smoothing[centres] if np.ndim(self.smoothing) else self.smoothing
         return replace(self, centres=self.centres[centres], smoothing=smoothing)
 
@@ -102,7 +102,7 @@ class Basis(Space):
         return replace(self, centres=promote(self.centres))
 
     def moved(self, shifts: Array) -> "Basis":
-        """With the centres shifted by (n, d), and with the same polynomials in the tail."""
+        """The basis with its centres shifted by (n, d), and the same polynomials in its tail."""
         basis = replace(self, centres=self.centres + shifts)
         basis.__dict__["tail"] = self.tail
         return basis
@@ -164,7 +164,7 @@ class Basis(Space):
         )
 
     def _plain_translates(self, points: Array) -> Array:
-        """In NumPy alone, for shapes without rotations."""
+        """The kernel's values without compiled code, for shapes without rotations."""
         by_axis, scales = self._by_axis
         offsets = points[:, :, None] - by_axis
         offsets *= scales

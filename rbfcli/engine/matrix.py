@@ -49,7 +49,7 @@ class DoubleMatrix:
 
     @cached_property
     def singular_values(self) -> Array:
-        """In falling order."""
+        """The singular values, in falling order."""
         if self.basis.shape.shared:
             return np.abs(self._symmetric_eigenvalues)
         return svdvals(self.entries, check_finite=False)
@@ -108,7 +108,7 @@ class DoubleMatrix:
 
 
 def _spectral_norm(matrix: Array) -> Real:
-    """To 15 digits: the largest singular value needs no more than doubles, once it is scaled."""
+    """The largest singular value to 15 digits, for which scaled doubles are enough."""
     size = largest(matrix)
     return size * float(svdvals(to_double(matrix / size))[0])
 

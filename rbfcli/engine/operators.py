@@ -45,7 +45,7 @@ class Operator:
         return max(len(term.axes) for term in self.terms)
 
     def at(self, rows: Any) -> "Operator":
-        """With the coefficients of only some of the points."""
+        """The operator with the coefficients of only some of the points."""
         return Operator(
             tuple(Term(axes, c[rows] if isinstance(c, np.ndarray) else c) for axes, c in self.terms)
         )
@@ -65,7 +65,7 @@ class Operator:
             )
 
     def on_polynomials(self, derivative: Callable[[tuple[int, ...]], Array]) -> Array:
-        """From a function that gives the partial derivatives (…, m) along some axes."""
+        """The operator on polynomials, from their partial derivatives (…, m) along some axes."""
         first, *others = (_times(c, derivative(axes)) for axes, c in self.terms)
         return sum(others, first)
 

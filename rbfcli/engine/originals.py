@@ -37,7 +37,7 @@ class Originals:
 
     @classmethod
     def exact(cls, basis: Basis, values: Array, points: Array) -> "Originals":
-        """For arrays that are themselves the true numbers."""
+        """The originals of arrays that are themselves the true numbers."""
         samplers = [_of_array(array) for array in (basis.centres, values, points)]
         return cls(samplers[0], samplers[1], samplers[2], np.zeros(basis.centres.shape[1]), 0.0)
 

@@ -19,7 +19,7 @@ _OVERSHOOT = 2.0  # times the maximum principle's bound
 
 @dataclass(frozen=True)
 class Operators:
-    """From the values at all nodes to those at the points where the equation is imposed."""
+    """Matrices from values at all nodes to results where the equation is imposed."""
 
     value: Any  # sparse (rows, n)
     laplacian: Any

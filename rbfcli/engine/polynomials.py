@@ -44,7 +44,7 @@ class Tail:
         return cls(exponents(nodes.shape[1], degree), *centre_and_radius(nodes))
 
     def independent(self, nodes: Array) -> "Tail":
-        """Without the polynomials that equal others on the nodes, as x² + c² = 1 on a circle."""
+        """The tail without polynomials that depend on others at the nodes, as on a circle."""
         values, kept = self(to_double(nodes)), [0]
         for column in range(1, len(self)):
             if np.linalg.matrix_rank(values[:, [*kept, column]], rtol=1e-11) > len(kept):

@@ -49,7 +49,7 @@ def _cgroups(controller: str, membership: Path, root: Path) -> Iterator[Path]:
 
 
 def cgroup_memory_limits(membership: Path, root: Path) -> list[int]:
-    """In bytes, for each cgroup that has one."""
+    """The memory limit in bytes of each cgroup that has one."""
     texts = [
         _read(folder / name).strip()
         for folder in _cgroups("memory", membership, root)
@@ -59,7 +59,7 @@ def cgroup_memory_limits(membership: Path, root: Path) -> list[int]:
 
 
 def cgroup_cpu_limits(membership: Path, root: Path) -> list[int]:
-    """In CPUs, rounded up, for each cgroup that has a quota."""
+    """The quota in CPUs, rounded up, of each cgroup that has one."""
     limits = []
     for folder in _cgroups("cpu", membership, root):
         names = ("cpu.max", "cpu.cfs_quota_us", "cpu.cfs_period_us")

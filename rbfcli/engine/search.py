@@ -43,7 +43,7 @@ class _Scores:
 
     @property
     def best(self) -> float:
-        """Of equal scores, that of the largest parameter."""
+        """The best point that was tried; of equal scores, that with the largest parameter."""
         return min(sorted(self.found, reverse=True), key=self.found.__getitem__)
 
     def scan(self, top: float, bottom: float, step: float) -> None:

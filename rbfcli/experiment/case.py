@@ -54,7 +54,7 @@ class NoiseSpec(Spec):
     normal: Scalar | None = None
     """Their standard deviation. A bare number means the same."""
     uniform: Scalar | None = None
-    """Their largest size."""
+    """The largest size of uniformly distributed errors."""
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
@@ -86,7 +86,7 @@ class Case(Spec):
     kernel: Kernel = KernelSpec(name="gaussian")
     """A name, or a mapping for those with a parameter. Default `gaussian`."""
     degree: Scalar | None = None
-    """Of the polynomial tail; -1 is none. Default: the least that the kernel needs."""
+    """The degree of the polynomial tail; -1 is none. Default: the least that the kernel needs."""
     smoothing: AutoScalar = 0
     """As in SciPy's RBFInterpolator, or `auto` to choose it by cross-validation."""
     shape: Shape | None = None
@@ -110,11 +110,11 @@ class Case(Spec):
     noise: Annotated[NoiseSpec, shorthand(lambda x: {"normal": x}, NoiseSpec | Scalar)] | None = (
         None
     )
-    """Added to the values at the nodes."""
+    """Random errors that are added to the values at the nodes."""
     trials: Count = 1
     """Repeats of each case, with new random draws."""
     seed: Whole = 0
-    """Of all random draws."""
+    """The seed of all random draws."""
     shuffle: Whole = 0
     """A number above 0 puts the nodes of a global method in that random order, each with its
     value and shape. A result that then changes hangs on rounding."""

@@ -34,7 +34,7 @@ class EquationSpec(Spec):
     on_boundary: Function | None = None
     """True at the boundary nodes, as in x^2 + y^2 > 0.999. Default: the domain's faces."""
     diffusivity: Scalar = 1
-    """Of `heat`."""
+    """The factor of the Laplacian in the `heat` equation."""
     dt: Scalar | None = None
     """The time step; shortened, if need be, to divide `until`."""
     until: Scalar | None = None

@@ -24,11 +24,11 @@ class Heading(Spec):
     """The keys that belong to a whole experiment and not to its cases."""
 
     name: FileName
-    """Of the output folder. Default for a file with one experiment: the file's name."""
+    """The name of the output folder. Default for a lone experiment: that of its file."""
     title: Label = ""
     """One line about the experiment."""
     description: Label = ""
-    """More about it, for the report."""
+    """A longer text about the experiment, for the report."""
     paper: Label = ""
     """The publication that it reproduces. The report has a section, and a count, for each."""
     plot: tuple[Plot, ...] | None = None
@@ -48,7 +48,7 @@ class Experiment:
 
     @property
     def expectations(self) -> list[Expectation]:
-        """Those that this run is large enough for."""
+        """The expectations that this run is large enough for."""
         return [each for each in self.heading.expect if each.quick or not self.quick]
 
     @property

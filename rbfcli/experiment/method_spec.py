@@ -84,7 +84,7 @@ class ScaleSpec(Spec):
     factor: Scalar = 1
     """Multiplies c."""
     kernel: Kernel = KernelSpec(name="multiquadric")
-    """Of the `fit`. Default `multiquadric`."""
+    """The kernel of the surface that `fit` takes c from. Default `multiquadric`."""
     shape: Scalar | None = None
     """The ε of the `fit`."""
     steepness: Scalar = 1

@@ -63,7 +63,7 @@ class Plot(Spec):
     """A figure, or a summary table, made from the columns of a results table."""
 
     name: FileName | None = None
-    """Of the file. Default: the experiment's name, numbered from the second plot on."""
+    """The name of the picture's file. Default: the experiment's name, numbered from the second plot on."""
     type: Annotated[PlotType, ANY_CASE] = "line"
     """How to draw. `table` writes a CSV file with the median of each `y`."""
     table: str = "table"
@@ -83,7 +83,7 @@ class Plot(Spec):
     panels: tuple[dict[str, Any], ...] = ()
     """Panels that differ in more than their rows; each overrides this plot's keys."""
     wrap: Count | None = None
-    """Panels in a row."""
+    """The number of panels in a row."""
     rows: Words = ()
     """For `type: table`, the columns that name a row; `series` spreads over columns."""
     band: Literal["quartiles", "range", "none"] = "quartiles"
@@ -99,7 +99,7 @@ class Plot(Spec):
     title: Label | None = None
     """Above the plot. Here and in the axis labels, $...$ is mathematics."""
     caption: Label = ""
-    """What to see in it, for the report."""
+    """What a reader should see in the picture, for the report."""
     labels: dict[str, Label] = Field(default={})
     """Names to show for columns, and for the values in a legend or a panel's title."""
     xlabel: Label | None = None
@@ -111,15 +111,15 @@ class Plot(Spec):
     xscale: Scale | None = None
     """Default: `log` for positive values that span decades."""
     yscale: Scale | None = None
-    """As `xscale`."""
+    """The scale of this axis, with the choices of `xscale`."""
     zscale: Scale | None = None
-    """As `xscale`."""
+    """The scale of this axis, with the choices of `xscale`."""
     xlim: Range | None = None
-    """[low, high]."""
+    """The ends of this axis, [low, high]."""
     ylim: Range | None = None
-    """[low, high]."""
+    """The ends of this axis, [low, high]."""
     zlim: Range | None = None
-    """[low, high]."""
+    """The ends of this axis, [low, high]."""
     view: tuple[Finite, Finite] = (28, -125)
     """Elevation and azimuth, in degrees, from which a surface is seen."""
     formats: Annotated[tuple[Format, ...], one_or_more(Format)] = ("png",)

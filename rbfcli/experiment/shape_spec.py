@@ -79,13 +79,13 @@ class ShapeSpec(with_options(_GivenOrRule, RuleOptions.declared.values())):  # t
     axes: Annotated[Literal["isotropic", "per_axis", "rotated"], ANY_CASE] = "isotropic"
     """Draw one ε for each centre, one for each of its axes, or those and a rotation."""
     mean: "Shape | None" = None
-    """Of the law: a number, a formula in n, or a rule."""
+    """The mean of the random shapes: a number, a formula in n, or a rule."""
     variance: Scalar | None = None
-    """Of the law, with `mean`. 0 gives every centre the mean."""
+    """The variance of the random shapes, with `mean`. 0 gives every centre the mean."""
     low: Scalar | None = None
     """The lower end of `uniform` and `log_uniform`."""
     high: Scalar | None = None
-    """Their upper end."""
+    """The upper end of `uniform` and `log_uniform`."""
     mu: Scalar | None = None
     """For `log_normal`, the mean of log ε."""
     sigma: Scalar | None = None

@@ -175,7 +175,7 @@ class NodeSet(TableFile):
     n: Scalars = ()
     """Points per axis for the first four types (one number, or one per axis); else in all."""
     refine: Annotated[Whole, Field(le=30)] = 0
-    """For those types, how many times to add the midpoint of each gap."""
+    """For a grid of any type, how many times to add the midpoint of each gap."""
     jitter: Annotated[Number, Field(ge=0, le=1)] = 0
     """On a `grid`, moves each inner coordinate at random, by up to this share of the step."""
     skip: Whole | None = None

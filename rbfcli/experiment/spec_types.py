@@ -101,7 +101,7 @@ def word_from(noun: str, valid: Collection[str]) -> BeforeValidator:
 
 
 def any_case(value: Any) -> Any:
-    """For a setting whose words are all in lower case."""
+    """Accept any letter case, for a setting whose own words are all in lower case."""
     return value.lower() if isinstance(value, str) else value
 
 

@@ -16,7 +16,7 @@ class StencilSpec(Spec):
     """The nodes on which each local interpolant is built."""
 
     size: Scalar
-    """How many. A bare number means the same."""
+    """The number of nodes in a stencil. A bare number means the same."""
     layout: Annotated[str, word_from("layout", LAYOUTS)] | None = None
     """Round each of the evaluation `points` (default; as in SciPy), round each of the `nodes`
     (default for equations and `fallback`), or in 1-D `blocks` that share their ends."""

@@ -32,9 +32,9 @@ class Span(Spec):
     """The values of a swept key, if they are not a plain list."""
 
     log: tuple[Positive, Positive] | None = None
-    """[a, b], in equal ratios."""
+    """The ends [a, b] of values in equal ratios."""
     linear: tuple[Finite, Finite] | None = None
-    """[a, b], in equal steps."""
+    """The ends [a, b] of values in equal steps."""
     n: Annotated[Count, Field(le=MAX_CASES)] | None = None
     """How many values. For a key that counts, such as `nodes.n`, they are rounded."""
     variants: dict[str, Any] | None = Field(None, min_length=1)

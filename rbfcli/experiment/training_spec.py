@@ -25,7 +25,7 @@ class TrainingSpec(Spec):
     dimensions: Annotated[tuple[Annotated[Count, Field(le=10)], ...], one_or_more(int)] = Field(
         default=(1, 2), min_length=1
     )
-    """Of the random stencils."""
+    """The dimensions in which random stencils are drawn."""
     samples: Annotated[Positive, Field(le=100)] = 1
     """Multiplies the paper's 6,300 stencils in 1-D and 12,000 in each other dimension."""
     epochs: Count = 3000

@@ -43,7 +43,7 @@ class Entry(NamedTuple):
 
     @property
     def verdicts(self) -> Rows:
-        """With a header; empty if there are none."""
+        """The rows of an experiment's verdicts, with a header; empty if there are none."""
         keys = ("claim", "source", "expected", "obtained", "outcome", "reason")
         rows = [[verdict[key] for key in keys] for verdict in self.record["expect"]]
         header = ["Claim", "Source", "Printed or expected", "Obtained", "Outcome", "Reason"]

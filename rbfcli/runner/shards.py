@@ -62,7 +62,7 @@ def restrict(works: Sequence[Work], shard: Shard) -> None:
 
 
 def missing_shards(works: Sequence[Work], out: Path) -> list[Shard]:
-    """Those with cases that were never stored; none if no array is known for these cases."""
+    """The shards with cases that were never stored; none if no job array is known."""
     try:
         count = Shard.parse(f"1/{_marker(works, out).read_text()}").of
     except (OSError, ValueError):

@@ -34,7 +34,7 @@ class Store:
         self.checksums: dict[str, list[int]] = {}  # of the sound segments, as read or written
 
     def segments(self) -> list[Path]:
-        """Oldest first."""
+        """The files of the store, oldest first."""
         try:
             return sorted(self.folder.glob("*.cases"))
         except OSError as error:  # on NFS, if another machine has removed the folder

@@ -133,7 +133,7 @@ class Approximation:
 
     @cached_property
     def factor(self) -> Factor:
-        """With more digits where the condition calls for them and the solver allows them."""
+        """The factorisation, with more digits if the condition needs and the solver allows them."""
         return self._with_enough_digits(self.working_factor)
 
     @cached_property
@@ -163,7 +163,7 @@ class Approximation:
 
     @cached_property
     def log10_conditions(self) -> Array:
-        """Of each system's kernel matrix, in the Frobenius norm."""
+        """log₁₀ of the Frobenius condition of each system's kernel matrix."""
         return np.array([float(self.matrix.log10_frobenius_condition)])
 
     @cached_property

@@ -147,7 +147,7 @@ METRICS = {
         "matrix",
     ),
     "determinant": Metric(
-        "of the kernel matrix", "determinant", lambda a: a.matrix.determinant, "matrix"
+        "determinant of the kernel matrix", "determinant", lambda a: a.matrix.determinant, "matrix"
     ),
     "positive_definite": Metric(
         "whether Cholesky's factorisation succeeds in the working precision",

@@ -116,7 +116,7 @@ class LocalApproximation(Approximation):
         )
 
     def _last_digits(self) -> list[LastDigits]:
-        """On the stencils of a few points, spread over all."""
+        """The note on a file's last digits, from the stencils of a few evenly spread points."""
         found, count = [], len(self.points)
         for point in range(0, count, -(-count // _STENCILS_TRIED)):
             basis, members = self._stencil(int(self.layout.owners[point]))

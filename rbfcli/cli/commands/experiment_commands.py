@@ -102,7 +102,9 @@ def train(
     stencil: Annotated[int | None, typer.Option(help="Nodes in a stencil. Default: 10.")] = None,
     band: Annotated[
         tuple[float, float] | None,
-        typer.Option(metavar="LOW HIGH", help="Of log10 of the condition. Default: 11 11.5."),
+        typer.Option(
+            metavar="LOW HIGH", help="The range for log10 of the condition. Default: 11 11.5."
+        ),
     ] = None,
     epochs: Annotated[int | None, typer.Option(help="The most passes. Default: 3000.")] = None,
     seed: Annotated[int | None, typer.Option(help="Default: 0.")] = None,

@@ -25,7 +25,7 @@ def fit(
     shape: Annotated[float | None, typer.Option(help="Fix ε, in the inputs' units.")] = None,
     smoothing: Annotated[float | None, typer.Option(help="Fix it; 0 interpolates.")] = None,
     criterion: Annotated[str, typer.Option(help="loocv, gcv or mle.")] = "loocv",
-    scaling: Annotated[str, typer.Option(help="Of the inputs: auto, none or standard.")] = "auto",
+    scaling: Annotated[str, typer.Option(help="Input scaling: auto, none or standard.")] = "auto",
     method: Annotated[str, typer.Option(help="auto, dense or partition.")] = "auto",
     missing: flags.Missing = None,
     decimal: flags.Decimal = None,

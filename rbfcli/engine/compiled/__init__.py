@@ -8,13 +8,13 @@ _small_job = _SMALL_JOB
 
 
 def is_worth_compiling(kernel_values: int) -> bool:
-    """It depends on the job alone, never on what is loaded, so that results are repeatable."""
+    """Whether to compile. Only the job decides, not what is loaded, so that results repeat."""
     return kernel_values > _small_job
 
 
 @contextmanager
 def always_compiled() -> Iterator[None]:
-    """For an experiment, whose thousands of small cases repay the compilation. Process-wide."""
+    """Compile every job of this process, as an experiment's thousands of small cases repay."""
     global _small_job
     _small_job = 0
     try:

@@ -120,7 +120,7 @@ def _balls(points: Array, out: Array) -> None:
 
 
 def enclosing_diameters(points: Array) -> Array:
-    """Of the smallest ball round each of the sets (d, k, s)."""
+    """The diameter of the smallest ball round each of the sets (d, k, s)."""
     out = np.empty(points.shape[2])
     compiled = specialise(_balls, None, "void(f8[:, :, ::1], f8[::1])")
     compiled(np.ascontiguousarray((points - points[:, :1]).T), out)

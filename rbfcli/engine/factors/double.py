@@ -114,7 +114,7 @@ class DoubleFactor:
     digits = 16
 
     def __init__(self, basis: Basis, pivot: bool = True) -> None:
-        """Without `pivot`, a matrix that is not definite is only reported as such."""
+        """Factorise. Without `pivot`, a matrix that is not definite is only reported as such."""
         self.basis = basis
         self._reduced = reduced = Reduced(basis)
         self.norm = reduced.norm

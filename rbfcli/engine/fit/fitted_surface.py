@@ -25,7 +25,7 @@ _VALIDATED = 20_000  # sites, about, from which a partition's expected error is 
 
 
 class FitOptions(NamedTuple):
-    """None leaves a choice to cross-validation."""
+    """What the user asks of a fit. None leaves a choice to cross-validation."""
 
     kernel: str | None = None
     shape: float | None = None
@@ -99,7 +99,7 @@ def _kernels(options: FitOptions, n: int, rank: int) -> list[str]:
 
 
 def fit_surface(sites: Array, values: Array, options: FitOptions) -> tuple[FittedSurface, Report]:
-    """For distinct sites (n, d) and finite values (n,), with n ≥ 2."""
+    """Choose and fit a surface for distinct sites (n, d) and finite values (n,), with n ≥ 2."""
     n, frames = len(sites), _frames(sites, options)
     if not (rank := frames[0].axes.shape[1]):
         raise EngineError("all sites are at one place, but for rounding", "Choose other inputs.")

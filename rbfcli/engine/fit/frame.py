@@ -42,7 +42,7 @@ class Frame:
         return self.scales[:, None] * self.axes
 
     def stretched(self, axis: int, factor: float) -> "Frame":
-        """With one input counting for more or less. Only for sites that fill their space."""
+        """The frame with one input counting for more or less, for sites that fill their space."""
         return replace(
             self, scales=self.scales * np.where(np.arange(len(self.scales)) == axis, factor, 1)
         )

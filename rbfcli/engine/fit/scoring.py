@@ -47,7 +47,7 @@ class Validation(NamedTuple):
 
     @classmethod
     def of(cls, interpolant: Interpolant, rows: Array, counted: Any = slice(None)) -> "Validation":
-        """For an interpolant of one column on the sites `rows`."""
+        """The validation of an interpolant of one column on the sites `rows`."""
         found = interpolant.criteria
         errors, diagonal = (
             to_double(x)[:, 0] for x in (found.leave_one_out_errors(), found.inverse_diagonal)
@@ -85,7 +85,7 @@ class Sample:
     def validate(
         self, choice: KernelChoice, frame: Frame, strict: bool = True
     ) -> Validation | None:
-        """If `strict`, None where rounding would move the fit at the sites.
+        """Cross-validate a choice. If `strict`, None where rounding would move the fit at the sites.
 
         The condition itself does not matter: Rippa's formula then gives the leave-one-out errors
         of the fit as it is computed, rounding included.

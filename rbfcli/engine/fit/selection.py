@@ -148,7 +148,7 @@ def ranked(candidates: Sequence[Candidate]) -> list[Candidate]:
 
 
 def is_better(new: Candidate, old: Candidate) -> bool:
-    """By more than twice the standard error of the paired differences, or by a third."""
+    """Whether it wins by twice the standard error of the paired differences, or by a third."""
     gains = old.validation.errors**2 - new.validation.errors**2
     clear = gains.mean() > 2 * gains.std() / len(gains) ** 0.5
     return bool(clear) or 1.5 * new.validation.rms < old.validation.rms

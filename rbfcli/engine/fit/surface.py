@@ -48,7 +48,7 @@ def definite_factor(basis: Basis) -> DoubleFactor:
 
 @dataclass(frozen=True)
 class Surface:
-    """In the coordinates of a frame."""
+    """A fitted surface, made of overlapping patches, in the coordinates of a frame."""
 
     choice: KernelChoice
     sites: Array  # (n, r)

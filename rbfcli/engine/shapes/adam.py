@@ -41,7 +41,7 @@ class Trainer:
         return layers
 
     def gradient(self, inputs: Array, targets: Array, penalty: float) -> Array:
-        """Of mean((output − target)²) + penalty·‖weights‖², for inputs (s, in)."""
+        """The gradient of mean((output − target)²) + penalty·‖weights‖², for inputs (s, in)."""
         seen = [inputs]
         for weights, biases in self.layers[:-1]:
             seen.append(np.maximum(seen[-1] @ weights + biases, 0))

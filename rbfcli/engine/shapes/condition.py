@@ -18,7 +18,7 @@ _MAX_STEPS = 60
 
 
 def _uncertainty(level: Array | float) -> Array | float:
-    """Of a measured log₁₀ of the condition."""
+    """The uncertainty of a measured log₁₀ of the condition."""
     return 10.0 ** (np.minimum(level, MEASURABLE) - 15.3)
 
 

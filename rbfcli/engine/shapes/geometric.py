@@ -18,7 +18,7 @@ from rbfcli.engine.stencils.batch import StencilBatch, compiled
 _WEIGHTS = Option(
     "weights",
     "weights",
-    "For `learned`. Default: those shipped, for `inverse_multiquadric` on 10 nodes.",
+    "The network of `learned`. Default: the shipped one, for `inverse_multiquadric` on 10 nodes.",
 )
 
 

@@ -93,5 +93,5 @@ class Network:
 
 @cache
 def shipped() -> Network:
-    """For the inverse multiquadric on 10 nodes, in one or two dimensions."""
+    """The shipped network: for the inverse multiquadric on 10 nodes, in one or two dimensions."""
     return Network.from_bytes(SHIPPED.read_bytes())

@@ -13,7 +13,7 @@ from rbfcli.engine.stencils.layout import Layout
 
 
 class Shapes(NamedTuple):
-    """For each stencil of a layout."""
+    """The shapes that a rule gave to the stencils of a layout."""
 
     predicted: Array  # by the rule
     final: Array

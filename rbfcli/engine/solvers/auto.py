@@ -111,7 +111,7 @@ class _Attempt:
         return Fitted(interpolant, result if first.basis.precise else to_double(result), first)
 
     def evaluate(self, rows: Any, in_full: bool = True) -> _Evaluation:
-        """At some of the points. Only `in_full` is the rounding of the nodes looked at closely."""
+        """The values at some points. `in_full` also looks closely at the rounding of the nodes."""
         digits, originals = self.factor.digits, self.request.originals
         with self.arithmetic.active():
             points = originals.points(digits, rows) if self.extended else self.request.points[rows]

@@ -42,7 +42,7 @@ def _independent(nodes: Array, indices: Array) -> Array:
 
 
 def _row_sizes(values: Array) -> Array:
-    """To give rows equal size, since Hermite polynomials grow by many orders towards the ends."""
+    """The size of each row, to divide by: Hermite polynomials grow greatly towards the ends."""
     sizes = np.abs(values).max(axis=1, keepdims=True)
     if not (sizes.min() > 1e-250 and sizes.max() < 1e250):
         raise EngineError(
@@ -147,5 +147,5 @@ def interpolate(expansion: Expansion, indices: Array, nodes: Array, values: Arra
 
 
 def _times(left: Array, right: Array) -> Array:
-    """On SciPy's BLAS like the factorisations: NumPy's has its own threads, which would compete."""
+    """A product on SciPy's BLAS, like the factorisations. NumPy's threads would compete."""
     return blas.dgemm(1.0, left, right)

@@ -56,7 +56,7 @@ def _double(basis: Basis, values: Array, tolerance: float) -> tuple[Array, Array
 
 
 def _precise(basis: Basis, values: Array, tolerance: Real) -> tuple[Array, Array, int]:
-    """On mpmath, since FLINT has no singular value decomposition."""
+    """The solve in high precision, on mpmath, since FLINT has no singular value decomposition."""
     import mpmath
 
     matrix = core = basis.matrix()

@@ -83,7 +83,7 @@ class StencilBatch:
 
     @cached_property
     def points(self) -> Array:
-        """(d, k, s)."""
+        """The coordinates (d, k, s) of the k nodes of each of s stencils."""
         return np.ascontiguousarray(to_double(self.space.centres.take(self.members, axis=0)).T)
 
     @cached_property
@@ -155,7 +155,7 @@ class StencilBatch:
 
     @property
     def smoothing(self) -> Any:
-        """One number, or (k, s)."""
+        """The smoothing: one number, or one for each node of each stencil, (k, s)."""
         given = self.space.smoothing
         return given.take(self.members.T) if np.ndim(given) else float(given)
 
@@ -165,7 +165,7 @@ class StencilBatch:
         return Solved(found[0], found[1], np.fmin(np.log10(np.maximum(found[2], 1)), math.inf))
 
     def log10_condition(self, epsilon: Array, which: Array, exact: bool = False) -> Array:
-        """Of some kernel matrices in the Frobenius norm. Past `MEASURABLE`, `exact` adds digits."""
+        """log₁₀ of each Frobenius condition. Past `MEASURABLE`, `exact` adds digits."""
         if self.size <= MAX_COMPILED and self.space.kernel.default_degree < 0:
             packed = self.matrices(epsilon, None if len(which) == len(self) else which)
             found = np.fmin(

@@ -35,7 +35,7 @@ class Interpolated(NamedTuple):
 
     @property
     def nodes_and_point(self) -> Array:
-        """(d, k + 1, s)."""
+        """The coordinates (d, k + 1, s) of each stencil's nodes, followed by its point."""
         return np.concatenate([self.batch.points, self.points.T[:, None]], axis=1)
 
 

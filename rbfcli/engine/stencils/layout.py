@@ -113,7 +113,7 @@ def _support_tail(batch: StencilBatch, compiled: bool) -> Array:
 
 
 def _blocks(space: Space, size: int, nodes: Array, points: Array) -> Layout:
-    """If the nodes do not divide evenly, the last block reaches back."""
+    """Stencils as blocks of nodes in a row. If they do not divide evenly, the last reaches back."""
     order = np.argsort(nodes, kind="stable")
     starts = np.arange(0, len(nodes) - 1, size - 1)
     members = order[np.minimum(starts, len(nodes) - size)[:, None] + np.arange(size)]

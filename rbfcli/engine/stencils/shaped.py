@@ -86,7 +86,7 @@ class Part:
             yield same, self.batch.one(same[0], shape)
 
     def to_redo(self, doubtful: Array, broken: Array) -> Array:
-        """With `auto`, the doubtful places if the cost limit allows; the broken ones always."""
+        """The stencils to solve again: broken ones, and with `auto` doubtful ones if affordable."""
         solver, count = (
             self.local.solver,
             len(np.unique(self.local.layout.owners[self.rows[doubtful]])),

@@ -42,7 +42,7 @@ def build_kernel(spec: KernelSpec, numbers: Numbers, dimension: int, key: str = 
 
 
 def make_space(case: Case, problem: Problem, centres: Array) -> Space:
-    """Without smoothing that has yet to be chosen."""
+    """The kernel, nodes and tail of a case, without smoothing that has yet to be chosen."""
     numbers = problem.numbers
     kernel = build_kernel(case.kernel, numbers, centres.shape[1])
     degree = kernel.default_degree

@@ -30,7 +30,7 @@ def listed_dimension(spec: NodeSet | None, job: Job) -> int | None:
 
 
 def build_domain(typed: Any, numbers: Numbers, key: str) -> Array:
-    """The box (d, 2)."""
+    """The domain, as the lower and upper end (d, 2) of each axis."""
     box = np.array([[numbers.real(end, key) for end in pair] for pair in typed])
     if not all(low < high and math.isfinite(float(high - low)) for low, high in box):
         raise SettingError(key, "an interval is empty or reversed", "Give [a, b] with a < b.")
@@ -70,7 +70,7 @@ class PointBuilder:
     halton_skip: int = 0
 
     def build(self, spec: NodeSet) -> Array:
-        """Points (n, d)."""
+        """The points (n, d) of a node set."""
         parts = [self._part(part, index) for index, part in enumerate(spec.parts())]
         for points in parts:
             if points.shape[1] != self.numbers.d:

@@ -181,7 +181,7 @@ class Problem:
         return max(size, min(size, errors.max(initial=0.0)) / ROUNDOFF)
 
     def _rounding_errors(self, place: Place, text: str) -> Array:
-        """Of a formula in double precision."""
+        """The rounding errors of a formula that was evaluated in double precision."""
         if (key := ("rounding", place, text)) not in self.memo:
             points = to_double(getattr(self, place))
             errors = coordinate_errors(points)

@@ -165,7 +165,7 @@ class ShapeChooser:
         return Chosen(Shape.constant(epsilon), note, warning, stopwatch.now() - start, shapes)
 
     def _law_parameters(self, spec: ShapeSpec, mean: float) -> tuple[float, ...] | None:
-        """None for a law without spread."""
+        """The parameters of the law of random shapes; None for a law without spread."""
         numbers, law = self.problem.numbers, distributions.LAWS[spec.random or ""]
         if spec.mean:
             typed = 2 * mean if spec.variance is None else spec.variance
