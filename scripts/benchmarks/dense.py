@@ -1,5 +1,6 @@
 """Global interpolation in double precision."""
 
+import time
 from collections.abc import Iterator
 from functools import partial
 
@@ -61,7 +62,7 @@ def sweep() -> Iterator[Row]:
             f"100 shapes, 1,000 nodes, 10,000 points, {kernel}",
             f"`RBFInterpolator`, {version('scipy')}",
             theirs / ours,
-            "≥ 4×",
+            "≥ 6×",
             f"{versus(ours, theirs)}; errors of the {ok.sum()} `ok` rows agree to {gap:.0e}; "
             f"{ours / bare:.1f}× 100 bare `dpotrf`",
         )
@@ -85,15 +86,17 @@ def criteria() -> Iterator[Row]:
     def bare() -> None:
         lapack.dtrtri(lapack.dpotrf(matrix.T, lower=True)[0], lower=True, overwrite_c=True)
 
-    (fast, a), (slow, b), (least, _) = race(ours, textbook, bare, rounds=9)
+    (fast, a), (slow, b), (least, _) = race(ours, textbook, bare, rounds=25)
     yield Row(
         "LOOCV, GCV and MLE, n = 1,000",
         f"`solve` + `inv` + `eigvalsh`, {version('numpy')}",
         slow / fast,
         "≥ 5×",
         f"{versus(fast, slow)} (only ours builds the matrix); agree to "
-        f"{np.abs(np.divide(a, b) - 1).max():.0e}; {fast / least:.1f}× bare `dpotrf` + `dtrtri`",
+        f"{np.abs(np.divide(a, b) - 1).max():.0e}",
     )
+    what = "LOOCV, GCV and MLE, n = 1,000"
+    yield Row(what, "bare `dpotrf` + `dtrtri`", fast / least, "≤ 1.2×", versus(fast, least))
 
 
 @benchmark
@@ -113,3 +116,23 @@ def evaluation_memory() -> Iterator[Row]:
         "< 500 MB",
         f"RMS error {error:.1e}",
     )
+
+
+def solve_dense(n: int) -> tuple[float, float]:
+    """Build and solve a system of n nodes: the rate in Gflop/s, and the largest residual."""
+    nodes = halton(n, 2, DOUBLE)
+    basis = Basis(make_kernel("matern_c2", 2), nodes, Shape.constant(n**0.5))
+    values = sample("franke", nodes)
+    start = time.perf_counter()
+    coefficients = factorise(basis).solve(values)
+    rate = n**3 / 3 / (time.perf_counter() - start) / 1e9
+    return rate, np.abs(basis.evaluate(coefficients, nodes) - values).max()
+
+
+@benchmark
+def large_dense() -> Iterator[Row]:
+    """30,000 nodes, where one threaded call of OpenBLAS would crash. Needs 8 GB."""
+    usual = max(solve_dense(10_000)[0] for _ in range(2))
+    rate, residual = solve_dense(30_000)
+    detail = f"{rate:.0f} against {usual:.0f} Gflop/s; residual {residual:.0e}"
+    yield Row("Time per flop, 30,000 dense nodes", "10,000 nodes", usual / rate, "≤ 1.3×", detail)

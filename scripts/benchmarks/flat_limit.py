@@ -1,18 +1,19 @@
 """High precision, the default solver, and RBF-QR."""
 
+import json
 from collections.abc import Iterator
 from functools import partial
 
 import mpmath as mp
 import numpy as np
 
-from benchmarks.dense import GRID, VALUES, franke_basis
 from benchmarks.harness import Row, benchmark, in_new_process, race, version, versus
 from rbfcli.engine.arithmetic import DOUBLE, Arithmetic, Array, to_decimal
 from rbfcli.engine.basis import Basis, Shape
 from rbfcli.engine.kernels import make_kernel
 from rbfcli.engine.nodes import axis_points, halton, tensor_product
 from rbfcli.engine.solvers import Solver, solve
+from rbfcli.studies import compute
 
 
 @benchmark
@@ -49,15 +50,24 @@ def precision() -> Iterator[Row]:
 @benchmark
 def auto() -> Iterator[Row]:
     """The default solver where the direct solve is enough."""
-    run = partial(solve, franke_basis("inverse_multiquadric", 10.0), VALUES, GRID)
-    (ours, a), (direct, b) = race(partial(run, Solver()), partial(run, Solver("direct")), rounds=15)
+    settings = {
+        "function": "franke",
+        "nodes": {"type": "halton", "n": 1000},
+        "evaluate": {"type": "grid", "n": 100},
+        "kernel": "inverse_multiquadric",
+        "shape": 10,
+        "metrics": ["max_error", "solver_used"],
+    }
+    cases = (json.dumps(settings | {"solver": name}) for name in ("auto", "direct"))
+    (ours, a), (direct, b) = race(*(partial(compute, case, 1, {}) for case in cases), rounds=15)
+    [[error, chosen]], [[direct_error, _]] = a.rows["table"], b.rows["table"]
     yield Row(
         "`auto`, 1,000 nodes, 10,000 points",
         "`direct`",
         ours / direct,
         "≤ 1.3×",
-        f"{versus(ours, direct)}; `auto` chose {a.method}; "
-        f"values differ by {abs(a.values - b.values).max():.0e}",
+        f"{versus(ours, direct)}; `auto` chose {chosen}; "
+        f"errors differ by {abs(float(error) - float(direct_error)):.0e}",
     )
 
 

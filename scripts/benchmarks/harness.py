@@ -68,6 +68,8 @@ def race(*calls: Callable[[], Any], rounds: int = 5, warm: bool = True) -> list[
 
 
 def duration(seconds: float) -> str:
+    if seconds < 1e-3:
+        return f"{1e6 * seconds:.3g} µs"
     return f"{seconds:.3g} s" if seconds >= 1 else f"{1e3 * seconds:.3g} ms"
 
 
