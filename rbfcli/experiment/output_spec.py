@@ -63,7 +63,7 @@ class Plot(Spec):
     """A figure, or a summary table, made from the columns of a results table."""
 
     name: FileName | None = None
-    """The name of the picture's file. Default: the experiment's name, numbered from the second plot on."""
+    """The name of its file. Default: the experiment's name, numbered from the second plot on."""
     type: Annotated[PlotType, ANY_CASE] = "line"
     """How to draw. `table` writes a CSV file with the median of each `y`."""
     table: str = "table"

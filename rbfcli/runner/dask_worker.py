@@ -55,7 +55,7 @@ _busy: set[Worker] = set()
 
 
 def memory_limit(dask_worker: Any) -> float:
-    """The worker's limit in bytes. Dask passes the worker to a function whose argument has this name."""
+    """The worker's limit in bytes. Dask passes the worker to an argument of this name."""
     return min(dask_worker.memory_manager.memory_limit or math.inf, granted_memory())
 
 

@@ -85,7 +85,7 @@ class Sample:
     def validate(
         self, choice: KernelChoice, frame: Frame, strict: bool = True
     ) -> Validation | None:
-        """Cross-validate a choice. If `strict`, None where rounding would move the fit at the sites.
+        """Cross-validate. If `strict`, None where rounding would move the fit at the sites.
 
         The condition itself does not matter: Rippa's formula then gives the leave-one-out errors
         of the fit as it is computed, rounding included.
