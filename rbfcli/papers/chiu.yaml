@@ -206,7 +206,7 @@ experiments:
     quick: {trials: 4}
     plot: {name: chiu-fig-6.1, x: shape.variance, y: rms_error, series: variant, xscale: log,
            panel: [nodes.n, problem],
-           caption: 'With 31 nodes, random shapes gain little and can lose much. With 131 they gain on the constant shape.'}
+           caption: 'With 31 nodes, random shapes seldom gain and can lose much. With 131 they gain on the constant shape.'}
     expect:
       - &gain
         claim: With 131 nodes, some variance beats the constant shape on each of the three problems
@@ -220,11 +220,25 @@ experiments:
         unpublished: *draws
         quick: false
       - <<: *gain
-        claim: With 31 nodes, none gains an order of magnitude on any problem
-        where: {nodes.n: 31}
+        claim: With 31 nodes, no law gains an order of magnitude on the MLE mean or the best mean
+        where: {nodes.n: 31, problem: &others ['MLE mean, 1 − tanh(3x) + eˣ', 'best mean, shifted Runge']}
         below: null
-        above: {of: rms_error, where: {nodes.n: 31, variant: constant}}
+        above: {of: rms_error, where: {nodes.n: 31, variant: constant, problem: *others}}
         times: 0.1
+      - claim: Nor does any on the LOOCV mean
+        of: rms_error_median
+        table: summary
+        take: min
+        where: &first {nodes.n: 31, problem: 'LOOCV mean, sin(6x) − x'}
+        above: {of: rms_error, where: {<<: *first, variant: constant}}
+        times: 0.1
+        source: Fig. 6.1a
+        ours: [2e-8, 1e-7]
+        known_difference: >-
+          Log-normal shapes gain 25-fold at variances of 30 and more; up to 10, no law gains 5-fold.
+          A guess: a wide law draws mostly flatter shapes than this mean, which is too peaked. The
+          constant shape 1.5 is 40 times as accurate as it.
+        quick: false
       - {claim: The LOOCV mean on 31 nodes is near 4; rounding moves it by some percent, of: epsilon,
          between: [3.5, 4.5], where: {nodes.n: 31, variant: constant, problem: 'LOOCV mean, sin(6x) − x'}}
 
@@ -245,21 +259,31 @@ experiments:
     quick: {trials: 4}
     plot: {name: chiu-fig-6.2, x: index, y: singular_value, series: variant, yscale: log,
            panel: [nodes.n, problem],
-           caption: 'With 31 nodes the singular values stay above rounding. With 131, random shapes keep more of them there.'}
+           caption: 'With 31 nodes nearly all singular values stay above rounding. With 131, random shapes keep more of them there.'}
     expect:
-      - claim: With 31 nodes, at least 9 in 10 singular values exceed the roundoff, for every law and problem
-        of: singular_value > 2.2e-16
+      - claim: With 31 nodes and the LOOCV or the best mean, essentially all singular values exceed the roundoff
+        of: singular_value > 1e-15
         take: mean
         per: [problem, variant]
-        where: {nodes.n: 31}
-        above: 0.9
+        where: {nodes.n: 31, problem: &two ['LOOCV mean, sin(6x) − x', 'best mean, shifted Runge']}
+        above: 0.95
         source: Section 6.3
         unpublished: *draws
+      - claim: So they do with the MLE mean
+        of: singular_value > 5e-15  # nearer to the roundoff, a computed singular value is noise
+        take: mean
+        where: {nodes.n: 31, variant: constant, problem: 'MLE mean, 1 − tanh(3x) + eˣ'}
+        above: 0.95
+        source: Section 6.3
+        ours: [0.85, 0.89]
+        known_difference: >-
+          The last 4 of 31 lie in rounding noise. We found no reason: searches in doubles end at
+          an even flatter mean than our exact one.
       - claim: With 131 nodes, Gamma shapes keep more singular values above 1e-13 in two of the problems
         of: singular_value > 1e-13
         take: mean
         per: problem
-        where: {nodes.n: 131, variant: Gamma, problem: &two ['LOOCV mean, sin(6x) − x', 'best mean, shifted Runge']}
+        where: {nodes.n: 131, variant: Gamma, problem: *two}
         above: {of: singular_value > 1e-13, take: mean, per: problem,
                 where: {nodes.n: 131, variant: constant, problem: *two}}
         source: Section 6.3

@@ -166,7 +166,7 @@ experiments:
       solver: [direct, auto]
       shape: {log: [0.01, 100], n: 61}
     quick: {sweep.shape.n: 13, evaluate.n: 12}
-    plot: {<<: *overlay, name: mongillo-fig-7-exact, panel: solver, ylim: [1e-11, 1],
+    plot: {<<: *overlay, name: mongillo-fig-7-exact, panel: solver, ylim: [1e-12, 1],
            labels: {auto: exact arithmetic},
            caption: 'In exact arithmetic each criterion is smooth, and its minimum lies near that of the error.'}
     expect:
