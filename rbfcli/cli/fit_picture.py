@@ -16,7 +16,6 @@ from rbfcli.experiment.output_spec import Plot
 from rbfcli.figures.loading import load_matplotlib
 
 _MOST_POINTS = 3_000
-_MOST_NODES = 1_200  # more would hide a map
 
 
 def _table(columns: Mapping[str, Any], most: int | None = None) -> Table:
@@ -48,9 +47,12 @@ def _surface(model: Model, data: Array) -> tuple[dict[str, Table], dict[str, Any
     }
     panel: dict[str, Any] = {"x": "x1", "y": "value", "nodes": True, "title": "the fit"}
     if len(shown) == 2:
-        panel |= {"type": "heatmap", "y": "x2", "z": "value", "nodes": len(data) <= _MOST_NODES}
+        panel |= {"type": "heatmap", "y": "x2", "z": "value", "nodes": "coloured"}
         panel["title"] += ", with the other inputs at their medians" * is_slice
-    return tables, panel, dict(zip(axes, [found["inputs"][i] for i in shown], strict=True))
+    names = list(found["inputs"])
+    for axis in found["dates"]:
+        names[axis] += " (days since 1970)"
+    return tables, panel, dict(zip(axes, [names[i] for i in shown], strict=True))
 
 
 def _curves(report: Report, spread: float, criterion: str) -> Table:
@@ -86,6 +88,7 @@ def draw_fit(model: Model, data: Array, report: Report, path: Path) -> None:
     agreement = {"table": "left_out", "type": "scatter", "x": "observed", "y": "predicted"}
     agreement |= {"reference": "observed", "xscale": "linear", "yscale": "linear"}
     agreement["title"] = "each site, predicted from the others"
-    plot = Plot(panels=(first, scores, agreement)).model_copy(update={"name": path.stem})
+    plot = Plot(panels=(first, scores, agreement), large_first=True)
+    plot = plot.model_copy(update={"name": path.stem})
     labels = {key: literal(name) for key, name in (names | {"value": found["value"]}).items()}
     draw(plot, tables, labels, [], path.parent)

@@ -94,8 +94,10 @@ class Plot(Spec):
     """Columns drawn rescaled beside `y`, each with its minimum marked on `y`."""
     reference: str | None = None
     """A column drawn for comparison, such as `exact`."""
-    nodes: StrictBool = False
-    """Show the nodes of a field."""
+    nodes: StrictBool | Literal["coloured"] = False
+    """Show the nodes of a field. On a map, `coloured` fills each with the colour of its value."""
+    large_first: StrictBool = False
+    """Make the first panel large, with the others in a column beside it."""
     title: Label | None = None
     """Above the plot. Here and in the axis labels, $...$ is mathematics."""
     caption: Label = ""

@@ -108,10 +108,18 @@ def make_figure(
     grow = 1.25 if len(panels) == 1 else 1.0 if columns < 3 else 0.88
     figure = Figure(layout="constrained")
     figure.set_size_inches(grow * PANEL_INCHES[0] * columns, grow * PANEL_INCHES[1] * rows)
+    if plot.large_first and len(panels) > 1:
+        rows = len(panels) - 1
+        grid = figure.add_gridspec(rows, 2, width_ratios=[2.2, 1])
+        places = [grid[:, 0], *(grid[row, 1] for row in range(rows))]
+        figure.set_size_inches(2.9 * PANEL_INCHES[0], 0.95 * PANEL_INCHES[1] * max(rows, 2))
+    else:
+        grid = figure.add_gridspec(rows, columns)
+        places = [grid[i] for i in range(len(panels))]
     drawn: list[Any] = []
-    for i, panel in enumerate(panels, 1):
+    for place, panel in zip(places, panels, strict=True):
         kind = panel.plot.type
-        axes = figure.add_subplot(rows, columns, i, projection="3d" if kind == "surface" else None)
+        axes = figure.add_subplot(place, projection="3d" if kind == "surface" else None)
         (maps.draw_map if kind == "scatter" and panel.plot.z else _DRAWERS[kind])(axes, panel)
         if {panel.plot.x, *panel.plot.y} == {"x1", "x2"} and kind != "surface":
             ratio = axes.get_data_ratio()

@@ -75,6 +75,13 @@ def _hatch_ill(axes: Any, panel: Panel, grid: Grid, x: Axis, y: Axis) -> None:
         panel.key["ill-conditioned"] = Patch(facecolor="0.4", edgecolor="white", hatch="///")
 
 
+def _draw_coloured(axes: Any, at: tuple[Array, Array], values: Array, shown: Any) -> None:
+    """Points on the map's own colour scale, so that one stands out where the map misses it."""
+    size = float(np.clip(4000 / len(values), 4, 30))
+    rims = {"edgecolors": "white", "linewidths": size / 50}
+    axes.scatter(*at, size, values, cmap=shown.cmap, norm=shown.norm, **rims)
+
+
 def draw_map(axes: Any, panel: Panel) -> None:
     """A heat map or a contour plot on a grid; coloured points otherwise."""
     plot = panel.plot
@@ -108,7 +115,11 @@ def draw_map(axes: Any, panel: Panel) -> None:
         )
     if panel.nodes is not None:
         look = {"marker": "o", "markersize": 3, "markeredgecolor": "black", "markeredgewidth": 0.5}
-        axes.plot(x.place(panel.nodes), y.place(panel.nodes), ls="none", color="white", **look)
+        at = x.place(panel.nodes), y.place(panel.nodes)
+        if plot.nodes == "coloured" and "value" in panel.nodes.columns:
+            _draw_coloured(axes, at, z.place(panel.nodes, "value"), shown)
+        else:
+            axes.plot(*at, ls="none", color="white", **look)
         panel.explain("nodes", markerfacecolor="white", **look)
     bar = axes.figure.colorbar(shown, ax=axes, label=z.label, extend="both" if z.limits else None)
     if z.exponents:
