@@ -3,9 +3,11 @@
 import math
 import re
 
+SPREADSHEET_ERRORS = ("#n/a", "#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!", "#nv")
 MISSING = {
-    *("", "na", "n/a", "nan", "-nan", "null", "none", "#n/a", "<na>", "-", "--", "?", "."),
-    *("–", "—"),
+    *("", "na", "n/a", "nan", "-nan", "null", "none", "<na>", "-", "--", "?", "."),
+    *("–", "—", "nat"),
+    *SPREADSHEET_ERRORS,
 }
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.ASCII)
@@ -16,6 +18,14 @@ _GROUPED = {
 }
 
 
+class StoredNumber(str):
+    """A cell that its file stores as a number, so that no decimal mark applies to it."""
+
+
+class UnsavedFormula(str):
+    """A workbook's formula without a result, as programs write it. It stands for some number."""
+
+
 def is_missing(cell: str) -> bool:
     return cell.lower() in MISSING
 
@@ -24,6 +34,8 @@ def read_number(cell: str, decimal: str = ".") -> float | None:
     """A cell's finite value under a decimal mark; NaN if it is missing; None if it is text."""
     if is_missing(cell):
         return math.nan
+    if isinstance(cell, StoredNumber):
+        return float(cell) if math.isfinite(float(cell)) else None
     cell = cell if cell.isascii() else cell.translate(_FULL_WIDTH)
     text = cell.lower().removeprefix("'").replace("−", "-").replace("d", "e")  # Fortran: 1.5D+03
     if _SPACED_GROUPS.fullmatch(text):
@@ -39,6 +51,8 @@ def read_number(cell: str, decimal: str = ".") -> float | None:
 
 def is_number(cell: str) -> bool:
     """Whether a cell holds a number under either decimal mark."""
+    if isinstance(cell, UnsavedFormula):
+        return True
     return not is_missing(cell) and any(read_number(cell, mark) is not None for mark in ".,")
 
 

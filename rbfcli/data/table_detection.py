@@ -1,16 +1,27 @@
 """Find the table in a file: its separator, its header, and which lines are data."""
 
 import csv
+import math
 import re
+import statistics
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
-from rbfcli.data.cells import is_missing, is_number
+from rbfcli.data.cells import SPREADSHEET_ERRORS, is_missing, is_number, read_number
 from rbfcli.errors import InputError, Place
 
 SEPARATORS = (";", "\t", "|", ",", " ")  # where two fit equally well, the earlier is right
-_COMMENT = re.compile(r'\s*"?(#(?!N/A)|%|//|!|```)')
+_ERRORS = "|".join(map(re.escape, SPREADSHEET_ERRORS))
+_COMMENT = re.compile(rf'\s*"?(?!{_ERRORS})(#|%|//|!|```)', re.IGNORECASE)
+_SUMMARY = re.compile(r"((grand )?totals?|sum(me)?|mean|average|median):?", re.IGNORECASE)
+# These are also names of people and places, so the numbers must bear them out.
+_STATISTICS: dict[str, Callable[[list[float]], float]] = {
+    **dict.fromkeys(("min", "minimum"), min),
+    **dict.fromkeys(("max", "maximum"), max),
+    **dict.fromkeys(("sd", "std"), statistics.stdev),
+    "count": len,
+}
 _SAMPLE = 200  # rows from which the layout is judged
 
 Rows = list[list[str]]
@@ -26,6 +37,7 @@ class Sheet:
     lines: list[int]
     separator: str = ","
     notes: list[str] = field(default_factory=list)
+    long_names: list[str] = field(default_factory=list)  # with units, where `names` has none
 
     @property
     def width(self) -> int:
@@ -54,6 +66,8 @@ def split_text(text: str, source: str) -> Sheet:
         header = _split([comments[above[-1]].lstrip("#%/! ")], separator)[0]
         if header and len(header[0]) == sheet.width and not any(map(is_number, header[0])):
             sheet.names = header[0]
+    if sheet.names and separator == " ":  # a header may have commas where the numbers have none
+        sheet.names = [name.rstrip(",;") for name in sheet.names]
     sheet.separator = separator
     return sheet
 
@@ -107,7 +121,10 @@ def _geoeas(rows: Rows, numbers: list[int], lines: list[str], source: str) -> Sh
         return None
     if len(rows[body]) != count or not is_number(rows[body][0]):
         return None
-    return _checked(Sheet(source, names, rows[body:], numbers[body:]))
+    short = [re.split(r"\t|  ", name)[0] for name in names]  # a unit may follow
+    if len(set(short)) < count:
+        short = names
+    return _checked(Sheet(source, short, rows[body:], numbers[body:], long_names=names))
 
 
 def _filled(row: list[str]) -> int:
@@ -125,10 +142,8 @@ def find_table(rows: Rows, lines: list[int], source: str) -> Sheet:
             "Give one point a line, in columns separated by commas, semicolons, tabs or spaces.",
             Place(source),
         )
-    width = Counter(_filled(r) for r, c in zip(sample, counts, strict=True) if c).most_common()[0][
-        0
-    ]
     later = [row for row, count in zip(sample, counts, strict=True) if count]
+    width = Counter(map(_filled, later)).most_common()[0][0]
     numeric = [
         column
         for column in range(width)
@@ -172,17 +187,51 @@ def find_table(rows: Rows, lines: list[int], source: str) -> Sheet:
     if sheet.names is None and _is_count_line(sheet.rows):
         sheet.notes.append(f"{source}: line {sheet.lines[0]} holds counts and is not a point")
         sheet.rows, sheet.lines = sheet.rows[1:], sheet.lines[1:]
-    while len(sheet.rows) > 2 and _is_summary(sheet.rows[-1], sheet.rows[-2]):
+    for _ in range(_summary_rows(sheet.rows, numeric)):
         sheet.notes.append(f"{source}: line {sheet.lines[-1]} is a summary and is not a point")
         sheet.rows, sheet.lines = sheet.rows[:-1], sheet.lines[:-1]
     return _checked(sheet)
 
 
-def _is_summary(row: list[str], above: list[str]) -> bool:
-    """Whether a spreadsheet's last row is labelled as a total or a mean, unlike the row above."""
-    label = r"(grand )?totals?|sum(me)?|mean|average|median|min(imum)?|max(imum)?|count|std|sd"
-    pairs = zip(row, above, strict=False)
-    return any(a != b and re.fullmatch(rf"({label}):?", a, re.IGNORECASE) for a, b in pairs)
+def _summary_rows(rows: Rows, numeric: list[int]) -> int:
+    """How many of a spreadsheet's last rows are totals, means and the like."""
+
+    def label(index: int) -> str | None:
+        """Such a word in a row, unless the row above has it too."""
+        for cell, above in zip(rows[index], rows[index - 1], strict=False):
+            word = cell.lower().removesuffix(":")
+            if cell != above and (_SUMMARY.fullmatch(cell) or word in _STATISTICS):
+                return word
+        return None
+
+    end = len(rows)
+    while end > 2 and label(end - 1):
+        end -= 1
+    for first in range(end, len(rows)):
+        word = label(first) or ""
+        if word not in _STATISTICS or _is_statistic(word, rows[first], rows[:first], numeric):
+            return len(rows) - first
+    return 0
+
+
+def _is_statistic(word: str, row: list[str], above: Rows, numeric: list[int]) -> bool:
+    """Whether a row has its label in a column of numbers, or holds that statistic of the others."""
+    agreements = []
+    for column in (
+        column for column in numeric if column < len(row) and not is_missing(row[column])
+    ):
+        if not is_number(row[column]):
+            return True
+        cells = [other[column] for other in above if column < len(other)]
+        *numbers, given = (_any_number(cell) for cell in [*filter(is_number, cells), row[column]])
+        expected = _STATISTICS[word](numbers) if len(numbers) > 1 else math.nan
+        # A deviation may be rounded, or be that of the population.
+        agreements.append(math.isclose(given, expected, rel_tol=0.1 if word[0] == "s" else 1e-3))
+    return all(agreements)
+
+
+def _any_number(cell: str) -> float:
+    return read_number(cell, ".") or read_number(cell, ",") or 0.0
 
 
 def _looks_like_units(row: list[str], above: list[str]) -> bool:
