@@ -8,8 +8,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from rbfcli.data.column_roles import numeric_columns
 from rbfcli.data.results import Table
-from rbfcli.data.tables import complete_rows, find_column, numeric_columns, read_sheet
+from rbfcli.data.tables import complete_rows, find_column, read_sheet
 from rbfcli.errors import InputError
 
 CLEAN = "x,y,z\n0.5,1,1200.25\n1.5,-2,7\n2,3.25,8.5\n"

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from rbfcli.api.arguments import real_array
 from rbfcli.api.model import Model
+from rbfcli.api.point_tables import read_points
 from rbfcli.data.table_detection import describe_lines
 from rbfcli.data.tables import Columns
 from rbfcli.engine.arithmetic import Array
@@ -53,6 +54,7 @@ def fit(
     Parameters
     ----------
     points : array_like, shape (n, d), or (n,) in one dimension
+        A DataFrame keeps the names of its columns. Dates count in days.
     values : array_like, shape (n,)
     kernel : str, optional
         Any that ``rbf list kernels`` shows without a parameter.
@@ -77,7 +79,8 @@ def fit(
     >>> print(model([[0.5, 0.4]]).round(4))
     [0.2]
     """
-    sites, observed = real_array(points, "points"), real_array(values, "values")
+    sites, labels, dates = read_points(points)
+    observed = real_array(values, "values")
     sites = sites[:, None] if sites.ndim == 1 else sites
     if (
         sites.ndim != 2
@@ -92,8 +95,8 @@ def fit(
     kept = ~np.isnan(table).any(axis=1)
     left = describe_lines(np.flatnonzero(~kept).tolist()).replace("line", "row")
     notes = [] if kept.all() else [f"left out for a missing value: {left}"]
-    names = [f"x{axis + 1}" for axis in range(sites.shape[1])] + ["value"]
-    data = Columns("", names, table[kept], np.flatnonzero(kept), notes)
+    names = [*(labels or (f"x{axis + 1}" for axis in range(sites.shape[1]))), "value"]
+    data = Columns("", names, table[kept], np.flatnonzero(kept), notes, tuple(dates))
     model = fit_columns(data, FitOptions(kernel, shape, smoothing, criterion, scaling, method))[0]
     for note in model.diagnostics["notes"]:
         warnings.warn(note, stacklevel=2)
@@ -134,13 +137,11 @@ def fit_columns(data: Columns, options: FitOptions) -> tuple[Model, Array, Repor
             place,
         )
     fitted, report = fit_surface(table[:, :-1], table[:, -1], options)
-    notes = [*data.notes, *_repeats(data, first), *_cautions(data.names, fitted, report)]
+    notes = [*data.notes, *_repeats(data, first), *_cautions(data, fitted, report)]
     diagnostics = _diagnostics(data.names, table, fitted, report)
-    return (
-        Model(fitted, diagnostics | {"criterion": options.criterion, "notes": notes}),
-        table,
-        report,
-    )
+    diagnostics |= {"criterion": options.criterion, "notes": notes}
+    diagnostics["dates"] = [axis for axis in data.dates if axis < len(data.names) - 1]
+    return Model(fitted, diagnostics), table, report
 
 
 def _repeats(data: Columns, first: Array) -> list[str]:
@@ -162,7 +163,8 @@ def _repeats(data: Columns, first: Array) -> list[str]:
     return notes
 
 
-def _cautions(names: list[str], fitted: FittedSurface, report: Report) -> list[str]:
+def _cautions(data: Columns, fitted: FittedSurface, report: Report) -> list[str]:
+    names, constant_value = data.names, not np.ptp(data.values[:, -1])
     axes, notes = fitted.frame.axes, []
     used = np.count_nonzero(axes, axis=1) > 0
     if constant := [name for name, varies in zip(names, used, strict=False) if not varies]:
@@ -175,7 +177,12 @@ def _cautions(names: list[str], fitted: FittedSurface, report: Report) -> list[s
         notes.append(
             f"some sites are too close to interpolate; the fit misses by {missed:.2g} (RMS)"
         )
-    if len(fitted.surface.sites) < 6:
+    if constant_value:
+        notes.append(
+            f"'{names[-1]}' is {fitted.offset:g} in every row, and so is the fit. "
+            "If that number means missing, choose another column"
+        )
+    elif len(fitted.surface.sites) < 6:
         notes.append("with so few sites, the expected error is only a rough guide")
     elif report.validation.rms > 0.95:
         notes.append("the fit predicts no better than the mean of the values")

@@ -3,6 +3,8 @@
 import copy
 import math
 import os
+import re
+import warnings
 from collections.abc import Callable
 from contextlib import nullcontext
 from pathlib import Path
@@ -12,6 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rbfcli.api.arguments import real_array
+from rbfcli.api.point_tables import column_labels, read_points, require_dates_where_fitted
 from rbfcli.data.files import write_bytes
 from rbfcli.data.model_files import model_bytes, read_model
 from rbfcli.engine.arithmetic import Array
@@ -26,6 +29,7 @@ class Model:
     """A fitted function, from `fit` or `load`.
 
     Its methods take points of shape (..., d); in one dimension, also plain numbers of any shape.
+    A DataFrame's columns are found by name if the data had names.
     A point that is not finite gives NaN. It can be pickled, and used from several threads.
 
     Examples
@@ -69,10 +73,31 @@ class Model:
         shown = ("kernel", "shape", "smoothing", "sites", "expected_error")
         return f"Model({', '.join(f'{key}={self._diagnostics[key]!r}' for key in shown)})"
 
+    def _numbers(self, points: ArrayLike) -> Array:
+        about = self._diagnostics
+        if type(points) is np.ndarray and points.dtype == np.float64:
+            return points
+        # Models of version 0.1 know no dates, and took `datetime64` as counts of its unit.
+        if "dates" not in about and not column_labels(points):
+            return real_array(points, "points")
+        table = read_points(points, about["inputs"] if self._has_names(points) else None)
+        require_dates_where_fitted(table.dates, about.get("dates", ()))
+        return table.numbers
+
+    def _has_names(self, points: ArrayLike) -> bool:
+        """Whether columns go by name. Otherwise they go by position."""
+        names, labels = self._diagnostics["inputs"], set(column_labels(points) or ())
+        if all(re.fullmatch(r"(column|x)\d+", name) for name in names):  # we made these up
+            return labels >= set(names)
+        if labels and labels.isdisjoint(names):
+            message = f"no column is called {' or '.join(names)}; taking them in this order"
+            warnings.warn(message, stacklevel=5)
+        return not labels.isdisjoint(names)
+
     def _at(
         self, points: ArrayLike, function: Callable[[Array], Array], uses_blas: bool = True
     ) -> Array:
-        array, d = real_array(points, "points"), len(self._fitted.frame.centre)
+        array, d = self._numbers(points), len(self._fitted.frame.centre)
         if d == 1 and (array.ndim < 2 or array.shape[-1] != 1):
             array = array[..., None]
         if array.shape[-1:] != (d,):

@@ -9,6 +9,7 @@ from rbfcli.cli.fit_picture import draw_fit
 from rbfcli.cli.flags import Source
 from rbfcli.cli.running import require_output
 from rbfcli.cli.terminal import count, say, show_table
+from rbfcli.data.column_roles import holds_dates, numeric_columns, refuse_grid_of_values
 from rbfcli.data.table_detection import Sheet
 from rbfcli.data.tables import (
     DECIMAL_MARKS,
@@ -16,7 +17,6 @@ from rbfcli.data.tables import (
     complete_rows,
     find_column,
     find_columns,
-    numeric_columns,
     read_sheet,
 )
 from rbfcli.engine.fit.fitted_surface import FitOptions
@@ -30,8 +30,10 @@ def _columns(sheet: Sheet, inputs: str | None, value: str | None) -> list[int]:
     given = [] if inputs is None else find_columns(sheet, inputs)
     last = [] if value is None else [find_column(sheet, value)]
     if not (given and last):
-        others = [i for i in numeric_columns(sheet) if i not in given + last]
-        last = last or others[-1:]
+        others = [i for i in numeric_columns(sheet, dates=True) if i not in given + last]
+        if not (given or last):
+            refuse_grid_of_values(sheet, others)
+        last = last or [i for i in others if not holds_dates(sheet, i)][-1:]
         given = given or [i for i in others if i not in last]
     if not (given and last):
         remedy = "A fit needs an input and a value; name them with --inputs and --value."
@@ -40,7 +42,7 @@ def _columns(sheet: Sheet, inputs: str | None, value: str | None) -> list[int]:
 
 
 def _read(source: Source, value: str | None) -> Columns:
-    sheet = read_sheet(source.file)
+    sheet = read_sheet(source.file, source.sheet)
     indices = _columns(sheet, source.inputs, value)
     return complete_rows(sheet, indices, source.missing or (), DECIMAL_MARKS[source.decimal])
 

@@ -34,7 +34,11 @@ Inputs = Annotated[
     Option(metavar="A,B", help="The columns of the coordinates, by name or by number from 1."),
 ]
 Missing = Annotated[
-    list[float] | None, Option(metavar="NUMBER", help="Stands for a missing value, such as -999.")
+    list[str] | None, Option(metavar="CODE", help="A number or word that means missing, as -999.")
+]
+SheetName = Annotated[
+    str | None,
+    Option("--sheet", metavar="NAME", help="A workbook's sheet. Default: the active one."),
 ]
 Decimal = Annotated[
     Literal["point", "comma"] | None,
@@ -47,8 +51,9 @@ class Source(NamedTuple):
 
     file: Path
     inputs: str | None
-    missing: list[float] | None
+    missing: list[str] | None
     decimal: str | None
+    sheet: str | None
 
 
 class Selection(NamedTuple):

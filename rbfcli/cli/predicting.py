@@ -1,24 +1,28 @@
 """`rbf predict`."""
 
-import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from rbfcli.api.model import load
 from rbfcli.cli.flags import Source
+from rbfcli.cli.prediction_grid import GridFlags, axes_from_flags
 from rbfcli.cli.running import require_output
 from rbfcli.cli.terminal import count, say
-from rbfcli.data.results import write_csv
+from rbfcli.data.column_roles import holds_dates, numeric_columns
+from rbfcli.data.dates import to_moments
+from rbfcli.data.map_files import load_rasterio, reference_system
+from rbfcli.data.prediction_files import require_format, write_predictions
+from rbfcli.data.predictions import Cells, Predictions
 from rbfcli.data.table_detection import Sheet, describe_lines
 from rbfcli.data.tables import (
     DECIMAL_MARKS,
     column_names,
     find_column,
     find_columns,
-    numeric_columns,
     read_numbers,
     read_sheet,
 )
@@ -26,11 +30,20 @@ from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.nodes import tensor_product
 from rbfcli.errors import InputError, Place
 
-MAX_GRID = 20_000_000
-_BLOCK = 50_000  # rows that are turned into text at a time
+
+class Output(NamedTuple):
+    """What to write, and where."""
+
+    file: Path
+    gradient: bool
+    std: bool
+    blank: bool  # leave out the results that are extrapolated
+    crs: str | None
 
 
-def _input_columns(sheet: Sheet, listed: str | None, names: Sequence[str]) -> list[int]:
+def _input_columns(
+    sheet: Sheet, listed: str | None, names: Sequence[str], dates: bool
+) -> list[int]:
     """The columns that the flag names, else those with the model's names, else the first ones."""
     place, remedy = Place(sheet.source), f"Name the columns of {', '.join(names)} with --inputs."
     if listed is not None:
@@ -42,7 +55,7 @@ def _input_columns(sheet: Sheet, listed: str | None, names: Sequence[str]) -> li
             unnamed = all(re.fullmatch(r"(column|x)\d+", name) for name in names)
             if sheet.names and not unnamed:
                 raise InputError(error.cause, f"{error.remedy} {remedy}", place) from None
-        found = numeric_columns(sheet)
+        found = numeric_columns(sheet, dates)
     if len(found) != len(names):
         cause = f"the model has {count(len(names), 'input')}, and there are {len(found)} here"
         raise InputError(cause, remedy, place)
@@ -50,72 +63,83 @@ def _input_columns(sheet: Sheet, listed: str | None, names: Sequence[str]) -> li
     return found
 
 
-def _texts(values: Array) -> Iterable[str]:
-    for start in range(0, len(values), _BLOCK):
-        block = values[start : start + _BLOCK].tolist()
-        if values.dtype == bool:
-            yield from ("true" if flag else "false" for flag in block)
-        else:
-            yield from (repr(value) if value == value else "" for value in block)
-
-
-def _from_file(
-    source: Source, names: Sequence[str]
-) -> tuple[Array, list[str], Iterable[list[str]]]:
-    """The points, and the header and rows to copy."""
-    sheet, mark = read_sheet(source.file), DECIMAL_MARKS[source.decimal]
-    indices = _input_columns(sheet, source.inputs, names)
+def _from_file(source: Source, names: Sequence[str], dates: list[int]) -> tuple[Array, Predictions]:
+    """The points, and the columns to copy."""
+    sheet, mark = read_sheet(source.file, source.sheet), DECIMAL_MARKS[source.decimal]
+    indices = _input_columns(sheet, source.inputs, names, bool(dates))
+    for axis, index in enumerate(indices):
+        if holds_dates(sheet, index) != (axis in dates):
+            cause = f"the model takes '{names[axis]}' as {'dates' if axis in dates else 'numbers'}"
+            raise InputError(cause, f"Give it so in column {index + 1}.", Place(sheet.source))
     points = read_numbers(sheet, indices, source.missing or (), mark)
     for note in sheet.notes:
         say(f"note: {note}", "yellow")
     if lines := np.array(sheet.lines)[np.isnan(points).any(axis=1)].tolist():
         say(f"note: no prediction where an input is missing: {describe_lines(lines)}", "yellow")
     header = column_names(sheet)
-    for index, name, column in zip(indices, names, points.T, strict=True):
-        header[index] = header[index] if sheet.names else name
-        if mark == "," or sheet.separator != ",":  # the output has decimal points
-            for row, text in zip(sheet.rows, _texts(column), strict=True):
-                row[index] = text if "," in row[index] or mark == "," else row[index]
-    return points, header, sheet.rows
+    columns: list[Cells] = list(zip(*sheet.rows, strict=True))
+    for axis, index in enumerate(indices):
+        header[index] = header[index] if sheet.names else names[axis]
+        has_commas = mark == "," or any("," in cell for cell in columns[index])
+        if has_commas and axis not in dates:  # the output has decimal points
+            columns[index] = points[:, axis]
+    return points, Predictions(header, columns)
 
 
-def _from_grid(
-    size: int, bounds: Sequence[Sequence[float]]
-) -> tuple[Array, Iterable[Sequence[str]]]:
-    axes = [np.linspace(low, high, size if low < high else 1) for low, high in bounds]
-    if (total := math.prod(map(len, axes))) > MAX_GRID:
-        cause = f"{total:,} points are past the limit of {MAX_GRID:,}"
-        raise InputError(cause, "N counts the points on each axis; lower it.", Place("--grid"))
+def _from_grid(grid: GridFlags, about: dict[str, Any]) -> tuple[Array, Predictions]:
+    names, dates = about["inputs"], about.get("dates", [])
+    axes = axes_from_flags(grid, names, np.array(about["bounds"]), dates)
     points = tensor_product(axes)
-    return points, zip(*map(_texts, points.T), strict=True)
+    columns: list[Cells] = [to_moments(c) if i in dates else c for i, c in enumerate(points.T)]
+    return points, Predictions(names, columns, axes)
 
 
-def predict(
-    path: Path, source: Source | None, grid: int | None, out: Path, gradient: bool, std: bool
-) -> None:
-    if (source is None) == (grid is None):
-        raise InputError("it is not clear where to predict", "Give a file of points or --grid N.")
-    require_output(out, path, *([source.file] if source else []))
+def _require_one_place(source: Source | None, grid: GridFlags) -> None:
+    places = [source, grid.size, grid.spacing]
+    if places.count(None) != 2 or (source and grid.bounds):
+        remedy = "Give a file of points, or --grid N or --spacing STEP with any --bounds."
+        raise InputError("it is not clear where to predict", remedy)
+
+
+def _checked_crs(out: Path, crs: str | None, axes: list[Array] | None) -> str | None:
+    """Refuse what the format cannot hold, before the work. The well-known text of --crs."""
+    suffix = out.suffix.lower()
+    if suffix in (".tif", ".tiff"):
+        if not axes or len(axes) != 2 or min(map(len, axes)) < 2:
+            remedy = "Use --grid or --spacing on a model of two inputs, or write .nc."
+            raise InputError("a GeoTIFF holds a grid in two dimensions", remedy, Place(str(out)))
+        load_rasterio()
+    elif crs and suffix != ".nc":
+        raise InputError("this format holds no --crs", "Write .tif or .nc.", Place(str(out)))
+    return reference_system(crs) if crs else None
+
+
+def predict(path: Path, source: Source | None, grid: GridFlags, output: Output) -> None:
+    _require_one_place(source, grid)
+    require_output(output.file, path, *([source.file] if source else []))
     model = load(path)
-    header = names = model.diagnostics["inputs"]
-    rows: Iterable[Sequence[str]]
+    about = model.diagnostics
     if source:
-        points, header, rows = _from_file(source, names)
+        points, given = _from_file(source, about["inputs"], about.get("dates", []))
     else:
-        points, rows = _from_grid(grid or 0, model.diagnostics["bounds"])
+        points, given = _from_grid(grid, about)
+    require_format(output.file, len(points))
+    crs = _checked_crs(output.file, output.crs, given.axes)
     added = {"predicted": model(points)}
-    if std:
+    if output.std:
         added["std"] = model.std(points)
-    if gradient:
-        added |= dict(
-            zip((f"gradient_{name}" for name in names), model.gradient(points).T, strict=False)
-        )
-    added["extrapolated"] = outside = model.extrapolates(points) & ~np.isnan(points).any(axis=1)
-    for name in added.keys() & set(header):
-        header[header.index(name)] = f"{name}_given"
-    new = zip(*map(_texts, added.values()), strict=True)
-    write_csv(out, [*header, *added], ([*a, *b] for a, b in zip(rows, new, strict=True)))
+    if output.gradient:
+        for name, slopes in zip(about["inputs"], model.gradient(points).T, strict=True):
+            added[f"gradient_{name}"] = slopes
+    outside = model.extrapolates(points) & ~np.isnan(points).any(axis=1)
+    if output.blank:
+        added = {name: np.where(outside, np.nan, column) for name, column in added.items()}
+    added["extrapolated"] = outside
+    names = [f"{name}_given" if name in added else name for name in given.names]
+    table = Predictions([*names, *added], [*given.columns, *added.values()], given.axes, crs)
+    write_predictions(table, output.file)
     if outside.any():
         share = f"{outside.sum():,} of {count(len(points), 'point')}"
-        say(f"warning: {share} lie outside the data; see the column `extrapolated`", "yellow")
-    say(f"wrote {out}")
+        advice = "they are left blank" if output.blank else "see the column `extrapolated`"
+        say(f"warning: {share} lie outside the data; {advice}", "yellow")
+    say(f"wrote {output.file}")

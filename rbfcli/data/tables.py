@@ -3,26 +3,26 @@
 import csv
 import io
 import unicodedata
-import warnings
-import zipfile
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from rbfcli.data.cells import decimal_evidence, is_missing, is_number, read_number
+from rbfcli.data.cells import StoredNumber, UnsavedFormula, decimal_evidence, is_number, read_number
+from rbfcli.data.column_roles import holds_dates
+from rbfcli.data.compression import ZIP_MARK, unpacked
+from rbfcli.data.dates import read_dates
 from rbfcli.data.files import decode, read_bytes
-from rbfcli.data.table_detection import Sheet, describe_lines, find_table, split_text
+from rbfcli.data.table_detection import Rows, Sheet, describe_lines, split_text
+from rbfcli.data.workbooks import read_workbook
 from rbfcli.engine.arithmetic import Array
 from rbfcli.errors import InputError, Place, choices
 
 Column = str | int  # a name, or a number from 1
+Missing = Sequence[float | str]  # numbers and words that stand for a missing value
 DECIMAL_MARKS = {"point": ".", "comma": ",", None: None}
 SENTINELS = (-999.0, -9999.0, -99999.0, -999.25)
-_ROW_NUMBER_NAMES = {
-    *("", "id", "index", "row", "rownames", "row.names", "no", "nr", "fid", "obs", "unnamed: 0"),
-}
 
 
 @dataclass(frozen=True)
@@ -34,20 +34,24 @@ class Columns:
     values: Array  # (n, k)
     lines: Array  # (n,)
     notes: list[str]
+    dates: tuple[int, ...] = ()  # which of the columns hold dates, as days since 1970
 
 
-def read_sheet(path: Path) -> Sheet:
-    return parse_sheet(read_bytes(path), str(path))
+def read_sheet(path: Path, sheet_name: str | None = None) -> Sheet:
+    return parse_sheet(read_bytes(path), str(path), sheet_name)
 
 
-def parse_sheet(content: bytes, source: str) -> Sheet:
+def parse_sheet(content: bytes, source: str, sheet_name: str | None = None) -> Sheet:
     """A table of any supported kind, judged by its content."""
-    if content.startswith(b"\x93NUMPY"):
-        return _read_array(content, source)
-    if content.startswith(b"PK\x03\x04"):
-        return _read_workbook(content, source)
+    content = unpacked(content, source)
+    if content.startswith(ZIP_MARK):
+        return read_workbook(content, source, sheet_name)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("this is an old Excel file", "Save it as .xlsx or CSV.", Place(source))
+    if sheet_name is not None:
+        raise InputError("only a workbook has sheets", "Name no sheet.", Place(source))
+    if content.startswith(b"\x93NUMPY"):
+        return _read_array(content, source)
     return split_text(decode(content, source), source)
 
 
@@ -64,37 +68,8 @@ def _read_array(content: bytes, source: str) -> Sheet:
             "Save a two-dimensional numeric array with numpy.save.",
             Place(source),
         ) from None
-    rows = [list(map(repr, row)) for row in table.reshape(len(table), -1).tolist()]
+    rows: Rows = [list(map(StoredNumber, row)) for row in table.reshape(len(table), -1).tolist()]
     return Sheet(source, names, rows, list(range(1, len(rows) + 1)))
-
-
-def _read_workbook(content: bytes, source: str) -> Sheet:
-    import openpyxl  # slow to import
-
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions, which do not matter
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            pages = {}
-            for page in book.worksheets:
-                page.reset_dimensions()  # other programs often record the wrong size
-                pages[page.title] = [
-                    ["" if cell is None else str(cell).strip() for cell in row]
-                    for row in page.iter_rows(values_only=True)
-                ]
-    except (zipfile.BadZipFile, KeyError, ValueError, OSError, SyntaxError, TypeError) as error:
-        raise InputError(
-            f"this is not a readable Excel workbook ({error})", "Save it as CSV.", Place(source)
-        ) from None
-    tables = [name for name, rows in pages.items() if any(any(map(is_number, r)) for r in rows)]
-    cells = pages[tables[0]] if tables else []
-    lines = [n for n, row in enumerate(cells, 1) if any(row) and not row[0].startswith("#")]
-    width = max(map(len, cells), default=0)
-    rows = [cells[n - 1] + [""] * (width - len(cells[n - 1])) for n in lines]
-    sheet = find_table(rows, lines, source)
-    if len(tables) > 1:
-        sheet.notes.append(f"{source}: read sheet '{tables[0]}', the first of {len(tables)}")
-    return sheet
 
 
 def column_names(sheet: Sheet) -> list[str]:
@@ -109,6 +84,9 @@ def find_column(sheet: Sheet, wanted: Column) -> int:
     if isinstance(wanted, str):
         found = [i for i, name in enumerate(names) if name == text]
         found = found or [i for i, name in enumerate(names) if _fold(name) == _fold(text)]
+        found = found or [
+            i for i, name in enumerate(sheet.long_names) if _fold(name) == _fold(text)
+        ]
     if len(found) > 1:
         raise InputError(
             f"columns {found[0] + 1} and {found[1] + 1} are both called '{text}'",
@@ -135,47 +113,30 @@ def find_columns(sheet: Sheet, listed: str) -> list[int]:
 
 
 def _fold(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().replace("_", " ").split())
-
-
-def numeric_columns(sheet: Sheet) -> list[int]:
-    """The columns that hold mostly numbers, without one that only numbers the rows."""
-    sample = sheet.rows[:: max(1, len(sheet.rows) // 1000)]
-    found = []
-    for index in range(sheet.width):
-        cells = [row[index] for row in sample if not is_missing(row[index])]
-        if 2 * sum(map(is_number, cells)) > len(cells):
-            found.append(index)
-    counters = [index for index in found if _numbers_the_rows(sheet, index, found)]
-    return [index for index in found if index not in counters] or found
-
-
-def _numbers_the_rows(sheet: Sheet, index: int, numeric: list[int]) -> bool:
-    name = sheet.names[index].lower() if sheet.names else None
-    if name not in _ROW_NUMBER_NAMES and (index != numeric[0] or name in ("x", "t", "time")):
-        return False
-    cells = [row[index].removesuffix(".0").removesuffix(",0") for row in sheet.rows]
-    cells = [cell for cell in cells if not is_missing(cell)]
-    if not all(cell.isdecimal() for cell in cells) or len(set(cells)) < len(cells):
-        return False
-    if name and name in _ROW_NUMBER_NAMES:
-        return True
-    counts_up = all(int(cell) == int(cells[0]) + i for i, cell in enumerate(cells))
-    return len(numeric) > 2 and (name == "" or (counts_up and int(cells[0]) <= 1))
+    folded = unicodedata.normalize("NFKC", name).casefold().replace("_", " ")
+    return " ".join(folded.split()).rstrip(",;")
 
 
 def read_numbers(
-    sheet: Sheet, indices: Sequence[int], missing: Sequence[float] = (), decimal: str | None = None
+    sheet: Sheet, indices: Sequence[int], missing: Missing = (), decimal: str | None = None
 ) -> Array:
-    """Columns (n, k) as numbers, with NaN where a value is missing."""
-    columns = [_numbers(sheet, index, decimal) for index in indices]
-    values = np.column_stack(columns)
-    values[np.isin(values, missing)] = np.nan
-    return values
+    """Columns (n, k) as numbers, with NaN where a value is missing. Dates count in days."""
+    codes = [read_number(str(code)) for code in missing]
+    words = {str(word).casefold() for word in missing}
+    columns = []
+    for index in indices:
+        cells = [row[index] for row in sheet.rows]
+        if words:
+            cells = ["" if cell.casefold() in words else cell for cell in cells]
+        if holds_dates(sheet, index):
+            columns.append(read_dates(cells, sheet.lines, sheet.source))
+        else:
+            numbers = _numbers(sheet, index, cells, decimal)
+            columns.append(np.where(np.isin(numbers, np.array(codes, float)), np.nan, numbers))
+    return np.column_stack(columns)
 
 
-def _numbers(sheet: Sheet, index: int, decimal: str | None) -> Array:
-    cells = [row[index] for row in sheet.rows]
+def _numbers(sheet: Sheet, index: int, cells: list[str], decimal: str | None) -> Array:
     joined = "".join(cells)
     plain = decimal == "." or (decimal is None and sheet.separator != ";")
     if plain and joined.isascii() and "_" not in joined:
@@ -188,16 +149,23 @@ def _numbers(sheet: Sheet, index: int, decimal: str | None) -> Array:
     mark = decimal or _decimal_mark(sheet, index)
     numbers = [read_number(cell, mark) for cell in cells]
     if None in numbers:
-        row = numbers.index(None)
-        raise InputError(
-            f"column {index + 1} ('{column_names(sheet)[index]}') holds '{cells[row][:40]}', "
-            "which is not a finite number"
-            + f" with '{mark}' as decimal mark"
-            * is_number(cells[row]),
-            "Correct it, or write NA to leave the row out.",
-            Place(sheet.source, sheet.lines[row]),
-        )
+        raise _not_a_number(sheet, index, numbers.index(None), mark)
     return np.array(numbers)
+
+
+def _not_a_number(sheet: Sheet, index: int, row: int, mark: str) -> InputError:
+    cell, place = sheet.rows[row][index], Place(sheet.source, sheet.lines[row])
+    holds = f"column {index + 1} ('{column_names(sheet)[index]}') holds '{cell[:40]}'"
+    if isinstance(cell, UnsavedFormula):
+        remedy = "Open the workbook in a spreadsheet program, and save it."
+        return InputError(f"{holds}, a formula whose result was never saved", remedy, place)
+    cause = f"{holds}, which is not a finite number"
+    remedy = "Correct it, or write NA to leave the row out."
+    if is_number(cell):
+        cause += f" with '{mark}' as decimal mark"
+    elif cell.isalpha() and len(cell) <= 40:
+        remedy += f" If it means missing, say so with `missing: {cell}` or --missing {cell}."
+    return InputError(cause, remedy, place)
 
 
 def _decimal_mark(sheet: Sheet, index: int) -> str:
@@ -209,7 +177,8 @@ def _decimal_mark(sheet: Sheet, index: int) -> str:
             return mark
     doubtful = "." if sheet.separator == ";" else ","
     for cell, line in zip(column, sheet.lines, strict=True):
-        if doubtful in cell and is_number(cell):
+        readings = (read_number(cell, mark) for mark in ".,") if doubtful in cell else ()
+        if len(set(readings) - {None}) > 1:
             raise InputError(
                 f"'{cell}' in column {index + 1} may be {read_number(cell, '.'):g} "
                 f"or {read_number(cell, ','):g}",
@@ -220,7 +189,7 @@ def _decimal_mark(sheet: Sheet, index: int) -> str:
 
 
 def complete_rows(
-    sheet: Sheet, indices: Sequence[int], missing: Sequence[float] = (), decimal: str | None = None
+    sheet: Sheet, indices: Sequence[int], missing: Missing = (), decimal: str | None = None
 ) -> Columns:
     """Some columns, without the rows in which one of them is missing."""
     names = [column_names(sheet)[index] for index in indices]
@@ -247,4 +216,5 @@ def complete_rows(
                     f"{sheet.source}: warning: '{name}' is {sentinel:g} in {count:,} rows. If that "
                     f"means missing, say so with `missing: {sentinel:g}` or --missing {sentinel:g}"
                 )
-    return Columns(sheet.source, names, values[kept], lines[kept], notes)
+    dates = tuple(i for i, index in enumerate(indices) if holds_dates(sheet, index))
+    return Columns(sheet.source, names, values[kept], lines[kept], notes, dates)

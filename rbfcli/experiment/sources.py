@@ -14,6 +14,7 @@ from pydantic import (
     model_validator,
 )
 
+from rbfcli.data.column_roles import numeric_columns
 from rbfcli.data.files import checksum, read_bytes
 from rbfcli.data.table_detection import Sheet
 from rbfcli.data.tables import (
@@ -22,7 +23,6 @@ from rbfcli.data.tables import (
     Columns,
     complete_rows,
     find_column,
-    numeric_columns,
     parse_sheet,
 )
 from rbfcli.engine.nodes import GRID_TYPES, SCATTERED_TYPES
@@ -48,17 +48,19 @@ class Attachments:
     def __init__(self) -> None:
         self.contents: dict[str, Any] = {}
         self.checksums: dict[Path, list[int]] = {}  # of the files, as they were read
-        self._sheets: dict[Path, Sheet] = {}
+        self._sheets: dict[tuple[Path, str | None], Sheet] = {}
         self._known: dict[tuple[object, ...], str] = {}
 
     def columns(self, spec: "TableFile", wanted: Sequence[Column] | None) -> str:
         """Read some columns of a file, or all numeric ones, and return their hash."""
         path = resolve(spec.file or "")
-        key = (path, wanted, spec.missing, spec.decimal)
+        key = (path, wanted, spec.missing, spec.decimal, spec.sheet)
         if key not in self._known:
-            if path not in self._sheets:
-                self._sheets[path] = parse_sheet(self._read(path), str(path))
-            sheet = self._sheets[path]
+            if (path, spec.sheet) not in self._sheets:
+                self._sheets[path, spec.sheet] = parse_sheet(
+                    self._read(path), str(path), spec.sheet
+                )
+            sheet = self._sheets[path, spec.sheet]
             indices = [find_column(sheet, c) for c in wanted] if wanted else numeric_columns(sheet)
             table = complete_rows(sheet, indices, spec.missing, DECIMAL_MARKS[spec.decimal])
             self._known[key] = self.add(table, repr(table.values.shape), table.values.tobytes())
@@ -111,6 +113,7 @@ ColumnName = Annotated[
     Column, PlainValidator(_column, json_schema_input_type=Column), SerializeAsAny()
 ]
 ColumnNames = Annotated[tuple[ColumnName, ...], one_or_more(ColumnName)]
+MissingCode = Annotated[Finite | str, Field(union_mode="left_to_right")]
 NodeType = Annotated[str, word_from("node type", [*GRID_TYPES, *SCATTERED_TYPES])]
 
 
@@ -126,9 +129,11 @@ class Attached(Spec):
 
 class TableFile(Attached):
     file: PathName | None = None
-    """A table (text, .xlsx or .npy), relative to the file that names it."""
-    missing: Annotated[tuple[Finite, ...], one_or_more(Finite)] = ()
-    """Numbers that stand for a missing value, such as -999."""
+    """A table (text, .xlsx or .npy; perhaps compressed), relative to the file that names it."""
+    sheet: Annotated[str | None, Field(coerce_numbers_to_str=True)] = None
+    """The name of a workbook's sheet. Default: the active one."""
+    missing: Annotated[tuple[MissingCode, ...], one_or_more(MissingCode)] = ()
+    """Numbers or words that stand for a missing value, such as -999."""
     decimal: Literal["point", "comma"] | None = None
     """The decimal mark; needed only where the file leaves it in doubt."""
 
@@ -137,7 +142,7 @@ class DataSpec(TableFile):
     """Measurements in a file."""
 
     file: PathName
-    """A table (text, .xlsx or .npy), relative to the file that names it."""
+    """A table (text, .xlsx or .npy; perhaps compressed), relative to the file that names it."""
     inputs: ColumnNames = Field(min_length=1)
     """The columns of the coordinates, by name or by number from 1."""
     value: ColumnName
@@ -206,7 +211,7 @@ class NodeSet(TableFile):
                 *(["jitter"] if self.type == "grid" else []),
                 *(["trial"] if self.is_random else []),
             ],
-            "file": ["columns", "missing", "decimal"],
+            "file": ["columns", "sheet", "missing", "decimal"],
         }
         self.refuse_others(f"`{form}`", allowed.get(form, ()), form, "content")
         if form == "type" and not self.n:

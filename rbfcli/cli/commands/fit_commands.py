@@ -29,6 +29,7 @@ def fit(
     method: Annotated[str, typer.Option(help="auto, dense or partition.")] = "auto",
     missing: flags.Missing = None,
     decimal: flags.Decimal = None,
+    sheet: flags.SheetName = None,
     picture: Annotated[bool, typer.Option("--plot/--no-plot", help="Draw the fit.")] = True,
 ) -> None:
     """Fit measurements, choosing the kernel, shape and smoothing by cross-validation."""
@@ -37,7 +38,9 @@ def fit(
 
         fixed = {"kernel": kernel, "shape": shape, "smoothing": smoothing}
         fixed |= {"criterion": criterion, "scaling": scaling, "method": method}
-        fit_command.fit(flags.Source(data, inputs, missing, decimal), value, out, picture, fixed)
+        fit_command.fit(
+            flags.Source(data, inputs, missing, decimal, sheet), value, out, picture, fixed
+        )
 
 
 @app.command()
@@ -46,19 +49,36 @@ def predict(
     points: Annotated[
         Path | None, typer.Argument(metavar="[POINTS]", help="A table with the model's inputs.")
     ] = None,
-    out: Annotated[Path, typer.Option(metavar="FILE", help="A CSV file.")] = Path("predicted.csv"),
+    out: Annotated[
+        Path, typer.Option(metavar="FILE", help="A .csv, .tsv, .xlsx, .npy, .nc or .tif file.")
+    ] = Path("predicted.csv"),
     grid: Annotated[
         int | None, typer.Option(min=2, metavar="N", help="Use N points per axis over the data.")
     ] = None,
+    spacing: Annotated[
+        str | None, typer.Option(metavar="STEP", help="Use a grid of this step, or one per input.")
+    ] = None,
+    bounds: Annotated[
+        str | None, typer.Option(metavar="X0,X1,Y0,Y1", help="Each input's ends on the grid.")
+    ] = None,
+    crs: Annotated[
+        str | None, typer.Option(metavar="EPSG:N", help="The inputs' reference system, for a map.")
+    ] = None,
+    blank: Annotated[
+        bool, typer.Option("--blank-extrapolated", help="Give no results outside the data.")
+    ] = False,
     gradient: Annotated[bool, typer.Option("--gradient", help="Add the derivatives.")] = False,
     std: Annotated[bool, typer.Option("--std", help="Add the standard error.")] = False,
     inputs: flags.Inputs = None,
     missing: flags.Missing = None,
     decimal: flags.Decimal = None,
+    sheet: flags.SheetName = None,
 ) -> None:
     """Evaluate a fitted model at the points of a table, or on a grid."""
     with guarded():
         from rbfcli.cli import predicting
+        from rbfcli.cli.prediction_grid import GridFlags
 
-        source = flags.Source(points, inputs, missing, decimal) if points else None
-        predicting.predict(model, source, grid, out, gradient, std)
+        source = flags.Source(points, inputs, missing, decimal, sheet) if points else None
+        output = predicting.Output(out, gradient, std, blank, crs)
+        predicting.predict(model, source, GridFlags(grid, spacing, bounds), output)
