@@ -144,9 +144,9 @@ def test_no_odd_value_of_any_key_gives_a_traceback(rbf):
     from typer.testing import CliRunner
 
     from rbfcli.cli.app import app
-    from rbfcli.cli.schema import Experiment
+    from rbfcli.cli.schema import ExperimentSchema
 
-    for key in [*Experiment.model_fields, "experiments", "include", "defaults"]:
+    for key in [*ExperimentSchema.model_fields, "experiments", "include", "defaults"]:
         for value in ODD:
             file = rbf.write(with_last_line(f"{key}: {value}")[0])
             result = CliRunner().invoke(app, ["run", file, "--dry-run"], catch_exceptions=False)

@@ -82,8 +82,9 @@ def test_help_imports_nothing_heavy():
 def test_machine_code_is_cached_outside_the_installation(tmp_path, damage):
     code = (
         "import numpy as np; from oracle import basis_of\n"
-        "from rbfcli.engine.compiled import dense, jit\n"
-        "basis = basis_of('cubic', np.array([[0.], [2.]]), 1.); print(basis.matrix()[0, 1])\n"
+        "from rbfcli.engine.compiled import always_compiled, dense, jit\n"
+        "basis = basis_of('cubic', np.array([[0.], [2.]]), 1.)\n"
+        "with always_compiled(): print(basis.matrix()[0, 1])\n"
         "print(len(jit._copy(dense._fill, basis.kernel.family).stats.cache_hits))"
     )
     environment = os.environ | {"RBF_CACHE_DIR": str(tmp_path), "PYTHONPATH": str(ROOT / "tests")}

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.sparse import diags_array, eye_array
 
-from rbfcli.engine import pde
+from rbfcli.engine import equations
 
 POISSON = """
     kind: pde
@@ -84,10 +84,10 @@ def test_a_disc_from_a_file_as_a_field(rbf):
 def test_a_solution_that_blows_up_gets_a_warning(growth, sound):
     x, value = np.linspace(0, 1, 21), eye_array(21, format="csr")[1:-1]
     second = diags_array([400.0, -800.0, 400.0], offsets=[0, 1, 2], shape=(19, 21))
-    operators = pde.Operators(value, second + growth * value, (x == 0) | (x == 1))
+    operators = equations.Operators(value, second + growth * value, (x == 0) | (x == 1))
     times, forcing = np.linspace(0.001, 1, 1000), lambda t: (np.zeros(19), np.zeros(2))
     with np.errstate(all="ignore"):
-        *_, (_, warning) = pde.heat(operators, np.sin(np.pi * x), 1.0, times, forcing)
+        *_, (_, warning) = equations.heat(operators, np.sin(np.pi * x), 1.0, times, forcing)
     assert warning == "" if sound else "blows up" in warning
 
 

@@ -10,6 +10,7 @@ from rbfcli.engine.eigenfunctions import Expansion
 from rbfcli.engine.measures import relative_error
 from rbfcli.engine.nodes import tensor_product
 from rbfcli.engine.solvers import Solver, qr, solve
+from rbfcli.engine.solvers.qr_alpha import Orthogonal
 
 
 def chebyshev(n, half):
@@ -119,7 +120,9 @@ def test_the_automatic_terms_are_within_ten_times_of_the_best(example, even, eps
 
 
 def test_the_orthogonality_rule_against_quadrature():
-    [expansion] = qr.candidates(chebyshev(30, 3), np.array([0.8]), Solver("qr", orthogonal=5))
+    [expansion] = qr.candidates(
+        chebyshev(30, 3), np.array([0.8]), Solver("qr", alpha=Orthogonal(5))
+    )
     alpha = expansion.alpha[0]
 
     def density(x):

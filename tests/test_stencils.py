@@ -117,7 +117,7 @@ def test_derivatives_of_every_kernel_match_differences(name, d):
             "gradient": (up - down) / (2 * h),
             "laplacian": (up + down - 2 * centre).sum(0) / h**2,
         }
-        for operator in ["gradient", "laplacian"][: 1 + kernel.has_laplacian]:
+        for operator in ["gradient", "laplacian"][: 1 + (kernel.smoothness >= 2)]:
             for b, x in ((basis, point), (basis.rounded(), to_double(point))):
                 found = to_double(apply_operators(b, x, named(operator, d))).ravel()
                 np.testing.assert_allclose(

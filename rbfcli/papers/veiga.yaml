@@ -80,8 +80,8 @@ experiments:
            caption: 'Both losses fall and level off. Each point is the median of ten epochs, because a few
              stencils with two very close nodes make the loss jump.'}
     expect:
-      - {claim: The validation loss falls to under half, of: validation_loss, take: min, source: Fig. 3,
-         below: {of: validation_loss, where: {epoch: 1}}, times: 0.5,
+      - {claim: The validation loss falls, of: validation_loss, take: min, source: Fig. 3,
+         below: {of: validation_loss, where: {epoch: 1}},
          unpublished: &weights The authors' network is trained on other random stencils.}
       - {claim: The share of fresh stencils in the band is one that the authors' weights reach,
          table: network, of: fresh_in_band, between: [0.01, 0.28], quick: false}

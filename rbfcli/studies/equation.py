@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from rbfcli.engine import pde, stopwatch
+from rbfcli.engine import equations, stopwatch
 from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.functions import function_formula
 from rbfcli.engine.interpolant import Status
@@ -165,7 +165,7 @@ class EquationApproximation(LocalApproximation):
         warnings: list[str] = []
         collocates = len(points) == np.count_nonzero(~self.boundary)
         value = at_points[owners] if collocates else self._weights(points, owners, VALUE, warnings)
-        operators = pde.Operators(
+        operators = equations.Operators(
             value, self._weights(points, owners, laplacian(nodes.shape[1]), warnings), self.boundary
         )
         if self.case.evaluate:
@@ -178,17 +178,17 @@ class EquationApproximation(LocalApproximation):
             values, Status("direct", "; ".join(dict.fromkeys(filter(None, [*warnings, warning]))))
         )
 
-    def _states(self, operators: pde.Operators) -> tuple[list[Array], str]:
+    def _states(self, operators: equations.Operators) -> tuple[list[Array], str]:
         """The nodal values at each time that is measured, and a warning."""
         equation, first = self.equation, self._forcing(self.times[0])
         if equation.type == "poisson":
             width = np.ptp(self.problem.nodes, axis=0).min()
-            values, warning = pde.poisson(operators, *first, width)
+            values, warning = equations.poisson(operators, *first, width)
             return [values], warning
         texts = (equation.source, equation.boundary or equation.exact or "")
         varies = any("t" in function_formula(text).variables for text in texts)
         diffusivity = self.problem.numbers.real(equation.diffusivity, "equation.diffusivity")
         forcing = self._forcing if varies else lambda t: first
-        steps = pde.heat(operators, self.values, diffusivity, self.times, forcing)
+        steps = equations.heat(operators, self.values, diffusivity, self.times, forcing)
         kept = deque(steps, None if equation.average else 1)
         return [values for values, _ in kept], kept[-1][1]

@@ -140,7 +140,7 @@ class _Attempt:
         reach = self.arithmetic.exact(np.linalg.norm(box[:, 1] - box[:, 0]) * np.linspace(0, 1, 5))
         profile = basis.kernel.of_squared(np.square(reach * basis.shape.scales.max()))
         # Of several smoothings, a large one multiplies a small coefficient.
-        kernels = largest(profile) + np.min(basis.smoothing)
+        kernels = largest(profile) + np.asarray(basis.smoothing).min()
         tail = largest(basis.tail(self.arithmetic.exact(box.T))) if basis.tail else 0.0
         columns = self.coefficients.T[:-PROBES]
         return np.array([log10(kernels * norm(c[:n]) + tail * norm(c[n:])) for c in columns])
