@@ -4,6 +4,7 @@ Both take values (n, k), and give their results with a warning, which is empty i
 rules and the stencils are imported only when they are needed, to keep a small job's start short.
 """
 
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any
 
@@ -29,6 +30,7 @@ from rbfcli.engine.threads import blas_threads_for
 
 _DEPENDENT = 1e-13  # a pivot of the tail's columns below this share of the largest
 _SUSPECT_CONDITION = 12  # log₁₀; above it, look for sites that coincide
+_UNTHREADED = 64  # sites; on so few BLAS starts no threads, and limiting it only costs time
 _PATCH = 400  # sites on which the smoothing is chosen, if there are `neighbors`
 _UNCOMPILED_POINTS = 300  # are solved one by one, which is sooner done than compiling
 _NO_TAIL = (
@@ -73,7 +75,8 @@ class AllSites:
         self._spoiled = None if finite.all() else ~finite
         self._values = values if self._spoiled is None else np.where(finite, values, 0.0)
         self.notes: list[str] = []
-        with blas_threads_for(len(values)), np.errstate(all="ignore"):
+        threads = blas_threads_for(len(values)) if len(values) > _UNTHREADED else nullcontext()
+        with threads, np.errstate(all="ignore"):
             if isinstance(epsilon, str) or auto_smoothing:
                 if not auto_smoothing:
                     _require_regular(space, DoubleFactor(space.with_epsilon(1.0)), np.inf)

@@ -148,6 +148,8 @@ class RBFInterpolator:
         return np.stack(list(map(self._like_d, by_axis)), axis=-1)
 
     def _like_d(self, columns: Array) -> Array:
+        if not self.d_shape and self.d_dtype is np.float64:
+            return columns.ravel()
         return np.ascontiguousarray(columns).view(self.d_dtype).reshape(len(columns), *self.d_shape)
 
     def _warn(self, warning: str) -> None:

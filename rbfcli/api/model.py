@@ -6,9 +6,8 @@ import os
 import re
 import warnings
 from collections.abc import Callable
-from contextlib import nullcontext
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,7 +21,8 @@ from rbfcli.engine.fit.fitted_surface import FittedSurface
 from rbfcli.engine.threads import blas_threads_for
 from rbfcli.errors import InputError
 
-_FEW_POINTS = 16  # BLAS starts no threads for so few, and limiting it costs as much as they do
+_HUGE = 1e30  # beyond it, powers of a distance may overflow, and NumPy would warn
+_FEW_POINTS = 16  # BLAS starts no threads for so few
 
 
 class Model:
@@ -51,7 +51,9 @@ class Model:
 
     def __call__(self, points: ArrayLike) -> Array:
         """The predicted values (...)."""
-        return self._at(points, self._fitted, uses_blas=False)
+        if self._is_few_and_plain(points):
+            return self._fitted(points)
+        return self._at(points, self._fitted)
 
     def gradient(self, points: ArrayLike) -> Array:
         """The derivatives (..., d), in the units of the data."""
@@ -72,6 +74,16 @@ class Model:
     def __repr__(self) -> str:
         shown = ("kernel", "shape", "smoothing", "sites", "expected_error")
         return f"Model({', '.join(f'{key}={self._diagnostics[key]!r}' for key in shown)})"
+
+    def _is_few_and_plain(self, points: Any) -> TypeGuard[Array]:
+        """Whether points need no conversion and no limit on threads, which cost more than they."""
+        return (
+            type(points) is np.ndarray
+            and points.shape[1:] == self._fitted.frame.centre.shape
+            and len(points) <= _FEW_POINTS
+            and points.dtype == np.float64
+            and sum(map(abs, points.ravel().tolist())) < _HUGE
+        )
 
     def _numbers(self, points: ArrayLike) -> Array:
         about = self._diagnostics
@@ -94,19 +106,14 @@ class Model:
             warnings.warn(message, stacklevel=5)
         return not labels.isdisjoint(names)
 
-    def _at(
-        self, points: ArrayLike, function: Callable[[Array], Array], uses_blas: bool = True
-    ) -> Array:
+    def _at(self, points: ArrayLike, function: Callable[[Array], Array]) -> Array:
         array, d = self._numbers(points), len(self._fitted.frame.centre)
         if d == 1 and (array.ndim < 2 or array.shape[-1] != 1):
             array = array[..., None]
         if array.shape[-1:] != (d,):
             raise InputError(f"the points have shape {array.shape}", f"Give them as (m, {d}).")
         flat = array.reshape(-1, d)
-        limits = uses_blas or len(flat) > _FEW_POINTS
-        threads = (
-            blas_threads_for(self._fitted.surface.partition.largest) if limits else nullcontext()
-        )
+        threads = blas_threads_for(self._fitted.surface.partition.largest)
         with np.errstate(all="ignore"), threads:
             if math.isfinite(flat.sum()):
                 result = function(flat)

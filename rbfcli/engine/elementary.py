@@ -35,7 +35,7 @@ def log0(x: Any) -> Any:
     """log x for x > 0, and 0 at 0, where a power of x always multiplies it."""
     if isinstance(x, DoubleDouble):
         return x.where(x.high != 0, 1.0).log()
-    return np.log(np.where(x == 0, x + 1, x) if is_precise(x) else x + (x == 0))
+    return np.log(np.where(x == 0, x + 1, x) if is_precise(x) else np.where(x, x, 1.0))
 
 
 def cutoff(r: Any, power: Any) -> Any:

@@ -13,6 +13,7 @@ from rbfcli.engine.criteria import Criteria
 from rbfcli.engine.derivatives import apply_operators
 from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.factors import MAX_COST, Factor, factor_with_enough_digits, factorise
+from rbfcli.engine.few_points import MOST_VALUES, FewPoints
 from rbfcli.engine.operators import Operator, gradient
 
 
@@ -47,6 +48,8 @@ class Interpolant:
 
     def __call__(self, points: Array) -> Array:
         """The values (m, k) at points (m, d)."""
+        if len(points) * len(self.values) <= MOST_VALUES and self._few_points:
+            return self._few_points(points)
         if not self.basis.precise:
             return self.basis.evaluate(self.coefficients, points)
         with self._arithmetic.active():
@@ -90,6 +93,10 @@ class Interpolant:
             parts = blocks(len(points), len(self.values) // 8)
             found = [self.factor.variances(self._arithmetic.exact(points[rows])) for rows in parts]
         return self._rounded(np.concatenate(found)) if found else np.empty(0)
+
+    @cached_property
+    def _few_points(self) -> FewPoints | None:
+        return FewPoints.of(self.basis, self.coefficients)
 
     @cached_property
     def _arithmetic(self) -> Arithmetic:

@@ -52,7 +52,7 @@ class Tail:
         return Tail(self.powers[kept], self.centre, self.radius)
 
     @cached_property
-    def _is_linear(self) -> bool:
+    def is_linear(self) -> bool:
         """Whether these are 1 alone, or 1 and every coordinate in order."""
         full = exponents(len(self.centre), int(len(self) > 1))
         return full is self.powers or np.array_equal(full, self.powers)
@@ -63,7 +63,7 @@ class Tail:
     def __call__(self, points: Array, axes: tuple[int, ...] = ()) -> Array:
         """Values (k, m) at points (k, d), differentiated once along each of some axes."""
         scaled = (points - self.centre) / self.radius
-        if self._is_linear and not axes:
+        if self.is_linear and not axes:
             return np.concatenate([scaled[:, :1] * 0 + 1, scaled], axis=1)[:, : len(self)]
         table = [scaled * 0 + 1, scaled]
         for _ in range(1, self.powers.max(initial=0)):
@@ -79,7 +79,7 @@ class Tail:
 
     def add_to(self, values: Array, coefficients: Array, points: Array) -> None:
         """Add the polynomials with coefficients (m, k), at some points, to values there."""
-        if self._is_linear and not values.dtype.hasobject:
+        if self.is_linear and not values.dtype.hasobject:
             values += coefficients[0]
             if len(coefficients) > 1:
                 values += ((points - self.centre) / self.radius) @ coefficients[1:]

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -37,7 +38,11 @@ class Frame:
             axes = np.linalg.qr((axes @ directions[:, wide]) * (spread * scales)[:, None])[0]
         return cls(centre, scales, axes)
 
-    @property
+    @cached_property
+    def _keeps_axes(self) -> bool:
+        return np.array_equal(self.axes, np.eye(len(self.axes)))
+
+    @cached_property
     def matrix(self) -> Array:
         return self.scales[:, None] * self.axes
 
@@ -48,6 +53,8 @@ class Frame:
         )
 
     def __call__(self, points: Array) -> Array:
+        if self._keeps_axes:
+            return (points - self.centre) * self.scales
         # Summed without BLAS, so that a point's coordinates do not depend on the other points.
         return np.einsum("md,dr->mr", points - self.centre, self.matrix)
 

@@ -110,6 +110,8 @@ class Surface:
         return self.__dict__ | {"_kept": OrderedDict()}
 
     def __call__(self, points: Array) -> Array:
+        if len(self.smoothings) == 1 and 0 in self._kept:  # the only patch is never dropped
+            return self._kept[0](points)[:, 0]
         return self._blend(points, lambda patch, x: patch(x)[:, 0])
 
     def deviation(self, points: Array) -> Array:
