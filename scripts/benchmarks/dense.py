@@ -32,12 +32,6 @@ def _scipy_errors(kernel: str, shapes: Array) -> Array:
     return np.array([np.abs(fit(GRID) - exact).max() for fit in fits])
 
 
-def _bare_factorisations(kernel: str, shapes: Array) -> None:
-    matrix = franke_basis(kernel, shapes[-1]).matrix().T
-    for _ in shapes:
-        lapack.dpotrf(matrix, lower=True, clean=False)
-
-
 @benchmark
 def sweep() -> Iterator[Row]:
     """A whole run of 100 shapes, from the file to the table."""
@@ -54,8 +48,8 @@ def sweep() -> Iterator[Row]:
         }
         with experiment(settings) as run:
             run()
-            peers = (partial(f, kernel, shapes) for f in (_scipy_errors, _bare_factorisations))
-            (ours, table), (theirs, errors), (bare, _) = race(run, *peers, rounds=2, warm=False)
+            peer = partial(_scipy_errors, kernel, shapes)
+            (ours, table), (theirs, errors) = race(run, peer, rounds=2, warm=False)
         ok = np.array(table.cells("status")) == "ok"
         gap = np.abs(table.numbers("max_error") - errors)[ok].max()
         yield Row(
@@ -63,8 +57,7 @@ def sweep() -> Iterator[Row]:
             f"`RBFInterpolator`, {version('scipy')}",
             theirs / ours,
             "≥ 6×",
-            f"{versus(ours, theirs)}; errors of the {ok.sum()} `ok` rows agree to {gap:.0e}; "
-            f"{ours / bare:.1f}× 100 bare `dpotrf`",
+            f"{versus(ours, theirs)}; errors of the {ok.sum()} `ok` rows agree to {gap:.0e}",
         )
 
 
@@ -122,7 +115,7 @@ def solve_dense(n: int) -> tuple[float, float]:
     """Build and solve a system of n nodes: the rate in Gflop/s, and the largest residual."""
     nodes = halton(n, 2, DOUBLE)
     basis = Basis(make_kernel("matern_c2", 2), nodes, Shape.constant(n**0.5))
-    values = sample("franke", nodes)
+    values = sample("franke", nodes)[:, None]
     start = time.perf_counter()
     coefficients = factorise(basis).solve(values)
     rate = n**3 / 3 / (time.perf_counter() - start) / 1e9
