@@ -61,6 +61,8 @@ class Model:
 
     def std(self, points: ArrayLike) -> Array:
         """The standard error (...) of a new measurement: ±1.96 of it covers about 95%."""
+        if self._is_few_and_plain(points):
+            return self._fitted.std(points)
         return self._at(points, self._fitted.std)
 
     def extrapolates(self, points: ArrayLike) -> Array:
