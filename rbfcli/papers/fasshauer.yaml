@@ -117,6 +117,8 @@ experiments:
       ylabel: $\varphi_k(x)$
       panel: solver.alpha
     expect:
+      - {claim: 'For α = 1, the third is −√(β/2) at 0, with β = 5^¼', of: value, equals: -0.864682, rtol: 1e-5,
+         where: {solver.alpha: 1, basis_function: 3, x1: {min: -1e-9, max: 1e-9}}}
       - claim: For α = 10 the eigenfunctions have drastically different scales
         of: abs(value)
         take: max

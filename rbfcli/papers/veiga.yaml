@@ -364,3 +364,17 @@ experiments:
          where: {nodes.n: 120, variant: &polyharmonic ['r³, degree 4, 37 nodes', 'r⁵, degree 6, 69 nodes']}}
       - {claim: Their order is at least 3, of: order, above: 3,
          where: {variant: *polyharmonic, nodes.n: {min: 40}}}
+
+  - name: veiga-closed-forms
+    title: Hardy's rule and the time steps, where the answer is known
+    kind: pde
+    nodes: {type: grid, n: 21}
+    stencil: 5
+    degree: 2
+    shape: hardy
+    equation: {type: heat, source: 2*x^2 - 4*t, exact: 2*t*x^2, dt: 0.1, until: 1}
+    metrics: [epsilon, max_error]
+    plot: []
+    expect:
+      - {claim: 'On an even mesh, Hardy''s ε is 1/(0.815 h)', of: epsilon, equals: 24.5399, rtol: 1e-5}
+      - {claim: A solution that is linear in time and quadratic in space is exact, of: max_error, below: 1e-9}
