@@ -11,6 +11,8 @@ from rbfcli.engine.basis import blocks
 from rbfcli.engine.nodes import bounding_box
 
 _THIN = 1e-3  # sites this much thinner across than along lie on a line or a plane
+_FLAT, _STRIP = 1e-7, 0.2  # between these, their width may still matter as much as their length
+_STRIP_SITES = 20
 _MAX_HULL_DIMENSION = 3
 
 
@@ -37,6 +39,19 @@ class Frame:
         if not (wide := variances > _THIN**2 * variances.max(initial=0)).all():
             axes = np.linalg.qr((axes @ directions[:, wide]) * (spread * scales)[:, None])[0]
         return cls(centre, scales, axes)
+
+    @classmethod
+    def along_strip(cls, sites: Array) -> "Frame | None":
+        """For sites in a thin slanted strip or slab: its own axes, each scaled to a spread of 1."""
+        frame = cls.of(sites, standardise=True)
+        varies = np.ptp(sites, axis=0) > 1e-14 * np.abs(frame.centre)
+        if not 1 < varies.sum() <= _MAX_HULL_DIMENSION or len(sites) < _STRIP_SITES:
+            return None
+        unit = ((sites - sites.mean(axis=0)) * frame.scales)[:, varies]
+        _, widths, directions = np.linalg.svd(unit / len(sites) ** 0.5, full_matrices=False)
+        if not _FLAT < widths[-1] / widths[0] < _STRIP:
+            return None
+        return replace(frame, axes=np.eye(len(varies))[:, varies] @ directions.T / widths)
 
     @cached_property
     def _keeps_axes(self) -> bool:

@@ -137,14 +137,19 @@ def ranked(candidates: Sequence[Candidate]) -> list[Candidate]:
     best, exact = order[0].validation, [c for c in order if not c.smooths]
     if exact and order[0].finds_no_noise and exact[0].validation.rms < 3 * best.rms:
         pool = exact
-    leaders = (next((c for c in pool if c.choice.kernel in tier), None) for tier in _TIERS)
-    winner = next((c for c in leaders if c and not is_better(pool[0], c)), pool[0])
+    winner = roughest_as_good(pool)
     if winner.finds_no_noise:
         twins = (
             c for c in exact if c.choice.kernel == winner.choice.kernel and not is_better(winner, c)
         )
         winner = next(twins, winner)
     return [winner, *(c for c in order if c is not winner)]
+
+
+def roughest_as_good(order: Sequence[Candidate]) -> Candidate:
+    """Of candidates sorted by error, the roughest that the first does not clearly beat."""
+    leaders = (next((c for c in order if c.choice.kernel in tier), None) for tier in _TIERS)
+    return next((c for c in leaders if c and not is_better(order[0], c)), order[0])
 
 
 def is_better(new: Candidate, old: Candidate) -> bool:
