@@ -2,12 +2,14 @@
 
 import math
 import warnings
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rbfcli.api.arguments import real_array
+from rbfcli.api.fit_notes import notes_on
 from rbfcli.api.model import Model
 from rbfcli.api.point_tables import read_points
 from rbfcli.data.table_detection import describe_lines
@@ -21,9 +23,10 @@ from rbfcli.engine.fit.fitted_surface import (
     fit_surface,
     patch_size,
 )
+from rbfcli.engine.fit.repeats import first_of_twins, merge
 from rbfcli.engine.fit.selection import Candidate
 from rbfcli.engine.kernels import FAMILIES
-from rbfcli.engine.nodes import average_duplicates, bounding_box
+from rbfcli.engine.nodes import bounding_box, first_occurrence
 from rbfcli.engine.resources import granted_memory
 from rbfcli.errors import InputError, Place, choices, listed_as
 
@@ -123,11 +126,13 @@ def fit_columns(data: Columns, options: FitOptions) -> tuple[Model, Array, Repor
     """The model of a table's last column; also the table without repeats, and how it was chosen."""
     options = checked_options(options)
     place = Place(data.source) if data.source else None
-    table, first = (
-        average_duplicates(data.values) if len(data.values) else (data.values, data.lines)
-    )
-    if len(table) < 2:
+    if len(data.values) < 2 or not np.ptp(data.values[:, :-1], axis=0).any():
         raise InputError("a fit needs at least two different sites", "Add more rows.", place)
+    first = first_occurrence(data.values[:, :-1])
+    if options.smoothing != 0:
+        distinct, index = np.unique(first, return_inverse=True)
+        first = distinct[first_of_twins(data.values[distinct, :-1])][index]
+    table, scatter = merge(data.values, first)
     needed = 24 * patch_size(len(table), options.method) ** 2
     if needed > granted_memory():
         raise InputError(
@@ -137,56 +142,12 @@ def fit_columns(data: Columns, options: FitOptions) -> tuple[Model, Array, Repor
             place,
         )
     fitted, report = fit_surface(table[:, :-1], table[:, -1], options)
-    notes = [*data.notes, *_repeats(data, first), *_cautions(data, fitted, report)]
+    fitted = replace(fitted, scatter=scatter)
+    notes = notes_on(data, first, fitted, report)
     diagnostics = _diagnostics(data.names, table, fitted, report)
     diagnostics |= {"criterion": options.criterion, "notes": notes}
     diagnostics["dates"] = [axis for axis in data.dates if axis < len(data.names) - 1]
     return Model(fitted, diagnostics), table, report
-
-
-def _repeats(data: Columns, first: Array) -> list[str]:
-    values, notes = data.values[:, -1], []
-    repeated = first != np.arange(len(first))
-    differing = np.isin(first, first[values != values[first]])
-    for rows, what in (
-        (repeated & ~differing, "merged repeats of a site with the same value"),
-        (differing, "averaged different values at the same site"),
-    ):
-        if rows.any():
-            order = np.argsort(first[rows], kind="stable")
-            lines = describe_lines(data.lines[rows][order].tolist())
-            notes.append(
-                f"{data.source}: {what}: {lines}"
-                if data.source
-                else f"{what}: {lines.replace('line', 'row')}"
-            )
-    return notes
-
-
-def _cautions(data: Columns, fitted: FittedSurface, report: Report) -> list[str]:
-    names, constant_value = data.names, not np.ptp(data.values[:, -1])
-    axes, notes = fitted.frame.axes, []
-    used = np.count_nonzero(axes, axis=1) > 0
-    if constant := [name for name, varies in zip(names, used, strict=False) if not varies]:
-        notes.append(f"left out the constant input {', '.join(constant)}")
-    if (rank := axes.shape[1]) < used.sum():
-        space = {1: "a line", 2: "a plane"}.get(rank, f"a {rank}-D subspace")
-        notes.append(f"the sites lie on {space}; the fit is along it, and constant across it")
-    if not fitted.surface.choice.smoothing and report.validation.residual > 1e-5:
-        missed = fitted.spread * report.validation.residual
-        notes.append(
-            f"some sites are too close to interpolate; the fit misses by {missed:.2g} (RMS)"
-        )
-    if constant_value:
-        notes.append(
-            f"'{names[-1]}' is {fitted.offset:g} in every row, and so is the fit. "
-            "If that number means missing, choose another column"
-        )
-    elif len(fitted.surface.sites) < 6:
-        notes.append("with so few sites, the expected error is only a rough guide")
-    elif report.validation.rms > 0.95:
-        notes.append("the fit predicts no better than the mean of the values")
-    return notes
 
 
 def _summary(candidate: Candidate, spread: float) -> dict[str, Any]:
@@ -203,7 +164,8 @@ def _diagnostics(
     for entry, candidate in zip(ranking, report.candidates, strict=True):
         entry["sites"] = len(candidate.validation.rows)
     return ranking[0] | {
-        "expected_error": fitted.spread * report.validation.rms,
+        "expected_error": math.hypot(fitted.spread * report.expected_error, fitted.scatter),
+        "leave_one_out_error": fitted.spread * report.validation.rms,
         "residual": fitted.spread * report.validation.residual,
         "inputs": names[:-1],
         "value": names[-1],

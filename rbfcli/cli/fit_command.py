@@ -95,7 +95,10 @@ def _show(found: dict[str, Any], spread: float) -> None:
     if len(set(found["scales"])) > 1:
         pairs = zip(found["inputs"], found["scales"], strict=True)
         say("Scaled the inputs: " + ", ".join(f"{name} × {scale:.3g}" for name, scale in pairs))
+    how = "leave-one-out RMS"
+    if found["expected_error"] != found["leave_one_out_error"]:
+        how = f"RMS of a new reading; leave-one-out gives {found['leave_one_out_error']:.4g}"
     say(
-        f"Expected error (leave-one-out RMS): {found['expected_error']:.4g}; "
+        f"Expected error ({how}): {found['expected_error']:.4g}; "
         f"the values' standard deviation is {spread:.4g}."
     )

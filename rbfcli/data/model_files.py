@@ -15,7 +15,7 @@ from rbfcli.engine.fit.partition import Partition
 from rbfcli.engine.fit.surface import KernelChoice, Surface
 from rbfcli.errors import InputError, Place
 
-FORMAT = 2  # adds `values`, for a kernel too flat for doubles; other models are still written as 1
+FORMAT = 2  # adds `values` and `scatter`; a model that needs neither is still written as 1
 _FRAME = ("centre", "scales", "axes")
 _PARTITION = ("splits", "zones", "members", "ends")
 _SURFACE = ("weights", "tails", "smoothings")
@@ -26,12 +26,14 @@ def model_bytes(fitted: FittedSurface, diagnostics: dict[str, Any]) -> bytes:
     surface = fitted.surface
     owners = {_FRAME: fitted.frame, _PARTITION: surface.partition, _SURFACE: surface}
     arrays = {name: getattr(owner, name) for names, owner in owners.items() for name in names}
-    about = {"method": surface.choice._asdict(), "diagnostics": diagnostics}
+    about: dict[str, Any] = {"method": surface.choice._asdict(), "diagnostics": diagnostics}
     about |= {name: getattr(fitted, name) for name in _NUMBERS}
     arrays |= {"sites": surface.sites, "hull": fitted.hull}
-    if surface.values is None:
-        return pack("model", 1, about, arrays)
-    return pack("model", FORMAT, about, arrays | {"values": surface.values})
+    if surface.values is not None:
+        arrays["values"] = surface.values
+    if fitted.scatter:
+        about["scatter"] = fitted.scatter
+    return pack("model", FORMAT if "values" in arrays or fitted.scatter else 1, about, arrays)
 
 
 def _build(about: dict[str, Any], arrays: dict[str, Array]) -> tuple[FittedSurface, dict[str, Any]]:
@@ -48,9 +50,8 @@ def _build(about: dict[str, Any], arrays: dict[str, Array]) -> tuple[FittedSurfa
         smoothings,
         arrays.get("values"),
     )
-    fitted = FittedSurface(
-        Frame(*frame), surface, arrays["hull"], *(float(about[n]) for n in _NUMBERS)
-    )
+    numbers = [*(about[name] for name in _NUMBERS), about.get("scatter", 0)]
+    fitted = FittedSurface(Frame(*frame), surface, arrays["hull"], *map(float, numbers))
     _require_consistent(fitted, arrays)
     if len(about["diagnostics"]["inputs"]) != len(fitted.frame.centre):
         raise ValueError("the names do not match the inputs")
