@@ -119,12 +119,13 @@ def test_a_column_that_counts_up_is_a_row_number_only_by_its_name(tmp_path, name
 
 
 @given(
-    st.lists(st.datetimes(datetime.datetime(1900, 1, 1)), min_size=2, max_size=5), st.integers(0, 3)
+    st.lists(st.datetimes(datetime.datetime(1900, 1, 1)), min_size=2, max_size=5), st.integers(0, 5)
 )
 def test_dates_in_any_form_give_their_days(tmp_path, moments, form):
     moments = [datetime.datetime(2024, 1, 31), *(m.replace(microsecond=0) for m in moments)]
-    form = ["%Y-%m-%dT%H:%M:%SZ", "%Y/%m/%d %X", "%d.%m.%Y %X", "%m/%d/%Y %I:%M:%S %p"][form]
-    found = read(tmp_path, "t,v\n" + "".join(f"{m:{form}},1\n" for m in moments), ["t"])
+    forms = ["%Y-%m-%dT%H:%M:%SZ", "%Y/%m/%d %X", "%d.%m.%Y %X", "%m/%d/%Y %I:%M:%S %p"]
+    form = [*forms, "%d-%b-%Y %X", "%B %d, %Y %X"][form]
+    found = read(tmp_path, "t,v\n" + "".join(f'"{m:{form}}",1\n' for m in moments), ["t"])
     days = [(m - datetime.datetime(1970, 1, 1)).total_seconds() / 86400 for m in moments]
     np.testing.assert_allclose(found.values[:, 0], days, rtol=0, atol=1e-8)
 
@@ -140,6 +141,18 @@ def test_dates_in_any_form_give_their_days(tmp_path, moments, form):
 def test_doubtful_dates_are_refused(tmp_path, dates, expected):
     with pytest.raises(InputError, match=expected):
         read(tmp_path, "t,v\n" + "".join(f"{date},1\n" for date in dates), ["t"])
+
+
+def test_a_bad_cell_beside_a_date_does_not_make_its_row_the_header(tmp_path):
+    text = "t,x,v\n2024-01-15,ca. 1,5\n2024-01-16,2,6\n2024-01-17,3,7\n"
+    with pytest.raises(InputError, match="line 2: column 2"):
+        read(tmp_path, text)
+
+
+def test_a_bad_cell_beside_a_date_does_not_make_its_row_the_header(tmp_path):
+    text = "t,x,v\n2024-01-15,ca. 1,5\n2024-01-16,2,6\n2024-01-17,3,7\n"
+    with pytest.raises(InputError, match="line 2: column 2"):
+        read(tmp_path, text)
 
 
 def test_a_workbooks_dates_are_an_input_from_the_fit_to_the_grid(rbf):

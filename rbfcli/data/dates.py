@@ -14,12 +14,33 @@ from rbfcli.errors import InputError, Place
 _TIME = r"(?:[T ] *(?P<hour>\d\d?):(?P<rest>\d\d[\d:.]*) *(?P<half>[AP]M)?(?P<zone>Z|[-+][\d:]+)?)?"
 _YEAR_FIRST = re.compile(r"(?P<year>\d{4})([-/.])(?P<a>\d\d?)\2(?P<b>\d\d?)" + _TIME, re.I)
 _YEAR_LAST = re.compile(r"(?P<a>\d\d?)([-/.])(?P<b>\d\d?)\2(?P<year>\d{4})" + _TIME, re.I)
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_NAME = rf"(?P<month>{'|'.join(_MONTHS)})[a-z]*\.?"
+_IN_WORDS = [
+    re.compile(rf"{start},?[- ](?P<year>\d{{4}})(?P<time>.*)", re.I)
+    for start in (rf"(?P<day>\d\d?)\.?[- ]{_NAME}", rf"{_NAME} (?P<day>\d\d?)")
+]
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_NAME = rf"(?P<month>{'|'.join(_MONTHS)})[a-z]*\.?"
+_IN_WORDS = [
+    re.compile(rf"{start},?[- ](?P<year>\d{{4}})(?P<time>.*)", re.I)
+    for start in (rf"(?P<day>\d\d?)\.?[- ]{_NAME}", rf"{_NAME} (?P<day>\d\d?)")
+]
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MICROSECONDS = 86_400e6  # in a day
 
 
 def is_date(cell: str) -> bool:
-    return bool(_YEAR_FIRST.fullmatch(cell) or _YEAR_LAST.fullmatch(cell))
+    return _parsed(cell) is not None
+
+
+def _parsed(cell: str) -> re.Match[str] | None:
+    """The parts of a date in numbers, or in English as 15 Jan 2024 or January 15, 2024."""
+    for pattern in _IN_WORDS:
+        if words := pattern.fullmatch(cell):
+            month = _MONTHS.index(words["month"].lower()) + 1
+            cell = f"{words['year']}-{month}-{words['day']}{words['time']}"
+    return _YEAR_FIRST.fullmatch(cell) or _YEAR_LAST.fullmatch(cell)
 
 
 def read_dates(cells: Sequence[str], lines: Sequence[int], source: str) -> Array:
@@ -52,7 +73,7 @@ def _has_day_first(cells: Sequence[str], lines: Sequence[int], source: str) -> b
 
 
 def _moment(cell: str, day_first: bool) -> datetime:
-    if not (match := _YEAR_FIRST.fullmatch(cell) or _YEAR_LAST.fullmatch(cell)):
+    if not (match := _parsed(cell)):
         raise ValueError(cell)
     month, day = ("b", "a") if day_first and match.re is _YEAR_LAST else ("a", "b")
     hour = int(match["hour"] or 0)

@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from rbfcli.data.cells import SPREADSHEET_ERRORS, is_missing, is_number, read_number
+from rbfcli.data.dates import is_date
 from rbfcli.errors import InputError, Place
 
 SEPARATORS = (";", "\t", "|", ",", " ")  # where two fit equally well, the earlier is right
@@ -158,7 +159,8 @@ def find_table(rows: Rows, lines: list[int], source: str) -> Sheet:
 
     def is_data(row: list[str]) -> bool:
         numbers, texts = votes(row)
-        return numbers > texts and 2 * len(row) > width
+        dates = sum(map(is_date, row)) if numbers else 0
+        return numbers + dates > texts and 2 * len(row) > width
 
     first = next((i for i, row in enumerate(sample) if is_data(row)), 0)
     headers = [
