@@ -149,12 +149,6 @@ def test_a_bad_cell_beside_a_date_does_not_make_its_row_the_header(tmp_path):
         read(tmp_path, text)
 
 
-def test_a_bad_cell_beside_a_date_does_not_make_its_row_the_header(tmp_path):
-    text = "t,x,v\n2024-01-15,ca. 1,5\n2024-01-16,2,6\n2024-01-17,3,7\n"
-    with pytest.raises(InputError, match="line 2: column 2"):
-        read(tmp_path, text)
-
-
 def test_a_workbooks_dates_are_an_input_from_the_fit_to_the_grid(rbf):
     start = datetime.datetime(2024, 1, 1)
     rows = [[0.5 * day, start + datetime.timedelta(day)] for day in range(11)]

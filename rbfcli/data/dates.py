@@ -20,12 +20,6 @@ _IN_WORDS = [
     re.compile(rf"{start},?[- ](?P<year>\d{{4}})(?P<time>.*)", re.I)
     for start in (rf"(?P<day>\d\d?)\.?[- ]{_NAME}", rf"{_NAME} (?P<day>\d\d?)")
 ]
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_NAME = rf"(?P<month>{'|'.join(_MONTHS)})[a-z]*\.?"
-_IN_WORDS = [
-    re.compile(rf"{start},?[- ](?P<year>\d{{4}})(?P<time>.*)", re.I)
-    for start in (rf"(?P<day>\d\d?)\.?[- ]{_NAME}", rf"{_NAME} (?P<day>\d\d?)")
-]
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MICROSECONDS = 86_400e6  # in a day
 
