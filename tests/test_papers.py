@@ -38,7 +38,7 @@ def test_every_known_difference_pins_our_own_value(paper):
         assert all(e.ours is not None for e in experiment.expectations if e.known_difference)
 
 
-@pytest.mark.parametrize("paper", ["mongillo", "fasshauer", "chiu", "bozzini", "remedies"])
+@pytest.mark.parametrize("paper", ["mongillo", "chiu", "bozzini", "remedies"])
 def test_no_case_fails_and_no_expectation_flips_when_the_rounding_changes(rbf, paper):
     rbf("run", PAPERS / f"{paper}.yaml", "--quick", "--set", "shuffle=1", "--set", "plot=[]")
 

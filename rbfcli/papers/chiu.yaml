@@ -275,10 +275,10 @@ experiments:
         where: {nodes.n: 31, variant: constant, problem: 'MLE mean, 1 − tanh(3x) + eˣ'}
         above: 0.95
         source: Section 6.3
-        ours: [0.85, 0.89]
+        ours: [0.65, 0.93]
         known_difference: >-
-          The last 4 of 31 lie in rounding noise. We found no reason: searches in doubles end at
-          an even flatter mean than our exact one.
+          The last few are rounding noise, and how many moves with the MLE mean, which hangs on
+          rounding itself. We found no reason: at the exact MLE shape, 2.92, the rank is 26 of 31.
       - claim: With 131 nodes, Gamma shapes keep more singular values above 1e-13 in two of the problems
         of: singular_value > 1e-13
         take: mean
