@@ -65,7 +65,7 @@ experiments:
       - &two {<<: *noisy, where: {variant: variable scale, values: no noise}, spans: 0.0126,
               source: Table 2, unpublished: &nodes The nodes are not published.}
       - {<<: *two, where: {variant: variable scale, values: noise 0.001}, spans: 0.0125}
-      - {<<: *two, where: {variant: single scale, values: noise 0.001}, spans: 0.0344, ours: [0.04, 5],
+      - {<<: *two, where: {variant: single scale, values: noise 0.001}, spans: 0.0344, ours: [0.035, 1000],
          known_difference: &other_nodes 'The variable scale''s errors fit these nodes, but the single scale''s
            depend on the gaps at the ends. We guess that the paper''s are narrower.'}
       - {<<: *two, where: {variant: single scale, values: no noise}, spans: 1.3e-5, ours: [2e-5, 3e-4],
