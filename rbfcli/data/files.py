@@ -1,13 +1,14 @@
 """Read text in the encodings that people save, and write files whole or not at all."""
 
 import codecs
+import csv
 import os
 import platform
 import re
 import time
 import uuid
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -127,3 +128,11 @@ def as_text_cell(text: str) -> str:
 def from_text_cell(cell: str) -> str:
     """Undo `as_text_cell`."""
     return cell[1:] if cell[:1] == "'" and as_text_cell(cell[1:]) == cell else cell
+
+
+def write_rows(path: Path, rows: Iterable[Sequence[str]], separator: str = ",") -> None:
+    """Write rows as UTF-8 text, with each cell kept from running as a formula. Not atomic."""
+    with path.open("w", encoding="utf-8", errors="replace", newline="") as stream:
+        csv.writer(stream, delimiter=separator, lineterminator="\n").writerows(
+            [cell if cell[:1].isalnum() else as_text_cell(cell) for cell in row] for row in rows
+        )

@@ -1,6 +1,5 @@
 """Write predictions in the format that a file's extension names."""
 
-import csv
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
 from pathlib import Path
@@ -8,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from rbfcli.data.files import as_text_cell, replacing
+from rbfcli.data.files import replacing, write_rows
 from rbfcli.data.map_files import write_geotiff, write_netcdf
 from rbfcli.data.predictions import PLAIN_NUMBER, Cells, Predictions, as_array, distinct
 from rbfcli.errors import InputError, Place
@@ -34,10 +33,7 @@ def _texts(cells: Cells) -> Iterator[str]:
 def _text_writer(separator: str) -> Callable[[Predictions, Path], None]:
     def write(table: Predictions, path: Path) -> None:
         rows = chain([table.names], zip(*map(_texts, table.columns), strict=True))
-        with path.open("w", encoding="utf-8", errors="replace", newline="") as stream:
-            csv.writer(stream, delimiter=separator, lineterminator="\n").writerows(
-                [cell if cell[:1].isalnum() else as_text_cell(cell) for cell in row] for row in rows
-            )
+        write_rows(path, rows, separator)
 
     return write
 

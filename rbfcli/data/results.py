@@ -13,7 +13,14 @@ from typing import Any
 import numpy as np
 from flint import arb
 
-from rbfcli.data.files import as_text_cell, checksum, decode, from_text_cell, read_bytes, replacing
+from rbfcli.data.files import (
+    checksum,
+    decode,
+    from_text_cell,
+    read_bytes,
+    replacing,
+    write_rows,
+)
 from rbfcli.engine.arithmetic import (
     DOUBLE,
     Arithmetic,
@@ -178,11 +185,7 @@ class Table:
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[str]]) -> list[int]:
     """Write UTF-8 CSV, atomically, with text kept from running as a formula. Its checksum."""
     with replacing(path) as partial:
-        with partial.open("w", encoding="utf-8", errors="replace", newline="") as stream:
-            csv.writer(stream, lineterminator="\n").writerows(
-                [cell if cell[:1].isalnum() else as_text_cell(cell) for cell in row]
-                for row in chain([header], rows)
-            )
+        write_rows(partial, chain([header], rows))
         return checksum(partial.read_bytes())
 
 
