@@ -38,7 +38,7 @@ def test_lines_with_offsets_of_their_own_claim_the_error_between_them():
     assert "clustered" in notes
     assert model.diagnostics["leave_one_out_error"] < error / 10
     assert 0.5 < ratio < 2
-    assert covered > 0.7
+    assert covered > 0.88
 
 
 @pytest.mark.parametrize(("jitter", "own_noise"), [(1e-6, False), (1e-4, False), (0, True)])
@@ -78,3 +78,34 @@ def test_a_blunder_is_named():
     assert "blunder" not in fitted(sites, values)[1]
     values[17] += 5
     assert "check for a blunder: row 17 " in fitted(sites, values)[1] + " "
+
+
+@pytest.mark.parametrize(("coordinates", "jitter", "times"), [(2, 0, 6), (3, 1e-5, 10)])
+def test_stations_read_over_time_claim_the_error_at_a_new_station(coordinates, jitter, times):
+    random = np.random.default_rng(5)
+
+    def survey(stations, times):
+        places = np.repeat(random.random((stations, coordinates)), times, axis=0)
+        places += jitter * random.normal(size=places.shape)
+        rows = np.column_stack([places, random.random(len(places))])
+        offsets = np.repeat(0.3 * random.normal(size=stations), times)
+        return rows, rows[:, 0] + np.sin(5 * rows[:, -1]) + offsets
+
+    model, notes = fitted(*survey(25, times))
+    error, ratio, covered = held_out(model, *survey(1000, 1))
+    assert "25 stations" in notes
+    assert error < 0.5
+    assert 0.5 < ratio < 2
+    assert covered > 0.85
+
+
+def test_a_grid_whose_rows_have_offsets_is_tested_by_rows():
+    random = np.random.default_rng(6)
+    sites = np.array([(x, y) for y in np.linspace(0, 1, 14) for x in np.linspace(0, 1, 14)])
+    model, notes = fitted(sites, field(sites) + np.repeat(0.2 * random.normal(size=14), 14))
+    points = random.random((2000, 2))
+    _, ratio, covered = held_out(model, points, field(points) + 0.2 * random.normal(size=2000))
+    assert "14 stations or lines" in notes
+    assert 0.5 < ratio < 2
+    assert covered > 0.85
+    assert fitted(sites, np.sin(5 * sites[:, 0]) + np.exp(sites[:, 1]))[1] == ""

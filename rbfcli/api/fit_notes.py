@@ -2,19 +2,33 @@
 
 import numpy as np
 
+from rbfcli.api.fit_advice import option
 from rbfcli.data.table_detection import describe_lines
 from rbfcli.data.tables import Columns
 from rbfcli.engine.arithmetic import Array
-from rbfcli.engine.fit.fitted_surface import FittedSurface, Report
-
-_SUSPECT = 8  # robust standard deviations of the leave-one-out errors
-_VISIBLE = 1.0  # of the values' interquartile range; a smaller error is never called suspect
+from rbfcli.engine.fit.fitted_surface import FitOptions, FittedSurface, Report
+from rbfcli.engine.fit.frame import Frame
 
 
-def notes_on(data: Columns, first: Array, fitted: FittedSurface, report: Report) -> list[str]:
-    """`first` gives, for each row, the first one that it was averaged with."""
-    found = [*_repeats(data, first), *_suspects(data, first, fitted, report)]
-    return [*data.notes, *found, *_cautions(data, fitted, report)]
+def notes_on(
+    data: Columns,
+    places: Array,
+    first: Array,
+    suspects: Array,
+    fitted: FittedSurface,
+    report: Report,
+    options: FitOptions,
+    has_groups: bool,
+) -> list[str]:
+    """For each row, `places` gives its inputs and `first` the first row it was averaged with."""
+    notes = [*data.notes, *_repeats(data, places, first)]
+    if len(rows := np.flatnonzero(suspects)):
+        remedy = f"{option(data, 'robust')} ignores such rows"
+        what = f"far from what the other sites predict ({remedy}); check for a blunder"
+        if options.robust:
+            what = "gave no weight to what the other sites contradict"
+        notes.append(_about_rows(data, what, rows))
+    return [*notes, *_on_layout(data, places, report, has_groups), *_cautions(data, fitted, report)]
 
 
 def _about_rows(data: Columns, what: str, rows: Array) -> str:
@@ -24,11 +38,11 @@ def _about_rows(data: Columns, what: str, rows: Array) -> str:
     return f"{what}: {lines.replace('line', 'row')}"
 
 
-def _repeats(data: Columns, first: Array) -> list[str]:
+def _repeats(data: Columns, places: Array, first: Array) -> list[str]:
     values, notes = data.values[:, -1], []
     repeated = first != np.arange(len(first))
     differing = np.isin(first, first[values != values[first]])
-    nearly = np.isin(first, first[(data.values != data.values[first])[:, :-1].any(axis=1)])
+    nearly = np.isin(first, first[(places != places[first]).any(axis=1)])
     for chosen, what in (
         (repeated & ~differing & ~nearly, "merged repeats of a site with the same value"),
         (differing & ~nearly, "averaged different values at the same site"),
@@ -39,43 +53,44 @@ def _repeats(data: Columns, first: Array) -> list[str]:
     return notes
 
 
-def _suspects(data: Columns, first: Array, fitted: FittedSurface, report: Report) -> list[str]:
-    """Rows that their neighbours predict far worse than they do the others."""
-    found = report.validation
-    if len(found.rows) < 20:
-        return []
-    sizes, values = np.abs(found.errors / found.deviations), data.values[:, -1]
-    # A blunder also spoils the predictions of its neighbours, but by less than its own.
-    limit = max(_SUSPECT * 1.48 * np.median(sizes), 0.6 * sizes.max())
-    visible = _VISIBLE * np.ptp(np.quantile(values, [0.25, 0.75])) / fitted.spread
-    sites = found.rows[(sizes > limit) & (np.abs(found.errors) > visible)]
-    if not len(rows := np.flatnonzero(np.isin(first, np.unique(first)[sites]))):
-        return []
-    return [_about_rows(data, "far from what the other sites predict; check for a blunder", rows)]
+def _on_layout(data: Columns, places: Array, report: Report, has_groups: bool) -> list[str]:
+    axes, notes = Frame.of(places, standardise=True).axes, []
+    used = axes.any(axis=1)
+    constant = [
+        name
+        for name, column in zip(data.names, data.values.T[:-1], strict=False)
+        if np.ptp(column) <= 1e-14 * np.abs(column).max()
+    ]
+    if constant:
+        notes.append(f"left out the constant input {', '.join(constant)}")
+    if (rank := axes.shape[1]) < used.sum() and report.candidates[0].frame.axes.shape[1] <= rank:
+        space = {1: "a line", 2: "a plane"}.get(rank, f"a {rank}-D subspace")
+        notes.append(f"the sites lie on {space}; the fit is along it, and constant across it")
+    if report.gaps and report.gaps.ratio:
+        flag = "--group" if data.source else "groups="
+        notes.append(
+            f"the sites are clustered: a typical place is {report.gaps.ratio:,.0f} times as far "
+            "from them as they are from each other. The errors are stated for such places; "
+            f"{flag} states them for a new line or station"
+        )
+    elif report.gaps and not has_groups:
+        notes.append(
+            f"the rows are clustered in {report.gaps.units.max() + 1:,} stations or lines. "
+            "Each was left out whole, so the errors are stated for a new one"
+        )
+    return notes
 
 
 def _cautions(data: Columns, fitted: FittedSurface, report: Report) -> list[str]:
-    names, constant_value = data.names, not np.ptp(data.values[:, -1])
-    axes, notes = fitted.frame.axes, []
-    used = np.count_nonzero(axes, axis=1) > 0
-    if constant := [name for name, varies in zip(names, used, strict=False) if not varies]:
-        notes.append(f"left out the constant input {', '.join(constant)}")
-    if (rank := axes.shape[1]) < used.sum():
-        space = {1: "a line", 2: "a plane"}.get(rank, f"a {rank}-D subspace")
-        notes.append(f"the sites lie on {space}; the fit is along it, and constant across it")
+    names, constant_value, notes = data.names, not np.ptp(data.values[:, -1]), []
     if not fitted.surface.choice.smoothing and report.validation.residual > 1e-5:
         missed = fitted.spread * report.validation.residual
         notes.append(
             f"some sites are too close to interpolate; the fit misses by {missed:.2g} (RMS)"
         )
-    if report.gap_ratio:
-        notes.append(
-            f"the sites are clustered: a typical place is {report.gap_ratio:,.0f} times as far "
-            "from them as they are from each other. The errors are stated for such places"
-        )
     if constant_value:
         notes.append(
-            f"'{names[-1]}' is {fitted.offset:g} in every row, and so is the fit. "
+            f"'{names[-1]}' is {data.values[0, -1]:g} in every row, and so is the fit. "
             "If that number means missing, choose another column"
         )
     elif len(fitted.surface.sites) < 6:

@@ -1,40 +1,32 @@
-"""`rbfcli.fit`: check the data and the options, fit, and describe the result."""
+"""`rbfcli.fit`: check the arguments, and fit each column of values."""
 
 import math
 import warnings
-from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rbfcli.api.arguments import real_array
-from rbfcli.api.fit_notes import notes_on
+from rbfcli.api.fit_diagnostics import joined_diagnostics
+from rbfcli.api.fit_table import ColumnFit, Measurements, fit_column
 from rbfcli.api.model import Model
-from rbfcli.api.point_tables import read_points
+from rbfcli.api.point_tables import column_labels, read_points
 from rbfcli.data.table_detection import describe_lines
-from rbfcli.data.tables import Columns
+from rbfcli.data.tables import Columns, number_labels
 from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.criteria import CRITERIA
-from rbfcli.engine.fit.fitted_surface import (
-    FitOptions,
-    FittedSurface,
-    Report,
-    fit_surface,
-    patch_size,
-)
-from rbfcli.engine.fit.repeats import first_of_twins, merge
-from rbfcli.engine.fit.selection import Candidate
+from rbfcli.engine.fit.fitted_surface import FitOptions
+from rbfcli.engine.fit.transforms import TRANSFORMS
 from rbfcli.engine.kernels import FAMILIES
-from rbfcli.engine.nodes import bounding_box, first_occurrence
-from rbfcli.engine.resources import granted_memory
-from rbfcli.errors import InputError, Place, choices, listed_as
+from rbfcli.errors import InputError, choices, listed_as
 
 _WORDS = {
     "kernel": [name for name, family in FAMILIES.items() if not family.parameter],
     "criterion": CRITERIA,
     "scaling": ("auto", "none", "standard"),
     "method": ("auto", "dense", "partition"),
+    "transform": tuple(TRANSFORMS),
 }
 
 
@@ -45,9 +37,14 @@ def fit(
     kernel: str | None = None,
     shape: float | None = None,
     smoothing: float | None = None,
-    criterion: Literal["loocv", "gcv", "mle"] = "loocv",
+    criterion: Literal["loocv", "gcv", "mle"] | None = None,
     scaling: Literal["auto", "none", "standard"] = "auto",
     method: Literal["auto", "dense", "partition"] = "auto",
+    sigma: ArrayLike | None = None,
+    groups: ArrayLike | None = None,
+    robust: bool = False,
+    transform: Literal["log", "sqrt"] | None = None,
+    lonlat: bool = False,
 ) -> Model:
     """Fit measurements. What is left as None is chosen by cross-validation.
 
@@ -58,17 +55,28 @@ def fit(
     ----------
     points : array_like, shape (n, d), or (n,) in one dimension
         A DataFrame keeps the names of its columns. Dates count in days.
-    values : array_like, shape (n,)
+    values : array_like, shape (n,) or (n, k)
+        Each of several columns gets a fit of its own.
     kernel : str, optional
         Any that ``rbf list kernels`` shows without a parameter.
     shape, smoothing : float, optional
         ε and λ as in `RBFInterpolator`, in the units of the data. A smoothing of 0 interpolates.
-    criterion : {"loocv", "gcv", "mle"}
-        What the shape and the smoothing minimise.
+    criterion : {"loocv", "gcv", "mle"}, optional
+        What the shape and the smoothing minimise; by default "loocv", or "mle" on clustered sites.
     scaling : {"auto", "none", "standard"}
         Whether the inputs keep their units, or are divided by their standard deviations.
     method : {"auto", "dense", "partition"}
         One system for all sites, or overlapping patches.
+    sigma : array_like, shape (n,) or (n, k), optional
+        The standard error of each value. Precise values count for more.
+    groups : array_like, shape (n,), optional
+        Labels of rows that are left out together in a test: a line, a hole, a station.
+    robust : bool
+        Give no weight to rows that the others contradict.
+    transform : {"log", "sqrt"}, optional
+        Fit on that scale. Results come back in the units of the data.
+    lonlat : bool
+        The first two inputs are longitude and latitude, in degrees.
 
     Returns
     -------
@@ -82,35 +90,78 @@ def fit(
     >>> print(model([[0.5, 0.4]]).round(4))
     [0.2]
     """
-    sites, labels, dates = read_points(points)
-    observed = real_array(values, "values")
-    sites = sites[:, None] if sites.ndim == 1 else sites
-    if (
-        sites.ndim != 2
-        or not sites.shape[1]
-        or observed.shape not in ((len(sites),), (len(sites), 1))
-    ):
-        cause = f"the points have shape {sites.shape} and the values {observed.shape}"
-        raise InputError(cause, "Give them as (n, d) and (n,).")
-    table = np.column_stack([sites, observed])
-    for row in np.flatnonzero(np.isinf(table).any(axis=1)):
-        raise InputError(f"row {row} is infinite", "Correct it, or make it NaN to leave it out.")
-    kept = ~np.isnan(table).any(axis=1)
-    left = describe_lines(np.flatnonzero(~kept).tolist()).replace("line", "row")
-    notes = [] if kept.all() else [f"left out for a missing value: {left}"]
-    names = [*(labels or (f"x{axis + 1}" for axis in range(sites.shape[1]))), "value"]
-    data = Columns("", names, table[kept], np.flatnonzero(kept), notes, tuple(dates))
-    model = fit_columns(data, FitOptions(kernel, shape, smoothing, criterion, scaling, method))[0]
+    options = checked_options(
+        FitOptions(kernel, shape, smoothing, criterion, scaling, method, robust, transform, lonlat)
+    )
+    model = model_of([fit_column(data, options) for data in _tables(points, values, sigma, groups)])
     for note in model.diagnostics["notes"]:
         warnings.warn(note, stacklevel=2)
     return model
+
+
+def model_of(fits: list[ColumnFit]) -> Model:
+    return Model([f.predictor for f in fits], joined_diagnostics([f.diagnostics for f in fits]))
+
+
+def _tables(points: Any, values: Any, sigma: Any, groups: Any) -> list[Measurements]:
+    """For each column of values, the rows in which nothing is missing."""
+    sites, labels, dates = read_points(points)
+    observed = real_array(values, "values")
+    sites, n = sites[:, None] if sites.ndim == 1 else sites, len(sites) if sites.ndim else 0
+    fitting = sites.ndim == 2 and observed.ndim in (1, 2) and len(observed) == n
+    if not fitting or 0 in (*sites.shape[1:], *observed.shape[1:]):
+        cause = f"the points have shape {sites.shape} and the values {observed.shape}"
+        raise InputError(cause, "Give them as (n, d), and (n,) or (n, k).")
+    observed = observed[:, None] if observed.ndim == 1 else observed
+    count = observed.shape[1]
+    inputs = labels or [f"x{axis + 1}" for axis in range(sites.shape[1])]
+    names = column_labels(values) or [f"value{i + 1}" for i in range(count)]
+    errors, units = _standard_errors(sigma, observed.shape), _group_numbers(groups, n)
+    tables = []
+    for i, name in enumerate(names if count > 1 else ["value"]):
+        table = np.column_stack([sites, observed[:, i]])
+        for row in np.flatnonzero(np.isinf(table).any(axis=1)):
+            raise InputError(
+                f"row {row} is infinite", "Correct it, or make it NaN to leave it out."
+            )
+        kept = ~np.isnan(table).any(axis=1) & (errors is None or ~np.isnan(errors[:, i]))
+        left = describe_lines(np.flatnonzero(~kept).tolist()).replace("line", "row")
+        notes = [] if kept.all() else [f"left out for a missing value: {left}"]
+        columns = Columns(
+            "", [*inputs, name], table[kept], np.flatnonzero(kept), notes, tuple(dates)
+        )
+        own_errors = None if errors is None else errors[kept, i]
+        tables.append(Measurements(columns, own_errors, None if units is None else units[kept]))
+    return tables
+
+
+def _standard_errors(sigma: Any, shape: tuple[int, ...]) -> Array | None:
+    if sigma is None:
+        return None
+    errors = real_array(sigma, "values of `sigma`")
+    if errors.shape not in ((), shape[:1], (shape[0], 1), shape):
+        raise InputError(f"`sigma` has shape {errors.shape}", "Give one for each row or value.")
+    return np.broadcast_to(errors[:, None] if errors.ndim == 1 else errors, shape)
+
+
+def _group_numbers(groups: Any, n: int) -> Array | None:
+    if groups is None:
+        return None
+    labels = np.asarray(groups)
+    if labels.shape not in ((n,), (n, 1)):
+        raise InputError(
+            f"`groups` has shape {labels.shape}", f"Give a label for each of {n} rows."
+        )
+    return number_labels(list(map(str, labels.ravel().tolist())))
 
 
 def checked_options(options: FitOptions) -> FitOptions:
     """The options with their words in lower case. Raises `InputError` for one that is not valid."""
     options = options._replace(**{n: listed_as(getattr(options, n), _WORDS[n]) for n in _WORDS})
     for name, valid in _WORDS.items():
-        if (word := getattr(options, name)) not in valid and (name, word) != ("kernel", None):
+        if (word := getattr(options, name)) not in valid and not (
+            word is None and name in ("kernel", "criterion", "transform")
+        ):
             raise InputError(f"unknown {name} '{word}'", choices(word, valid))
     for name, wanted in (("shape", "above 0"), ("smoothing", "of 0 or more")):
         number = getattr(options, name)
@@ -120,58 +171,3 @@ def checked_options(options: FitOptions) -> FitOptions:
                 f"the {name} is {number!r}", f"Give a number {wanted}, or leave it out."
             )
     return options
-
-
-def fit_columns(data: Columns, options: FitOptions) -> tuple[Model, Array, Report]:
-    """The model of a table's last column; also the table without repeats, and how it was chosen."""
-    options = checked_options(options)
-    place = Place(data.source) if data.source else None
-    if len(data.values) < 2 or not np.ptp(data.values[:, :-1], axis=0).any():
-        raise InputError("a fit needs at least two different sites", "Add more rows.", place)
-    first = first_occurrence(data.values[:, :-1])
-    if options.smoothing != 0:
-        distinct, index = np.unique(first, return_inverse=True)
-        first = distinct[first_of_twins(data.values[distinct, :-1])][index]
-    table, scatter = merge(data.values, first)
-    needed = 24 * patch_size(len(table), options.method) ** 2
-    if needed > granted_memory():
-        raise InputError(
-            f"a dense solve of {len(table):,} sites needs about {needed / 1e9:,.0f} GB, and there "
-            f"are {granted_memory() / 1e9:,.1f} GB",
-            "Use the method `partition`, or leave the method out.",
-            place,
-        )
-    fitted, report = fit_surface(table[:, :-1], table[:, -1], options)
-    fitted = replace(fitted, scatter=scatter)
-    notes = notes_on(data, first, fitted, report)
-    diagnostics = _diagnostics(data.names, table, fitted, report)
-    diagnostics |= {"criterion": options.criterion, "notes": notes}
-    diagnostics["dates"] = [axis for axis in data.dates if axis < len(data.names) - 1]
-    return Model(fitted, diagnostics), table, report
-
-
-def _summary(candidate: Candidate, spread: float) -> dict[str, Any]:
-    name, epsilon, smoothing = candidate.choice
-    shape = None if FAMILIES[name].scale_free else float(epsilon)
-    error = spread * candidate.validation.rms
-    return {"kernel": name, "shape": shape, "smoothing": float(smoothing), "expected_error": error}
-
-
-def _diagnostics(
-    names: list[str], table: Array, fitted: FittedSurface, report: Report
-) -> dict[str, Any]:
-    ranking = [_summary(candidate, fitted.spread) for candidate in report.candidates]
-    for entry, candidate in zip(ranking, report.candidates, strict=True):
-        entry["sites"] = len(candidate.validation.rows)
-    return ranking[0] | {
-        "expected_error": math.hypot(fitted.spread * report.expected_error, fitted.scatter),
-        "leave_one_out_error": fitted.spread * report.validation.rms,
-        "residual": fitted.spread * report.validation.residual,
-        "inputs": names[:-1],
-        "value": names[-1],
-        "sites": len(table),
-        "bounds": bounding_box(table[:, :-1]).tolist(),
-        "scales": fitted.frame.scales.tolist(),
-        "patches": len(fitted.surface.partition),
-        "ranking": ranking,
-    }

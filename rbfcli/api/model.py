@@ -5,7 +5,7 @@ import math
 import os
 import re
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, TypeGuard
 
@@ -17,7 +17,7 @@ from rbfcli.api.point_tables import column_labels, read_points, require_dates_wh
 from rbfcli.data.files import write_bytes
 from rbfcli.data.model_files import model_bytes, read_model
 from rbfcli.engine.arithmetic import Array
-from rbfcli.engine.fit.fitted_surface import FittedSurface
+from rbfcli.engine.fit.predictor import Predictor
 from rbfcli.engine.threads import blas_threads_for
 from rbfcli.errors import InputError
 
@@ -30,6 +30,7 @@ class Model:
 
     Its methods take points of shape (..., d); in one dimension, also plain numbers of any shape.
     A DataFrame's columns are found by name if the data had names.
+    With k columns of values, results have an axis of length k after those of the points.
     A point that is not finite gives NaN. It can be pickled, and used from several threads.
 
     Examples
@@ -41,8 +42,9 @@ class Model:
     [0.25] [[1.]] [False  True]
     """
 
-    def __init__(self, fitted: FittedSurface, diagnostics: dict[str, Any]) -> None:
-        self._fitted, self._diagnostics = fitted, diagnostics
+    def __init__(self, columns: Sequence[Predictor], diagnostics: dict[str, Any]) -> None:
+        self._columns, self._diagnostics = list(columns), diagnostics
+        self._point_shape = (columns[0].dimension,)
 
     @property
     def diagnostics(self) -> dict[str, Any]:
@@ -52,26 +54,35 @@ class Model:
     def __call__(self, points: ArrayLike) -> Array:
         """The predicted values (...)."""
         if self._is_few_and_plain(points):
-            return self._fitted(points)
-        return self._at(points, self._fitted)
+            return self._columns[0](points)
+        return self._at(points, Predictor.__call__)
 
     def gradient(self, points: ArrayLike) -> Array:
         """The derivatives (..., d), in the units of the data."""
-        return self._at(points, self._fitted.gradient)
+        return self._at(points, Predictor.gradient)
 
     def std(self, points: ArrayLike) -> Array:
         """The standard error (...) of a new measurement: ±1.96 of it covers about 95%."""
         if self._is_few_and_plain(points):
-            return self._fitted.std(points)
-        return self._at(points, self._fitted.std)
+            return self._columns[0].std(points)
+        return self._at(points, Predictor.std)
+
+    def interval(self, points: ArrayLike) -> tuple[Array, Array]:
+        """The lower and upper ends (...) between which about 95% of new measurements lie.
+
+        With a transform they are not equally far from the prediction, and never negative.
+        """
+        ends = self._at(points, Predictor.interval)
+        return ends[..., 0], ends[..., 1]
 
     def extrapolates(self, points: ArrayLike) -> Array:
-        """Which points (...) lie outside the region of the data."""
-        return self._at(points, self._fitted.extrapolates) != 0
+        """Which points (...) lie outside the region of the data, for any column of values."""
+        outside = self._at(points, Predictor.extrapolates) != 0
+        return outside.any(axis=-1) if len(self._columns) > 1 else outside
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write an .npz file of plain arrays, from which `load` gives identical predictions."""
-        write_bytes(Path(path), model_bytes(self._fitted, self._diagnostics))
+        write_bytes(Path(path), model_bytes(self._columns, self._diagnostics))
 
     def __repr__(self) -> str:
         shown = ("kernel", "shape", "smoothing", "sites", "expected_error")
@@ -81,7 +92,8 @@ class Model:
         """Whether points need no conversion and no limit on threads, which cost more than they."""
         return (
             type(points) is np.ndarray
-            and points.shape[1:] == self._fitted.frame.centre.shape
+            and points.shape[1:] == self._point_shape
+            and len(self._columns) == 1
             and len(points) <= _FEW_POINTS
             and points.dtype == np.float64
             and sum(map(abs, points.ravel().tolist())) < _HUGE
@@ -108,14 +120,18 @@ class Model:
             warnings.warn(message, stacklevel=5)
         return not labels.isdisjoint(names)
 
-    def _at(self, points: ArrayLike, function: Callable[[Array], Array]) -> Array:
-        array, d = self._numbers(points), len(self._fitted.frame.centre)
+    def _at(self, points: ArrayLike, method: Callable[[Predictor, Array], Array]) -> Array:
+        def function(points: Array) -> Array:
+            each = [method(column, points) for column in self._columns]
+            return each[0] if len(each) == 1 else np.stack(each, axis=1)
+
+        array, (d,) = self._numbers(points), self._point_shape
         if d == 1 and (array.ndim < 2 or array.shape[-1] != 1):
             array = array[..., None]
         if array.shape[-1:] != (d,):
             raise InputError(f"the points have shape {array.shape}", f"Give them as (m, {d}).")
         flat = array.reshape(-1, d)
-        threads = blas_threads_for(self._fitted.surface.partition.largest)
+        threads = blas_threads_for(self._columns[0].fitted.surface.partition.largest)
         with np.errstate(all="ignore"), threads:
             if math.isfinite(flat.sum()):
                 result = function(flat)

@@ -6,10 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from rbfcli.api.fit_table import ColumnFit
 from rbfcli.api.model import Model
 from rbfcli.data.results import Table, format_cell
-from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.fit.fitted_surface import Report
+from rbfcli.engine.fit.frame import Frame
+from rbfcli.engine.fit.transforms import TRANSFORMS
 from rbfcli.engine.kernels import FAMILIES
 from rbfcli.engine.nodes import tensor_product
 from rbfcli.experiment.output_spec import Plot
@@ -24,11 +26,14 @@ def _table(columns: Mapping[str, Any], most: int | None = None) -> Table:
     return Table(list(columns), [list(map(format_cell, row)) for row in rows[::step]])
 
 
-def _surface(model: Model, data: Array) -> tuple[dict[str, Table], dict[str, Any], dict[str, str]]:
-    """The fit along its first one or two inputs that vary, with the others at their medians."""
-    found = model.diagnostics
+def _surface(fit: ColumnFit) -> tuple[dict[str, Table], dict[str, Any], dict[str, str]]:
+    """The fit along one or two inputs, with the others at their medians."""
+    found, data = fit.diagnostics, fit.sites
+    model = Model([fit.predictor], found)
     varying = [i for i, (low, high) in enumerate(found["bounds"]) if low < high]
-    shown = varying[: min(2, model._fitted.frame.axes.shape[1])]
+    if len(varying) > 3 and not found["lonlat"]:  # hardly a map, so show what matters most
+        varying = sorted(sorted(varying, key=lambda i: -found["importance"][i])[:2]) + varying[2:]
+    shown = varying[: min(2, Frame.of(data[:, :-1], standardise=True).axes.shape[1])]
     size = 600 if len(shown) == 1 else 120
     along = tensor_product([np.linspace(a, b, size) for a, b in np.array(found["bounds"])[shown]])
     points = np.tile(np.median(data[:, :-1], axis=0), (len(along), 1))
@@ -48,7 +53,8 @@ def _surface(model: Model, data: Array) -> tuple[dict[str, Table], dict[str, Any
     panel: dict[str, Any] = {"x": "x1", "y": "value", "nodes": True, "title": "the fit"}
     if len(shown) == 2:
         panel |= {"type": "heatmap", "y": "x2", "z": "value", "nodes": "coloured"}
-        panel["title"] += ", with the other inputs at their medians" * is_slice
+    if is_slice:
+        panel["title"] += ", with the other inputs at their medians"
     names = list(found["inputs"])
     for axis in found["dates"]:
         names[axis] += " (days since 1970)"
@@ -67,19 +73,20 @@ def _curves(report: Report, spread: float, criterion: str) -> Table:
     return Table(["kernel", "shape", "score"], [list(map(format_cell, row)) for row in rows])
 
 
-def draw_fit(model: Model, data: Array, report: Report, path: Path) -> None:
+def draw_fit(fit: ColumnFit, path: Path) -> None:
     """The fit, the criterion against the shape, and predicted against observed values."""
     load_matplotlib()
     from rbfcli.figures.draw import draw
     from rbfcli.figures.style import literal
 
-    found, spread, validation = model.diagnostics, model._fitted.spread, report.validation
-    tables, first, names = _surface(model, data)
+    predictor, found, data, report = fit
+    spread, validation = predictor.fitted.spread, report.validation
+    tables, first, names = _surface(fit)
     observed, criterion = data[validation.rows, -1], found["criterion"]
+    fitted = TRANSFORMS[predictor.transform].forward(observed) if predictor.transform else observed
+    predicted = predictor.in_data_units(fitted - spread * validation.errors)
     tables["curves"] = _curves(report, spread, criterion)
-    tables["left_out"] = _table(
-        {"observed": observed, "predicted": observed - spread * validation.errors}, _MOST_POINTS
-    )
+    tables["left_out"] = _table({"observed": observed, "predicted": predicted}, _MOST_POINTS)
     scores = {"table": "curves", "x": "shape", "y": "score", "series": "kernel", "xscale": "log"}
     scores |= {
         "title": "the choice",

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rbfcli.api.model import load
+from rbfcli.api.model import Model, load
 from rbfcli.cli.flags import Source
 from rbfcli.cli.prediction_grid import GridFlags, axes_from_flags
 from rbfcli.cli.running import require_output
@@ -16,7 +16,7 @@ from rbfcli.data.column_roles import holds_dates, numeric_columns
 from rbfcli.data.dates import to_moments
 from rbfcli.data.map_files import load_rasterio, reference_system
 from rbfcli.data.prediction_files import require_format, write_predictions
-from rbfcli.data.predictions import Cells, Predictions
+from rbfcli.data.predictions import Cells, Predictions, distinct
 from rbfcli.data.table_detection import Sheet, describe_lines
 from rbfcli.data.tables import (
     DECIMAL_MARKS,
@@ -27,7 +27,7 @@ from rbfcli.data.tables import (
     read_sheet,
 )
 from rbfcli.engine.arithmetic import Array
-from rbfcli.engine.nodes import tensor_product
+from rbfcli.engine.nodes import bounding_box, tensor_product
 from rbfcli.errors import InputError, Place
 
 
@@ -88,7 +88,8 @@ def _from_file(source: Source, names: Sequence[str], dates: list[int]) -> tuple[
 
 def _from_grid(grid: GridFlags, about: dict[str, Any]) -> tuple[Array, Predictions]:
     names, dates = about["inputs"], about.get("dates", [])
-    axes = axes_from_flags(grid, names, np.array(about["bounds"]), dates)
+    boxes = np.reshape(about["bounds"], (-1, len(names), 2))  # one for each column of values
+    axes = axes_from_flags(grid, names, bounding_box(np.vstack([box.T for box in boxes])), dates)
     points = tensor_product(axes)
     columns: list[Cells] = [to_moments(c) if i in dates else c for i, c in enumerate(points.T)]
     return points, Predictions(names, columns, axes)
@@ -114,6 +115,27 @@ def _checked_crs(out: Path, crs: str | None, axes: list[Array] | None) -> str | 
     return reference_system(crs) if crs else None
 
 
+def _results(model: Model, points: Array, output: Output) -> dict[str, Array]:
+    """With several columns of values, each name ends in that of its column."""
+    about, results = model.diagnostics, {"predicted": model(points)}
+    if output.std:
+        results["std"] = model.std(points)
+    if output.std and about.get("transform"):
+        results["lower"], results["upper"] = model.interval(points)
+    if output.gradient:
+        slopes = np.moveaxis(model.gradient(points), -1, 0)
+        results |= dict(
+            zip(distinct(f"gradient_{n}" for n in about["inputs"]), slopes, strict=True)
+        )
+    if isinstance(about["value"], str):
+        return results
+    return {
+        f"{name}_{value}": columns[:, number]
+        for number, value in enumerate(distinct(about["value"]))
+        for name, columns in results.items()
+    }
+
+
 def predict(path: Path, source: Source | None, grid: GridFlags, output: Output) -> None:
     _require_one_place(source, grid)
     require_output(output.file, path, *([source.file] if source else []))
@@ -125,12 +147,7 @@ def predict(path: Path, source: Source | None, grid: GridFlags, output: Output) 
         points, given = _from_grid(grid, about)
     require_format(output.file, len(points))
     crs = _checked_crs(output.file, output.crs, given.axes)
-    added = {"predicted": model(points)}
-    if output.std:
-        added["std"] = model.std(points)
-    if output.gradient:
-        for name, slopes in zip(about["inputs"], model.gradient(points).T, strict=True):
-            added[f"gradient_{name}"] = slopes
+    added = _results(model, points, output)
     outside = model.extrapolates(points) & ~np.isnan(points).any(axis=1)
     if output.blank:
         added = {name: np.where(outside, np.nan, column) for name, column in added.items()}

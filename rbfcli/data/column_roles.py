@@ -1,6 +1,7 @@
 """Guess which columns of a table are measurements, when the user names none."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -12,6 +13,11 @@ from rbfcli.errors import InputError, Place
 _ROW_LABEL = re.compile(r"id|index|row|row\.?names|no|nr|fid|obs|unnamed: 0|.+[ _.]id|objectid")
 # These may be a quantity too, and so count as row numbers only if they run 1, 2, 3.
 _ROW_COUNTER = re.compile(r"#|[in]|(.+[ _.])?(no|nr|num|number)\.?|sample|point|site|station|run")
+_LATITUDE = re.compile(r"(.*[ _])?lat(itude)?([ _.(].*)?", re.IGNORECASE)
+_LONGITUDE = re.compile(r"(.*[ _])?(lon(g|gitude)?|lng)([ _.(].*)?", re.IGNORECASE)
+_ERROR = re.compile(
+    r"(.*[ _])?(sigma|std|stdev|stderr|sd|se|err|error|unc|uncertainty)([ _].*)?", re.IGNORECASE
+)
 _GRID_COLUMNS = 10  # a table with fewer is never taken for a grid of values
 _GRID_STEP = 0.3  # of the standard deviation; in a grid, neighbouring cells differ by less
 
@@ -35,6 +41,19 @@ def numeric_columns(sheet: Sheet, dates: bool = False) -> list[int]:
             found.append(index)
     counters = [index for index in found if _numbers_the_rows(sheet, index, found)]
     return [index for index in found if index not in counters] or found
+
+
+def latitude_comes_first(names: Sequence[str]) -> bool:
+    return bool(_LATITUDE.fullmatch(names[0]) and not _LATITUDE.fullmatch(names[1]))
+
+
+def names_degrees(names: Sequence[str]) -> bool:
+    """Whether the first two names are those of a longitude and a latitude, in either order."""
+    return all(any(map(kind.fullmatch, names[:2])) for kind in (_LONGITUDE, _LATITUDE))
+
+
+def names_an_error(name: str) -> bool:
+    return bool(_ERROR.fullmatch(name))
 
 
 def _numbers_the_rows(sheet: Sheet, index: int, numeric: list[int]) -> bool:

@@ -1,5 +1,7 @@
 """Saved models: an .npz file of the arrays of a fit, with its diagnostics as JSON."""
 
+from collections.abc import Sequence
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -12,50 +14,76 @@ from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.fit.fitted_surface import FittedSurface
 from rbfcli.engine.fit.frame import Frame
 from rbfcli.engine.fit.partition import Partition
+from rbfcli.engine.fit.predictor import Predictor
+from rbfcli.engine.fit.sphere import Sphere
 from rbfcli.engine.fit.surface import KernelChoice, Surface
+from rbfcli.engine.fit.transforms import TRANSFORMS
 from rbfcli.errors import InputError, Place
 
-FORMAT = 2  # adds `values` and `scatter`; a model that needs neither is still written as 1
+FORMAT = 3  # a model is written in the earliest version that holds it
+_SINCE = {"values": 2, "scatter": 2, "noise": 3, "sphere": 3, "transform": 3, "others": 3}
 _FRAME = ("centre", "scales", "axes")
 _PARTITION = ("splits", "zones", "members", "ends")
 _SURFACE = ("weights", "tails", "smoothings")
+_OPTIONAL = ("values", "noise")
 _NUMBERS = ("offset", "spread", "calibration")
 
 
-def model_bytes(fitted: FittedSurface, diagnostics: dict[str, Any]) -> bytes:
-    surface = fitted.surface
-    owners = {_FRAME: fitted.frame, _PARTITION: surface.partition, _SURFACE: surface}
+def model_bytes(columns: Sequence[Predictor], diagnostics: dict[str, Any]) -> bytes:
+    """The arrays of a second column of values are called `1.weights`, and so on."""
+    (about, arrays), *others = map(_parts, columns)
+    about["diagnostics"] = diagnostics
+    for number, (own_about, own_arrays) in enumerate(others, 1):
+        about.setdefault("others", []).append(own_about)
+        arrays |= {f"{number}.{name}": array for name, array in own_arrays.items()}
+    return pack("model", max(_SINCE.get(name, 1) for name in [*about, *arrays]), about, arrays)
+
+
+def _parts(column: Predictor) -> tuple[dict[str, Any], dict[str, Array]]:
+    fitted, surface = column.fitted, column.fitted.surface
+    owners = {_FRAME: fitted.frame, _PARTITION: surface.partition, _SURFACE + _OPTIONAL: surface}
     arrays = {name: getattr(owner, name) for names, owner in owners.items() for name in names}
-    about: dict[str, Any] = {"method": surface.choice._asdict(), "diagnostics": diagnostics}
-    about |= {name: getattr(fitted, name) for name in _NUMBERS}
     arrays |= {"sites": surface.sites, "hull": fitted.hull}
-    if surface.values is not None:
-        arrays["values"] = surface.values
-    if fitted.scatter:
-        about["scatter"] = fitted.scatter
-    return pack("model", FORMAT if "values" in arrays or fitted.scatter else 1, about, arrays)
+    about: dict[str, Any] = {"method": surface.choice._asdict()}
+    about |= {name: getattr(fitted, name) for name in _NUMBERS}
+    optional: dict[str, Any] = {"scatter": fitted.scatter, "transform": column.transform}
+    optional["sphere"] = column.sphere and asdict(column.sphere)
+    about |= {name: value for name, value in optional.items() if value}
+    return about, {name: array for name, array in arrays.items() if array is not None}
 
 
-def _build(about: dict[str, Any], arrays: dict[str, Array]) -> tuple[FittedSurface, dict[str, Any]]:
-    frame, partition, parts = (
-        [arrays[n] for n in names] for names in (_FRAME, _PARTITION, _SURFACE)
-    )
-    (weights, tails, smoothings), choice = parts, KernelChoice(**about["method"])
+def _build(
+    about: dict[str, Any], arrays: dict[str, Array]
+) -> tuple[list[Predictor], dict[str, Any]]:
+    columns = [_column(about, arrays)]
+    for number, own in enumerate(about.get("others", ()), 1):
+        prefix = f"{number}."
+        named = {n.removeprefix(prefix): a for n, a in arrays.items() if n.startswith(prefix)}
+        columns.append(_column(own, named))
+    if any(column.dimension != len(about["diagnostics"]["inputs"]) for column in columns):
+        raise ValueError("the names do not match the inputs")
+    return columns, about["diagnostics"]
+
+
+def _column(about: dict[str, Any], arrays: dict[str, Array]) -> Predictor:
     surface = Surface(
-        choice,
+        KernelChoice(**about["method"]),
         arrays["sites"],
-        Partition(*partition),
-        weights,
-        tails,
-        smoothings,
+        Partition(*(arrays[name] for name in _PARTITION)),
+        arrays["weights"],
+        arrays["tails"],
+        arrays["smoothings"],
         arrays.get("values"),
+        arrays.get("noise"),
     )
     numbers = [*(about[name] for name in _NUMBERS), about.get("scatter", 0)]
-    fitted = FittedSurface(Frame(*frame), surface, arrays["hull"], *map(float, numbers))
+    frame = Frame(*(arrays[name] for name in _FRAME))
+    fitted = FittedSurface(frame, surface, arrays["hull"], *map(float, numbers))
     _require_consistent(fitted, arrays)
-    if len(about["diagnostics"]["inputs"]) != len(fitted.frame.centre):
-        raise ValueError("the names do not match the inputs")
-    return fitted, about["diagnostics"]
+    if about.get("transform") not in (None, *TRANSFORMS):
+        raise ValueError("the transform is unknown")
+    sphere = Sphere(**about["sphere"]) if "sphere" in about else None
+    return Predictor(fitted, sphere, about.get("transform"))
 
 
 def _require_consistent(fitted: FittedSurface, arrays: dict[str, Array]) -> None:
@@ -79,13 +107,15 @@ def _require_consistent(fitted: FittedSurface, arrays: dict[str, Array]) -> None
     ]
     if surface.values is not None:
         sound.append(surface.values.shape == members and patches == 1)
+    if surface.noise is not None:
+        sound.append(surface.noise.shape == (len(surface.sites),) and (surface.noise > 0).all())
     if not all(sound) or surface.tails.shape[1] < len(
         surface.choice.space(surface.sites[partition.sites_of(0)]).tail or ()
     ):
         raise ValueError("the arrays do not fit each other")
 
 
-def read_model(path: Path) -> tuple[FittedSurface, dict[str, Any]]:
+def read_model(path: Path) -> tuple[list[Predictor], dict[str, Any]]:
     try:
         return unpack(read_bytes(path), "model", FORMAT, _build, "`rbf fit` writes one.")
     except EngineError as error:

@@ -4,12 +4,19 @@ import csv
 import io
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
-from rbfcli.data.cells import StoredNumber, UnsavedFormula, decimal_evidence, is_number, read_number
+from rbfcli.data.cells import (
+    StoredNumber,
+    UnsavedFormula,
+    decimal_evidence,
+    is_missing,
+    is_number,
+    read_number,
+)
 from rbfcli.data.column_roles import holds_dates
 from rbfcli.data.compression import ZIP_MARK, unpacked
 from rbfcli.data.dates import read_dates
@@ -35,6 +42,11 @@ class Columns:
     lines: Array  # (n,)
     notes: list[str]
     dates: tuple[int, ...] = ()  # which of the columns hold dates, as days since 1970
+
+    def first(self, count: int) -> "Columns":
+        """The same rows, in only the first so many columns."""
+        dates = tuple(i for i in self.dates if i < count)
+        return replace(self, names=self.names[:count], values=self.values[:, :count], dates=dates)
 
 
 def read_sheet(path: Path, sheet_name: str | None = None) -> Sheet:
@@ -218,3 +230,10 @@ def complete_rows(
                 )
     dates = tuple(i for i, index in enumerate(indices) if holds_dates(sheet, index))
     return Columns(sheet.source, names, values[kept], lines[kept], notes, dates)
+
+
+def number_labels(labels: Sequence[str]) -> Array:
+    """A number (n,) that equal labels share. A row without a label is alone."""
+    numbers = np.unique([label.strip() for label in labels], return_inverse=True)[1]
+    missing = [is_missing(label) or label in ("None", "<NA>", "NaT") for label in labels]
+    return np.where(missing, len(numbers) + np.arange(len(numbers)), numbers)

@@ -101,14 +101,18 @@ def first_occurrence(points: Array) -> Array:
     return first
 
 
+def means_by_place(table: Array, first: Array, weights: Array) -> Array:
+    """The weighted mean of each set of rows (n, k) that share their `first` row."""
+    leaders, place = np.unique(first, return_inverse=True)
+    offsets = table - table[first]  # so that equal numbers stay exactly as they are
+    sums = np.column_stack([np.bincount(place, weights * column) for column in offsets.T])
+    return table[leaders] + sums / np.bincount(place, weights)[:, None]
+
+
 def average_duplicates(table: Array) -> tuple[Array, Array]:
     """One row for each site of a table (n, d + 1), with the mean value; and `first_occurrence`."""
     first = first_occurrence(table[:, :-1])
-    kept = np.flatnonzero(first == np.arange(len(table)))
-    merged = table[kept]
-    excess = np.bincount(first, table[:, -1] - table[first, -1])
-    merged[:, -1] += excess[kept] / np.bincount(first)[kept]
-    return merged, first
+    return means_by_place(table, first, np.ones(len(table))), first
 
 
 def nearest_distances(points: Array) -> Array:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import eigh
@@ -36,9 +36,12 @@ def best_smoothing(
 
 
 class SmoothingPath:
-    """A kernel matrix's criteria as functions of λ; LOOCV and GCV over the `counted` nodes."""
+    """A kernel matrix's criteria as functions of λ."""
 
-    def __init__(self, basis: Basis, values: Array, counted: Any = slice(None)) -> None:
+    def __init__(
+        self, basis: Basis, values: Array, weights: Array | None = None, noise: Array | None = None
+    ) -> None:
+        """`weights` (n,) are the nodes' in LOOCV and GCV. Node i is smoothed by λ·noise[i]."""
         if not basis.shape.shared or basis.degree + 1 < basis.kernel.order:
             raise EngineError(
                 "choosing the smoothing needs a symmetric definite system",
@@ -47,14 +50,21 @@ class SmoothingPath:
             )
         reduced = Reduced(replace(basis.rounded(), smoothing=0.0))
         self.norm = reduced.norm
-        eigenvalues, vectors = eigh(reduced.core, driver="evd", check_finite=False)
+        if noise is None:
+            eigenvalues, vectors = eigh(reduced.core, driver="evd", check_finite=False)
+        else:
+            null_space = reduced.lift(np.eye(len(reduced.core)))
+            variances = (null_space.T * noise) @ null_space
+            eigenvalues, vectors = eigh(reduced.core, variances, check_finite=False)
         self._eigenvalues = np.maximum(eigenvalues, 0.0)[:, None]
         vectors = reduced.lift(vectors)
         columns = to_double(values).reshape(len(values), -1).T
         used = columns[columns.any(axis=1)] if columns.any() else columns[:1]
         self._components = (used @ vectors)[:, :, None]
-        self._vectors = vectors[counted]
+        self._vectors = vectors if weights is None else vectors[weights > 0]
         self._squares = self._vectors**2
+        if weights is not None:
+            self._vectors *= np.sqrt(weights[weights > 0, None])
 
     def scores(self, criterion: str, smoothings: Array) -> Array:
         """The criterion (k,) at each λ (k,)."""

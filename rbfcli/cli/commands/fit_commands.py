@@ -1,7 +1,7 @@
 """Commands for fitting measurements."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -16,15 +16,31 @@ def fit(
     data: Annotated[Path, typer.Argument(metavar="DATA", help="A table: text, .xlsx or .npy.")],
     inputs: flags.Inputs = None,
     value: Annotated[
-        str | None, typer.Option(metavar="COLUMN", help="Default: the last numeric column.")
+        str | None,
+        typer.Option(metavar="A,B", help="One or more. Default: the last numeric column."),
     ] = None,
+    sigma: Annotated[
+        str | None, typer.Option(metavar="COLUMN", help="Each value's standard error.")
+    ] = None,
+    group: Annotated[
+        str | None, typer.Option(metavar="COLUMN", help="Rows to leave out together, as a line.")
+    ] = None,
+    robust: Annotated[bool, typer.Option("--robust", help="Give blunders no weight.")] = False,
+    transform: Annotated[
+        str | None, typer.Option(metavar="log|sqrt", help="Fit skewed values on this scale.")
+    ] = None,
+    lonlat: Annotated[
+        bool, typer.Option("--lonlat", help="The first two inputs are degrees on a sphere.")
+    ] = False,
     out: Annotated[
         Path, typer.Option(metavar="FILE", help="The model. Its picture is written beside it.")
     ] = Path("model.npz"),
     kernel: Annotated[str | None, typer.Option(metavar="NAME", help="Fix the kernel.")] = None,
     shape: Annotated[float | None, typer.Option(help="Fix ε, in the inputs' units.")] = None,
     smoothing: Annotated[float | None, typer.Option(help="Fix it; 0 interpolates.")] = None,
-    criterion: Annotated[str, typer.Option(help="loocv, gcv or mle.")] = "loocv",
+    criterion: Annotated[
+        str | None, typer.Option(help="loocv, gcv or mle. Default: by the sites.")
+    ] = None,
     scaling: Annotated[str, typer.Option(help="Input scaling: auto, none or standard.")] = "auto",
     method: Annotated[str, typer.Option(help="auto, dense or partition.")] = "auto",
     missing: flags.Missing = None,
@@ -35,12 +51,13 @@ def fit(
     """Fit measurements, choosing the kernel, shape and smoothing by cross-validation."""
     with guarded():
         from rbfcli.cli import fit_command
+        from rbfcli.cli.fit_input import Roles
 
-        fixed = {"kernel": kernel, "shape": shape, "smoothing": smoothing}
+        fixed: dict[str, Any] = {"kernel": kernel, "shape": shape, "smoothing": smoothing}
         fixed |= {"criterion": criterion, "scaling": scaling, "method": method}
-        fit_command.fit(
-            flags.Source(data, inputs, missing, decimal, sheet), value, out, picture, fixed
-        )
+        fixed |= {"robust": robust, "transform": transform, "lonlat": lonlat}
+        source = flags.Source(data, inputs, missing, decimal, sheet)
+        fit_command.fit(source, Roles(value, sigma, group), out, picture, fixed)
 
 
 @app.command()

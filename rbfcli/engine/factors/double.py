@@ -183,13 +183,16 @@ class DoubleFactor:
         lengths = 1 + lengths + (weights * weights).sum(axis=0)
         return np.maximum(found, ROUNDOFF * self._reduced.largest_entry * lengths)
 
+    def inverse_root(self) -> Array:
+        """R, such that ±RRᵀ is the first n rows and columns of the inverse of a definite system."""
+        return self._reduced.lift(lapack.dtrtri(self._triangles, lower=True)[0].T)
+
     def inverse_diagonal(self) -> Array:
         reduced = self._reduced
         if not self._triangles.size:
             return np.zeros(reduced.m)
         if self._pivots is None:
-            inverse = lapack.dtrtri(self._triangles, lower=True)[0]
-            rows = reduced.lift(inverse.T)
+            rows = self.inverse_root()
             diagonal = np.einsum("ij,ij->i", rows, rows)
         else:
             inverse = lapack.dgetri(self._triangles, self._pivots, 64 * len(self._pivots))[0]

@@ -8,23 +8,33 @@ import numpy as np
 from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.fit.flat_limit import continued
-from rbfcli.engine.fit.frame import Frame, hull_of, outside
-from rbfcli.engine.fit.gaps import Gaps, find_gaps
+from rbfcli.engine.fit.frame import Frame
+from rbfcli.engine.fit.gap_errors import Claim, GapTester
+from rbfcli.engine.fit.gaps import Gaps
 from rbfcli.engine.fit.partition import Partition
-from rbfcli.engine.fit.scoring import Sample, Validation, scored_patches
-from rbfcli.engine.fit.selection import KERNELS, Candidate, FixedSettings, roughest_as_good, select
+from rbfcli.engine.fit.readings import Readings
+from rbfcli.engine.fit.region import hull_of, outside
+from rbfcli.engine.fit.scoring import Sample, Validation, fit_and_validate, scored_patches
+from rbfcli.engine.fit.selection import (
+    KERNELS,
+    Candidate,
+    FixedSettings,
+    Tuner,
+    final_round,
+    first_round,
+)
 from rbfcli.engine.fit.surface import Surface
+from rbfcli.engine.fit.survey import survey
+from rbfcli.engine.fit.transforms import WIDTH_95
 from rbfcli.engine.kernels import FAMILIES, make_kernel
 from rbfcli.engine.polynomials import tail_size
 from rbfcli.engine.threads import blas_threads_for
 
 DENSE_LIMIT = 2_500  # sites; with more, a fit is a partition of unity
-_FIRST_ROUND = 350  # sites in a system, while all kernels compete
-_ONE_ROUND = 500  # up to so many sites, there is no second
+_FIRST_ROUND = 250  # sites in a system, while all kernels compete
+_ONE_ROUND = 400  # up to so many sites, there is no second
 _FINAL_ROUND = 1_500
-_FOLDS, _PARTITION_FOLDS = 10, 3  # refits that test a fit in the gaps of clustered sites
-_LEAST_SHARE = 2 / 3  # of the error in tested gaps, which are wider than the real ones
-_VALIDATED = 20_000  # sites, about, from which a partition's expected error is taken
+_MOST_DIMENSIONS = 3  # with more, overlaps are so thin that patches must reach past them
 
 
 class FitOptions(NamedTuple):
@@ -33,9 +43,12 @@ class FitOptions(NamedTuple):
     kernel: str | None = None
     shape: float | None = None
     smoothing: float | None = None
-    criterion: str = "loocv"
+    criterion: str | None = None
     scaling: str = "auto"  # or "none", "standard"
     method: str = "auto"  # or "dense", "partition"
+    robust: bool = False
+    transform: str | None = None
+    lonlat: bool = False
 
 
 @dataclass(frozen=True)
@@ -48,7 +61,7 @@ class FittedSurface:
     offset: float
     spread: float
     calibration: float  # turns the surface's deviation into a standard deviation
-    scatter: float = 0.0  # of single readings about a site's mean, in the values' units
+    scatter: float = 0.0  # the part of `std` that is the same everywhere, in the values' units
 
     def __call__(self, points: Array) -> Array:
         return self.offset + self.spread * self.surface(self.frame(points))
@@ -69,8 +82,11 @@ class Report(NamedTuple):
 
     candidates: list[Candidate]
     validation: Validation  # of the final model, by leave-one-out
+    leave_one_out_error: float
     expected_error: float  # at typical places of the region
-    gap_ratio: float | None  # if the sites are clustered: see `Gaps.ratio`
+    gaps: Gaps | None  # if the sites are clustered, or the user named groups
+    criterion: str
+    reaching: bool  # whether the patches are
 
 
 def patch_size(n: int, method: str) -> int:
@@ -80,13 +96,18 @@ def patch_size(n: int, method: str) -> int:
     return 1_000 if DENSE_LIMIT < n <= 30_000 else 400
 
 
-def _frames(sites: Array, options: FitOptions) -> list[Frame]:
+def _may_scale(options: FitOptions) -> bool:
+    """A fixed shape or smoothing is in the data's units."""
+    return options.scaling == "auto" and options.shape is None and not options.smoothing
+
+
+def _frames(readings: Readings, options: FitOptions) -> list[Frame]:
     """The coordinates to try. A later one must be clearly better to win."""
-    plain, standard = Frame.of(sites, False), Frame.of(sites, True)
-    fixed = options.shape is not None or bool(options.smoothing)  # both are in the data's units
-    if options.scaling != "auto" or fixed:
+    plain, standard = (Frame.of(readings.sites, flag, readings.on_globe) for flag in (False, True))
+    if not _may_scale(options):
         return [standard if options.scaling == "standard" else plain]
-    return [*_along_inputs(plain, standard), *filter(None, [Frame.along_strip(sites)])]
+    strip = None if readings.on_globe else Frame.along_strip(readings.sites)
+    return [*_along_inputs(plain, standard), *([strip] if strip else [])]
 
 
 def _along_inputs(plain: Frame, standard: Frame) -> list[Frame]:
@@ -112,105 +133,95 @@ def _kernels(options: FitOptions, n: int, rank: int) -> list[str]:
     return [name for name in names if n > needed[name] or options.kernel]
 
 
-def fit_surface(sites: Array, values: Array, options: FitOptions) -> tuple[FittedSurface, Report]:
-    """Choose and fit a surface for distinct sites (n, d) and finite values (n,), with n ≥ 2."""
-    n, frames = len(sites), _frames(sites, options)
-    if not (rank := frames[0].axes.shape[1]):
+def fit_surface(readings: Readings, options: FitOptions) -> tuple[FittedSurface, Report]:
+    """Choose and fit a surface for at least two readings with finite values."""
+    frames = _frames(readings, options)
+    if not frames[0].axes.shape[1]:
         raise EngineError("all sites are at one place, but for rounding", "Choose other inputs.")
-    offset, width = float(np.median(values)), float(np.ptp(values))
-    spread = width * float(np.std((values - offset) / width)) if width else 1.0
-    values, most = (values - offset) / spread, patch_size(n, options.method)
-
-    def sample(size: int, count: int) -> Sample:
-        inner = frames[0](sites)
-        return Sample(
-            sites,
-            values,
-            scored_patches(Partition.of(inner, size), inner, count),
-            options.criterion,
-        )
-
-    kernels = _kernels(options, n, rank) if width or options.kernel else ["linear"]
-    fixed = FixedSettings(kernels, options.shape, options.smoothing if width else 0.0)
-    with np.errstate(all="ignore"), blas_threads_for(n):
-        final_size = min(most, _FINAL_ROUND)
-        first = sample(n, 1) if n <= _ONE_ROUND else sample(_FIRST_ROUND, 2 + 2 * (most < n))
-        final = sample(final_size, max(1, 4_000 // final_size)) if n > _ONE_ROUND else None
-        stretch = options.scaling == "auto" and rank > 1 and np.isin(frames[0].axes, (0, 1)).all()
-        stretch = stretch and options.shape is None and not options.smoothing
-        candidates = select(first, final, fixed, frames, bool(stretch))
-        if not candidates:
-            raise EngineError(
-                "with these settings the system is too ill-conditioned to trust",
-                "Give a larger shape or some smoothing, or let rbf choose them.",
-            )
-        folds, chosen = _FOLDS if most == n else _PARTITION_FOLDS, candidates[0].frame
-        # A scaling can hide the gaps: it may draw each line together until it is fitted alone.
-        gaps = find_gaps(sites, frames[0], folds) or find_gaps(sites, chosen, folds)
-        if gaps and n <= DENSE_LIMIT:
-            if chosen is not frames[0]:
-                candidates += select(first, final, fixed, frames[:1], False)
-            candidates = _ranked_in_gaps(candidates, gaps, values, most)
-        elif gaps and chosen is not frames[0]:
-            candidates = select(first, final, fixed, frames[:1], False) or candidates
-        inner = candidates[0].frame(sites)
-        # Whoever names the kernel gets the shape that an experiment with it would choose.
-        searched = options.kernel and options.shape is None and most == n and not gaps
-        if searched and (flat := continued(candidates[0], inner, values, options.criterion)):
-            (candidates[0], surface), validation = flat, flat[0].validation
-        else:
-            with blas_threads_for(most):
-                surface, validation = _final(candidates[0], sites, values, most)
-        expected, calibration = validation.rms, _calibration(validation)
-        if gaps:
-            in_gaps, calibration = _claims_in_gaps(candidates[0], surface, gaps, values, most)
-            expected = max(expected, in_gaps)
-    frame = candidates[0].frame
-    fitted = FittedSurface(frame, surface, hull_of(sites), offset, spread, calibration)
-    return fitted, Report(candidates, validation, expected, gaps.ratio if gaps else None)
+    offset, width = float(np.median(readings.values)), float(np.ptp(readings.values))
+    spread = width * float(np.std((readings.values - offset) / width)) if width else 1.0
+    readings = readings._replace(values=(readings.values - offset) / spread)
+    most = patch_size(len(readings.values), options.method)
+    with np.errstate(all="ignore"):
+        with blas_threads_for(_FIRST_ROUND):
+            structure, gaps = survey(readings, frames, _may_scale(options))
+        # Next to a line, leave-one-out tunes a kernel for the wrong distances.
+        options = options._replace(criterion=options.criterion or ("mle" if gaps else "loocv"))
+        readings = readings._replace(noise=None if options.smoothing == 0 else structure.noise)
+        reaching = bool(gaps) or (structure.frame or frames[0]).axes.shape[1] > _MOST_DIMENSIONS
+        with blas_threads_for(most):
+            candidates = _choose(readings, frames, structure.frame, gaps, reaching, options)
+            candidates[0], surface = _final(candidates[0], readings, gaps, reaching, options)
+            winner = candidates[0]
+            error = winner.validation.typical_error(readings.noise)
+            claim = Claim(error, _calibration(winner.validation))
+            if gaps:
+                claim = GapTester(gaps, readings).claim(winner, surface, structure.shared_error)
+    hull = hull_of(readings.sites, readings.on_globe)
+    floor = spread * claim.floor
+    fitted = FittedSurface(winner.frame, surface, hull, offset, spread, claim.factor, floor)
+    expected = claim.expected_error if gaps and not gaps.ratio else max(error, claim.expected_error)
+    return fitted, Report(
+        candidates, winner.validation, error, expected, gaps, str(options.criterion), reaching
+    )
 
 
-def _claims_in_gaps(
-    winner: Candidate, surface: Surface, gaps: Gaps, values: Array, most: int
-) -> tuple[float, float]:
-    """The expected error at typical places, and the factor that makes deviations fit it.
-
-    The deviations carry the tested errors over to the places' own distances from the data. They
-    cannot see an error that a whole line shares, so they may lower the claim only a little.
-    """
-    tested = gaps.validate(winner, values, most)
-    at_places = float(np.sqrt(np.mean(surface.deviation(winner.frame(gaps.places)) ** 2)))
-    share = at_places / float(np.sqrt(np.mean(tested.deviations**2)))
-    expected = tested.rms * max(share, _LEAST_SHARE)
-    return expected, max(_calibration(tested), expected / at_places)
-
-
-def _ranked_in_gaps(
-    candidates: list[Candidate], gaps: Gaps, values: Array, most: int
+def _choose(
+    readings: Readings,
+    frames: list[Frame],
+    learned: Frame | None,
+    gaps: Gaps | None,
+    reaching: bool,
+    options: FitOptions,
 ) -> list[Candidate]:
-    """The candidates, led by the one of each kernel's best that the errors in the gaps choose."""
-    rivals = list({(c.choice.kernel, id(c.frame)): c for c in reversed(candidates)}.values())
-    if len(rivals) == 1:
-        return candidates
-    tested = [c._replace(validation=gaps.validate(c, values, most)) for c in rivals]
-    best = roughest_as_good(sorted(tested, key=lambda c: c.validation.rms))
-    winner = next(rival for rival, own in zip(rivals, tested, strict=True) if own is best)
-    return [winner, *(c for c in candidates if c is not winner and c.frame is winner.frame)]
+    """The candidates, with the chosen one first."""
+    n, varies = len(readings.values), bool(np.ptp(readings.values))
+    most = patch_size(n, options.method)
+    kernels = (
+        _kernels(options, n, frames[0].axes.shape[1]) if varies or options.kernel else ["linear"]
+    )
+    fixed = FixedSettings(kernels, options.shape, options.smoothing if varies else 0.0)
+
+    def tuner(frame: Frame, size: int, count: int) -> Tuner:
+        inner = readings._replace(sites=frame(readings.sites))
+        patches = scored_patches(Partition.of(inner.sites, size, reaching), inner, count)
+        return Tuner(Sample(readings, list(patches), str(options.criterion)), fixed)
+
+    size, count = (n, 1) if n <= _ONE_ROUND else (_FIRST_ROUND, 2 if most == n else 4)
+    if gaps:  # leave-one-out cannot judge between frames
+        first = tuner(frames[0], size, count)
+        order = first_round(first, frames, None) + first_round(first, [], learned)
+        if order:
+            order = GapTester(gaps, readings).ranked(order, may_smooth=fixed.smoothing is None)
+    else:
+        order = first_round(tuner(learned or frames[0], size, count), frames, learned)
+        if order and n > _ONE_ROUND:
+            size = min(most, _FINAL_ROUND)
+            order = final_round(tuner(order[0].frame, size, max(1, 4_000 // size)), order)
+    if not order:
+        raise EngineError(
+            "with these settings the system is too ill-conditioned to trust",
+            "Give a larger shape or some smoothing, or let rbf choose them.",
+        )
+    return order
 
 
-def _final(winner: Candidate, sites: Array, values: Array, most: int) -> tuple[Surface, Validation]:
-    """The surface on patches of at most so many sites, and its leave-one-out errors."""
-    inner, validation = winner.frame(sites), winner.validation
-    partition = Partition.of(inner, most)
-    surface = Surface.fit(winner.choice, inner, values, partition)
-    if len(validation.rows) < len(sites):
-        patches = scored_patches(partition, inner, 3 * _VALIDATED // most + 1)
-        whole = Sample(sites, values, patches, "loocv")
-        validation = whole.validate(winner.choice, winner.frame, strict=False) or validation
-    return surface, validation
+def _final(
+    winner: Candidate, readings: Readings, gaps: Gaps | None, reaching: bool, options: FitOptions
+) -> tuple[Candidate, Surface]:
+    """The winner with the leave-one-out errors of all sites, and its surface."""
+    inner, n = readings._replace(sites=winner.frame(readings.sites)), len(readings.values)
+    most = patch_size(n, options.method)
+    # Whoever names the kernel gets the shape that an experiment with it would choose.
+    searched = options.kernel and options.shape is None and most == n and not gaps
+    if searched and (flat := continued(winner, inner.sites, inner.values, str(options.criterion))):
+        return flat
+    partition = Partition.of(inner.sites, most, reaching)
+    surface, validation = fit_and_validate(winner.choice, inner, partition)
+    return winner._replace(validation=validation), surface
 
 
 def _calibration(validation: Validation) -> float:
     """The factor with which 1.96 deviations cover 95% of the tested errors."""
     sizes = np.abs(validation.errors / validation.deviations)
-    return float(np.quantile(sizes, 0.95, method="weibull")) / 1.96
+    return float(np.quantile(sizes, 0.95, method="weibull")) / WIDTH_95

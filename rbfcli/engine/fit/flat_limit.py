@@ -10,7 +10,8 @@ from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.factors import MAX_COST, factor_with_enough_digits, factorise
 from rbfcli.engine.fit.partition import Partition
-from rbfcli.engine.fit.scoring import Validation
+from rbfcli.engine.fit.readings import Readings
+from rbfcli.engine.fit.scoring import ScoredPatch, Validation, fit_and_validate
 from rbfcli.engine.fit.selection import Candidate
 from rbfcli.engine.fit.surface import Surface
 from rbfcli.engine.interpolant import Interpolant
@@ -39,12 +40,15 @@ def continued(
         return None
     choice, column = winner.choice._replace(epsilon=found.epsilon), values[:, None]
     factor = factor_with_enough_digits(factorise(choice.on(sites)), MAX_COST)
-    validation = Validation.of(Interpolant.from_factor(factor, column), np.arange(len(sites)))
+    everything = ScoredPatch(np.arange(len(sites)), np.ones(len(sites), bool), np.ones(len(sites)))
+    validation = Validation.of(Interpolant.from_factor(factor, column), everything)
     status = interpolate_anywhere(choice.on(sites), column).status
     if status.warning or (found.warning and validation.rms > winner.validation.rms):
         return None
     if status.method == "direct":
-        surface = Surface.fit(choice, sites, values, Partition.of(sites, len(sites)))
+        surface = fit_and_validate(
+            choice, Readings(sites, values), Partition.of(sites, len(sites))
+        )[0]
     else:
         surface = Surface.flat(choice, sites, values)
     return winner._replace(choice=choice, validation=validation), surface

@@ -15,6 +15,7 @@ import numpy as np
 from rbfcli.engine.arithmetic import Array
 
 _LAYERS = 4  # of sites, on each side of a split, if they are evenly spread in a plane
+_OWN_SHARE = 0.7  # of a reaching patch; the rest are sites farther off
 
 
 class PatchWeights(NamedTuple):
@@ -36,14 +37,19 @@ class Partition:
     ends: Array  # (patches + 1,)
 
     @classmethod
-    def of(cls, sites: Array, most: int) -> "Partition":
-        """Patches of at most so many of the distinct sites (n, d)."""
+    def of(cls, sites: Array, most: int, reaching: bool = False) -> "Partition":
+        """Patches of at most so many of the distinct sites (n, d).
+
+        `reaching` patches also hold a thin sample of the sites round them, to see across gaps.
+        """
+        reaching = reaching and len(sites) > most
+        own = int(_OWN_SHARE * most) if reaching else most
         splits: list[list[int]] = []
         zones: list[tuple[float, float]] = []
         patches: list[Array] = []
 
         def divide(rows: Array) -> int:
-            if len(rows) <= most:
+            if len(rows) <= own:
                 patches.append(rows)
                 return -len(patches)
             axis, zone, lower, upper = _split(sites.take(rows, axis=0))
@@ -54,6 +60,8 @@ class Partition:
             return number
 
         divide(np.arange(len(sites), dtype=np.int32))
+        if reaching:
+            patches = _with_surroundings(patches, sites, most)
         ends = np.cumsum([0, *map(len, patches)])
         return cls(
             np.array(splits, int).reshape(-1, 3),
@@ -72,6 +80,19 @@ class Partition:
 
     def sites_of(self, patch: int) -> Array:
         return self.members[self.ends[patch] : self.ends[patch + 1]]
+
+    def spread_patches(self, count: int) -> Array:
+        """The numbers of up to so many patches, from all parts of the region."""
+        return np.unique(((np.arange(count) + 0.5) * len(self) / count).astype(int))
+
+    def owners(self, points: Array) -> Array:
+        """For each point (m, d), the patch on its side of the middle of every split."""
+        nodes = np.full(len(points), 0 if len(self.splits) else -1)
+        while len(rows := np.flatnonzero(nodes >= 0)):
+            axes, lower, upper = self.splits[nodes[rows]].T
+            above = points[rows, axes] > self.zones.mean(axis=1)[nodes[rows]]
+            nodes[rows] = np.where(above, upper, lower)
+        return -1 - nodes
 
     def weights_at(self, points: Array, with_slopes: bool = False) -> Iterator[PatchWeights]:
         """Each patch that has weight at some of the points (m, d)."""
@@ -93,6 +114,25 @@ class Partition:
                         inherited = slopes[kept] * step[:, None]
                         inherited[:, axis] += own * sign * 30 * (s * (1 - s)) ** 2 / (end - start)
                     waiting.append(PatchWeights(child, rows[kept], own * step, inherited))
+
+
+def _with_surroundings(patches: list[Array], sites: Array, most: int) -> list[Array]:
+    """Add to each patch its nearest sites in ever thinner random samples, the thinnest first."""
+    from scipy.spatial import KDTree  # slow to import
+
+    shuffled = np.random.default_rng(0).permutation(len(sites)).astype(np.int32)
+    middles = np.array([sites[rows].mean(axis=0) for rows in patches])
+    # Each level is a thinning, and how many are taken; the first covers twice the patch's sites.
+    levels = [(8, most // 4), *((128 * 4**step, most // 16) for step in range(3))]
+    found = []
+    for thinning, count in reversed(levels):
+        sample = shuffled[: max(len(sites) // thinning, count)]
+        found.append(sample[KDTree(sites[sample]).query(middles, range(1, count + 1))[1]])
+    extended = []
+    for rows, near in zip(patches, np.hstack(found), strict=True):
+        near = near[np.sort(np.unique(near, return_index=True)[1])]
+        extended.append(np.concatenate([rows, near[~np.isin(near, rows)]])[:most])
+    return extended
 
 
 def _split(sites: Array) -> tuple[int, tuple[float, float], Array, Array]:

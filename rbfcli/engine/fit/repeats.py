@@ -9,18 +9,21 @@ from scipy.spatial import KDTree
 
 from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.fit.frame import Frame
+from rbfcli.engine.fit.readings import Readings, is_typical, relative_noise
+from rbfcli.engine.nodes import means_by_place
 
 _NEAR = 0.01  # of the spacing that the sites would have on a grid
 _NEIGHBOURS = 12  # looked at for each site; larger clumps are joined through them
 _LARGEST_CLUMP = 200  # sites; a larger one is a survey of its own
 # A few close pairs arise by chance, do no harm to cross-validation, and stay as they are.
 _LEAST_SHARE, _LEAST_COUNT = 0.1, 8
+_STRAY = 6  # times the distance from their median that four fifths of the readings stay within
 
 
 class Merged(NamedTuple):
-    """A table with the readings at each place averaged."""
+    """The readings at each place, averaged."""
 
-    table: Array
+    readings: Readings
     scatter: float  # what single readings differ by, beyond what their means do, as a deviation
 
 
@@ -54,13 +57,40 @@ def first_of_twins(sites: Array) -> Array:
     return first if is_common else alone
 
 
-def merge(table: Array, first: Array) -> Merged:
-    """Average the rows (n, d + 1) that share their `first` row. The last column is the value."""
-    leaders, place, counts = np.unique(first, return_inverse=True, return_counts=True)
-    offsets = table - table[first]  # so that equal coordinates stay exactly as they are
-    shifts = np.column_stack([np.bincount(place, column) / counts for column in offsets.T])
-    if not (freedom := len(table) - len(leaders)):
-        return Merged(table, 0.0)
-    variance = np.sum((offsets[:, -1] - shifts[place, -1]) ** 2) / freedom
-    # The errors of the means, from which `std` is scaled, already hold 1/count of that variance.
-    return Merged(table[leaders] + shifts, float(np.sqrt(variance * (1 - np.mean(1 / counts)))))
+def merge(
+    rows: Readings, first: Array, variances: Array | None, used: Array | None = None
+) -> tuple[Merged, Array]:
+    """Average the `used` rows that share their `first` row, each weighed by 1 over its variance.
+
+    Also returns the number (n,) of each row's place.
+    """
+    leaders, place = np.unique(first, return_inverse=True)
+    noise = None if variances is None else relative_noise(variances)
+    if not (freedom := len(first) - len(leaders)):
+        return Merged(rows._replace(noise=noise), 0.0), place
+    weights = np.ones(len(first)) if noise is None else 1 / noise
+    if used is not None:
+        used = used | (np.bincount(place, used) == 0)[place]
+        weights, freedom = weights * used, max(int(used.sum()) - len(leaders), 1)
+    table = means_by_place(np.column_stack([rows.sites, rows.values]), first, weights)
+    of_means = 1 / np.bincount(place, weights)
+    unit_variance = weights @ (rows.values - table[place, -1]) ** 2 / freedom
+    if unit_variance or noise is not None:  # rows that are mere copies are no more evidence
+        noise = relative_noise(of_means)
+    merged = rows.among(leaders)._replace(sites=table[:, :-1], values=table[:, -1], noise=noise)
+    # The errors of the means, from which `std` is scaled, already hold a part of that variance.
+    rest = max(1 - np.mean(of_means[is_typical(of_means)]), 0)
+    return Merged(merged, float(np.sqrt(unit_variance * rest))), place
+
+
+def strays(values: Array, first: Array) -> Array:
+    """Which rows (n,) lie far from the other readings at their place, where there are 3 or more."""
+    _, place, counts = np.unique(first, return_inverse=True, return_counts=True)
+    if np.count_nonzero(judged := counts[place] >= 3) < 2 * _LEAST_COUNT:
+        return np.zeros(len(values), bool)
+    ranked, starts = values[np.lexsort([values, place])], np.cumsum(counts) - counts
+    medians = (ranked[starts + counts // 2] + ranked[starts + (counts - 1) // 2]) / 2
+    sizes = np.abs(values - medians[place])
+    usual = np.quantile(sizes[judged], 0.8)  # not the median: a third of these may be 0
+    visible = 0.1 * np.ptp(np.quantile(values, [0.25, 0.75]))
+    return judged & (sizes > max(_STRAY * usual, visible))

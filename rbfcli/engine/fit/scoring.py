@@ -1,7 +1,8 @@
 """Score a method by cross-validation, on all sites or on some patches of them."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,7 +10,8 @@ from rbfcli.engine import criteria
 from rbfcli.engine.arithmetic import ROUNDOFF, Array, to_double
 from rbfcli.engine.fit.frame import Frame
 from rbfcli.engine.fit.partition import Partition
-from rbfcli.engine.fit.surface import KernelChoice, definite_factor
+from rbfcli.engine.fit.readings import Readings, is_typical
+from rbfcli.engine.fit.surface import KernelChoice, Surface, patch_interpolant, typical_smoothing
 from rbfcli.engine.interpolant import Interpolant
 from rbfcli.engine.smoothing import SmoothingPath, best_smoothing
 
@@ -22,58 +24,90 @@ class ScoredPatch(NamedTuple):
 
     rows: Array
     counted: Array
+    weights: Array  # of each of the rows in a score
 
 
-def scored_patches(partition: Partition, sites: Array, count: int) -> list[ScoredPatch]:
-    """Some patches, spread evenly over the partition."""
-    chosen = np.unique(((np.arange(count) + 0.5) * len(partition) / count).astype(int))
-    patches = []
-    for patch in chosen:
-        rows, weights = partition.sites_of(patch), np.zeros(len(partition.sites_of(patch)))
-        for reached in partition.weights_at(sites[rows]):
-            weights[reached.rows] += reached.weights * (reached.patch == patch)
-        patches.append(ScoredPatch(rows, weights >= weights.max() / 2))
-    return patches
+def scored_patches(partition: Partition, readings: Readings, count: int) -> Iterator[ScoredPatch]:
+    """Some patches, spread evenly over the partition. Each site counts in one patch only."""
+    owners, importance = partition.owners(readings.sites), readings.importance
+    for patch in partition.spread_patches(count):
+        rows = partition.sites_of(patch)
+        yield ScoredPatch(rows, owners[rows] == patch, importance[rows])
 
 
 class Validation(NamedTuple):
-    """The leave-one-out errors of the counted sites."""
+    """The errors of some sites, each predicted without it."""
 
     rows: Array
     errors: Array  # observed less predicted
     deviations: Array  # what `Surface.deviation` would have said of each
     residuals: Array  # the errors of the fit with the site left in
+    weights: Array  # see `Readings.importance`
     likelihood: float  # the criterion `mle`, per site
 
     @classmethod
-    def of(cls, interpolant: Interpolant, rows: Array, counted: Any = slice(None)) -> "Validation":
-        """The validation of an interpolant of one column on the sites `rows`."""
+    def of(cls, interpolant: Interpolant, patch: ScoredPatch) -> "Validation":
+        """By leave-one-out, for the interpolant of one column on a patch."""
         found = interpolant.criteria
-        errors, diagonal = (
-            to_double(x)[:, 0] for x in (found.leave_one_out_errors(), found.inverse_diagonal)
-        )
+        errors = to_double(found.leave_one_out_errors())[:, 0]
+        diagonal = np.abs(to_double(found.inverse_diagonal)[:, 0])
         residuals = errors * diagonal * interpolant.basis.smoothing
-        columns = [
-            column[counted] for column in (rows, errors, np.abs(diagonal) ** -0.5, residuals)
-        ]
-        return cls(columns[0], columns[1], columns[2], columns[3], float(found["mle"]))
+        own = patch.counted
+        return cls(
+            patch.rows[own],
+            errors[own],
+            diagonal[own] ** -0.5,
+            residuals[own],
+            patch.weights[own],
+            float(found["mle"]),
+        )
+
+    @classmethod
+    def joined(cls, parts: Sequence["Validation"]) -> "Validation":
+        *columns, likelihoods = zip(*parts, strict=True)
+        rows, errors, deviations, residuals, weights = map(np.concatenate, columns)
+        return cls(rows, errors, deviations, residuals, weights, float(np.mean(likelihoods)))
+
+    def renumbered(self, numbers: Array) -> "Validation":
+        return self._replace(rows=numbers[self.rows])
 
     @property
     def rms(self) -> float:
-        return float(np.sqrt(np.mean(self.errors**2)))
+        """The weighted root mean square of the errors, by which fits are compared."""
+        return float(np.sqrt(np.average(self.errors**2, weights=self.weights)))
+
+    def typical_error(self, noise: Array | None) -> float:
+        """The root mean square error of a reading like most, given the noise of all sites."""
+        errors = self.errors if noise is None else self.errors[is_typical(noise[self.rows])]
+        return float(np.sqrt(np.mean(errors**2)))
 
     @property
     def residual(self) -> float:
         """By how much the fit moves the values, as a root mean square."""
-        return float(np.sqrt(np.mean(self.residuals**2)))
+        return float(np.sqrt(np.average(self.residuals**2, weights=self.weights)))
+
+
+def fit_and_validate(
+    choice: KernelChoice, readings: Readings, partition: Partition
+) -> tuple[Surface, Validation]:
+    """The surface of readings in a frame's coordinates, and the leave-one-out error of each."""
+    parts = []
+
+    def interpolants() -> Iterator[Interpolant]:
+        for patch in scored_patches(partition, readings, len(partition)):
+            found = patch_interpolant(choice, readings.among(patch.rows))[0]
+            parts.append(Validation.of(found, patch))
+            yield found
+
+    surface = Surface.of(choice, readings, partition, interpolants())
+    return surface, Validation.joined(parts)
 
 
 @dataclass(frozen=True)
 class Sample:
-    """Sites, with their values, in patches that are each fitted alone."""
+    """Readings, as the user gave them, in patches that are each fitted alone."""
 
-    sites: Array  # (n, d), as the user gave them
-    values: Array
+    readings: Readings
     patches: list[ScoredPatch]
     criterion: str
 
@@ -81,6 +115,10 @@ class Sample:
     def size(self) -> int:
         """The number of sites in the largest linear system that it solves."""
         return max(len(patch.rows) for patch in self.patches)
+
+    def in_frame(self, patch: ScoredPatch, frame: Frame) -> Readings:
+        own = self.readings.among(patch.rows)
+        return own._replace(sites=frame(own.sites))
 
     def validate(
         self, choice: KernelChoice, frame: Frame, strict: bool = True
@@ -90,46 +128,41 @@ class Sample:
         The condition itself does not matter: Rippa's formula then gives the leave-one-out errors
         of the fit as it is computed, rounding included.
         """
-        parts: list[Any] = []
-        for rows, counted in self.patches:
-            basis, values = choice.on(frame(self.sites[rows])), self.values[rows]
-            factor = definite_factor(basis)
-            interpolant = Interpolant.from_factor(factor, values[:, None])
-            weights = interpolant.coefficients[: len(rows), 0]
-            noise = ROUNDOFF * factor.norm + factor.basis.smoothing - basis.smoothing
-            if strict and not noise * np.sqrt(np.mean(weights**2)) <= _ROUNDING:
+        parts = []
+        for patch in self.patches:
+            own = self.in_frame(patch, frame)
+            interpolant, factor = patch_interpolant(choice, own)
+            weights = interpolant.coefficients[: len(patch.rows), 0]
+            added = typical_smoothing(factor.basis, own.noise) - choice.smoothing
+            moved = (ROUNDOFF * factor.norm + added) * np.sqrt(np.mean(weights**2))
+            if strict and not moved <= _ROUNDING:
                 return None
-            parts.append(Validation.of(interpolant, rows, counted))
-        rows, errors, deviations, residuals = (
-            np.concatenate([p[i] for p in parts]) for i in range(4)
-        )
-        return Validation(
-            rows, errors, deviations, residuals, float(np.mean([p.likelihood for p in parts]))
-        )
+            parts.append(Validation.of(interpolant, patch))
+        return Validation.joined(parts)
 
     def score(self, found: Validation) -> float:
         """The logarithm of the criterion, per site."""
         if self.criterion == "mle":
             return found.likelihood
         diagonal = found.deviations**-2.0
-        total = getattr(criteria, self.criterion)(found.errors * diagonal, diagonal)
+        coefficients = found.errors * diagonal * np.sqrt(found.weights)
+        total = getattr(criteria, self.criterion)(coefficients, diagonal)
         return float(np.log(total / len(diagonal) + 1e-300))
 
     def smoothed(self, choice: KernelChoice, frame: Frame) -> tuple[KernelChoice, float]:
         """The choice with its best smoothing, and the score there."""
-        paths = [
-            SmoothingPath(choice.on(frame(self.sites[rows])), self.values[rows], counted)
-            for rows, counted in self.patches
-        ]
+        paths = []
+        for patch in self.patches:
+            own = self.in_frame(patch, frame)
+            weights = patch.weights * patch.counted
+            paths.append(SmoothingPath(choice.on(own.sites), own.values, weights, own.noise))
         counted = sum(patch.counted.sum() for patch in self.patches)
 
         def scores(smoothings: Array) -> Array:
             each = np.array([path.scores(self.criterion, smoothings) for path in paths])
-            return (
-                each.mean(axis=0)
-                if self.criterion == "mle"
-                else np.log(each.sum(axis=0) / counted + 1e-300)
-            )
+            if self.criterion == "mle":
+                return each.mean(axis=0)
+            return np.log(each.sum(axis=0) / counted + 1e-300)
 
         norm = max(path.norm for path in paths)
         smoothing, score = best_smoothing(scores, norm, _LEAST_SMOOTHING)

@@ -9,13 +9,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import numpy as np
-
 from rbfcli.engine.fit.frame import Frame
 from rbfcli.engine.fit.scoring import Sample, Validation
 from rbfcli.engine.fit.surface import KernelChoice
 from rbfcli.engine.kernels import FAMILIES
-from rbfcli.engine.search import minimise
+from rbfcli.engine.search import LEVEL, minimise
 from rbfcli.engine.shapes.searches import search_ranges
 from rbfcli.engine.threads import blas_threads_for
 
@@ -26,12 +24,15 @@ _TIERS = (
     ("matern_c4",),
     ("inverse_multiquadric", "gaussian"),
 )
+ROUGHEST = _TIERS[0]
 KERNELS = tuple(name for tier in _TIERS for name in tier)
 _EXACT = 1e-5  # of the values' spread: with a smaller expected error, there is no noise to smooth
+_NOISY = 0.85  # if smoothing leaves less than this share of the error, interpolation is out
+_SMALL = 0.01  # of the values' spread
 _NOISE_SHARE = 0.2  # of the expected error: smoothing that moves the values less is not for noise
 _FINALISTS = 3
-_STRETCH = 2.5  # an input is scaled down in such steps: five of them make it nearly idle
-_STEP_GAIN, _TOTAL_GAIN = 0.98, 0.95  # of the error; smaller gains are within the noise of LOOCV
+_HOPELESS = 1.5  # times the leader's error in the first round
+_SMOOTHING_STEP = 2.5  # the factor by which the final round varies a smoothing
 
 
 class FixedSettings(NamedTuple):
@@ -49,6 +50,7 @@ class Candidate(NamedTuple):
     frame: Frame
     validation: Validation
     curve: dict[float, float]  # the score at each ε that was tried
+    in_gaps: Validation | None = None  # if the sites are clustered
 
     @property
     def smooths(self) -> bool:
@@ -91,16 +93,18 @@ class Tuner:
         if self.fixed.epsilon or FAMILIES[kernel].scale_free:
             score(self.fixed.epsilon or 1.0)
         else:
-            (low, high), (_, ceiling) = search_ranges(frame(sample.sites[sample.patches[0].rows]))
+            (low, high), (_, ceiling) = search_ranges(
+                sample.in_frame(sample.patches[0], frame).sites
+            )
             low, high = 10 * low, high / 2
             if near:
                 low, high = near.choice.epsilon / 5, min(near.choice.epsilon * 3, 2 * high)
-            tolerance = 0.15 if smoothing is None else 0.04
+            # The best smoothing makes up for most of an error in the shape.
+            per_decade, tolerance = (1.4, 0.4) if smoothing is None else (2, 0.04)
             low = min(low, high / 10)
-            if not minimise(score, low, high, 2, 1, tolerance, ends=False):
-                minimise(
-                    score, high, max(ceiling, 10 * high), 1, 1, 0.3
-                )  # some sites are very close
+            if not minimise(score, low, high, per_decade, 1, tolerance, ends=False):
+                # Some sites are very close.
+                minimise(score, high, max(ceiling, 10 * high), 1, 1, 0.3)
         usable = [entry for entry in tried.values() if not math.isnan(entry[0])]
         if not usable:
             return None
@@ -113,16 +117,57 @@ class Tuner:
 
     def all_kernels(self, frame: Frame) -> list[Candidate]:
         kernels, smoothing = self.fixed.kernels, self.fixed.smoothing
-        found = [c for kernel in kernels if (c := self.tune(kernel, frame, smoothing or 0.0))]
-        if smoothing is None and not any(c.validation.rms < _EXACT for c in found):
-            found += [c for kernel in kernels if (c := self.tune(kernel, frame, None))]
-        return found
+        if smoothing is not None:
+            return self._each(kernels, frame, smoothing)
+        # The kernels without a shape take no search, and show whether there is noise.
+        quick = [name for name in kernels if FAMILIES[name].scale_free]
+        others = [name for name in kernels if name not in quick]
+        exact, smoothed = self._each(quick, frame, 0.0), self._each(quick, frame, None)
+        least, least_smoothed = (
+            min((c.validation.rms for c in found), default=0.0) for found in (exact, smoothed)
+        )
+        if least_smoothed >= _NOISY * least or all(c.finds_no_noise for c in smoothed):
+            exact += self._each(others, frame, 0.0)
+        if any(c.validation.rms < _EXACT for c in exact):
+            return exact
+        return exact + smoothed + self._each(others, frame, None)
 
-    def again(self, candidate: Candidate, frame: Frame | None = None) -> Candidate | None:
+    def _each(
+        self, kernels: Sequence[str], frame: Frame, smoothing: float | None
+    ) -> list[Candidate]:
+        return [found for kernel in kernels if (found := self.tune(kernel, frame, smoothing))]
+
+    def in_frame(self, candidate: Candidate, frame: Frame) -> Candidate | None:
+        """The candidate's kernel, tuned in other coordinates."""
         free = self.fixed.smoothing is None and candidate.smooths
-        smoothing = None if free else candidate.choice.smoothing
-        near = None if frame else candidate
-        return self.tune(candidate.choice.kernel, frame or candidate.frame, smoothing, near)
+        return self.tune(
+            candidate.choice.kernel, frame, None if free else candidate.choice.smoothing
+        )
+
+    def refined(self, candidate: Candidate) -> Candidate | None:
+        """A candidate from a smaller sample, tuned on this one.
+
+        One that smooths keeps its shape: a change of the smoothing does nearly all that a change
+        of both would, and costs a tenth.
+        """
+        choice, frame, sample = candidate.choice, candidate.frame, self.sample
+        if self.fixed.smoothing is not None or not candidate.smooths:
+            return self.tune(choice.kernel, frame, choice.smoothing, candidate)
+        tried: dict[int, Candidate] = {}
+
+        def score(steps: int) -> float:
+            if steps not in tried:
+                own = choice._replace(smoothing=choice.smoothing * _SMOOTHING_STEP**steps)
+                found = sample.validate(own, frame, strict=False)
+                assert found is not None
+                tried[steps] = candidate._replace(choice=own, validation=found)
+            return sample.score(tried[steps].validation)
+
+        with blas_threads_for(sample.size):
+            steps, direction = 0, 1 if score(1) < score(0) else -1
+            while score(steps + direction) < score(steps) - LEVEL:
+                steps += direction
+        return tried[steps] if math.isfinite(tried[steps].validation.rms) else None
 
 
 def ranked(candidates: Sequence[Candidate]) -> list[Candidate]:
@@ -135,7 +180,9 @@ def ranked(candidates: Sequence[Candidate]) -> list[Candidate]:
     if not order:
         return []
     best, exact = order[0].validation, [c for c in order if not c.smooths]
-    if exact and order[0].finds_no_noise and exact[0].validation.rms < 3 * best.rms:
+    # Very small errors are as good as each other, and then it is worth more to meet the values.
+    allowed = best.rms * (10 if best.rms < _SMALL / 10 else 3 if best.rms < _SMALL else 1.3)
+    if exact and order[0].finds_no_noise and exact[0].validation.rms < allowed:
         pool = exact
     winner = roughest_as_good(pool)
     if winner.finds_no_noise:
@@ -153,47 +200,41 @@ def roughest_as_good(order: Sequence[Candidate]) -> Candidate:
 
 
 def is_better(new: Candidate, old: Candidate) -> bool:
-    """Whether it wins by twice the standard error of the paired differences, or by a third."""
-    gains = old.validation.errors**2 - new.validation.errors**2
-    clear = gains.mean() > 2 * gains.std() / len(gains) ** 0.5
-    return bool(clear) or 1.5 * new.validation.rms < old.validation.rms
+    """Whether it wins by twice the standard error of the paired differences, or by a margin.
+
+    One site at the edge can dominate the differences. The margin is a fifth, and more on few sites.
+    """
+    ours, theirs = new.validation, old.validation
+    gains, root = ours.weights * (theirs.errors**2 - ours.errors**2), len(ours.errors) ** 0.5
+    margin = 1 + min(max(0.25, 2.5 / root), 0.5)
+    return bool(gains.mean() > 2 * gains.std() / root or margin * ours.rms < theirs.rms)
 
 
-def stretch_axes(tuner: Tuner, best: Candidate) -> Frame | None:
-    """A frame in which some inputs count for less, if that is clearly better."""
-    start = best
-    for axis in np.flatnonzero(best.frame.axes.any(axis=1)).tolist():
-        while best.frame.scales[axis] > start.frame.scales[axis] / 100:
-            frame = best.frame.stretched(axis, 1 / _STRETCH)
-            found = tuner.again(best._replace(frame=frame))
-            if not found or found.validation.rms > _STEP_GAIN * best.validation.rms:
-                break
-            best = found
-    worthwhile = is_better(best, start) and best.validation.rms < _TOTAL_GAIN * start.validation.rms
-    return best.frame if worthwhile else None
+def first_round(tuner: Tuner, frames: Sequence[Frame], learned: Frame | None) -> list[Candidate]:
+    """All kernels in the best frame, with the chosen one first.
 
-
-def select(
-    first: Sample,
-    final: Sample | None,
-    fixed: FixedSettings,
-    frames: Sequence[Frame],
-    stretch: bool,
-) -> list[Candidate]:
-    """The candidates, with the chosen one first. Later frames must be clearly better to win."""
-    tuner = Tuner(first, fixed)
-    if not (order := ranked(tuner.all_kernels(frames[0]))):
-        return []
-    for frame in frames[1:]:
-        trials = (tuner.again(candidate, frame) for candidate in order[:2])
-        if any(new and is_better(new, old) for new, old in zip(trials, order, strict=False)):
+    A frame that the likelihood found stays unless another is better. Among the others, a later one
+    must be clearly better to win.
+    """
+    order: list[Candidate] = []
+    for frame in [learned, *frames] if learned else frames:
+        wins = not order
+        for old in order[:2]:
+            if not wins and (new := tuner.in_frame(old, frame)):
+                is_lower = new.validation.rms < order[0].validation.rms
+                wins = is_lower if old.frame is learned else is_better(new, old)
+        if wins:
             order = ranked(tuner.all_kernels(frame)) or order
-    if stretch and (better := stretch_axes(tuner, order[0])):
-        order = ranked(tuner.all_kernels(better)) or order
-    if final is None:
-        return order
+    return order
+
+
+def final_round(tuner: Tuner, order: list[Candidate]) -> list[Candidate]:
+    """The leaders of the first round ranked again on a larger sample, and then the others."""
     leaders = order[:_FINALISTS]
     if len({c.smooths for c in leaders}) == 1:  # interpolating and smoothing both stay in the race
         leaders += [c for c in order if c.smooths != order[0].smooths][:1]
-    finalists = [found for c in leaders if (found := Tuner(final, fixed).again(c))]
+    leaders = [
+        c for c in leaders if c.validation.rms < _HOPELESS * order[0].validation.rms
+    ] or leaders
+    finalists = [found for c in leaders if (found := tuner.refined(c))]
     return ranked(finalists) + [c for c in order if not any(c is leader for leader in leaders)]

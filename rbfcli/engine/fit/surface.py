@@ -2,8 +2,8 @@
 
 import threading
 from collections import OrderedDict
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +12,7 @@ from rbfcli.engine.arithmetic import ROUNDOFF, Array
 from rbfcli.engine.basis import Basis, Space
 from rbfcli.engine.factors.double import DoubleFactor
 from rbfcli.engine.fit.partition import Partition
+from rbfcli.engine.fit.readings import Readings
 from rbfcli.engine.interpolant import Interpolant, Status
 from rbfcli.engine.kernels import make_kernel
 from rbfcli.engine.polynomials import tail_size
@@ -27,23 +28,31 @@ class KernelChoice(NamedTuple):
     epsilon: float = 1.0
     smoothing: float = 0.0
 
-    def space(self, sites: Array) -> Space:
+    def space(self, sites: Array, noise: Array | None = None) -> Space:
+        """`noise` (n,) multiplies the smoothing of each site."""
         kernel = make_kernel(self.kernel, sites.shape[1])
         degree = max(kernel.order - 1, 0)
+        smoothing = self.smoothing if noise is None else self.smoothing * noise
         # As for lifted nodes, polynomials that the sites of a patch cannot tell apart are left out.
-        return Space(kernel, sites, degree, self.smoothing, lifted=degree > 0)
+        return Space(kernel, sites, degree, smoothing, lifted=degree > 0)
 
-    def on(self, sites: Array) -> Basis:
-        return self.space(sites).with_epsilon(self.epsilon)
+    def on(self, sites: Array, noise: Array | None = None) -> Basis:
+        return self.space(sites, noise).with_epsilon(self.epsilon)
 
 
-def definite_factor(basis: Basis) -> DoubleFactor:
-    """Cholesky's factorisation, with the rounding-sized smoothing that it may need to succeed."""
-    factor, extra = DoubleFactor(basis, pivot=False), ROUNDOFF
-    while not factor.positive_definite:
-        smoothing, extra = basis.smoothing + extra * (factor.norm or 1.0), 4 * extra
-        factor = DoubleFactor(replace(basis, smoothing=smoothing), pivot=False)
-    return factor
+def patch_interpolant(choice: KernelChoice, readings: Readings) -> tuple[Interpolant, DoubleFactor]:
+    """By Cholesky's factorisation, with the rounding-sized smoothing that it may need."""
+    smoothing, extra = choice.smoothing, ROUNDOFF
+    while True:
+        basis = choice._replace(smoothing=smoothing).on(readings.sites, readings.noise)
+        if (factor := DoubleFactor(basis, pivot=False)).positive_definite:
+            return Interpolant.from_factor(factor, readings.values[:, None]), factor
+        smoothing, extra = choice.smoothing + extra * (factor.norm or 1.0), 4 * extra
+
+
+def typical_smoothing(basis: Basis, noise: Array | None) -> float:
+    """The smoothing of a site whose noise is 1."""
+    return float(basis.smoothing if noise is None else np.max(basis.smoothing) / noise.max())
 
 
 @dataclass(frozen=True)
@@ -58,25 +67,32 @@ class Surface:
     smoothings: Array  # (patches,): the choice's, or slightly more
     # (n,), for a kernel so flat that doubles cannot hold its weights. It is solved when it is used.
     values: Array | None = None
+    noise: Array | None = None  # (n,), as in `Readings`
     _kept: OrderedDict[int, Interpolant] = field(
         default_factory=OrderedDict, repr=False, compare=False
     )
 
     @classmethod
-    def fit(
-        cls, choice: KernelChoice, sites: Array, values: Array, partition: Partition
+    def of(
+        cls,
+        choice: KernelChoice,
+        readings: Readings,
+        partition: Partition,
+        patches: Iterable[Interpolant],
     ) -> "Surface":
+        """From the interpolant of each patch in turn."""
+        sites, noise = readings.sites, readings.noise
         weights, smoothings = np.empty(len(partition.members)), np.empty(len(partition))
         tails = np.zeros((len(partition), tail_size(sites.shape[1], choice.space(sites).degree)))
-        for patch in range(len(partition)):
+        for patch, found in enumerate(patches):
             own = partition.sites_of(patch)
-            found = Interpolant.from_factor(
-                definite_factor(choice.on(sites[own])), values[own, None]
-            )
             kernels, tail = np.split(found.coefficients[:, 0], [len(own)])
             weights[partition.ends[patch] : partition.ends[patch + 1]] = kernels
-            tails[patch, : len(tail)], smoothings[patch] = tail, found.basis.smoothing
-        return cls(choice, sites, partition, weights, tails, smoothings)
+            tails[patch, : len(tail)] = tail
+            smoothings[patch] = typical_smoothing(
+                found.basis, None if noise is None else noise[own]
+            )
+        return cls(choice, sites, partition, weights, tails, smoothings, noise=noise)
 
     @classmethod
     def flat(cls, choice: KernelChoice, sites: Array, values: Array) -> "Surface":
@@ -98,7 +114,8 @@ class Surface:
 
     def _build(self, number: int) -> Interpolant:
         own, ends = self.partition.sites_of(number), self.partition.ends
-        basis = self.choice._replace(smoothing=self.smoothings[number]).on(self.sites[own])
+        noise = None if self.noise is None else self.noise[own]
+        basis = self.choice._replace(smoothing=self.smoothings[number]).on(self.sites[own], noise)
         if self.values is not None:
             return interpolate_anywhere(basis, self.values[own, None])
         tail = self.tails[number, : len(basis.tail or ())]
@@ -112,20 +129,22 @@ class Surface:
     def __call__(self, points: Array) -> Array:
         if len(self.smoothings) == 1 and 0 in self._kept:  # the only patch is never dropped
             return self._kept[0](points)[:, 0]
-        return self._blend(points, lambda patch, x: patch(x)[:, 0])
+        return self._blend(points, lambda number, x: self.patch(number)(x)[:, 0])
 
     def deviation(self, points: Array) -> Array:
         """The kriging standard deviation of a new measurement, up to a common factor."""
-        return self._blend(
-            points, lambda patch, x: np.sqrt(patch.variances(x) + patch.basis.smoothing)
-        )
 
-    def _blend(self, points: Array, local: Callable[[Interpolant, Array], Array]) -> Array:
+        def local(number: int, x: Array) -> Array:
+            return np.sqrt(self.patch(number).variances(x) + self.smoothings[number])
+
+        return self._blend(points, local)
+
+    def _blend(self, points: Array, local: Callable[[int, Array], Array]) -> Array:
         if len(self.smoothings) == 1:
-            return local(self.patch(0), points)
+            return local(0, points)
         total = np.zeros(len(points))
         for number, rows, weights, _ in self.partition.weights_at(points):
-            total[rows] += weights * local(self.patch(number), points[rows])
+            total[rows] += weights * local(number, points[rows])
         return total
 
     def gradient(self, points: Array) -> Array:

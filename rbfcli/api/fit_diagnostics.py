@@ -1,0 +1,108 @@
+"""`Model.diagnostics`: what a fit chose and how well it did, as plain data."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from rbfcli.data.tables import Columns
+from rbfcli.engine.arithmetic import Array
+from rbfcli.engine.fit.fitted_surface import Report
+from rbfcli.engine.fit.predictor import Predictor
+from rbfcli.engine.fit.readings import Readings
+from rbfcli.engine.fit.selection import Candidate
+from rbfcli.engine.kernels import FAMILIES
+from rbfcli.engine.nodes import bounding_box
+
+_SLOPE_SITES = 200  # at which the inputs' effects are measured
+_SHARED = ("inputs", "dates", "lonlat", "transform")  # by all columns of values
+
+
+def diagnostics_of(
+    table: Columns,
+    sites: Array,
+    readings: Readings,
+    predictor: Predictor,
+    report: Report,
+    scatter: float,
+) -> dict[str, Any]:
+    """`sites` are the readings in the data's units. `scatter` is that of repeated readings."""
+    fitted, validation = predictor.fitted, report.validation
+    ranking = [_summary(candidate, fitted.spread) for candidate in report.candidates]
+
+    def in_data_units(errors: Array) -> float:
+        """The factor by which the transform's way back enlarges such errors."""
+        if not predictor.transform or not errors.any():
+            return 1.0
+        predicted = predictor.in_data_units(
+            readings.values[validation.rows] - fitted.spread * errors
+        )
+        return (
+            math.dist(predicted, sites[validation.rows, -1]) / fitted.spread / math.hypot(*errors)
+        )
+
+    enlarged = in_data_units(validation.errors)
+    scales = fitted.frame.input_scales[-predictor.dimension :]
+    return ranking[0] | {
+        "expected_error": enlarged * math.hypot(fitted.spread * report.expected_error, scatter),
+        "leave_one_out_error": enlarged * fitted.spread * report.leave_one_out_error,
+        "residual": in_data_units(validation.residuals) * fitted.spread * validation.residual,
+        "criterion": report.criterion,
+        "inputs": table.names[:-1],
+        "dates": [axis for axis in table.dates if axis < len(table.names) - 1],
+        "value": table.names[-1],
+        "lonlat": predictor.sphere is not None,
+        "transform": predictor.transform,
+        "sites": len(sites),
+        "bounds": bounding_box(sites[:, :-1]).tolist(),
+        "scales": (
+            predictor.sphere.degrees(scales[None])[0] if predictor.sphere else scales
+        ).tolist(),
+        "importance": _importance(predictor, sites[:, :-1]),
+        "direction": _direction(predictor),
+        "patches": len(fitted.surface.partition),
+        "ranking": ranking,
+    }
+
+
+def joined_diagnostics(each: list[dict[str, Any]]) -> dict[str, Any]:
+    """For several columns of values, what differs between them is a list with an entry for each."""
+    if len(each) == 1:
+        return each[0]
+    joined = {key: [own[key] for own in each] for key in each[0]}
+    everywhere = [note for note in each[0]["notes"] if all(note in own["notes"] for own in each)]
+    others = [f"{own['value']}: {n}" for own in each for n in own["notes"] if n not in everywhere]
+    return joined | {key: each[0][key] for key in _SHARED} | {"notes": everywhere + others}
+
+
+def _summary(candidate: Candidate, spread: float) -> dict[str, Any]:
+    name, epsilon, smoothing = candidate.choice
+    tested = candidate.in_gaps or candidate.validation
+    return {
+        "kernel": name,
+        "shape": None if FAMILIES[name].scale_free else float(epsilon),
+        "smoothing": float(smoothing),
+        "expected_error": spread * tested.rms,
+        "sites": len(tested.rows),
+    }
+
+
+def _importance(predictor: Predictor, points: Array) -> list[float]:
+    """Each input's share of the mean square slope, with the inputs scaled to equal spreads."""
+    some = points[np.random.default_rng(0).permutation(len(points))[:_SLOPE_SITES]]
+    with np.errstate(all="ignore"):
+        effects = np.nan_to_num(predictor.gradient(some) * points.std(axis=0))
+        effects = np.mean((effects / (np.abs(effects).max() or 1.0)) ** 2, axis=0)
+    return (effects / (effects.sum() or 1.0)).tolist()
+
+
+def _direction(predictor: Predictor) -> dict[str, Any] | None:
+    """Where the frame is turned: the unit vector along which values change most slowly."""
+    matrix = predictor.fitted.frame.matrix
+    if matrix.shape[0] != matrix.shape[1] or np.count_nonzero(matrix) == len(matrix):
+        return None
+    directions, sizes, _ = np.linalg.svd(matrix)
+    along = directions[:, -1] * np.sign(directions[np.abs(directions[:, -1]).argmax(), -1])
+    if predictor.sphere:
+        along = predictor.sphere.degrees(along[None])[0]
+    return {"along": along.tolist(), "ratio": float(sizes[0] / sizes[-1])}

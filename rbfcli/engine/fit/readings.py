@@ -1,0 +1,48 @@
+"""What a fit is given: distinct sites, one value at each, and what is known of their errors."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rbfcli.engine.arithmetic import Array
+
+_LEAST_NOISE, _MOST_NOISE = 1e-4, 1e8  # of the typical variance; keeps the systems definite
+_UNTYPICAL = 10  # times the variance that nine tenths of the readings stay below
+
+
+class Readings(NamedTuple):
+    """Values (n,) at distinct sites (n, d)."""
+
+    sites: Array
+    values: Array
+    noise: Array | None = None  # each value's variance, relative to a typical one; None: all alike
+    groups: Array | None = None  # a number from 0 that the sites of one line or station share
+    on_globe: bool = False  # the first three coordinates lie on a sphere round the origin
+
+    def among(self, rows: Array) -> "Readings":
+        noise, groups = (None if a is None else a[rows] for a in (self.noise, self.groups))
+        return Readings(self.sites[rows], self.values[rows], noise, groups, self.on_globe)
+
+    @property
+    def importance(self) -> Array:
+        """How much the error at each site counts in a score (n,), with a mean of 1.
+
+        The error of a precise reading is mostly that of its prediction, so its weight is bounded.
+        """
+        if self.noise is None:
+            return np.ones(len(self.values))
+        weights = 1 / (self.noise + np.median(self.noise))
+        return weights / weights.mean()
+
+
+def is_typical(variances: Array) -> Array:
+    """Which readings stand for a new one. A few of no worth would else decide every mean."""
+    return variances <= _UNTYPICAL * np.quantile(variances, 0.9)
+
+
+def relative_noise(variances: Array) -> Array | None:
+    """Variances (n,) as `Readings.noise` holds them."""
+    if np.ptp(variances) <= 1e-9 * variances.max():
+        return None
+    typical = variances[is_typical(variances)].mean() or variances.mean()
+    return np.clip(variances / typical, _LEAST_NOISE, _MOST_NOISE)
