@@ -122,6 +122,7 @@ register(
         (lambda r, p: cutoff(r, p), lambda r, p: -p * cutoff(r, p - 1) / r),
         smoothness=0,
         from_dimension=_wendland_power,
+        compact=True,
     ),
     Family(
         "wendland_c2",
@@ -133,6 +134,7 @@ register(
         ),
         smoothness=2,
         from_dimension=_wendland_power,
+        compact=True,
     ),
     Family(
         "wendland_c4",
@@ -148,6 +150,7 @@ register(
         ),
         smoothness=4,
         from_dimension=_wendland_power,
+        compact=True,
     ),
     Family(
         "linear", "r", (lambda r, p: r, lambda r, p: 1 / r), smoothness=0, order=1, scale_free=True

@@ -37,6 +37,7 @@ class Family:
     from_dimension: Callable[[int], int] | None = None  # gives p, if users do not
     squared: bool = False  # the profiles take s = r², which spares a square root
     scale_free: bool = False  # ε does not change the interpolant
+    compact: bool = False  # it is 0 from r = 1 on
     special: bool = False  # it needs a special function, which double-doubles do not have
 
     @cache  # noqa: B019 (families live as long as the program)

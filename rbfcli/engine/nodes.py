@@ -7,6 +7,8 @@ import numpy as np
 
 from rbfcli.engine.arithmetic import Arithmetic, Array, is_precise, midpoints, to_double
 
+_PRIMES = [p for p in range(2, 600) if all(p % q for q in range(2, math.isqrt(p) + 1))]
+
 
 def _even(n: int, arithmetic: Arithmetic) -> Array:
     return arithmetic.exact(np.arange(1 - n, n, 2)) / max(n - 1, 1)
@@ -65,9 +67,8 @@ def halton(n: int, dimension: int, arithmetic: Arithmetic, skip: int = 0) -> Arr
 
     Built as exact fractions, which SciPy's generator does not offer, to hold in any precision.
     """
-    primes = [p for p in range(2, 600) if all(p % q for q in range(2, int(p**0.5) + 1))]
     columns = []
-    for base in primes[:dimension]:
+    for base in _PRIMES[:dimension]:
         index = np.arange(skip + 1, skip + n + 1)
         numerator, denominator = np.zeros_like(index), 1
         while index.any():

@@ -75,6 +75,11 @@ def blas_threads_for(size: int) -> AbstractContextManager[None]:
     return _blas.at_most(1 if size < _THREADED_SIZE else thread_count())
 
 
+def one_blas_thread() -> AbstractContextManager[None]:
+    """For work that our own threads share out."""
+    return _blas.at_most(1)
+
+
 @cache
 def _pool(threads: int, process: int) -> ThreadPoolExecutor:
     """One pool per process: a forked child does not inherit its parent's threads."""

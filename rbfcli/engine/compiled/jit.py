@@ -41,11 +41,16 @@ def phi(s: float, p: float) -> float:
     raise NotImplementedError("only compiled copies of a template can be called")
 
 
-def _of_squared(profile: Any, squared: bool) -> Any:
+def quick_phi(s: float, p: float) -> float:
+    """The same, with a root that is twice as fast and may be off in its last digit."""
+    raise NotImplementedError("only compiled copies of a template can be called")
+
+
+def _of_squared(profile: Any, squared: bool, quick: bool) -> Any:
     compiled = numba.njit(profile, forceinline=True, **_OPTIONS)
     if squared:
         return compiled
-    sqrt = vector_math.square_root
+    sqrt = vector_math.quick_root if quick else vector_math.square_root
     return numba.njit(lambda s, p: compiled(sqrt(s), p), forceinline=True, **_OPTIONS)
 
 
@@ -54,8 +59,8 @@ def _copy(function: Any, family: Family | None, **constants: int) -> Any:
     namespace = function.__globals__ | constants
     for name in function.__code__.co_names:
         used = namespace.get(name)
-        if used is phi and family is not None:
-            namespace[name] = _of_squared(family.profiles[0], family.squared)
+        if (used is phi or used is quick_phi) and family is not None:
+            namespace[name] = _of_squared(family.profiles[0], family.squared, used is quick_phi)
         elif isinstance(used, FunctionType) and used in _templates:
             namespace[name] = _copy(used, family)
     copy = FunctionType(function.__code__, namespace, function.__name__)

@@ -36,7 +36,7 @@ def _deliver(work: Array, start: int, target: Array) -> None:
 
 
 @template
-def _at(i: int, j: int) -> int:
+def packed_index(i: int, j: int) -> int:
     return (i * (i + 1) >> 1) + j
 
 
@@ -45,26 +45,26 @@ def _norm(a: Array, k: int) -> Any:
     """The Frobenius norm."""
     twice, once = filled(0.0), filled(0.0)
     for i in range(k):
-        for j in range(_at(i, 0), _at(i, i)):
+        for j in range(packed_index(i, 0), packed_index(i, i)):
             twice += get(a, j) * get(a, j)
-        once += get(a, _at(i, i)) * get(a, _at(i, i))
+        once += get(a, packed_index(i, i)) * get(a, packed_index(i, i))
     return root(twice + twice + once)
 
 
 @template
-def _factor(a: Array, first: int, k: int, row: Array) -> None:
+def factor_in_place(a: Array, first: int, k: int, row: Array) -> None:
     """LDLᵀ of the rows from `first` on, in place, with 1/D on the diagonal."""
     for i in range(first, k):
-        pivot = get(a, _at(i, i))
+        pivot = get(a, packed_index(i, i))
         for j in range(first, i):
-            entry, other = get(a, _at(i, j)), _at(j, 0)
+            entry, other = get(a, packed_index(i, j)), packed_index(j, 0)
             for t in range(first, j):
                 entry -= get(row, t) * get(a, other + t)
             put(row, j, entry)
             ratio = entry * get(a, other + j)
-            put(a, _at(i, j), ratio)
+            put(a, packed_index(i, j), ratio)
             pivot -= ratio * entry
-        put(a, _at(i, i), filled(1.0) / pivot)
+        put(a, packed_index(i, i), filled(1.0) / pivot)
 
 
 @template
@@ -74,12 +74,12 @@ def _invert_triangle(a: Array, first: int, k: int) -> Any:
     for i in range(first, k):
         length = filled(1.0)
         for j in range(first, i):
-            entry = get(a, _at(i, j))
+            entry = get(a, packed_index(i, j))
             for t in range(j + 1, i):
-                entry += get(a, _at(i, t)) * get(a, _at(t, j))
-            put(a, _at(i, j), -entry)
+                entry += get(a, packed_index(i, t)) * get(a, packed_index(t, j))
+            put(a, packed_index(i, j), -entry)
             length += entry * entry
-        trace += length * abs(get(a, _at(i, i)))
+        trace += length * abs(get(a, packed_index(i, i)))
     return trace
 
 
@@ -89,25 +89,25 @@ def _frobenius(matrices: Array, k: int, out: Array) -> None:
     for start in range(0, matrices.shape[1], WIDTH):
         _fetch(matrices, start, a)
         size = _norm(a, k)
-        _factor(a, 0, k, row)
+        factor_in_place(a, 0, k, row)
         _invert_triangle(a, 0, k)
         for i in range(k):  # row i of the inverse needs only the rows from i on
-            diagonal = scale = get(a, _at(i, i))
+            diagonal = scale = get(a, packed_index(i, i))
             for t in range(i + 1, k):
-                put(row, t, get(a, _at(t, i)) * get(a, _at(t, t)))
-                diagonal += get(row, t) * get(a, _at(t, i))
+                put(row, t, get(a, packed_index(t, i)) * get(a, packed_index(t, t)))
+                diagonal += get(row, t) * get(a, packed_index(t, i))
             for j in range(i):
-                entry = get(a, _at(i, j)) * scale
+                entry = get(a, packed_index(i, j)) * scale
                 for t in range(i + 1, k):
-                    entry += get(row, t) * get(a, _at(t, j))
-                put(a, _at(i, j), entry)
-            put(a, _at(i, i), diagonal)
+                    entry += get(row, t) * get(a, packed_index(t, j))
+                put(a, packed_index(i, j), entry)
+            put(a, packed_index(i, i), diagonal)
         put(row, 0, size * _norm(a, k))
         _deliver(row, start, out)
 
 
 @template
-def _reflect(p: Array, c: int, k: int, beta: Array, x: Array, at: int) -> None:
+def reflect(p: Array, c: int, k: int, beta: Array, x: Array, at: int) -> None:
     """Apply reflector c to the vector that starts at row `at` of x."""
     share = filled(0.0)
     for i in range(c, k):
@@ -118,7 +118,7 @@ def _reflect(p: Array, c: int, k: int, beta: Array, x: Array, at: int) -> None:
 
 
 @template
-def _householder(p: Array, m: int, k: int, beta: Array, diagonal: Array) -> None:
+def householder(p: Array, m: int, k: int, beta: Array, diagonal: Array) -> None:
     """QR of m columns of length k, in place, with R's diagonal kept apart."""
     for c in range(m):
         square, head = filled(0.0), get(p, c * k + c)
@@ -129,7 +129,7 @@ def _householder(p: Array, m: int, k: int, beta: Array, diagonal: Array) -> None
         put(beta, c, filled(1.0) / (length * (head + length)))
         put(diagonal, c, -length)
         for other in range(c + 1, m):
-            _reflect(p, c, k, beta, p, other * k)
+            reflect(p, c, k, beta, p, other * k)
 
 
 @template
@@ -137,7 +137,7 @@ def _tail_pivots(tails: Array, k: int, out: Array) -> None:
     p, beta, diagonal = np.empty((len(tails), WIDTH)), np.empty((k, WIDTH)), np.empty((k, WIDTH))
     for start in range(0, tails.shape[1], WIDTH):
         _fetch(tails, start, p)
-        _householder(p, len(out), k, beta, diagonal)
+        householder(p, len(out), k, beta, diagonal)
         _deliver(diagonal, start, out)
 
 
@@ -145,7 +145,7 @@ def _tail_pivots(tails: Array, k: int, out: Array) -> None:
 def _times(a: Array, first: int, k: int, x: Array, at: int, out: Array) -> None:
     """The matrix times a vector, both from index `first` on."""
     for i in range(first, k):
-        own, here = get(x, at + i), _at(i, 0)
+        own, here = get(x, at + i), packed_index(i, 0)
         total = get(a, here + i) * own
         for j in range(first, i):
             total += get(a, here + j) * get(x, at + j)
@@ -154,7 +154,7 @@ def _times(a: Array, first: int, k: int, x: Array, at: int, out: Array) -> None:
 
 
 @template
-def _reduce(a: Array, p: Array, m: int, k: int, beta: Array, w: Array) -> None:
+def reduce_to_null_space(a: Array, p: Array, m: int, k: int, beta: Array, w: Array) -> None:
     """Leave ZᵀKZ in the rows and columns from m on."""
     for c in range(m):
         _times(a, c, k, p, c * k, w)
@@ -163,7 +163,7 @@ def _reduce(a: Array, p: Array, m: int, k: int, beta: Array, w: Array) -> None:
             share += get(w, i) * get(p, c * k + i)
         share *= get(beta, c) * filled(0.5)
         for i in range(c + 1, k):
-            v, here = get(p, c * k + i), _at(i, 0)
+            v, here = get(p, c * k + i), packed_index(i, 0)
             own = (get(w, i) - share * v) * get(beta, c)
             put(w, i, own)
             for j in range(c + 1, i + 1):
@@ -171,16 +171,16 @@ def _reduce(a: Array, p: Array, m: int, k: int, beta: Array, w: Array) -> None:
 
 
 @template
-def _substitute(a: Array, first: int, k: int, x: Array, at: int) -> None:
+def substitute(a: Array, first: int, k: int, x: Array, at: int) -> None:
     for i in range(first, k):
         entry = get(x, at + i)
         for j in range(first, i):
-            entry -= get(a, _at(i, j)) * get(x, at + j)
+            entry -= get(a, packed_index(i, j)) * get(x, at + j)
         put(x, at + i, entry)
     for i in range(k - 1, first - 1, -1):
-        entry = get(x, at + i) * get(a, _at(i, i))
+        entry = get(x, at + i) * get(a, packed_index(i, i))
         for j in range(i + 1, k):
-            entry -= get(a, _at(j, i)) * get(x, at + j)
+            entry -= get(a, packed_index(j, i)) * get(x, at + j)
         put(x, at + i, entry)
 
 
@@ -195,7 +195,7 @@ def _solve(matrices: Array, tails: Array, sides: Array, k: int, out: Array, repo
         _fetch(tails, start, p)
         _fetch(sides, start, b)
         size = _norm(a, k)
-        _householder(p, m, k, beta, pivots)
+        householder(p, m, k, beta, pivots)
         x[:] = 0.0
         for side in range(len(out) // k if m else 0):  # an x with Pᵀx = q, and what it leaves of b
             given, found = side * (k + m), side * k
@@ -205,26 +205,26 @@ def _solve(matrices: Array, tails: Array, sides: Array, k: int, out: Array, repo
                     entry -= get(p, c * k + i) * get(x, found + i)
                 put(x, found + c, entry / get(pivots, c))
             for c in range(m - 1, -1, -1):
-                _reflect(p, c, k, beta, x, found)
+                reflect(p, c, k, beta, x, found)
             _times(a, 0, k, x, found, work)
             for i in range(k):
                 put(b, given + i, get(b, given + i) - get(work, i))
             for c in range(m):
-                _reflect(p, c, k, beta, b, given)
-        _reduce(a, p, m, k, beta, work)
-        _factor(a, m, k, work)
+                reflect(p, c, k, beta, b, given)
+        reduce_to_null_space(a, p, m, k, beta, work)
+        factor_in_place(a, m, k, work)
         for side in range(len(out) // k):  # the rest lies in the null space of Pᵀ
             given, found = side * (k + m), side * k
             for c in range(m):
                 put(b, given + c, filled(0.0))
-            _substitute(a, m, k, b, given)
+            substitute(a, m, k, b, given)
             for c in range(m - 1, -1, -1):
-                _reflect(p, c, k, beta, b, given)
+                reflect(p, c, k, beta, b, given)
             for i in range(k):
                 put(x, found + i, get(x, found + i) + get(b, given + i))
         _deliver(x, start, out)
         for i in range(m, k):
-            put(pivots, i, get(a, _at(i, i)))
+            put(pivots, i, get(a, packed_index(i, i)))
         put(pivots, k, size * _invert_triangle(a, m, k))
         _deliver(pivots, start, report)
 

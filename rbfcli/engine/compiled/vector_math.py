@@ -123,6 +123,11 @@ def inverse_root(x: float) -> float:
     return 0.0 if x == math.inf else y
 
 
+@numba.njit(**_INLINE)
+def quick_root(x: float) -> float:
+    return x * inverse_root(x)
+
+
 @_compiled_form_of(elementary.exp)
 def exponential(x: float) -> float:
     """eˣ = 2ᵏ·eᵗ with |t| ≤ ln(2)/2. Results below 1e-307 become 0."""

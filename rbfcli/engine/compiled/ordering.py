@@ -1,0 +1,157 @@
+"""Order points from coarse to fine, and find each one's nearest earlier points.
+
+Both walk a complete binary tree over points that a k-d tree has sorted. Node 1 is the root, node
+i has the children 2i and 2i + 1, and leaf j of L holds the points from j·n/L to (j + 1)·n/L.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rbfcli.engine.arithmetic import Array
+from rbfcli.engine.compiled.jit import specialise, template
+from rbfcli.engine.threads import for_rows
+
+_LEAF = 24  # points, at most
+_DEPTH = 128  # of a stack of nodes; twice the depth of any tree
+
+
+class PointTree(NamedTuple):
+    """Points in the order of a k-d tree, padded to three coordinates."""
+
+    order: Array  # (n,): the row that each point had
+    points: Array  # (n, 3)
+    starts: Array  # (L + 1,): of the leaves
+    boxes: Array  # (2L, 6): the low and then the high corner of each node
+
+    @classmethod
+    def of(cls, points: Array) -> "PointTree":
+        from scipy.spatial import KDTree  # slow to import
+
+        n, d = points.shape
+        leaves = 1 << ((n - 1) // _LEAF).bit_length()
+        order = KDTree(points, _LEAF, compact_nodes=False).indices
+        padded, starts = (
+            np.pad(points[order], ((0, 0), (0, 3 - d))),
+            np.arange(leaves + 1) * n // leaves,
+        )
+        boxes = np.zeros((2 * leaves, 6))
+        boxes[leaves:, :3] = np.minimum.reduceat(padded, starts[:-1])
+        boxes[leaves:, 3:] = np.maximum.reduceat(padded, starts[:-1])
+        while leaves := leaves // 2:
+            children = boxes[2 * leaves : 4 * leaves].reshape(leaves, 2, 6)
+            boxes[leaves : 2 * leaves] = np.hstack(
+                [children[..., :3].min(1), children[..., 3:].max(1)]
+            )
+        return cls(order, padded, starts, boxes)
+
+    def farthest_first(self) -> Array:
+        """The rank (n,) of each point, if each is the farthest from those before it."""
+        ranks = np.empty(len(self.points), np.int32)
+        compiled = specialise(_farthest_first, None, f"void({_TREE}, i4[::1])")
+        compiled(self.points, self.starts, self.boxes, ranks)
+        return ranks
+
+    def nearest_earlier(self, ranks: Array, rows: Array, count: int) -> Array:
+        """For each of some points, so many of lower rank (rows, count), the nearest first."""
+        leaves = len(self.starts) - 1
+        earliest = np.zeros(2 * leaves, np.int32)
+        earliest[leaves:] = np.minimum.reduceat(ranks, self.starts[:-1])
+        while leaves := leaves // 2:
+            earliest[leaves : 2 * leaves] = earliest[2 * leaves : 4 * leaves].reshape(-1, 2).min(1)
+        found = np.empty((len(rows), count), np.int32)
+        compiled = specialise(
+            _nearest, None, f"void({_TREE}, i4[::1], i4[::1], i8[::1], i4[:, ::1])"
+        )
+        tree = self.points, self.starts, self.boxes, ranks, earliest
+        for_rows(lambda part: compiled(*tree, rows[part], found[part]), len(rows), 100 * count)
+        return found
+
+
+_TREE = "f8[:, ::1], i8[::1], f8[:, ::1]"
+
+
+@template
+def _to_box(boxes: Array, node: int, x: float, y: float, z: float) -> float:
+    """The squared distance from a point to a node's box."""
+    a = max(boxes[node, 0] - x, x - boxes[node, 3], 0.0)
+    b = max(boxes[node, 1] - y, y - boxes[node, 4], 0.0)
+    c = max(boxes[node, 2] - z, z - boxes[node, 5], 0.0)
+    return a * a + b * b + c * c
+
+
+@template
+def _farthest_first(points: Array, starts: Array, boxes: Array, ranks: Array) -> None:
+    """Each node keeps the largest squared distance from one of its points to those chosen."""
+    leaves = len(starts) - 1
+    distances, largest = np.full(len(points), np.inf), np.full(2 * leaves, np.inf)
+    stack = np.empty(_DEPTH, np.int64)
+    for rank in range(len(points)):
+        node = 1
+        while node < leaves:
+            node = 2 * node + (largest[2 * node + 1] > largest[2 * node])
+        chosen = starts[node - leaves]
+        for i in range(chosen + 1, starts[node - leaves + 1]):
+            if distances[i] > distances[chosen]:
+                chosen = i
+        ranks[chosen], distances[chosen] = rank, -1.0
+        x, y, z = points[chosen, 0], points[chosen, 1], points[chosen, 2]
+        stack[0], size = 1, 1
+        while size:
+            size -= 1
+            node = stack[size]
+            if node < 0:  # its children are done
+                largest[-node] = max(largest[-2 * node], largest[1 - 2 * node])
+            elif _to_box(boxes, node, x, y, z) > largest[node]:
+                continue
+            elif node < leaves:
+                stack[size], stack[size + 1], stack[size + 2] = -node, 2 * node, 2 * node + 1
+                size += 3
+            else:
+                most = -1.0
+                for i in range(starts[node - leaves], starts[node - leaves + 1]):
+                    square = (
+                        (points[i, 0] - x) ** 2 + (points[i, 1] - y) ** 2 + (points[i, 2] - z) ** 2
+                    )
+                    distances[i] = min(distances[i], square)
+                    most = max(most, distances[i])
+                largest[node] = most
+
+
+@template
+def _nearest(
+    points: Array,
+    starts: Array,
+    boxes: Array,
+    ranks: Array,
+    earliest: Array,
+    rows: Array,
+    out: Array,
+) -> None:
+    leaves, count = len(starts) - 1, out.shape[1]
+    stack, squares = np.empty(_DEPTH, np.int64), np.empty(count)
+    for row in range(len(rows)):
+        own = rows[row]
+        rank, x, y, z = ranks[own], points[own, 0], points[own, 1], points[own, 2]
+        stack[0], size, filled, reach = 1, 1, 0, np.inf
+        while size:
+            size -= 1
+            node = stack[size]
+            if earliest[node] >= rank or _to_box(boxes, node, x, y, z) >= reach:
+                continue
+            if node < leaves:
+                side = _to_box(boxes, 2 * node + 1, x, y, z) < _to_box(boxes, 2 * node, x, y, z)
+                stack[size], stack[size + 1] = 2 * node + 1 - side, 2 * node + side
+                size += 2
+                continue
+            for i in range(starts[node - leaves], starts[node - leaves + 1]):
+                square = (points[i, 0] - x) ** 2 + (points[i, 1] - y) ** 2 + (points[i, 2] - z) ** 2
+                if (square < reach) & (ranks[i] < rank):
+                    at = min(filled, count - 1)
+                    while at and squares[at - 1] > square:
+                        squares[at], out[row, at] = squares[at - 1], out[row, at - 1]
+                        at -= 1
+                    squares[at], out[row, at] = square, i
+                    filled += 1
+                    if filled >= count:
+                        reach = squares[count - 1]

@@ -1,0 +1,26 @@
+"""Tell of long computations through the logger `rbfcli`, at the level INFO."""
+
+import logging
+import time
+
+LOGGER = logging.getLogger("rbfcli")
+_QUIET_SECONDS = 5.0  # before the first message, and between two
+
+
+class Progress:
+    """Passes on a report now and then. A short task stays silent."""
+
+    def __init__(self, task: str) -> None:
+        self._task, self._last = task, time.monotonic()
+
+    def report(self, state: str) -> None:
+        if (now := time.monotonic()) - self._last >= _QUIET_SECONDS:
+            self._last = now
+            LOGGER.info("%s: %s", self._task, state)
+
+
+def show_progress() -> None:
+    """Print the reports on standard error, as the command line does."""
+    if not LOGGER.handlers:
+        LOGGER.addHandler(logging.StreamHandler())
+        LOGGER.setLevel(logging.INFO)
