@@ -10,10 +10,11 @@ from typing import Any
 
 import numpy as np
 from numpy.linalg import LinAlgError
+from scipy.linalg import lapack
 
 from rbfcli.api.arguments import require_finite
 from rbfcli.engine.arithmetic import Array
-from rbfcli.engine.basis import Space
+from rbfcli.engine.basis import Basis, Space
 from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.factors.double import DoubleFactor
 from rbfcli.engine.interpolant import Interpolant
@@ -21,6 +22,7 @@ from rbfcli.engine.nodes import first_occurrence
 from rbfcli.engine.operators import gradient
 from rbfcli.engine.solvers import Solver
 from rbfcli.engine.solvers.anywhere import enough_digits, interpolate_anywhere
+from rbfcli.engine.solvers.iterative import beats_dense, dense_fits
 from rbfcli.engine.stencils.interpolation import interpolate
 from rbfcli.engine.stencils.layout import arrange
 from rbfcli.engine.stencils.neighbours import Neighbours
@@ -31,6 +33,7 @@ from rbfcli.engine.threads import blas_threads_for
 _DEPENDENT = 1e-13  # a pivot of the tail's columns below this share of the largest
 _SUSPECT_CONDITION = 12  # log₁₀; above it, look for sites that coincide
 _UNTHREADED = 64  # sites; on so few BLAS starts no threads, and limiting it only costs time
+_MODEST = 20_000  # sites; up to here SciPy can be compared, and an iteration must agree with it
 _PATCH = 400  # sites on which the smoothing is chosen, if there are `neighbors`
 _UNCOMPILED_POINTS = 300  # are solved one by one, which is sooner done than compiling
 _NO_TAIL = (
@@ -62,6 +65,8 @@ def _without_cost_advice(warning: str) -> str:
     """A warning without the name of a setting that only experiment files have."""
     for advice in (": more digits would pass", "; more digits would pass", ", but would pass"):
         warning = warning.partition(advice)[0]
+    if "stalled" in warning:  # it names its own remedy
+        return warning
     return warning and f"{warning}. A larger `epsilon`, a rougher kernel or some `smoothing` helps."
 
 
@@ -69,8 +74,14 @@ class AllSites:
     """One global interpolant. A column with a value that is not finite is NaN everywhere."""
 
     def __init__(
-        self, space: Space, values: Array, epsilon: float | str, auto_smoothing: bool
+        self,
+        space: Space,
+        values: Array,
+        epsilon: float | str,
+        auto_smoothing: bool,
+        tolerance: float | None,
     ) -> None:
+        self._tolerance = tolerance
         finite = np.isfinite(values).all(axis=0)
         self._spoiled = None if finite.all() else ~finite
         self._values = values if self._spoiled is None else np.where(finite, values, 0.0)
@@ -79,7 +90,7 @@ class AllSites:
         with threads, np.errstate(all="ignore"):
             if isinstance(epsilon, str) or auto_smoothing:
                 if not auto_smoothing:
-                    _require_regular(space, DoubleFactor(space.with_epsilon(1.0)), np.inf)
+                    _require_regular(space, _tail_pivots(space), np.inf)
                 epsilon, smoothing, notes = _shape_choice().choose_globally(
                     space, self._values, epsilon, auto_smoothing
                 )
@@ -94,11 +105,24 @@ class AllSites:
             raise LinAlgError(
                 "Singular matrix: `epsilon` is 0. Give a small number for the flat limit."
             )
-        factor = DoubleFactor(self.space.with_epsilon(abs(self.epsilon)))
-        _require_regular(self.space, factor, factor.log10_condition)
+        basis = self.space.with_epsilon(abs(self.epsilon))
+        if beats_dense(basis, self._values.shape[1]) and (found := self._iterate(basis)):
+            return found
+        factor = DoubleFactor(basis)
+        _require_regular(self.space, factor.tail_pivots, factor.log10_condition)
         interpolant = interpolate_anywhere(factor.basis, self._values, factor)
         interpolant.known_factor = None  # n² numbers that values and gradients do not need
         return interpolant
+
+    def _iterate(self, basis: Basis) -> Interpolant | None:
+        """By the fast solver. None if that falls short, and a dense solve may do better."""
+        from rbfcli.engine.fast.system import FastSystem  # importing Numba is slow
+
+        _require_regular(self.space, _tail_pivots(self.space), np.inf)
+        is_modest = len(self._values) <= _MODEST
+        enough = self._tolerance or 10.0 ** -(10 if is_modest else enough_digits(basis.kernel) + 1)
+        found = FastSystem(basis).solve(self._values, enough)
+        return None if found.status.warning and dense_fits(basis) else found
 
     def values(self, points: Array) -> tuple[Array, str]:
         return self._masked(self._interpolant(points)), ""
@@ -114,7 +138,7 @@ class AllSites:
 
     def __getstate__(self) -> dict[str, Any]:
         """Only an interpolant in doubles is plain data. Any other is solved again on loading."""
-        is_plain = self._interpolant.status.method == "direct"
+        is_plain = self._interpolant.status.method in ("direct", "fast")
         return self.__dict__ | {"_interpolant": self._interpolant if is_plain else None}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -123,8 +147,12 @@ class AllSites:
             self._interpolant = self._interpolant or self._solve()
 
 
-def _require_regular(space: Space, factor: DoubleFactor, log10_condition: float) -> None:
-    pivots = np.abs(factor.tail_pivots)
+def _tail_pivots(space: Space) -> Array:
+    return np.diagonal(lapack.dgeqrf(space.tail(space.centres))[0]) if space.tail else np.ones(1)
+
+
+def _require_regular(space: Space, tail_pivots: Array, log10_condition: float) -> None:
+    pivots = np.abs(tail_pivots)
     if pivots.min() <= _DEPENDENT * pivots.max():
         raise LinAlgError(f"{_NO_TAIL}. Lower `degree`.")
     if log10_condition > _SUSPECT_CONDITION:

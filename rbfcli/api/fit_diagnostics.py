@@ -41,6 +41,7 @@ def diagnostics_of(
             math.dist(predicted, sites[validation.rows, -1]) / fitted.spread / math.hypot(*errors)
         )
 
+    patches = len(fitted.surface.partition)
     enlarged = in_data_units(validation.errors)
     scales = fitted.frame.input_scales[-predictor.dimension :]
     return ranking[0] | {
@@ -60,7 +61,8 @@ def diagnostics_of(
         ).tolist(),
         "importance": _importance(predictor, sites[:, :-1]),
         "direction": _direction(predictor),
-        "patches": len(fitted.surface.partition),
+        "method": "global" if fitted.surface.whole else "partition" if patches > 1 else "dense",
+        "patches": 1 if fitted.surface.whole else patches,
         "ranking": ranking,
     }
 

@@ -128,7 +128,9 @@ def _require_fit_possible(table: Columns, readings: Readings, options: FitOption
             f"a dense solve of {n:,} sites needs about {needed / 1e9:,.0f} GB, and there "
             f"are {granted_memory() / 1e9:,.1f} GB"
         )
-        raise _refusal(table, cause, "Use the method `partition`, or leave the method out.")
+        raise _refusal(
+            table, cause, "Use the method `global` or `partition`, or leave the method out."
+        )
     if readings.groups is not None:
         largest = np.unique(readings.groups, return_counts=True)[1].max()
         if largest > 1 and n - largest < readings.sites.shape[1] + 3:

@@ -25,7 +25,7 @@ _WORDS = {
     "kernel": [name for name, family in FAMILIES.items() if not family.parameter],
     "criterion": CRITERIA,
     "scaling": ("auto", "none", "standard"),
-    "method": ("auto", "dense", "partition"),
+    "method": ("auto", "dense", "global", "partition"),
     "transform": tuple(TRANSFORMS),
 }
 
@@ -39,7 +39,7 @@ def fit(
     smoothing: float | None = None,
     criterion: Literal["loocv", "gcv", "mle"] | None = None,
     scaling: Literal["auto", "none", "standard"] = "auto",
-    method: Literal["auto", "dense", "partition"] = "auto",
+    method: Literal["auto", "dense", "global", "partition"] = "auto",
     sigma: ArrayLike | None = None,
     groups: ArrayLike | None = None,
     robust: bool = False,
@@ -65,8 +65,8 @@ def fit(
         What the shape and the smoothing minimise; by default "loocv", or "mle" on clustered sites.
     scaling : {"auto", "none", "standard"}
         Whether the inputs keep their units, or are divided by their standard deviations.
-    method : {"auto", "dense", "partition"}
-        One system for all sites, or overlapping patches.
+    method : {"auto", "dense", "global", "partition"}
+        One system for all sites, factorised or solved by iteration; or overlapping patches.
     sigma : array_like, shape (n,) or (n, k), optional
         The standard error of each value. Precise values count for more.
     groups : array_like, shape (n,), optional

@@ -41,6 +41,10 @@ class RBFInterpolator:
     degree : int, optional
         The degree of the added polynomial; -1 for none. By default the least that the kernel
         needs, and at least 0.
+    tolerance : float, optional
+        Many sites in up to three dimensions are solved by iteration, until the values are met to
+        this share of half their range. By default 1e-10 up to 20,000 sites; with more, 1e-6 for
+        the kernels that need no `epsilon` and 1e-9 for the others.
     **parameters
         ``nu`` for ``matern``, and ``beta`` for ``generalized_multiquadric``.
 
@@ -80,6 +84,8 @@ class RBFInterpolator:
         kernel: str = "thin_plate_spline",
         epsilon: float | str | None = None,
         degree: int | None = None,
+        *,
+        tolerance: float | None = None,
         **parameters: float,
     ) -> None:
         self.y = np.array(point_array(y, "y"), order="C")
@@ -95,6 +101,8 @@ class RBFInterpolator:
         self.d_shape = values.shape[1:]
         self.d = values.reshape(n, math.prod(self.d_shape)).view(np.float64)
         found = named_kernel(kernel, dimension, parameters)
+        if tolerance is not None and not 0 < tolerance < 1:
+            raise InputError(f"`tolerance` is {tolerance}", "Give one like 1e-9.")
         self.kernel = found.name
         self.neighbors = None if neighbors is None else int(min(neighbors, n))
         degree = _checked_degree(degree, found)
@@ -106,7 +114,7 @@ class RBFInterpolator:
         )
         arguments = space, self.d, _checked_epsilon(epsilon, found), auto_smoothing
         self._backend = (
-            AllSites(*arguments)
+            AllSites(*arguments, tolerance)
             if self.neighbors is None
             else NearestSites(*arguments, self.neighbors)
         )

@@ -13,6 +13,7 @@ from rbfcli.cli.flags import Source
 from rbfcli.cli.running import require_output
 from rbfcli.cli.terminal import count, say, show_table
 from rbfcli.engine.fit.fitted_surface import FitOptions
+from rbfcli.engine.progress import show_progress
 from rbfcli.errors import InputError, Place
 
 _SHOWN = 8  # rows of the ranking
@@ -29,6 +30,7 @@ def fit(source: Source, roles: Roles, out: Path, picture: bool, fixed: dict[str,
     for path in drawings:
         require_output(path, source.file)
     fits = []
+    show_progress()
     for data in tables:
         *inputs, name = data.table.names
         say(f"Fitting {name} against {', '.join(inputs)}: {count(len(data.table.values), 'row')}.")

@@ -1,7 +1,7 @@
 """Saved models: an .npz file of the arrays of a fit, with its diagnostics as JSON."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -18,10 +18,19 @@ from rbfcli.engine.fit.predictor import Predictor
 from rbfcli.engine.fit.sphere import Sphere
 from rbfcli.engine.fit.surface import KernelChoice, Surface
 from rbfcli.engine.fit.transforms import TRANSFORMS
+from rbfcli.engine.fit.whole import restored_whole
 from rbfcli.errors import InputError, Place
 
 FORMAT = 3  # a model is written in the earliest version that holds it
-_SINCE = {"values": 2, "scatter": 2, "noise": 3, "sphere": 3, "transform": 3, "others": 3}
+_SINCE = {
+    "values": 2,
+    "scatter": 2,
+    "noise": 3,
+    "sphere": 3,
+    "transform": 3,
+    "others": 3,
+    "whole": 3,
+}
 _FRAME = ("centre", "scales", "axes")
 _PARTITION = ("splits", "zones", "members", "ends")
 _SURFACE = ("weights", "tails", "smoothings")
@@ -46,6 +55,8 @@ def _parts(column: Predictor) -> tuple[dict[str, Any], dict[str, Array]]:
     arrays |= {"sites": surface.sites, "hull": fitted.hull}
     about: dict[str, Any] = {"method": surface.choice._asdict()}
     about |= {name: getattr(fitted, name) for name in _NUMBERS}
+    if surface.whole:
+        arrays["whole"], about["sum_error"] = surface.whole.coefficients, surface.whole.sum_error
     optional: dict[str, Any] = {"scatter": fitted.scatter, "transform": column.transform}
     optional["sphere"] = column.sphere and asdict(column.sphere)
     about |= {name: value for name, value in optional.items() if value}
@@ -82,6 +93,9 @@ def _column(about: dict[str, Any], arrays: dict[str, Array]) -> Predictor:
     _require_consistent(fitted, arrays)
     if about.get("transform") not in (None, *TRANSFORMS):
         raise ValueError("the transform is unknown")
+    if "whole" in arrays:
+        whole = restored_whole(surface, arrays["whole"], float(about["sum_error"]))
+        fitted = replace(fitted, surface=replace(surface, whole=whole))
     sphere = Sphere(**about["sphere"]) if "sphere" in about else None
     return Predictor(fitted, sphere, about.get("transform"))
 

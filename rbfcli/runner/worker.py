@@ -20,6 +20,7 @@ from typing import IO, Any
 
 from threadpoolctl import ThreadpoolController
 
+from rbfcli.engine.progress import show_progress
 from rbfcli.engine.threads import set_threads
 from rbfcli.runner.batches import CaseBatch, Finished
 from rbfcli.studies import Result, compute
@@ -44,6 +45,7 @@ def serve() -> None:
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a library prints must not mix with the replies
     importlib.import_module("rbfcli.engine.compiled.dense")  # not part of the first case's time
+    show_progress()
     libraries = ThreadpoolController()
     gc.freeze()  # the collector need not walk through all that was imported, again and again
     with contextlib.suppress(EOFError, BrokenPipeError, pickle.UnpicklingError):

@@ -6,11 +6,13 @@ The estimates batch cases and refuse those that cannot fit. They may be off by a
 import math
 from collections.abc import Sequence
 
+from rbfcli.engine.solvers.iterative import beats_dense
 from rbfcli.studies.approximation import Approximation
 from rbfcli.studies.metrics import METRICS, check_metrics
 from rbfcli.studies.study import Columns, Outline
 
 _SEARCH_STEPS = 40
+_LINEAR_BYTES = 1_500  # for each node
 
 
 def checked_outline(
@@ -24,6 +26,11 @@ def checked_outline(
         return _local_outline(a, solves, columns, rows)
     n, d = a.space.centres.shape
     m = len(a.problem.points) if solves else 0
+    if solves and _is_linear(a) and not (searches or needs - {"nodes", "exact", "solution"}):
+        memory = _LINEAR_BYTES * n + 200 * m + 400 * rows + (2e8 if d > 2 else 0)
+        a.job.require_memory(memory)
+        a.check(solves)
+        return Outline(columns, 4e-5 * n * d + 4e-6 * m + 1e-5 * rows, memory, n, rows)
     size = n if needs - {"nodes"} or searches else 0
     decomposes = bool(needs & {"matrix", "working matrix"}) or not a.solver.facts.factorises
     decomposes |= a.case.smoothing == "auto"
@@ -42,6 +49,15 @@ def checked_outline(
     return Outline(
         columns, seconds * (_SEARCH_STEPS if searches else 1) + 1e-5 * rows, memory, size, rows
     )
+
+
+def _is_linear(a: Approximation) -> bool:
+    """Whether the solve forms no dense matrix, or is expected to form none."""
+    if a.case.smoothing == "auto":
+        return False
+    has_one_shape = not (a.shape_spec.random or a.shape_spec.formula or a.shape_spec.per_centre)
+    may_iterate = a.solver.facts.is_exact and has_one_shape
+    return a.solver.facts.is_linear or (may_iterate and beats_dense(a.space.with_epsilon(1.0)))
 
 
 def _local_outline(a: Approximation, solves: bool, columns: Columns, rows: int) -> Outline:

@@ -26,6 +26,7 @@ _MOST_COUNTED = 5_000_000  # terms of RBF-QR
 _LATE_IMPORTS = (
     *("scipy.optimize", "scipy.spatial", "scipy.sparse.linalg", "mpmath"),
     *(f"rbfcli.engine.compiled.{name}" for name in ("dense", "clouds", "small")),
+    "rbfcli.engine.fast.system",
 )
 
 
@@ -208,6 +209,13 @@ METRICS = {
     ),
     "digits_used": Metric(
         "the digits that the solve took", "digits", _detail("digits"), "solution"
+    ),
+    "steps": Metric("the iterations that `fast` took", "iterations", _detail("steps"), "solution"),
+    "residual": Metric(
+        "the largest residual that `fast` left, over half the values' range",
+        "residual",
+        _detail("residual"),
+        "solution",
     ),
     "alpha": Metric(
         "the global scale of RBF-QR (first axis)", r"$\alpha$", _detail("alpha"), "solution"

@@ -57,7 +57,7 @@ class Outline(NamedTuple):
     columns: Columns
     seconds: float
     memory: float  # bytes
-    matrix_size: int  # the rows of the largest dense matrix that it forms
+    matrix_size: int  # the rows of its largest system; a large one gets all CPUs
     rows: int = 1
 
 

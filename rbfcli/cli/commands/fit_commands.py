@@ -42,7 +42,7 @@ def fit(
         str | None, typer.Option(help="loocv, gcv or mle. Default: by the sites.")
     ] = None,
     scaling: Annotated[str, typer.Option(help="Input scaling: auto, none or standard.")] = "auto",
-    method: Annotated[str, typer.Option(help="auto, dense or partition.")] = "auto",
+    method: Annotated[str, typer.Option(help="auto, dense, global or partition.")] = "auto",
     missing: flags.Missing = None,
     decimal: flags.Decimal = None,
     sheet: flags.SheetName = None,

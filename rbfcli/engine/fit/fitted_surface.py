@@ -1,6 +1,6 @@
 """From sites and values to a fitted model."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +16,7 @@ from rbfcli.engine.fit.readings import Readings
 from rbfcli.engine.fit.region import hull_of, outside
 from rbfcli.engine.fit.scoring import Sample, Validation, fit_and_validate, scored_patches
 from rbfcli.engine.fit.selection import (
+    ITERABLE,
     KERNELS,
     Candidate,
     FixedSettings,
@@ -26,13 +27,16 @@ from rbfcli.engine.fit.selection import (
 from rbfcli.engine.fit.surface import Surface
 from rbfcli.engine.fit.survey import survey
 from rbfcli.engine.fit.transforms import WIDTH_95
+from rbfcli.engine.fit.whole import smooths_too_much, whole_interpolant
 from rbfcli.engine.kernels import FAMILIES, make_kernel
 from rbfcli.engine.polynomials import tail_size
 from rbfcli.engine.threads import blas_threads_for
 
-DENSE_LIMIT = 2_500  # sites; with more, a fit is a partition of unity
+DENSE_LIMIT = 2_500  # sites; with more, a fit is iterative or a partition of unity
 _FIRST_ROUND = 250  # sites in a system, while all kernels compete
 _ONE_ROUND = 400  # up to so many sites, there is no second
+_LEAST_PATCH = 400
+_MOST_STALLS = 4  # candidates that the fast solver tries
 _FINAL_ROUND = 1_500
 _MOST_DIMENSIONS = 3  # with more, overlaps are so thin that patches must reach past them
 
@@ -45,7 +49,7 @@ class FitOptions(NamedTuple):
     smoothing: float | None = None
     criterion: str | None = None
     scaling: str = "auto"  # or "none", "standard"
-    method: str = "auto"  # or "dense", "partition"
+    method: str = "auto"  # or "dense", "global", "partition"
     robust: bool = False
     transform: str | None = None
     lonlat: bool = False
@@ -91,9 +95,9 @@ class Report(NamedTuple):
 
 def patch_size(n: int, method: str) -> int:
     """The most sites in one system."""
-    if method == "dense" or (method == "auto" and n <= DENSE_LIMIT):
+    if method == "dense" or (method != "partition" and n <= DENSE_LIMIT):
         return n
-    return 1_000 if DENSE_LIMIT < n <= 30_000 else 400
+    return 1_000 if DENSE_LIMIT < n <= 30_000 else _LEAST_PATCH
 
 
 def _may_scale(options: FitOptions) -> bool:
@@ -151,7 +155,7 @@ def fit_surface(readings: Readings, options: FitOptions) -> tuple[FittedSurface,
         reaching = bool(gaps) or (structure.frame or frames[0]).axes.shape[1] > _MOST_DIMENSIONS
         with blas_threads_for(most):
             candidates = _choose(readings, frames, structure.frame, gaps, reaching, options)
-            candidates[0], surface = _final(candidates[0], readings, gaps, reaching, options)
+            candidates, surface = _final(candidates, readings, gaps, reaching, options)
             winner = candidates[0]
             error = winner.validation.typical_error(readings.noise)
             claim = Claim(error, _calibration(winner.validation))
@@ -180,6 +184,8 @@ def _choose(
     kernels = (
         _kernels(options, n, frames[0].axes.shape[1]) if varies or options.kernel else ["linear"]
     )
+    if _must_be_whole(n, (learned or frames[0]), gaps, options) and not options.kernel:
+        kernels = [name for name in kernels if name in ITERABLE]
     fixed = FixedSettings(kernels, options.shape, options.smoothing if varies else 0.0)
 
     def tuner(frame: Frame, size: int, count: int) -> Tuner:
@@ -206,19 +212,51 @@ def _choose(
     return order
 
 
+def _may_be_whole(n: int, frame: Frame, options: FitOptions) -> bool:
+    """Whether the fast solver is an option."""
+    allowed = options.method in ("auto", "global") and n > DENSE_LIMIT
+    return allowed and frame.axes.shape[1] <= _MOST_DIMENSIONS
+
+
+def _must_be_whole(n: int, frame: Frame, gaps: Gaps | None, options: FitOptions) -> bool:
+    """In the gaps between lines, patches are far worse than the global spline."""
+    return _may_be_whole(n, frame, options) and (options.method == "global" or gaps is not None)
+
+
 def _final(
-    winner: Candidate, readings: Readings, gaps: Gaps | None, reaching: bool, options: FitOptions
-) -> tuple[Candidate, Surface]:
-    """The winner with the leave-one-out errors of all sites, and its surface."""
-    inner, n = readings._replace(sites=winner.frame(readings.sites)), len(readings.values)
-    most = patch_size(n, options.method)
+    candidates: list[Candidate],
+    readings: Readings,
+    gaps: Gaps | None,
+    reaching: bool,
+    options: FitOptions,
+) -> tuple[list[Candidate], Surface]:
+    """The candidates, led by the fitted one with the leave-one-out errors of all sites."""
+    n, winner, whole = len(readings.values), candidates[0], None
+    most, inner = (
+        patch_size(n, options.method),
+        readings._replace(sites=winner.frame(readings.sites)),
+    )
     # Whoever names the kernel gets the shape that an experiment with it would choose.
     searched = options.kernel and options.shape is None and most == n and not gaps
     if searched and (flat := continued(winner, inner.sites, inner.values, str(options.criterion))):
-        return flat
+        return [flat[0], *candidates[1:]], flat[1]
+    must = _must_be_whole(n, winner.frame, gaps, options)
+    if must or (_may_be_whole(n, winner.frame, options) and winner.choice.kernel in ITERABLE):
+        for rival in candidates[: _MOST_STALLS if must else 1]:
+            if whole := whole_interpolant(rival.choice, inner):
+                winner, most = rival, _LEAST_PATCH
+                break
+    if options.method == "global" and n > DENSE_LIMIT and not whole:
+        raise EngineError(
+            "the method `global` takes up to three inputs that matter, and no flat kernel",
+            "Leave the method out; or use a rougher kernel, a larger shape or some smoothing.",
+        )
     partition = Partition.of(inner.sites, most, reaching)
     surface, validation = fit_and_validate(winner.choice, inner, partition)
-    return winner._replace(validation=validation), surface
+    if whole and (must or not smooths_too_much(whole, validation, inner)):
+        surface = replace(surface, whole=whole)
+    others = [candidate for candidate in candidates if candidate is not winner]
+    return [winner._replace(validation=validation), *others], surface
 
 
 def _calibration(validation: Validation) -> float:

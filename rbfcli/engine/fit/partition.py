@@ -5,7 +5,7 @@ of the steps above it, so the weights sum to 1 everywhere. Each patch holds ever
 its weight is not zero, so the blend of interpolants interpolates.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rbfcli.engine.arithmetic import Array
+from rbfcli.engine.interpolant import Interpolant
 
 _LAYERS = 4  # of sites, on each side of a split, if they are evenly spread in a plane
 _OWN_SHARE = 0.7  # of a reaching patch; the rest are sites farther off
@@ -93,6 +94,28 @@ class Partition:
             above = points[rows, axes] > self.zones.mean(axis=1)[nodes[rows]]
             nodes[rows] = np.where(above, upper, lower)
         return -1 - nodes
+
+    def blend(self, points: Array, local: Callable[[int, Array], Array]) -> Array:
+        """The weighted sum of what each patch, by its number, gives at some of the points."""
+        if len(self) == 1 or not len(points):
+            return local(0, points)
+        total = None
+        for number, rows, weights, _ in self.weights_at(points):
+            found = local(number, points[rows])
+            total = np.zeros((len(points), *found.shape[1:])) if total is None else total
+            total[rows] += (weights * found.T).T
+        assert total is not None
+        return total
+
+    def blend_gradient(self, points: Array, patch: Callable[[int], Interpolant]) -> Array:
+        """The derivatives (m, k, d) of the blend of interpolants."""
+        total = np.zeros((len(points), patch(0).values.shape[1], points.shape[1]))
+        for number, rows, weights, slopes in self.weights_at(points, with_slopes=True):
+            assert slopes is not None
+            found, own = patch(number), points[rows]
+            total[rows] += slopes[:, None] * found(own)[:, :, None]
+            total[rows] += weights[:, None, None] * found.gradient(own)
+        return total
 
     def weights_at(self, points: Array, with_slopes: bool = False) -> Iterator[PatchWeights]:
         """Each patch that has weight at some of the points (m, d)."""

@@ -13,6 +13,7 @@ from rbfcli.engine.fit.partition import Partition
 from rbfcli.engine.fit.readings import Readings, is_typical
 from rbfcli.engine.fit.surface import KernelChoice, Surface, patch_interpolant, typical_smoothing
 from rbfcli.engine.interpolant import Interpolant
+from rbfcli.engine.progress import Progress
 from rbfcli.engine.smoothing import SmoothingPath, best_smoothing
 
 _ROUNDING = 3e-8  # of the values' spread
@@ -91,12 +92,14 @@ def fit_and_validate(
     choice: KernelChoice, readings: Readings, partition: Partition
 ) -> tuple[Surface, Validation]:
     """The surface of readings in a frame's coordinates, and the leave-one-out error of each."""
-    parts = []
+    parts: list[Validation] = []
+    progress = Progress(f"fitting {len(partition):,} patches")
 
     def interpolants() -> Iterator[Interpolant]:
         for patch in scored_patches(partition, readings, len(partition)):
             found = patch_interpolant(choice, readings.among(patch.rows))[0]
             parts.append(Validation.of(found, patch))
+            progress.report(f"{len(parts):,} done")
             yield found
 
     surface = Surface.of(choice, readings, partition, interpolants())

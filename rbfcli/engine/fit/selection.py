@@ -25,6 +25,7 @@ _TIERS = (
     ("inverse_multiquadric", "gaussian"),
 )
 ROUGHEST = _TIERS[0]
+ITERABLE = (*_TIERS[0], *_TIERS[1])  # rough enough for the fast solver at any shape
 KERNELS = tuple(name for tier in _TIERS for name in tier)
 _EXACT = 1e-5  # of the values' spread: with a smaller expected error, there is no noise to smooth
 _NOISY = 0.85  # if smoothing leaves less than this share of the error, interpolation is out

@@ -2,9 +2,9 @@
 
 import threading
 from collections import OrderedDict
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,9 @@ from rbfcli.engine.interpolant import Interpolant, Status
 from rbfcli.engine.kernels import make_kernel
 from rbfcli.engine.polynomials import tail_size
 from rbfcli.engine.solvers.anywhere import interpolate_anywhere
+
+if TYPE_CHECKING:
+    from rbfcli.engine.fast.fast_interpolant import FastInterpolant
 
 _KEPT_BYTES = 256e6  # of patches and their factorisations; the last one used is kept in any case
 
@@ -68,6 +71,8 @@ class Surface:
     # (n,), for a kernel so flat that doubles cannot hold its weights. It is solved when it is used.
     values: Array | None = None
     noise: Array | None = None  # (n,), as in `Readings`
+    # The interpolant of all sites together. If there is one, the patches give only deviations.
+    whole: "FastInterpolant | None" = None
     _kept: OrderedDict[int, Interpolant] = field(
         default_factory=OrderedDict, repr=False, compare=False
     )
@@ -127,9 +132,11 @@ class Surface:
         return self.__dict__ | {"_kept": OrderedDict()}
 
     def __call__(self, points: Array) -> Array:
+        if self.whole:
+            return self.whole(points)[:, 0]
         if len(self.smoothings) == 1 and 0 in self._kept:  # the only patch is never dropped
             return self._kept[0](points)[:, 0]
-        return self._blend(points, lambda number, x: self.patch(number)(x)[:, 0])
+        return self.partition.blend(points, lambda number, x: self.patch(number)(x)[:, 0])
 
     def deviation(self, points: Array) -> Array:
         """The kriging standard deviation of a new measurement, up to a common factor."""
@@ -137,22 +144,12 @@ class Surface:
         def local(number: int, x: Array) -> Array:
             return np.sqrt(self.patch(number).variances(x) + self.smoothings[number])
 
-        return self._blend(points, local)
-
-    def _blend(self, points: Array, local: Callable[[int, Array], Array]) -> Array:
-        if len(self.smoothings) == 1:
-            return local(0, points)
-        total = np.zeros(len(points))
-        for number, rows, weights, _ in self.partition.weights_at(points):
-            total[rows] += weights * local(number, points[rows])
-        return total
+        return self.partition.blend(points, local)
 
     def gradient(self, points: Array) -> Array:
-        total = np.zeros(points.shape)
-        for number, rows, weights, slopes in self.partition.weights_at(points, with_slopes=True):
-            patch, own = self.patch(number), points[rows]
-            total[rows] += slopes * patch(own) + weights[:, None] * patch.gradient(own)[:, 0]
-        return total
+        if self.whole:
+            return self.whole.gradient(points)[:, 0]
+        return self.partition.blend_gradient(points, self.patch)[:, 0]
 
 
 _LOCK = threading.Lock()  # over every surface's kept patches

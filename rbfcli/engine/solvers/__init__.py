@@ -10,7 +10,16 @@ from rbfcli.engine.basis import Basis
 from rbfcli.engine.factors import Factor
 from rbfcli.engine.interpolant import Status
 from rbfcli.engine.originals import Originals
-from rbfcli.engine.solvers import auto, direct, polynomial, qr, qr_regression, svd
+from rbfcli.engine.solvers import (
+    auto,
+    direct,
+    iterative,
+    patches,
+    polynomial,
+    qr,
+    qr_regression,
+    svd,
+)
 from rbfcli.engine.solvers.registry import METHODS, Fitted, Request, Solver
 
 __all__ = [
@@ -20,6 +29,8 @@ __all__ = [
     "auto",
     "direct",
     "fit",
+    "iterative",
+    "patches",
     "polynomial",
     "qr",
     "qr_regression",

@@ -19,7 +19,7 @@ from rbfcli.engine.interpolant import Interpolant, Status
 from rbfcli.engine.nodes import bounding_box
 from rbfcli.engine.originals import ALL, rounding_pattern
 from rbfcli.engine.sensitivity import response
-from rbfcli.engine.solvers import qr
+from rbfcli.engine.solvers import iterative, qr
 from rbfcli.engine.solvers.registry import (
     COST_LIMIT,
     PROBES,
@@ -43,7 +43,7 @@ _MAGNIFICATION = 1e3  # of the nodes' rounding, so that its effect stands out fr
 
 @method(
     "auto",
-    "Direct where that is accurate, else RBF-QR, else as many digits as it takes.",
+    "Direct, or `fast` on many nodes, where that is accurate; else RBF-QR; else more digits.",
     COST_LIMIT,
     covers_samples=True,
     is_exact=True,
@@ -51,7 +51,11 @@ _MAGNIFICATION = 1e3  # of the nodes' rounding, so that its effect stands out fr
 )
 def fit(request: Request, first: Factor | None = None, enough: int | None = None) -> Fitted:
     """`first` is the basis's factorisation, if there is one. `enough` digits of it would do."""
-    basis, _, points, solver, originals = request
+    basis, values, points, solver, originals = request
+    if first is None and iterative.beats_dense(basis, values.shape[1]):
+        fast = iterative.fit_exactly(request)
+        if not fast.interpolant.status.warning or not iterative.dense_fits(basis):
+            return fast
     first = factor = first or factorise(basis)
     promised = max(PROMISED_DIGITS, first.digits - 6)
     trial = slice(None, None, -(-len(points) // _TRIAL_POINTS))

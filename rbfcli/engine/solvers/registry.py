@@ -27,7 +27,8 @@ TOLERANCE = Option(
     "tolerance",
     "size",
     "`svd` drops singular values below this share of the largest. Default 1e-14 in double. `qr` "
-    "ends its expansion where the eigenvalues have fallen by this factor. Default 1e-16.",
+    "ends its expansion where the eigenvalues have fallen by this factor. Default 1e-16. `fast` "
+    "meets the values to this share of half their range. Default 1e-9.",
 )
 TERMS = Option(
     "terms",
@@ -85,6 +86,7 @@ class Method(NamedTuple):
     factorises: bool = False  # it starts from the direct solve, so compiled stencils can stand in
     expands: bool = False  # it works in the Gaussian's eigenfunctions
     ignores_shape: bool = False
+    is_linear: bool = False  # its time and memory grow in proportion to the number of nodes
 
 
 METHODS: dict[str, Method] = {}

@@ -1,0 +1,109 @@
+"""The solver `fast`, and when the other routes take it in place of a dense solve."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from rbfcli.engine.arithmetic import ROUNDOFF, Array
+from rbfcli.engine.basis import Basis
+from rbfcli.engine.engine_error import EngineError
+from rbfcli.engine.factors.factor import probes
+from rbfcli.engine.polynomials import tail_size
+from rbfcli.engine.resources import granted_memory
+from rbfcli.engine.solvers.registry import (
+    PROMISED_DIGITS,
+    TOLERANCE,
+    Fitted,
+    Request,
+    Solver,
+    error_warning,
+    method,
+)
+
+MOST_DIMENSIONS = 3
+_MOST_TAIL = 35
+_DEFAULT_TOLERANCE = 1e-9
+_BREAK_EVEN = {1: 6_000, 2: 6_000, 3: 14_000}  # nodes, for one column and all promised digits
+_ANALYTIC = 2  # times as many, for a kernel without a corner: it is often too flat to iterate on
+_WATCHED = 300  # evaluation points, at which the error is estimated
+_ROUNDINGS = 30  # of a value and its node, in roundoffs of the values' size
+
+
+def obstacle(basis: Basis) -> str:
+    """Why the fast solver cannot take this basis; empty if it can."""
+    d = basis.centres.shape[1]
+    if d > MOST_DIMENSIONS:
+        return f"works in up to {MOST_DIMENSIONS} dimensions"
+    if basis.precise:
+        return "works in double precision"
+    if not basis.shape.shared:
+        return "needs one shape for all centres"
+    if np.min(basis.smoothing) < 0:
+        return "needs a smoothing of 0 or more"
+    if (size := tail_size(d, max(basis.degree, basis.kernel.order - 1))) > _MOST_TAIL:
+        return f"takes a tail of up to {_MOST_TAIL} polynomials"
+    return f"needs more than {size} nodes" if len(basis.centres) <= size else ""
+
+
+def beats_dense(basis: Basis, columns: int = 1) -> bool:
+    """Whether the fast solver can take the basis, and would be done sooner."""
+    n, d = basis.centres.shape
+    least = _BREAK_EVEN.get(d, math.inf) * math.sqrt(columns)
+    if basis.kernel.smoothness == math.inf:
+        least *= _ANALYTIC
+    return (n >= least or not dense_fits(basis)) and not obstacle(basis)
+
+
+def dense_fits(basis: Basis) -> bool:
+    matrices = 2.2 if basis.degree >= 0 else 1.2
+    return len(basis.centres) < 1_000 or 8 * matrices * len(basis.centres) ** 2 < granted_memory()
+
+
+def _check(basis: Basis, solver: Solver) -> None:
+    if reason := obstacle(basis):
+        raise EngineError(f"the solver `fast` {reason}", "Use `auto`, or `stencil`.")
+    if solver.tolerance is not None and not 0 < solver.tolerance < 1:
+        raise EngineError(f"the tolerance is {solver.tolerance:g}", "Give one like 1e-9.")
+
+
+@method(
+    "fast",
+    "The global interpolant by iteration, in linear time; for rough kernels in up to 3-D.",
+    TOLERANCE,
+    check=_check,
+    is_linear=True,
+)
+def fit(request: Request) -> Fitted:
+    from rbfcli.engine.fast.system import FastSystem  # importing Numba is slow
+
+    _check(request.basis, request.solver)
+    found = FastSystem(request.basis).solve(
+        request.values, request.solver.tolerance or _DEFAULT_TOLERANCE
+    )
+    return Fitted(found, found(request.points))
+
+
+def fit_exactly(request: Request) -> Fitted:
+    """As `auto` must: with a warning unless the promised digits hold at the request's points."""
+    from rbfcli.engine.fast.system import FastSystem
+
+    basis, values, points, _, originals = request
+    system = FastSystem(basis)
+    found = system.solve(values, 10.0 ** -(PROMISED_DIGITS + 1))
+    watched = points[:: -(-len(points) // _WATCHED)]
+
+    def effect(changes: Array) -> float:
+        """About how far such changes of the values (n,) move the result."""
+        return float(np.abs(system.approximate_interpolant(changes, watched)).max(initial=0))
+
+    spread = 1 + effect(probes(len(values))[:, 0])
+    extent = float(np.linalg.norm(np.ptp(basis.centres, axis=0)))
+    rounding = _ROUNDINGS * ROUNDOFF * (1 + originals.coordinate_errors.max() / extent) * spread
+    at_points = found(points)
+    sizes = np.maximum(np.abs(at_points).max(axis=0), np.abs(values).max(axis=0) / 100) + 1e-300
+    left = max(effect(column) for column in (system.residuals / sizes).T)
+    rounding *= (np.abs(values).max(axis=0) / sizes).max()
+    warning = found.status.warning or error_warning(math.log10(2 * left + rounding + 1e-300))
+    status = found.status._replace(warning=warning, log10_spread=math.log10(spread))
+    return Fitted(replace(found, status=status), at_points)

@@ -1,0 +1,179 @@
+"""The fast solver, against dense sums and SciPy's dense solve."""
+
+import logging
+import pickle
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy.interpolate import RBFInterpolator
+from scipy.linalg import LinAlgWarning
+from scipy.spatial.distance import cdist
+
+import rbfcli
+from rbfcli.engine import progress, threads
+from rbfcli.engine.basis import Basis, Shape
+from rbfcli.engine.compiled.ordering import PointTree
+from rbfcli.engine.factors import factorise
+from rbfcli.engine.fast.box_tree import Cube, SortedPoints
+from rbfcli.engine.fast.summation import Expansions, Summation
+from rbfcli.engine.fast.system import FastSystem
+from rbfcli.engine.interpolant import Interpolant
+from rbfcli.engine.kernels import make_kernel
+from rbfcli.engine.solvers import iterative
+
+
+def field(points):
+    return np.sin(5 * points[:, 0] + 2 * points[:, -1]) * np.cos(4 * points[:, -1])
+
+
+def layout(name, n, d=2, seed=0):
+    random = np.random.default_rng(seed)
+    points = random.random((n, d))
+    if name == "lines":  # exactly straight, and two of them very close
+        points[:, 0] = np.linspace(0, 1, n)
+        points[:, 1] = np.resize([0, 0.2, 0.201, 0.5, 0.7, 0.85, 1], n)
+    elif name == "cluster":
+        points = 0.5 + (points - 0.5) * 10 ** random.uniform(-2.5, 0, (n, 1))
+    return points
+
+
+def rms(errors):
+    return np.sqrt(np.mean(np.square(errors)))
+
+
+@given(st.integers(1, 3), st.integers(12, 300), st.sampled_from([4, 10**9]), st.integers(0, 99))
+def test_the_order_and_the_neighbours_are_those_of_brute_force(d, n, levels, seed):
+    tree = PointTree.of(np.floor(levels * np.random.default_rng(seed).random((n, d))))
+    ranks = tree.farthest_first()
+    assert sorted(ranks) == list(range(n))
+    earlier = np.where(ranks < ranks[:, None], cdist(tree.points, tree.points), np.inf)
+    assert (np.diff(earlier.min(axis=1)[np.argsort(ranks)][1:]) <= 1e-9 * levels).all()
+    rows = np.flatnonzero(ranks >= 5)
+    found = np.take_along_axis(earlier[rows], tree.nearest_earlier(ranks, rows, 5), axis=1)
+    np.testing.assert_allclose(found, np.sort(earlier[rows], axis=1)[:, :5])
+
+
+@settings(max_examples=10)
+@given(
+    st.sampled_from([("thin_plate_spline", 2), ("wendland_c2", 2), ("linear", 1)]),
+    st.sampled_from(["scattered", "cluster"]),
+    st.floats(0.3, 8),
+    st.sampled_from([1e-5, 1e-11]),
+)
+def test_fast_sums_keep_to_their_error(case, name, scale, error):
+    kernel, d = make_kernel(*case), case[1]
+    sources, targets = scale * layout(name, 5000, d), scale * layout(name, 4000, d, 1)
+    weights, cube = (
+        np.random.default_rng(2).normal(size=5000),
+        Cube.around(np.vstack([sources, targets])),
+    )
+    total = Summation(
+        Expansions(kernel, cube, error), *(SortedPoints.of(p, cube) for p in (sources, targets))
+    )
+    exact = kernel.of_squared(cdist(targets[::10], sources, "sqeuclidean")) @ weights
+    assert np.abs(total(weights)[::10] - exact).max() < 20 * error * np.linalg.norm(weights)
+
+
+@pytest.mark.parametrize(
+    ("kernel", "d", "name", "shape", "degree", "smoothing"),
+    [
+        ("thin_plate_spline", 2, "lines", [1], 1, 0),
+        ("thin_plate_spline", 2, "cluster", [1, 3], 2, 0),
+        ("thin_plate_spline", 2, "scattered", [1], 1, 0.3),
+        ("linear", 1, "scattered", [1], 0, 1e-3),
+        ("cubic", 3, "scattered", [1], 1, 0),
+        ("matern_c2", 2, "scattered", [20], -1, 0),
+        ("multiquadric", 2, "scattered", [80], -1, 0),
+        ("wendland_c2", 2, "scattered", [4], 0, 0),
+    ],
+)
+def test_values_and_gradients_are_those_of_the_dense_solve(
+    kernel, d, name, shape, degree, smoothing
+):
+    sites, points = layout(name, 2500, d), 1.2 * layout("scattered", 5000, d, 1) - 0.1
+    values = np.column_stack([field(sites), 100 + sites[:, 0] ** 2])
+    each = smoothing * (1 + sites[:, 0])
+    basis = Basis(make_kernel(kernel, d), sites, Shape(np.array([shape], float)), degree, each)
+    fast, dense = (
+        FastSystem(basis).solve(values, 1e-9),
+        Interpolant.from_factor(factorise(basis), values),
+    )
+    assert not fast.status.warning
+    assert fast.status.details["steps"] < 100
+    np.testing.assert_allclose(fast(points)[::20], dense(points[::20]), atol=3e-6, rtol=0)
+    np.testing.assert_allclose(fast(points[:9]), dense(points[:9]), atol=3e-6, rtol=0)
+    if kernel == "thin_plate_spline":
+        np.testing.assert_allclose(
+            fast.gradient(points)[::20], dense.gradient(points[::20]), atol=1e-4
+        )
+
+
+def test_the_result_does_not_depend_on_the_threads(monkeypatch):
+    sites, found = layout("cluster", 12_000), []
+    for count in (1, 3):
+        monkeypatch.setattr(threads, "_limit", count)
+        found.append(rbfcli.RBFInterpolator(sites, field(sites))(layout("scattered", 5000)))
+    np.testing.assert_array_equal(*found)
+
+
+def test_the_class_iterates_on_many_sites_and_tells_of_it(monkeypatch, caplog):
+    monkeypatch.setattr(progress, "_QUIET_SECONDS", 0)
+    sites, points = layout("scattered", 6000), layout("scattered", 300, seed=1)
+    with caplog.at_level(logging.INFO, "rbfcli"):
+        found = pickle.loads(pickle.dumps(rbfcli.RBFInterpolator(sites, field(sites))))
+    assert "fast solve on 6,000 nodes: step 3" in caplog.text
+    np.testing.assert_allclose(
+        found(points), RBFInterpolator(sites, field(sites))(points), atol=1e-8
+    )
+    assert np.isnan(found([[np.nan, 0]])).all()
+    with pytest.raises(np.linalg.LinAlgError, match="sites 0 and 6000 coincide"):
+        rbfcli.RBFInterpolator(np.vstack([sites, sites[:1]]), np.arange(6001))
+
+
+def test_a_flat_kernel_stalls_soon_and_names_the_remedy(monkeypatch):
+    monkeypatch.setattr(iterative, "granted_memory", lambda: 0)  # no dense solve can step in
+    sites = layout("scattered", 4000)
+    with pytest.warns(LinAlgWarning, match=r"stalled after \d\d? steps.*larger shape"):
+        found = rbfcli.RBFInterpolator(sites, field(sites), kernel="multiquadric", epsilon=1)
+    assert found.status == "ill_conditioned"
+
+
+def test_experiments_compare_the_solvers(rbf):
+    study = """
+function: sin(5*x)*cos(4*y)
+domain: [[0, 1], [0, 1]]
+nodes: {type: halton, n: 6000}
+kernel: thin_plate_spline
+metrics: [rms_error, solver_used, residual]
+plot: []
+sweep: {solver: [direct, auto, fast, partition]}
+"""
+    rbf("run", rbf.write(study))
+    rows = rbf.rows("results/study/table.csv")
+    assert [row["solver_used"] for row in rows] == ["direct", "fast", "fast", "partition"]
+    assert {row["status"] for row in rows} == {"ok"}
+    direct, auto, fast, patches = (float(row["rms_error"]) for row in rows)
+    assert (auto, fast) == (pytest.approx(direct, abs=1e-10), pytest.approx(direct, abs=1e-8))
+    assert patches == pytest.approx(direct, rel=0.5)
+    settings = ["--set", "domain=[0, 1]", "--set", "dimension=4", "--set", "nodes.n=50"]
+    assert "up to 3 dimensions" in rbf("run", "study.yaml", *settings, code=2)
+
+
+@pytest.mark.filterwarnings("ignore:the sites are clustered")
+def test_a_large_fit_of_lines_is_no_worse_than_the_global_spline(tmp_path):
+    along = np.linspace(0, 1, 250)
+    sites = np.vstack(
+        [np.c_[along, y + 0.004 * np.sin(9 * along + 50 * y)] for y in np.linspace(0, 1, 14)]
+    )
+    points = 0.05 + 0.9 * layout("scattered", 2000)
+    rbfcli.fit(sites, field(sites)).save(tmp_path / "model.npz")
+    model = rbfcli.load(tmp_path / "model.npz")
+    errors = model(points) - field(points)
+    assert model.diagnostics["method"] == "global"
+    assert rms(errors) < 1.05 * rms(RBFInterpolator(sites, field(sites))(points) - field(points))
+    assert rms(errors) < 2 * model.diagnostics["expected_error"]
+    assert np.mean(abs(errors) < 1.96 * model.std(points)) > 0.88
+    slopes = [(model(points + step) - model(points - step)) / 2e-4 for step in 1e-4 * np.eye(2)]
+    np.testing.assert_allclose(model.gradient(points), np.transpose(slopes), atol=2e-3)
