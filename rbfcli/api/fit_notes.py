@@ -95,6 +95,6 @@ def _cautions(data: Columns, fitted: FittedSurface, report: Report) -> list[str]
         )
     elif len(fitted.surface.sites) < 6:
         notes.append("with so few sites, the expected error is only a rough guide")
-    elif report.expected_error > 0.95:
+    elif min(report.expected_error, 2 * report.leave_one_out_error) > 0.95:
         notes.append("the fit predicts no better than the mean of the values")
     return notes

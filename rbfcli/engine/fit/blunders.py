@@ -16,7 +16,6 @@ from rbfcli.engine.fit.fitted_surface import (
     FittedSurface,
     Report,
     fit_surface,
-    patch_size,
 )
 from rbfcli.engine.fit.partition import Partition
 from rbfcli.engine.fit.readings import Readings
@@ -24,6 +23,7 @@ from rbfcli.engine.fit.scoring import fit_and_validate
 from rbfcli.engine.threads import blas_threads_for
 
 _LEAST_SITES = 15
+_WHOLE = 1_200  # sites; more are tested on patches
 _NEIGHBOURS = 12
 _MOST_SHARE = 0.25  # of the sites; more than that are not the exception
 _ROUNDS, _REFITS = 5, 3
@@ -74,7 +74,6 @@ class _Screen:
         values = (readings.values - fitted.offset) / fitted.spread
         self._readings = readings._replace(sites=fitted.frame(readings.sites), values=values)
         self._choice, self._report, self._limits = fitted.surface.choice, report, limits
-        self._patch_size = patch_size(len(values), options.method)
         self._visible = limits.visible * (np.ptp(np.quantile(values, [0.25, 0.75])) or values.std())
         if report.gaps and not options.robust:  # the next site on a line predicts all too well
             self._visible = max(self._visible, 3 * report.expected_error)
@@ -114,8 +113,12 @@ class _Screen:
         validation = self._report.validation
         if not reuse:
             known, unseen = readings.among(kept), readings.among(left_out)
-            with np.errstate(all="ignore"), blas_threads_for(self._patch_size):
-                partition = Partition.of(known.sites, self._patch_size, self._report.reaching)
+            partition = (
+                Partition.of(known.sites, len(kept))
+                if len(kept) <= _WHOLE
+                else Partition.for_testing(known.sites, self._report.reaching)
+            )
+            with np.errstate(all="ignore"), blas_threads_for(partition.largest):
                 surface, validation = fit_and_validate(self._choice, known, partition)
                 errors[left_out] = unseen.values - surface(unseen.sites)
                 excess = 0.0 if unseen.noise is None else np.maximum(unseen.noise - 1, 0)

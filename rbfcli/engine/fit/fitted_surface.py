@@ -30,7 +30,7 @@ from rbfcli.engine.fit.transforms import WIDTH_95
 from rbfcli.engine.fit.whole import smooths_too_much, whole_interpolant
 from rbfcli.engine.kernels import FAMILIES, make_kernel
 from rbfcli.engine.polynomials import tail_size
-from rbfcli.engine.threads import blas_threads_for
+from rbfcli.engine.threads import blas_threads_for, one_blas_thread
 
 DENSE_LIMIT = 2_500  # sites; with more, a fit is iterative or a partition of unity
 _FIRST_ROUND = 250  # sites in a system, while all kernels compete
@@ -153,13 +153,17 @@ def fit_surface(readings: Readings, options: FitOptions) -> tuple[FittedSurface,
         options = options._replace(criterion=options.criterion or ("mle" if gaps else "loocv"))
         readings = readings._replace(noise=None if options.smoothing == 0 else structure.noise)
         reaching = bool(gaps) or (structure.frame or frames[0]).axes.shape[1] > _MOST_DIMENSIONS
-        with blas_threads_for(most):
+        with blas_threads_for(
+            _FIRST_ROUND if gaps and len(readings.values) > DENSE_LIMIT else most
+        ):
             candidates = _choose(readings, frames, structure.frame, gaps, reaching, options)
+        with blas_threads_for(most):
             candidates, surface = _final(candidates, readings, gaps, reaching, options)
             winner = candidates[0]
             error = winner.validation.typical_error(readings.noise)
             claim = Claim(error, _calibration(winner.validation))
-            if gaps:
+        if gaps:
+            with blas_threads_for(surface.partition.largest):
                 claim = GapTester(gaps, readings).claim(winner, surface, structure.shared_error)
     hull = hull_of(readings.sites, readings.on_globe)
     floor = spread * claim.floor
@@ -244,17 +248,23 @@ def _final(
     if must or (_may_be_whole(n, winner.frame, options) and winner.choice.kernel in ITERABLE):
         for rival in candidates[: _MOST_STALLS if must else 1]:
             if whole := whole_interpolant(rival.choice, inner):
-                winner, most = rival, _LEAST_PATCH
+                winner = rival
                 break
     if options.method == "global" and n > DENSE_LIMIT and not whole:
         raise EngineError(
             "the method `global` takes up to three inputs that matter, and no flat kernel",
             "Leave the method out; or use a rougher kernel, a larger shape or some smoothing.",
         )
-    partition = Partition.of(inner.sites, most, reaching)
-    surface, validation = fit_and_validate(winner.choice, inner, partition)
-    if whole and (must or not smooths_too_much(whole, validation, inner)):
+    if whole:
+        with one_blas_thread():
+            surface, validation = fit_and_validate(
+                winner.choice, inner, Partition.for_testing(inner.sites, reaching)
+            )
         surface = replace(surface, whole=whole)
+    if not whole or (not must and smooths_too_much(whole, validation, inner)):
+        surface, validation = fit_and_validate(
+            winner.choice, inner, Partition.of(inner.sites, most, reaching)
+        )
     others = [candidate for candidate in candidates if candidate is not winner]
     return [winner._replace(validation=validation), *others], surface
 

@@ -17,6 +17,7 @@ from rbfcli.engine.fit.transforms import WIDTH_95
 
 WHOLE_LIMIT = 2_500  # sites; with more, each tested one is predicted from those round it
 _SOUND_CONDITION = 12  # log₁₀; up to it, blocks of the inverse are as good as refits
+_RANKING_TESTS, _PATCH_TESTS = 100, 160  # sites, if each takes a refit of its own
 _RIVALS = 3  # of the smoother kernels, at most so many are tested in the gaps
 _FAR_BETTER = 2.0  # times smaller, of the error
 _SURE, _CLEAR_GAIN = (
@@ -26,10 +27,11 @@ _SURE, _CLEAR_GAIN = (
 _SMOOTHING_STEP, _SMOOTHING_GAIN = 10, 0.97
 # Errors grow with a power of the deviation, which is 1 if the kernel is the true covariance. The
 # power that is measured in wide gaps is too low, since errors level off at the values' spread.
-_LEAST_POWER, _MOST_POWER = 0.35, 3.0
-# In rough data a few places hold most of the error, and the tested gaps may miss them. So the claim
-# falls only so far below what was tested, unless that is less than `_ROUGH` of the values' spread.
-_LEAST_SHARE, _ROUGH = 0.4, 0.05
+_LEAST_POWER, _MOST_POWER = 0.35, 4.0
+_LEAST_WIDENING = 0.2  # the logarithm of the deviation must grow by this much to show a power
+# A claim falls only so far below the tested error, unless that is less than `_ROUGH` of the values'
+# spread. The shares were chosen on surveys with whole lines held out.
+_KURTOSES, _LEAST_SHARES, _ROUGH = (4, 12), (0.4, 0.7), 0.05
 
 
 class Claim(NamedTuple):
@@ -48,7 +50,7 @@ class GapTester:
     def validate(self, candidate: Candidate) -> Validation:
         """The errors at the tested sites, with the deviations that the fit gives them."""
         if len(self.readings.values) > WHOLE_LIMIT:
-            return self._by_refits(candidate, self.gaps.local_folds)
+            return self._by_refits(candidate, self.gaps.local_folds(_RANKING_TESTS))
         folds = self.gaps.whole_folds
         return self._by_inverse(candidate, folds) or self._by_refits(candidate, folds)
 
@@ -148,28 +150,53 @@ class GapTester:
         An offset that a whole line shares does not shrink near it. A new reading there differs
         from the fit by that offset and by its own.
         """
-        tested = winner.in_gaps or self.validate(winner)
+        tested = self._as_fitted(winner, surface)
         error = tested.typical_error(self.readings.noise)
         floor = min(math.sqrt(2) * shared_error, 0.9 * error)
+        rest, deviations = math.sqrt(error**2 - floor**2), tested.deviations
         sizes = np.sqrt(np.maximum((tested.errors / WIDTH_95) ** 2 - floor**2, 0))
-        factor = float(np.quantile(sizes / tested.deviations, 0.95, method="weibull"))
-        rest, in_tests = math.sqrt(error**2 - floor**2), _rms(tested.deviations)
-        if len(self.gaps.places):
-            share = _rms(surface.deviation(winner.frame(self.gaps.places))) / in_tests
-            change = share
-            if share < 1:
-                least = _LEAST_SHARE * min(1, error / _ROUGH)
-                change = max(share ** self._growth(winner) if error < _ROUGH else share, least)
-            rest, factor, in_tests = rest * change, factor * change / share, in_tests * share
-        return Claim(math.hypot(rest, floor), max(factor, rest / in_tests), floor)
+        if len(self.gaps.places) and error:
+            own = {hole.site: number for number, hole in enumerate(self.gaps.holes)}
+            at_places = surface.deviation(winner.frame(self.gaps.places))
+            deviations = at_places[[own[site] for site in tested.rows]]
+            shares = deviations / tested.deviations
+            power = self._growth(winner) if error < _ROUGH else 1.0
+            changes = np.where(shares < 1, shares**power, shares)
+            change = _rms(changes * tested.errors) / _rms(tested.errors)
+            raised = max(1.0, _least_share(tested.errors) * min(1, error / _ROUGH) ** 2 / change)
+            rest, sizes = rest * change * raised, sizes * changes
+        factor = float(np.quantile(sizes / deviations, 0.95, method="weibull"))
+        return Claim(math.hypot(rest, floor), max(factor, rest / _rms(deviations)), floor)
+
+    def _as_fitted(self, winner: Candidate, surface: Surface) -> Validation:
+        """The test that is most like the surface. Patches are tested on those very patches."""
+        if len(self.readings.values) <= WHOLE_LIMIT and len(surface.partition) == 1:
+            return winner.in_gaps or self.validate(winner)
+        if surface.whole or len(surface.partition) == 1:
+            return self._by_refits(winner, self.gaps.local_folds(len(self.gaps.holes)))
+        holes, partition = self.gaps.holes[:_PATCH_TESTS], surface.partition
+        owners = partition.owners(surface.sites[[hole.site for hole in holes]])
+        folds = [
+            Fold(np.setdiff1d(partition.sites_of(patch), hole.left_out), np.array([hole.site]))
+            for hole, patch in zip(holes, owners, strict=True)
+        ]
+        folds = [fold for fold in folds if len(fold.kept) > surface.tails.shape[1] + 1]
+        return self._by_refits(winner, folds or self.gaps.local_folds(_PATCH_TESTS))
 
     def _growth(self, winner: Candidate) -> float:
         """The power of the deviation with which the errors grow, from gaps of two sizes."""
         narrow, wide = (self._by_refits(winner, folds) for folds in self.gaps.narrow_and_wide())
-        wider = _rms(wide.deviations) / _rms(narrow.deviations)
-        if not (wider > 1.2 and narrow.rms > 0 and wide.rms > 0):
+        wider = np.median(np.log(wide.deviations / narrow.deviations))
+        larger = np.median(np.log(np.abs(wide.errors / narrow.errors)))
+        if not (wider > _LEAST_WIDENING and np.isfinite(larger)):
             return 1.0
-        return float(np.clip(math.log(wide.rms / narrow.rms, wider), _LEAST_POWER, _MOST_POWER))
+        return float(np.clip(larger / wider, _LEAST_POWER, _MOST_POWER))
+
+
+def _least_share(errors: Array) -> float:
+    """Higher if a few places hold most of the error, since the tests may have missed others."""
+    kurtosis = np.mean((errors / _rms(errors)) ** 4)
+    return float(np.interp(kurtosis, _KURTOSES, _LEAST_SHARES))
 
 
 def _gap_error(candidate: Candidate) -> float:

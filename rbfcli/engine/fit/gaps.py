@@ -7,7 +7,7 @@ in known groups, those are left out instead.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -21,8 +21,8 @@ from rbfcli.engine.fit.region import typical_places
 from rbfcli.engine.fit.repeats import linked_sites
 
 _LEAST_SITES = 40
-_CLUSTERED = 2.0  # the median gap over the median distance between neighbours; 1 for random sites
-_PLACES = 160
+_CLUSTERED = 2.2  # see `_View.ratio`, which is under 1 for random sites
+_PLACES, _MOST_PLACES = 160, 480  # the latter if there are many sites, among which errors vary more
 # A place between two lines is up to half their distance from the data. With twice its distance as
 # the radius, a tested site's own line is no nearer to it than the next one.
 _RADIUS = 2.0
@@ -54,6 +54,7 @@ class Gaps:
     holes: list[_Hole]
     units: Array  # (n,): a number that the sites of one line or cluster share
     ratio: float | None  # how many times farther from the data a place is than a site from the next
+    _local_folds: list[Fold] = field(default_factory=list)
 
     @cached_property
     def whole_folds(self) -> list[Fold]:
@@ -62,10 +63,11 @@ class Gaps:
         pairs = self._holes_apart() if self.ratio else self._whole_units()
         return [Fold(np.delete(everything, left_out), tested) for tested, left_out in pairs]
 
-    @cached_property
-    def local_folds(self) -> list[Fold]:
-        """A small refit for each hole."""
-        return [_local_fold(hole.site, self._ranked(hole)[0]) for hole in self.holes]
+    def local_folds(self, count: int) -> list[Fold]:
+        """A small refit for each of the first holes."""
+        for hole in self.holes[len(self._local_folds) : count]:
+            self._local_folds.append(_local_fold(hole.site, self._ranked(hole)[0]))
+        return self._local_folds[:count]
 
     def narrow_and_wide(self) -> tuple[list[Fold], list[Fold]]:
         """Local folds of the same sites in gaps of two sizes, which show how errors grow."""
@@ -130,7 +132,7 @@ def gaps_between(groups: Array, sites: Array, frame: Frame) -> Gaps | None:
     labels, units = np.unique(groups, return_inverse=True)
     if len(labels) == len(units):
         return None
-    tested = np.random.default_rng(0).permutation(len(units))[: 2 * _PLACES]
+    tested = np.random.default_rng(0).permutation(len(units))[:_MOST_PLACES]
     members = {unit: np.flatnonzero(units == unit) for unit in set(units[tested])}
     holes = [_Hole(site, members[units[site]]) for site in tested]
     return Gaps(frame(sites), sites[:0], holes, units, None)
@@ -143,7 +145,8 @@ def find_gaps(readings: Readings, frames: Sequence[Frame]) -> Gaps | None:
     """
     if (n := len(readings.sites)) < _LEAST_SITES:
         return None
-    if len(places := typical_places(readings.sites, _PLACES, readings.on_globe)) < _PLACES / 4:
+    count = int(np.clip(n // 20, _PLACES, _MOST_PLACES))
+    if len(places := typical_places(readings.sites, count, readings.on_globe)) < _PLACES / 4:
         return None
     views = (_View.of(frame(readings.sites), frame(places)) for frame in frames)
     if not (clustered := [view for view in views if view.ratio > _CLUSTERED]):
@@ -156,7 +159,7 @@ def find_gaps(readings: Readings, frames: Sequence[Frame]) -> Gaps | None:
         balls = [view.ball(site, place, most) for view in clustered]
         left_out = balls[0]
         for more in (members[units[site]], *balls[1:]):
-            if len(union := np.union1d(left_out, more)) <= most:
+            if len(more) <= most and len(union := np.union1d(left_out, more)) <= most:
                 left_out = union
         holes.append(_Hole(site, left_out))
     return Gaps(first.tree.data, places, holes, units, first.ratio)
@@ -169,6 +172,7 @@ class _View(NamedTuple):
     spacing: float  # the median distance from a site to the next
     distances: Array  # from each place to the sites
     nearest: Array
+    ratio: float  # a place's distance from its nearest site, over that site's from the next; median
 
     @classmethod
     def of(cls, sites: Array, places: Array) -> "_View":
@@ -176,11 +180,9 @@ class _View(NamedTuple):
         some = sites[np.random.default_rng(0).permutation(len(sites))[:2_000]]
         distances, nearest = tree.query(places)
         least = 1e-6 * float(np.median(distances))  # without an idle input, sites may coincide
-        return cls(tree, max(float(np.median(tree.query(some, [2])[0])), least), distances, nearest)
-
-    @property
-    def ratio(self) -> float:
-        return float(np.median(self.distances)) / (self.spacing or 1.0)
+        spacing = max(float(np.median(tree.query(some, [2])[0])), least)
+        ratios = distances / np.maximum(tree.query(sites[nearest], [2])[0][:, 0], least or 1.0)
+        return cls(tree, spacing, distances, nearest, float(np.median(ratios)))
 
     def ball(self, site: int, place: int, most: int) -> Array:
         """At most so many rows round a site, as far as a place's distance calls for."""

@@ -16,6 +16,7 @@ from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.interpolant import Interpolant
 
 _LAYERS = 4  # of sites, on each side of a split, if they are evenly spread in a plane
+_TEST_PATCH = 300
 _OWN_SHARE = 0.7  # of a reaching patch; the rest are sites farther off
 
 
@@ -38,7 +39,9 @@ class Partition:
     ends: Array  # (patches + 1,)
 
     @classmethod
-    def of(cls, sites: Array, most: int, reaching: bool = False) -> "Partition":
+    def of(
+        cls, sites: Array, most: int, reaching: bool = False, layers: float = _LAYERS
+    ) -> "Partition":
         """Patches of at most so many of the distinct sites (n, d).
 
         `reaching` patches also hold a thin sample of the sites round them, to see across gaps.
@@ -53,7 +56,7 @@ class Partition:
             if len(rows) <= own:
                 patches.append(rows)
                 return -len(patches)
-            axis, zone, lower, upper = _split(sites.take(rows, axis=0))
+            axis, zone, lower, upper = _split(sites.take(rows, axis=0), layers)
             number = len(splits)
             splits.append([axis])
             zones.append(zone)
@@ -70,6 +73,11 @@ class Partition:
             np.concatenate(patches),
             ends,
         )
+
+    @classmethod
+    def for_testing(cls, sites: Array, reaching: bool) -> "Partition":
+        """Small patches with thin overlaps: enough for deviations and leave-one-out errors."""
+        return cls.of(sites, _TEST_PATCH, reaching, layers=1.2)
 
     def __len__(self) -> int:
         return len(self.ends) - 1
@@ -158,10 +166,10 @@ def _with_surroundings(patches: list[Array], sites: Array, most: int) -> list[Ar
     return extended
 
 
-def _split(sites: Array) -> tuple[int, tuple[float, float], Array, Array]:
+def _split(sites: Array, layers: float) -> tuple[int, tuple[float, float], Array, Array]:
     """An axis, the zone of the step, and the sites of each half."""
     n = len(sites)
-    margin, axes = int(min(n / 5, _LAYERS * n**0.5)), np.argsort(-sites.std(axis=0), kind="stable")
+    margin, axes = int(min(n / 5, layers * n**0.5)), np.argsort(-sites.std(axis=0), kind="stable")
     for axis in axes:
         x, ranks = sites[:, axis], [n // 2 - margin, n // 2, n // 2 + margin]
         low, middle, high = np.partition(x, ranks)[ranks]
