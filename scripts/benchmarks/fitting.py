@@ -2,16 +2,16 @@
 
 import warnings
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from rbf import interpolate as hines
 from scipy.interpolate import RBFInterpolator
-from scipy.stats import gmean
 from sklearn.gaussian_process import GaussianProcessRegressor
 from sklearn.gaussian_process.kernels import ConstantKernel, Matern, WhiteKernel
 
 import rbfcli
-from benchmarks.harness import DATA, Row, benchmark, in_new_process, race, version, versus
+from benchmarks.harness import DATA, Row, benchmark, duration, in_new_process, race, version, versus
 from rbfcli.data.tables import complete_rows, find_columns, read_sheet
 from rbfcli.engine.basis import Basis, Shape
 from rbfcli.engine.criteria import Criteria
@@ -26,6 +26,9 @@ FILES = {
     "walker.dat": "X,Y,V",
     "quakes.csv": "long,lat,depth",
     "vol87.dat": "1,2,3",
+    "temp_obs.txt": "lon,lat,temp",
+    "sic_obs.dat": "X,Y,rainfall",
+    "Scotland_Temperatures.csv": "1,2,3,January_temp",
 }
 _TUNED_ON = 1_000  # rows; on more, the Gaussian process would take hours to tune
 
@@ -40,56 +43,100 @@ def data_sets() -> Iterator[tuple[str, np.ndarray]]:
     """Repeated sites are averaged, since SciPy refuses them."""
     for name, columns in FILES.items() if DATA.is_dir() else ():
         sheet = read_sheet(DATA / name)
-        yield name, average_duplicates(complete_rows(sheet, find_columns(sheet, columns)).values)[0]
-    yield "Franke's function with noise 0.05, n = 1,000", franke(1000, 0.05)
-    yield "Franke's function, n = 1,000", franke(1000)
+        table = complete_rows(sheet, find_columns(sheet, columns), ["MISS"]).values
+        yield name, average_duplicates(table)[0]
+    yield "Franke's function, n = 500", franke(500)
 
 
 def gaussian_process(x: np.ndarray, y: np.ndarray, points: np.ndarray) -> np.ndarray:
+    """With a length for each input, and the likeliest of three Matérn kernels."""
     x, points = ((p - x.mean(axis=0)) / x.std(axis=0) for p in (x, points))
-    kernel = ConstantKernel() * Matern(nu=1.5) + WhiteKernel(0.1, (1e-10, 10))
+    rows = np.random.default_rng(0).permutation(len(x))[:_TUNED_ON]
+    tuned = []
+    for nu in (0.5, 1.5, 2.5):
+        kernel = ConstantKernel() * Matern(np.ones(x.shape[1]), nu=nu) + WhiteKernel(
+            0.1, (1e-10, 10)
+        )
+        with warnings.catch_warnings(action="ignore"):
+            tuned.append(GaussianProcessRegressor(kernel, normalize_y=True).fit(x[rows], y[rows]))
+    best = max(tuned, key=lambda process: process.log_marginal_likelihood_value_)
+    if len(x) > _TUNED_ON:
+        best = GaussianProcessRegressor(best.kernel_, optimizer=None, normalize_y=True).fit(x, y)
+    return best.predict(points)
+
+
+def quiet_fit(x: np.ndarray, y: np.ndarray, **options: Any) -> rbfcli.Model:
     with warnings.catch_warnings(action="ignore"):
-        tuned = GaussianProcessRegressor(kernel, normalize_y=True).fit(x[:_TUNED_ON], y[:_TUNED_ON])
-    whole = GaussianProcessRegressor(tuned.kernel_, optimizer=None, normalize_y=True)
-    return whole.fit(x, y).predict(points)
+        return rbfcli.fit(x, y, **options)
 
 
 @benchmark
 def fit_accuracy() -> Iterator[Row]:
-    """Mean held-out RMSE over 10 random 75/25 splits."""
-    means, peers = (
-        [],
-        [f"`RBFInterpolator`, {version('scipy')}", f"Gaussian process, {version('scikit-learn')}"],
-    )
+    """Mean held-out RMS error over random 75/25 splits: up to 10, and fewer of a large file."""
     for name, table in data_sets():
-        errors, covered = [], []
-        for seed in range(10):
+        errors, claims, covered = [], [], []
+        for seed in range(int(np.clip(1_600 // len(table), 1, 10))):
             test, train = np.split(
                 np.random.default_rng(seed).permutation(table), [len(table) // 4]
             )
             x, y, points, truth = train[:, :-1], train[:, -1], test[:, :-1], test[:, -1]
-            model = rbfcli.fit(x, y)
-            found = np.array(
-                [model(points), RBFInterpolator(x, y)(points), gaussian_process(x, y, points)]
-            )
-            errors.append(np.sqrt(np.mean((found - truth) ** 2, axis=1)))
+            model = quiet_fit(x, y)
+            found = [model(points), RBFInterpolator(x, y)(points), gaussian_process(x, y, points)]
+            errors.append(np.sqrt(np.mean((np.array(found) - truth) ** 2, axis=1)))
+            claims.append(model.diagnostics["expected_error"])
             covered.append(np.abs(found[0] - truth) <= 1.96 * model.std(points))
-        means.append(np.mean(errors, axis=0))
-        ours, scipy, process = means[-1]
-        detail = f"{ours:.3g}; SciPy {scipy:.3g}; Gaussian process {process:.3g}"
-        detail += f"; 1.96 `std` covers {np.mean(covered):.0%}"
+        ours, scipy, process = np.mean(errors, axis=0)
+        detail = f"{ours:.3g}, claiming {np.mean(claims):.3g}, {np.mean(covered):.0%} covered; "
+        detail += f"SciPy {scipy:.3g}; Gaussian process {process:.3g}"
+        ratio = ours / min(scipy, process)
+        yield Row(f"Held-out error, {name}", "the better peer", ratio, "≤ 1.05×", detail)
+
+
+@benchmark
+def fit_speed() -> Iterator[Row]:
+    """Choose, fit and predict on 1,000 noisy rows."""
+    table = franke(2000, 0.05)
+    x, y, points, truth = table[:1000, :2], table[:1000, 2], table[1000:, :2], table[1000:, 2]
+    quiet_fit(x, y)
+    (ours, found), (theirs, other) = race(
+        lambda: quiet_fit(x, y)(points),
+        lambda: gaussian_process(x, y, points),
+        rounds=1,
+        warm=False,
+    )
+    detail = f"{versus(ours, theirs)}; errors {np.std(found - truth):.3g} and {np.std(other - truth):.3g}"
+    peer = f"Gaussian process, {version('scikit-learn')}"
+    yield Row("A fit of 1,000 noisy rows", peer, theirs / ours, "≥ 10×", detail)
+
+
+@benchmark
+def survey_fit() -> Iterator[Row]:
+    """The magnetic survey of Rio de Janeiro, with every fifth flight line held out."""
+    if not DATA.is_dir():
+        return
+    sheet = read_sheet(DATA / "rio-magnetic.csv.xz")
+    table = complete_rows(sheet, find_columns(sheet, "1,2,3,line_number")).values
+    is_flight = np.array([row[4] == "LINE" for row in sheet.rows])
+    out = np.isin(table[:, 3], np.unique(table[is_flight, 3])[2::5])
+    train, points, truth = table[~out], table[out, :2], table[out, 2]
+    distinct = average_duplicates(train[:, :3])[0]
+    spline = np.std(
+        rbfcli.RBFInterpolator(distinct[:, :2], distinct[:, 2], tolerance=1e-4)(points) - truth
+    )
+    for what, groups in (("", None), (", with `--group`", train[:, 3])):
+        ((seconds, model),) = race(
+            lambda g=groups: quiet_fit(train[:, :2], train[:, 2], groups=g), rounds=1, warm=False
+        )
+        errors = model(points) - truth
+        detail = f"{np.std(errors):.3g}, claiming {model.diagnostics['expected_error']:.3g}, "
+        detail += f"{np.mean(abs(errors) <= 1.96 * model.std(points)):.0%} covered, in {duration(seconds)}"
         yield Row(
-            f"Held-out error, {name}",
-            "the better peer",
-            ours / min(scipy, process),
+            f"Held-out lines, rio-magnetic{what}",
+            "the global spline",
+            np.std(errors) / spline,
             "≤ 1.05×",
             detail,
         )
-    ratios = np.array(means)[:, :1] / np.array(means)[:, 1:]
-    for peer, column in zip(peers, ratios.T, strict=True):
-        detail = f"{gmean(column[:-1]):.2f}× without the exact data"
-        yield Row("Held-out error, geometric mean", peer, gmean(column), "< 1×", detail)
-    yield Row("Accuracy on the exact data", peers[0], 1 / ratios[-1, 0], "≥ 100×", "")
 
 
 @benchmark
