@@ -51,7 +51,7 @@ class SmoothingPath:
         reduced = Reduced(replace(basis.rounded(), smoothing=0.0))
         self.norm = reduced.norm
         if noise is None:
-            eigenvalues, vectors = eigh(reduced.core, driver="evd", check_finite=False)
+            eigenvalues, vectors = np.linalg.eigh(reduced.core)  # SciPy's would hold the GIL
         else:
             null_space = reduced.lift(np.eye(len(reduced.core)))
             variances = (null_space.T * noise) @ null_space

@@ -2,14 +2,17 @@
 
 import os
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager
+from contextvars import copy_context
 from functools import cache
-from typing import Any
+from typing import Any, TypeVar
 
 from rbfcli.engine.arithmetic import holds_precision
 from rbfcli.engine.resources import granted_cpus
+
+T = TypeVar("T")
 
 _WORK_PER_THREAD = 200_000  # kernel values; below this, waking a thread costs more than it saves
 _THREADED_SIZE = 900  # rows
@@ -95,3 +98,13 @@ def for_rows(task: Callable[[slice], object], rows: int, work_per_row: float) ->
     step = -(-rows // min(parts, 4 * threads))
     slices = [slice(start, min(start + step, rows)) for start in range(0, rows, step)]
     list(_pool(threads, os.getpid()).map(task, slices))
+
+
+def in_parallel(task: Callable[[Any], T], items: Sequence[Any]) -> list[T]:
+    """The results of independent tasks on small matrices, with the caller's settings of NumPy."""
+    with one_blas_thread():  # here, since threadpoolctl may heed only the thread that asked first
+        if (threads := min(thread_count(), len(items))) < 2 or holds_precision():
+            return [task(item) for item in items]
+        contexts = [copy_context() for _ in items]
+        with ThreadPoolExecutor(threads) as pool:  # not the shared one, which the tasks may use
+            return list(pool.map(lambda context, item: context.run(task, item), contexts, items))

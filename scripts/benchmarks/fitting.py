@@ -104,7 +104,8 @@ def fit_speed() -> Iterator[Row]:
         rounds=1,
         warm=False,
     )
-    detail = f"{versus(ours, theirs)}; errors {np.std(found - truth):.3g} and {np.std(other - truth):.3g}"
+    detail = f"{versus(ours, theirs)}; errors {np.std(found - truth):.3g}"
+    detail += f" and {np.std(other - truth):.3g}"
     peer = f"Gaussian process, {version('scikit-learn')}"
     yield Row("A fit of 1,000 noisy rows", peer, theirs / ours, "≥ 10×", detail)
 
@@ -129,7 +130,8 @@ def survey_fit() -> Iterator[Row]:
         )
         errors = model(points) - truth
         detail = f"{np.std(errors):.3g}, claiming {model.diagnostics['expected_error']:.3g}, "
-        detail += f"{np.mean(abs(errors) <= 1.96 * model.std(points)):.0%} covered, in {duration(seconds)}"
+        detail += f"{np.mean(abs(errors) <= 1.96 * model.std(points)):.0%} covered"
+        detail += f", in {duration(seconds)}"
         yield Row(
             f"Held-out lines, rio-magnetic{what}",
             "the global spline",

@@ -13,9 +13,9 @@ from rbfcli.engine.fit.frame import Frame
 from rbfcli.engine.fit.scoring import Sample, Validation
 from rbfcli.engine.fit.surface import KernelChoice
 from rbfcli.engine.kernels import FAMILIES
-from rbfcli.engine.search import LEVEL, minimise
+from rbfcli.engine.search import minimise
 from rbfcli.engine.shapes.searches import search_ranges
-from rbfcli.engine.threads import blas_threads_for
+from rbfcli.engine.threads import blas_threads_for, in_parallel
 
 # From rough to smooth. A smoother kernel swings wider in gaps, so it must clearly earn its place.
 _TIERS = (
@@ -28,9 +28,10 @@ ROUGHEST = _TIERS[0]
 ITERABLE = (*_TIERS[0], *_TIERS[1])  # rough enough for the fast solver at any shape
 KERNELS = tuple(name for tier in _TIERS for name in tier)
 _EXACT = 1e-5  # of the values' spread: with a smaller expected error, there is no noise to smooth
-_NOISY = 0.85  # if smoothing leaves less than this share of the error, interpolation is out
+_NOISY = 0.9  # if smoothing leaves less than this share of the error, interpolation is out
 _SMALL = 0.01  # of the values' spread
 _NOISE_SHARE = 0.2  # of the expected error: smoothing that moves the values less is not for noise
+_LEVEL = 0.006  # of the score, or 0.3% of the error: a smaller gain ends that search
 _FINALISTS = 3
 _HOPELESS = 1.5  # times the leader's error in the first round
 _SMOOTHING_STEP = 2.5  # the factor by which the final round varies a smoothing
@@ -136,7 +137,8 @@ class Tuner:
     def _each(
         self, kernels: Sequence[str], frame: Frame, smoothing: float | None
     ) -> list[Candidate]:
-        return [found for kernel in kernels if (found := self.tune(kernel, frame, smoothing))]
+        found = in_parallel(lambda kernel: self.tune(kernel, frame, smoothing), kernels)
+        return [candidate for candidate in found if candidate]
 
     def in_frame(self, candidate: Candidate, frame: Frame) -> Candidate | None:
         """The candidate's kernel, tuned in other coordinates."""
@@ -166,7 +168,7 @@ class Tuner:
 
         with blas_threads_for(sample.size):
             steps, direction = 0, 1 if score(1) < score(0) else -1
-            while score(steps + direction) < score(steps) - LEVEL:
+            while score(steps + direction) < score(steps) - _LEVEL:
                 steps += direction
         return tried[steps] if math.isfinite(tried[steps].validation.rms) else None
 
@@ -237,5 +239,9 @@ def final_round(tuner: Tuner, order: list[Candidate]) -> list[Candidate]:
     leaders = [
         c for c in leaders if c.validation.rms < _HOPELESS * order[0].validation.rms
     ] or leaders
+    if order[0].smooths and not order[0].finds_no_noise:
+        leaders = [
+            c for c in leaders if c.smooths or _NOISY * c.validation.rms < order[0].validation.rms
+        ]
     finalists = [found for c in leaders if (found := tuner.refined(c))]
     return ranked(finalists) + [c for c in order if not any(c is leader for leader in leaders)]
