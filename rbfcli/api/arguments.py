@@ -7,7 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rbfcli.engine.arithmetic import Array
-from rbfcli.engine.kernels import FAMILIES, Kernel, make_kernel
+from rbfcli.engine.formula import parse, with_values
+from rbfcli.engine.kernels import FAMILIES, Kernel, family_named, make_kernel
+from rbfcli.engine.typed_kernels import is_formula, typed_name
 from rbfcli.errors import InputError, choices
 
 
@@ -43,10 +45,30 @@ def require_finite(points: Array, name: str) -> None:
         raise InputError(f"row {row} of `{name}` is not finite", "Leave it out.")
 
 
-def named_kernel(name: str, dimension: int, parameters: Mapping[str, Any]) -> Kernel:
-    """A kernel, in any letter case, with the keyword that its parameter takes, such as `nu`."""
-    if (family := FAMILIES.get(str(name).lower())) is None:
-        raise InputError(f"unknown `kernel` '{name}'", choices(name, FAMILIES))
+def kernel_name(kernel: Any, parameters: Mapping[str, Any]) -> str:
+    """For a name in any letter case, a formula, or {"formula": ..., "order": ...}."""
+    given = kernel if isinstance(kernel, Mapping) else {"formula": kernel}
+    if not isinstance(kernel, Mapping) and not is_formula(kernel):
+        if str(kernel).lower() not in FAMILIES:
+            raise InputError(f"unknown `kernel` '{kernel}'", choices(kernel, FAMILIES))
+        return str(kernel).lower()
+    formula, order = given.get("formula"), given.get("order", 0)
+    if (
+        given.keys() - {"formula", "order"}
+        or not isinstance(formula, str)
+        or order not in range(99)
+    ):
+        raise InputError(f"{kernel!r} is not a kernel", 'Give {"formula": "r^3", "order": 2}.')
+    for keyword in parameters.keys() - parse(formula.partition(";")[0]).variables:
+        raise TypeError(f"unexpected keyword argument '{keyword}' for the kernel '{formula}'")
+    values = {name: float(value) for name, value in parameters.items()}
+    return typed_name(with_values(formula, values), int(order))
+
+
+def named_kernel(kernel: Any, dimension: int, parameters: Mapping[str, Any]) -> Kernel:
+    """A kernel as `kernel_name` takes it, with keywords for its parameters, such as `nu`."""
+    if (family := family_named(kernel_name(kernel, parameters))).typed:
+        return make_kernel(family.name, dimension)
     needed = family.parameter.name if family.parameter else None
     for keyword in parameters.keys() - {needed}:
         raise TypeError(f"unexpected keyword argument '{keyword}' for the {family.name} kernel")

@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -28,7 +29,7 @@ def weights(
     *,
     at: ArrayLike | None = None,
     stencil: int | None = None,
-    kernel: str | None = None,
+    kernel: str | Mapping[str, Any] | None = None,
     degree: int | None = None,
     epsilon: float | str | None = None,
     **parameters: float,

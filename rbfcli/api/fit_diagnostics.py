@@ -11,7 +11,7 @@ from rbfcli.engine.fit.fitted_surface import Report
 from rbfcli.engine.fit.predictor import Predictor
 from rbfcli.engine.fit.readings import Readings
 from rbfcli.engine.fit.selection import Candidate
-from rbfcli.engine.kernels import FAMILIES
+from rbfcli.engine.kernels import family_named
 from rbfcli.engine.nodes import bounding_box
 
 _SLOPE_SITES = 200  # at which the inputs' effects are measured
@@ -82,7 +82,7 @@ def _summary(candidate: Candidate, spread: float) -> dict[str, Any]:
     tested = candidate.in_gaps or candidate.validation
     return {
         "kernel": name,
-        "shape": None if FAMILIES[name].scale_free else float(epsilon),
+        "shape": None if family_named(name).scale_free else float(epsilon),
         "smoothing": float(smoothing),
         "expected_error": spread * tested.rms,
         "sites": len(tested.rows),

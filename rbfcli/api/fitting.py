@@ -2,12 +2,13 @@
 
 import math
 import warnings
+from collections.abc import Mapping
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rbfcli.api.arguments import real_array
+from rbfcli.api.arguments import kernel_name, real_array
 from rbfcli.api.fit_diagnostics import joined_diagnostics
 from rbfcli.api.fit_table import ColumnFit, Measurements, fit_column
 from rbfcli.api.model import Model
@@ -18,7 +19,8 @@ from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.criteria import CRITERIA
 from rbfcli.engine.fit.fitted_surface import FitOptions
 from rbfcli.engine.fit.transforms import TRANSFORMS
-from rbfcli.engine.kernels import FAMILIES
+from rbfcli.engine.kernels import FAMILIES, family_named
+from rbfcli.engine.typed_kernels import is_formula
 from rbfcli.errors import InputError, choices, listed_as
 
 _WORDS = {
@@ -34,7 +36,7 @@ def fit(
     points: ArrayLike,
     values: ArrayLike,
     *,
-    kernel: str | None = None,
+    kernel: str | Mapping[str, Any] | None = None,
     shape: float | None = None,
     smoothing: float | None = None,
     criterion: Literal["loocv", "gcv", "mle"] | None = None,
@@ -57,8 +59,9 @@ def fit(
         A DataFrame keeps the names of its columns. Dates count in days.
     values : array_like, shape (n,) or (n, k)
         Each of several columns gets a fit of its own.
-    kernel : str, optional
-        Any that ``rbf list kernels`` shows without a parameter.
+    kernel : str or dict, optional
+        Any that ``rbf list kernels`` shows without a parameter, or a formula as `RBFInterpolator`
+        takes it.
     shape, smoothing : float, optional
         ε and λ as in `RBFInterpolator`, in the units of the data. A smoothing of 0 interpolates.
     criterion : {"loocv", "gcv", "mle"}, optional
@@ -90,8 +93,9 @@ def fit(
     >>> print(model([[0.5, 0.4]]).round(4))
     [0.2]
     """
+    name = kernel_name(kernel, {}) if isinstance(kernel, Mapping) else kernel
     options = checked_options(
-        FitOptions(kernel, shape, smoothing, criterion, scaling, method, robust, transform, lonlat)
+        FitOptions(name, shape, smoothing, criterion, scaling, method, robust, transform, lonlat)
     )
     model = model_of([fit_column(data, options) for data in _tables(points, values, sigma, groups)])
     for note in model.diagnostics["notes"]:
@@ -159,6 +163,9 @@ def checked_options(options: FitOptions) -> FitOptions:
     """The options with their words in lower case. Raises `InputError` for one that is not valid."""
     options = options._replace(**{n: listed_as(getattr(options, n), _WORDS[n]) for n in _WORDS})
     for name, valid in _WORDS.items():
+        if name == "kernel" and is_formula(options.kernel):
+            family_named(str(options.kernel))  # raises what is wrong with it
+            continue
         if (word := getattr(options, name)) not in valid and not (
             word is None and name in ("kernel", "criterion", "transform")
         ):

@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -33,8 +34,9 @@ class RBFInterpolator:
         Interpolate each point from only so many nearest sites.
     smoothing : float, array_like of shape (n,), or "auto"
         0 interpolates. "auto" chooses one number by cross-validation.
-    kernel : str
-        One of those that ``rbf list kernels`` shows; they include all of SciPy's.
+    kernel : str or dict
+        One of those that ``rbf list kernels`` shows; they include all of SciPy's. Or a formula in
+        r, perhaps with its order of conditional definiteness: ``{"formula": "r^7", "order": 4}``.
     epsilon : float or str, optional
         The shape parameter, or the name of a rule, such as "loocv", that chooses it. It is needed
         unless the kernel is ``linear``, ``thin_plate_spline``, ``cubic`` or ``quintic``.
@@ -46,7 +48,7 @@ class RBFInterpolator:
         this share of half their range. By default 1e-10 up to 20,000 sites; with more, 1e-6 for
         the kernels that need no `epsilon` and 1e-9 for the others.
     **parameters
-        ``nu`` for ``matern``, and ``beta`` for ``generalized_multiquadric``.
+        ``nu``, ``beta`` or ``power`` for a kernel that takes it, or the other names in a formula.
 
     Attributes
     ----------
@@ -81,7 +83,7 @@ class RBFInterpolator:
         d: ArrayLike,
         neighbors: int | None = None,
         smoothing: ArrayLike | str = 0.0,
-        kernel: str = "thin_plate_spline",
+        kernel: str | Mapping[str, Any] = "thin_plate_spline",
         epsilon: float | str | None = None,
         degree: int | None = None,
         *,

@@ -12,7 +12,7 @@ from rbfcli.data.results import Table, format_cell
 from rbfcli.engine.fit.fitted_surface import Report
 from rbfcli.engine.fit.frame import Frame
 from rbfcli.engine.fit.transforms import TRANSFORMS
-from rbfcli.engine.kernels import FAMILIES
+from rbfcli.engine.kernels import family_named
 from rbfcli.engine.nodes import tensor_product
 from rbfcli.experiment.output_spec import Plot
 from rbfcli.figures.loading import load_matplotlib
@@ -69,7 +69,7 @@ def _curves(report: Report, spread: float, criterion: str) -> Table:
             seen.add(name)
             for epsilon, score in candidate.curve.items():
                 level = score if criterion == "mle" else spread * np.exp(score / 2)
-                rows.append([name, None if FAMILIES[name].scale_free else epsilon, level])
+                rows.append([name, None if family_named(name).scale_free else epsilon, level])
     return Table(["kernel", "shape", "score"], [list(map(format_cell, row)) for row in rows])
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from rbfcli.cli.terminal import say, show_table
+from rbfcli.engine.formula import SYNTAX
 from rbfcli.engine.formula_operations import FUNCTIONS
 from rbfcli.engine.functions import NAMED_FUNCTIONS
 from rbfcli.engine.kernels import FAMILIES, Kernel
@@ -75,5 +76,5 @@ def show(what: str | None) -> None:
     for topic in [what] if what else TOPICS:
         show_table(topic.capitalize(), *TOPICS[topic]())
         if topic == "functions":
-            say(f"In formulas: + - * / ^ < <= > >=, pi, e, sum, {', '.join(sorted(FUNCTIONS))}")
+            say(f"In formulas: {SYNTAX}, {', '.join(sorted(FUNCTIONS))}")
         say("")

@@ -83,3 +83,13 @@ def _precise_matern(nu: Any, r: Any, lowered: int = 0) -> Any:
         if value.rel_accuracy_bits() >= wanted:
             return value
         extra *= 4
+
+
+def besselj(order: Any, x: Any) -> Any:
+    """J, for the compiled form of a typed kernel."""
+    return special.jv(order, x)
+
+
+def besselk(order: Any, x: Any) -> Any:
+    """K, likewise."""
+    return special.kv(order, x)

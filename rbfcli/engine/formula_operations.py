@@ -13,6 +13,7 @@ from scipy import special
 from rbfcli.engine.arithmetic import Arithmetic, each
 
 _TIE_BITS = 4  # high-precision numbers that differ only in so many last bits are equal
+_EQUAL = 1e-12  # for `==`; absolute, or relative to a number above 1
 
 
 @dataclass(frozen=True)
@@ -88,16 +89,33 @@ FUNCTIONS: dict[str, Operation] = {
     "where": Operation(np.where, lambda test, yes, no: no if test == 0 else yes, 3, rounds=False),
 }
 
-OPERATORS: dict[type, Operation] = {
-    ast.Add: Operation(operator.add, lambda a, b: _difference(a, -b), 2),
-    ast.Sub: Operation(operator.sub, _difference, 2),
-    ast.Mult: _binary(operator.mul),
-    ast.Div: _binary(operator.truediv),
-    ast.Pow: _binary(operator.pow),
-    ast.Lt: _comparison(operator.lt),
-    ast.LtE: _comparison(operator.le),
-    ast.Gt: _comparison(operator.gt),
-    ast.GtE: _comparison(operator.ge),
-    ast.USub: Operation(operator.neg, operator.neg, rounds=False),
-    ast.UAdd: Operation(operator.pos, operator.pos, rounds=False),
+
+def _is_equal(a: Any, b: Any) -> Any:
+    """Within `_EQUAL`, so that x == 1 and x^2 + y^2 == 1 hold at nodes that were rounded."""
+    return (abs(a - b) <= _EQUAL) | (abs(a - b) <= _EQUAL * abs(a))
+
+
+def _logical(function: Callable[..., Any], arguments: int = 2) -> Operation:
+    return Operation(function, function, arguments, rounds=False)
+
+
+_OPERATORS: dict[type, tuple[str, Operation]] = {
+    ast.Add: ("add", Operation(operator.add, lambda a, b: _difference(a, -b), 2)),
+    ast.Sub: ("subtract", Operation(operator.sub, _difference, 2)),
+    ast.Mult: ("multiply", _binary(operator.mul)),
+    ast.Div: ("divide", _binary(operator.truediv)),
+    ast.Pow: ("power", _binary(operator.pow)),
+    ast.Lt: ("less", _comparison(operator.lt)),
+    ast.LtE: ("at_most", _comparison(operator.le)),
+    ast.Gt: ("greater", _comparison(operator.gt)),
+    ast.GtE: ("at_least", _comparison(operator.ge)),
+    ast.Eq: ("equal", _logical(_is_equal)),
+    ast.NotEq: ("unequal", _logical(lambda a, b: _is_equal(a, b) ^ True)),
+    ast.And: ("and", _logical(lambda a, b: (a != 0) & (b != 0))),
+    ast.Or: ("or", _logical(lambda a, b: (a != 0) | (b != 0))),
+    ast.Not: ("not", _logical(lambda a: a == 0, 1)),
+    ast.USub: ("negative", Operation(operator.neg, operator.neg, rounds=False)),
+    ast.UAdd: ("positive", Operation(operator.pos, operator.pos, rounds=False)),
 }
+OPERATORS = {kind: name for kind, (name, _) in _OPERATORS.items()}  # the name of each sign
+OPERATIONS = FUNCTIONS | dict(_OPERATORS.values())

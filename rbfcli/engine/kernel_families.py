@@ -7,6 +7,7 @@ from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.kernels import Family, Parameter, Profile, register
 
 MAX_NU = 25
+MAX_POWER = 21
 
 
 def _check_nu(nu: float) -> None:
@@ -22,6 +23,15 @@ def _check_beta(beta: float) -> None:
             f"beta = {beta:g} makes the kernel a polynomial, whose matrix is singular",
             "Give a negative or a fractional beta.",
         )
+
+
+def _check_power(power: float) -> None:
+    if not 0 < power <= MAX_POWER:
+        raise EngineError(f"the power is {power:g}", f"Give 0 < power <= {MAX_POWER}.")
+
+
+def _polyharmonic(power: float) -> tuple[str, int]:
+    return f"r^{power!r}" + ("" if power % 2 else "*log(r)"), int(power // 2) + 1
 
 
 def _wendland_power(dimension: int) -> int:
@@ -151,6 +161,62 @@ register(
         smoothness=4,
         from_dimension=_wendland_power,
         compact=True,
+    ),
+    Family(
+        "wendland_c6",
+        "max(1 - r, 0)^(p + 6)*((p + 4)*(p + 6)*(p + 8)*r^3"
+        " + (6*(p + 6)^2 - 9)*r^2 + 15*(p + 6)*r + 15)",
+        (
+            lambda r, p: (
+                cutoff(r, p + 6)
+                * (
+                    (
+                        ((p + 4) * (p + 6) * (p + 8) * r + 6 * (p + 6) * (p + 6) - 9) * r
+                        + 15 * (p + 6)
+                    )
+                    * r
+                    + 15
+                )
+            ),
+            lambda r, p: (
+                -(p + 8)
+                * (p + 9)
+                * cutoff(r, p + 5)
+                * (((p + 4) * (p + 6) * r + 3 * (p + 5)) * r + 3)
+            ),
+            lambda r, p: (
+                (p + 6) * (p + 7) * (p + 8) * (p + 9) * cutoff(r, p + 4) * ((p + 4) * r + 1)
+            ),
+            lambda r, p: (
+                -(p + 4) * (p + 5) * (p + 6) * (p + 7) * (p + 8) * (p + 9) * cutoff(r, p + 3)
+            ),
+            lambda r, p: (
+                (p + 3)
+                * (p + 4)
+                * (p + 5)
+                * (p + 6)
+                * (p + 7)
+                * (p + 8)
+                * (p + 9)
+                * cutoff(r, p + 2)
+                / r
+            ),
+        ),
+        smoothness=6,
+        from_dimension=_wendland_power,
+        compact=True,
+    ),
+    Family(
+        "polyharmonic",
+        "r^power, times log(r) if the power is even",
+        (),
+        smoothness=lambda power: math.ceil(power) - 1,
+        order=lambda power: _polyharmonic(power)[1],
+        parameter=Parameter(
+            "power", f"The power of r in `polyharmonic`, at most {MAX_POWER}.", _check_power
+        ),
+        scale_free=True,
+        as_formula=_polyharmonic,
     ),
     Family(
         "linear", "r", (lambda r, p: r, lambda r, p: 1 / r), smoothness=0, order=1, scale_free=True

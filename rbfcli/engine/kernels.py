@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from rbfcli.engine.arithmetic import Array, Real
 from rbfcli.engine.elementary import sqrt
@@ -20,6 +20,20 @@ class Parameter(NamedTuple):
     name: str
     summary: str
     check: Callable[[float], None]  # raises `EngineError` for a value that is not allowed
+
+
+class TypedProfile(Protocol):
+    """What only a kernel from a formula has; see `typed_kernels`."""
+
+    @property
+    def sign(self) -> Callable[[int], int]:
+        """For a dimension. Raises `EngineError` if the kernel is not definite there."""
+
+    @property
+    def compiled(self) -> Callable[[int], tuple["Family", tuple[float, ...]]]:
+        """As `Kernel.compiled`."""
+
+    def rounding(self, reach: float) -> float: ...
 
 
 @dataclass(frozen=True)
@@ -39,6 +53,9 @@ class Family:
     scale_free: bool = False  # ε does not change the interpolant
     compact: bool = False  # it is 0 from r = 1 on
     special: bool = False  # it needs a special function, which double-doubles do not have
+    typed: TypedProfile | None = None
+    # In place of profiles: the formula and the order for a value of the parameter.
+    as_formula: Callable[[float], tuple[str, int]] | None = None
 
     @cache  # noqa: B019 (families live as long as the program)
     def derived(self, times: int) -> "Family":
@@ -50,11 +67,16 @@ class Family:
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Pickled by name, since its profiles cannot be."""
-        return _family_named, (self.name,)
+        return family_named, (self.name,)
 
 
-def _family_named(name: str) -> Family:
-    return FAMILIES[name]
+def family_named(name: str) -> Family:
+    """A built-in family, or the one that `typed_kernels.typed_name` describes."""
+    if name in FAMILIES:
+        return FAMILIES[name]
+    from rbfcli.engine.typed_kernels import typed_family  # it imports this module
+
+    return typed_family(name)
 
 
 def register(*families: Family) -> None:
@@ -67,6 +89,7 @@ class Kernel:
 
     family: Family
     parameter: Real = 0.0
+    flipped: bool = False  # it has the other sign than those of its order usually do
 
     @property
     def name(self) -> str:
@@ -87,17 +110,24 @@ class Kernel:
     @property
     def sign(self) -> int:
         """The sign that makes the kernel (conditionally) positive definite."""
-        return -1 if self.order % 2 else 1
+        return -1 if self.order % 2 != self.flipped else 1
 
     @property
     def default_degree(self) -> int:
         """The least tail that guarantees a solution; multiquadrics of order 1 need none."""
-        return -1 if self.order == 1 and not self.family.scale_free else self.order - 1
+        needs_none = self.order == 1 and not (self.family.scale_free or self.family.typed)
+        return -1 if needs_none else self.order - 1
 
     @property
     def is_steerable(self) -> bool:
         """Whether the condition rises steadily as ε falls."""
         return not self.family.scale_free and self.order <= 1
+
+    def compiled(self, times: int = 0) -> tuple[Family, Any]:
+        """The family whose φ compiled loops run for Dφ taken some times, and the p to pass them."""
+        if self.family.typed:
+            return self.family.typed.compiled(times)
+        return self.family.derived(times), float(self.parameter)
 
     def of_squared(self, s: Array, times: int = 0) -> Array:
         """φ, or Dφ taken some times, from s = r², in the precision of s."""
@@ -106,10 +136,12 @@ class Kernel:
 
 def make_kernel(name: str, dimension: int, parameter: Real | None = None) -> Kernel:
     """The kernel of a family for a dimension, with its parameter if it has one."""
-    family = FAMILIES[name]
-    if family.from_dimension:
-        return Kernel(family, family.from_dimension(dimension))
-    if family.parameter is None or parameter is None:
-        return Kernel(family)
-    family.parameter.check(float(parameter))
-    return Kernel(family, parameter)
+    family = family_named(name)
+    if family.parameter and parameter is not None:
+        family.parameter.check(float(parameter))
+        if not family.as_formula:
+            return Kernel(family, parameter)
+        family = family_named("{}; order {}".format(*family.as_formula(float(parameter))))
+    if family.typed:
+        return Kernel(family, flipped=family.typed.sign(dimension) != Kernel(family).sign)
+    return Kernel(family, family.from_dimension(dimension) if family.from_dimension else 0.0)

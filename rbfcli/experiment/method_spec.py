@@ -5,40 +5,61 @@ from typing import Annotated, Any, Self
 from pydantic import model_validator
 
 from rbfcli.engine import solvers
-from rbfcli.engine.kernels import FAMILIES
+from rbfcli.engine.kernels import FAMILIES, Family, family_named
 from rbfcli.engine.options import Option
 from rbfcli.engine.solvers import METHODS
+from rbfcli.engine.typed_kernels import is_formula, typed_name
 from rbfcli.errors import SettingError
 from rbfcli.experiment.option_fields import with_options
 from rbfcli.experiment.spec_types import (
     Function,
     Scalar,
     Spec,
+    Whole,
     shorthand,
     word_from,
 )
 
 KernelName = Annotated[str, word_from("kernel", FAMILIES)]
+_Formula = Annotated[str, Field(pattern=r"^r$|\W")]
 MethodName = Annotated[str, word_from("solver", METHODS)]
 
 
 class _NamedKernel(Spec):
-    name: KernelName
-    """One of those that `rbf list kernels` shows."""
+    name: KernelName | None = None
+    """One of those that `rbf list kernels` shows. A bare name means the same."""
+    formula: str | None = None
+    """φ in r and any `parameters`, such as exp(-r^2) + w*r^3. A bare formula means the same."""
+    order: Whole = 0
+    """The order of conditional definiteness of a `formula`; 0 is positive definite."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _bare_formula(cls, data: Any) -> Any:
+        if isinstance(data, dict) and is_formula(data.get("name")):
+            return {("formula" if key == "name" else key): item for key, item in data.items()}
+        return data
 
     @model_validator(mode="after")
     def _parameter_fits(self) -> Self:
-        needed = [parameter.name] if (parameter := FAMILIES[self.name].parameter) else []
-        self.refuse_others(self.name, needed, "name")
+        if self.one_of("name", "formula") == "formula":
+            self.refuse_others("a formula", ["order"], "formula")
+        needed = [parameter.name] if (parameter := self.family.parameter) else []
+        if self.name:
+            self.refuse_others(self.name, needed, "name")
         if needed and self.parameter is None:
             example = f"{{name: {self.name}, {needed[0]}: 1.5}}"
             raise SettingError((), f"{self.name} needs `{needed[0]}`", f"Write it like {example}.")
         return self
 
     @property
+    def family(self) -> Family:
+        return family_named(self.name or typed_name(self.formula or "", self.order))
+
+    @property
     def parameter(self) -> float | str | None:
         """The kernel's parameter as it was typed, under whatever name."""
-        declared = FAMILIES[self.name].parameter
+        declared = self.family.parameter
         return getattr(self, declared.name) if declared else None
 
 
@@ -68,7 +89,9 @@ class SolverSpec(with_options(_NamedSolver, solvers.Solver.declared.values())): 
     """How the interpolant is computed."""
 
 
-Kernel = Annotated[KernelSpec, shorthand(lambda name: {"name": name}, KernelSpec | KernelName)]
+Kernel = Annotated[
+    KernelSpec, shorthand(lambda name: {"name": name}, KernelSpec | KernelName | _Formula)
+]
 Solver = Annotated[SolverSpec, shorthand(lambda name: {"method": name}, SolverSpec | MethodName)]
 
 _SCALE_OPTIONS = {"monotone": (), "fit": ("kernel", "shape"), "density": ("steepness", "decay")}
@@ -97,7 +120,7 @@ class ScaleSpec(Spec):
         form = self.one_of("formula", "type")
         options = ("factor", *_SCALE_OPTIONS.get(self.type or "", ()))
         self.refuse_others(f"the scale {self.type or 'formula'}", options, form)
-        if self.type == "fit" and self.shape is None and not FAMILIES[self.kernel.name].scale_free:
+        if self.type == "fit" and self.shape is None and not self.kernel.family.scale_free:
             raise SettingError((), "the fit needs a `shape`", "Write {type: fit, shape: 10}.")
         return self
 

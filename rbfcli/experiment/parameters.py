@@ -3,6 +3,7 @@
 import re
 from typing import Any
 
+from rbfcli.engine.formula import with_values
 from rbfcli.engine.formula_operations import FUNCTIONS
 from rbfcli.engine.functions import axis_of
 from rbfcli.errors import SettingError
@@ -43,10 +44,6 @@ def substituted(settings: Block) -> Block:
             return value
         if value in parameters:
             return parameters[value]
-        return re.sub(r"(?<![\w.])[A-Za-z]\w*", _value_in(parameters), value)
+        return with_values(value, parameters)
 
     return write(settings.only(settings.keys() - {"parameters"}))
-
-
-def _value_in(parameters: dict[str, Any]) -> Any:
-    return lambda word: f"({parameters[word[0]]})" if word[0] in parameters else word[0]

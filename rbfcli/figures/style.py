@@ -100,6 +100,8 @@ def with_mathematics(text: str) -> str:
 
 
 def _kernel_name(name: str) -> str:
+    if not name.isidentifier():  # a formula
+        return literal(name)
     words = re.sub(r"_c(\d)$", r" $C^\1$", literal(name).lower()).replace("_", " ")
     for plain, proper in (("gauss", "Gauss"), ("matern", "Matérn"), ("wendland", "Wendland")):
         words = words.replace(plain, proper)

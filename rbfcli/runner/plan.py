@@ -138,7 +138,7 @@ class _Planner:
             cause = f"the table would be past the limit of {MAX_ROWS:,} rows"
             raise SettingError("evaluate", cause, "Use fewer evaluation points or cases.")
         plan.kind = case.kind
-        plan.kernels.add(case.kernel.name)
+        plan.kernels.add(case.kernel.family.name)
 
     def _task(self, case: Case, text: str, trial: int, estimate: Outline | None) -> Task:
         estimate = estimate or self._outline(case, trial)

@@ -12,7 +12,7 @@ from typing import Any
 from rbfcli import __version__
 from rbfcli.data.files import decode, read_bytes, write_text
 from rbfcli.data.tables import Columns
-from rbfcli.engine.kernels import FAMILIES
+from rbfcli.engine.kernels import family_named
 from rbfcli.engine.resources import granted_cpus, granted_memory
 from rbfcli.errors import InputError, Place
 from rbfcli.experiment.case import Case
@@ -60,7 +60,7 @@ def describe(plan: Plan) -> dict[str, Any]:
         "settings": settings,
         "first_case": Case.model_validate_json(plan.tasks[0].settings).resolved(),
         "seed": settings.get("seed", 0),
-        "kernels": {name: FAMILIES[name].formula for name in sorted(plan.kernels)},
+        "kernels": {name: family_named(name).formula for name in sorted(plan.kernels)},
         "kernel_argument": "r = shape * distance",
         "data": data,
         "swept": plan.swept,

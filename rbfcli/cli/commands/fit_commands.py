@@ -35,7 +35,10 @@ def fit(
     out: Annotated[
         Path, typer.Option(metavar="FILE", help="The model. Its picture is written beside it.")
     ] = Path("model.npz"),
-    kernel: Annotated[str | None, typer.Option(metavar="NAME", help="Fix the kernel.")] = None,
+    kernel: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Fix the kernel; a name or a formula in r.")
+    ] = None,
+    order: Annotated[int, typer.Option(min=0, help="That formula's order of definiteness.")] = 0,
     shape: Annotated[float | None, typer.Option(help="Fix ε, in the inputs' units.")] = None,
     smoothing: Annotated[float | None, typer.Option(help="Fix it; 0 interpolates.")] = None,
     criterion: Annotated[
@@ -52,7 +55,9 @@ def fit(
     with guarded():
         from rbfcli.cli import fit_command
         from rbfcli.cli.fit_input import Roles
+        from rbfcli.engine.typed_kernels import is_formula, typed_name
 
+        kernel = typed_name(kernel, order) if kernel and is_formula(kernel) else kernel
         fixed: dict[str, Any] = {"kernel": kernel, "shape": shape, "smoothing": smoothing}
         fixed |= {"criterion": criterion, "scaling": scaling, "method": method}
         fixed |= {"robust": robust, "transform": transform, "lonlat": lonlat}

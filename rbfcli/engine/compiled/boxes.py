@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from rbfcli.engine.arithmetic import Array
-from rbfcli.engine.compiled.jit import quick_phi, reduction, specialise, template
+from rbfcli.engine.compiled.jit import quick_phi, reduction, specialise, template, type_of
 from rbfcli.engine.compiled.vector_math import use_widest_vectors
 from rbfcli.engine.kernels import Kernel
 
@@ -72,8 +72,10 @@ def _direct(
 
 def direct_loop(kernel: Kernel, dimension: int, slope: bool) -> Callable[..., Any]:
     """Adds Σ w·φ to `out`; with `slope`, its derivative along `axis`."""
-    signature = f"void({_MATRIX}, {_MATRIX}, f8[::1], {_RANGES}, {_RANGES}, f8, i8, f8[::1])"
-    family = kernel.family.derived(int(slope))
+    family, p = kernel.compiled(int(slope))
+    signature = (
+        f"void({_MATRIX}, {_MATRIX}, f8[::1], {_RANGES}, {_RANGES}, {type_of(p)}, i8, f8[::1])"
+    )
     return specialise(_direct, family, signature, DIMENSION=dimension, SLOPE=int(slope))
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from rbfcli.engine.arithmetic import ROUNDOFF, Array
-from rbfcli.engine.compiled.jit import quick_phi, specialise, template
+from rbfcli.engine.compiled.jit import quick_phi, specialise, template, type_of
 from rbfcli.engine.compiled.lanes import WIDTH, filled, get, put
 from rbfcli.engine.compiled.small import (
     factor_in_place,
@@ -128,7 +128,8 @@ def cardinal_weights(
     """
     table, sets, blocks = "f8[:, ::1]", "i4[:, ::1]", "f8[:, :, ::1]"
     distances = specialise(_distances, None, f"void({table}, {sets}, {blocks})")
-    profile = specialise(_signed_kernel, kernel.family, "void(f8[::1], f8, f8)")
+    family, p = kernel.compiled()
+    profile = specialise(_signed_kernel, family, f"void(f8[::1], {type_of(p)}, f8)")
     signature = f"void({blocks}, {table}, f8[::1], {sets}, i8[:, ::1], {table}, {table}, f8[::1])"
     solve, k = specialise(_cardinals, None, signature), members.shape[1]
     jitter = _JITTER * np.random.default_rng(0).standard_normal((len(powers), k))
@@ -141,7 +142,7 @@ def cardinal_weights(
             own = slice(start, min(start + _CHUNK, rows.stop))
             matrices = room[: -(-(own.stop - start) // WIDTH)]
             distances(points, members[own], matrices)
-            profile(matrices.ravel(), float(kernel.parameter), float(kernel.sign))
+            profile(matrices.ravel(), p, float(kernel.sign))
             solve(
                 matrices, points, smoothing, members[own], powers, jitter, weights[own], widths[own]
             )

@@ -3,7 +3,7 @@
 import numpy as np
 
 from rbfcli.engine.arithmetic import Array
-from rbfcli.engine.compiled.jit import phi, specialise, template
+from rbfcli.engine.compiled.jit import phi, specialise, template, type_of
 from rbfcli.engine.kernels import Kernel
 
 
@@ -37,12 +37,9 @@ def _profile(squares: Array, scales: Array, p: float, out: Array) -> None:
 
 def profile(kernel: Kernel, squares: Array, epsilon: Array, times: int = 0) -> Array:
     """`Kernel.of_squared` at squared distances (rows, s), with each set's ε (s,)."""
-    signature = "void(f8[:, ::1], f8[::1], f8, f8[:, ::1])"
-    out = np.empty(squares.shape)
-    compiled = specialise(_profile, kernel.family.derived(times), signature)
-    compiled(
-        np.ascontiguousarray(squares), np.square(epsilon, dtype=float), float(kernel.parameter), out
-    )
+    (family, p), out = kernel.compiled(times), np.empty(squares.shape)
+    compiled = specialise(_profile, family, f"void(f8[:, ::1], f8[::1], {type_of(p)}, f8[:, ::1])")
+    compiled(np.ascontiguousarray(squares), np.square(epsilon, dtype=float), p, out)
     return out
 
 

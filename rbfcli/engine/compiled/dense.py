@@ -3,7 +3,7 @@
 import numpy as np
 
 from rbfcli.engine.arithmetic import Array
-from rbfcli.engine.compiled.jit import phi, reduction, specialise, template
+from rbfcli.engine.compiled.jit import phi, reduction, specialise, template, type_of
 from rbfcli.engine.compiled.vector_math import use_widest_vectors
 from rbfcli.engine.kernels import Kernel
 from rbfcli.engine.threads import for_rows
@@ -11,7 +11,7 @@ from rbfcli.engine.threads import for_rows
 _BLOCK = 512  # centres at a time, so that their data stay in the first-level cache
 _FUSED_CENTRES = 400  # with fewer, a loop for each dimension does not repay its compilation
 DIMENSION = COLUMNS = 0  # `specialise` fixes these, so that the loops over them are unrolled
-_ARGUMENTS = "f8[:, ::1], f8[:, ::1], f8[:, :, ::1], f8"
+_ARGUMENTS = "f8[:, ::1], f8[:, ::1], f8[:, :, ::1]"
 
 
 @template
@@ -104,8 +104,9 @@ def _packed(array: Array) -> Array:
 
 def kernel_matrix(kernel: Kernel, points: Array, centres: Array, maps: Array) -> Array:
     """φ (m, n) for points (m, d) and centres (n, d); `maps` as in `_row`."""
-    fill = specialise(_fill, kernel.family, f"void({_ARGUMENTS}, f8[:, ::1])")
-    points, by_axis, p = _packed(points), _packed(centres.T), float(kernel.parameter)
+    family, p = kernel.compiled()
+    fill = specialise(_fill, family, f"void({_ARGUMENTS}, {type_of(p)}, f8[:, ::1])")
+    points, by_axis = _packed(points), _packed(centres.T)
     out = np.empty((len(points), len(centres)))
     for_rows(lambda rows: fill(points[rows], by_axis, maps, p, out[rows]), *out.shape)
     return out
@@ -119,13 +120,13 @@ def kernel_sums(
     `shared` says that all centres have the same diagonal map.
     """
     (n, d), k = centres.shape, weights.shape[1]
-    signature = f"void({_ARGUMENTS}, f8[:, ::1], f8[:, ::1])"
+    family, p = kernel.compiled()
+    signature = f"void({_ARGUMENTS}, {type_of(p)}, f8[:, ::1], f8[:, ::1])"
     if shared and n >= _FUSED_CENTRES and d <= 3 and 1 <= k <= 3:
-        total = specialise(_fused_sum, kernel.family, signature, DIMENSION=d, COLUMNS=k)
+        total = specialise(_fused_sum, family, signature, DIMENSION=d, COLUMNS=k)
     else:
-        total = specialise(_sum, kernel.family, signature)
-    points, by_axis, p = _packed(points), _packed(centres.T), float(kernel.parameter)
-    by_column = _packed(weights.T)
+        total = specialise(_sum, family, signature)
+    points, by_axis, by_column = _packed(points), _packed(centres.T), _packed(weights.T)
     out = np.zeros((len(points), len(by_column)))
     for_rows(
         lambda rows: total(points[rows], by_axis, maps, p, by_column, out[rows]),

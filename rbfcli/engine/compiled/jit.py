@@ -46,6 +46,11 @@ def quick_phi(s: float, p: float) -> float:
     raise NotImplementedError("only compiled copies of a template can be called")
 
 
+def type_of(p: Any) -> str:
+    """In a signature, the type of what `Kernel.compiled` gives as p."""
+    return f"UniTuple(f8, {len(p)})" if isinstance(p, tuple) else "f8"
+
+
 def _of_squared(profile: Any, squared: bool, quick: bool) -> Any:
     compiled = numba.njit(profile, forceinline=True, **_OPTIONS)
     if squared:

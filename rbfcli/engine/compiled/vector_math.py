@@ -62,37 +62,40 @@ def use_widest_vectors(context: Any) -> Any:
     return types.void(), generate
 
 
-def _exported_bessel_k() -> int:
-    """The address of SciPy's compiled K_ν. It is found through a private table, which may go."""
+def _exported(function: str) -> int:
+    """The address of a Bessel function in SciPy. It is found in a private table, which may go."""
     signature_of = ctypes.PYFUNCTYPE(ctypes.c_char_p, ctypes.py_object)(
         ("PyCapsule_GetName", ctypes.pythonapi)
     )
     name = next(
         name
         for name, capsule in cython_special.__pyx_capi__.items()
-        if name.lstrip("_").removeprefix("pyx_fuse_").lstrip("0123456789_") == "kv"
+        if name.lstrip("_").removeprefix("pyx_fuse_").lstrip("0123456789_") == function
         and signature_of(capsule).startswith(b"double (double, double")
     )
     return get_cython_function_address(cython_special.__name__, name)
 
 
-@ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_double, ctypes.c_double, ctypes.c_int)
-def _public_bessel_k(nu: float, r: float, _: int) -> float:
-    """The same function through Python: several times slower, and sure to be there."""
-    return special.kv(nu, r)
+# The same functions through Python: several times slower, and sure to be there.
+_CALLBACK = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_double, ctypes.c_double, ctypes.c_int)
+_PUBLIC = {
+    "jv": _CALLBACK(lambda order, x, _: special.jv(order, x)),
+    "kv": _CALLBACK(lambda order, x, _: special.kv(order, x)),
+}
 
 
-def _bind_bessel_k() -> Any:
-    """K_ν by symbol name, because code that holds an address cannot be cached."""
+def _bind(function: str) -> Any:
+    """A Bessel function by symbol name, because code that holds an address cannot be cached."""
     try:
-        address: Any = _exported_bessel_k()
+        address: Any = _exported(function)
     except (AttributeError, StopIteration, ValueError):
-        address = ctypes.cast(_public_bessel_k, ctypes.c_void_p).value
-    binding.add_symbol("rbf_kv", address)
-    return types.ExternalFunction("rbf_kv", types.float64(types.float64, types.float64, types.intc))
+        address = ctypes.cast(_PUBLIC[function], ctypes.c_void_p).value
+    binding.add_symbol(f"rbf_{function}", address)
+    signature = types.float64(types.float64, types.float64, types.intc)
+    return types.ExternalFunction(f"rbf_{function}", signature)
 
 
-_bessel_k = _bind_bessel_k()
+_bessel_j, _bessel_k = _bind("jv"), _bind("kv")
 
 
 def _compiled_form_of(function: Callable[..., Any]) -> Callable[[Any], Any]:
@@ -187,3 +190,13 @@ def matern_derived(nu: float, times: int, r: float) -> float:
         return value
     size = (-1.0) ** times * 2.0 ** (1 - nu) / math.gamma(nu)
     return size * r ** (nu - times) * _bessel_k(nu - times, r, 0)
+
+
+@_compiled_form_of(elementary.besselj)
+def bessel_j(order: float, x: float) -> float:
+    return _bessel_j(order, x, 0)
+
+
+@_compiled_form_of(elementary.besselk)
+def bessel_k(order: float, x: float) -> float:
+    return _bessel_k(order, x, 0)

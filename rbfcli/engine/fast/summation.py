@@ -199,7 +199,7 @@ def _add_direct(
     out: Array,
 ) -> None:
     loop = boxes.direct_loop(kernel, len(targets), axis is not None)
-    fixed = ranges, float(kernel.parameter), axis or 0, out
+    fixed = ranges, kernel.compiled(int(axis is not None))[1], axis or 0, out
     work = (
         np.mean(jobs[:, 1] - jobs[:, 0]) * np.mean(jobs[:, 3] - jobs[:, 2]) * np.diff(ranges).mean()
     )

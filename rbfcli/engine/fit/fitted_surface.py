@@ -28,7 +28,7 @@ from rbfcli.engine.fit.surface import Surface
 from rbfcli.engine.fit.survey import survey
 from rbfcli.engine.fit.transforms import WIDTH_95
 from rbfcli.engine.fit.whole import smooths_too_much, whole_interpolant
-from rbfcli.engine.kernels import FAMILIES, make_kernel
+from rbfcli.engine.kernels import family_named, make_kernel
 from rbfcli.engine.polynomials import tail_size
 from rbfcli.engine.threads import blas_threads_for, one_blas_thread
 
@@ -124,7 +124,7 @@ def _along_inputs(plain: Frame, standard: Frame) -> list[Frame]:
 
 
 def _kernels(options: FitOptions, n: int, rank: int) -> list[str]:
-    names = [name for name in KERNELS if not (options.shape and FAMILIES[name].scale_free)]
+    names = [name for name in KERNELS if not (options.shape and family_named(name).scale_free)]
     names = [options.kernel] if options.kernel else names
     needed = {
         name: tail_size(rank, max(make_kernel(name, rank).order - 1, 0)) + 1 for name in names

@@ -15,7 +15,7 @@ from rbfcli.engine.fit.scoring import ScoredPatch, Validation, fit_and_validate
 from rbfcli.engine.fit.selection import Candidate
 from rbfcli.engine.fit.surface import Surface
 from rbfcli.engine.interpolant import Interpolant
-from rbfcli.engine.kernels import FAMILIES
+from rbfcli.engine.kernels import family_named
 from rbfcli.engine.shapes import RULES
 from rbfcli.engine.shapes.rules import RuleOptions, ShapeProblem
 from rbfcli.engine.shapes.whole_set import choose_for_all
@@ -30,7 +30,7 @@ def continued(
     winner: Candidate, sites: Array, values: Array, criterion: str
 ) -> tuple[Candidate, Surface] | None:
     """The winner at the shape of the rule `criterion`, and its surface; None if that is no use."""
-    if winner.smooths or FAMILIES[winner.choice.kernel].scale_free or len(sites) > MOST_SITES:
+    if winner.smooths or family_named(winner.choice.kernel).scale_free or len(sites) > MOST_SITES:
         return None
     space, nothing = winner.choice.space(sites), np.empty(0)
     task = ShapeProblem(space, values, nothing, nothing, Solver(), False, lambda: 0.0)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from rbfcli.engine.fit.frame import Frame
 from rbfcli.engine.fit.scoring import Sample, Validation
 from rbfcli.engine.fit.surface import KernelChoice
-from rbfcli.engine.kernels import FAMILIES
+from rbfcli.engine.kernels import family_named
 from rbfcli.engine.search import minimise
 from rbfcli.engine.shapes.searches import search_ranges
 from rbfcli.engine.threads import blas_threads_for, in_parallel
@@ -92,7 +92,7 @@ class Tuner:
             tried[epsilon] = value, choice, found
             return value
 
-        if self.fixed.epsilon or FAMILIES[kernel].scale_free:
+        if self.fixed.epsilon or family_named(kernel).scale_free:
             score(self.fixed.epsilon or 1.0)
         else:
             (low, high), (_, ceiling) = search_ranges(
@@ -122,7 +122,7 @@ class Tuner:
         if smoothing is not None:
             return self._each(kernels, frame, smoothing)
         # The kernels without a shape take no search, and show whether there is noise.
-        quick = [name for name in kernels if FAMILIES[name].scale_free]
+        quick = [name for name in kernels if family_named(name).scale_free]
         others = [name for name in kernels if name not in quick]
         exact, smoothed = self._each(quick, frame, 0.0), self._each(quick, frame, None)
         least, least_smoothed = (

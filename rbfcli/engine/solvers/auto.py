@@ -145,6 +145,8 @@ class _Attempt:
         profile = basis.kernel.of_squared(np.square(reach * basis.shape.scales.max()))
         # Of several smoothings, a large one multiplies a small coefficient.
         kernels = largest(profile) + np.asarray(basis.smoothing).min()
+        if typed := basis.kernel.family.typed:
+            kernels = max(kernels, typed.rounding(float(reach[-1] * basis.shape.scales.max())))
         tail = largest(basis.tail(self.arithmetic.exact(box.T))) if basis.tail else 0.0
         columns = self.coefficients.T[:-PROBES]
         return np.array([log10(kernels * norm(c[:n]) + tail * norm(c[n:])) for c in columns])

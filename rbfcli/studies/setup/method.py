@@ -2,7 +2,7 @@
 
 from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.basis import Space
-from rbfcli.engine.kernels import FAMILIES, Kernel, make_kernel
+from rbfcli.engine.kernels import Kernel, make_kernel
 from rbfcli.engine.polynomials import require_unisolvent
 from rbfcli.engine.solvers import METHODS, Solver
 from rbfcli.errors import SettingError
@@ -20,7 +20,7 @@ def shape_spec(case: Case) -> ShapeSpec:
     """The case's shape setting, or the default for its kernel."""
     if case.shape is not None:
         return case.shape
-    idle = FAMILIES[case.kernel.name].scale_free or METHODS[case.solver.method].ignores_shape
+    idle = case.kernel.family.scale_free or METHODS[case.solver.method].ignores_shape
     if idle:
         return ShapeSpec(value=1)
     return ShapeSpec(rule="condition" if case.stencil or case.equation else "loocv")
@@ -37,7 +37,7 @@ def build_kernel(spec: KernelSpec, numbers: Numbers, dimension: int, key: str = 
     typed = spec.parameter
     with blame(key):
         return make_kernel(
-            spec.name, dimension, None if typed is None else numbers.real(typed, key)
+            spec.family.name, dimension, None if typed is None else numbers.real(typed, key)
         )
 
 

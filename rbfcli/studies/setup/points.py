@@ -8,7 +8,8 @@ import numpy as np
 
 from rbfcli.engine import density, nodes
 from rbfcli.engine.arithmetic import DOUBLE, Arithmetic, Array, is_finite, to_double
-from rbfcli.engine.functions import axis_of, function_formula, sample
+from rbfcli.engine.expression import Node
+from rbfcli.engine.functions import axis_of, graph_of, sample
 from rbfcli.engine.nodes import describe_point
 from rbfcli.engine.scales import probe_points
 from rbfcli.errors import SettingError
@@ -38,11 +39,13 @@ def build_domain(typed: Any, numbers: Numbers, key: str) -> Array:
 
 
 def sample_finite(
-    text: str, points: Array, numbers: Numbers, key: str, role: str, **others: Any
+    text: str | Node, points: Array, numbers: Numbers, key: str, role: str, **others: Any
 ) -> Array:
     """A formula's values at some points, all of which must be finite."""
     d = numbers.d
-    for name in sorted(function_formula(text).variables):
+    with blame(key):
+        names = sorted(graph_of(text, d).variables)
+    for name in names:
         if (axis := axis_of(name)) is not None and axis >= d:
             raise SettingError(
                 key,
