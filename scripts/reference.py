@@ -14,6 +14,8 @@ SECTIONS = {
     "Experiment": "An experiment",
     "Span": "`sweep`",
     "NodeSet": "`nodes` and `evaluate`",
+    "CentresSpec": "`centres`",
+    "MethodSpec": "`method`",
     "DataSpec": "`data` and `test`",
     "NoiseSpec": "`noise`",
     "KernelSpec": "`kernel`",
@@ -40,8 +42,10 @@ such as `nodes.n` reaches inside one, and `null` removes a key. Setting a swept 
 Names of kernels, rules, solvers, metrics and the like may be written in any letter case.
 
 Wherever a case takes a number, a formula in `n` (the number of nodes) and `d` (the dimension) may
-stand. Formulas take `+ - * / ^ **`, comparisons, `pi`, `e`, `sum(term, k, first, last)` and:
+stand. Formulas take `+ - * / ^ **`, comparisons, `and`, `or`, `not`, `pi`, `e`,
+`sum(term, k, first, last)`, `prod` likewise, `x[k]` for a coordinate, and:
 {", ".join(sorted(FUNCTIONS))}. They are parsed, never run as code.
+`==` holds within 1e-12, or that share of a larger number.
 """
 
 
@@ -67,6 +71,9 @@ def lines() -> Iterator[str]:
     for name, title in SECTIONS.items():
         yield f"## {title}\n"
         keys = definitions[name]["properties"]
+        if name == "CentresSpec":
+            yield "The keys of `nodes`, for least squares; or `n` with:\n"
+            keys = {"greedy": keys["greedy"]}
         yield from _table(["Key", "Meaning"], [[f"`{k}`", _meaning(f)] for k, f in keys.items()])
     for topic, listing in TOPICS.items():
         yield f"## {topic.capitalize()}\n"

@@ -8,7 +8,7 @@ import numpy as np
 from rbfcli.engine.basis import Basis, Shape
 from rbfcli.engine.kernels import make_kernel
 
-PARAMETERS = {"matern": 2.25, "generalized_multiquadric": 1.5}
+PARAMETERS = {"matern": 2.25, "generalized_multiquadric": 1.5, "polyharmonic": 2.5}
 PROFILES = {
     "gaussian": lambda r: mp.exp(-(r**2)),
     "multiquadric": lambda r: mp.sqrt(1 + r**2),
@@ -24,6 +24,8 @@ PROFILES = {
     "wendland_c0": lambda r: max(1 - r, 0) ** 2,
     "wendland_c2": lambda r: max(1 - r, 0) ** 4 * (4 * r + 1),
     "wendland_c4": lambda r: max(1 - r, 0) ** 6 * (35 * r**2 + 18 * r + 3),
+    "wendland_c6": lambda r: max(1 - r, 0) ** 8 * 15 * (32 * r**3 + 25 * r**2 + 8 * r + 1),
+    "polyharmonic": lambda r: r**2.5,
     "linear": lambda r: r,
     "cubic": lambda r: r**3,
     "quintic": lambda r: r**5,

@@ -25,7 +25,7 @@ def test_every_form_of_a_kernel_is_the_textbook_formula(name):
     assert basis.translates(DISTANCES[:, None])[:, 0] == expected
     assert basis.kernel.of_squared(DISTANCES**2) == expected
     p = basis.kernel.parameter
-    shown = parse(FAMILIES[name].formula)({"r": DISTANCES[1:], "p": p, "nu": p, "beta": p})
+    shown = parse(basis.kernel.family.formula)({"r": DISTANCES[1:], "p": p, "nu": p, "beta": p})
     assert shown == pytest.approx(np.array(exact[1:], dtype=float), rel=1e-12, abs=1e-300)
 
 

@@ -1,6 +1,7 @@
 """`rbfcli.run`."""
 
 import os
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +9,9 @@ import numpy as np
 from rbfcli.data.results import Table
 from rbfcli.engine.arithmetic import Array
 from rbfcli.experiment.load import load
+from rbfcli.plugins.bundles import Given
 from rbfcli.runner import run as runner
+from rbfcli.runner.plugin_loading import using_plugins
 from rbfcli.runner.process_executor import LocalExecutor
 from rbfcli.runner.provenance import read_record
 from rbfcli.runner.results_folder import read_tables
@@ -25,6 +28,7 @@ def run(
     out: str | os.PathLike[str] | None = None,
     quick: bool = False,
     jobs: int | None = None,
+    plugins: Iterable[Given] | Given = (),
 ) -> dict[str, dict[str, dict[str, Array]]]:
     """Do what `rbf run` does, and return the tables. Bad input raises `ValueError`.
 
@@ -40,6 +44,8 @@ def run(
         Apply each experiment's `quick` overrides.
     jobs : int, optional
         Worker processes. By default, and at most, the CPUs granted.
+    plugins : list of paths or functions
+        Python files, or functions under a decorator of `rbfcli.plugins`, as from a notebook.
 
     Returns
     -------
@@ -55,9 +61,12 @@ def run(
     ['ok']
     """
     folder = runner.results_folder(None if out is None else Path(out), quick)
-    works = [runner.prepare(each, folder) for each in load(Path(path), names, quick)]
-    with LocalExecutor(jobs) as executor:
-        outcomes = runner.run(works, executor)
+    with using_plugins(
+        [plugins] if callable(plugins) or isinstance(plugins, str | os.PathLike) else plugins
+    ):
+        works = [runner.prepare(each, folder) for each in load(Path(path), names, quick)]
+        with LocalExecutor(jobs) as executor:
+            outcomes = runner.run(works, executor)
     return {
         outcome.name: {
             name: {column: _column(table, column) for column in table.columns}

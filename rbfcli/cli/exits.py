@@ -7,6 +7,7 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import NoReturn
 
 import typer
@@ -67,3 +68,13 @@ def guarded() -> Iterator[None]:
     finally:
         for number, handler in before.items():
             signal.signal(number, handler)
+
+
+@contextmanager
+def guarded_with(plugins: list[Path] | None) -> Iterator[None]:
+    """As `guarded`, for a command that reads experiments, which may use plug-ins."""
+    with guarded():
+        from rbfcli.runner.plugin_loading import using_plugins
+
+        with using_plugins(plugins):
+            yield

@@ -19,6 +19,10 @@ Overrides = Annotated[
     list[str] | None,
     Option("--set", metavar="KEY=VALUE", help="Override a setting, as in --set nodes.n=50."),
 ]
+Plugins = Annotated[
+    list[Path] | None,
+    Option("--plugin", metavar="FILE", help="A Python file with your own rules, methods and more."),
+]
 Verbose = Annotated[
     bool, Option("--verbose", "-v", help="Also list the files written and every expectation.")
 ]
@@ -64,3 +68,4 @@ class Selection(NamedTuple):
     out: Path | None
     quick: bool
     overrides: list[str] | None
+    plugins: list[Path] | None = None

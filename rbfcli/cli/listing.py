@@ -15,7 +15,9 @@ from rbfcli.engine.solvers import METHODS
 from rbfcli.errors import InputError, choices
 from rbfcli.experiment.load import load
 from rbfcli.experiment.shape_spec import ARC_LENGTH
+from rbfcli.experiment.sources import NODE_TYPES
 from rbfcli.experiment.sweep import branches
+from rbfcli.plugins.parts import user_parts
 from rbfcli.studies import STUDIES
 from rbfcli.studies.metrics import METRICS
 
@@ -58,13 +60,26 @@ TOPICS: dict[str, Callable[[], Listing]] = {
     "kinds": lambda: (["name", "writes"], [[name, s.summary] for name, s in STUDIES.items()]),
     "functions": _functions,
 }
+# Topics that only plug-ins fill. The reference lists the built-in node types under `nodes.type`.
+_OWN_TOPICS: dict[str, Callable[[], Listing]] = {
+    "nodes": lambda: (["name", "places", "options"], [[name, "", ""] for name in NODE_TYPES]),
+    "methods": lambda: (["name", "approximates by", "options"], []),
+}
+_PLUGINS = {
+    "rules": "rule",
+    "metrics": "metric",
+    "functions": "function",
+    "nodes": "nodes",
+    "methods": "method",
+}
 
 
 def show(what: str | None) -> None:
     """One topic, all of them, or the experiments of a file."""
-    if what is not None and what not in TOPICS:
+    topics = TOPICS | _OWN_TOPICS
+    if what is not None and what not in topics:
         if not Path(what).exists() and not Path(what).suffix:
-            raise InputError(f"'{what}' is neither a file nor a topic", choices(what, TOPICS))
+            raise InputError(f"'{what}' is neither a file nor a topic", choices(what, topics))
         rows = []
         for each in load(Path(what)):
             size = sum(branch.size for branch in branches(each.settings, each.place))
@@ -73,8 +88,16 @@ def show(what: str | None) -> None:
             )
         show_table("", ["experiment", "kind", "cases per trial", "title"], rows)
         return
-    for topic in [what] if what else TOPICS:
-        show_table(topic.capitalize(), *TOPICS[topic]())
+    for topic in (
+        [what] if what else [*TOPICS, *(t for t in _OWN_TOPICS if user_parts(_PLUGINS[t]))]
+    ):
+        header, rows = topics[topic]()
+        for part in user_parts(_PLUGINS.get(topic, "")):
+            row = [part.name, part.summary, ", ".join(part.options)]
+            rows.append(
+                [part.name, "", part.summary] if topic == "functions" else row[: len(header)]
+            )
+        show_table(topic.capitalize(), header, rows)
         if topic == "functions":
             say(f"In formulas: {SYNTAX}, {', '.join(sorted(FUNCTIONS))}")
         say("")

@@ -28,7 +28,7 @@ def _command(verb: str, chosen: Selection) -> str:
     words = [sys.executable, "-P", "-m", "rbfcli", verb, str(chosen.file.absolute())]
     words += [*(chosen.names or ()), f"--out={folder_of(chosen).absolute()}"]
     words += ["--quick"] * chosen.quick + [f"--set={text}" for text in chosen.overrides or ()]
-    return join(words)
+    return join([*words, *(f"--plugin={path.absolute()}" for path in chosen.plugins or ())])
 
 
 class Jobs(NamedTuple):

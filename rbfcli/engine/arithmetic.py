@@ -122,6 +122,11 @@ class Arithmetic:
 
     digits: int | None = None
 
+    @classmethod
+    def of(cls, values: Any) -> "Arithmetic":
+        """That in which an array is being worked on."""
+        return cls(current_digits() if is_precise(values) else None)
+
     @contextmanager
     def active(self) -> Iterator[None]:
         """Let high-precision operations keep this many digits.

@@ -1,6 +1,7 @@
 """Node sets on a box, in any dimension and either precision."""
 
 import math
+import warnings
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -30,7 +31,7 @@ AXIS_TYPES: dict[str, Callable[[int, Arithmetic], Array]] = {
     "chebyshev_zeros": _chebyshev_zeros,
 }
 GRID_TYPES = (*AXIS_TYPES, "boundary")  # those whose n counts the points per axis
-SCATTERED_TYPES = ("halton", "random", "spread")
+SCATTERED_TYPES = ("halton", "sobol", "random", "spread", "sphere")
 
 
 def axis_points(kind: str, n: int, interval: Array, arithmetic: Arithmetic) -> Array:
@@ -76,6 +77,23 @@ def halton(n: int, dimension: int, arithmetic: Arithmetic, skip: int = 0) -> Arr
             numerator, denominator = numerator * base + digit, denominator * base
         columns.append(arithmetic.exact(numerator) / denominator)
     return np.column_stack(columns)
+
+
+def sobol(n: int, dimension: int, skip: int = 0) -> Array:
+    """Points skip to skip + n − 1 of the unscrambled Sobol sequence, which starts at the origin."""
+    from scipy.stats import qmc  # slow to import
+
+    sequence = qmc.Sobol(dimension, scramble=False)
+    with warnings.catch_warnings(action="ignore"):  # that n is no power of 2
+        return np.asarray((sequence.fast_forward(skip) if skip else sequence).random(n))
+
+
+def sphere_points(n: int, arithmetic: Arithmetic) -> Array:
+    """The Fibonacci lattice (n, 3) on the unit sphere."""
+    heights = arithmetic.exact(np.arange(n - 1, -n, -2)) / n
+    angles = arithmetic.exact(np.arange(n)) * (arithmetic.pi * (3 - np.sqrt(arithmetic.exact([5]))))
+    rings = np.sqrt(1 - heights * heights)
+    return midpoints(np.column_stack([rings * np.cos(angles), rings * np.sin(angles), heights]))
 
 
 def into_box(unit_points: Array, domain: Array) -> Array:

@@ -11,6 +11,7 @@ from typing import Any, ClassVar, Literal, NamedTuple, Self
 Kind = Literal[
     "flag",
     "choice",
+    "metric",
     "limit",
     "real",
     "positive",

@@ -4,6 +4,7 @@ A flat kernel can magnify the rounding of its samples by any factor. More digits
 help only if the samples are taken again in those digits, which is what this module provides for.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -34,6 +35,7 @@ class Originals:
     coordinate_errors: Array  # (d,); 0 for an axis whose numbers are exact
     value_error: float
     scales: Sampler | None = None  # the shapes, if each centre was given its own
+    value_digits: float = math.inf  # the most that the values have, however they are sampled
 
     @classmethod
     def exact(cls, basis: Basis, values: Array, points: Array) -> "Originals":

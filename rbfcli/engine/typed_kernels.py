@@ -18,9 +18,7 @@ from rbfcli.engine.arithmetic import (
     ROUNDOFF,
     Arithmetic,
     Array,
-    current_digits,
     is_finite,
-    is_precise,
     to_double,
 )
 from rbfcli.engine.double_double import DoubleDouble
@@ -47,7 +45,8 @@ MAX_ORDER = 12
 _DERIVATIVES = 4
 _CHECKED = np.concatenate([np.geomspace(1e-6, 300, 200), np.arange(1, 41) / 8])  # values of r
 _NEAR_CENTRE = 60  # the limit at r = 0 is taken at 10 to minus this power, and at its square
-_WIDTHS = (0.3, 1.5, 6, 25)  # of the sets of points on which definiteness is tested
+_WIDTHS = (0.3, 1.5, 4, 10, 30)  # of the sets of points on which definiteness is tested
+_TRIAL_POINTS = 200
 _NEGATIVE = 1e-9  # of the largest entry; an eigenvalue below minus this is no rounding error
 _IN_PAIRS: dict[str, Any] = {  # the operations that double-doubles have
     "add": operator.add,
@@ -121,7 +120,7 @@ class _Typed:
             inner = fold(self._graph(times), partial(_in_pairs, s.where(s.high > 0, 1.0)))
             centre = _pair(self._at_centre(times, 40)[0])
             return inner.where(s.high > 0, 0.0) + centre * (1.0 * (s.high <= 0))
-        arithmetic = Arithmetic(current_digits()) if is_precise(s) else DOUBLE
+        arithmetic = Arithmetic.of(s)
         values = evaluate(self._graph(times), {"s": s}, arithmetic) + 0 * s
         centre, is_direct = self._at_centre(times, arithmetic.digits or 20)
         return (
@@ -234,7 +233,7 @@ class _Typed:
         while tail_size(dimension, order - 1) > 300:  # what fails in fewer dimensions fails in more
             dimension -= 1
         signs, count = {1, -1}, tail_size(dimension, order - 1)
-        points = halton(60 + 2 * count, dimension, DOUBLE)
+        points = halton(_TRIAL_POINTS + 2 * count, dimension, DOUBLE)
         polynomials = Tail.on(points, order - 1)(points) if order else np.empty((len(points), 0))
         contrasts = np.linalg.qr(polynomials, "complete")[0][:, count:]
         squares = ((points[:, None] - points) ** 2).sum(axis=-1)

@@ -2,18 +2,32 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, PlainValidator, SerializeAsAny, StrictBool, model_validator
+from pydantic import (
+    Field,
+    PlainValidator,
+    SerializeAsAny,
+    StrictBool,
+    ValidationInfo,
+    model_validator,
+)
 
 from rbfcli.engine.arithmetic import Arithmetic
-from rbfcli.errors import SettingError
+from rbfcli.errors import KeyPath, SettingError
 from rbfcli.experiment.equation_spec import EquationSpec
-from rbfcli.experiment.method_spec import Kernel, KernelSpec, Scale, Solver, SolverSpec
+from rbfcli.experiment.method_spec import (
+    Kernel,
+    KernelSpec,
+    Scale,
+    Solver,
+    SolverSpec,
+    UserMethodSpec,
+)
+from rbfcli.experiment.plugin_settings import call_text
 from rbfcli.experiment.shape_spec import Shape
-from rbfcli.experiment.sources import DataSpec, Domain, Nodes
+from rbfcli.experiment.sources import Centres, DataSpec, Domain, Nodes
 from rbfcli.experiment.spec_types import (
     AutoScalar,
     Count,
-    Function,
     Name,
     Names,
     Number,
@@ -21,14 +35,18 @@ from rbfcli.experiment.spec_types import (
     Spec,
     Whole,
     any_case,
+    function_of,
     shorthand,
+    word_from,
 )
 from rbfcli.experiment.stencil_spec import Stencil
 from rbfcli.experiment.training_spec import TrainingSpec
+from rbfcli.plugins.parts import HINT, user_part
 
 MAX_DIMENSION = 100
 
 MAX_DIGITS = 10_000
+FIELDS = ("interpolant", "lebesgue_function", "power_function")
 
 
 def _precision(value: Any) -> Any:
@@ -46,6 +64,19 @@ Precision = Annotated[
     PlainValidator(_precision, json_schema_input_type=int | Literal["double"]),
     SerializeAsAny(),
 ]
+
+
+def _named_call(kind: str, given: Any, path: KeyPath) -> tuple[Any, str]:
+    """The name, and the call if it is a plug-in's."""
+    options = dict(given) if isinstance(given, dict) and "name" in given else {"name": given}
+    if not (part := user_part(kind, name := options.pop("name"))):
+        if options:
+            raise SettingError(path, f"'{name}' is no plug-in, and takes no options", HINT)
+        return name, ""
+    try:
+        return part.name, call_text(part, options)
+    except SettingError as error:
+        raise SettingError(path + error.path, error.cause, error.remedy) from None
 
 
 class NoiseSpec(Spec):
@@ -67,7 +98,7 @@ class Case(Spec):
 
     kind: Name = "convergence"
     """What one row of the table is; `rbf list kinds` shows them."""
-    function: Function | None = None
+    function: Annotated[str, function_of(plugins=True)] | None = None
     """A formula in x, y, z or x1…xd, or a name such as `franke`."""
     data: DataSpec | None = None
     """Measurements, in place of `function` and `nodes`."""
@@ -83,6 +114,10 @@ class Case(Spec):
     """The interpolation points."""
     evaluate: Nodes | None = None
     """Where errors are measured. Default: a grid of 1000, 50² or 15³, then 4000 Halton points."""
+    centres: Centres | None = None
+    """Centres apart from the nodes: a node set for least squares, or a greedy choice."""
+    method: UserMethodSpec | None = None
+    """A plug-in's whole method, in place of `kernel`, `shape` and `solver`."""
     kernel: Kernel = KernelSpec(name="gaussian")
     """A name, or a mapping for those with a parameter. Default `gaussian`."""
     degree: Scalar | None = None
@@ -123,6 +158,29 @@ class Case(Spec):
 
     basis_function: Count | None = None
     """In a `field`: show this basis function (with `qr`, eigenfunction) and not the interpolant."""
+    show: Annotated[str, word_from("field", FIELDS)] = "interpolant"
+    """The `value` of a `field`: the `interpolant`, `lebesgue_function` or `power_function`."""
+
+    function_plugin: str = Field(default="", repr=False)  # the calls of what is named above
+    metric_plugins: tuple[str, ...] = Field(default=(), repr=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _plugged_in(cls, data: Any, info: ValidationInfo) -> Any:
+        """A plug-in's function or metric is a name, or a mapping of `name` and its options."""
+        if not isinstance(data, dict) or info.context is None:
+            return data
+        data = {
+            key: value for key, value in data.items() if not key.endswith(("_plugin", "_plugins"))
+        }
+        data["function"], call = _named_call("function", data.get("function"), ("function",))
+        data["function_plugin"] = call or None
+        if (listed := data.get("metrics")) is not None:
+            listed = listed if isinstance(listed, list | tuple) else [listed]
+            pairs = [_named_call("metric", entry, ("metrics", i)) for i, entry in enumerate(listed)]
+            data["metrics"] = [name for name, _ in pairs]
+            data["metric_plugins"] = [call for _, call in pairs if call] or None
+        return data
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -133,7 +191,8 @@ class Case(Spec):
             return self
         self._refuse("is for `kind: training`", "Remove it.", "training")
         if self.kind != "field" or self.stencil or self.equation:
-            self._refuse("is for a global `kind: field`", "Remove it.", "basis_function")
+            self._refuse("is for a global `kind: field`", "Remove it.", "basis_function", "show")
+        self._check_other_methods()
         if self.kind in ("predictors", "spectrum"):
             self._refuse(f"does not apply to `kind: {self.kind}`", "Remove it.", "stencil")
         if self.pseudoinverse and (
@@ -157,6 +216,23 @@ class Case(Spec):
             other = self.one_of("test", "holdout")
             self._refuse(f"and `{other}` exclude each other", "Remove one.", "evaluate")
         return self
+
+    def _check_other_methods(self) -> None:
+        for name in self.given("method", "centres"):
+            others = ["stencil", "scale", "equation", "basis_function", "pseudoinverse"]
+            self._refuse(f"and `{name}` exclude each other", "Remove one.", *others)
+            if self.kind not in ("convergence", "field"):
+                raise SettingError(
+                    name, f"this does not apply to `kind: {self.kind}`", "Remove it."
+                )
+        if self.method or (self.centres and not self.centres.greedy):
+            self._refuse("needs an interpolant of kernels", "Remove it.", "show")
+        if self.method:
+            self._refuse("and `method` exclude each other", "Remove one.", "centres")
+        if self.centres and (self.smoothing != 0 or self.shuffle):
+            raise SettingError("centres", "they take no `smoothing` or `shuffle`", "Remove that.")
+        if self.centres and self.centres.greedy and self.precision != "double":
+            raise SettingError("precision", "greedy centres are chosen in doubles", "Remove it.")
 
     def _check_equation(self) -> None:
         if not self.equation:
@@ -186,7 +262,8 @@ class Case(Spec):
     @property
     def is_random(self) -> bool:
         drawn = self.kind == "training" or bool(self.shape and self.shape.random)
-        return drawn or self.has_random_problem
+        parts = self.centres.parts() if self.centres else []
+        return drawn or any(part.is_random for part in parts) or self.has_random_problem
 
     def text(self, only: Any = None) -> str:
         """The settings, or some of them, as JSON that reads back to the same case."""

@@ -14,6 +14,7 @@ from rbfcli.experiment.overrides import overlay
 from rbfcli.experiment.sources import resolve
 from rbfcli.experiment.spec_types import Label, Spec, validate
 from rbfcli.experiment.sweep import fix_swept, mapping
+from rbfcli.plugins.parts import HINT
 
 MAX_FILES = 1_000
 FILE_KEYS = ("experiments", "defaults", "include")
@@ -166,9 +167,8 @@ def _experiment(document: Block, place: Place, quick: bool, overrides: list[Bloc
     for key in [*document, *(key.partition(".")[0] for key in reduced)]:
         if key not in valid:
             at = document.places.get(key) or locate(document, ("quick",), place)
-            raise InputError(
-                f"unknown key '{key}'", choices(key, valid), reduced.places.get(key, at)
-            )
+            remedy = f"A file runs no code. {HINT}" if "plugin" in key else choices(key, valid)
+            raise InputError(f"unknown key '{key}'", remedy, reduced.places.get(key, at))
     heading = dict(document.only(Heading.model_fields))
     for key in ("plot", "expect"):
         if isinstance(heading.get(key), dict):

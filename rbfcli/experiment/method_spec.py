@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Self
 
-from pydantic import model_validator
+from pydantic import Field, ValidationInfo, model_validator
 
 from rbfcli.engine import solvers
 from rbfcli.engine.kernels import FAMILIES, Family, family_named
@@ -11,6 +11,7 @@ from rbfcli.engine.solvers import METHODS
 from rbfcli.engine.typed_kernels import is_formula, typed_name
 from rbfcli.errors import SettingError
 from rbfcli.experiment.option_fields import with_options
+from rbfcli.experiment.plugin_settings import with_call
 from rbfcli.experiment.spec_types import (
     Function,
     Scalar,
@@ -19,6 +20,7 @@ from rbfcli.experiment.spec_types import (
     shorthand,
     word_from,
 )
+from rbfcli.plugins.parts import user_part
 
 KernelName = Annotated[str, word_from("kernel", FAMILIES)]
 _Formula = Annotated[str, Field(pattern=r"^r$|\W")]
@@ -93,6 +95,26 @@ Kernel = Annotated[
     KernelSpec, shorthand(lambda name: {"name": name}, KernelSpec | KernelName | _Formula)
 ]
 Solver = Annotated[SolverSpec, shorthand(lambda name: {"method": name}, SolverSpec | MethodName)]
+
+
+class MethodSpec(Spec):
+    """A plug-in's whole method, with its options."""
+
+    name: Annotated[str, word_from("method", (), "method")]
+    """That of a function under `@method`. A bare name means the same."""
+    plugin: str = Field(default="", repr=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _plugged_in(cls, data: Any, info: ValidationInfo) -> Any:
+        if isinstance(data, dict) and not user_part("method", name := data.get("name")):
+            if str(name) in METHODS:
+                raise SettingError((), f"{name} is a solver", f"Write `solver: {name}`.")
+            return {"name": name}
+        return with_call(data, info, "method", "name")
+
+
+UserMethodSpec = Annotated[MethodSpec, shorthand(lambda name: {"name": name}, MethodSpec | str)]
 
 _SCALE_OPTIONS = {"monotone": (), "fit": ("kernel", "shape"), "density": ("steepness", "decay")}
 

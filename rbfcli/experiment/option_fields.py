@@ -92,6 +92,8 @@ _ANNOTATIONS: dict[str, Any] = {
 
 
 def _annotation(option: Option) -> Any:
+    if option.kind == "metric":
+        return Annotated[str, word_from(option.name, option.choices, "metric")]
     if option.kind != "choice":
         return _ANNOTATIONS[option.kind]
     if isinstance(option.choices[0], str):

@@ -13,10 +13,12 @@ SHORTHANDS = {
     "mean": "rule",
     "scale": "type",
     "stencil": "size",
+    "method": "name",
+    "function": "name",
 }
 # A mapping that brings one of these keys anew is another form of the setting, and replaces it.
 _FORMS = {
-    *("type", "points", "file", "union", "log", "linear", "normal", "uniform"),
+    *("type", "points", "file", "union", "greedy", "log", "linear", "normal", "uniform"),
     *("value", "per_axis", "per_centre", "formula", "rule", "random", "method", "name"),
 }
 # A different value of one of these also replaces, since the old options would not fit it.

@@ -13,8 +13,12 @@ from rbfcli.experiment.spec_types import check_scalar
 _RESERVED = {*FUNCTIONS, "sum", "pi", "e", "n", "d", "auto", "double"}
 _NOT_FORMULAS = {
     *("kind", "metrics", "data", "test", "file", "columns", "weights", "parameters"),
-    *("name", "type", "rule", "random", "method", "axes", "metric", "layout"),
+    *("name", "type", "rule", "random", "method", "axes", "metric", "layout", "greedy", "show"),
 }
+
+
+def _holds_formulas(key: str, value: Any) -> bool:
+    return key not in _NOT_FORMULAS or (key == "method" and isinstance(value, Block))
 
 
 def substituted(settings: Block) -> Block:
@@ -36,7 +40,7 @@ def substituted(settings: Block) -> Block:
 
     def write(value: Any) -> Any:
         if isinstance(value, Block):
-            pairs = ((k, v if k in _NOT_FORMULAS else write(v)) for k, v in value.items())
+            pairs = ((k, write(v) if _holds_formulas(k, v) else v) for k, v in value.items())
             return Block(pairs, places=value.places)
         if isinstance(value, Items):
             return Items(list(map(write, value)), value.places)

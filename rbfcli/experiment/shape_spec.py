@@ -2,15 +2,19 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+import numpy as np
+from pydantic import BeforeValidator, Field, ValidationInfo, model_validator
 
+from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.formula import parse
 from rbfcli.engine.shapes import RULES
 from rbfcli.engine.shapes.distributions import LAWS
-from rbfcli.engine.shapes.rules import RuleOptions
+from rbfcli.engine.shapes.rules import Rule, RuleOptions
+from rbfcli.engine.stencils.batch import StencilBatch
 from rbfcli.errors import SettingError
 from rbfcli.experiment.option_fields import with_options
+from rbfcli.experiment.plugin_settings import call_text, with_call
 from rbfcli.experiment.spec_types import (
     ANY_CASE,
     Function,
@@ -20,12 +24,13 @@ from rbfcli.experiment.spec_types import (
     shorthand,
     word_from,
 )
+from rbfcli.plugins.parts import Call, user_part
 
 ARC_LENGTH = "arc_length"
 _SPELLINGS = {name.replace("_", joint): name for name in [*LAWS, ARC_LENGTH] for joint in ("", "-")}
 _SPELLINGS |= dict.fromkeys(["chi2", "chisquare", "chi_square"], "chi_squared")
 
-RuleName = Annotated[str, word_from("shape rule", RULES)]
+RuleName = Annotated[str, word_from("shape rule", RULES, "rule")]
 LawName = Annotated[
     str,
     word_from("distribution", [*LAWS, ARC_LENGTH]),
@@ -97,6 +102,16 @@ class ShapeSpec(with_options(_GivenOrRule, RuleOptions.declared.values())):  # t
     beta: Scalar | None = None
     """The scale of `gamma`."""
 
+    plugin: str = Field(default="", repr=False)  # the call of the rule, or of its metric
+
+    @model_validator(mode="before")
+    @classmethod
+    def _plugged_in(cls, data: Any, info: ValidationInfo) -> Any:
+        data = with_call(data, info, "rule", "rule")
+        if isinstance(data, dict) and (metric := user_part("metric", data.get("metric"))):
+            return data | {"plugin": call_text(metric, {})}
+        return data
+
     @model_validator(mode="before")
     @classmethod
     def _formula_per_centre(cls, data: Any) -> Any:
@@ -108,7 +123,7 @@ class ShapeSpec(with_options(_GivenOrRule, RuleOptions.declared.values())):  # t
     def _one_form(self) -> Self:
         form = self.one_of("value", "per_axis", "per_centre", "formula", "rule", "random")
         if self.rule:
-            self.refuse_others(f"the rule {self.rule}", RULES[self.rule].option_names, form)
+            self.refuse_others(f"the rule {self.rule}", self.facts.option_names, form, "plugin")
         elif self.random:
             self._check_law(self.random)
         else:
@@ -133,6 +148,22 @@ class ShapeSpec(with_options(_GivenOrRule, RuleOptions.declared.values())):  # t
             raise SettingError((), f"{law} needs `{name}`", f"Give {own}, or mean and variance.")
 
     @property
+    def facts(self) -> Rule:
+        """Those of its rule."""
+        if self.rule in RULES:
+            return RULES[self.rule]
+        call = Call.of(self.plugin)
+
+        def each(batch: StencilBatch, options: RuleOptions) -> Array:
+            nodes, values = batch.space.centres, batch.values
+            own = (
+                (nodes[rows], None if values is None else values[rows]) for rows in batch.members
+            )
+            return np.array([positive_shapes(call, *arrays, [()]) for arrays in own])
+
+        return Rule(call.part.summary, (), "nodes", each=each)
+
+    @property
     def used_rule(self) -> str | None:
         """The rule that chooses the shape, or the mean of the shapes."""
         return self.rule or (self.mean.rule if self.mean else None)
@@ -140,7 +171,14 @@ class ShapeSpec(with_options(_GivenOrRule, RuleOptions.declared.values())):  # t
     @property
     def searches(self) -> bool:
         """Whether choosing the shape takes many solves."""
-        return self.rule is not None and RULES[self.rule].searches
+        return self.rule is not None and self.facts.searches
+
+
+def positive_shapes(call: Call, nodes: Array, values: Array | None, shapes: list[Any]) -> Array:
+    """What a plug-in's rule gives."""
+    if not ((found := call(nodes, values, shapes=shapes)) > 0).all():
+        raise call.fault(f"returned {found.min():g}", "Return shapes above 0.")
+    return np.asarray(found)
 
 
 Shape = Annotated[ShapeSpec, shorthand(_number_or_rule, ShapeSpec | float | str)]

@@ -25,8 +25,10 @@ from rbfcli.data.tables import (
     find_column,
     parse_sheet,
 )
+from rbfcli.engine.greedy import SCORES
 from rbfcli.engine.nodes import GRID_TYPES, SCATTERED_TYPES
 from rbfcli.errors import SettingError
+from rbfcli.experiment.plugin_settings import with_call
 from rbfcli.experiment.spec_types import (
     Count,
     Finite,
@@ -40,6 +42,7 @@ from rbfcli.experiment.spec_types import (
     shorthand,
     word_from,
 )
+from rbfcli.plugins.parts import user_parts
 
 
 class Attachments:
@@ -48,6 +51,7 @@ class Attachments:
     def __init__(self) -> None:
         self.contents: dict[str, Any] = {}
         self.checksums: dict[Path, list[int]] = {}  # of the files, as they were read
+        self.contents |= {part.bundle.digest: part.bundle for part in user_parts()}
         self._sheets: dict[tuple[Path, str | None], Sheet] = {}
         self._known: dict[tuple[object, ...], str] = {}
 
@@ -114,7 +118,8 @@ ColumnName = Annotated[
 ]
 ColumnNames = Annotated[tuple[ColumnName, ...], one_or_more(ColumnName)]
 MissingCode = Annotated[Finite | str, Field(union_mode="left_to_right")]
-NodeType = Annotated[str, word_from("node type", [*GRID_TYPES, *SCATTERED_TYPES])]
+NODE_TYPES = (*GRID_TYPES, *SCATTERED_TYPES)
+NodeType = Annotated[str, word_from("node type", NODE_TYPES, "nodes")]
 
 
 class Attached(Spec):
@@ -176,7 +181,8 @@ class NodeSet(TableFile):
 
     type: NodeType | None = None
     """`grid`, `chebyshev` (with ends), `chebyshev_zeros`, `boundary` (a grid's outer points),
-    `halton`, `random`, or `spread` (each as far as can be from those before)."""
+    `halton`, `sobol`, `random`, `spread` (each as far as can be from those before), or `sphere`
+    (even points on the unit sphere, or on the one that fills the domain)."""
     n: Scalars = ()
     """Points per axis for the first four types (one number, or one per axis); else in all."""
     refine: Annotated[Whole, Field(le=30)] = 0
@@ -184,7 +190,7 @@ class NodeSet(TableFile):
     jitter: Annotated[Number, Field(ge=0, le=1)] = 0
     """On a `grid`, moves each inner coordinate at random, by up to this share of the step."""
     skip: Whole | None = None
-    """Halton points to pass over. Default 0; evaluation points go on where Halton nodes end."""
+    """Halton or Sobol points to pass over. Default 0; evaluation points go on where nodes end."""
     trial: Count | None = None
     """Take this trial's random points in every trial, so that only the other draws vary."""
     density: Function | None = None
@@ -197,23 +203,31 @@ class NodeSet(TableFile):
     """The columns of `file`. Default: the numeric ones, without a row number."""
     union: tuple["NodeSet", ...] = ()
     """Sets to join, in order. A bare list of sets means the same."""
+    plugin: str = Field(default="", repr=False)  # the call of the type
+
+    @model_validator(mode="before")
+    @classmethod
+    def _plugged_in(cls, data: Any, info: ValidationInfo) -> Any:
+        return with_call(data, info, "nodes", "type", "n", "domain", "trial")
 
     @model_validator(mode="after")
     def _one_form(self, info: ValidationInfo) -> Self:
+        if self.given("greedy"):
+            return self
         form = self.one_of("type", "points", "file", "union")
         allowed = {
             "type": [
                 "n",
                 "domain",
-                "density",
+                *([] if self.type == "sphere" else ["density"]),
                 *(["refine"] if self.type in GRID_TYPES else []),
-                *(["skip"] if self.type == "halton" else []),
+                *(["skip"] if self.type in ("halton", "sobol") else []),
                 *(["jitter"] if self.type == "grid" else []),
                 *(["trial"] if self.is_random else []),
             ],
             "file": ["columns", "sheet", "missing", "decimal"],
         }
-        self.refuse_others(f"`{form}`", allowed.get(form, ()), form, "content")
+        self.refuse_others(f"`{form}`", allowed.get(form, ()), form, "content", "plugin")
         if form == "type" and not self.n:
             raise SettingError("n", "the number of points is missing", "Add it, as in `n: 20`.")
         if not getattr(self, form):
@@ -226,11 +240,27 @@ class NodeSet(TableFile):
 
     @property
     def is_random(self) -> bool:
-        return self.type == "random" or self.jitter > 0
+        return self.type == "random" or self.jitter > 0 or bool(self.plugin)
 
     def parts(self) -> list["NodeSet"]:
         """The sets of which this is the union, or just itself."""
         return [leaf for part in self.union for leaf in part.parts()] or [self]
+
+
+class CentresSpec(NodeSet):
+    """A node set for least squares, or `greedy` with `n`."""
+
+    greedy: Annotated[str, word_from("greedy rule", SCORES)] | None = None
+    """Choose n of the nodes one by one: where the power function (`p`), the residual (`f`) or
+    their ratio (`f_over_p`) is largest. The table gets a row for each step."""
+
+    @model_validator(mode="after")
+    def _counted(self) -> Self:
+        if self.greedy:
+            self.refuse_others("`greedy`", ["n"], "greedy")
+            if len(self.n) != 1:
+                raise SettingError("n", "greedy centres need one number", "Add it, as in `n: 80`.")
+        return self
 
 
 def _union_or_points(value: Any) -> Any:
@@ -253,4 +283,8 @@ Domain = Annotated[
     tuple[Pair, ...], BeforeValidator(_domain, json_schema_input_type=Pair | list[Pair])
 ]
 NodeSet.model_rebuild()
+CentresSpec.model_rebuild()
 Nodes = Annotated[NodeSet, shorthand(_union_or_points, NodeSet | list[NodeSet] | list[Scalars])]
+Centres = Annotated[
+    CentresSpec, shorthand(_union_or_points, CentresSpec | list[NodeSet] | list[Scalars])
+]

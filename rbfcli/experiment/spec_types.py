@@ -20,6 +20,7 @@ from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.formula import Formula, parse
 from rbfcli.engine.functions import NAMED_FUNCTIONS, axis_of, function_formula
 from rbfcli.errors import SettingError, choices, listed_as
+from rbfcli.plugins.parts import HINT, user_part, user_parts
 
 M = TypeVar("M", bound=BaseModel)
 
@@ -88,16 +89,20 @@ def _shown(value: Any) -> str:
     return text if len(text) <= 60 else text[:57] + "..."
 
 
-def word_from(noun: str, valid: Collection[str]) -> BeforeValidator:
-    """Accept only the words of a registry, in any letter case."""
+def word_from(noun: str, valid: Collection[str], plugins: str | None = None) -> BeforeValidator:
+    """Accept only the words of a registry, and the `plugins` of a kind, in any letter case."""
 
     def check(word: Any) -> str:
-        word = listed_as(word, valid)
-        if not isinstance(word, str) or word not in valid:
-            raise SettingError((), f"unknown {noun} {_shown(word)}", choices(word, valid))
+        known = [*valid, *(part.name for part in user_parts(plugins))] if plugins else valid
+        word = listed_as(word, known)
+        if not isinstance(word, str) or word not in known:
+            remedy = " ".join(
+                [*([choices(word, known)] if known else []), *([HINT] if plugins else [])]
+            )
+            raise SettingError((), f"unknown {noun} {_shown(word)}", remedy)
         return str(word)
 
-    return BeforeValidator(check, json_schema_input_type=Literal[tuple(valid)])
+    return BeforeValidator(check, json_schema_input_type=Literal[tuple(valid)] if valid else str)
 
 
 def any_case(value: Any) -> Any:
@@ -132,7 +137,8 @@ def require_variables(formula: Formula, allowed: Collection[str], spatial: bool 
         usable = ", ".join([*(["x, y, z or x1, x2, ..."] if spatial else []), *allowed])
         remedy = f"A formula here may use {usable}."
         if spatial and formula.text.strip() == name:
-            remedy = f"{choices(name, NAMED_FUNCTIONS)} {remedy}"
+            named = [*NAMED_FUNCTIONS, *(part.name for part in user_parts("function"))]
+            remedy = f"{choices(name, named)} {remedy} {HINT}"
         raise SettingError((), f"unknown name '{name}' in '{formula.text}'", remedy)
 
 
@@ -158,11 +164,13 @@ def _number(value: Any) -> Any:
     return value
 
 
-def function_of(*others: str) -> PlainValidator:
+def function_of(*others: str, plugins: bool = False) -> PlainValidator:
     """Accept a function of position, which may also use some other variables."""
 
     def check(value: Any) -> str:
         text = value if isinstance(value, str) else repr(check_scalar(value))
+        if plugins and (part := user_part("function", text)):
+            return part.name
         text = listed_as(text, NAMED_FUNCTIONS)
         require_variables(function_formula(text), ("n", "d", *others), spatial=True)
         return str(text)

@@ -80,6 +80,23 @@ def _curve(x: Array, y: Array, ill: Array, band: str) -> Curve:
     return Curve(places, found[:, 0], found[:, 1], found[:, 2], mostly_ill)
 
 
+def _along_sweep(panel: Panel, table: Table, x: Array, y: Array) -> Curve | None:
+    """Where x is a result, such as a time: a point for each swept value, in their order."""
+    factors = table.varying(panel.swept)
+    if (
+        len(factors) != 1
+        or any(key in (panel.plot.x or "") for key in factors)
+        or "trial" not in table.columns
+    ):
+        return None
+    if len(table.groups([*factors, "trial"])) < len(table) or np.isnan(x).all():
+        return None
+    cells = table.cells(factors[0])
+    steps = np.array(list(map(list(dict.fromkeys(cells)).index, cells)), float)
+    across, up = (_curve(steps, v, ill_conditioned(table), panel.plot.band) for v in (x, y))
+    return up._replace(x=across.y)
+
+
 def _mark_points(
     axes: Any, panel: Panel, series: CurveSource, curve: Curve, all_points: bool
 ) -> None:
@@ -196,7 +213,9 @@ def draw_lines(axes: Any, panel: Panel) -> None:
         places = x.place(series.table), y.place(series.table, series.column)
         if np.isnan(places[1]).all():
             continue
-        curve = _curve(*places, ill_conditioned(series.table), panel.plot.band)
+        curve = _along_sweep(panel, series.table, *places) or _curve(
+            *places, ill_conditioned(series.table), panel.plot.band
+        )
         label = series.label or panel.labels.axis(series.column) * bool(panel.plot.overlay)
         handles[label] = _draw_curve(axes, panel, series, curve)
         _draw_overlays(axes, panel, series, curve, x, y)

@@ -81,7 +81,7 @@ def _panels(
                 nodes = tables["nodes"].where({c: list(set(rows.cells(c))) for c in shared})
             titles = [with_mathematics(part.title or "") if plot.panels else ""]
             titles.append(labels.entry(part.panel, key))
-            yield Panel(part, rows, whole, nodes, labels, ", ".join(filter(None, titles)))
+            yield Panel(part, rows, whole, nodes, labels, ", ".join(filter(None, titles)), swept)
 
 
 def _with_all_factors(plot: Plot, table: Table, swept: Sequence[str]) -> Plot:

@@ -1,5 +1,6 @@
 """One panel's rows and axes, and the legend that panels share."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -23,6 +24,7 @@ class Panel:
     nodes: Table | None
     labels: Labels
     title: str
+    swept: Sequence[str] = ()
     legend: dict[str, Any] = field(default_factory=dict)  # label to handle
     key: dict[str, Any] = field(default_factory=dict)  # the same for symbols, which come last
 

@@ -70,7 +70,9 @@ class Plan:
 def engine_version() -> str:
     """A hash of all code that can change a case's result."""
     package = Path(__file__).parents[1]
-    return source_digest(*(package / part for part in ("engine", "studies", "experiment", "data")))
+    return source_digest(
+        *(package / part for part in ("engine", "studies", "experiment", "data", "plugins"))
+    )
 
 
 def make_plan(experiment: Experiment, memory_limit: float | None = None) -> Plan:
@@ -148,7 +150,9 @@ class _Planner:
 
     def _outline(self, case: Case, trial: int) -> Outline:
         try:
-            found = outline(Job(case, trial, self.plan.attachments.contents, self.memory_limit))
+            found = outline(
+                Job(case, trial, self.plan.attachments.contents, self.memory_limit, is_plan=True)
+            )
         except MemoryError:
             raise InputError("the points do not fit in memory", "Use fewer.") from None
         identity = (repr(found.columns), *found[1:])

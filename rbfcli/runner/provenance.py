@@ -16,6 +16,7 @@ from rbfcli.engine.kernels import family_named
 from rbfcli.engine.resources import granted_cpus, granted_memory
 from rbfcli.errors import InputError, Place
 from rbfcli.experiment.case import Case
+from rbfcli.plugins.bundles import Bundle
 from rbfcli.runner.plan import Plan, engine_version
 from rbfcli.studies.metrics import METRICS
 
@@ -53,19 +54,31 @@ def describe(plan: Plan) -> dict[str, Any]:
         for digest, item in plan.attachments.contents.items()
         if isinstance(item, Columns)
     }
+    first = Case.model_validate_json(plan.tasks[0].settings)
     return {
         "format": FORMAT,
         "name": heading.name,
         "kind": plan.kind,
         "settings": settings,
-        "first_case": Case.model_validate_json(plan.tasks[0].settings).resolved(),
+        "first_case": first.resolved(),
         "seed": settings.get("seed", 0),
         "kernels": {name: family_named(name).formula for name in sorted(plan.kernels)},
         "kernel_argument": "r = shape * distance",
         "data": data,
+        "plugins": {
+            item.label: digest
+            for digest, item in plan.attachments.contents.items()
+            if isinstance(item, Bundle) and any(digest in task.settings for task in plan.tasks)
+        },
         "swept": plan.swept,
-        "labels": {c: METRICS[c].label for c in plan.columns["table"] if c in METRICS},
+        "labels": _labels(plan.columns["table"], first),
     }
+
+
+def _labels(columns: list[str], first: Case) -> dict[str, str]:
+    labels = {column: METRICS[column].label for column in columns if column in METRICS}
+    shown = {"lebesgue_function": "Lebesgue function", "power_function": "power function"}
+    return labels | ({"value": shown[first.show]} if first.show in shown else {})
 
 
 def _plain(value: Any) -> Any:

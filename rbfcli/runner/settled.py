@@ -12,6 +12,7 @@ from typing import Any
 from rbfcli.data.files import checksum, write_text
 from rbfcli.engine.version import source_digest
 from rbfcli.experiment.load import Experiment
+from rbfcli.plugins.parts import user_parts
 from rbfcli.runner.plan import engine_version
 from rbfcli.runner.store import Store
 
@@ -31,7 +32,8 @@ def _folders(value: Any) -> set[Path]:
 
 def _identity(experiment: Experiment) -> str:
     folders = sorted(str(folder.resolve()) for folder in _folders(experiment.settings))
-    code = engine_version(), source_digest(Path(__file__).parent)
+    plugins = sorted({part.bundle.digest for part in user_parts()})
+    code = engine_version(), source_digest(Path(__file__).parent), plugins
     return json.dumps([code, folders, experiment.settings], default=str)
 
 

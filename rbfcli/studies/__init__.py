@@ -10,6 +10,8 @@ from rbfcli.engine.compiled import always_compiled
 from rbfcli.engine.engine_error import EngineError
 from rbfcli.errors import InputError, SettingError, choices
 from rbfcli.experiment.case import Case
+from rbfcli.plugins.bundles import Bundle
+from rbfcli.plugins.parts import loaded
 from rbfcli.studies.kinds import convergence, fallback, field, pde, predictors, spectrum, training
 from rbfcli.studies.study import FAILED, ILL_CONDITIONED, OK, Job, Outline, Study
 
@@ -52,10 +54,11 @@ def outline(job: Job) -> Outline:
 def compute(settings: str, trial: int, files: Mapping[str, Any]) -> Result:
     """Run the case that some JSON describes. Whatever goes wrong becomes a failed result."""
     try:
-        job = Job(Case.model_validate_json(settings), trial, files)
-        with np.errstate(all="ignore"), job.case.arithmetic.active(), always_compiled():
-            tables, findings = study_of(job.case).run(job)
-            rows = {name: [list(map(format_cell, r)) for r in tables[name]] for name in tables}
+        with loaded(f for key, f in files.items() if isinstance(f, Bundle) and key in settings):
+            job = Job(Case.model_validate_json(settings), trial, files)
+            with np.errstate(all="ignore"), job.case.arithmetic.active(), always_compiled():
+                tables, findings = study_of(job.case).run(job)
+                rows = {name: [list(map(format_cell, r)) for r in tables[name]] for name in tables}
     except MemoryError:
         return Result.failure("out of memory. Use fewer nodes, or fewer --jobs.")
     except (EngineError, InputError) as error:

@@ -2,21 +2,24 @@
 
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from rbfcli.engine import stopwatch
-from rbfcli.engine.arithmetic import Array
+from rbfcli.engine.arithmetic import Arithmetic, Array, midpoints, promote
 from rbfcli.engine.basis import Basis, Shape
 from rbfcli.engine.bounds import has_equal_distances
 from rbfcli.engine.criteria import CRITERIA, Criteria
 from rbfcli.engine.factors import Factor, factor_with_enough_digits, factorise
 from rbfcli.engine.factors.factor import trust_warning
+from rbfcli.engine.interpolant import Interpolant
 from rbfcli.engine.matrix import DoubleMatrix, KernelMatrix, matrix_of
-from rbfcli.engine.originals import Originals
+from rbfcli.engine.originals import ALL, Originals
 from rbfcli.engine.smoothing import BestSmoothing, SmoothingPath
 from rbfcli.engine.solvers import Solution, solve
 from rbfcli.errors import SettingError
+from rbfcli.studies.case_errors import Measured
 from rbfcli.studies.last_digits import LastDigits, describe_last_digits, is_from_file
 from rbfcli.studies.setup.method import make_solver, make_space, require_tail, shape_spec
 from rbfcli.studies.setup.numbers import blame
@@ -36,6 +39,9 @@ _EQUAL_DISTANCES = (
 
 class Approximation:
     """The interpolant, or smoothed fit, that a job describes."""
+
+    lacks: tuple[str, ...] = ()  # what metrics may need, and a subclass does not have
+    reason = ""  # where that is, for the message
 
     def __init__(self, job: Job) -> None:
         self.job, self.case = job, job.case
@@ -125,6 +131,48 @@ class Approximation:
         self.solve_seconds = stopwatch.now() - start
         return solution
 
+    @property
+    def measured(self) -> Measured:
+        return Measured.of(self.problem, self.solution)
+
+    @cached_property
+    def _cardinals(self) -> Solution:
+        """Each node's cardinal function (m, n) at the points."""
+        unit = self.case.arithmetic.exact(np.eye(len(self.basis.centres)))
+        originals = self.originals and replace(
+            self.originals,
+            values=lambda digits, rows: promote(unit[rows]),
+            value_error=0.0,
+            value_digits=np.inf,
+        )
+        return solve(self.basis, unit, self.points, self.solver, originals)
+
+    @property
+    def lebesgue_function(self) -> Array:
+        return midpoints(np.abs(self._cardinals.values).sum(axis=1))
+
+    @cached_property
+    def power_function(self) -> Array:
+        factor, values = (
+            self.factor,
+            self.case.arithmetic.exact(np.zeros((len(self.basis.centres), 1))),
+        )
+        return np.sqrt(Interpolant.from_factor(factor, values).variances(self.points))
+
+    @property
+    def native_norm(self) -> Any:
+        """√(±cᵀKc), where Kc is the values less the tail and what the smoothing takes off."""
+        factor, values = self.factor, self.values
+        with Arithmetic(factor.digits if factor.basis.precise else None).active():
+            if self.originals and factor.basis.precise:
+                values = self.originals.values(factor.digits, ALL)
+            weights = factor.solve(values[:, None])[: len(values), 0]
+            square = (
+                weights * (self.basis.kernel.sign * values - weights * self.basis.smoothing)
+            ).sum()
+            root = np.sqrt(abs(midpoints(square)))
+        return root if self.basis.precise else float(root)
+
     @cached_property
     def working_factor(self) -> Factor:
         """The factorisation in the case's own precision; the solver's if it made one."""
@@ -175,9 +223,22 @@ class Approximation:
     def _has(self, part: str) -> bool:
         return part in self.__dict__
 
+    @property
+    def plugin_warning(self) -> str:
+        case = self.case
+        if (case.arithmetic.digits or 0) > 16 and (
+            case.function_plugin or case.method or case.metric_plugins
+        ):
+            return (
+                f"a plug-in works in doubles, and has 16 of these {case.precision} digits at most"
+            )
+        return ""
+
     def findings(self) -> Findings:
         """The warnings and notes about those parts that have been computed."""
-        warnings, notes = [], []
+        warnings, notes = [self.plugin_warning], []
+        if self._has("_cardinals"):
+            warnings.append(self._cardinals.warning)
         if self._has("chosen"):
             warnings.append(self.chosen.warning)
             notes.append(self.chosen.note)

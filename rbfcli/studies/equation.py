@@ -20,6 +20,7 @@ from rbfcli.engine.stencils.neighbours import Neighbours
 from rbfcli.engine.stencils.weights import sparse_weights
 from rbfcli.errors import SettingError
 from rbfcli.experiment.equation_spec import EquationSpec
+from rbfcli.studies.case_errors import Measured
 from rbfcli.studies.setup.numbers import blame
 from rbfcli.studies.stencil_approximation import LocalApproximation
 
@@ -28,6 +29,13 @@ MAX_STEPS = 10_000_000
 
 class EquationApproximation(LocalApproximation):
     """Solved at the nodes, and interpolated from there if the case names other points."""
+
+    lacks = ("values", "variances", "cardinals", "derivatives")
+    reason = "for an equation"
+
+    @property
+    def measured(self) -> Measured:
+        return Measured(self.problem, self.points, self.solution, self.known, lambda _: np.empty(0))
 
     @property
     def equation(self) -> EquationSpec:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from rbfcli.engine.solvers.iterative import beats_dense
 from rbfcli.studies.approximation import Approximation
-from rbfcli.studies.metrics import METRICS, check_metrics
+from rbfcli.studies.measuring import SOLVING, checked_needs
 from rbfcli.studies.study import Columns, Outline
 
 _SEARCH_STEPS = 40
@@ -19,14 +19,15 @@ def checked_outline(
     a: Approximation, metrics: Sequence[str], columns: Columns, also: str = "nodes", rows: int = 1
 ) -> Outline:
     """The outline of a case with these metrics, whose kind itself needs `also`."""
-    check_metrics(metrics, a)
-    needs = {also, *(METRICS[name].needs for name in metrics)}
-    solves, searches = bool(needs & {"exact", "solution"}), a.shape_spec.searches
+    needs = {also, *checked_needs(metrics, a)}
+    solves, searches = bool(needs & SOLVING), a.shape_spec.searches
+    if a.case.method or a.case.centres:
+        return _rectangular_outline(a, columns, rows)
     if a.case.stencil or a.case.equation:
         return _local_outline(a, solves, columns, rows)
     n, d = a.space.centres.shape
-    m = len(a.problem.points) if solves else 0
-    if solves and _is_linear(a) and not (searches or needs - {"nodes", "exact", "solution"}):
+    m = len(a.problem.points) if needs & {*SOLVING, "cardinals", "variances"} else 0
+    if solves and _is_linear(a) and not (searches or needs - {"nodes", *SOLVING}):
         memory = _LINEAR_BYTES * n + 200 * m + 400 * rows + (2e8 if d > 2 else 0)
         a.job.require_memory(memory)
         a.check(solves)
@@ -44,10 +45,26 @@ def checked_outline(
             1e-3 + digits * size * ((30 if decomposes else 1) * size**2 + 200 * (n + m)) / 1e10
         )
     memory = width * (matrices * size**2 + (d + 4) * (n + m)) + 400 * rows
+    if "cardinals" in needs:
+        memory, seconds = memory + width * 3 * n * (n + m), seconds * 3 + 1e-9 * n * n * m
     a.job.require_memory(memory)
     a.check(solves)
     return Outline(
         columns, seconds * (_SEARCH_STEPS if searches else 1) + 1e-5 * rows, memory, size, rows
+    )
+
+
+def _rectangular_outline(a: Approximation, columns: Columns, rows: int) -> Outline:
+    """For centres apart from the nodes. Of a plug-in's method nothing is known."""
+    places, k = len(a.problem.nodes) + len(a.problem.points), 10 if a.case.method else a.size
+    is_greedy = bool(a.case.centres and a.case.centres.greedy)
+    width = 8 if not (digits := a.case.arithmetic.digits) else 600 + 2 * digits
+    memory = width * places * (k + 20) * (1 if is_greedy else 3) + 400 * rows
+    a.job.require_memory(memory)
+    a.check(True)
+    size = math.isqrt(places * k)
+    return Outline(
+        columns, 0.01 + 5e-10 * places * k * k, memory, size, k if is_greedy and rows == 1 else rows
     )
 
 

@@ -126,6 +126,8 @@ def _power(log10_value: float) -> str:
 
 def describe_last_digits(effects: list[LastDigits]) -> str:
     """A note on the largest of some effects; empty if none would show."""
+    if not effects:
+        return ""
     changes = {
         "nodes": max(effect.of_nodes() for effect in effects),
         "values": max(effect.of_values() for effect in effects),

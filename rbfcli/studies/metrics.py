@@ -1,14 +1,13 @@
 """The metrics. To add one, add an entry to `METRICS`."""
 
-import importlib
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from decimal import Context, Decimal
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import to_double
+from rbfcli.engine.arithmetic import largest, to_double
 from rbfcli.engine.bounds import largest_singular_value_bound, log10_gaussian_condition_bound
 from rbfcli.engine.matrix import condition_derivative
 from rbfcli.engine.measures import MEASURES, Measure
@@ -16,18 +15,11 @@ from rbfcli.engine.nodes import nearest_distances
 from rbfcli.engine.scales import fill_distance
 from rbfcli.engine.shapes.condition import DEFAULT_BAND
 from rbfcli.engine.solvers import qr
-from rbfcli.errors import SettingError, choices
 from rbfcli.studies.approximation import Approximation
 from rbfcli.studies.setup.scale import lifting_of
 from rbfcli.studies.setup.shape import rule_options
 
 _MOST_COUNTED = 5_000_000  # terms of RBF-QR
-# The engine imports these on first use. For a timing, that must happen before the clock starts.
-_LATE_IMPORTS = (
-    *("scipy.optimize", "scipy.spatial", "scipy.sparse.linalg", "mpmath"),
-    *(f"rbfcli.engine.compiled.{name}" for name in ("dense", "clouds", "small")),
-    "rbfcli.engine.fast.system",
-)
 
 
 class Metric(NamedTuple):
@@ -36,16 +28,16 @@ class Metric(NamedTuple):
     summary: str
     label: str  # on an axis; $...$ is mathematics
     compute: Callable[[Approximation], Any]
-    # "exact": a solve and true values; "solution": a solve; "values": data; "matrix", in enough
-    # digits; "working matrix", in the case's own; "nodes".
+    # "solution": a solve; "exact": true values too; "derivatives": those of both; "values": data;
+    # "matrix", in enough digits; "working matrix", in the case's own; "cardinals" and "variances"
+    # at the points; "nodes".
     needs: str
     kernel: str | None = None  # the only one that it applies to
 
 
-def _error(error: Measure) -> Metric:
-    return Metric(
-        error.summary, error.label, lambda a: error.compute(a.solution.values, a.exact), "exact"
-    )
+def _error(name: str, error: Measure) -> Metric:
+    needs = "derivatives" if error.operators else "exact"
+    return Metric(error.summary, error.label, lambda a: a.measured.error(name), needs)
 
 
 def _epsilon(a: Approximation) -> Any:
@@ -73,7 +65,25 @@ def _seconds(a: Approximation) -> float:
 
 
 METRICS = {
-    **{name: _error(each) for name, each in MEASURES.items()},
+    **{name: _error(name, each) for name, each in MEASURES.items()},
+    "lebesgue_constant": Metric(
+        "largest sum of the cardinal functions' sizes at the evaluation points",
+        r"Lebesgue constant $\Lambda$",
+        lambda a: largest(a.lebesgue_function),
+        "cardinals",
+    ),
+    "power_function": Metric(
+        "largest value of the power function at the evaluation points",
+        "power function $P$",
+        lambda a: largest(a.power_function),
+        "variances",
+    ),
+    "native_norm": Metric(
+        "norm of the interpolant in the kernel's native space",
+        "native norm",
+        lambda a: a.native_norm,
+        "values",
+    ),
     "loocv": Metric(
         "sum of squared leave-one-out errors", "LOOCV", lambda a: a.criteria["loocv"], "values"
     ),
@@ -163,8 +173,9 @@ METRICS = {
         "the smoothing used", r"smoothing $\lambda$", lambda a: a.basis.smoothing, "nodes"
     ),
     "node_count": Metric(
-        "number of nodes", "number of nodes", lambda a: len(a.space.centres), "nodes"
+        "number of nodes", "number of nodes", lambda a: len(a.problem.nodes), "nodes"
     ),
+    "centre_count": Metric("number of centres", "number of centres", lambda a: a.size, "nodes"),
     "spacing": Metric(
         "mean distance from a node to the nearest other",
         "spacing $h$",
@@ -212,7 +223,7 @@ METRICS = {
     ),
     "steps": Metric("the iterations that `fast` took", "iterations", _detail("steps"), "solution"),
     "residual": Metric(
-        "the largest residual that `fast` left, over half the values' range",
+        "the largest residual that `fast` or a greedy step left, over half the values' range",
         "residual",
         _detail("residual"),
         "solution",
@@ -246,41 +257,3 @@ METRICS = {
         "solution",
     ),
 }
-
-
-def check_metrics(names: Sequence[str], approximation: Approximation) -> None:
-    """Refuse unknown metrics, and those for which the case lacks something."""
-    for i, name in enumerate(names):
-        if name not in METRICS:
-            raise SettingError(("metrics", i), f"unknown metric '{name}'", choices(name, METRICS))
-        if name in names[:i]:
-            raise SettingError(("metrics", i), f"{name} is listed twice", "List it once.")
-        metric = METRICS[name]
-        if metric.kernel not in (None, approximation.case.kernel.name):
-            cause = f"{name} holds for the {metric.kernel} kernel only"
-            raise SettingError(("metrics", i), cause, "Remove it.")
-        if metric.needs == "values" and (approximation.case.stencil or approximation.case.equation):
-            raise SettingError(("metrics", i), f"{name} is not defined on stencils", "Remove it.")
-        if metric.needs in ("exact", "solution", "values"):
-            _ = approximation.values
-        if metric.needs == "exact":
-            _ = approximation.exact
-
-
-def solves(names: Sequence[str]) -> bool:
-    """Whether any of the metrics needs the interpolant."""
-    return any(METRICS[name].needs in ("exact", "solution") for name in names)
-
-
-def measure(names: Sequence[str], approximation: Approximation) -> list[Any]:
-    """The metrics' values."""
-    if {"seconds", "shape_seconds"} & set(names):
-        for module in _LATE_IMPORTS:
-            importlib.import_module(module)
-    if solves(names):  # first, so that the other metrics find its factorisation
-        _ = approximation.solution
-    if any(
-        METRICS[name].needs == "working matrix" for name in names
-    ):  # its condition is their status
-        _ = approximation.working_factor
-    return [METRICS[name].compute(approximation) for name in names]

@@ -1,12 +1,15 @@
 """An approximation on stencils. Metrics of the matrix describe its worst-conditioned stencil."""
 
+from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from rbfcli.engine import stopwatch
 from rbfcli.engine.arithmetic import Array, to_double
 from rbfcli.engine.basis import Basis
+from rbfcli.engine.operators import VALUE, Operator
 from rbfcli.engine.originals import Originals
 from rbfcli.engine.shapes import RULES
 from rbfcli.engine.shapes.per_stencil import log10_conditions
@@ -16,8 +19,10 @@ from rbfcli.engine.stencils.interpolation import interpolate
 from rbfcli.engine.stencils.layout import Layout, arrange, require_size
 from rbfcli.engine.stencils.neighbours import Neighbours
 from rbfcli.engine.stencils.shaped import ShapedStencils
+from rbfcli.engine.stencils.weights import sparse_weights
 from rbfcli.errors import SettingError
 from rbfcli.studies.approximation import Approximation
+from rbfcli.studies.case_errors import Measured
 from rbfcli.studies.last_digits import LastDigits
 from rbfcli.studies.setup.numbers import blame
 from rbfcli.studies.setup.shape import Chosen, rule_options, stencil_choice
@@ -29,6 +34,10 @@ _STENCILS_TRIED = 12  # for the effect of a file's last digits
 
 class LocalApproximation(Approximation):
     """The interpolant at each point is that of a few nodes near it."""
+
+    lacks: tuple[str, ...] = ("values", "variances")
+    reason = "on stencils"
+    _weights_warning = ""
 
     @cached_property
     def size(self) -> int:
@@ -47,7 +56,7 @@ class LocalApproximation(Approximation):
         if self.case.smoothing == "auto":
             raise SettingError("smoothing", "`auto` does not work on stencils", "Give a number.")
         name = self.shape_spec.rule
-        if name and RULES[name].each is None:
+        if name and self.shape_spec.facts.each is None:
             usable = ", ".join(name for name, rule in RULES.items() if rule.each)
             raise SettingError("shape", f"{name} does not work on stencils", f"Use: {usable}.")
         if self.shape_spec.search != "scan":
@@ -92,7 +101,7 @@ class LocalApproximation(Approximation):
         if not self.shape_spec.rule:
             return self._chooser.choose(self.shape_spec)
         options = rule_options(self.shape_spec, self.problem, self.job)
-        return stencil_choice(self.layout, RULES[self.shape_spec.rule], options)
+        return stencil_choice(self.layout, self.shape_spec.facts, options)
 
     @cached_property
     def local(self) -> ShapedStencils:
@@ -107,8 +116,27 @@ class LocalApproximation(Approximation):
         self.solve_seconds = self._layout_seconds + stopwatch.now() - start
         return solution
 
+    def _weights_at_points(self, operators: Sequence[Operator]) -> list[Any]:
+        matrices, warning = sparse_weights(self.local, to_double(self.points), operators)
+        self._weights_warning = self._weights_warning or warning
+        return matrices
+
+    @property
+    def measured(self) -> Measured:
+        def apply(operators: Sequence[Operator]) -> Array:
+            return np.array(
+                [matrix @ to_double(self.values) for matrix in self._weights_at_points(operators)]
+            )
+
+        return super().measured._replace(apply=apply)
+
+    @property
+    def lebesgue_function(self) -> Array:
+        return np.asarray(abs(self._weights_at_points([VALUE])[0]).sum(axis=1))
+
     def findings(self) -> Findings:
         findings = super().findings()
+        findings = findings._replace(warnings=[*findings.warnings, self._weights_warning])
         return (
             findings._replace(notes=[self.layout.note, *findings.notes])
             if self._has("layout")

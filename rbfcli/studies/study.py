@@ -31,6 +31,7 @@ class Job:
     trial: int
     files: Mapping[str, Any]
     memory_limit: float = math.inf  # bytes
+    is_plan: bool = False  # the case is only checked, and no plug-in is called
 
     def require_memory(self, needed: float) -> None:
         """Refuse a case that cannot fit, before anything large is allocated."""

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from rbfcli.cli import flags
-from rbfcli.cli.exits import guarded
+from rbfcli.cli.exits import guarded, guarded_with
 
 app = typer.Typer()
 
@@ -31,9 +31,10 @@ def run(
     ] = False,
     force: Annotated[bool, typer.Option("--force", help="Compute stored cases again.")] = False,
     verbose: flags.Verbose = False,
+    plugins: flags.Plugins = None,
 ) -> None:
     """Run experiments, and write their tables and figures."""
-    with guarded():
+    with guarded_with(plugins):
         from rbfcli.cli import running
 
         chosen = flags.Selection(file, names, out, quick, overrides)
@@ -86,13 +87,16 @@ def init(
         typer.Argument(help="Default: experiment.yaml; with --papers, the current folder."),
     ] = None,
     papers: Annotated[bool, typer.Option("--papers", help="Write the papers' files.")] = False,
+    plugin: Annotated[
+        bool, typer.Option("--plugin", help="Write a plug-in, and a file that uses it.")
+    ] = False,
     force: Annotated[bool, typer.Option("--force", help="Overwrite existing files.")] = False,
 ) -> None:
     """Write a commented experiment file to start from."""
     with guarded():
         from rbfcli.cli.starter import write_starter
 
-        write_starter(path, papers, force)
+        write_starter(path, papers, plugin, force)
 
 
 @app.command()
@@ -124,18 +128,21 @@ def list_(
         str | None,
         typer.Argument(help="An experiment file, or one topic, such as kernels or metrics."),
     ] = None,
+    plugins: flags.Plugins = None,
 ) -> None:
     """Show kernels, rules, metrics and functions, or a file's experiments."""
-    with guarded():
+    with guarded_with(plugins):
         from rbfcli.cli.listing import show
 
         show(what)
 
 
 @app.command()
-def schema() -> None:
+def schema(
+    plugins: flags.Plugins = None,
+) -> None:
     """Print the JSON Schema of experiment files, for editors."""
-    with guarded():
+    with guarded_with(plugins):
         import json
 
         from rbfcli.cli.schema import file_schema

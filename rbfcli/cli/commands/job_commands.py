@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from rbfcli.cli import flags
-from rbfcli.cli.exits import guarded
+from rbfcli.cli.exits import guarded_with
 
 app = typer.Typer()
 
@@ -34,15 +34,16 @@ def submit(
     ] = None,
     timeout: flags.Timeout = None,
     only_print: Annotated[bool, typer.Option("--print", help="Only show the script.")] = False,
+    plugins: flags.Plugins = None,
 ) -> None:
     """Submit a Slurm array, and a job that merges its shards."""
-    with guarded():
+    with guarded_with(plugins):
         from rbfcli.cli import slurm
 
         named = {"partition": partition, "time": time, "mem": memory, "cpus-per-task": cpus}
         for_slurm = [f"--{name}={value}" for name, value in named.items() if value] + (sbatch or [])
         slurm.submit(
-            flags.Selection(file, names, out, quick, overrides),
+            flags.Selection(file, names, out, quick, overrides, plugins),
             slurm.Jobs(shards, throttle, for_slurm, timeout),
             only_print,
         )
@@ -55,9 +56,10 @@ def status(
     out: flags.Out = None,
     quick: flags.Quick = False,
     overrides: flags.Overrides = None,
+    plugins: flags.Plugins = None,
 ) -> None:
     """Show how many cases are done, failed and remaining."""
-    with guarded():
+    with guarded_with(plugins):
         from rbfcli.cli import stores
 
         stores.status(flags.Selection(file, names, out, quick, overrides))
@@ -71,9 +73,10 @@ def merge(
     quick: flags.Quick = False,
     overrides: flags.Overrides = None,
     verbose: flags.Verbose = False,
+    plugins: flags.Plugins = None,
 ) -> None:
     """Write the tables and figures of finished shards, or name the missing ones."""
-    with guarded():
+    with guarded_with(plugins):
         from rbfcli.cli import stores
 
         stores.merge(flags.Selection(file, names, out, quick, overrides), verbose)
@@ -87,9 +90,10 @@ def clean(
     quick: flags.Quick = False,
     overrides: flags.Overrides = None,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Only count them.")] = False,
+    plugins: flags.Plugins = None,
 ) -> None:
     """Remove the stored cases that these experiments no longer have."""
-    with guarded():
+    with guarded_with(plugins):
         from rbfcli.cli import stores
 
         stores.clean(flags.Selection(file, names, out, quick, overrides), dry_run)

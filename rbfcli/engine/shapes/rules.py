@@ -5,12 +5,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import ClassVar, Literal, NamedTuple
 
-from rbfcli.engine.arithmetic import Array
+from rbfcli.engine.arithmetic import Array, Real
 from rbfcli.engine.basis import Space
 from rbfcli.engine.options import Option, OptionValues
 from rbfcli.engine.originals import Originals
 from rbfcli.engine.shapes.condition import DEFAULT_BAND, Band
-from rbfcli.engine.solvers import Solver
+from rbfcli.engine.solvers import Solution, Solver
 from rbfcli.engine.stencils.batch import StencilBatch
 
 Needs = Literal["domain", "nodes", "values", "exact"]
@@ -54,6 +54,7 @@ class ShapeProblem:
     support: Callable[[], float]  # the d-th root of the measure of the, possibly lifted, domain
     originals: Originals | None = None
     pseudoinverse: bool = False
+    error: Callable[[Solution], Real] | None = None  # the metric that `best` minimises
 
 
 class Choice(NamedTuple):

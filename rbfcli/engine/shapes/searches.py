@@ -47,7 +47,11 @@ _SEARCH_OPTIONS = [
 ]
 _NORM = Option("norm", "choice", "For `loocv`, the norm of the leave-one-out errors.", 2, (1, 2))
 _METRIC = Option(
-    "metric", "choice", "The error that `best` minimises.", "rms_error", tuple(MEASURES)
+    "metric",
+    "metric",
+    "The error that `best` minimises; a plug-in's metric too.",
+    "rms_error",
+    tuple(MEASURES),
 )
 _RIPPA_OPTIONS = [
     Option(
@@ -205,6 +209,7 @@ def _best(task: ShapeProblem, options: RuleOptions) -> Choice:
             return None
         if options.stable and not _is_stable(solution.factor or factorise(basis)):
             return None
-        return log10(MEASURES[options.metric].compute(solution.values, task.exact))
+        assert task.error
+        return log10(task.error(solution))
 
     return _search(score, task, options)

@@ -8,7 +8,7 @@ import numpy as np
 from rbfcli.engine.arithmetic import Array, is_finite
 from rbfcli.engine.basis import Basis
 from rbfcli.engine.factors import Factor
-from rbfcli.engine.interpolant import Status
+from rbfcli.engine.interpolant import Interpolant, Status
 from rbfcli.engine.originals import Originals
 from rbfcli.engine.solvers import (
     auto,
@@ -46,6 +46,7 @@ class Solution:
     values: Array  # (m,), or (m, k) for several columns
     status: Status
     factor: Factor | None = None  # of the basis as it was given, for the criteria to reuse
+    interpolant: Interpolant | None = None  # if there is a single one
 
     @property
     def method(self) -> str:
@@ -85,4 +86,6 @@ def solve(
     interpolant, found, factor = fit(
         basis, values.reshape(len(values), -1), points, solver, originals
     )
-    return Solution(found if values.ndim > 1 else found[:, 0], interpolant.status, factor)
+    return Solution(
+        found if values.ndim > 1 else found[:, 0], interpolant.status, factor, interpolant
+    )

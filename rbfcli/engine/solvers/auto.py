@@ -69,6 +69,10 @@ def fit(request: Request, first: Factor | None = None, enough: int | None = None
             return attempt.fitted(found, first)
         if factor is first and (stable := _try_qr(request)):
             return stable._replace(first_factor=first)
+        if factor.digits > originals.value_digits + factor.log10_condition:  # the solve is exact
+            found = attempt.evaluate(ALL)
+            cause = f"{error_warning(found.error, promised)}: the values are known as doubles only"
+            return attempt.fitted(found, first, cause if found.error > -promised else "")
         wanted = max(factor.digits + found.error + promised, factor.log10_condition + 3)
         if not (digits := more_digits(basis, factor, wanted, solver.max_cost, len(points))):
             break
@@ -121,7 +125,8 @@ class _Attempt:
             points = originals.points(digits, rows) if self.extended else self.request.points[rows]
             columns = self.basis.evaluate(self.coefficients, points)
             terms, spread = self._log10_terms + SAFETY, log10_spread(columns) - digits
-            noise = np.maximum(terms, log10(originals.value_error) + MEASURED_SAFETY)
+            lacking = max(digits - originals.value_digits, 0)
+            noise = np.maximum(terms, log10(originals.value_error) + MEASURED_SAFETY + lacking)
             error = log10_relative_error(noise + spread, columns, self.values)
             from_nodes = terms + self._log10_steepness + spread
             bound = max(error, log10_relative_error(from_nodes, columns, self.values))

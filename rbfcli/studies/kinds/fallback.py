@@ -10,7 +10,7 @@ from rbfcli.engine.shapes.rules import THRESHOLD
 from rbfcli.errors import SettingError
 from rbfcli.studies.estimates import checked_outline
 from rbfcli.studies.kinds import convergence
-from rbfcli.studies.metrics import measure
+from rbfcli.studies.measuring import measure
 from rbfcli.studies.setup.shape import rule_options
 from rbfcli.studies.stencil_approximation import LocalApproximation
 from rbfcli.studies.study import Columns, Findings, Job, Outline, Rows

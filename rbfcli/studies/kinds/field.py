@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from rbfcli.experiment.output_spec import Plot
 from rbfcli.studies.approximation import Approximation
 from rbfcli.studies.dispatch import approximation_of
 from rbfcli.studies.estimates import checked_outline
-from rbfcli.studies.metrics import measure
+from rbfcli.studies.measuring import measure, require_definite
 from rbfcli.studies.setup.numbers import blame
 from rbfcli.studies.study import Findings, Job, Outline, Rows, Study
 
@@ -28,6 +29,10 @@ def _outline(job: Job) -> Outline:
     if job.case.scale is not None:
         axes.append("scale")
     columns = {"table": [*axes, "value", "exact", *names], "nodes": [*axes, "value"]}
+    if job.case.show != "interpolant":
+        if job.case.show == "power_function":
+            require_definite(a, "show")
+        return checked_outline(a, names, columns, "cardinals", len(a.problem.points))
     if job.case.basis_function is None:
         return checked_outline(
             a,
@@ -63,10 +68,17 @@ def _run(job: Job) -> tuple[Rows, Findings]:
     metrics = measure(job.case.metrics or (), a)
     exact = [None] * len(a.points) if a.known is None else a.known
     number = job.case.basis_function
-    values = a.solution.values if number is None else _basis_function(a, number)
-    given = [None] * len(problem.nodes) if problem.values is None else problem.values
+    centres = a.basis.centres if job.case.centres else a.space.centres
+    given: Any = (
+        [None] * len(centres) if problem.values is None or job.case.centres else problem.values
+    )
+    if (shown := job.case.show) != "interpolant":
+        values, exact = getattr(a, shown), [None] * len(a.points)
+        given = [int(shown == "lebesgue_function")] * len(centres)
+    else:
+        values = a.solution.values if number is None else _basis_function(a, number)
     field = zip(a.points.tolist(), values, exact, strict=True)
-    nodes = zip(a.space.centres.tolist(), given, strict=True)
+    nodes = zip(centres.tolist(), given, strict=True)
     return {
         "table": [[*point, value, true, *metrics] for point, value, true in field],
         "nodes": [[*node, value] for node, value in nodes],

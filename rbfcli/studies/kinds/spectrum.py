@@ -10,7 +10,7 @@ from rbfcli.engine.factors.factor import DIGITS_TO_KEEP
 from rbfcli.experiment.output_spec import Plot
 from rbfcli.studies.approximation import Approximation
 from rbfcli.studies.estimates import checked_outline
-from rbfcli.studies.metrics import measure
+from rbfcli.studies.measuring import measure
 from rbfcli.studies.study import Findings, Job, Outline, Rows, Study
 
 COLUMNS = ["index", "singular_value", "eigenvalue_real", "eigenvalue_imag"]

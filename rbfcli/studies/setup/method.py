@@ -11,17 +11,17 @@ from rbfcli.experiment.method_spec import KernelSpec
 from rbfcli.experiment.shape_spec import ShapeSpec
 from rbfcli.studies.setup.numbers import Numbers, blame
 from rbfcli.studies.setup.option_values import option_values
-from rbfcli.studies.setup.problem import Problem
+from rbfcli.studies.setup.problem import Problem, is_on_sphere
 
 MAX_DEGREE = 1_000
 
 
 def shape_spec(case: Case) -> ShapeSpec:
     """The case's shape setting, or the default for its kernel."""
-    if case.shape is not None:
+    if case.shape is not None and not case.method:
         return case.shape
     idle = case.kernel.family.scale_free or METHODS[case.solver.method].ignores_shape
-    if idle:
+    if idle or case.method:
         return ShapeSpec(value=1)
     return ShapeSpec(rule="condition" if case.stencil or case.equation else "loocv")
 
@@ -53,17 +53,20 @@ def make_space(case: Case, problem: Problem, centres: Array) -> Space:
     smoothing = 0.0
     if case.smoothing != "auto":
         smoothing = numbers.positive(case.smoothing, "smoothing", or_zero=True)
-    if problem.duplicate and case.smoothing != "auto" and smoothing == 0:
+    interpolates = not (case.method or case.centres) and case.smoothing != "auto" and smoothing == 0
+    if problem.duplicate and interpolates:
         remedy = "Remove one, or add `smoothing`"
         if case.data:
             raise SettingError("data", problem.duplicate, f"{remedy} or `duplicates: average`.")
         raise SettingError("nodes", problem.duplicate, f"{remedy}.")
-    return Space(kernel, centres, degree, smoothing, case.scale is not None)
+    # On a sphere, as on any graph, some polynomials depend on the others.
+    is_lifted = case.scale is not None or (is_on_sphere(case) and degree > 1)
+    return Space(kernel, centres, degree, smoothing, is_lifted)
 
 
 def require_tail(case: Case, problem: Problem, space: Space) -> None:
     """Refuse a tail that the nodes do not determine."""
-    if (key := ("tail", space.degree)) not in problem.memo:
+    if (key := ("tail", space.degree)) not in problem.memo and not is_on_sphere(case):
         with blame("kernel" if case.degree is None else "degree"):
             require_unisolvent(problem.nodes, space.degree)
         problem.memo[key] = True

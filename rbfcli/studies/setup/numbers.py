@@ -12,7 +12,7 @@ from rbfcli.engine.formula import parse
 from rbfcli.errors import SettingError
 
 # Each purpose has its own stream, so that adding noise, say, does not move the nodes.
-STREAMS = ("nodes", "evaluate", "noise", "holdout", "shape", "training", "shuffle")
+STREAMS = ("nodes", "evaluate", "noise", "holdout", "shape", "training", "shuffle", "centres")
 
 
 def generator(seed: int, trial: int, purpose: str, part: int = 0) -> np.random.Generator:

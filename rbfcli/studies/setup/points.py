@@ -14,6 +14,7 @@ from rbfcli.engine.nodes import describe_point
 from rbfcli.engine.scales import probe_points
 from rbfcli.errors import SettingError
 from rbfcli.experiment.sources import NodeSet
+from rbfcli.plugins.parts import Call
 from rbfcli.studies.setup.numbers import Numbers, blame, generator
 from rbfcli.studies.study import Job
 
@@ -64,13 +65,13 @@ def sample_finite(
 
 @dataclass(frozen=True)
 class PointBuilder:
-    """Builds the set under one key, `nodes` or `evaluate`."""
+    """Builds the set under one key, such as `nodes` or `evaluate`."""
 
     job: Job
     key: str
     numbers: Numbers
     domain: Array | None
-    halton_skip: int = 0
+    sequence_skip: int = 0
 
     def build(self, spec: NodeSet) -> Array:
         """The points (n, d) of a node set."""
@@ -95,10 +96,19 @@ class PointBuilder:
         if box is None:
             raise SettingError(self.key, "there is no domain to fill", "Add `domain: [a, b]`.")
         counts = self._counts(spec, len(box))
+        if spec.plugin:
+            return arithmetic.exact(self._by_plugin(spec, index, counts[0], to_double(box)))
         if spec.density is None and spec.type != "spread":
             return self._even(spec, index, counts, box, arithmetic)
         with blame(self.key):
             return arithmetic.exact(self._uneven(spec, index, counts, to_double(box)))
+
+    def _by_plugin(self, spec: NodeSet, index: int, n: int, box: Array) -> Array:
+        random = self._random(spec, index)
+        if self.job.is_plan:
+            return nodes.into_box(random.random((n, len(box))), box)
+        shapes = [(n, len(box)), *([(n,)] if len(box) == 1 else [])]
+        return Call.of(spec.plugin)(n, box, random, shapes=shapes).reshape(n, -1)
 
     def _even(
         self, spec: NodeSet, index: int, counts: list[int], box: Array, arithmetic: Arithmetic
@@ -112,8 +122,18 @@ class PointBuilder:
             if spec.jitter:
                 return nodes.jittered_grid(axes, spec.jitter, self._random(spec, index))
             return nodes.tensor_product(axes) if kind == spec.type else nodes.surface_grid(axes)
+        if spec.type == "sphere":
+            if len(box) != 3:
+                raise SettingError(
+                    self.key, "the sphere lies in 3-D", "Remove the domain, or give three axes."
+                )
+            return nodes.into_box((nodes.sphere_points(counts[0], arithmetic) + 1) / 2, box)
+        skip = self.sequence_skip if spec.skip is None else min(spec.skip, 10**12)
+        if spec.type == "sobol":
+            return nodes.into_box(
+                arithmetic.exact(nodes.sobol(counts[0], len(box), min(skip, 10**8))), box
+            )
         if spec.type == "halton":
-            skip = self.halton_skip if spec.skip is None else min(spec.skip, 10**12)
             return nodes.into_box(nodes.halton(counts[0], len(box), arithmetic, skip), box)
         draws = self._random(spec, index).random((counts[0], len(box)))
         return nodes.into_box(arithmetic.exact(draws), box)

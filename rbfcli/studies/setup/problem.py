@@ -19,6 +19,7 @@ from rbfcli.engine.arithmetic import (
     midpoints,
     to_double,
 )
+from rbfcli.engine.expression import Node
 from rbfcli.engine.formula_errors import rounding_errors
 from rbfcli.engine.functions import NAMED_FUNCTIONS
 from rbfcli.engine.nodes import (
@@ -33,6 +34,7 @@ from rbfcli.engine.solvers import METHODS
 from rbfcli.errors import SettingError
 from rbfcli.experiment.case import MAX_DIMENSION, Case
 from rbfcli.experiment.sources import NodeSet
+from rbfcli.plugins.parts import Call
 from rbfcli.studies.setup.measurements import read_measurements
 from rbfcli.studies.setup.numbers import Numbers, generator
 from rbfcli.studies.setup.points import (
@@ -47,6 +49,7 @@ Place = Literal["nodes", "points"]
 
 _KEYS = {
     "function",
+    "function_plugin",
     "data",
     "test",
     "holdout",
@@ -61,8 +64,9 @@ _KEYS = {
     "shuffle",
 }
 _KEPT = 8  # problems; the runner sends cases that share one together
-_recent: OrderedDict[tuple[str, bool], "Problem"] = OrderedDict()
+_recent: OrderedDict[tuple[str, bool, bool], "Problem"] = OrderedDict()
 _FEWEST_DIGITS = 40  # of a problem that is sampled again
+_PLUGIN_ROUNDINGS = 10  # in a plug-in's values, whose points were rounded too
 _DOUBTFUL = 1e-13  # of a function's size: a value with a larger rounding error is sampled again
 
 
@@ -95,11 +99,13 @@ class Problem:
         size = {1: 1000, 2: 50, 3: 15}.get(d)
         total = round(case.oversampling * len(self.nodes)) if case.oversampling else 0
         size = round(total ** (1 / d)) if size and total else size
-        spec = case.evaluate or NodeSet(
-            type="grid" if size else "halton", n=(size or total or 4000,)
-        )
-        halton = case.nodes and any(part.type == "halton" for part in case.nodes.parts())
-        skip = len(self.nodes) if halton else 0
+        spec = NodeSet(type="grid" if size else "halton", n=(size or total or 4000,))
+        if is_on_sphere(case):
+            spec = NodeSet(type="sphere", n=(total or 4001,))
+        spec = case.evaluate or spec
+        parts = case.nodes.parts() if case.nodes else []
+        sequences = {part.type for part in parts} & {part.type for part in spec.parts()}
+        skip = len(self.nodes) if sequences & {"halton", "sobol"} else 0
         return PointBuilder(self.job, "evaluate", self.numbers, self.domain, skip).build(spec)
 
     @cached_property
@@ -140,7 +146,7 @@ class Problem:
         """
         role = "node" if place == "nodes" else "evaluation point"
         values = self.sample(text, getattr(self, place), key, role)
-        if is_precise(values) or not vouches(self.job.case):
+        if is_precise(values) or not vouches(self.job.case) or self._is_plugin(key):
             return values
         doubtful = self._rounding_errors(place, text) > _DOUBTFUL * largest(values)
         if doubtful.any():
@@ -149,11 +155,19 @@ class Problem:
             values[doubtful] = to_double(again)
         return values
 
+    def _is_plugin(self, key: str) -> bool:
+        return key == "function" and bool(self.job.case.function_plugin)
+
     def sample(
-        self, text: str, points: Array, key: str, role: str = "node", **others: Any
+        self, text: str | Node, points: Array, key: str, role: str = "node", **others: Any
     ) -> Array:
         """A formula's values at some points, all of which must be finite."""
-        return sample_finite(text, points, self.numbers, key, role, **others)
+        if not self._is_plugin(key):
+            return sample_finite(text, points, self.numbers, key, role, **others)
+        found, m = np.ones(len(points)), len(points)
+        if not self.job.is_plan:
+            found = Call.of(self.job.case.function_plugin)(points, shapes=[(m,), (m, 1)]).ravel()
+        return self.numbers.arithmetic.exact(found)
 
     def shuffled(self, rows: Array) -> Array:
         """Rows that are listed in the nodes' first order, put in their present one."""
@@ -175,6 +189,8 @@ class Problem:
         if self.values is None:
             return 0.0
         size, text = float(largest(self.values)), self.job.case.function
+        if self.job.case.function_plugin:
+            return _PLUGIN_ROUNDINGS * size
         errors = np.zeros(0) if text is None else self._rounding_errors("nodes", text)
         if not is_precise(self.values):  # worse values were computed again
             errors = errors[errors <= _DOUBTFUL * size]
@@ -194,6 +210,10 @@ def vouches(case: Case) -> bool:
     return METHODS[case.solver.method].covers_samples and not case.equation
 
 
+def is_on_sphere(case: Case) -> bool:
+    return case.nodes is not None and all(part.type == "sphere" for part in case.nodes.parts())
+
+
 def problem_key(case: Case, trial: int) -> str:
     """Equal for the cases that have the same problem."""
     keys = _KEYS | {"stencil"} if case.shuffle else _KEYS  # stencils are not shuffled
@@ -202,7 +222,8 @@ def problem_key(case: Case, trial: int) -> str:
 
 def get_problem(job: Job) -> Problem:
     """The job's problem, built unless a recent case had the same one."""
-    key = problem_key(job.case, job.trial), vouches(job.case)
+    text = problem_key(job.case, job.trial)
+    key = text, vouches(job.case), job.is_plan and 'plugin"' in text
     if key not in _recent:
         problem = build_problem(job, job.case.arithmetic)
         _ = problem.values  # a formula that is not finite is refused, whether it is needed or not
@@ -218,6 +239,8 @@ def build_problem(job: Job, arithmetic: Arithmetic, node_shifts: Array | None = 
     case = job.case
     named = NAMED_FUNCTIONS.get(case.function or "")
     typed = case.domain or (named.domain if named else None)
+    if is_on_sphere(case) and not case.domain:
+        typed = [[-1, 1]] * 3
     own = len(case.data.inputs) if case.data else listed_dimension(case.nodes, job)
     d = case.dimension or (len(typed) if typed else own or 1)
     if typed and len(typed) not in (1, d):

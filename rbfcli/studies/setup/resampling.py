@@ -38,5 +38,6 @@ def originals_of(problem: Problem) -> Originals:
             sampler(problem, lambda finer, rows: finer.points[rows]),
             coordinate_errors(both),
             problem.value_error,
+            value_digits=16 if problem.job.case.function_plugin else np.inf,
         )
     return problem.memo["originals"]

@@ -6,14 +6,15 @@ from functools import cached_property, partial
 import numpy as np
 
 from rbfcli.engine import scales
-from rbfcli.engine.arithmetic import Array, largest, midpoints, promote
+from rbfcli.engine.arithmetic import DOUBLE, Array, largest, midpoints, promote, to_double
 from rbfcli.engine.basis import Basis, Shape
+from rbfcli.engine.nodes import into_box, sphere_points
 from rbfcli.engine.originals import Originals
 from rbfcli.engine.solvers import Solver, solve
 from rbfcli.errors import SettingError
 from rbfcli.experiment.method_spec import ScaleSpec
 from rbfcli.studies.setup.method import build_kernel
-from rbfcli.studies.setup.problem import Problem
+from rbfcli.studies.setup.problem import Problem, is_on_sphere
 from rbfcli.studies.setup.resampling import originals_of, sampler
 
 _SCALE_ERROR = 100  # roundoffs of its size: c inherits the rounding of x, and adds its own
@@ -38,7 +39,12 @@ class Lifting:
     @cached_property
     def probes(self) -> Array:
         """Points all over the lifted domain."""
-        flat = self.problem.numbers.arithmetic.exact(scales.probe_points(self.problem.domain))
+        flat = scales.probe_points(self.problem.domain)
+        if is_on_sphere(self.problem.job.case):
+            flat = into_box(
+                (sphere_points(len(flat), DOUBLE) + 1) / 2, to_double(self.problem.domain)
+            )
+        flat = self.problem.numbers.arithmetic.exact(flat)
         low, high = self.problem.domain.T
         return scales.lift(np.clip(flat, low, high), self._scale)
 

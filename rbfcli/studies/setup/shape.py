@@ -1,6 +1,7 @@
 """From the `shape` setting to the shapes of a basis."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,10 +15,12 @@ from rbfcli.engine.shapes import RULES, arc_length, distributions
 from rbfcli.engine.shapes.per_stencil import Shapes, choose_shapes
 from rbfcli.engine.shapes.rules import Rule, RuleOptions, ShapeProblem
 from rbfcli.engine.shapes.whole_set import choose_for_all
-from rbfcli.engine.solvers import Solver
+from rbfcli.engine.solvers import Solution, Solver
 from rbfcli.engine.stencils.layout import Layout
 from rbfcli.errors import SettingError
-from rbfcli.experiment.shape_spec import ARC_LENGTH, ShapeSpec
+from rbfcli.experiment.shape_spec import ARC_LENGTH, ShapeSpec, positive_shapes
+from rbfcli.plugins.parts import Call
+from rbfcli.studies.case_errors import Measured
 from rbfcli.studies.setup.method import require_steerable
 from rbfcli.studies.setup.numbers import blame, generator
 from rbfcli.studies.setup.option_values import option_values
@@ -46,7 +49,7 @@ def stencil_choice(layout: Layout, rule: Rule, options: RuleOptions) -> Chosen:
 
 def rule_options(spec: ShapeSpec, problem: Problem, job: Job) -> RuleOptions:
     """A rule's options as numbers, once it is clear that the problem has what the rule needs."""
-    numbers, needs = problem.numbers, RULES[spec.rule or ""].needs
+    numbers, needs = problem.numbers, spec.facts.needs
     if (needs == "values" and problem.values is None) or (
         needs == "exact" and problem.exact is None
     ):
@@ -54,9 +57,7 @@ def rule_options(spec: ShapeSpec, problem: Problem, job: Job) -> RuleOptions:
         raise SettingError("shape", f"the rule {spec.rule} needs {needs} to go by", remedy)
     if len(problem.nodes) < 2 and needs != "domain":
         raise SettingError("shape", "a rule needs at least two nodes", "Give a number.")
-    return RuleOptions(
-        **option_values(RULES[spec.rule or ""].options, spec, "shape", numbers, job.files)
-    )
+    return RuleOptions(**option_values(spec.facts.options, spec, "shape", numbers, job.files))
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,7 @@ class ShapeChooser:
         """Raise the faults that a choice for `size` nodes would. The shape, if it needs no rule."""
         if spec.rule:
             kernel, options = self.space.kernel, rule_options(spec, self.problem, self.job)
-            if RULES[spec.rule].steers_condition or spec.given("threshold"):
+            if spec.facts.steers_condition or spec.given("threshold"):
                 require_steerable(kernel, "shape")
             if options.weights:
                 with blame("shape"):
@@ -98,6 +99,7 @@ class ShapeChooser:
             self.job.case.text(
                 {"kernel", "degree", "smoothing", "solver", "scale", "pseudoinverse"}
             ),
+            (self.job.case.centres, self.job.trial) if self.job.case.centres else None,
         )
         if key not in self.problem.memo:
             self.problem.memo[key] = self._by_rule(spec)
@@ -146,7 +148,9 @@ class ShapeChooser:
         return scales + [sum(scales) / len(scales)] * (axes - len(scales))
 
     def _by_rule(self, spec: ShapeSpec) -> Chosen:
-        problem, rule, nothing = self.problem, RULES[spec.rule or ""], np.empty(0)
+        problem, rule, nothing = self.problem, spec.facts, np.empty(0)
+        if spec.rule not in RULES:
+            return self._by_plugin(Call.of(spec.plugin))
         options = rule_options(spec, problem, self.job)
         exact = problem.exact if rule.needs == "exact" else None
         task = ShapeProblem(
@@ -159,10 +163,26 @@ class ShapeChooser:
             lambda: self.lifting.measure() ** (1 / problem.numbers.d),
             self.originals(spec),
             self.job.case.pseudoinverse,
+            partial(self._error, spec),
         )
         start = stopwatch.now()
         (epsilon, note, warning), shapes = choose_for_all(rule, task, options)
         return Chosen(Shape.constant(epsilon), note, warning, stopwatch.now() - start, shapes)
+
+    def _by_plugin(self, call: Call) -> Chosen:
+        centres, start = self.space.centres, stopwatch.now()
+        values = None if self.job.case.centres else self.problem.values
+        found = positive_shapes(call, centres, values, [(), centres.shape[:1], centres.shape])
+        scales = found.reshape(len(centres) if found.ndim else 1, -1)
+        return Chosen(Shape(scales), seconds=stopwatch.now() - start)
+
+    def _error(self, spec: ShapeSpec, solution: Solution) -> Any:
+        measured = Measured.of(self.problem, solution)
+        return (
+            abs(measured.by_plugin(Call.of(spec.plugin)))
+            if spec.plugin
+            else measured.error(spec.metric)
+        )
 
     def _law_parameters(self, spec: ShapeSpec, mean: float) -> tuple[float, ...] | None:
         """The parameters of the law of random shapes; None for a law without spread."""
