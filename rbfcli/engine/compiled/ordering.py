@@ -1,6 +1,6 @@
-"""Order points from coarse to fine, and find each one's nearest earlier points.
+"""Order points from coarse to fine, find each one's nearest earlier points, or thin them out.
 
-Both walk a complete binary tree over points that a k-d tree has sorted. Node 1 is the root, node
+All walk a complete binary tree over points that a k-d tree has sorted. Node 1 is the root, node
 i has the children 2i and 2i + 1, and leaf j of L holds the points from j·n/L to (j + 1)·n/L.
 """
 
@@ -51,6 +51,13 @@ class PointTree(NamedTuple):
         compiled = specialise(_farthest_first, None, f"void({_TREE}, i4[::1])")
         compiled(self.points, self.starts, self.boxes, ranks)
         return ranks
+
+    def kept_apart(self, turns: Array, radii: Array) -> Array:
+        """Which points (n,) stay, if each in its turn removes the later ones within its radius."""
+        states = np.zeros(len(self.points), np.int8)
+        compiled = specialise(_keep_apart, None, f"void({_TREE}, i8[::1], f8[::1], i1[::1])")
+        compiled(self.points, self.starts, self.boxes, turns, radii, states)
+        return states > 0
 
     def nearest_earlier(self, ranks: Array, rows: Array, count: int) -> Array:
         """For each of some points, so many of lower rank (rows, count), the nearest first."""
@@ -116,6 +123,31 @@ def _farthest_first(points: Array, starts: Array, boxes: Array, ranks: Array) ->
                     distances[i] = min(distances[i], square)
                     most = max(most, distances[i])
                 largest[node] = most
+
+
+@template
+def _keep_apart(
+    points: Array, starts: Array, boxes: Array, turns: Array, radii: Array, states: Array
+) -> None:
+    leaves, stack = len(starts) - 1, np.empty(_DEPTH, np.int64)
+    for own in turns:
+        if states[own]:
+            continue
+        x, y, z, reach = points[own, 0], points[own, 1], points[own, 2], radii[own] ** 2
+        states[own], stack[0], size = 1, 1, 1
+        while size:
+            size -= 1
+            node = stack[size]
+            if _to_box(boxes, node, x, y, z) >= reach:
+                continue
+            if node < leaves:
+                stack[size], stack[size + 1] = 2 * node, 2 * node + 1
+                size += 2
+                continue
+            for i in range(starts[node - leaves], starts[node - leaves + 1]):
+                square = (points[i, 0] - x) ** 2 + (points[i, 1] - y) ** 2 + (points[i, 2] - z) ** 2
+                if square < reach and not states[i]:
+                    states[i] = -1
 
 
 @template

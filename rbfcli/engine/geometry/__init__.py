@@ -1,0 +1,1 @@
+"""Regions in one to three dimensions, and nodes that fill them."""

@@ -1,0 +1,58 @@
+"""What a region offers, and how its boundary nodes are picked from many candidates."""
+
+from collections.abc import Callable
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from rbfcli.engine.arithmetic import Array
+
+Spacing = Callable[[Array], Array]  # points (m, d) to the wanted distance between nodes there (m,)
+FACE, EDGE, CORNER = range(3)
+# Points that are taken at random, and kept this share of the spacing apart, end up at that spacing.
+_APART = {1: 0.5, 2: 0.75, 3: 0.8}
+
+
+class Boundary(NamedTuple):
+    """Points of a boundary."""
+
+    points: Array  # (b, d)
+    normals: Array  # (b, d): outward, of length 1; at an edge or corner, between its sides' own
+    kinds: Array  # (b,): FACE, EDGE or CORNER
+
+    def among(self, rows: Array) -> "Boundary":
+        return Boundary(*(part[rows] for part in self))
+
+    @classmethod
+    def joined(cls, parts: list["Boundary"]) -> "Boundary":
+        return cls(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+class Region(Protocol):
+    @property
+    def box(self) -> Array:
+        """The lower and upper end (d, 2) of each axis."""
+
+    def contains(self, points: Array) -> Array:
+        """Which points (m, d) lie inside or on the boundary."""
+
+    def boundary(self, spacing: Spacing, random: np.random.Generator) -> Boundary:
+        """Nodes on the boundary at about that spacing, with one on every corner."""
+
+
+def unit(vectors: Array) -> Array:
+    """The vectors (m, d) at length 1; zero stays zero."""
+    return vectors / np.maximum(np.sqrt(np.einsum("md,md->m", vectors, vectors)), 1e-300)[:, None]
+
+
+def thinned(candidates: Boundary, spacing: Spacing, random: np.random.Generator) -> Boundary:
+    """Corners first, then edges, then faces: each candidate that no earlier one is too near to."""
+    from rbfcli.engine.compiled.ordering import PointTree  # importing Numba is slow
+
+    if not len(candidates.points):
+        return candidates
+    tree = PointTree.of(candidates.points)
+    candidates = candidates.among(tree.order)
+    radii = _APART[candidates.points.shape[1]] * spacing(candidates.points)
+    turns = np.argsort(random.random(len(radii)) - candidates.kinds)
+    return candidates.among(tree.kept_apart(turns, radii))
