@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 from weakref import WeakValueDictionary
 
@@ -23,7 +23,7 @@ class Node:
     operands: tuple["Node", ...]
     text: str  # a number as it was typed, or a variable's name
 
-    @property
+    @cached_property
     def variables(self) -> frozenset[str]:
         return frozenset(step.text for step in steps(self) if step.operation == VARIABLE)
 

@@ -1,6 +1,7 @@
 """Functions of position: formulas in x, y, z or x1…xd, and the named test functions."""
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -69,6 +70,7 @@ def graph_of(text: str | Node, dimension: int) -> Node:
     return text if isinstance(text, Node) else function_formula(text).in_dimension(dimension)
 
 
+@lru_cache(maxsize=512)
 def partial_derivative(root: Node, axes: tuple[int, ...]) -> Node:
     """A function, differentiated once along each of some axes."""
     for axis in axes:

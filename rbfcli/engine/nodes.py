@@ -31,7 +31,7 @@ AXIS_TYPES: dict[str, Callable[[int, Arithmetic], Array]] = {
     "chebyshev_zeros": _chebyshev_zeros,
 }
 GRID_TYPES = (*AXIS_TYPES, "boundary")  # those whose n counts the points per axis
-SCATTERED_TYPES = ("halton", "sobol", "random", "spread", "sphere")
+SCATTERED_TYPES = ("halton", "sobol", "random", "spread", "sphere", "even")
 
 
 def axis_points(kind: str, n: int, interval: Array, arithmetic: Arithmetic) -> Array:

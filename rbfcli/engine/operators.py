@@ -136,9 +136,7 @@ def parse_operator(text: str, points: Array) -> Operator:
     if text.strip().lower() == "laplacian":
         return laplacian(points.shape[1])
     variables = sorted(parse(text).variables)
-    unknowns = {
-        name: _axes_of(name, points.shape[1]) for name in variables if axis_of(name) is None
-    }
+    unknowns = {name: axes_of(name, points.shape[1]) for name in variables if axis_of(name) is None}
     for name in variables:
         if (axis_of(name) or 0) >= points.shape[1]:
             raise EngineError(
@@ -166,7 +164,8 @@ def parse_operator(text: str, points: Array) -> Operator:
     return Operator(tuple(Term(axes, c if varies else float(c[0])) for axes, c in pairs))
 
 
-def _axes_of(name: str, dimension: int) -> tuple[int, ...]:
+def axes_of(name: str, dimension: int) -> tuple[int, ...]:
+    """The axes of the derivative that a name such as u_xy stands for."""
     if not (found := _DERIVATIVE.fullmatch(name)):
         raise EngineError(f"'{name}' is neither a coordinate nor a derivative of u", _EXAMPLE)
     axes = tuple(axis_of(letter) or 0 for letter in re.findall(r"x\d+|[xyz]", found[1] or ""))

@@ -23,6 +23,7 @@ from rbfcli.experiment.method_spec import (
     UserMethodSpec,
 )
 from rbfcli.experiment.plugin_settings import call_text
+from rbfcli.experiment.region_spec import RegionSetting
 from rbfcli.experiment.shape_spec import Shape
 from rbfcli.experiment.sources import Centres, DataSpec, Domain, Nodes
 from rbfcli.experiment.spec_types import (
@@ -110,6 +111,8 @@ class Case(Spec):
     """[a, b], or one such pair per axis. Default: a named function's, or the nodes' box."""
     dimension: Annotated[Count, Field(le=MAX_DIMENSION)] | None = None
     """Repeats a single [a, b] for this many axes."""
+    region: RegionSetting | None = None
+    """A formula, a polygon with holes or a solid, in place of the whole domain."""
     nodes: Nodes | None = None
     """The interpolation points."""
     evaluate: Nodes | None = None
@@ -119,7 +122,8 @@ class Case(Spec):
     method: UserMethodSpec | None = None
     """A plug-in's whole method, in place of `kernel`, `shape` and `solver`."""
     kernel: Kernel = KernelSpec(name="gaussian")
-    """A name, or a mapping for those with a parameter. Default `gaussian`."""
+    """A name, or a mapping for those with a parameter, or a formula. Default `gaussian`; for an
+    equation without `shape`, `quintic`, or `cubic` if `degree` or `stencil` is given."""
     degree: Scalar | None = None
     """The degree of the polynomial tail; -1 is none. Default: the least that the kernel needs."""
     smoothing: AutoScalar = 0
@@ -133,7 +137,9 @@ class Case(Spec):
     oversampling: Annotated[Number, Field(ge=1, le=100)] | None = None
     """Points per node: where an equation is imposed by least squares, or else errors measured."""
     equation: EquationSpec | None = None
-    """What `kind: pde` solves. In a `field`, its solution is shown."""
+    """What `kind: pde` solves. A `field` shows its solution, and a `spectrum` its operator's."""
+    eigenvalues: Count | None = None
+    """In the `spectrum` of an equation: only so many, the nearest to 0. Default: all."""
     training: TrainingSpec | None = None
     """The options of `kind: training`, which also takes `kernel`, `stencil` and `seed`."""
     solver: Solver = SolverSpec()
@@ -193,7 +199,11 @@ class Case(Spec):
         if self.kind != "field" or self.stencil or self.equation:
             self._refuse("is for a global `kind: field`", "Remove it.", "basis_function", "show")
         self._check_other_methods()
-        if self.kind in ("predictors", "spectrum"):
+        if self.kind != "spectrum" or not self.equation:
+            self._refuse("is for the `spectrum` of an equation", "Remove it.", "eigenvalues")
+        if self.stencil and self.stencil.size == "all" and not self.equation:
+            raise SettingError("stencil", "`all` is for an equation", "Remove it.")
+        if self.kind == "predictors" or (self.kind == "spectrum" and not self.equation):
             self._refuse(f"does not apply to `kind: {self.kind}`", "Remove it.", "stencil")
         if self.pseudoinverse and (
             self.stencil or self.equation or self.precision != "double" or self.smoothing == "auto"
@@ -238,12 +248,22 @@ class Case(Spec):
         if not self.equation:
             example = "equation: {type: poisson, source: 2, exact: x^2}"
             raise SettingError("kind", "there is no equation", f"Add one, like {example}.")
-        if self.kind not in ("pde", "field"):
+        if self.kind not in ("pde", "field", "spectrum"):
             raise SettingError("equation", "this is for `kind: pde`", "Add that.")
         others = ["function", "data", "noise", "scale"]
-        if self.precision != "double":
-            others.append("precision")
         self._refuse("does not apply to an equation", "Remove it.", *others)
+        is_global = bool(self.stencil and self.stencil.size == "all")
+        if self.precision != "double" and (
+            not is_global or self.equation.has_time or self.kind == "spectrum"
+        ):
+            cause = "does not apply to an equation, except a steady one with `stencil: all`"
+            self._refuse(cause, "Remove it.", "precision")
+        if self.precision != "double" or self.kind == "spectrum":
+            self._refuse("does not apply here", "Remove it.", "oversampling")
+        has_tail = not isinstance(self.degree, int | float) or self.degree >= 1
+        if has_tail and not self.given("kernel", "shape"):
+            is_free = self.degree is None and (is_global or not self.stencil)
+            self.__dict__["kernel"] = KernelSpec(name="quintic" if is_free else "cubic")
 
     def _refuse(self, cause: str, remedy: str, *names: str) -> None:
         for name in self.given(*names):

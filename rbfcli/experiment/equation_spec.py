@@ -1,40 +1,67 @@
 """The settings of a differential equation."""
 
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
-from pydantic import StrictBool, model_validator
+from pydantic import PlainValidator, StrictBool, model_validator
 
+from rbfcli.engine.equations.laws import NORMALS
+from rbfcli.engine.formula import parse
 from rbfcli.engine.functions import function_formula
 from rbfcli.errors import SettingError
-from rbfcli.experiment.spec_types import (
-    Function,
-    Scalar,
-    Spec,
-    function_of,
-    word_from,
-)
+from rbfcli.experiment.spec_types import Function, Scalar, Spec, function_of, one_or_more, word_from
+
+
+def _formula(value: Any) -> str:
+    """Its names are checked once the dimension is known."""
+    return parse(str(value)).text
+
 
 InTime = Annotated[str, function_of("t")]
-_EQUATION_OPTIONS = {"poisson": (), "heat": ("diffusivity", "initial", "dt", "until", "average")}
+InU = Annotated[str, PlainValidator(_formula, json_schema_input_type=str)]
+_IN_TIME = ("initial", "dt", "until", "average")
+_EQUATION_OPTIONS = {
+    "steady": ("operator", "initial"),
+    "evolution": ("operator", "hyperviscosity", *_IN_TIME),
+    "poisson": (),
+    "heat": ("diffusivity", *_IN_TIME),
+}
+
+
+class ConditionSpec(Spec):
+    """operator = value, on a part of the boundary."""
+
+    where: Annotated[str, function_of(*NORMALS)] = "1"
+    """True at the boundary nodes that are meant, as in x == 1. Default: all."""
+    operator: InU = "u"
+    """A formula in u, its first derivatives and u_n, the outward normal derivative."""
+    value: Annotated[str, function_of("t", *NORMALS)] | None = None
+    """A formula, which may use the normal nx, ny, nz. Default: from `exact`, or else 0."""
 
 
 class EquationSpec(Spec):
-    """A differential equation with Dirichlet data."""
+    """A scalar differential equation of up to second order."""
 
-    type: Annotated[str, word_from("equation", _EQUATION_OPTIONS)]
-    """`poisson`: Δu = source. `heat`: ∂u/∂t = diffusivity·Δu + source."""
-    source: InTime = "0"
-    """A formula; for `heat`, it and the next two may use t."""
+    type: Annotated[str, word_from("equation", _EQUATION_OPTIONS)] = "steady"
+    """`steady`: operator = source. `evolution`: ∂u/∂t = operator + source. `poisson` and `heat`
+    are those with the operator Δu, or diffusivity·Δu."""
+    operator: InU | None = None
+    """A formula in position, u, u_x, u_xy, … and `laplacian`; it may be nonlinear."""
+    source: InTime | None = None
+    """A formula; with time, all formulas may use t. Default: from `exact`, or else 0."""
     exact: InTime | None = None
     """The true solution, against which errors are measured."""
     boundary: InTime | None = None
-    """The values on the boundary. Default: `exact`."""
+    """The values on the boundary, where no condition applies. Default: `exact`."""
+    conditions: Annotated[tuple[ConditionSpec, ...], one_or_more(ConditionSpec)] = ()
+    """Each boundary node takes the first that applies."""
     initial: InTime | None = None
-    """The values at t = 0. Default: `exact`."""
+    """The values at t = 0, by default `exact`; or the first guess for a nonlinear `steady`."""
     on_boundary: Function | None = None
-    """True at the boundary nodes, as in x^2 + y^2 > 0.999. Default: the domain's faces."""
+    """True at the boundary nodes, as in x^2 + y^2 > 0.999. Default: the region's, or the box's."""
     diffusivity: Scalar = 1
     """The factor of the Laplacian in the `heat` equation."""
+    hyperviscosity: Scalar = 1
+    """Scales the damping of oscillations from node to node under advection; 0 is none."""
     dt: Scalar | None = None
     """The time step; shortened, if need be, to divide `until`."""
     until: Scalar | None = None
@@ -42,18 +69,41 @@ class EquationSpec(Spec):
     average: StrictBool = False
     """Measure the errors over all time steps, and not at the last alone."""
 
+    @property
+    def has_time(self) -> bool:
+        return self.type in ("evolution", "heat")
+
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        options = ("source", "exact", "boundary", "on_boundary", *_EQUATION_OPTIONS[self.type])
+        options = (
+            "source",
+            "exact",
+            "boundary",
+            "conditions",
+            "on_boundary",
+            *_EQUATION_OPTIONS[self.type],
+        )
         self.refuse_others(f"the {self.type} equation", options, "type")
-        needed = ["dt", "until"] if self.type == "heat" else []
+        if "operator" in options and not self.operator:
+            raise SettingError((), "the equation needs `operator`", "Add it, as in u_xx + u_yy.")
+        texts = [(key, getattr(self, key)) for key in ("operator", "source", "exact", "boundary")]
+        texts += [("conditions", text) for c in self.conditions for text in (c.operator, c.value)]
+        for name, text in texts:
+            if text and not self.has_time and "t" in function_formula(text).variables:
+                raise SettingError(
+                    name, "this equation has no time t", "Remove it, or use `type: evolution`."
+                )
+        return self
+
+    def require_data(self) -> None:
+        """Refuse an equation that lacks what a solution needs; its spectrum needs none of it."""
+        needed = ["dt", "until"] if self.has_time else []
         if not self.exact:
-            needed += ["boundary", "initial"] if self.type == "heat" else ["boundary"]
+            needed += [
+                *([] if self.conditions else ["boundary"]),
+                *(["initial"] if self.has_time else []),
+            ]
         for name in needed:
             if getattr(self, name) is None:
                 remedy = "Add it, or `exact`." if name in ("boundary", "initial") else "Add it."
-                raise SettingError((), f"the {self.type} equation needs `{name}`", remedy)
-        for name in self.given("source", "exact", "boundary") if self.type == "poisson" else ():
-            if "t" in function_formula(getattr(self, name)).variables:
-                raise SettingError(name, "Poisson's equation has no time t", "Remove it.")
-        return self
+                raise SettingError("equation", f"the {self.type} equation needs `{name}`", remedy)

@@ -56,7 +56,7 @@ def _condition(value: Any) -> Any:
 
 FileName = Annotated[Label, AfterValidator(_safe_name)]
 Where = dict[str, Annotated[Any, PlainValidator(_condition)]]
-Format = Annotated[Literal["png", "pdf", "svg"], ANY_CASE]
+Format = Annotated[Literal["png", "pdf", "svg", "vtu"], ANY_CASE]
 
 
 class Plot(Spec):
@@ -125,7 +125,7 @@ class Plot(Spec):
     view: tuple[Finite, Finite] = (28, -125)
     """Elevation and azimuth, in degrees, from which a surface is seen."""
     formats: Annotated[tuple[Format, ...], one_or_more(Format)] = ("png",)
-    """`pdf` and `svg`, written beside the PNG."""
+    """`pdf` and `svg`, written beside the PNG; and for a field, `vtu` for ParaView."""
 
     @model_validator(mode="after")
     def _complete(self) -> Self:

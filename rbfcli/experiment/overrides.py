@@ -18,7 +18,7 @@ SHORTHANDS = {
 }
 # A mapping that brings one of these keys anew is another form of the setting, and replaces it.
 _FORMS = {
-    *("type", "points", "file", "union", "greedy", "log", "linear", "normal", "uniform"),
+    *("type", "points", "file", "union", "greedy", "polygon", "log", "linear", "normal", "uniform"),
     *("value", "per_axis", "per_centre", "formula", "rule", "random", "method", "name"),
 }
 # A different value of one of these also replaces, since the old options would not fit it.
@@ -65,7 +65,7 @@ def assign(base: Block, key: str, value: Any, place: Place, literal: bool = Fals
 
 
 def _merges(old: Block, new: Block, key: str) -> bool:
-    if key in _LITERAL_KEYS:
+    if key in _LITERAL_KEYS or key == "equation":  # its `type` is optional
         return True
     if (_FORMS & old.keys()) and (_FORMS & new.keys()) - old.keys():
         return False

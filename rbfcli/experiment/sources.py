@@ -182,7 +182,8 @@ class NodeSet(TableFile):
     type: NodeType | None = None
     """`grid`, `chebyshev` (with ends), `chebyshev_zeros`, `boundary` (a grid's outer points),
     `halton`, `sobol`, `random`, `spread` (each as far as can be from those before), or `sphere`
-    (even points on the unit sphere, or on the one that fills the domain)."""
+    (even points on the unit sphere, or on the one that fills the domain). `even` fills the `region`
+    with well-spaced nodes, on its boundary too; the others are clipped to it."""
     n: Scalars = ()
     """Points per axis for the first four types (one number, or one per axis); else in all."""
     refine: Annotated[Whole, Field(le=30)] = 0
@@ -240,7 +241,7 @@ class NodeSet(TableFile):
 
     @property
     def is_random(self) -> bool:
-        return self.type == "random" or self.jitter > 0 or bool(self.plugin)
+        return self.type in ("random", "even") or self.jitter > 0 or bool(self.plugin)
 
     def parts(self) -> list["NodeSet"]:
         """The sets of which this is the union, or just itself."""

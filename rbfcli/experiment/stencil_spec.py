@@ -2,11 +2,15 @@
 
 from typing import Annotated
 
+from pydantic import PlainValidator, SerializeAsAny
+
 from rbfcli.engine.stencils.layout import LAYOUTS
 from rbfcli.engine.stencils.neighbours import TIES
 from rbfcli.experiment.spec_types import (
     Scalar,
     Spec,
+    any_case,
+    check_scalar,
     shorthand,
     word_from,
 )
@@ -15,8 +19,15 @@ from rbfcli.experiment.spec_types import (
 class StencilSpec(Spec):
     """The nodes on which each local interpolant is built."""
 
-    size: Scalar
-    """The number of nodes in a stencil. A bare number means the same."""
+    size: Annotated[
+        float | str,
+        PlainValidator(
+            lambda size: "all" if any_case(size) == "all" else check_scalar(size),
+            json_schema_input_type=float | str,
+        ),
+        SerializeAsAny(),
+    ]
+    """The number of nodes in a stencil; for an equation, also `all`. A bare one means the same."""
     layout: Annotated[str, word_from("layout", LAYOUTS)] | None = None
     """Round each of the evaluation `points` (default; as in SciPy), round each of the `nodes`
     (default for equations and `fallback`), or in 1-D `blocks` that share their ends."""

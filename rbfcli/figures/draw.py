@@ -16,6 +16,7 @@ from rbfcli.data.results import Table
 from rbfcli.errors import InputError
 from rbfcli.experiment.output_spec import Plot
 from rbfcli.figures import curves, maps
+from rbfcli.figures.cell_files import write_vtu
 from rbfcli.figures.columns import MAPS
 from rbfcli.figures.panel import Panel
 from rbfcli.figures.pivot import pivot
@@ -45,7 +46,9 @@ def draw(
     if plot.type == "table":
         pivot(plot, tables[plot.table].where(plot.where)).write(folder / f"{plot.name}.csv")
         return [f"{plot.name}.csv"]
-    names = [f"{plot.name}.{kind}" for kind in dict.fromkeys(["png", *plot.formats])]
+    names = [
+        f"{plot.name}.{kind}" for kind in dict.fromkeys(["png", *plot.formats]) if kind != "vtu"
+    ]
     with matplotlib.style.context(["default", SETTINGS]), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # missing glyphs and degenerate ranges still draw
         try:
@@ -59,6 +62,21 @@ def draw(
             raise
         except (ValueError, OverflowError) as error:
             raise InputError(str(error).strip(), "Try other scales or limits.") from None
+    return names + (_write_cases(plot, tables, swept, folder) if "vtu" in plot.formats else [])
+
+
+def _write_cases(
+    plot: Plot, tables: Mapping[str, Table], swept: Sequence[str], folder: Path
+) -> list[str]:
+    """A VTK file for each case that the plot shows, numbered if there are several."""
+    keys, names = [*swept, "variant", "trial"], list[str]()
+    groups = tables[plot.table].where(plot.where).groups(keys)
+    for number, (key, rows) in enumerate(groups.items(), 1):
+        own = {column: [cell] for column, cell in zip(keys, key, strict=True)}
+        names.append(f"{plot.name}-case{number}.vtu" if len(groups) > 1 else f"{plot.name}.vtu")
+        write_vtu(
+            rows, tables["cells"].where(own) if "cells" in tables else None, folder / names[-1]
+        )
     return names
 
 
@@ -73,15 +91,21 @@ def _panels(
             part = _with_all_factors(part, table, swept)
         whole = tables[part.table].where(plot.where) if part.table == plot.table else table
         for key, rows in table.groups(part.panel).items():
-            nodes = None
-            if part.nodes:
-                shared = [
-                    column for column in (*swept, "variant", "trial") if column in rows.columns
-                ]
-                nodes = tables["nodes"].where({c: list(set(rows.cells(c))) for c in shared})
+            shared = {
+                c: list(set(rows.cells(c)))
+                for c in (*swept, "variant", "trial")
+                if c in rows.columns
+            }
+            nodes = tables["nodes"].where(shared) if part.nodes else None
+            is_field = (
+                "cells" in tables and part.table == "table" and set(part.where) <= set(shared)
+            )
+            cells = tables["cells"].where(shared) if is_field else None
             titles = [with_mathematics(part.title or "") if plot.panels else ""]
             titles.append(labels.entry(part.panel, key))
-            yield Panel(part, rows, whole, nodes, labels, ", ".join(filter(None, titles)), swept)
+            yield Panel(
+                part, rows, whole, nodes, labels, ", ".join(filter(None, titles)), swept, cells
+            )
 
 
 def _with_all_factors(plot: Plot, table: Table, swept: Sequence[str]) -> Plot:

@@ -10,8 +10,11 @@ from matplotlib.tri import Triangulation
 from rbfcli.engine.arithmetic import Array
 from rbfcli.errors import InputError
 from rbfcli.figures.axis import Axis
+from rbfcli.figures.cell_files import cells_of, points_of, section
 from rbfcli.figures.panel import Panel, ill_conditioned
 from rbfcli.figures.style import COLOUR_MAP, COLOURS
+
+_MANY_NODES = 200
 
 
 class Grid(NamedTuple):
@@ -82,6 +85,21 @@ def _draw_coloured(axes: Any, at: tuple[Array, Array], values: Array, shown: Any
     axes.scatter(*at, size, values, cmap=shown.cmap, norm=shown.norm, **rims)
 
 
+def _fill_cells(axes: Any, panel: Panel, cells: Array, values: Array, colours: Any) -> Any:
+    """A field between its points; in 3-D, on a plane through them."""
+    points, notes = points_of(panel.table), [panel.title]
+    if points.shape[1] == 3:
+        points, values, cells, level = section(points, values, cells)
+        notes.append(f"{panel.labels.axis('x3')} = {level:.3g}")
+    if ill_conditioned(panel.table).any():
+        notes.append("ill-conditioned")
+    panel.title = ", ".join(filter(None, notes))
+    axes.grid(False)
+    axes.margins(0.02)
+    mesh = Triangulation(points[:, 0], points[:, 1], cells)
+    return axes.tripcolor(mesh, values, shading="gouraud", rasterized=True, **colours)
+
+
 def draw_map(axes: Any, panel: Panel) -> None:
     """A heat map or a contour plot on a grid; coloured points otherwise."""
     plot = panel.plot
@@ -91,7 +109,10 @@ def draw_map(axes: Any, panel: Panel) -> None:
         raise InputError(f"`{plot.z}` has no value to show", "See the table's messages.")
     grid = None if plot.type == "scatter" else _grid(panel, across, up, heights)
     colours = {"cmap": COLOUR_MAP, "norm": z.norm()}
-    if grid is None:
+    is_map = (plot.x, plot.y) == ("x1", ("x2",)) and plot.type != "scatter"
+    if is_map and (cells := cells_of(panel.cells, panel.table)) is not None:
+        grid, shown = None, _fill_cells(axes, panel, cells, heights, colours)
+    elif grid is None:
         ill = ill_conditioned(panel.table)
         size = float(np.clip(6000 / len(across), 3, 30))
         shown = axes.scatter(across, up, size, heights, linewidths=0, **colours)
@@ -118,9 +139,13 @@ def draw_map(axes: Any, panel: Panel) -> None:
         at = x.place(panel.nodes), y.place(panel.nodes)
         if plot.nodes == "coloured" and "value" in panel.nodes.columns:
             _draw_coloured(axes, at, z.place(panel.nodes, "value"), shown)
+        elif len(panel.nodes) > _MANY_NODES:  # as dots, which leave the colours to be seen
+            look = {"marker": "o", "markeredgewidth": 0, "markersize": 3, "alpha": 0.6}
+            size = float(np.clip(50 / len(panel.nodes) ** 0.5, 0.3, 2))
+            axes.plot(*at, ls="none", color="black", rasterized=True, **look | {"markersize": size})
         else:
             axes.plot(*at, ls="none", color="white", **look)
-        panel.explain("nodes", markerfacecolor="white", **look)
+        panel.explain("nodes", markerfacecolor="black" if "alpha" in look else "white", **look)
     bar = axes.figure.colorbar(shown, ax=axes, label=z.label, extend="both" if z.limits else None)
     if z.exponents:
         z.label_powers(bar.ax.yaxis)

@@ -25,6 +25,7 @@ class Panel:
     labels: Labels
     title: str
     swept: Sequence[str] = ()
+    cells: Table | None = None  # between the rows of a field on a region
     legend: dict[str, Any] = field(default_factory=dict)  # label to handle
     key: dict[str, Any] = field(default_factory=dict)  # the same for symbols, which come last
 

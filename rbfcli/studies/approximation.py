@@ -160,6 +160,10 @@ class Approximation:
         return np.sqrt(Interpolant.from_factor(factor, values).variances(self.points))
 
     @property
+    def error_estimate(self) -> Any:
+        raise SettingError("metrics", "error_estimate is for equations", "Use `loocv`.")
+
+    @property
     def native_norm(self) -> Any:
         """√(±cᵀKc), where Kc is the values less the tail and what the smoothing takes off."""
         factor, values = self.factor, self.values

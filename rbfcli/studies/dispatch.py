@@ -2,7 +2,6 @@
 
 from rbfcli.studies.approximation import Approximation
 from rbfcli.studies.centres import Greedy, LeastSquares
-from rbfcli.studies.equation import EquationApproximation
 from rbfcli.studies.stencil_approximation import LocalApproximation
 from rbfcli.studies.study import Job
 from rbfcli.studies.user_method import UserMethod
@@ -10,6 +9,8 @@ from rbfcli.studies.user_method import UserMethod
 
 def approximation_of(job: Job) -> Approximation:
     if job.case.equation:
+        from rbfcli.studies.equation import EquationApproximation  # slow to import
+
         return EquationApproximation(job)
     if job.case.method:
         return UserMethod(job)

@@ -83,9 +83,16 @@ def _local_outline(a: Approximation, solves: bool, columns: Columns, rows: int) 
     entries, steps = (n + points) * a.size, 24 if a.shape_spec.searches else 1
     seconds = 2e-3 + entries * (2e-7 + 2e-10 * a.size**2) * steps + 1e-5 * rows
     memory = 24 * entries + 16 * (d + 8) * (n + points) + 100 * a.size**2 + 400 * rows
-    if a.case.equation:  # the sparse factors
-        fill = n * a.size * (1 if d == 1 else math.log2(n) if d == 2 else 3 * n ** (1 / 3))
-        seconds, memory = seconds + 3e-7 * fill, memory + 12 * fill
+    largest = 0
+    if a.case.equation:
+        from rbfcli.engine.equations.linear_systems import direct_bytes, takes_multigrid
+
+        repeated = a.case.equation.has_time or a.case.kind == "spectrum"
+        iterates = takes_multigrid(n, d, repeated) and a.size < n and not a.case.oversampling
+        solver = 40 * n * a.size if iterates else direct_bytes(n, a.size, d)
+        if a.size == n:  # one stencil, whose weights are dense
+            seconds, solver = 1e-9 * n**3, (200 if a.case.precision == "double" else 12_000) * n * n
+        seconds, memory, largest = seconds + 2.5e-8 * solver, memory + solver, n // 10
     a.job.require_memory(memory)
     a.check(solves)
-    return Outline(columns, seconds, memory, 0, rows)
+    return Outline(columns, seconds, memory, largest, rows)

@@ -47,6 +47,8 @@ def checked_needs(names: Sequence[str], a: Approximation) -> set[str]:
             raise SettingError(("metrics", i), cause, "Remove it.")
         if metric.needs in a.lacks:
             raise SettingError(("metrics", i), f"{name} is not defined {a.reason}", "Remove it.")
+        if name == "error_estimate" and not a.case.equation:
+            _ = a.error_estimate
         if metric.needs == "variances" or name == "native_norm":
             require_definite(a, ("metrics", i))
         if metric.needs in (*SOLVING, "values"):

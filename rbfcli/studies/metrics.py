@@ -12,7 +12,6 @@ from rbfcli.engine.bounds import largest_singular_value_bound, log10_gaussian_co
 from rbfcli.engine.matrix import condition_derivative
 from rbfcli.engine.measures import MEASURES, Measure
 from rbfcli.engine.nodes import nearest_distances
-from rbfcli.engine.scales import fill_distance
 from rbfcli.engine.shapes.condition import DEFAULT_BAND
 from rbfcli.engine.solvers import qr
 from rbfcli.studies.approximation import Approximation
@@ -66,6 +65,12 @@ def _seconds(a: Approximation) -> float:
 
 METRICS = {
     **{name: _error(name, each) for name, each in MEASURES.items()},
+    "error_estimate": Metric(
+        "an equation's largest error, estimated from a second solve of higher order",
+        "estimated error",
+        lambda a: a.error_estimate,
+        "solution",
+    ),
     "lebesgue_constant": Metric(
         "largest sum of the cardinal functions' sizes at the evaluation points",
         r"Lebesgue constant $\Lambda$",
@@ -195,9 +200,9 @@ METRICS = {
         "nodes",
     ),
     "fill_distance": Metric(
-        "largest distance from the domain to a node, on 40,000 probe points",
+        "largest distance from the domain or region to a node, on 40,000 probe points",
         "fill distance $h$",
-        lambda a: fill_distance(a.problem.nodes, lifting_of(a.problem, None).probes),
+        lambda a: lifting_of(a.problem, None).fill_distance(),
         "nodes",
     ),
     "lifted_separation_distance": Metric(
@@ -209,7 +214,7 @@ METRICS = {
     "lifted_fill_distance": Metric(
         "the fill distance after lifting by `scale`",
         "lifted fill distance",
-        lambda a: fill_distance(a.lifting.nodes, a.lifting.probes),
+        lambda a: a.lifting.fill_distance(),
         "nodes",
     ),
     "solver_used": Metric(
@@ -221,7 +226,12 @@ METRICS = {
     "digits_used": Metric(
         "the digits that the solve took", "digits", _detail("digits"), "solution"
     ),
-    "steps": Metric("the iterations that `fast` took", "iterations", _detail("steps"), "solution"),
+    "steps": Metric(
+        "the iterations of `fast` or of Newton's method, or the time steps",
+        "iterations",
+        _detail("steps"),
+        "solution",
+    ),
     "residual": Metric(
         "the largest residual that `fast` or a greedy step left, over half the values' range",
         "residual",

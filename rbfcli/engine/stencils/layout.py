@@ -83,6 +83,9 @@ def arrange(
     require_size(space, size, kind)
     nodes = to_double(space.centres)
     points = nodes if points is space.centres else to_double(points)
+    if kind == "whole":  # one stencil of all nodes
+        whole = Group(StencilBatch(space, np.arange(len(nodes))[None]), np.arange(1))
+        return Layout([whole], nodes[:1], np.zeros(len(points), int))
     if kind == "blocks":
         return _blocks(space, size, nodes[:, 0], points[:, 0])
     search, places = search or Neighbours(nodes), points if kind == "points" else nodes

@@ -59,23 +59,37 @@ def sparse_weights(
             rows = part.rows[same]
             slots = ends[rows, None] + np.arange(part.batch.size)
             own = [operator.at(rows) for operator in operators]
-            data[:, slots], warning = _weights_of(basis, points[rows], own, solver)
-            if warning:
-                warnings.append((len(rows), rows[0], warning))
+            data[:, slots] = (dense := DenseWeights(basis, solver))(points[rows], own)
+            if dense.warning:
+                warnings.append((len(rows), rows[0], dense.warning))
     shape = (len(points), len(local.space.centres))
     matrices = [csr_array((component, columns, ends), shape) for component in data]
     return matrices, summarise(warnings, points, solver)
 
 
-def _weights_of(
-    basis: Basis, points: Array, operators: Sequence[Operator], solver: Solver
-) -> tuple[Array, str]:
-    """Weights (operators, m, k) on one stencil, in more digits if the solver allows them."""
-    factor, k = factorise(basis), len(basis.centres)
-    if solver.extra_digits_cost and trust_warning(factor):
-        factor = factor_with_enough_digits(factor, solver.extra_digits_cost, keep=12)
-    arithmetic = Arithmetic(factor.digits if factor.basis.precise else None)
-    with arithmetic.active():
-        cardinal = factor.solve(arithmetic.exact(np.eye(k)))
-        applied = apply_operators(factor.basis, arithmetic.exact(points), operators)
-        return to_double([product(part, cardinal) for part in applied]), trust_warning(factor)
+class DenseWeights:
+    """The weights on all nodes of one basis, in more digits if the solver allows them."""
+
+    def __init__(self, basis: Basis, solver: Solver) -> None:
+        factor, self._is_precise = factorise(basis), basis.precise
+        if solver.extra_digits_cost and trust_warning(factor):
+            keep = factor.digits if basis.precise else 12
+            factor = factor_with_enough_digits(factor, solver.extra_digits_cost, keep)
+        self._basis, self.warning = factor.basis, trust_warning(factor)
+        self._arithmetic = Arithmetic(factor.digits if factor.basis.precise else None)
+        with self._arithmetic.active():
+            self._cardinal = factor.solve(self._arithmetic.exact(np.eye(len(basis.centres))))
+
+    def __call__(self, points: Array, operators: Sequence[Operator]) -> Array:
+        """The weights (operators, m, n), in the precision of the basis as it was given."""
+        with self._arithmetic.active():
+            applied = apply_operators(self._basis, self._arithmetic.exact(points), operators)
+            found = np.array([product(part, self._cardinal) for part in applied])
+        return found if self._is_precise else to_double(found)
+
+    def matrices(self, points: Array, operators: Sequence[Operator]) -> list[Any]:
+        """As `sparse_weights` gives them; but dense in high precision."""
+        from scipy.sparse import csr_array  # slow to import
+
+        found = self(points, operators)
+        return list(found) if self._is_precise else list(map(csr_array, found))

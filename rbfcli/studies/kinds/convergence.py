@@ -19,7 +19,11 @@ def default_metrics(a: Approximation) -> list[str]:
     """The errors if they can be measured, and what a rule chose."""
     case = a.case
     known = case.function or case.test or case.holdout or (case.equation and case.equation.exact)
-    names = ["loocv" if case.data and not case.stencil else "spacing" if case.equation else "cond"]
+    names = [
+        "loocv" if case.data and not case.stencil else "error_estimate" if case.equation else "cond"
+    ]
+    if case.equation:
+        names.insert(0, "spacing")
     if case.method or case.centres:
         names = ["node_count"]
     if known:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from rbfcli.data.results import Table
-from rbfcli.engine.arithmetic import Array
+from rbfcli.engine.arithmetic import Array, to_double
 from rbfcli.engine.solvers import qr, qr_alpha
 from rbfcli.engine.solvers.qr_regression import first_indices
 from rbfcli.errors import SettingError
@@ -21,6 +21,13 @@ from rbfcli.studies.setup.numbers import blame
 from rbfcli.studies.study import Findings, Job, Outline, Rows, Study
 
 
+def _has_cells(a: Approximation) -> bool:
+    """Whether the points are no full grid, and a picture needs the triangles between them."""
+    if a.problem.numbers.d not in (2, 3) or a.case.scale:
+        return False
+    return bool(a.problem.contains or (a.case.equation and not a.case.evaluate))
+
+
 def _outline(job: Job) -> Outline:
     a = approximation_of(job)
     names = list(job.case.metrics or ())
@@ -29,6 +36,8 @@ def _outline(job: Job) -> Outline:
     if job.case.scale is not None:
         axes.append("scale")
     columns = {"table": [*axes, "value", "exact", *names], "nodes": [*axes, "value"]}
+    if _has_cells(a):
+        columns["cells"] = [f"corner{number + 1}" for number in range(len(axes) + 1)]
     if job.case.show != "interpolant":
         if job.case.show == "power_function":
             require_definite(a, "show")
@@ -68,7 +77,7 @@ def _run(job: Job) -> tuple[Rows, Findings]:
     metrics = measure(job.case.metrics or (), a)
     exact = [None] * len(a.points) if a.known is None else a.known
     number = job.case.basis_function
-    centres = a.basis.centres if job.case.centres else a.space.centres
+    centres = a.basis.centres if job.case.centres else a.space.centres[: len(problem.nodes)]
     given: Any = (
         [None] * len(centres) if problem.values is None or job.case.centres else problem.values
     )
@@ -79,10 +88,15 @@ def _run(job: Job) -> tuple[Rows, Findings]:
         values = a.solution.values if number is None else _basis_function(a, number)
     field = zip(a.points.tolist(), values, exact, strict=True)
     nodes = zip(centres.tolist(), given, strict=True)
-    return {
+    tables = {
         "table": [[*point, value, true, *metrics] for point, value, true in field],
         "nodes": [[*node, value] for node, value in nodes],
-    }, a.findings()
+    }
+    if _has_cells(a):
+        from rbfcli.studies.setup.regions import cells_within  # slow to import
+
+        tables["cells"] = (cells_within(to_double(a.points), problem.contains) + 1).tolist()
+    return tables, a.findings()
 
 
 def _plots(table: Table, swept: Sequence[str]) -> list[Plot]:
@@ -90,6 +104,12 @@ def _plots(table: Table, swept: Sequence[str]) -> list[Plot]:
     if "x2" not in table.columns:
         return [Plot(x="x1", y=("value",), series=factors, reference="exact", nodes=True)]
     first = {"trial": 1}
+    if (
+        "x3" in table.columns
+        and "x4" not in table.columns
+        and len(set(table.cells("x3"))) > len(table) / 20
+    ):
+        return [Plot(type="heatmap", x="x1", y=("x2",), z="value", panel=factors, where=first)]
     if "x3" in table.columns:
         return [Plot(type="scatter", x="x1", y=("value",), panel=factors, where=first)]
     return [
@@ -98,7 +118,7 @@ def _plots(table: Table, swept: Sequence[str]) -> list[Plot]:
 
 
 STUDY = Study(
-    "one row per case and evaluation point; also nodes.csv",
+    "one row per case and evaluation point; also nodes.csv, and on a region cells.csv",
     _outline,
     _run,
     _plots,

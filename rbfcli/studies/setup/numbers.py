@@ -9,10 +9,20 @@ import numpy as np
 from rbfcli.engine.arithmetic import Arithmetic, Real, is_finite
 from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.formula import parse
-from rbfcli.errors import SettingError
+from rbfcli.errors import KeyPath, SettingError
 
 # Each purpose has its own stream, so that adding noise, say, does not move the nodes.
-STREAMS = ("nodes", "evaluate", "noise", "holdout", "shape", "training", "shuffle", "centres")
+STREAMS = (
+    "nodes",
+    "evaluate",
+    "noise",
+    "holdout",
+    "shape",
+    "training",
+    "shuffle",
+    "centres",
+    "boundary",
+)
 
 
 def generator(seed: int, trial: int, purpose: str, part: int = 0) -> np.random.Generator:
@@ -22,7 +32,7 @@ def generator(seed: int, trial: int, purpose: str, part: int = 0) -> np.random.G
 
 
 @contextmanager
-def blame(key: str) -> Iterator[None]:
+def blame(key: str | KeyPath) -> Iterator[None]:
     """Report the engine's complaints as faults of one setting."""
     try:
         yield

@@ -1,8 +1,10 @@
 """Build the points that a `NodeSet` describes."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -10,13 +12,17 @@ from rbfcli.engine import density, nodes
 from rbfcli.engine.arithmetic import DOUBLE, Arithmetic, Array, is_finite, to_double
 from rbfcli.engine.expression import Node
 from rbfcli.engine.functions import axis_of, graph_of, sample
+from rbfcli.engine.geometry.boundary import Region
 from rbfcli.engine.nodes import describe_point
 from rbfcli.engine.scales import probe_points
-from rbfcli.errors import SettingError
+from rbfcli.errors import KeyPath, SettingError
 from rbfcli.experiment.sources import NodeSet
 from rbfcli.plugins.parts import Call
 from rbfcli.studies.setup.numbers import Numbers, blame, generator
 from rbfcli.studies.study import Job
+
+if TYPE_CHECKING:
+    from rbfcli.engine.geometry.filling import Filled
 
 MAX_COORDINATES = 100_000_000  # points × dimension in one set
 
@@ -40,7 +46,7 @@ def build_domain(typed: Any, numbers: Numbers, key: str) -> Array:
 
 
 def sample_finite(
-    text: str | Node, points: Array, numbers: Numbers, key: str, role: str, **others: Any
+    text: str | Node, points: Array, numbers: Numbers, key: str | KeyPath, role: str, **others: Any
 ) -> Array:
     """A formula's values at some points, all of which must be finite."""
     d = numbers.d
@@ -72,10 +78,12 @@ class PointBuilder:
     numbers: Numbers
     domain: Array | None
     sequence_skip: int = 0
+    region: Region | None = None
+    contains: Callable[[Array], Array] | None = None  # to which generated points are clipped
 
     def build(self, spec: NodeSet) -> Array:
         """The points (n, d) of a node set."""
-        parts = [self._part(part, index) for index, part in enumerate(spec.parts())]
+        parts = [self._clipped(part, self._part(part, i)) for i, part in enumerate(spec.parts())]
         for points in parts:
             if points.shape[1] != self.numbers.d:
                 raise SettingError(
@@ -85,6 +93,45 @@ class PointBuilder:
                 )
         return parts[0] if len(parts) == 1 else np.concatenate(parts)
 
+    def _clipped(self, spec: NodeSet, points: Array) -> Array:
+        """Listed points, and those of a file, stay as they are."""
+        if (
+            self.contains is None
+            or spec.type in (None, "even")
+            or points.shape[1] != self.numbers.d
+        ):
+            return points
+        if not (inside := self.contains(to_double(points))).any():
+            raise SettingError(self.key, "none of these points lies in the region", "Use more.")
+        return points[inside]
+
+    def filled(self, spec: NodeSet, index: int = 0) -> "Filled":
+        """The nodes of the type `even`, with their normals."""
+        from rbfcli.engine.geometry.filling import even_nodes  # slow to import
+        from rbfcli.engine.geometry.implicit import ImplicitRegion
+
+        box = build_domain(spec.domain, self.numbers, self.key) if spec.domain else self.domain
+        if box is None or len(box) > 3:
+            raise SettingError(
+                self.key, "`even` fills a domain or region of up to 3-D", "Give one."
+            )
+        region = (
+            self.region
+            if self.region and not spec.domain
+            else ImplicitRegion.of(None, to_double(box))
+        )
+        n, text = self._counts(spec, len(box))[0], spec.density
+        with blame(self.key):
+            if text and any(
+                (axis_of(name) or 0) >= len(box) for name in graph_of(text, len(box)).variables
+            ):
+                raise SettingError(
+                    f"{self.key}.density", "it uses an axis that there is not", "Correct it."
+                )
+            return even_nodes(
+                region, n, partial(sample, text, n=n) if text else None, self._random(spec, index)
+            )
+
     def _part(self, spec: NodeSet, index: int) -> Array:
         numbers, arithmetic = self.numbers, self.numbers.arithmetic
         if spec.points:
@@ -92,6 +139,8 @@ class PointBuilder:
             return np.array([[numbers.real(x, key) for x in point] for point in spec.points])
         if spec.file:
             return arithmetic.typed(self.job.files[spec.content].values)
+        if spec.type == "even":
+            return arithmetic.exact(self.filled(spec, index).nodes)
         box = build_domain(spec.domain, numbers, self.key) if spec.domain else self.domain
         if box is None:
             raise SettingError(self.key, "there is no domain to fill", "Add `domain: [a, b]`.")

@@ -1,11 +1,11 @@
 """The data of a case: nodes, values, evaluation points and exact values."""
 
 from collections import OrderedDict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
@@ -22,6 +22,7 @@ from rbfcli.engine.arithmetic import (
 from rbfcli.engine.expression import Node
 from rbfcli.engine.formula_errors import rounding_errors
 from rbfcli.engine.functions import NAMED_FUNCTIONS
+from rbfcli.engine.geometry.boundary import Region
 from rbfcli.engine.nodes import (
     bounding_box,
     describe_point,
@@ -31,7 +32,7 @@ from rbfcli.engine.nodes import (
 )
 from rbfcli.engine.originals import ALL, coordinate_errors
 from rbfcli.engine.solvers import METHODS
-from rbfcli.errors import SettingError
+from rbfcli.errors import KeyPath, SettingError
 from rbfcli.experiment.case import MAX_DIMENSION, Case
 from rbfcli.experiment.sources import NodeSet
 from rbfcli.plugins.parts import Call
@@ -45,6 +46,9 @@ from rbfcli.studies.setup.points import (
 )
 from rbfcli.studies.study import Job
 
+if TYPE_CHECKING:
+    from rbfcli.engine.geometry.footprint import Footprint
+
 Place = Literal["nodes", "points"]
 
 _KEYS = {
@@ -54,6 +58,7 @@ _KEYS = {
     "test",
     "holdout",
     "domain",
+    "region",
     "dimension",
     "nodes",
     "evaluate",
@@ -83,12 +88,34 @@ class Problem:
     lines: Array | None = None  # (n,): where the nodes stand in their file
     order: Array | None = None  # (n,): each node's place before `shuffle`
     node_shifts: Array | None = None  # (n, d): added to the nodes, to see what that changes
+    region: Region | None = None
+    normals: Array | None = None  # (n, d): outward at the boundary nodes, and 0 at the others
     memo: dict[Any, Any] = field(default_factory=dict)  # further work that cases can share
 
     @cached_property
     def duplicate(self) -> str:
         """Describes two nodes that coincide, if there are any."""
         return _duplicate(self.nodes, self.lines)
+
+    @cached_property
+    def footprint(self) -> "Footprint | None":
+        """What nodes from a file cover, if the case states no other region."""
+        case = self.job.case
+        if (
+            self.region
+            or (case.domain and not case.equation)
+            or not (case.nodes and case.nodes.file)
+        ):
+            return None
+        from rbfcli.engine.geometry.footprint import Footprint  # slow to import
+
+        return Footprint.of(to_double(self.nodes))
+
+    @property
+    def contains(self) -> Callable[[Array], Array] | None:
+        """Tells which points lie in the region; None for the whole box."""
+        area = self.region or self.footprint
+        return area.contains if area else None
 
     @cached_property
     def points(self) -> Array:
@@ -102,11 +129,15 @@ class Problem:
         spec = NodeSet(type="grid" if size else "halton", n=(size or total or 4000,))
         if is_on_sphere(case):
             spec = NodeSet(type="sphere", n=(total or 4001,))
+        elif self.region and d in (2, 3):
+            spec = NodeSet(type="even", n=(total or 3000 * (d - 1),), trial=1)
         spec = case.evaluate or spec
         parts = case.nodes.parts() if case.nodes else []
         sequences = {part.type for part in parts} & {part.type for part in spec.parts()}
         skip = len(self.nodes) if sequences & {"halton", "sobol"} else 0
-        return PointBuilder(self.job, "evaluate", self.numbers, self.domain, skip).build(spec)
+        return PointBuilder(
+            self.job, "evaluate", self.numbers, self.domain, skip, self.region, self.contains
+        ).build(spec)
 
     @cached_property
     def values(self) -> Array | None:
@@ -155,11 +186,11 @@ class Problem:
             values[doubtful] = to_double(again)
         return values
 
-    def _is_plugin(self, key: str) -> bool:
+    def _is_plugin(self, key: str | KeyPath) -> bool:
         return key == "function" and bool(self.job.case.function_plugin)
 
     def sample(
-        self, text: str | Node, points: Array, key: str, role: str = "node", **others: Any
+        self, text: str | Node, points: Array, key: str | KeyPath, role: str = "node", **others: Any
     ) -> Array:
         """A formula's values at some points, all of which must be finite."""
         if not self._is_plugin(key):
@@ -242,6 +273,8 @@ def build_problem(job: Job, arithmetic: Arithmetic, node_shifts: Array | None = 
     if is_on_sphere(case) and not case.domain:
         typed = [[-1, 1]] * 3
     own = len(case.data.inputs) if case.data else listed_dimension(case.nodes, job)
+    if case.region and not case.region.formula:
+        typed, own = case.domain, 2 if case.region.polygon else 3
     d = case.dimension or (len(typed) if typed else own or 1)
     if typed and len(typed) not in (1, d):
         cause = f"it is {d}, and the domain has {len(typed)} axes"
@@ -252,14 +285,22 @@ def build_problem(job: Job, arithmetic: Arithmetic, node_shifts: Array | None = 
         )
     numbers = Numbers(arithmetic, d)
     domain = build_domain(typed, numbers, "domain") if typed else None
-    measured = held_out = lines = order = None
+    measured = held_out = lines = order = region = normals = None
+    if case.region:
+        from rbfcli.studies.setup.regions import build_region  # slow to import
+
+        region = build_region(job, numbers, domain)
+        domain = domain if case.region.formula else arithmetic.exact(region.box)
     if case.nodes:
-        nodes = PointBuilder(job, "nodes", numbers, domain).build(case.nodes)
-        lines = job.files[case.nodes.content].lines if case.nodes.file else None
+        builder = PointBuilder(
+            job, "nodes", numbers, domain, 0, region, region.contains if region else None
+        )
+        nodes, normals = _nodes_and_normals(builder, case.nodes)
+        lines = job.files[case.nodes.content].lines if case.nodes.file and normals is None else None
     else:
         nodes, measured, lines, held_out = read_measurements(job, numbers)
-    if case.equation and not case.equation.on_boundary and domain is not None:
-        nodes = _with_boundary(nodes, domain)
+    if case.equation and not case.equation.on_boundary and domain is not None and normals is None:
+        nodes = _with_boundary(nodes, domain, arithmetic)
     domain = bounding_box(nodes) if domain is None else domain
     if case.shuffle and not (case.stencil or case.equation):
         order = generator(case.shuffle, 1, "shuffle").permutation(len(nodes))
@@ -268,17 +309,41 @@ def build_problem(job: Job, arithmetic: Arithmetic, node_shifts: Array | None = 
     if node_shifts is not None:
         nodes = midpoints(nodes + node_shifts)
     numbers = Numbers(arithmetic, d, len(nodes))
-    return Problem(job, numbers, domain, nodes, measured, held_out, lines, order, node_shifts)
+    return Problem(
+        job, numbers, domain, nodes, measured, held_out, lines, order, node_shifts, region, normals
+    )
 
 
-def _with_boundary(nodes: Array, domain: Array) -> Array:
+def _nodes_and_normals(builder: PointBuilder, spec: NodeSet) -> tuple[Array, Array | None]:
+    """An equation on a region gets boundary nodes with any others."""
+    job, exact = builder.job, builder.numbers.arithmetic.exact
+    if spec.type == "even":
+        nodes, normals = builder.filled(spec)
+        return exact(nodes), normals
+    nodes, equation = builder.build(spec), job.case.equation
+    if not (builder.region and equation) or equation.on_boundary:
+        return nodes, None
+    from rbfcli.engine.geometry.filling import with_boundary  # slow to import
+
+    inside = builder.region.contains(nodes := to_double(nodes))
+    if inside.sum() < 3 or nodes.shape[1] > 3:
+        raise SettingError(
+            "nodes", "too few lie in the region, or it is past 3-D", "Use `type: even`."
+        )
+    nodes, normals = with_boundary(
+        builder.region, nodes[inside], generator(job.case.seed, 1, "boundary")
+    )
+    return exact(nodes), normals
+
+
+def _with_boundary(nodes: Array, domain: Array, arithmetic: Arithmetic) -> Array:
     """Nodes of which none lies on the domain's faces get a boundary of their own spacing."""
-    if on_faces(nodes, domain).any():
+    if on_faces(to_double(nodes), domain := to_double(domain)).any():
         return nodes
     widths = domain[:, 1] - domain[:, 0]
     counts = np.ceil(widths * (len(nodes) / widths.prod()) ** (1 / len(widths))).astype(int) + 1
     axes = [np.linspace(a, b, count) for (a, b), count in zip(domain, counts, strict=True)]
-    return np.vstack([nodes, surface_grid(axes)])
+    return np.vstack([nodes, arithmetic.exact(surface_grid(axes))])
 
 
 def _duplicate(nodes: Array, lines: Array | None) -> str:

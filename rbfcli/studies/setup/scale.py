@@ -62,9 +62,19 @@ class Lifting:
             coordinate_errors=np.append(plain.coordinate_errors, scale_error),
         )
 
+    @cached_property
+    def probes_inside(self) -> Array:
+        """Which of the probes lie in the region."""
+        flat, contains = to_double(self.probes[:, : self.problem.numbers.d]), self.problem.contains
+        return contains(flat) if contains else np.ones(len(flat), bool)
+
+    def fill_distance(self) -> float:
+        return scales.fill_distance(self.nodes, self.probes[self.probes_inside])
+
     def measure(self) -> float:
         """The length, area or volume of the lifted domain."""
-        return scales.graph_measure(self.problem.domain, self.probes[:, -1] if self.spec else None)
+        whole = scales.graph_measure(self.problem.domain, self.probes[:, -1] if self.spec else None)
+        return whole * float(self.probes_inside.mean()) if self.problem.region else whole
 
     def check(self, evaluates: bool) -> None:
         """Refuse a formula that is not finite somewhere on the domain."""

@@ -1,0 +1,131 @@
+"""The rows of a discretised equation: its residual and Jacobian at any nodal values.
+
+Matrices are sparse, or dense arrays in high precision.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from rbfcli.engine.arithmetic import Arithmetic, Array, is_precise, midpoints
+from rbfcli.engine.equations.laws import Law
+from rbfcli.engine.expression import Node
+from rbfcli.engine.functions import sample
+from rbfcli.engine.operators import Operator, Term
+
+Matrix = Any
+Data = Callable[[float], Array]  # given values, at a time
+
+
+def rows_scaled(factors: Array, matrix: Matrix) -> Matrix:
+    if is_precise(matrix):
+        return midpoints(factors[:, None] * matrix)
+    data = matrix.data * np.repeat(factors, np.diff(matrix.indptr))
+    return sparse.csr_array((data, matrix.indices, matrix.indptr), matrix.shape)
+
+
+@dataclass(frozen=True)
+class Rows:
+    """One law, imposed at some points: law(u) = target."""
+
+    law: Law
+    points: Array  # (m, d)
+    others: Mapping[str, Any]  # its further variables there, such as the normal's components
+    target: Data
+    weights: Callable[[Sequence[Operator]], list[Matrix]]  # from all nodal values to the points
+    added: Matrix | None = None  # a further linear term, such as hyperviscosity
+
+    def sample(self, formula: Node, t: float, unknowns: Mapping[str, Any] | None = None) -> Array:
+        """Without `unknowns`, at u = 0."""
+        unknowns = unknowns or dict.fromkeys(self.law.unknowns, 0)
+        return sample(
+            formula, self.points, Arithmetic.of(self.points), t=t, **self.others, **unknowns
+        )
+
+    def residual(self, u: Array, t: float) -> Array:
+        if self.law.is_fixed:
+            return midpoints(self._matrix @ u + self._free_term(t) - self.target(t))
+        found = self.sample(self.law.formula, t, self._derivatives(u)) - self.target(t)
+        return found if self.added is None else found + self.added @ u
+
+    def jacobian(self, u: Array, t: float) -> Matrix:
+        if self.law.is_fixed:
+            return self._matrix
+        unknowns, coefficients = self._derivatives(u), self.law.coefficients
+        terms = [
+            rows_scaled(self.sample(coefficients[n], t, unknowns), m)
+            for n, m in self._matrices.items()
+        ]
+        return sum(terms[1:], terms[0] if self.added is None else terms[0] + self.added)
+
+    @cached_property
+    def _matrix(self) -> Matrix:
+        terms = []
+        for name, axes in self.law.unknowns.items():
+            values = self.sample(self.law.coefficients[name], 0.0)
+            is_constant = not is_precise(values) and not np.ptp(values)
+            terms.append(Term(axes, float(values[0]) if is_constant else values))
+        [matrix] = self.weights([Operator(tuple(terms))])
+        return matrix if self.added is None else matrix + self.added
+
+    def _free_term(self, t: float) -> Array:
+        return (
+            self.sample(self.law.formula, t)
+            if "t" in self.law.formula.variables
+            else self._at_start
+        )
+
+    @cached_property
+    def _at_start(self) -> Array:
+        return self.sample(self.law.formula, 0.0)
+
+    @cached_property
+    def _matrices(self) -> dict[str, Matrix]:
+        operators = [Operator((Term(axes),)) for axes in self.law.unknowns.values()]
+        return dict(zip(self.law.unknowns, self.weights(operators), strict=True))
+
+    def _derivatives(self, u: Array) -> dict[str, Array]:
+        return {name: midpoints(matrix @ u) for name, matrix in self._matrices.items()}
+
+
+@dataclass(frozen=True)
+class Discretised:
+    """The equation and the conditions that are no plain values, for the nodes that have none."""
+
+    nodes: Array  # (n, d), with any ghost nodes
+    blocks: list[Rows]  # the equation, and then each condition
+    row_nodes: Array | None  # the node that each row solves for; None if there are more rows
+    given: Array  # (n,): which nodes have their values given
+    data: Data  # those values
+    value: Callable[[], Matrix]  # from nodal values to those at the equation's points
+
+    @property
+    def is_linear(self) -> bool:
+        return all(block.law.is_linear for block in self.blocks)
+
+    @property
+    def is_fixed(self) -> bool:
+        return all(block.law.is_fixed for block in self.blocks)
+
+    @property
+    def equation_rows(self) -> int:
+        return len(self.blocks[0].points)
+
+    def residual(self, u: Array, t: float) -> Array:
+        return np.concatenate([block.residual(u, t) for block in self.blocks])
+
+    def jacobian(self, u: Array, t: float) -> Matrix:
+        parts = [block.jacobian(u, t) for block in self.blocks]
+        if len(parts) == 1:
+            return parts[0]
+        return np.vstack(parts) if is_precise(parts[0]) else sparse.vstack(parts, "csr")
+
+    @cached_property
+    def mass(self) -> Matrix:
+        """`value`, with rows of zeros for the conditions."""
+        others = sum(len(block.points) for block in self.blocks[1:])
+        return sparse.vstack([self.value(), sparse.csr_array((others, len(self.nodes)))], "csr")

@@ -1,0 +1,69 @@
+"""Damp what oscillates from node to node, and tell when a solution is not to be believed."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from rbfcli.engine.arithmetic import Array, largest
+from rbfcli.engine.equations.assembly import rows_scaled
+from rbfcli.engine.kernels import make_kernel
+from rbfcli.engine.polynomials import exponents, tail_size
+from rbfcli.engine.stencils.neighbours import Neighbours
+
+_OVERSHOOT = 2.0  # times the maximum principle's bound
+_DEGREE = 3  # of the polynomials that count as smooth
+_ROUGH = 0.1  # of the values' range
+_MOST_WATCHED = 20_000  # nodes
+
+
+def differences(nodes: Array, rows: Array) -> Any | None:
+    """A sparse B (rows, n) with rows of length 1, for which B·u is O(h⁴) if u is smooth.
+
+    Each row compares a value with its prediction from those round it. None for too few nodes.
+    """
+    from rbfcli.engine.compiled.cardinals import cardinal_weights  # importing Numba is slow
+
+    (n, d), count = nodes.shape, 2 * tail_size(nodes.shape[1], _DEGREE) + 1
+    if d > 3 or n < count:
+        return None
+    members = Neighbours(nodes).nearest(nodes[rows], count)
+    padded = np.pad((nodes - nodes[0]) / np.ptp(nodes, axis=0).max(), ((0, 0), (0, 3 - d)))
+    kernel, powers = make_kernel("cubic", d), exponents(d, _DEGREE)
+    weights = np.nan_to_num(cardinal_weights(kernel, padded, np.zeros(n), members, powers)[0])
+    weights /= np.linalg.norm(weights, axis=1, keepdims=True) + 1e-300
+    starts = np.arange(0, members.size + 1, count)
+    return sparse.csr_array((weights.ravel(), members.ravel(), starts), (len(rows), n))
+
+
+def hyperviscosity(nodes: Array, rows: Array, rates: Array) -> Any | None:
+    """−BᵀRB at some nodes (rows, n), with the rates R at those. It can only take energy away."""
+    if (found := differences(nodes, rows)) is None:
+        return None
+    return -(found.T @ rows_scaled(rates, found)).tocsr()[rows]
+
+
+def roughness_warning(nodes: Array, values: Array, initial: Array | None, remedy: str) -> str:
+    """For values that are not finite, or that jump from node to node far more than at the start."""
+    if not np.isfinite(values).all():
+        return f"the solution blows up. {remedy}"
+    rows = np.arange(0, len(nodes), 1 + len(nodes) // _MOST_WATCHED)
+    if (found := differences(nodes, np.append(rows, np.abs(values).argmax()))) is None:
+        return ""
+    at_start = 0.0 if initial is None else 2 * largest(found @ initial)
+    size = max(
+        np.ptp(values), 1e-6 * largest(values), 0.0 if initial is None else 1e-6 * largest(initial)
+    )
+    if largest(found @ values) <= max(_ROUGH * size, at_start):
+        return ""
+    return f"the solution jumps from node to node, so it is unstable or not resolved. {remedy}"
+
+
+def overshoot_warning(values: Array, bound: float) -> str:
+    """For a solution that breaks a maximum principle by far."""
+    if (size := largest(values)) <= _OVERSHOOT * bound:
+        return ""
+    return (
+        f"the solution blows up: it reaches {float(size):.2g} "
+        f"where the true one stays below {float(bound):.2g}"
+    )

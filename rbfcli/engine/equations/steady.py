@@ -1,0 +1,82 @@
+"""Solve a discretised equation without time: at once if it is linear, else by damped Newton."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rbfcli.engine.arithmetic import Arithmetic, Array, largest, midpoints
+from rbfcli.engine.engine_error import EngineError
+from rbfcli.engine.equations.assembly import Discretised
+from rbfcli.engine.equations.linear_systems import LinearSystem
+
+_MOST_STEPS = 60
+_LEAST_DAMPING = 1e-4
+_SPARE_DIGITS = 6  # a step within the last so many digits ends the iteration
+_UNBALANCED = 0.02  # of the data; a smaller imbalance is the error of the discretisation
+
+
+class SteadyState(NamedTuple):
+    values: Array  # at all nodes
+    warning: str
+    method: str
+    steps: int
+    floats: bool  # any constant may be added
+
+
+def solve_steady(equation: Discretised, start: Array) -> SteadyState:
+    """From the nodal values `start`, which must hold the given ones."""
+    u, warning = start, f"Newton's method has not converged after {_MOST_STEPS} steps"
+    tolerance = Arithmetic.of(u).number(f"1e{_SPARE_DIGITS - (Arithmetic.of(u).digits or 16)}")
+    for step in range(1, _MOST_STEPS + 1):
+        residual = equation.residual(u, 0.0)
+        try:
+            system = LinearSystem(equation, equation.jacobian(u, 0.0))
+            change = system.solve(-residual)
+        except EngineError:
+            if equation.is_linear:
+                raise
+            return SteadyState(u, _stalled(step, "its Jacobian is singular"), "direct", step, False)
+        size, imbalance = largest(change), system.imbalance
+        if equation.is_linear or size <= tolerance * largest(u):
+            u, warning = midpoints(u + change), ""
+            break
+        if not (share := _damping(equation, system, u, change)):
+            is_rounding = size <= tolerance**0.7 * largest(u)
+            warning = "" if is_rounding else _stalled(step, "no step lowers the residual")
+            break
+        u = midpoints(u + share * change)
+    if system.floats:
+        warning = warning or _imbalance_warning(equation, imbalance)
+    return SteadyState(u, warning or system.warning, system.method, step, system.floats)
+
+
+def _damping(equation: Discretised, system: LinearSystem, u: Array, change: Array) -> float:
+    """The share of a step after which the next one is shorter, by Deuflhard's test; else 0."""
+    share = 1.0
+    while share > _LEAST_DAMPING:
+        residual = equation.residual(midpoints(u + share * change), 0.0)
+        if largest(residual) < np.inf and largest(system.solve(residual)) <= (
+            1 - share / 2
+        ) * largest(change):
+            return share
+        share /= 2
+    return 0.0
+
+
+def _stalled(step: int, cause: str) -> str:
+    remedy = "There may be no solution; or give `initial` as a first guess"
+    return f"Newton's method stalled at step {step}: {cause}. {remedy}"
+
+
+def _imbalance_warning(equation: Discretised, imbalance: float) -> str:
+    zero, width = (
+        0 * equation.nodes[:, 0],
+        float(np.ptp(equation.nodes.astype(float), axis=0).max()),
+    )
+    source, *fluxes = (float(largest(block.residual(zero, 0.0))) for block in equation.blocks)
+    if abs(imbalance) <= _UNBALANCED * (source + max(fluxes, default=0.0) / width):
+        return ""
+    return (
+        "the source does not balance the flux through the boundary, so there is no solution; "
+        f"this one is for a source that is changed by {-imbalance:.2g}"
+    )

@@ -1,0 +1,75 @@
+"""The cells between the points of a field: for filled pictures, and as VTK files for ParaView."""
+
+from pathlib import Path
+
+import numpy as np
+
+from rbfcli.data.files import replacing
+from rbfcli.data.results import Table
+from rbfcli.engine.arithmetic import Array, to_double
+from rbfcli.errors import InputError
+
+_EDGES = np.array([(0, 1), (0, 2), (0, 3), (1, 2), (1, 3), (2, 3)])  # of a tetrahedron
+
+
+def points_of(table: Table) -> Array:
+    return to_double([table.numbers(c) for c in ("x1", "x2", "x3") if c in table.columns]).T
+
+
+def cells_of(cells: Table | None, table: Table) -> Array | None:
+    """The corners (c, d + 1) as rows of the table; None unless it holds one whole case."""
+    if (
+        cells is None
+        or not len(cells)
+        or len(table.groups(cells.columns[: cells.columns.index("corner1")])) > 1
+    ):
+        return None
+    corners = (
+        to_double([cells.numbers(c) for c in cells.columns if c.startswith("corner")]).T.astype(int)
+        - 1
+    )
+    return corners if 0.9 * len(table) <= corners.max() + 1 <= len(table) else None
+
+
+def section(points: Array, values: Array, cells: Array) -> tuple[Array, Array, Array, float]:
+    """Points (m, 2), values and triangles where the plane half way along x3 cuts; and its x3."""
+    level = (points[:, 2].min() + points[:, 2].max()) / 2
+    heights = points[:, 2] - level - 1e-9 * np.ptp(points[:, 2])
+    ends = cells[:, _EDGES]
+    is_cut = heights[ends].prod(axis=2) < 0
+    first, second = ends[is_cut].T
+    shares = (heights[first] / (heights[first] - heights[second]))[:, None]
+    table = np.column_stack([points[:, :2], values])
+    table = table[first] + shares * (table[second] - table[first])
+    counts = is_cut.sum(axis=1)
+    starts = (np.cumsum(counts) - counts)[:, None]
+    triangles = np.vstack(
+        [starts[counts >= 3] + np.arange(3), starts[counts == 4] + np.arange(1, 4)]
+    )
+    return table[:, :2], table[:, 2], triangles, level
+
+
+def write_vtu(table: Table, cells: Table | None, path: Path) -> None:
+    """The columns `value` and `exact` of one case, on its cells."""
+    try:
+        import meshio
+    except ImportError:
+        raise InputError(
+            "vtu needs the package meshio", "Install it with: pip install 'rbfcli[vtk]'"
+        ) from None
+    from scipy.spatial import Delaunay, QhullError
+
+    if not {"x1", "value"} <= set(table.columns):
+        raise InputError("vtu is for the table of a `field`", "Remove it from `formats`.")
+    points = points_of(table)
+    if (corners := cells_of(cells, table)) is None:
+        try:
+            corners = Delaunay(points).simplices
+        except (QhullError, ValueError):
+            corners = np.arange(len(points))[:, None]
+    data = {name: to_double(table.numbers(name)) for name in ("value", "exact")}
+    kind = {1: "vertex", 3: "triangle", 4: "tetra"}[corners.shape[1]]
+    known = {name: column for name, column in data.items() if not np.isnan(column).all()}
+    with replacing(path) as partial:
+        padded = np.pad(points, ((0, 0), (0, 3 - points.shape[1])))
+        meshio.Mesh(padded, [(kind, corners)], known).write(partial, "vtu")

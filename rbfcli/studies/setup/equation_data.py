@@ -1,0 +1,136 @@
+"""The source, boundary and initial data of an equation: given, or found from its exact solution."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+
+from rbfcli.engine.arithmetic import Array, to_double
+from rbfcli.engine.equations.assembly import Data
+from rbfcli.engine.equations.laws import Law
+from rbfcli.engine.expression import Node
+from rbfcli.engine.functions import graph_of, partial_derivative, sample
+from rbfcli.engine.nodes import describe_point
+from rbfcli.engine.symbolic import ZERO, derivative, simplified
+from rbfcli.errors import KeyPath
+from rbfcli.experiment.equation_spec import EquationSpec
+from rbfcli.studies.setup.numbers import blame
+from rbfcli.studies.setup.problem import Problem
+
+_COMPARED = 200  # points
+_DISAGREE = 1e-3  # of the size of the terms; a series that is cut short agrees no better
+_CANCELS = 1e-13  # the same share: a source that is no larger is 0 but for rounding
+
+
+@dataclass(frozen=True)
+class EquationData:
+    problem: Problem
+    equation: EquationSpec
+    times: Array  # the end of each step; one 0 without time
+    notes: dict[str, None] = field(default_factory=dict)  # where given data and `exact` disagree
+
+    @cached_property
+    def law(self) -> Law:
+        equation, numbers = self.equation, self.problem.numbers
+        factor = ""
+        if equation.type == "heat":
+            numbers.positive(equation.diffusivity, "equation.diffusivity")
+            factor = f"({equation.diffusivity})*"
+        with blame("equation.operator"):
+            return Law.of(equation.operator or f"{factor}laplacian", numbers.d)
+
+    @cached_property
+    def _exact(self) -> Node | None:
+        return (
+            graph_of(self.equation.exact, self.problem.numbers.d) if self.equation.exact else None
+        )
+
+    def source(self, points: Array) -> Data:
+        """What the operator must equal. With time, that is minus the source."""
+        found = None
+        if self._exact:
+            with blame("equation.exact"):
+                found = self.law.on(self._exact)
+                if self.equation.has_time:
+                    found = simplified("subtract", derivative(self._exact, ["t"]), found)
+        data = self._data(self.equation.source, found, points, ("equation", "source"), {}, self.law)
+        return (lambda t: -data(t)) if self.equation.has_time else data
+
+    def values(self, name: str, points: Array) -> Data:
+        """`boundary` or `initial`."""
+        return self._data(getattr(self.equation, name), self._exact, points, ("equation", name), {})
+
+    def condition(self, number: int, law: Law, points: Array, normal: Mapping[str, Array]) -> Data:
+        with blame("equation.exact"):
+            found = self._exact and law.on(self._exact)
+        given = self.equation.conditions[number].value
+        return self._data(
+            given, found, points, ("equation", "conditions", number, "value"), normal, law
+        )
+
+    def _data(
+        self,
+        given: str | None,
+        implied: Node | None,
+        points: Array,
+        key: KeyPath,
+        others: Mapping[str, Array],
+        law: Law | None = None,
+    ) -> Data:
+        formula = graph_of(given, self.problem.numbers.d) if given else implied or ZERO
+        if implied and len(points):
+            formula = self._compared(formula, implied, points, key, others, law)
+        role = "point" if given else f"point, in the `{key[-1]}` that follows from it,"
+        blamed = key if given else ("equation", "exact")
+
+        @lru_cache(maxsize=2)
+        def at(t: float) -> Array:
+            return self.problem.sample(formula, points, blamed, role, t=t, **others)
+
+        return at if "t" in formula.variables else lambda t: at(0.0)
+
+    def _compared(
+        self,
+        formula: Node,
+        implied: Node,
+        points: Array,
+        key: KeyPath,
+        others: Mapping[str, Array],
+        law: Law | None,
+    ) -> Node:
+        """The formula; or 0 for an implied one whose terms cancel. Notes a disagreement."""
+        assert self._exact
+        times = np.zeros(1) if key[-1] == "initial" else self.times
+        rows = np.arange(0, len(points), 1 + len(points) // _COMPARED)
+        some: dict[str, Any] = {name: to_double(values[rows]) for name, values in others.items()}
+        some |= {"n": self.problem.numbers.n, "t": times[np.arange(len(rows)) * 7919 % len(times)]}
+
+        def at(own: Node) -> Array:
+            return np.nan_to_num(sample(own, to_double(points[rows]), **some), posinf=0, neginf=0)
+
+        terms = (
+            [partial_derivative(self._exact, axes) for axes in law.unknowns.values()] if law else []
+        )
+        wanted = at(implied)
+        if formula is implied:
+            cancels = key[-1] == "source" and self.equation.type == "heat" and len(rows) > 5
+            return (
+                ZERO
+                if cancels
+                and (np.abs(wanted) <= _CANCELS * sum(np.abs(at(t)) for t in terms)).all()
+                else formula
+            )
+        misses = np.abs(at(formula) - wanted)
+        nodes = to_double(self.problem.nodes[:: 1 + len(self.problem.nodes) // _COMPARED])
+        spread = np.abs(
+            np.nan_to_num(sample(self._exact, nodes, n=some["n"], t=times[0]), posinf=0, neginf=0)
+        ).max()
+        if misses.max() > _DISAGREE * np.abs(wanted).max() + 1e-8 * max(
+            [spread, *(np.abs(at(t)).max() for t in terms)]
+        ):
+            name = f"condition {int(key[2]) + 1}" if len(key) > 2 else f"`{key[-1]}`"
+            place = describe_point(points[rows[misses.argmax()]])
+            self.notes[f"{name} disagrees with `exact`, by {misses.max():.2g} at {place}"] = None
+        return formula

@@ -1,0 +1,39 @@
+"""The tail and stencil that an equation gets by default, and what given ones cannot do."""
+
+from rbfcli.engine.basis import Space
+from rbfcli.engine.polynomials import tail_size
+from rbfcli.experiment.case import Case
+from rbfcli.experiment.shape_spec import ShapeSpec
+
+# A second derivative converges with the degree less one, and these leave a margin above order 4.
+_DEGREES = {1: 6, 2: 6, 3: 5}
+# With fewer nodes, one-sided stencils are unstable (Bayona, Flyer and Fornberg).
+_NODES_PER_POLYNOMIAL = 2
+
+
+def default_degree(space: Space, stencil: int | None) -> int:
+    """For a polyharmonic kernel. It is lower than usual if the stencil has too few nodes."""
+    n, d = space.centres.shape
+    degree, least = _DEGREES.get(d, 2), space.kernel.order - 1
+    rows = n if stencil else round(n ** (1 / d)) - 1  # a grid determines no higher degree
+    while degree > least and (
+        _NODES_PER_POLYNOMIAL * tail_size(d, degree) > (stencil or n) or degree > rows
+    ):
+        degree -= 1
+    return max(degree, 2) if tail_size(d, 2) <= (stencil or n) and rows >= 2 else degree
+
+
+def default_stencil(space: Space) -> int:
+    n, d = space.centres.shape
+    return min(n, max(10, 3 ** min(d, 3), _NODES_PER_POLYNOMIAL * tail_size(d, space.degree)))
+
+
+def convergence_note(case: Case, space: Space, shape: ShapeSpec, order: int) -> str:
+    """Stencils whose kernel looks the same at any spacing converge through their tail alone."""
+    is_stationary = space.kernel.family.scale_free or shape.rule is not None
+    if (case.stencil and case.stencil.size == "all") or not is_stationary or space.degree >= order:
+        return ""
+    return (
+        f"with a tail of degree {space.degree}, these stencils cannot converge: the error levels "
+        f"off as nodes are added. Give `degree: {order + 2}`, or name no kernel, shape or degree"
+    )

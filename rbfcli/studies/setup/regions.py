@@ -1,0 +1,61 @@
+"""From the `region` setting to a region, and the points and cells that keep to it."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from rbfcli.engine.arithmetic import Array, to_double
+from rbfcli.engine.functions import axis_of, graph_of
+from rbfcli.engine.geometry.boundary import Region
+from rbfcli.engine.geometry.filling import volume_of
+from rbfcli.engine.geometry.implicit import ImplicitRegion
+from rbfcli.engine.geometry.polygon import PolygonRegion
+from rbfcli.engine.geometry.solid import SolidRegion
+from rbfcli.errors import SettingError
+from rbfcli.studies.setup.numbers import Numbers, blame
+from rbfcli.studies.study import Job
+
+
+def build_region(job: Job, numbers: Numbers, domain: Array | None) -> Region:
+    spec = job.case.region
+    assert spec
+    with blame("region"):
+        if spec.formula:
+            if domain is None:
+                raise SettingError("region", "a formula needs a box round it", "Add `domain`.")
+            formula = graph_of(spec.formula, numbers.d)
+            for name in sorted(
+                name
+                for name in formula.variables
+                if (axis_of(name) or 0) >= numbers.d or name == "n"
+            ):
+                cause = f"it uses {name}, which this {numbers.d}-D region does not have"
+                raise SettingError("region", cause, "Give the domain one [a, b] per axis.")
+            region: Region = ImplicitRegion.of(formula, to_double(domain))
+        elif spec.polygon:
+            rings = (spec.polygon, *spec.holes)
+            outline, *holes = (
+                to_double([[numbers.real(x, "region") for x in p] for p in ring]) for ring in rings
+            )
+            region = PolygonRegion(outline, holes)
+        else:
+            region = SolidRegion(*job.files[spec.content])
+        if len(region.box) != numbers.d:
+            cause = f"it is {len(region.box)}-D, and the problem is {numbers.d}-D"
+            raise SettingError("region", cause, "Remove `domain` and `dimension`.")
+        volume_of(region)
+    return region
+
+
+def cells_within(points: Array, contains: Callable[[Array], Array] | None) -> Array:
+    """The triangles or tetrahedra (c, d + 1) between some points, without those outside."""
+    from scipy.spatial import Delaunay, QhullError  # slow to import
+
+    try:
+        cells = Delaunay(points).simplices
+    except QhullError:
+        return np.empty((0, points.shape[1] + 1), int)
+    corners = points[cells]
+    edges = corners[:, 1:] - corners[:, :1]
+    kept = np.abs(np.linalg.det(edges)) > 1e-9 * np.abs(edges).max(axis=(1, 2)) ** points.shape[1]
+    return cells[kept if contains is None else kept & contains(corners.mean(axis=1))]
