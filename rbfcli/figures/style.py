@@ -49,6 +49,7 @@ _SYMBOLS = {
     "shape.value": "ε",
     "nodes.n": "n",
     "node_count": "n",
+    "centres.n": "k",
     "precision": "digits",
     "basis_function": "k",
     "solver.alpha": "α",
@@ -69,6 +70,8 @@ _SOLVERS = {
 _LABELS = {
     "value": "interpolant $s$",
     "index": "index $i$",
+    "eigenvalue_real": r"Re $\lambda$",
+    "eigenvalue_imag": r"Im $\lambda$",
     "singular_value": r"singular value $\sigma_i$",
     "shape": r"shape parameter $\varepsilon$",
     "nodes.n": "number of nodes $n$",

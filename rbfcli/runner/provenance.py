@@ -78,6 +78,8 @@ def describe(plan: Plan) -> dict[str, Any]:
 def _labels(columns: list[str], first: Case) -> dict[str, str]:
     labels = {column: METRICS[column].label for column in columns if column in METRICS}
     shown = {"lebesgue_function": "Lebesgue function", "power_function": "power function"}
+    if first.equation and "value" in columns:
+        labels["value"] = "solution $u$"
     return labels | ({"value": shown[first.show]} if first.show in shown else {})
 
 

@@ -15,22 +15,19 @@ from rbfcli.engine.equations.stability import overshoot_warning, roughness_warni
 from rbfcli.engine.equations.steady import solve_steady
 from rbfcli.engine.interpolant import Status
 from rbfcli.engine.operators import VALUE, Operator
-from rbfcli.engine.polynomials import tail_size
 from rbfcli.engine.progress import Progress
 from rbfcli.engine.solvers import Solution
 from rbfcli.engine.stencils.neighbours import Neighbours
 from rbfcli.errors import SettingError
-from rbfcli.experiment.method_spec import KernelSpec
-from rbfcli.experiment.shape_spec import ShapeSpec
 from rbfcli.studies.case_errors import Measured
 from rbfcli.studies.discretisation import Discretisation
-from rbfcli.studies.setup.equation_method import default_degree
-
-_FLATTER = 0.8  # the shape of a global solve's companion, as a share of its own
+from rbfcli.studies.second_solution import more_accurate
 
 
 class EquationApproximation(Discretisation):
     """Solved at the nodes, and interpolated from there if the case names other points."""
+
+    _floats = False  # whether any constant may be added to the solution
 
     def check(self, solves: bool) -> None:
         equation = self.equation
@@ -75,25 +72,32 @@ class EquationApproximation(Discretisation):
         points, t = np.tile(self.points, (len(times), 1)), np.repeat(times, len(self.points))
         return self.problem.sample(self.equation.exact, points, "equation.exact", "point", t=t)
 
-    def _at_points(self, operators: Sequence[Operator]) -> list[Any]:
-        nearest = Neighbours(to_double(self.problem.nodes)).nearest(to_double(self.points), 1)[:, 0]
-        return self.weights(self.points, nearest, operators)
+    def _matrices_at(self, points: Array, operators: Sequence[Operator]) -> list[Any]:
+        nearest = Neighbours(to_double(self.problem.nodes)).nearest(to_double(points), 1)[:, 0]
+        return self.weights(points, nearest, operators)
+
+    @cached_property
+    def _states(self) -> tuple[Array, Status]:
+        """The nodal values (n, times) at each time that is measured."""
+        states, status = self._in_time() if self.equation.has_time else self._steady()
+        return np.transpose(states), status
+
+    def _states_at(self, points: Array) -> Array:
+        return self._matrices_at(points, [VALUE])[0] @ self._states[0]
 
     @cached_property
     def solution(self) -> Solution:
         _, start = self.local, stopwatch.now()
-        states, status = self._in_time() if self.equation.has_time else self._steady()
-        self._last, found = states[-1], np.transpose(states)
-        found = (
-            self._at_points([VALUE])[0] @ found if self.case.evaluate else found[: len(self.points)]
-        )
+        states, status = self._states
+        found = self._states_at(self.points) if self.case.evaluate else states[: len(self.points)]
         self.solve_seconds = self._layout_seconds + stopwatch.now() - start
         return Solution(midpoints(found.T.ravel()), status)
 
     @property
     def measured(self) -> Measured:
         def apply(operators: Sequence[Operator]) -> Array:
-            return np.array([matrix @ self._last for matrix in self._at_points(operators)])
+            last = self._states[0][:, -1]
+            return np.array([matrix @ last for matrix in self._matrices_at(self.points, operators)])
 
         return Measured(self.problem, self.points, self.solution, self.known, apply)
 
@@ -119,13 +123,12 @@ class EquationApproximation(Discretisation):
                 replace(equation, blocks=[rows, *equation.blocks[1:]]), start
             ).values
         values, warning, method, steps, floats = solve_steady(equation, start)
-        if floats:
-            exact = self.equation.exact and self.problem.sample(
-                self.equation.exact, self.problem.nodes, "equation.exact"
+        self._floats = floats
+        if floats:  # the mean is made that of the exact solution, or else 0
+            wanted = self.problem.sample(
+                self.equation.exact or "0", self.problem.nodes, "equation.exact"
             )
-            values = midpoints(
-                values - (values[:n] - (exact if self.equation.exact else 0)).sum() / n
-            )
+            values = midpoints(values - (values[:n] - wanted).sum() / n)
         if self._has_maximum_principle:
             width = np.ptp(to_double(self.problem.nodes), axis=0).min()
             bound = (
@@ -159,23 +162,12 @@ class EquationApproximation(Discretisation):
 
     @cached_property
     def error_estimate(self) -> Any:
-        """The largest difference from a second solution, of higher order and with half the step."""
-        changes: dict[str, Any] = {"metrics": None}
-        (n, d), degree = self.problem.nodes.shape, self.space.degree
-        if self.is_global and not self.space.kernel.family.scale_free:
-            flatter = _FLATTER * float(np.median(to_double(self.chosen.shape.scales)))
-            changes["shape"] = ShapeSpec(value=flatter)
-        else:
-            changes["kernel"] = KernelSpec(name="quintic")
-            usual = default_degree(self.space, None)
-            higher = max(degree + (2 if d < 3 else 1), usual)
-            fits = 2 * tail_size(d, higher) <= n and higher < round(n ** (1 / d))
-            changes |= {"degree": higher if fits else max(degree - 1, 2), "shape": None}
-            changes["stencil"] = self.case.stencil if self.is_global else None
-        if self.equation.has_time:
-            changes["equation"] = self.equation.model_copy(update={"dt": float(self.times[0]) / 2})
-        other = EquationApproximation(replace(self.job, case=self.case.model_copy(update=changes)))
-        values = other.solution.values
+        """The largest difference from a second solution that is more accurate."""
+        other = EquationApproximation(replace(self.job, case=more_accurate(self)))
+        states = other._states_at(self.points)
         if self.equation.average:
-            values = values.reshape(len(self.times), 2, -1)[:, 1].ravel()
-        return largest(values - self.solution.values)
+            states = states[:, 1::2]
+        difference = states.T.ravel() - self.solution.values
+        if self._floats:
+            difference = difference - difference.sum() / len(difference)
+        return largest(difference)

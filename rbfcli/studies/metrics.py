@@ -66,7 +66,7 @@ def _seconds(a: Approximation) -> float:
 METRICS = {
     **{name: _error(name, each) for name, each in MEASURES.items()},
     "error_estimate": Metric(
-        "an equation's largest error, estimated from a second solve of higher order",
+        "an equation's largest error, estimated from a second, more accurate solve",
         "estimated error",
         lambda a: a.error_estimate,
         "solution",

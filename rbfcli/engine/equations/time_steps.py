@@ -41,9 +41,10 @@ class Stages:
                 jacobian = equation.jacobian(u, t)
                 matrix = equation.mass - rows_scaled(np.full(jacobian.shape[0], self._h), jacobian)
                 self._system = LinearSystem(equation, matrix, repeated=True)
-            change = self._system.solve(
-                self._h * equation.residual(u, t) - equation.mass @ (u - base)
-            )
+            side = self._h * equation.residual(u, t) - equation.mass @ (u - base)
+            if not (equation.is_fixed or np.isfinite(side).all()):
+                break
+            change = self._system.solve(side)
             self.warning, self.method = self.warning or self._system.warning, self._system.method
             u += change
             if equation.is_fixed or not (size := largest(change)) > _TOLERANCE * largest(u):
@@ -52,7 +53,8 @@ class Stages:
                 self._system = None
             before = size
         self.warning = (
-            self.warning or f"Newton's method stalled at t = {t:.3g}; take a shorter `dt`"
+            self.warning
+            or f"Newton's method stalled at t = {t:.3g}: the solution blows up, or `dt` is too long"
         )
         return np.full(len(u), np.nan)
 

@@ -5,6 +5,7 @@ larger of two such distances and `or` the smaller. Edges and corners are where s
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import combinations
 from typing import NamedTuple
 
@@ -63,15 +64,29 @@ class ImplicitRegion:
 
         return holds(self.tree)
 
+    @cached_property
+    def _slopes(self) -> list[list[Node]]:
+        return [[partial_derivative(g, (a,)) for a in range(len(self.box))] for g in self.surfaces]
+
+    @cached_property
+    def _planes(self) -> list[tuple[Array, float] | None]:
+        """For each face of the box, its normal and offset; None for the formula's surfaces."""
+        faces = [
+            (sign * np.eye(len(self.box))[axis], -sign * float(end))
+            for axis, ends in enumerate(self.box)
+            for sign, end in zip((-1, 1), ends, strict=True)
+        ]
+        return [*[None] * (len(self.surfaces) - len(faces)), *faces]
+
     def _surface(self, index: int, points: Array) -> tuple[Array, Array]:
         """About the signed distance (m,) from one surface, and its normal (m, d)."""
-        g = self.surfaces[index]
-        slopes = np.column_stack(
-            [sample(partial_derivative(g, (a,)), points) for a in range(len(self.box))]
-        )
+        if plane := self._planes[index]:
+            normal, offset = plane
+            return points @ normal + offset, np.broadcast_to(normal, points.shape)
+        slopes = np.column_stack([sample(slope, points) for slope in self._slopes[index]])
         slopes = np.where(np.isfinite(slopes), slopes, 0.0)
         lengths = np.maximum(np.sqrt(np.einsum("md,md->m", slopes, slopes)), 1e-100)
-        distances = sample(g, points) / lengths
+        distances = sample(self.surfaces[index], points) / lengths
         return np.where(np.isnan(distances), np.inf, distances), slopes / lengths[:, None]
 
     def nearest_sides(self, points: Array) -> tuple[Array, Array, Array]:
