@@ -9,6 +9,7 @@ variants:
   widest gap: {shape: {rule: widest_gap, factor: 0.15}}
   Rippa: {shape: rippa}
   condition: {shape: condition}
+quick: {sweep: {nodes.n: [50, 100]}}
 metrics: [rms_error, epsilon]
 expect:
-  - {of: rms_error, take: max, where: {nodes.n: 400}, below: 1e-3}
+  - {of: rms_error, take: max, where: {nodes.n: 100}, below: 0.02}

@@ -4,11 +4,23 @@ from pathlib import Path
 
 import pytest
 
-EXAMPLES = sorted((Path(__file__).parents[1] / "examples").glob("*.yaml"))
+FOLDER = Path(__file__).parents[1] / "examples"
+METHODS = sorted(path for path in FOLDER.glob("*.yaml") if path.stem != "meuse")
+EQUATIONS = sorted(FOLDER.glob("equations/*.yaml"))
 
 
-@pytest.mark.parametrize("path", [p for p in EXAMPLES if p.stem != "meuse"], ids=lambda p: p.stem)
+@pytest.mark.parametrize("path", METHODS, ids=lambda path: path.stem)
 def test_an_example_meets_its_expectations(rbf, path):
     plugin = ["--plugin", code] if (code := path.with_suffix(".py")).exists() else []
     assert "Expectations:" in rbf("run", path, "--quick", *plugin)
     assert list(Path("results/quick").glob("*/*.png"))
+
+
+@pytest.mark.parametrize("path", EQUATIONS, ids=lambda path: path.stem)
+def test_an_equation_is_solved_and_its_error_is_estimated(rbf, path):
+    name = "*" if path.stem == "eigenvalues" else f"{path.stem}-errors"
+    assert "Expectations:" in rbf("run", path, name, "--quick", "--set", "plot=[]")
+    rows = [row for table in Path("results/quick").glob("*/table.csv") for row in rbf.rows(table)]
+    assert {(row["status"], row["message"]) for row in rows} == {("ok", "")}
+    for row in rows if path.stem != "eigenvalues" else ():
+        assert 1 / 5 < float(row["error_estimate"]) / float(row["max_error"]) < 5

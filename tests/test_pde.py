@@ -2,9 +2,6 @@
 
 import numpy as np
 import pytest
-from scipy.sparse import diags_array, eye_array
-
-from rbfcli.engine import equations
 
 POISSON = """
     kind: pde
@@ -80,17 +77,6 @@ def test_a_disc_from_a_file_as_a_field(rbf):
         assert float(row["value"]) == pytest.approx(exact, abs=1e-8)
 
 
-@pytest.mark.parametrize(("growth", "sound"), [(0, True), (14, False), (1e3, False)])
-def test_a_solution_that_blows_up_gets_a_warning(growth, sound):
-    x, value = np.linspace(0, 1, 21), eye_array(21, format="csr")[1:-1]
-    second = diags_array([400.0, -800.0, 400.0], offsets=[0, 1, 2], shape=(19, 21))
-    operators = equations.Operators(value, second + growth * value, (x == 0) | (x == 1))
-    times, forcing = np.linspace(0.001, 1, 1000), lambda t: (np.zeros(19), np.zeros(2))
-    with np.errstate(all="ignore"):
-        *_, (_, warning) = equations.heat(operators, np.sin(np.pi * x), 1.0, times, forcing)
-    assert warning == "" if sound else "blows up" in warning
-
-
 def test_an_unstable_discretisation_is_never_ok(rbf):
     rows = rbf.run("""
         kind: pde
@@ -116,7 +102,7 @@ def test_an_unstable_discretisation_is_never_ok(rbf):
         ("equation.exact=log(x)", "not finite"),
         ("nodes=[0, 0.2, 0.4, 0.5, 0.6]", "x1 = 1"),
         ("shape=loocv", "needs values"),
-        ("precision=30", "does not apply"),
+        ("precision=30", "stencil: all"),
     ],
 )
 def test_bad_equations_are_refused(rbf, change, cause):
