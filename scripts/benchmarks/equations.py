@@ -129,7 +129,7 @@ def _finite_elements(cells: int) -> float:
 
 @benchmark
 def time_to_accuracy() -> Iterator[Row]:
-    """An error of 1e-8 on the unit square, from the first size of a rising series that reaches it."""
+    """An error of 1e-8 on the unit square, at the first of some rising sizes that reaches it."""
 
     def ours(n: int) -> float:
         return error_of(poisson(2, n, degree=8, kernel="quintic"))
