@@ -1,6 +1,7 @@
 """Tell of long computations through the logger `rbfcli`, at the level INFO."""
 
 import logging
+import sys
 import time
 
 LOGGER = logging.getLogger("rbfcli")
@@ -19,8 +20,15 @@ class Progress:
             LOGGER.info("%s: %s", self._task, state)
 
 
+class _ToStandardError(logging.Handler):
+    """Looks `sys.stderr` up for each report, since a caller may have replaced it."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        print(record.getMessage(), file=sys.stderr, flush=True)
+
+
 def show_progress() -> None:
     """Print the reports on standard error, as the command line does."""
     if not LOGGER.handlers:
-        LOGGER.addHandler(logging.StreamHandler())
+        LOGGER.addHandler(_ToStandardError())
         LOGGER.setLevel(logging.INFO)
