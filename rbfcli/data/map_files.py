@@ -19,7 +19,7 @@ def load_rasterio() -> Any:
     try:
         import rasterio
     except ImportError:
-        remedy = "Install it with: pip install 'rbfcli[geo]'"
+        remedy = "Install it with: pip install rasterio"
         raise InputError("GeoTIFF and --crs need the package rasterio", remedy) from None
     return rasterio
 

@@ -26,7 +26,7 @@ def parse_surface(content: bytes, path: Path) -> ClosedSurface:
         import trimesh
     except ImportError:
         raise InputError(
-            "solids need the package trimesh", "Install it with: pip install 'rbfcli[solids]'"
+            "solids need the package trimesh", "Install it with: pip install trimesh"
         ) from None
     is_binary = kind == "stl" and len(content) == 84 + 50 * int.from_bytes(content[80:84], "little")
     try:

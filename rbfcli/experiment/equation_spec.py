@@ -4,7 +4,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import PlainValidator, StrictBool, model_validator
 
-from rbfcli.engine.equations.laws import NORMALS
+from rbfcli.engine.equations.forms import NORMALS
 from rbfcli.engine.formula import parse
 from rbfcli.engine.functions import function_formula
 from rbfcli.errors import SettingError

@@ -18,16 +18,12 @@ def points_of(table: Table) -> Array:
 
 def cells_of(cells: Table | None, table: Table) -> Array | None:
     """The corners (c, d + 1) as rows of the table; None unless it holds one whole case."""
-    if (
-        cells is None
-        or not len(cells)
-        or len(table.groups(cells.columns[: cells.columns.index("corner1")])) > 1
-    ):
+    if cells is None or not len(cells):
         return None
-    corners = (
-        to_double([cells.numbers(c) for c in cells.columns if c.startswith("corner")]).T.astype(int)
-        - 1
-    )
+    first = cells.columns.index("corner1")  # the columns before it name the case
+    if len(table.groups(cells.columns[:first])) > 1:
+        return None
+    corners = to_double([cells.numbers(c) for c in cells.columns[first:]]).T.astype(int) - 1
     return corners if 0.9 * len(table) <= corners.max() + 1 <= len(table) else None
 
 
@@ -55,7 +51,7 @@ def write_vtu(table: Table, cells: Table | None, path: Path) -> None:
         import meshio
     except ImportError:
         raise InputError(
-            "vtu needs the package meshio", "Install it with: pip install 'rbfcli[vtk]'"
+            "vtu needs the package meshio", "Install it with: pip install meshio"
         ) from None
     from scipy.spatial import Delaunay, QhullError
 

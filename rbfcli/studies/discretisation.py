@@ -10,8 +10,8 @@ import numpy as np
 
 from rbfcli.engine.arithmetic import Array, to_double
 from rbfcli.engine.basis import Basis
-from rbfcli.engine.equations.assembly import Discretised, Matrix, Rows
-from rbfcli.engine.equations.laws import Law
+from rbfcli.engine.equations.forms import Form
+from rbfcli.engine.equations.rows import Discretised, Matrix, Rows
 from rbfcli.engine.equations.stability import hyperviscosity
 from rbfcli.engine.nodes import nearest_distances
 from rbfcli.engine.operators import VALUE, Operator, Term
@@ -28,7 +28,7 @@ from rbfcli.studies.stencil_approximation import LocalApproximation
 from rbfcli.studies.study import Findings, Job
 
 MAX_STEPS = 10_000_000
-_DAMPING = 2.0  # times the speed over the spacing; half of it kept rotations stable in trials
+_DAMPING = 2.0  # the hyperviscosity's rate, as a multiple of the speed over the spacing
 
 
 class Discretisation(LocalApproximation):
@@ -82,7 +82,7 @@ class Discretisation(LocalApproximation):
         if not self.solver.facts.factorises:
             raise SettingError("solver", "it gives no RBF-FD weights", "Use `auto` or `direct`.")
         with blame("kernel"):
-            Operator((Term((0,) * self.data.law.order),)).require(self.space.kernel)
+            Operator((Term((0,) * self.data.form.order),)).require(self.space.kernel)
         super().check(solves)
 
     @cached_property
@@ -138,28 +138,18 @@ class Discretisation(LocalApproximation):
         """Building it computes no weights yet."""
         nodes, edge, data = self.space.centres, self.edge, self.data
         (points, owners), others = self._samples, {"n": self.problem.numbers.n}
-        blocks = [
-            Rows(
-                data.law, points, others, data.source(points), partial(self.weights, points, owners)
-            )
-        ]
+        weights = partial(self.weights, points, owners)
+        blocks = [Rows(data.form, points, others, data.source(points), weights)]
         solved_for, row_nodes = np.arange(len(nodes)), [owners]
         solved_for[self._ghosted] = np.arange(len(self.problem.nodes), len(nodes))
         given = [(edge.parts[-1], data.values("boundary", nodes[edge.parts[-1]]))]
-        for number, (law, own) in enumerate(zip(edge.laws, edge.parts, strict=False)):
-            target = data.condition(number, law, nodes[own], normal := edge.normal_at(own))
-            if law.gives_value:
+        for number, (form, own) in enumerate(zip(edge.forms, edge.parts, strict=False)):
+            target = data.condition(number, form, nodes[own], normal := edge.normal_at(own))
+            if form.gives_value:
                 given.append((own, target))
             else:
-                blocks.append(
-                    Rows(
-                        law,
-                        nodes[own],
-                        others | normal,
-                        target,
-                        partial(self.weights, nodes[own], own),
-                    )
-                )
+                weights = partial(self.weights, nodes[own], own)
+                blocks.append(Rows(form, nodes[own], others | normal, target, weights))
                 row_nodes.append(solved_for[own])
         fixed = np.concatenate([rows for rows, _ in given])
         order, mask = np.argsort(fixed), np.isin(np.arange(len(nodes)), fixed)
@@ -183,7 +173,7 @@ class Discretisation(LocalApproximation):
 
     def damped(self, initial: Array) -> Discretised:
         """The equation with hyperviscosity, where advection outruns diffusion over one spacing."""
-        equation, law = self.discretised, self.data.law
+        equation, form = self.discretised, self.data.form
         factor = self.problem.numbers.positive(
             self.equation.hyperviscosity, "equation.hyperviscosity", True
         )
@@ -191,7 +181,7 @@ class Discretisation(LocalApproximation):
             return equation
         rows, owners = equation.blocks[0], self._samples[1]
         spacing = nearest_distances(equation.nodes)[owners]
-        speeds, diffusion = _transport(rows, law, initial, self.times)
+        speeds, diffusion = _transport(rows, form, initial, self.times)
         rates = _DAMPING * factor * np.maximum(speeds / spacing - diffusion / spacing**2, 0)
         if not rates.any():
             return equation
@@ -200,21 +190,21 @@ class Discretisation(LocalApproximation):
 
     def findings(self) -> Findings:
         warnings, notes, _ = super().findings()
-        note = convergence_note(self.case, self.space, self.shape_spec, self.data.law.order)
+        note = convergence_note(self.case, self.space, self.shape_spec, self.data.form.order)
         return Findings(
             [*warnings, *self._warnings, self.edge.warning], [*notes, *self.data.notes, note]
         )
 
 
-def _transport(rows: Rows, law: Law, initial: Array, times: Array) -> tuple[Array, Array]:
+def _transport(rows: Rows, form: Form, initial: Array, times: Array) -> tuple[Array, Array]:
     """At each point, the largest speed and the least diffusion that some times and values give."""
     speeds, diffusion, d = [], [], rows.points.shape[1]
     for t in np.linspace(0, times[-1], 7):
         for u in (initial.min(), initial.max()):
-            unknowns: dict[str, Any] = dict.fromkeys(law.unknowns, 0.0) | {"u": u}
+            unknowns: dict[str, Any] = dict.fromkeys(form.unknowns, 0.0) | {"u": u}
             found = {
-                axes: np.nan_to_num(rows.sample(law.coefficients[name], t, unknowns))
-                for name, axes in law.unknowns.items()
+                axes: np.nan_to_num(rows.sample(form.coefficients[name], t, unknowns))
+                for name, axes in form.unknowns.items()
             }
             zero = np.zeros(len(rows.points))
             speeds.append(np.linalg.norm([found.get((axis,), zero) for axis in range(d)], axis=0))

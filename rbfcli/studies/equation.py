@@ -10,7 +10,7 @@ import numpy as np
 from rbfcli.engine import stopwatch
 from rbfcli.engine.arithmetic import Array, largest, midpoints, to_double
 from rbfcli.engine.equations import time_steps
-from rbfcli.engine.equations.laws import Law
+from rbfcli.engine.equations.forms import Form
 from rbfcli.engine.equations.stability import overshoot_warning, roughness_warning
 from rbfcli.engine.equations.steady import solve_steady
 from rbfcli.engine.interpolant import Status
@@ -117,8 +117,8 @@ class EquationApproximation(Discretisation):
         start[equation.given] = equation.data(0.0)
         if not (equation.is_linear or self.equation.initial) and equation.given.any():
             # Newton's method starts from the harmonic function with the same conditions.
-            rows, laplace = equation.blocks[0], Law.of("laplacian", self.problem.numbers.d)
-            rows = replace(rows, law=laplace, target=lambda t: 0 * equation.blocks[0].target(t))
+            rows, laplace = equation.blocks[0], Form.of("laplacian", self.problem.numbers.d)
+            rows = replace(rows, form=laplace, target=lambda t: 0 * equation.blocks[0].target(t))
             start = solve_steady(
                 replace(equation, blocks=[rows, *equation.blocks[1:]]), start
             ).values

@@ -6,11 +6,11 @@ from scipy.sparse.linalg import ArpackError, LinearOperator, eigs, splu
 
 from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.engine_error import EngineError
-from rbfcli.engine.equations.assembly import Discretised
 from rbfcli.engine.equations.linear_systems import LinearSystem
+from rbfcli.engine.equations.rows import Discretised
 from rbfcli.engine.factors.factor import probes
 
-_SHIFT = 1e-9  # of the operator's size; 0 itself may be an eigenvalue
+_SHIFT = 1e-8  # of the operator's size; 0 itself may be an eigenvalue
 
 
 def eigenvalues(equation: Discretised, count: int | None) -> tuple[Array, str]:
@@ -25,11 +25,8 @@ def eigenvalues(equation: Discretised, count: int | None) -> tuple[Array, str]:
             reduced -= matrix[:inner][:, others] @ found
         values = eigvals(reduced, overwrite_a=True, check_finite=False)
     else:
-        shift = (
-            0.0
-            if equation.given.any()
-            else _SHIFT * float(np.median(abs(matrix[:inner]).sum(axis=1))) * 10
-        )
+        size = float(np.median(abs(matrix[:inner]).sum(axis=1)))
+        shift = 0.0 if equation.given.any() else _SHIFT * size
         system = LinearSystem(equation, matrix - shift * equation.mass, repeated=True)
         inverse = LinearOperator(
             (inner, inner), lambda x: system.solve(np.append(x, 0.0 * others))[own], dtype=float

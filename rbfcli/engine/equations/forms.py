@@ -20,12 +20,12 @@ def _name(axes: Axes) -> str:
 
 
 @dataclass(frozen=True)
-class Law:
+class Form:
     formula: Node
     unknowns: dict[str, Axes]  # the variable of each derivative that it uses
 
     @classmethod
-    def of(cls, text: str, dimension: int, on_boundary: bool = False) -> "Law":
+    def of(cls, text: str, dimension: int, on_boundary: bool = False) -> "Form":
         """`laplacian` stands for Δu; and on the boundary, `u_n` for the outward derivative."""
         root, known = parse(text).in_dimension(dimension), {"t", "n", "d"}
         unknowns: dict[str, Axes] = {}
@@ -53,12 +53,12 @@ class Law:
                 raise EngineError(
                     f"it uses {name}, but the problem is {dimension}-D", "Correct it."
                 )
-        law = cls(substitute(root, replacements), unknowns)
-        if not law.formula.variables & unknowns.keys():
+        form = cls(substitute(root, replacements), unknowns)
+        if not form.formula.variables & unknowns.keys():
             raise EngineError(f"'{text}' does not act on u", "Write it like u_xx + u_yy - u^3.")
-        if law.order > (most := 1 if on_boundary else 2):
+        if form.order > (most := 1 if on_boundary else 2):
             raise EngineError(f"'{text}' has derivatives past order {most}", "Use lower ones.")
-        return law
+        return form
 
     @property
     def order(self) -> int:

@@ -20,7 +20,7 @@ from rbfcli.engine.arithmetic import (
     promote,
 )
 from rbfcli.engine.engine_error import EngineError
-from rbfcli.engine.equations.assembly import Discretised, Matrix, rows_scaled
+from rbfcli.engine.equations.rows import Discretised, Matrix, rows_scaled
 from rbfcli.engine.factors.factor import probes, rounding_warning
 from rbfcli.engine.factors.precise import divide
 from rbfcli.engine.progress import Progress
@@ -163,10 +163,8 @@ class LinearSystem:
             found, error = 0 * side, math.inf
         if error <= _ENOUGH:
             return found
-        if (
-            direct_bytes(len(side), self._matrix.nnz / len(side), self._dimension)
-            < granted_memory()
-        ):
+        needed = direct_bytes(len(side), self._matrix.nnz / len(side), self._dimension)
+        if needed < granted_memory():
             self.method = "direct"
             self.__dict__.pop("_cycle", None)
             return None
@@ -215,9 +213,8 @@ def _bicgstab(matrix: Matrix, side: Array, precondition: Any) -> tuple[Array, fl
         found, residual = found + alpha * first + omega * second, half - omega * pushed
         errors.append(min([backward_error(residual), *errors[-1:]]))
         progress.report(f"step {len(errors)}, residual {errors[-1]:.0e}")
-        if not errors[-1] > _GOAL or (
-            len(errors) > _WINDOW and 2 * errors[-1] > errors[-1 - _WINDOW]
-        ):
+        has_stalled = len(errors) > _WINDOW and 2 * errors[-1] > errors[-1 - _WINDOW]
+        if has_stalled or not errors[-1] > _GOAL:
             break
     return found, float(np.nan_to_num(backward_error(side - matrix @ found), nan=np.inf))
 

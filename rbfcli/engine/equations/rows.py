@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from rbfcli.engine.arithmetic import Arithmetic, Array, is_precise, midpoints
-from rbfcli.engine.equations.laws import Law
+from rbfcli.engine.equations.forms import Form
 from rbfcli.engine.expression import Node
 from rbfcli.engine.functions import sample
 from rbfcli.engine.operators import Operator, Term
@@ -30,9 +30,9 @@ def rows_scaled(factors: Array, matrix: Matrix) -> Matrix:
 
 @dataclass(frozen=True)
 class Rows:
-    """One law, imposed at some points: law(u) = target."""
+    """One form, imposed at some points: form(u) = target."""
 
-    law: Law
+    form: Form
     points: Array  # (m, d)
     others: Mapping[str, Any]  # its further variables there, such as the normal's components
     target: Data
@@ -41,21 +41,21 @@ class Rows:
 
     def sample(self, formula: Node, t: float, unknowns: Mapping[str, Any] | None = None) -> Array:
         """Without `unknowns`, at u = 0."""
-        unknowns = unknowns or dict.fromkeys(self.law.unknowns, 0)
+        unknowns = unknowns or dict.fromkeys(self.form.unknowns, 0)
         return sample(
             formula, self.points, Arithmetic.of(self.points), t=t, **self.others, **unknowns
         )
 
     def residual(self, u: Array, t: float) -> Array:
-        if self.law.is_fixed:
+        if self.form.is_fixed:
             return midpoints(self._matrix @ u + self._free_term(t) - self.target(t))
-        found = self.sample(self.law.formula, t, self._derivatives(u)) - self.target(t)
+        found = self.sample(self.form.formula, t, self._derivatives(u)) - self.target(t)
         return found if self.added is None else found + self.added @ u
 
     def jacobian(self, u: Array, t: float) -> Matrix:
-        if self.law.is_fixed:
+        if self.form.is_fixed:
             return self._matrix
-        unknowns, coefficients = self._derivatives(u), self.law.coefficients
+        unknowns, coefficients = self._derivatives(u), self.form.coefficients
         terms = [
             rows_scaled(self.sample(coefficients[n], t, unknowns), m)
             for n, m in self._matrices.items()
@@ -65,8 +65,8 @@ class Rows:
     @cached_property
     def _matrix(self) -> Matrix:
         terms = []
-        for name, axes in self.law.unknowns.items():
-            values = self.sample(self.law.coefficients[name], 0.0)
+        for name, axes in self.form.unknowns.items():
+            values = self.sample(self.form.coefficients[name], 0.0)
             is_constant = not is_precise(values) and not np.ptp(values)
             terms.append(Term(axes, float(values[0]) if is_constant else values))
         [matrix] = self.weights([Operator(tuple(terms))])
@@ -74,19 +74,19 @@ class Rows:
 
     def _free_term(self, t: float) -> Array:
         return (
-            self.sample(self.law.formula, t)
-            if "t" in self.law.formula.variables
+            self.sample(self.form.formula, t)
+            if "t" in self.form.formula.variables
             else self._at_start
         )
 
     @cached_property
     def _at_start(self) -> Array:
-        return self.sample(self.law.formula, 0.0)
+        return self.sample(self.form.formula, 0.0)
 
     @cached_property
     def _matrices(self) -> dict[str, Matrix]:
-        operators = [Operator((Term(axes),)) for axes in self.law.unknowns.values()]
-        return dict(zip(self.law.unknowns, self.weights(operators), strict=True))
+        operators = [Operator((Term(axes),)) for axes in self.form.unknowns.values()]
+        return dict(zip(self.form.unknowns, self.weights(operators), strict=True))
 
     def _derivatives(self, u: Array) -> dict[str, Array]:
         return {name: midpoints(matrix @ u) for name, matrix in self._matrices.items()}
@@ -105,11 +105,11 @@ class Discretised:
 
     @property
     def is_linear(self) -> bool:
-        return all(block.law.is_linear for block in self.blocks)
+        return all(block.form.is_linear for block in self.blocks)
 
     @property
     def is_fixed(self) -> bool:
-        return all(block.law.is_fixed for block in self.blocks)
+        return all(block.form.is_fixed for block in self.blocks)
 
     @property
     def equation_rows(self) -> int:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from rbfcli.engine.arithmetic import Array, largest
-from rbfcli.engine.equations.assembly import rows_scaled
+from rbfcli.engine.equations.rows import rows_scaled
 from rbfcli.engine.kernels import make_kernel
 from rbfcli.engine.polynomials import exponents, tail_size
 from rbfcli.engine.stencils.neighbours import Neighbours

@@ -6,8 +6,8 @@ import numpy as np
 
 from rbfcli.engine.arithmetic import Arithmetic, Array, largest, midpoints
 from rbfcli.engine.engine_error import EngineError
-from rbfcli.engine.equations.assembly import Discretised
 from rbfcli.engine.equations.linear_systems import LinearSystem
+from rbfcli.engine.equations.rows import Discretised
 
 _MOST_STEPS = 60
 _LEAST_DAMPING = 1e-4
@@ -55,9 +55,8 @@ def _damping(equation: Discretised, system: LinearSystem, u: Array, change: Arra
     share = 1.0
     while share > _LEAST_DAMPING:
         residual = equation.residual(midpoints(u + share * change), 0.0)
-        if largest(residual) < np.inf and largest(system.solve(residual)) <= (
-            1 - share / 2
-        ) * largest(change):
+        limit = (1 - share / 2) * largest(change)
+        if largest(residual) < np.inf and largest(system.solve(residual)) <= limit:
             return share
         share /= 2
     return 0.0
@@ -69,10 +68,8 @@ def _stalled(step: int, cause: str) -> str:
 
 
 def _imbalance_warning(equation: Discretised, imbalance: float) -> str:
-    zero, width = (
-        0 * equation.nodes[:, 0],
-        float(np.ptp(equation.nodes.astype(float), axis=0).max()),
-    )
+    zero = 0 * equation.nodes[:, 0]
+    width = float(np.ptp(equation.nodes.astype(float), axis=0).max())
     source, *fluxes = (float(largest(block.residual(zero, 0.0))) for block in equation.blocks)
     if abs(imbalance) <= _UNBALANCED * (source + max(fluxes, default=0.0) / width):
         return ""

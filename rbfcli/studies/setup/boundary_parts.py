@@ -8,7 +8,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from rbfcli.engine.arithmetic import Array, to_double
-from rbfcli.engine.equations.laws import NORMALS, Law
+from rbfcli.engine.equations.forms import NORMALS, Form
 from rbfcli.engine.geometry.boundary import unit
 from rbfcli.engine.geometry.implicit import ImplicitRegion
 from rbfcli.engine.nodes import describe_point, on_faces
@@ -69,19 +69,19 @@ class BoundaryParts:
         }
 
     @cached_property
-    def laws(self) -> list[Law]:
+    def forms(self) -> list[Form]:
         found = []
         for number, condition in enumerate(self.equation.conditions):
             with blame(("equation", "conditions", number, "operator")):
-                found.append(Law.of(condition.operator, self.problem.numbers.d, on_boundary=True))
+                found.append(Form.of(condition.operator, self.problem.numbers.d, on_boundary=True))
         return found
 
     @cached_property
     def parts(self) -> list[Array]:
         """The nodes of each condition, and last those that take `boundary`."""
         left, found = np.flatnonzero(self.mask), []
-        for number, (condition, law) in enumerate(
-            zip(self.equation.conditions, self.laws, strict=True)
+        for number, (condition, form) in enumerate(
+            zip(self.equation.conditions, self.forms, strict=True)
         ):
             key, nodes = ("equation", "conditions", number, "where"), self.problem.nodes
             normal: dict[str, Any] = dict.fromkeys(NORMALS, 0) | self.normal_at(left)
@@ -90,10 +90,9 @@ class BoundaryParts:
                 cause = "it applies to no boundary node" + (" that is left" if number else "")
                 raise SettingError(key, cause, "Loosen it; `==` holds within 1e-12.")
             own, left = left[applies], left[~applies]
-            for row in (
-                own[~self.normals[own].any(axis=1)] if law.formula.variables & set(NORMALS) else ()
-            ):
-                cause = f"there is no normal at the node {describe_point(nodes[row])}"
+            without = own[~self.normals[own].any(axis=1)]
+            if len(without) and form.formula.variables & set(NORMALS):
+                cause = f"there is no normal at the node {describe_point(nodes[without[0]])}"
                 raise SettingError(key, cause, "Give the `region`.")
             found.append(own)
         return [*found, left]
@@ -105,12 +104,8 @@ class BoundaryParts:
         The ghost lets the equation hold at such a node too, which keeps its stencils two-sided.
         """
         nodes = to_double(self.problem.nodes)
-        rows = np.concatenate(
-            [
-                np.empty(0, int),
-                *(p for p, law in zip(self.parts, self.laws, strict=False) if law.order),
-            ]
-        )
+        parts = [part for part, form in zip(self.parts, self.forms, strict=False) if form.order]
+        rows = np.concatenate([np.empty(0, int), *parts])
         if not len(rows := rows[self.normals[rows].any(axis=1)]):
             return rows, nodes[:0]
         tree = KDTree(nodes)

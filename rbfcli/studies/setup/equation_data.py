@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from rbfcli.engine.arithmetic import Array, to_double
-from rbfcli.engine.equations.assembly import Data
-from rbfcli.engine.equations.laws import Law
+from rbfcli.engine.equations.forms import Form
+from rbfcli.engine.equations.rows import Data
 from rbfcli.engine.expression import Node
 from rbfcli.engine.functions import graph_of, partial_derivative, sample
 from rbfcli.engine.nodes import describe_point
@@ -21,6 +21,7 @@ from rbfcli.studies.setup.problem import Problem
 
 _COMPARED = 200  # points
 _DISAGREE = 1e-3  # of the size of the terms; a series that is cut short agrees no better
+_ROUNDING = 1e-8  # the same share: a smaller difference is allowed where the true data are 0
 _CANCELS = 1e-13  # the same share: a source that is no larger is 0 but for rounding
 
 
@@ -32,14 +33,14 @@ class EquationData:
     notes: dict[str, None] = field(default_factory=dict)  # where given data and `exact` disagree
 
     @cached_property
-    def law(self) -> Law:
+    def form(self) -> Form:
         equation, numbers = self.equation, self.problem.numbers
         factor = ""
         if equation.type == "heat":
             numbers.positive(equation.diffusivity, "equation.diffusivity")
             factor = f"({equation.diffusivity})*"
         with blame("equation.operator"):
-            return Law.of(equation.operator or f"{factor}laplacian", numbers.d)
+            return Form.of(equation.operator or f"{factor}laplacian", numbers.d)
 
     @cached_property
     def _exact(self) -> Node | None:
@@ -52,22 +53,26 @@ class EquationData:
         found = None
         if self._exact:
             with blame("equation.exact"):
-                found = self.law.on(self._exact)
+                found = self.form.on(self._exact)
                 if self.equation.has_time:
                     found = simplified("subtract", derivative(self._exact, ["t"]), found)
-        data = self._data(self.equation.source, found, points, ("equation", "source"), {}, self.law)
+        data = self._data(
+            self.equation.source, found, points, ("equation", "source"), {}, self.form
+        )
         return (lambda t: -data(t)) if self.equation.has_time else data
 
     def values(self, name: str, points: Array) -> Data:
         """`boundary` or `initial`."""
         return self._data(getattr(self.equation, name), self._exact, points, ("equation", name), {})
 
-    def condition(self, number: int, law: Law, points: Array, normal: Mapping[str, Array]) -> Data:
+    def condition(
+        self, number: int, form: Form, points: Array, normal: Mapping[str, Array]
+    ) -> Data:
         with blame("equation.exact"):
-            found = self._exact and law.on(self._exact)
+            found = self._exact and form.on(self._exact)
         given = self.equation.conditions[number].value
         return self._data(
-            given, found, points, ("equation", "conditions", number, "value"), normal, law
+            given, found, points, ("equation", "conditions", number, "value"), normal, form
         )
 
     def _data(
@@ -77,11 +82,11 @@ class EquationData:
         points: Array,
         key: KeyPath,
         others: Mapping[str, Array],
-        law: Law | None = None,
+        form: Form | None = None,
     ) -> Data:
         formula = graph_of(given, self.problem.numbers.d) if given else implied or ZERO
         if implied and len(points):
-            formula = self._compared(formula, implied, points, key, others, law)
+            formula = self._compared(formula, implied, points, key, others, form)
         role = "point" if given else f"point, in the `{key[-1]}` that follows from it,"
         blamed = key if given else ("equation", "exact")
 
@@ -98,7 +103,7 @@ class EquationData:
         points: Array,
         key: KeyPath,
         others: Mapping[str, Array],
-        law: Law | None,
+        form: Form | None,
     ) -> Node:
         """The formula; or 0 for an implied one whose terms cancel. Notes a disagreement."""
         assert self._exact
@@ -110,26 +115,20 @@ class EquationData:
         def at(own: Node) -> Array:
             return np.nan_to_num(sample(own, to_double(points[rows]), **some), posinf=0, neginf=0)
 
-        terms = (
-            [partial_derivative(self._exact, axes) for axes in law.unknowns.values()] if law else []
-        )
+        unknowns = form.unknowns.values() if form else ()
+        terms = [np.abs(at(partial_derivative(self._exact, axes))) for axes in unknowns]
         wanted = at(implied)
         if formula is implied:
-            cancels = key[-1] == "source" and self.equation.type == "heat" and len(rows) > 5
-            return (
-                ZERO
-                if cancels
-                and (np.abs(wanted) <= _CANCELS * sum(np.abs(at(t)) for t in terms)).all()
-                else formula
-            )
+            is_heat_source = key[-1] == "source" and self.equation.type == "heat" and len(rows) > 5
+            cancels = is_heat_source and (np.abs(wanted) <= _CANCELS * sum(terms)).all()
+            return ZERO if cancels else formula
         misses = np.abs(at(formula) - wanted)
         nodes = to_double(self.problem.nodes[:: 1 + len(self.problem.nodes) // _COMPARED])
-        spread = np.abs(
-            np.nan_to_num(sample(self._exact, nodes, n=some["n"], t=times[0]), posinf=0, neginf=0)
-        ).max()
-        if misses.max() > _DISAGREE * np.abs(wanted).max() + 1e-8 * max(
-            [spread, *(np.abs(at(t)).max() for t in terms)]
-        ):
+        exact = sample(self._exact, nodes, n=some["n"], t=times[0])
+        size = max(
+            part.max() for part in [np.abs(np.nan_to_num(exact, posinf=0, neginf=0)), *terms]
+        )
+        if misses.max() > _DISAGREE * np.abs(wanted).max() + _ROUNDING * size:
             name = f"condition {int(key[2]) + 1}" if len(key) > 2 else f"`{key[-1]}`"
             place = describe_point(points[rows[misses.argmax()]])
             self.notes[f"{name} disagrees with `exact`, by {misses.max():.2g} at {place}"] = None

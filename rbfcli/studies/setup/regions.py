@@ -24,12 +24,9 @@ def build_region(job: Job, numbers: Numbers, domain: Array | None) -> Region:
             if domain is None:
                 raise SettingError("region", "a formula needs a box round it", "Add `domain`.")
             formula = graph_of(spec.formula, numbers.d)
-            for name in sorted(
-                name
-                for name in formula.variables
-                if (axis_of(name) or 0) >= numbers.d or name == "n"
-            ):
-                cause = f"it uses {name}, which this {numbers.d}-D region does not have"
+            unknown = [v for v in formula.variables if v == "n" or (axis_of(v) or 0) >= numbers.d]
+            if unknown:
+                cause = f"it uses {min(unknown)}, which this {numbers.d}-D region does not have"
                 raise SettingError("region", cause, "Give the domain one [a, b] per axis.")
             region: Region = ImplicitRegion.of(formula, to_double(domain))
         elif spec.polygon:
