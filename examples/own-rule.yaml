@@ -12,4 +12,5 @@ variants:
 quick: {sweep: {nodes.n: [50, 100]}}
 metrics: [rms_error, epsilon]
 expect:
-  - {of: rms_error, take: max, where: {nodes.n: 100}, below: 0.02}
+  - {of: rms_error, take: max, where: {nodes.n: 400}, below: 1e-3, quick: false}
+  - {of: rms_error, where: {variant: Rippa, nodes.n: 100}, below: 0.01}

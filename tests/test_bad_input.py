@@ -43,7 +43,6 @@ FAULTS = [
     ("nodes: {type: grd, n: 4}", "Did you mean 'grid'?"),
     ("nodes: {type: grid, m: 4}", "unknown key"),
     ("nodes: {type: grid, n: 2.5}", "whole number"),
-    ("nodes: {type: grid, n: 2000000}", "GB"),
     ("nodes: {type: grid, n: 1e15}", "limit"),
     ("evaluate: {points: [[0, 1]]}", "same dimension"),
     ("degree: 7", "needs 8 nodes"),
@@ -76,6 +75,12 @@ def test_fault(rbf, line, expected):
     message = rbf.refuse(text)
     assert f"study.yaml, line {number}:" in message
     assert expected in message
+
+
+def test_a_dense_case_that_cannot_fit_names_its_line_and_size(rbf):
+    message = rbf.refuse("function: runge\nsolver: direct\nnodes: {type: grid, n: 2000000}")
+    assert "study.yaml, line 3:" in message
+    assert "GB" in message
 
 
 def test_a_duplicate_key_names_both_lines(rbf):

@@ -42,11 +42,10 @@ def test_list_and_version(rbf):
 def test_the_schema_accepts_our_files_and_rejects_a_typo(rbf):
     validator = jsonschema.Draft202012Validator(json.loads(rbf("schema")))
     validator.check_schema(validator.schema)
-    for path in [
-        *ROOT.glob("rbfcli/**/*.yaml"),
-        *ROOT.glob("examples/*.yaml"),
-        ROOT / "experiments.yaml",
-    ]:
+    paths = [*ROOT.glob("rbfcli/**/*.yaml"), *ROOT.glob("examples/**/*.yaml")]
+    for path in [*paths, ROOT / "experiments.yaml"]:
+        if path.stem != "starter" and path.with_suffix(".py").exists():
+            continue  # its names come from that plug-in
         errors = [e for top in validator.iter_errors(read_document(path)) for e in top.context]
         assert not errors, (path, errors[-1].absolute_path, errors[-1].message[:300])
     for typo in ({"kernal": "cubic"}, {"kernel": "gausian"}, {"metrics": ["eror"]}):

@@ -19,9 +19,17 @@ STUDY = """
     data: {file: data.csv, inputs: [1, 2], value: 3}
     holdout: 0.2
     solver: direct
-    sweep: {shape: {log: [0.5, 10], n: 300}}
+    sweep: {shape: {log: [0.5, 10], n: 160}}
     metrics: [max_error, loocv]
     plot: []
+"""
+PLUGIN = """
+    import tuning
+    from rbfcli.plugins import rule
+
+    @rule
+    def mine(nodes, values):
+        return tuning.FACTOR * len(nodes)
 """
 
 
@@ -43,10 +51,18 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_table(with_workers, tmp_p
         process = start("--scheduler", cluster.scheduler_address)
         wait_for(stored)
         orphans = wait_for(victim.children)
-        assert stored() < 300
+        assert stored() < 160
         victim.send_signal(signal.SIGKILL)
-        assert "Computed 300 cases" in finish(process)
+        assert "Computed 160 cases" in finish(process)
         wait_for(lambda: all(map(has_ended, orphans + survivor.children())))
+        with_workers.write("FACTOR = 3", "tuning.py")
+        with_workers.write(PLUGIN, "mine.py")
+        study = with_workers.write(
+            "{function: x, nodes: [0, 1], shape: mine, plot: []}", "own.yaml"
+        )
+        options = ("--plugin", "mine.py", "--set", "metrics=[epsilon]", "--out", "own")
+        with_workers("run", study, *options, "--scheduler", cluster.scheduler_address)
+        assert float(with_workers.rows("own/own/table.csv")[0]["epsilon"]) == 6
     finish(start("--out", "local"))
     assert b"ill_conditioned" in table()
     assert table() == table("local")

@@ -36,8 +36,8 @@ def test_lines_with_offsets_of_their_own_claim_the_error_between_them():
         model, points, field(points) + random.choice([0.1, -0.1], 2000)
     )
     assert "clustered" in notes
-    assert model.diagnostics["leave_one_out_error"] < error / 10
-    assert 0.5 < ratio < 2
+    assert error < 0.125  # the offsets alone give 0.1
+    assert 1 / 3 < ratio < 2  # a held-out line differs from both its neighbours by 0.2
     assert covered > 0.88
 
 

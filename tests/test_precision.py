@@ -12,6 +12,7 @@ from rbfcli.engine.kernels import FAMILIES
 KERNELS = {
     "matern": "{name: matern, nu: 2.25}",
     "generalized_multiquadric": "{name: generalized_multiquadric, beta: 1.5}",
+    "polyharmonic": "{name: polyharmonic, power: 2.5}",
 }
 PROBLEM = "function: exp(0.1*x)\ndomain: [0.1, 0.7]\nnodes: {type: chebyshev, n: 6}\nshape: 0.3\n"
 

@@ -140,6 +140,7 @@ def test_random_nodes_depend_on_seed_and_trial_alone(rbf):
 
 def test_noise_has_the_stated_size(rbf):
     text = "kind: field\nfunction: 0\ndomain: [0, 1]\nnodes: {type: grid, n: 800}\nkernel: linear\n"
+    text += "solver: direct\n"
     rbf.run(text + "noise: 0.5")
     assert column(rbf.rows("results/study/nodes.csv"), "value").std() == pytest.approx(0.5, rel=0.1)
     rbf.run(text + "noise: {uniform: 0.5}")

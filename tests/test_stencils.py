@@ -104,7 +104,7 @@ def test_auto_is_exact_on_flat_stencils_and_direct_says_when_it_is_not(d, power,
 @pytest.mark.parametrize("name", FAMILIES)
 @pytest.mark.parametrize("d", [2, 5])
 def test_derivatives_of_every_kernel_match_differences(name, d):
-    parameter = {"matern": 2.3, "generalized_multiquadric": -1.5}.get(name)
+    parameter = {"matern": 2.3, "generalized_multiquadric": -1.5, "polyharmonic": 7}.get(name)
     kernel, random = make_kernel(name, d, parameter), np.random.default_rng(1)
     rotations = np.linalg.qr(random.normal(size=(3, d, d)))[0]
     shape = Shape(random.uniform(0.3, 0.6, (3, d)), rotations)

@@ -14,5 +14,6 @@ experiments:
     kind: field
   - name: rotating-bump-errors
     kind: pde
+    quick: {nodes.n: 1200}
     metrics: [max_error, error_estimate]
     expect: [{of: max_error, below: 0.05}]

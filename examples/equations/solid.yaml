@@ -9,5 +9,6 @@ experiments:
     kind: field
   - name: solid-errors
     kind: pde
+    quick: {nodes.n: 1500}
     metrics: [max_error, error_estimate]
     expect: [{of: max_error, below: 1e-3}]
