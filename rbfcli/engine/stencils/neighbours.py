@@ -10,6 +10,7 @@ from rbfcli.engine.threads import for_rows
 
 _TIE = 1e-9  # distances within this share of each other are equal
 _CHUNK = 4096
+_PROBES = 32
 TIES = ("first", "mixed")
 
 
@@ -35,13 +36,21 @@ class Neighbours:
         found, _ = np.empty((len(points), k), np.int32), self._tree
         order = np.arange(len(points)) if in_order else self.order(points)
 
+        extra = self._usual_extra(points[:: len(points) // _PROBES], k) if len(points) > 1000 else 1
+
         def fill(rows: slice) -> None:
             for start in range(rows.start, rows.stop, _CHUNK):
                 part = order[start : min(start + _CHUNK, rows.stop)]
-                found[part] = self._query(points[part], k, 1)
+                found[part] = self._query(points[part], k, extra)
 
         for_rows(fill, len(points), 40 * k)
         return found
+
+    def _usual_extra(self, points: Array, k: int) -> int:
+        """How many nodes past the k-th most points need to see its tie end, as on a lattice."""
+        distances = self._tree.query(points, range(k, k + _PROBES))[0]
+        tied = distances <= distances[:, :1] * (1 + _TIE) + self._rounding
+        return int(np.quantile(tied.sum(axis=1), 0.75))
 
     def _query(self, points: Array, k: int, extra: int) -> Array:
         count = min(k + extra, len(self.nodes))
