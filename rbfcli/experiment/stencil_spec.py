@@ -31,9 +31,10 @@ class StencilSpec(Spec):
     layout: Annotated[str, word_from("layout", LAYOUTS)] | None = None
     """Round each of the evaluation `points` (default; as in SciPy), round each of the `nodes`
     (default for equations and `fallback`), or in 1-D `blocks` that share their ends."""
-    ties: Annotated[str, word_from("rule for ties", TIES)] = "first"
+    ties: Annotated[str, word_from("rule for ties", TIES)] | None = None
     """Which of equally distant nodes join a stencil: those listed `first`, so that on a grid all
-    stencils lean one way; or a `mixed` choice, which has no direction and never changes."""
+    stencils lean one way; or a `mixed` choice, which has no direction and never changes.
+    Default: `mixed` on `even` nodes, and else `first`."""
 
 
 Stencil = Annotated[StencilSpec, shorthand(lambda size: {"size": size}, StencilSpec | Scalar)]

@@ -76,7 +76,10 @@ class LocalApproximation(Approximation):
     @cached_property
     def layout(self) -> Layout:
         start, kind = stopwatch.now(), self.layout_kind
-        ties = self.case.stencil.ties if self.case.stencil else "first"
+        stencil, nodes = self.case.stencil, self.case.nodes
+        ties = "mixed" if nodes and nodes.type == "even" else "first"
+        if stencil and stencil.ties:
+            ties = stencil.ties
         key = ("layout", self.size, kind, ties, self.space.degree, self.case.scale)
         if key not in self.problem.memo:
             points = self._served
