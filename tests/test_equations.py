@@ -88,6 +88,11 @@ def test_a_flux_that_does_not_balance_the_source_is_never_ok(rbf):
     assert "does not balance" in flagged(rows)
 
 
+def test_the_estimate_exposes_a_resonance(rbf):
+    text = f"{SQUARE}    equation: {{operator: laplacian + 2*pi^2*u, source: 1, boundary: 0}}"
+    assert flagged(rbf.run(text, "--set", "metrics=[error_estimate]"))
+
+
 def test_bratus_problem_is_solved_below_its_fold_and_flagged_above(rbf):
     root = brentq(lambda a: a - np.sqrt(2 * 3) * np.cosh(a / 4), 0, 4)
     text = f"""{LINE}

@@ -170,4 +170,9 @@ class EquationApproximation(Discretisation):
         difference = states.T.ravel() - self.solution.values
         if self._floats:
             difference = difference - difference.sum() / len(difference)
-        return largest(difference)
+        if not (estimate := largest(difference)) <= largest(self.solution.values):
+            self._warnings.append(
+                "the estimated error is larger than the solution: it is not resolved, "
+                "or the problem has no unique solution, as at a resonance"
+            )
+        return estimate
