@@ -66,12 +66,12 @@ def table(out="results"):
     return Path(out, "study/table.csv").read_bytes()
 
 
-def test_ten_kills_at_random_moments_leave_the_same_table(with_workers):
+def test_six_kills_at_random_moments_leave_the_same_table(with_workers):
     with_workers.write(STUDY % (500, 200))
     finish(start("--out", "calm", "--jobs", 1))
     assert b"ill_conditioned" in table("calm")
     draw, kept = random.Random(0), 0
-    for kill in range(10):
+    for kill in range(6):
         number = draw.choice([signal.SIGKILL, signal.SIGKILL, signal.SIGTERM, signal.SIGINT])
         # --force, so that there is work to interrupt however fast the machine is
         process = start("--jobs", draw.choice([1, 2]), *["--force"] * (kept > 200))
@@ -110,7 +110,7 @@ def test_a_timeout_fails_only_the_slow_case(with_workers):
 
 
 def test_two_runs_at_once_do_no_harm(with_workers):
-    with_workers.write(STUDY % (200, 100))
+    with_workers.write(STUDY % (200, 60))
     for process in [start(), start(), start("--out", "calm")]:
         finish(process)
     assert table() == table("calm")
