@@ -27,8 +27,6 @@ from rbfcli.engine.nodes import (
     bounding_box,
     describe_point,
     first_occurrence,
-    on_faces,
-    surface_grid,
 )
 from rbfcli.engine.originals import ALL, coordinate_errors
 from rbfcli.engine.solvers import METHODS
@@ -36,6 +34,7 @@ from rbfcli.errors import KeyPath, SettingError
 from rbfcli.experiment.case import MAX_DIMENSION, Case
 from rbfcli.experiment.sources import NodeSet
 from rbfcli.plugins.parts import Call
+from rbfcli.studies.setup.boundary_nodes import nodes_and_normals, with_box_boundary
 from rbfcli.studies.setup.measurements import read_measurements
 from rbfcli.studies.setup.numbers import Numbers, generator
 from rbfcli.studies.setup.points import (
@@ -295,12 +294,12 @@ def build_problem(job: Job, arithmetic: Arithmetic, node_shifts: Array | None = 
         builder = PointBuilder(
             job, "nodes", numbers, domain, 0, region, region.contains if region else None
         )
-        nodes, normals = _nodes_and_normals(builder, case.nodes)
+        nodes, normals = nodes_and_normals(builder, case.nodes)
         lines = job.files[case.nodes.content].lines if case.nodes.file and normals is None else None
     else:
         nodes, measured, lines, held_out = read_measurements(job, numbers)
     if case.equation and not case.equation.on_boundary and domain is not None and normals is None:
-        nodes = _with_boundary(nodes, domain, arithmetic)
+        nodes = with_box_boundary(nodes, domain, arithmetic)
     domain = bounding_box(nodes) if domain is None else domain
     if case.shuffle and not (case.stencil or case.equation):
         order = generator(case.shuffle, 1, "shuffle").permutation(len(nodes))
@@ -312,38 +311,6 @@ def build_problem(job: Job, arithmetic: Arithmetic, node_shifts: Array | None = 
     return Problem(
         job, numbers, domain, nodes, measured, held_out, lines, order, node_shifts, region, normals
     )
-
-
-def _nodes_and_normals(builder: PointBuilder, spec: NodeSet) -> tuple[Array, Array | None]:
-    """An equation on a region gets boundary nodes with any others."""
-    job, exact = builder.job, builder.numbers.arithmetic.exact
-    if spec.type == "even":
-        nodes, normals = builder.filled(spec)
-        return exact(nodes), normals
-    nodes, equation = builder.build(spec), job.case.equation
-    if not (builder.region and equation) or equation.on_boundary:
-        return nodes, None
-    from rbfcli.engine.geometry.filling import with_boundary  # slow to import
-
-    inside = builder.region.contains(nodes := to_double(nodes))
-    if inside.sum() < 3 or nodes.shape[1] > 3:
-        raise SettingError(
-            "nodes", "too few lie in the region, or it is past 3-D", "Use `type: even`."
-        )
-    nodes, normals = with_boundary(
-        builder.region, nodes[inside], generator(job.case.seed, 1, "boundary")
-    )
-    return exact(nodes), normals
-
-
-def _with_boundary(nodes: Array, domain: Array, arithmetic: Arithmetic) -> Array:
-    """Nodes of which none lies on the domain's faces get a boundary of their own spacing."""
-    if on_faces(to_double(nodes), domain := to_double(domain)).any():
-        return nodes
-    widths = domain[:, 1] - domain[:, 0]
-    counts = np.ceil(widths * (len(nodes) / widths.prod()) ** (1 / len(widths))).astype(int) + 1
-    axes = [np.linspace(a, b, count) for (a, b), count in zip(domain, counts, strict=True)]
-    return np.vstack([nodes, arithmetic.exact(surface_grid(axes))])
 
 
 def _duplicate(nodes: Array, lines: Array | None) -> str:
