@@ -12,8 +12,8 @@ from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.compiled.jit import specialise, template
 from rbfcli.engine.threads import for_rows
 
-_LEAF = 24  # points, at most
-_DEPTH = 128  # of a stack of nodes; twice the depth of any tree
+LEAF = 24  # points, at most
+DEPTH = 128  # of a stack of nodes; twice the depth of any tree
 
 
 class PointTree(NamedTuple):
@@ -29,8 +29,8 @@ class PointTree(NamedTuple):
         from scipy.spatial import KDTree  # slow to import
 
         n, d = points.shape
-        leaves = 1 << ((n - 1) // _LEAF).bit_length()
-        order = KDTree(points, _LEAF, compact_nodes=False).indices
+        leaves = 1 << ((n - 1) // LEAF).bit_length()
+        order = KDTree(points, LEAF, compact_nodes=False).indices
         padded, starts = (
             np.pad(points[order], ((0, 0), (0, 3 - d))),
             np.arange(leaves + 1) * n // leaves,
@@ -48,14 +48,14 @@ class PointTree(NamedTuple):
     def farthest_first(self) -> Array:
         """The rank (n,) of each point, if each is the farthest from those before it."""
         ranks = np.empty(len(self.points), np.int32)
-        compiled = specialise(_farthest_first, None, f"void({_TREE}, i4[::1])")
+        compiled = specialise(_farthest_first, None, f"void({TREE}, i4[::1])")
         compiled(self.points, self.starts, self.boxes, ranks)
         return ranks
 
     def kept_apart(self, turns: Array, radii: Array) -> Array:
         """Which points (n,) stay, if each in its turn removes the later ones within its radius."""
         states = np.zeros(len(self.points), np.int8)
-        compiled = specialise(_keep_apart, None, f"void({_TREE}, i8[::1], f8[::1], i1[::1])")
+        compiled = specialise(_keep_apart, None, f"void({TREE}, i8[::1], f8[::1], i1[::1])")
         compiled(self.points, self.starts, self.boxes, turns, radii, states)
         return states > 0
 
@@ -68,18 +68,18 @@ class PointTree(NamedTuple):
             earliest[leaves : 2 * leaves] = earliest[2 * leaves : 4 * leaves].reshape(-1, 2).min(1)
         found = np.empty((len(rows), count), np.int32)
         compiled = specialise(
-            _nearest, None, f"void({_TREE}, i4[::1], i4[::1], i8[::1], i4[:, ::1])"
+            _nearest, None, f"void({TREE}, i4[::1], i4[::1], i8[::1], i4[:, ::1])"
         )
         tree = self.points, self.starts, self.boxes, ranks, earliest
         for_rows(lambda part: compiled(*tree, rows[part], found[part]), len(rows), 100 * count)
         return found
 
 
-_TREE = "f8[:, ::1], i8[::1], f8[:, ::1]"
+TREE = "f8[:, ::1], i8[::1], f8[:, ::1]"
 
 
 @template
-def _to_box(boxes: Array, node: int, x: float, y: float, z: float) -> float:
+def to_box(boxes: Array, node: int, x: float, y: float, z: float) -> float:
     """The squared distance from a point to a node's box."""
     a = max(boxes[node, 0] - x, x - boxes[node, 3], 0.0)
     b = max(boxes[node, 1] - y, y - boxes[node, 4], 0.0)
@@ -92,7 +92,7 @@ def _farthest_first(points: Array, starts: Array, boxes: Array, ranks: Array) ->
     """Each node keeps the largest squared distance from one of its points to those chosen."""
     leaves = len(starts) - 1
     distances, largest = np.full(len(points), np.inf), np.full(2 * leaves, np.inf)
-    stack = np.empty(_DEPTH, np.int64)
+    stack = np.empty(DEPTH, np.int64)
     for rank in range(len(points)):
         node = 1
         while node < leaves:
@@ -109,7 +109,7 @@ def _farthest_first(points: Array, starts: Array, boxes: Array, ranks: Array) ->
             node = stack[size]
             if node < 0:  # its children are done
                 largest[-node] = max(largest[-2 * node], largest[1 - 2 * node])
-            elif _to_box(boxes, node, x, y, z) > largest[node]:
+            elif to_box(boxes, node, x, y, z) > largest[node]:
                 continue
             elif node < leaves:
                 stack[size], stack[size + 1], stack[size + 2] = -node, 2 * node, 2 * node + 1
@@ -129,7 +129,7 @@ def _farthest_first(points: Array, starts: Array, boxes: Array, ranks: Array) ->
 def _keep_apart(
     points: Array, starts: Array, boxes: Array, turns: Array, radii: Array, states: Array
 ) -> None:
-    leaves, stack = len(starts) - 1, np.empty(_DEPTH, np.int64)
+    leaves, stack = len(starts) - 1, np.empty(DEPTH, np.int64)
     for own in turns:
         if states[own]:
             continue
@@ -138,7 +138,7 @@ def _keep_apart(
         while size:
             size -= 1
             node = stack[size]
-            if _to_box(boxes, node, x, y, z) >= reach:
+            if to_box(boxes, node, x, y, z) >= reach:
                 continue
             if node < leaves:
                 stack[size], stack[size + 1] = 2 * node, 2 * node + 1
@@ -161,7 +161,7 @@ def _nearest(
     out: Array,
 ) -> None:
     leaves, count = len(starts) - 1, out.shape[1]
-    stack, squares = np.empty(_DEPTH, np.int64), np.empty(count)
+    stack, squares = np.empty(DEPTH, np.int64), np.empty(count)
     for row in range(len(rows)):
         own = rows[row]
         rank, x, y, z = ranks[own], points[own, 0], points[own, 1], points[own, 2]
@@ -169,10 +169,10 @@ def _nearest(
         while size:
             size -= 1
             node = stack[size]
-            if earliest[node] >= rank or _to_box(boxes, node, x, y, z) >= reach:
+            if earliest[node] >= rank or to_box(boxes, node, x, y, z) >= reach:
                 continue
             if node < leaves:
-                side = _to_box(boxes, 2 * node + 1, x, y, z) < _to_box(boxes, 2 * node, x, y, z)
+                side = to_box(boxes, 2 * node + 1, x, y, z) < to_box(boxes, 2 * node, x, y, z)
                 stack[size], stack[size + 1] = 2 * node + 1 - side, 2 * node + side
                 size += 2
                 continue

@@ -1,6 +1,7 @@
 """The nearest nodes of each point, with ties that rounding cannot decide."""
 
-from functools import cached_property
+from collections.abc import Callable
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,12 @@ from rbfcli.engine.threads import for_rows
 _TIE = 1e-9  # distances within this share of each other are equal
 _CHUNK = 4096
 _PROBES = 32
+_COMPILED_FROM = 500_000  # neighbours in all
+_MOST_COMPILED = 200  # neighbours of one point; the compiled search sorts them by insertion
+_LARGEST = 1e100  # coordinate for that search, whose squares must not overflow
 TIES = ("first", "mixed")
+
+_Search = Callable[[Array, int], tuple[Array, Array]]  # points and k to distances and indices
 
 
 class Neighbours:
@@ -25,26 +31,43 @@ class Neighbours:
     def _tree(self) -> Any:
         return _build(self.nodes)
 
+    @cached_property
+    def _compiled_tree(self) -> Any:
+        from rbfcli.engine.compiled.ordering import PointTree  # importing Numba is slow
+
+        return PointTree.of(self.nodes)
+
     def order(self, points: Array) -> Array:
         """An order of the points in which neighbours stay together, and so in the cache."""
         if points is self.nodes:
             return self._tree.indices
-        return _build(points, 256).indices if len(points) > _CHUNK else np.arange(len(points))
+        return _build(points).indices if len(points) > _CHUNK else np.arange(len(points))
 
     def nearest(self, points: Array, k: int, in_order: bool = False) -> Array:
         """Indices (m, k) of the k nearest nodes, for points that may be in `order` already."""
-        found, _ = np.empty((len(points), k), np.int32), self._tree
+        found, search = np.empty((len(points), k), np.int32), self._search_for(points, k)
         order = np.arange(len(points)) if in_order else self.order(points)
-
         extra = self._usual_extra(points[:: len(points) // _PROBES], k) if len(points) > 1000 else 1
 
         def fill(rows: slice) -> None:
             for start in range(rows.start, rows.stop, _CHUNK):
                 part = order[start : min(start + _CHUNK, rows.stop)]
-                found[part] = self._query(points[part], k, extra)
+                found[part] = self._query(search, points[part], k, extra)
 
         for_rows(fill, len(points), 40 * k)
         return found
+
+    def _search_for(self, points: Array, k: int) -> _Search:
+        """Our compiled search where it repays its start, or else SciPy's. Both find the same."""
+        tree, (m, d) = self._tree, points.shape
+        is_large = m * k >= _COMPILED_FROM and m * k >= 2 * len(self.nodes)
+        if not (is_large and d <= 3 and 4 <= k <= _MOST_COMPILED):
+            return tree.query
+        if not np.max([np.abs(points).max(), np.abs(self.nodes).max()]) < _LARGEST:
+            return tree.query
+        from rbfcli.engine.compiled.nearest import nearest
+
+        return partial(nearest, self._compiled_tree)
 
     def _usual_extra(self, points: Array, k: int) -> int:
         """How many nodes past the k-th most points need to see its tie end, as on a lattice."""
@@ -52,9 +75,9 @@ class Neighbours:
         tied = distances <= distances[:, :1] * (1 + _TIE) + self._rounding
         return int(np.quantile(tied.sum(axis=1), 0.75))
 
-    def _query(self, points: Array, k: int, extra: int) -> Array:
+    def _query(self, search: _Search, points: Array, k: int, extra: int) -> Array:
         count = min(k + extra, len(self.nodes))
-        distances, indices = (a.reshape(-1, count) for a in self._tree.query(points, count))
+        distances, indices = (a.reshape(-1, count) for a in search(points, count))
         apart = np.diff(distances) > _TIE * distances[:, 1:] + self._rounding
         unsure = ~apart[:, k - 1 :].any(axis=1) & (count < len(self.nodes))
         if len(tied := np.flatnonzero(~apart.all(axis=1) & ~unsure)):
@@ -67,7 +90,7 @@ class Neighbours:
             keys[:, 1:] += np.cumsum(apart[tied], axis=1) << 32
             indices[tied] = np.take_along_axis(own, np.argsort(keys, axis=1), axis=1)
         if unsure.any():  # the last tie may go on beyond what was asked for
-            indices[unsure, :k] = self._query(points[unsure], k, 8 * extra)
+            indices[unsure, :k] = self._query(self._tree.query, points[unsure], k, 8 * extra)
         return indices[:, :k]
 
 
@@ -83,7 +106,7 @@ def _scrambled(indices: Array, as_near: Array) -> Array:
     return (bits >> np.uint64(32)).astype(np.int64)
 
 
-def _build(points: Array, leaf: int = 16) -> Any:
+def _build(points: Array) -> Any:
     from scipy.spatial import KDTree  # slow to import
 
-    return KDTree(points, leaf, balanced_tree=False, compact_nodes=False)
+    return KDTree(points, 16, balanced_tree=False, compact_nodes=False)
