@@ -1,6 +1,7 @@
 """Local methods against SciPy, brute force and mpmath."""
 
 import itertools
+from unittest import mock
 
 import mpmath
 import numpy as np
@@ -10,6 +11,7 @@ from hypothesis import strategies as st
 from scipy.interpolate import RBFInterpolator
 from scipy.spatial.distance import cdist
 
+import oracle
 from rbfcli.engine import operators
 from rbfcli.engine.arithmetic import Arithmetic, to_double
 from rbfcli.engine.basis import Basis, Shape
@@ -21,10 +23,12 @@ from rbfcli.engine.shapes import RULES
 from rbfcli.engine.shapes.per_stencil import choose_shapes
 from rbfcli.engine.shapes.rules import RuleOptions
 from rbfcli.engine.solvers import Solver
+from rbfcli.engine.stencils import neighbours
 from rbfcli.engine.stencils.interpolation import interpolate
 from rbfcli.engine.stencils.layout import arrange
 from rbfcli.engine.stencils.neighbours import Neighbours
 from rbfcli.engine.stencils.shaped import ShapedStencils
+from rbfcli.engine.stencils.shared import interpolate_shared
 from rbfcli.engine.stencils.weights import sparse_weights
 
 seeds = st.integers(0, 10**6)
@@ -50,6 +54,30 @@ def test_ties_go_to_the_node_listed_first(d, k, offset, seed):
     expected = np.argsort(cdist(whole, whole, "sqeuclidean"), axis=1, kind="stable")[:, :k]
     nodes = whole * 0.1 + offset  # rounding now breaks the ties at random
     assert (Neighbours(nodes).nearest(nodes, k) == expected).all()
+
+
+@given(st.integers(1, 3), st.integers(4, 60), st.sampled_from(["first", "mixed"]), seeds)
+def test_the_compiled_search_finds_what_scipys_does(d, k, ties, seed):
+    random = np.random.default_rng(seed)
+    lattice, cluster = random.integers(0, 12, (150, d)) / 10, random.normal(size=(300, d)) * 1e-4
+    nodes = np.vstack([lattice, cluster, random.random((random.integers(50), d))])
+    points = random.permutation(np.vstack([nodes, random.normal(size=(50, d)) * 10]))
+    expected = Neighbours(nodes, ties).nearest(points, k)
+    with mock.patch.object(neighbours, "_COMPILED_FROM", 0):
+        assert (Neighbours(nodes, ties).nearest(points, k) == expected).all()
+
+
+@given(st.sampled_from(["thin_plate_spline", "cubic", "gaussian"]), st.integers(0, 3), seeds)
+def test_the_bound_of_shared_solves_holds(name, closeness, seed):
+    random = np.random.default_rng(seed)
+    nodes, values = random.random((12, 2)), random.normal(size=12)
+    nodes[1] = nodes[0] + 10.0**-closeness / 10
+    points = np.vstack([random.random((4, 2)), random.normal(size=(2, 2)) * 20])
+    batch = local(name, nodes, points, 12, degree=1).layout.groups[0].batch
+    found, errors = interpolate_shared(batch, 1.0, values[:, None], points)
+    exact = oracle.interpolate(name, nodes, values, 1.0, points, 1).astype(float)
+    assert (np.abs(found[:, 0] - exact) <= 10**errors * np.abs(values).max()).all()
+    assert closeness or name == "gaussian" or np.median(errors[:4]) < -5
 
 
 @pytest.mark.parametrize(

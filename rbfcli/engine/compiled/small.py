@@ -155,18 +155,18 @@ def _times(a: Array, first: int, k: int, x: Array, at: int, out: Array) -> None:
 
 @template
 def reduce_to_null_space(a: Array, p: Array, m: int, k: int, beta: Array, w: Array) -> None:
-    """Leave ZᵀKZ in the rows and columns from m on."""
+    """Leave ZᵀKZ in the rows and columns from m on. Column c < m stays as reflector c left it."""
     for c in range(m):
         _times(a, c, k, p, c * k, w)
         share = filled(0.0)
         for i in range(c, k):
             share += get(w, i) * get(p, c * k + i)
         share *= get(beta, c) * filled(0.5)
-        for i in range(c + 1, k):
+        for i in range(c, k):
             v, here = get(p, c * k + i), packed_index(i, 0)
             own = (get(w, i) - share * v) * get(beta, c)
             put(w, i, own)
-            for j in range(c + 1, i + 1):
+            for j in range(c, i + 1):
                 put(a, here + j, get(a, here + j) - v * get(w, j) - own * get(p, c * k + j))
 
 
@@ -197,31 +197,36 @@ def _solve(matrices: Array, tails: Array, sides: Array, k: int, out: Array, repo
         size = _norm(a, k)
         householder(p, m, k, beta, pivots)
         x[:] = 0.0
-        for side in range(len(out) // k if m else 0):  # an x with Pᵀx = q, and what it leaves of b
-            given, found = side * (k + m), side * k
+        for at in range(0, len(out) if m else 0, k + m):  # an x with Pᵀx = q; what it leaves of b
             for c in range(m):
-                entry = get(b, given + k + c)
+                entry = get(b, at + k + c)
                 for i in range(c):
-                    entry -= get(p, c * k + i) * get(x, found + i)
-                put(x, found + c, entry / get(pivots, c))
+                    entry -= get(p, c * k + i) * get(x, at + i)
+                put(x, at + c, entry / get(pivots, c))
             for c in range(m - 1, -1, -1):
-                reflect(p, c, k, beta, x, found)
-            _times(a, 0, k, x, found, work)
+                reflect(p, c, k, beta, x, at)
+            _times(a, 0, k, x, at, work)
             for i in range(k):
-                put(b, given + i, get(b, given + i) - get(work, i))
+                put(b, at + i, get(b, at + i) - get(work, i))
             for c in range(m):
-                reflect(p, c, k, beta, b, given)
+                reflect(p, c, k, beta, b, at)
         reduce_to_null_space(a, p, m, k, beta, work)
         factor_in_place(a, m, k, work)
-        for side in range(len(out) // k):  # the rest lies in the null space of Pᵀ
-            given, found = side * (k + m), side * k
+        for at in range(0, len(out), k + m):  # the rest lies in the null space of Pᵀ
             for c in range(m):
-                put(b, given + c, filled(0.0))
-            substitute(a, m, k, b, given)
-            for c in range(m - 1, -1, -1):
-                reflect(p, c, k, beta, b, given)
+                put(x, at + k + c, get(b, at + c))
+                put(b, at + c, filled(0.0))
+            substitute(a, m, k, b, at)
+            for c in range(m - 1, -1, -1):  # row c of Rμ = Qᵀ(b − Kx), on the way back to x
+                entry = get(x, at + k + c)
+                for i in range(c + 1, k):
+                    entry -= get(a, packed_index(i, c)) * get(b, at + i)
+                for other in range(c + 1, m):
+                    entry -= get(p, other * k + c) * get(x, at + k + other)
+                put(x, at + k + c, entry / get(pivots, c))
+                reflect(p, c, k, beta, b, at)
             for i in range(k):
-                put(x, found + i, get(x, found + i) + get(b, given + i))
+                put(x, at + i, get(x, at + i) + get(b, at + i))
         _deliver(x, start, out)
         for i in range(m, k):
             put(pivots, i, get(a, packed_index(i, i)))
@@ -254,11 +259,11 @@ def tail_pivots(tails: Array) -> Array:
 def solve(matrices: Array, tails: Array, sides: Array) -> tuple[Array, Array, Array]:
     """Solve Kx + Pμ = b, Pᵀx = q for tails (m, k, s) and sides [b; q] (r, k + m, s).
 
-    Returns x (r, k, s); the pivots (k, s), first R's and then those of 1/D; and a bound (s,) on
-    the condition.
+    Returns [x; μ] (r, k + m, s); the pivots (k, s), first R's and then those of 1/D; and a bound
+    (s,) on the condition.
     """
     _, k, count = tails.shape
-    out, report = np.empty((len(sides), k, count)), np.empty((k + 1, count))
+    out, report = np.empty(sides.shape), np.empty((k + 1, count))
     compiled = specialise(_solve, None, f"void({_ROWS}, {_ROWS}, {_ROWS}, i8, {_ROWS}, {_ROWS})")
     compiled(matrices, _rows(tails), _rows(sides), k, _rows(out), report)
     return out, report[:k], report[k]

@@ -34,7 +34,7 @@ def _scores(criterion: str, options: RuleOptions, batch: StencilBatch, epsilon: 
     k, shapes = batch.size, np.full(len(batch), epsilon)
     m = tail_size(len(batch.points), batch.space.degree)
     sides = np.eye(k + m if options.tail_entries else k, k + m)
-    inverse, pivots, conditions = batch.solve(
+    inverse, _, pivots, conditions = batch.solve(
         shapes, np.repeat(sides[:, :, None], len(batch), axis=2)
     )
     weights, diagonal = (

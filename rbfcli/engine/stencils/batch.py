@@ -36,9 +36,15 @@ def diagonal_rows(k: int) -> Array:
 
 
 class Solved(NamedTuple):
-    solutions: Array  # (sides, k, s)
+    solutions: Array  # x, (sides, k, s)
+    multipliers: Array  # μ, (sides, m, s); the tail's coefficients, if the sides are values
     pivots: Array  # (k, s): the tail's, then the reciprocals of the rest's
     log10_condition: Array  # (s,), an upper estimate
+
+    @property
+    def tail_condition(self) -> Array:
+        """About how much (s,) a nearly dependent tail magnifies errors; at least 1."""
+        return 1 / np.abs(self.pivots[: self.multipliers.shape[1]]).min(axis=0, initial=1.0)
 
 
 @dataclass(frozen=True)
@@ -65,6 +71,13 @@ class StencilBatch:
 
     def take(self, which: Any) -> "StencilBatch":
         return replace(self, members=self.members[which])
+
+    def repeated(self, which: Array) -> "StencilBatch":
+        """As `take`, for indices that repeat. The boxes are then found only once."""
+        batch = self.take(which)
+        batch.__dict__["points"] = self.points.take(which, axis=2)
+        batch.__dict__["frame"] = tuple(part.take(which, axis=1) for part in self.frame)
+        return batch
 
     def in_chunks(self, task: Callable[["StencilBatch", slice], object]) -> None:
         """Call `task` on small parts, and their places in this batch, in threads."""
@@ -153,6 +166,13 @@ class StencilBatch:
             packed[diagonal_rows(self.size)] += kernel.sign * smoothing
         return packed
 
+    def largest_entry(self, functions: Array) -> Array:
+        """About that of each matrix (s,), from its functions' values (k + m, s) at a point."""
+        kernel = self.space.kernel
+        peak = np.abs(functions[: self.size]).max(axis=0) * 2 ** max(2 * kernel.order - 1, 0)
+        at_centre = abs(float(kernel.of_squared(np.zeros(1))[0])) + np.min(self.space.smoothing)
+        return np.maximum(peak, at_centre)
+
     @property
     def smoothing(self) -> Any:
         """The smoothing: one number, or one for each node of each stencil, (k, s)."""
@@ -161,8 +181,10 @@ class StencilBatch:
 
     def solve(self, epsilon: Array, sides: Array) -> Solved:
         """As `small.solve`, with each stencil's shape (s,)."""
-        found = compiled()[1].solve(self.matrices(epsilon), self.monomials(self.points), sides)
-        return Solved(found[0], found[1], np.fmin(np.log10(np.maximum(found[2], 1)), math.inf))
+        tails, k = self.monomials(self.points), self.size
+        found, pivots, condition = compiled()[1].solve(self.matrices(epsilon), tails, sides)
+        log10_condition = np.fmin(np.log10(np.maximum(condition, 1)), math.inf)
+        return Solved(found[:, :k], found[:, k:], pivots, log10_condition)
 
     def log10_condition(self, epsilon: Array, which: Array, exact: bool = False) -> Array:
         """log₁₀ of each Frobenius condition. Past `MEASURABLE`, `exact` adds digits."""

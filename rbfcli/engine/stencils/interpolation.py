@@ -17,7 +17,9 @@ from rbfcli.engine.solvers.registry import PROMISED_DIGITS, error_warning
 from rbfcli.engine.stencils import corrections
 from rbfcli.engine.stencils.batch import StencilBatch
 from rbfcli.engine.stencils.shaped import Part, ShapedStencils, Warned, sides_of, summarise
+from rbfcli.engine.stencils.shared import interpolate_shared
 
+_PROBES = 64  # points, which show whether shared solves are accurate enough for most
 _LINEAR_SHIFT = 1e-7  # of the length over which the basis varies; its square is below rounding
 _LEAST_SHIFT = 32 * ROUNDOFF  # of a coordinate; much less would be rounded away
 
@@ -64,7 +66,32 @@ def interpolate(
 def _interpolate_compiled(
     part: Part, values: Array, points: Array, digits: int
 ) -> tuple[Array, Array, Array]:
-    """Values (s, columns), and log₁₀ (s,) of their relative errors and of the conditions."""
+    """Values (s, columns), and log₁₀ (s,) of their relative errors and of the conditions.
+
+    Exact data with one shape first try shared solves. Where those do, the condition is left at 1.
+    """
+    assert part.epsilon is not None
+    local, conditions = part.local, np.zeros(len(part.rows))
+    if local.originals or not local.solver.facts.is_exact or len(part.rows) < _PROBES:
+        return _by_weights(part, values, points, digits)
+
+    def shared(some: Part) -> tuple[Array, Array]:
+        return interpolate_shared(some.batch, epsilon, values, points[some.rows])
+
+    probes, epsilon = part.take(slice(None, None, len(part.rows) // _PROBES)), part.epsilon[0]
+    if np.ptp(part.epsilon) or np.median(shared(probes)[1]) > -digits:
+        return _by_weights(part, values, points, digits)
+    result, errors = shared(part)
+    if len(rest := np.flatnonzero(errors > -digits)):
+        found = _by_weights(part.take(rest), values, points, digits)
+        result[rest], errors[rest], conditions[rest] = found
+    return result, errors, conditions
+
+
+def _by_weights(
+    part: Part, values: Array, points: Array, digits: int
+) -> tuple[Array, Array, Array]:
+    """The same from a solve for each point, whose weights give a close estimate of the error."""
     result, errors = np.empty((2, len(part.rows), values.shape[1]))
     conditions, by_column = np.empty(len(part.rows)), np.ascontiguousarray(values.T)
     sizes = np.maximum(np.abs(by_column).max(axis=1), 1e-300)
@@ -75,12 +102,9 @@ def _interpolate_compiled(
         sides = np.repeat(sides_of(batch, epsilon, at, [VALUE]), 1 + len(sizes), axis=0)
         own = by_column.take(batch.members.T, axis=1)
         sides[1:, :k], sides[1:, k:] = own / sizes[:, None, None], 0.0
-        (weights, *coefficients), pivots, conditions[where] = batch.solve(epsilon, sides)
-        kernel = batch.space.kernel
-        peak = np.abs(sides[0, :k]).max(axis=0) * 2 ** max(2 * kernel.order - 1, 0)
-        at_centre = abs(float(kernel.of_squared(np.zeros(1))[0])) + np.min(batch.space.smoothing)
-        from_tail = 1 / np.abs(pivots[: sides.shape[1] - k]).min(axis=0, initial=1.0)
-        rounding = _Rounding(np.maximum(peak, at_centre), from_tail, conditions[where])
+        found = batch.solve(epsilon, sides)
+        (weights, *coefficients), conditions[where] = found.solutions, found.log10_condition
+        rounding = _Rounding(batch.largest_entry(sides[0]), found.tail_condition, conditions[where])
         for i, size in enumerate(sizes):
             solved = corrections.Interpolated(
                 batch, epsilon, at, own[i], weights, size * coefficients[i]

@@ -77,6 +77,10 @@ class Part:
     rows: Array  # the points, with those of one stencil side by side
     epsilon: Array | None  # None where the compiled solver does not apply
 
+    def take(self, which: Array | slice) -> "Part":
+        epsilon = None if self.epsilon is None else self.epsilon[which]
+        return Part(self.local, self.batch.take(which), self.rows[which], epsilon)
+
     def one_by_one(self, which: Array) -> Iterator[tuple[Array, Basis]]:
         """The places in this part that share a stencil, and its basis."""
         owners = self.local.layout.owners[self.rows[which]]
