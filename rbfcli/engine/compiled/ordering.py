@@ -52,11 +52,17 @@ class PointTree(NamedTuple):
         compiled(self.points, self.starts, self.boxes, ranks)
         return ranks
 
-    def kept_apart(self, turns: Array, radii: Array) -> Array:
-        """Which points (n,) stay, if each in its turn removes the later ones within its radius."""
+    def kept_apart(self, turns: Array, radii: Array, normals: Array, cosine: float) -> Array:
+        """Which points (n,) stay, if each in its turn removes the later ones within its radius.
+
+        It spares those that face it, with normals (n, d) whose cosine is below the given one.
+        """
         states = np.zeros(len(self.points), np.int8)
-        compiled = specialise(_keep_apart, None, f"void({TREE}, i8[::1], f8[::1], i1[::1])")
-        compiled(self.points, self.starts, self.boxes, turns, radii, states)
+        padded = np.pad(normals, ((0, 0), (0, 3 - normals.shape[1])))
+        signature = f"void({TREE}, i8[::1], f8[::1], f8[:, ::1], f8, i1[::1])"
+        specialise(_keep_apart, None, signature)(
+            self.points, self.starts, self.boxes, turns, radii, padded, cosine, states
+        )
         return states > 0
 
     def nearest_earlier(self, ranks: Array, rows: Array, count: int) -> Array:
@@ -127,7 +133,14 @@ def _farthest_first(points: Array, starts: Array, boxes: Array, ranks: Array) ->
 
 @template
 def _keep_apart(
-    points: Array, starts: Array, boxes: Array, turns: Array, radii: Array, states: Array
+    points: Array,
+    starts: Array,
+    boxes: Array,
+    turns: Array,
+    radii: Array,
+    normals: Array,
+    cosine: float,
+    states: Array,
 ) -> None:
     leaves, stack = len(starts) - 1, np.empty(DEPTH, np.int64)
     for own in turns:
@@ -146,8 +159,19 @@ def _keep_apart(
                 continue
             for i in range(starts[node - leaves], starts[node - leaves + 1]):
                 square = (points[i, 0] - x) ** 2 + (points[i, 1] - y) ** 2 + (points[i, 2] - z) ** 2
-                if square < reach and not states[i]:
+                if square < reach and not states[i] and not _face(points, normals, own, i, cosine):
                     states[i] = -1
+
+
+@template
+def _face(points: Array, normals: Array, i: int, j: int, cosine: float) -> bool:
+    """As `geometry.boundary.face_each_other`."""
+    ahead = back = product = 0.0
+    for axis in range(3):
+        ahead += (points[j, axis] - points[i, axis]) * normals[i, axis]
+        back += (points[i, axis] - points[j, axis]) * normals[j, axis]
+        product += normals[i, axis] * normals[j, axis]
+    return ahead > 0 and back > 0 and product < cosine
 
 
 @template

@@ -11,6 +11,8 @@ Spacing = Callable[[Array], Array]  # points (m, d) to the wanted distance betwe
 FACE, EDGE, CORNER = range(3)
 # Points that are taken at random, and kept this share of the spacing apart, end up at that spacing.
 _APART = {1: 0.5, 2: 0.75, 3: 0.8}
+_LEAST_BEND = 0.3  # the sine of half the turn at a corner: one of 215° or more counts
+_TURNED = 0.4  # as a cosine; the normals of two corners across a slit in a solid have 1/3
 
 
 class Boundary(NamedTuple):
@@ -45,8 +47,21 @@ def unit(vectors: Array) -> Array:
     return vectors / np.maximum(np.sqrt(np.einsum("md,md->m", vectors, vectors)), 1e-300)[:, None]
 
 
+def face_each_other(
+    points: Array, normals: Array, rows: Array, others: Array, cosine: float = _TURNED
+) -> Array:
+    """Which `others` (rows, k) lie across a gap: each of a pair is in front of the other."""
+    offsets, own, theirs = points[others] - points[rows, None], normals[rows], normals[others]
+    are_turned = np.einsum("bkd,bd->bk", theirs, own) < cosine
+    ahead, back = np.einsum("bkd,bd->bk", offsets, own), -np.einsum("bkd,bkd->bk", offsets, theirs)
+    return are_turned & (ahead > 0) & (back > 0)
+
+
 def thinned(candidates: Boundary, spacing: Spacing, random: np.random.Generator) -> Boundary:
-    """Corners first, then edges, then faces: each candidate that no earlier one is too near to."""
+    """Corners first, then edges, then faces: each candidate that no earlier one is too near to.
+
+    The two sides of a narrow gap each keep their own nodes.
+    """
     from rbfcli.engine.compiled.ordering import PointTree  # importing Numba is slow
 
     if not len(candidates.points):
@@ -55,4 +70,24 @@ def thinned(candidates: Boundary, spacing: Spacing, random: np.random.Generator)
     candidates = candidates.among(tree.order)
     radii = _APART[candidates.points.shape[1]] * spacing(candidates.points)
     turns = np.argsort(random.random(len(radii)) - candidates.kinds)
-    return candidates.among(tree.kept_apart(turns, radii))
+    return candidates.among(tree.kept_apart(turns, radii, candidates.normals, _TURNED))
+
+
+def inward_corners(points: Array, normals: Array) -> Array:
+    """Which boundary nodes (b,) lie on a corner or an edge that points into the region.
+
+    Such a node has neighbours well in front of it, and none behind. On a hole's curve all nodes
+    have, so it must also stand out from those neighbours.
+    """
+    from scipy.spatial import KDTree  # slow to import
+
+    (b, d), rows = points.shape, np.arange(len(points))
+    if d == 1 or b < 8 * d:
+        return np.zeros(b, bool)
+    near = KDTree(points).query(points, range(2, 6 * d))[1]
+    across = face_each_other(points, normals, rows, near)
+    near = np.take_along_axis(near, np.argsort(across, axis=1, kind="stable")[:, : 4 * d - 6], 1)
+    ways = unit((points[near] - points[:, None]).reshape(-1, d)).reshape(b, -1, d)
+    rises = np.einsum("bkd,bd->bk", ways, normals)
+    bends, is_outward = rises.max(axis=1), rises.min(axis=1) < -_LEAST_BEND
+    return (bends > _LEAST_BEND) & (bends > 3 * bends[near].min(axis=1)) & ~is_outward

@@ -15,7 +15,16 @@ from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.expression import Node, node, number, variable
 from rbfcli.engine.functions import partial_derivative, sample
-from rbfcli.engine.geometry.boundary import CORNER, EDGE, FACE, Boundary, Spacing, thinned, unit
+from rbfcli.engine.geometry.boundary import (
+    CORNER,
+    EDGE,
+    FACE,
+    Boundary,
+    Spacing,
+    face_each_other,
+    thinned,
+    unit,
+)
 from rbfcli.engine.geometry.relaxation import neighbours_of, pushes
 from rbfcli.engine.nodes import tensor_product
 
@@ -39,16 +48,21 @@ class ImplicitRegion:
     box: Array
     surfaces: list[Node]  # each g is negative on the inner side
     tree: _Join
+    planes: dict[int, tuple[Array, float]]  # the normal and offset of each face of the box
 
     @classmethod
     def of(cls, formula: Node | None, box: Array) -> "ImplicitRegion":
         """Without a formula, the whole box."""
         surfaces: list[Node] = []
         parts = [] if formula is None else [_parsed(formula, True, surfaces)]
+        planes = {}
         for axis, (low, high) in enumerate(box.tolist()):
-            x = variable(f"x{axis + 1}")
-            parts += [_below(number(low), x, surfaces), _below(x, number(high), surfaces)]
-        return cls(box, surfaces, _Join(True, parts))
+            x, along = variable(f"x{axis + 1}"), np.eye(len(box))[axis]
+            planes[len(surfaces)] = -along, low
+            parts.append(_below(number(low), x, surfaces))
+            planes[len(surfaces)] = along, -high
+            parts.append(_below(x, number(high), surfaces))
+        return cls(box, surfaces, _Join(True, parts), planes)
 
     @property
     def _size(self) -> float:
@@ -68,19 +82,9 @@ class ImplicitRegion:
     def _slopes(self) -> list[list[Node]]:
         return [[partial_derivative(g, (a,)) for a in range(len(self.box))] for g in self.surfaces]
 
-    @cached_property
-    def _planes(self) -> list[tuple[Array, float] | None]:
-        """For each face of the box, its normal and offset; None for the formula's surfaces."""
-        faces = [
-            (sign * np.eye(len(self.box))[axis], -sign * float(end))
-            for axis, ends in enumerate(self.box)
-            for sign, end in zip((-1, 1), ends, strict=True)
-        ]
-        return [*[None] * (len(self.surfaces) - len(faces)), *faces]
-
     def _surface(self, index: int, points: Array) -> tuple[Array, Array]:
         """About the signed distance (m,) from one surface, and its normal (m, d)."""
-        if plane := self._planes[index]:
+        if plane := self.planes.get(index):
             normal, offset = plane
             return points @ normal + offset, np.broadcast_to(normal, points.shape)
         slopes = np.column_stack([sample(slope, points) for slope in self._slopes[index]])
@@ -106,7 +110,11 @@ class ImplicitRegion:
 
     def boundary(self, spacing: Spacing, random: np.random.Generator) -> Boundary:
         centres, widths = self._crossed_cells(spacing)
-        parts = [self._checked(self._projected(centres), FACE)]
+        faces, is_sound = self._described(self._projected(centres), FACE, 1)
+        # The cells may all lie on one side of a gap that is narrower than they are.
+        beyond = (faces.points + widths[:, None] / 2 * faces.normals)[is_sound]
+        across = self._projected(beyond[self.contains(beyond)])
+        parts = [faces.among(is_sound), self._checked(across, FACE)]
         near = [
             np.abs(self._surface(i, centres)[0]) < 2 * widths for i in range(len(self.surfaces))
         ]
@@ -177,7 +185,10 @@ class ImplicitRegion:
         """The nodes on faces slide along them, away from each other."""
         points, normals, d = found.points.copy(), found.normals.copy(), len(self.box)
         rows, wanted = np.flatnonzero(found.kinds == FACE), 1.5 * spacing(found.points)
-        near = neighbours_of(points, rows, 2 if d == 2 else 6)
+        count = 2 if d == 2 else 6
+        near = neighbours_of(points, rows, 3 * count)
+        across = face_each_other(points, normals, rows, near)
+        near = np.take_along_axis(near, np.argsort(across, axis=1, kind="stable")[:, :count], 1)
         for _ in range(_SLIDES[d] if len(rows) else 0):
             moves, own = pushes(points, wanted, rows, near), normals[rows]
             moves -= own * np.einsum("md,md->m", moves, own)[:, None]
