@@ -143,6 +143,14 @@ def test_doubtful_dates_are_refused(tmp_path, dates, expected):
         read(tmp_path, "t,v\n" + "".join(f"{date},1\n" for date in dates), ["t"])
 
 
+@pytest.mark.parametrize("form", ["{}/2/24", "{}.02.24 14:30", "{}-Feb-24"])
+def test_dates_with_short_years_are_not_dropped_in_silence(rbf, form):
+    rows = "".join(f"{form.format(day)},{day**0.5},{day % 5}\n" for day in range(1, 15))
+    output = rbf("fit", rbf.write(f"when,x,v\n{rows}", "data.csv"), "--no-plot")
+    assert "when is left out" in output
+    assert "when is left out" not in rbf("fit", "data.csv", "--no-plot", "--inputs", "x")
+
+
 def test_a_bad_cell_beside_a_date_does_not_make_its_row_the_header(tmp_path):
     text = "t,x,v\n2024-01-15,ca. 1,5\n2024-01-16,2,6\n2024-01-17,3,7\n"
     with pytest.raises(InputError, match="line 2: column 2"):

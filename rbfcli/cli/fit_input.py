@@ -8,6 +8,7 @@ from rbfcli.api.fit_table import Measurements
 from rbfcli.cli.flags import Source
 from rbfcli.data.column_roles import (
     holds_dates,
+    holds_short_dates,
     names_an_error,
     numeric_columns,
     refuse_grid_of_values,
@@ -53,6 +54,8 @@ def read_measurements(source: Source, roles: Roles) -> list[Measurements]:
             table.notes.extend(
                 _unused_errors(sheet, inputs + values + group, source.inputs, inputs)
             )
+        if source.inputs is None:
+            table.notes.extend(_unread_dates(sheet, group))
         groups = labels[0][np.searchsorted(sheet.lines, table.lines)] if labels else None
         found.append(Measurements(table, read.values[:, -1] if sigma else None, groups))
     return found
@@ -72,7 +75,8 @@ def _inputs_and_values(
         given = given or [i for i in others if i not in last]
     if not (given and last):
         remedy = "A fit needs an input and a value; name them with --inputs and --value."
-        raise InputError("there are too few numeric columns", remedy, Place(sheet.source))
+        cause = "; ".join(["there are too few numeric columns", *_unread_dates(sheet, taken)])
+        raise InputError(cause, remedy, Place(sheet.source))
     if len(set(last)) < len(last):
         raise InputError("a --value column is used twice", "Name it once.", Place(sheet.source))
     return given, last
@@ -87,3 +91,12 @@ def _unused_errors(
     if not (found := [names[i] for i in free if names_an_error(names[i])]):
         return []
     return [f"if {' or '.join(found)} is the standard error of each value, name it with --sigma"]
+
+
+def _unread_dates(sheet: Sheet, used: list[int]) -> list[str]:
+    """A note on each idle column of dates whose years have two digits."""
+    return [
+        f"{name} is left out, as its years have two digits; write dates like 2024-01-31"
+        for index, name in enumerate(column_names(sheet))
+        if index not in used and holds_short_dates(sheet, index)
+    ]

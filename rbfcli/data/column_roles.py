@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from rbfcli.data.cells import is_missing, is_number, read_number
-from rbfcli.data.dates import is_date
+from rbfcli.data.dates import has_short_year, is_date
 from rbfcli.data.table_detection import Sheet
 from rbfcli.errors import InputError, Place
 
@@ -30,6 +30,11 @@ def _sampled_cells(sheet: Sheet, index: int) -> list[str]:
 def holds_dates(sheet: Sheet, index: int) -> bool:
     cells = _sampled_cells(sheet, index)
     return 2 * sum(map(is_date, cells)) > len(cells)
+
+
+def holds_short_dates(sheet: Sheet, index: int) -> bool:
+    cells = _sampled_cells(sheet, index)
+    return 2 * sum(map(has_short_year, cells)) > len(cells)
 
 
 def numeric_columns(sheet: Sheet, dates: bool = False) -> list[int]:

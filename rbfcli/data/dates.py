@@ -20,12 +20,18 @@ _IN_WORDS = [
     re.compile(rf"{start},?[- ](?P<year>\d{{4}})(?P<time>.*)", re.I)
     for start in (rf"(?P<day>\d\d?)\.?[- ]{_NAME}", rf"{_NAME} (?P<day>\d\d?)")
 ]
+_SHORT_YEAR = re.compile(rf"\d\d?([-/. ])(\d\d?|{_NAME})\1\d\d" + _TIME, re.I)
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MICROSECONDS = 86_400e6  # in a day
 
 
 def is_date(cell: str) -> bool:
     return _parsed(cell) is not None
+
+
+def has_short_year(cell: str) -> bool:
+    """Whether it looks like 01/02/03, in which any part may be the year."""
+    return bool(_SHORT_YEAR.fullmatch(cell))
 
 
 def _parsed(cell: str) -> re.Match[str] | None:
