@@ -22,6 +22,7 @@ from rbfcli.figures.panel import Panel
 from rbfcli.figures.pivot import pivot
 from rbfcli.figures.style import PANEL_INCHES, SETTINGS, Labels, with_mathematics
 
+_WIDE = 0.8  # a map's height over its width
 MAX_PANELS = 36
 _DRAWERS = {
     "line": curves.draw_lines,
@@ -148,6 +149,9 @@ def make_figure(
         if {panel.plot.x, *panel.plot.y} == {"x1", "x2"} and kind != "surface":
             ratio = axes.get_data_ratio()
             axes.set_aspect("equal" if 0.4 < ratio < 2.5 else "auto")
+            if 0.4 < ratio < _WIDE and len(panels) == 1:  # or its colour bar would be taller
+                figure.set_layout_engine("compressed")
+                figure.set_figheight(figure.get_figheight() * (0.35 + 0.65 * ratio / _WIDE))
         axes.set_title(panel.title)
         drawn.append(axes)
     below = 0.0  # inches
