@@ -18,7 +18,7 @@ from rbfcli.experiment.sources import Attachments
 from rbfcli.experiment.spec_types import validate
 from rbfcli.experiment.sweep import MAX_CASES, branches
 from rbfcli.studies import STUDIES, outline
-from rbfcli.studies.setup.problem import problem_key
+from rbfcli.studies.setup.shared_problems import problem_key
 from rbfcli.studies.study import Columns, Job, Outline, Study
 
 MAX_ROWS = 20_000_000

@@ -23,9 +23,10 @@ from rbfcli.studies.case_errors import Measured
 from rbfcli.studies.last_digits import LastDigits, describe_last_digits, is_from_file
 from rbfcli.studies.setup.method import make_solver, make_space, require_tail, shape_spec
 from rbfcli.studies.setup.numbers import blame
-from rbfcli.studies.setup.problem import get_problem, vouches
+from rbfcli.studies.setup.problem import vouches
 from rbfcli.studies.setup.scale import lifting_of
 from rbfcli.studies.setup.shape import Chosen, ShapeChooser
+from rbfcli.studies.setup.shared_problems import get_problem
 from rbfcli.studies.study import Findings, Job
 
 # Before a rule has chosen, a solver is asked whether it could serve the flattest of shapes.

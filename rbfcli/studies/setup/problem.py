@@ -1,6 +1,5 @@
 """The data of a case: nodes, values, evaluation points and exact values."""
 
-from collections import OrderedDict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -50,25 +49,6 @@ if TYPE_CHECKING:
 
 Place = Literal["nodes", "points"]
 
-_KEYS = {
-    "function",
-    "function_plugin",
-    "data",
-    "test",
-    "holdout",
-    "domain",
-    "region",
-    "dimension",
-    "nodes",
-    "evaluate",
-    "noise",
-    "precision",
-    "oversampling",
-    "equation",
-    "shuffle",
-}
-_KEPT = 8  # problems; the runner sends cases that share one together
-_recent: OrderedDict[tuple[str, bool, bool], "Problem"] = OrderedDict()
 _FEWEST_DIGITS = 40  # of a problem that is sampled again
 _PLUGIN_ROUNDINGS = 10  # in a plug-in's values, whose points were rounded too
 _DOUBTFUL = 1e-13  # of a function's size: a value with a larger rounding error is sampled again
@@ -242,26 +222,6 @@ def vouches(case: Case) -> bool:
 
 def is_on_sphere(case: Case) -> bool:
     return case.nodes is not None and all(part.type == "sphere" for part in case.nodes.parts())
-
-
-def problem_key(case: Case, trial: int) -> str:
-    """Equal for the cases that have the same problem."""
-    keys = _KEYS | {"stencil"} if case.shuffle else _KEYS  # stencils are not shuffled
-    return case.text(keys) + (f"{case.seed},{trial}" if case.has_random_problem else "")
-
-
-def get_problem(job: Job) -> Problem:
-    """The job's problem, built unless a recent case had the same one."""
-    text = problem_key(job.case, job.trial)
-    key = text, vouches(job.case), job.is_plan and 'plugin"' in text
-    if key not in _recent:
-        problem = build_problem(job, job.case.arithmetic)
-        _ = problem.values  # a formula that is not finite is refused, whether it is needed or not
-        _recent[key] = problem
-        if len(_recent) > (_KEPT if len(problem.nodes) < 100_000 else 1):
-            _recent.popitem(last=False)
-    _recent.move_to_end(key)
-    return _recent[key]
 
 
 def build_problem(job: Job, arithmetic: Arithmetic, node_shifts: Array | None = None) -> Problem:
