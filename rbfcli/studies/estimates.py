@@ -11,6 +11,8 @@ from rbfcli.studies.approximation import Approximation
 from rbfcli.studies.measuring import SOLVING, checked_needs
 from rbfcli.studies.study import Columns, Outline
 
+# Times the cost of an equation alone. Its error estimate takes twice the nodes, in wider stencils.
+SECOND_SOLUTION = 4.5
 _SEARCH_STEPS = 40
 _LINEAR_BYTES = 1_500  # for each node
 
@@ -78,12 +80,22 @@ def _is_linear(a: Approximation) -> bool:
 
 
 def _local_outline(a: Approximation, solves: bool, columns: Columns, rows: int) -> Outline:
+    seconds, memory = local_cost(a)
+    if "error_estimate" in columns.get("table", ()):
+        seconds, memory = SECOND_SOLUTION * seconds, SECOND_SOLUTION * memory
+    a.job.require_memory(memory := memory + 400 * rows)
+    a.check(solves)
+    largest = len(a.space.centres) // 10 if a.case.equation else 0
+    return Outline(columns, seconds + 1e-5 * rows, memory, largest, rows)
+
+
+def local_cost(a: Approximation) -> tuple[float, float]:
+    """The seconds and bytes of a solve on stencils."""
     n, d = a.space.centres.shape
     points = n * (a.case.oversampling or 1) if a.case.equation else len(a.problem.points)
     entries, steps = (n + points) * a.size, 24 if a.shape_spec.searches else 1
-    seconds = 2e-3 + entries * (2e-7 + 2e-10 * a.size**2) * steps + 1e-5 * rows
-    memory = 24 * entries + 16 * (d + 8) * (n + points) + 100 * a.size**2 + 400 * rows
-    largest = 0
+    seconds = 2e-3 + entries * (2e-7 + 2e-10 * a.size**2) * steps
+    memory = 24 * entries + 16 * (d + 8) * (n + points) + 100 * a.size**2
     if a.case.equation:
         from rbfcli.engine.equations.linear_systems import direct_bytes, takes_multigrid
 
@@ -92,7 +104,5 @@ def _local_outline(a: Approximation, solves: bool, columns: Columns, rows: int) 
         solver = 40 * n * a.size if iterates else direct_bytes(n, a.size, d)
         if a.size == n:  # one stencil, whose weights are dense
             seconds, solver = 1e-9 * n**3, (200 if a.case.precision == "double" else 12_000) * n * n
-        seconds, memory, largest = seconds + 2.5e-8 * solver, memory + solver, n // 10
-    a.job.require_memory(memory)
-    a.check(solves)
-    return Outline(columns, seconds, memory, largest, rows)
+        seconds, memory = seconds + 2.5e-8 * solver, memory + solver
+    return seconds, memory
