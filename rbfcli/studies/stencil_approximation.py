@@ -76,24 +76,24 @@ class LocalApproximation(Approximation):
     @cached_property
     def layout(self) -> Layout:
         start, kind = stopwatch.now(), self.layout_kind
-        stencil, nodes = self.case.stencil, self.case.nodes
-        ties = "mixed" if nodes and nodes.type == "even" else "first"
-        if stencil and stencil.ties:
-            ties = stencil.ties
-        key = ("layout", self.size, kind, ties, self.space.degree, self.case.scale)
+        key = ("layout", self.size, kind, self._ties, self.space.degree, self.case.scale)
         if key not in self.problem.memo:
             points = self._served
             with blame("stencil"):
-                layout = arrange(
-                    self.space,
-                    points,
-                    self.size,
-                    kind,
-                    Neighbours(to_double(self.space.centres), ties),
-                )
+                layout = arrange(self.space, points, self.size, kind, self._search())
             self.problem.memo[key] = layout, stopwatch.now() - start
         layout, self._layout_seconds = self.problem.memo[key]
         return layout.on(self.space, self.problem.values)
+
+    @property
+    def _ties(self) -> str:
+        stencil, nodes = self.case.stencil, self.case.nodes
+        return (stencil and stencil.ties) or (
+            "mixed" if nodes and nodes.type == "even" else "first"
+        )
+
+    def _search(self) -> Neighbours:
+        return Neighbours(to_double(self.space.centres), self._ties)
 
     @property
     def _served(self) -> Array:

@@ -2,12 +2,15 @@
 
 from collections.abc import Callable
 from functools import cached_property, partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from rbfcli.engine.arithmetic import ROUNDOFF, Array
 from rbfcli.engine.threads import for_rows
+
+if TYPE_CHECKING:
+    from rbfcli.engine.stencils.walls import Walls
 
 _TIE = 1e-9  # distances within this share of each other are equal
 _CHUNK = 4096
@@ -15,16 +18,20 @@ _PROBES = 32
 _COMPILED_FROM = 500_000  # neighbours in all
 _MOST_COMPILED = 200  # neighbours of one point; the compiled search sorts them by insertion
 _LARGEST = 1e100  # coordinate for that search, whose squares must not overflow
+_MOST_SEEN = 16  # times k: the search behind walls ends there, and takes hidden nodes after all
 TIES = ("first", "mixed")
 
 _Search = Callable[[Array, int], tuple[Array, Array]]  # points and k to distances and indices
 
 
 class Neighbours:
-    """A k-d tree on nodes (n, d). Of equally distant nodes, `ties` says which are nearer."""
+    """A k-d tree on nodes (n, d). Of equally distant nodes, `ties` says which are nearer.
 
-    def __init__(self, nodes: Array, ties: str = "first") -> None:
-        self.nodes, self._mixed = nodes, ties == "mixed"
+    Nodes that `walls` hide from a point count as farther than all others.
+    """
+
+    def __init__(self, nodes: Array, ties: str = "first", walls: "Walls | None" = None) -> None:
+        self.nodes, self._mixed, self._walls = nodes, ties == "mixed", walls
         self._rounding = 16 * ROUNDOFF * float(np.abs(nodes).max())
 
     @cached_property
@@ -53,8 +60,23 @@ class Neighbours:
             for start in range(rows.start, rows.stop, _CHUNK):
                 part = order[start : min(start + _CHUNK, rows.stop)]
                 found[part] = self._query(search, points[part], k, extra)
+                if self._walls:
+                    found[part] = self._in_sight(self._walls, points[part], found[part])
 
         for_rows(fill, len(points), 40 * k)
+        return found
+
+    def _in_sight(self, walls: "Walls", points: Array, found: Array) -> Array:
+        """The nearest nodes (m, k), with the next ones in the place of those that are hidden."""
+        rows, k = np.flatnonzero(walls.hide(points, found).any(axis=1)), found.shape[1]
+        count = k
+        while len(rows) and count < min(len(self.nodes), _MOST_SEEN * k):
+            count = min(2 * count + 4, len(self.nodes))
+            wider = self._query(self._tree.query, points[rows], count, 8)
+            hidden = walls.hide(points[rows], wider)
+            first = np.argsort(hidden, axis=1, kind="stable")[:, :k]
+            found[rows] = np.take_along_axis(wider, first, axis=1)
+            rows = rows[hidden.sum(axis=1) > count - k]
         return found
 
     def _search_for(self, points: Array, k: int) -> _Search:
