@@ -1,5 +1,6 @@
 """General equations, conditions and spectra, against closed forms."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -88,9 +89,68 @@ def test_a_flux_that_does_not_balance_the_source_is_never_ok(rbf):
     assert "does not balance" in flagged(rows)
 
 
-def test_the_estimate_exposes_a_resonance(rbf):
-    text = f"{SQUARE}    equation: {{operator: laplacian + 2*pi^2*u, source: 1, boundary: 0}}"
-    assert flagged(rbf.run(text, "--set", "metrics=[error_estimate]"))
+@pytest.mark.parametrize(
+    "equation",
+    [
+        "{operator: laplacian + 2*pi^2*u, source: 1, boundary: 0}",
+        "{operator: laplacian + 5*pi^2*u, source: 0, boundary: x}",
+        "{operator: laplacian + pi^2*u, source: x, conditions: {operator: u_n, value: 0}}",
+        "{operator: u_xx - 4*u_yy, source: 1, boundary: 0}",
+        "{operator: u_xy, source: 1, boundary: 0}",
+    ],
+)
+def test_a_problem_without_a_solution_is_flagged_unasked(rbf, equation):
+    assert flagged(rbf.run(f"{SQUARE}    equation: {equation}", "--set", "metrics=[steps]"))
+
+
+def test_a_large_solution_next_to_a_resonance_is_ok_if_it_is_resolved(rbf):
+    exact = "100*sin(pi*x)*sin(pi*y)"
+    text = f"{SQUARE}    equation: {{operator: laplacian + 19.7*u, exact: {exact}}}"
+    assert column(rbf.run(text)) < 1
+
+
+# It is smooth on each side of the slit at x = 0.5, and jumps across it above y = 0.5.
+TWO_SIDED = "sin(x)*exp(y) + (y > 0.5)*(2*y - 1)^8*sign(x - 0.5)"
+SLIT = "[[0, 0], [1, 0], [1, 1], [0.501, 1], [0.501, 0.3], [0.499, 0.3], [0.499, 1], [0, 1]]"
+
+
+@pytest.mark.parametrize(
+    ("region", "conditions"),
+    [
+        (f"{{polygon: {SLIT}}}", "[]"),
+        ("abs(x - 0.5) > 1e-5 or y < 0.3", "[]"),
+        ("abs(x - 0.5) > 0.02 or y < 0.3", "{where: y > 0, operator: u_n}"),
+    ],
+)
+def test_stencils_do_not_reach_across_a_slit(rbf, region, conditions):
+    rows = rbf.run(f"""
+        kind: pde
+        {"" if "polygon" in region else "domain: [[0, 1], [0, 1]]"}
+        region: {region}
+        nodes: {{type: even, n: 1000}}
+        equation: {{type: poisson, exact: {TWO_SIDED}, conditions: {conditions}}}
+        metrics: [max_error]
+    """)
+    assert column(rows) < 0.01  # of a jump of 2
+
+
+def test_an_insulated_inward_corner_is_pointed_out_with_its_error(rbf):
+    rows = rbf.run("""
+        kind: pde
+        region: {polygon: [[0, 0], [1, 0], [1, 1], [-1, 1], [-1, -1], [0, -1]]}
+        nodes: {type: even, n: 700}
+        equation:
+          type: poisson
+          source: 0
+          exact: (x^2 + y^2)^(1/3)*cos(2/3*(atan2(-x - y, y - x) + 3*pi/4))
+          conditions: {where: "max(abs(x), abs(y)) < 1", operator: u_n, value: 0}
+        metrics: [max_error]
+        trials: 3
+    """)
+    for row in rows:
+        assert "inward corner, such as (0, 0)" in row["message"]
+        estimate = float(re.search("differs by ([^,]+),", row["message"])[1])
+        assert float(row["max_error"]) < min(5 * estimate, 0.3)
 
 
 def test_bratus_problem_is_solved_below_its_fold_and_flagged_above(rbf):

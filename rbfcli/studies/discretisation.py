@@ -16,6 +16,7 @@ from rbfcli.engine.equations.stability import hyperviscosity
 from rbfcli.engine.nodes import nearest_distances
 from rbfcli.engine.operators import VALUE, Operator, Term
 from rbfcli.engine.stencils.neighbours import Neighbours
+from rbfcli.engine.stencils.walls import Walls
 from rbfcli.engine.stencils.weights import DenseWeights, sparse_weights
 from rbfcli.errors import SettingError
 from rbfcli.experiment.equation_spec import EquationSpec
@@ -74,6 +75,21 @@ class Discretisation(LocalApproximation):
     def _served(self) -> Array:
         return self.space.centres
 
+    @cached_property
+    def _walls(self) -> Walls | None:
+        nodes = to_double(self.problem.nodes)
+        if self.is_global or not self.problem.region:
+            return None
+        return Walls.of(np.vstack([nodes, nodes[self._ghosted]]), self.edge.normals, self.size)
+
+    def _search(self) -> Neighbours:
+        return Neighbours(to_double(self.space.centres), self._ties, self._walls)
+
+    @cached_property
+    def _real_nodes(self) -> Neighbours:
+        """A search among the nodes without their ghosts."""
+        return Neighbours(to_double(self.problem.nodes), walls=self._walls)
+
     def check(self, solves: bool) -> None:
         if self.case.stencil and self.case.stencil.layout not in (None, "nodes"):
             raise SettingError(
@@ -109,11 +125,11 @@ class Discretisation(LocalApproximation):
         Oversampling adds points a third of the way from inner nodes to their neighbours.
         """
         nodes, inner = self.problem.nodes, np.flatnonzero(~self.edge.mask)
-        own = np.concatenate([inner, self._ghosted])
+        own = np.concatenate([inner, self._ghosted, self.edge.singular])
         if not (extra := round(((self.case.oversampling or 1) - 1) * len(inner))):
             return nodes[own], own
         each = min(-(-extra // len(inner)), len(nodes) - 1)
-        others = Neighbours(nodes).nearest(nodes[inner], each + 1)[:, 1:].T.ravel()[:extra]
+        others = self._real_nodes.nearest(nodes[inner], each + 1)[:, 1:].T.ravel()[:extra]
         owners = np.resize(inner, len(others))
         added = nodes[owners] + (nodes[others] - nodes[owners]) / 3
         return np.vstack([nodes[own], added]), np.concatenate([own, owners])
@@ -144,6 +160,8 @@ class Discretisation(LocalApproximation):
         solved_for[self._ghosted] = np.arange(len(self.problem.nodes), len(nodes))
         given = [(edge.parts[-1], data.values("boundary", nodes[edge.parts[-1]]))]
         for number, (form, own) in enumerate(zip(edge.forms, edge.parts, strict=False)):
+            if not len(own := own[~np.isin(own, edge.singular)]):  # the equation holds there
+                continue
             target = data.condition(number, form, nodes[own], normal := edge.normal_at(own))
             if form.gives_value:
                 given.append((own, target))
@@ -185,14 +203,17 @@ class Discretisation(LocalApproximation):
         rates = _DAMPING * factor * np.maximum(speeds / spacing - diffusion / spacing**2, 0)
         if not rates.any():
             return equation
-        added = hyperviscosity(to_double(equation.nodes), owners, rates)
+        added = hyperviscosity(
+            Neighbours(to_double(equation.nodes), walls=self._walls), owners, rates
+        )
         return replace(equation, blocks=[replace(rows, added=added), *equation.blocks[1:]])
 
     def findings(self) -> Findings:
         warnings, notes, _ = super().findings()
         note = convergence_note(self.case, self.space, self.shape_spec, self.data.form.order)
         return Findings(
-            [*warnings, *self._warnings, self.edge.warning], [*notes, *self.data.notes, note]
+            [*warnings, *self._warnings, self.edge.warning],
+            [*notes, *self.data.notes, note, self.edge.corner_note],
         )
 
 

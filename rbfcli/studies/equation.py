@@ -3,31 +3,42 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from rbfcli.engine import stopwatch
 from rbfcli.engine.arithmetic import Array, largest, midpoints, to_double
+from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.equations import time_steps
+from rbfcli.engine.equations.doubts import doubt
 from rbfcli.engine.equations.forms import Form
 from rbfcli.engine.equations.stability import overshoot_warning, roughness_warning
 from rbfcli.engine.equations.steady import solve_steady
 from rbfcli.engine.interpolant import Status
 from rbfcli.engine.operators import VALUE, Operator
 from rbfcli.engine.progress import Progress
+from rbfcli.engine.resources import granted_memory
 from rbfcli.engine.solvers import Solution
-from rbfcli.engine.stencils.neighbours import Neighbours
 from rbfcli.errors import SettingError
 from rbfcli.studies.case_errors import Measured
 from rbfcli.studies.discretisation import Discretisation
+from rbfcli.studies.estimates import SECOND_SOLUTION, local_cost
 from rbfcli.studies.second_solution import more_accurate
+from rbfcli.studies.study import Findings
+
+_AGREEMENT = 0.1  # of a doubtful solution's range: a second one must lie within this
+_FLAT = 1e-6  # of its size; a smaller range is that of a constant
+
+
+class _States(NamedTuple):
+    values: Array  # (n, times): at the nodes, at each time that is measured
+    status: Status
+    floats: bool = False  # any constant may be added
 
 
 class EquationApproximation(Discretisation):
     """Solved at the nodes, and interpolated from there if the case names other points."""
-
-    _floats = False  # whether any constant may be added to the solution
 
     def check(self, solves: bool) -> None:
         equation = self.equation
@@ -73,22 +84,20 @@ class EquationApproximation(Discretisation):
         return self.problem.sample(self.equation.exact, points, "equation.exact", "point", t=t)
 
     def _matrices_at(self, points: Array, operators: Sequence[Operator]) -> list[Any]:
-        nearest = Neighbours(to_double(self.problem.nodes)).nearest(to_double(points), 1)[:, 0]
+        nearest = self._real_nodes.nearest(to_double(points), 1)[:, 0]
         return self.weights(points, nearest, operators)
 
     @cached_property
-    def _states(self) -> tuple[Array, Status]:
-        """The nodal values (n, times) at each time that is measured."""
-        states, status = self._in_time() if self.equation.has_time else self._steady()
-        return np.transpose(states), status
+    def _states(self) -> _States:
+        return self._in_time() if self.equation.has_time else self._steady()
 
     def _states_at(self, points: Array) -> Array:
-        return self._matrices_at(points, [VALUE])[0] @ self._states[0]
+        return self._matrices_at(points, [VALUE])[0] @ self._states.values
 
     @cached_property
     def solution(self) -> Solution:
         _, start = self.local, stopwatch.now()
-        states, status = self._states
+        states, status, _ = self._states
         found = self._states_at(self.points) if self.case.evaluate else states[: len(self.points)]
         self.solve_seconds = self._layout_seconds + stopwatch.now() - start
         return Solution(midpoints(found.T.ravel()), status)
@@ -96,7 +105,7 @@ class EquationApproximation(Discretisation):
     @property
     def measured(self) -> Measured:
         def apply(operators: Sequence[Operator]) -> Array:
-            last = self._states[0][:, -1]
+            last = self._states.values[:, -1]
             return np.array([matrix @ last for matrix in self._matrices_at(self.points, operators)])
 
         return Measured(self.problem, self.points, self.solution, self.known, apply)
@@ -108,11 +117,9 @@ class EquationApproximation(Discretisation):
     def _roughness(self, values: Array, remedy: str) -> str:
         n = len(self.problem.nodes)
         initial = self.values[:n] if self.equation.has_time else None
-        return roughness_warning(
-            to_double(self.problem.nodes), to_double(values[:n]), initial, remedy
-        )
+        return roughness_warning(self._real_nodes, to_double(values[:n]), initial, remedy)
 
-    def _steady(self) -> tuple[list[Array], Status]:
+    def _steady(self) -> _States:
         equation, start, n = self.discretised, self.values.copy(), len(self.problem.nodes)
         start[equation.given] = equation.data(0.0)
         if not (equation.is_linear or self.equation.initial) and equation.given.any():
@@ -123,7 +130,6 @@ class EquationApproximation(Discretisation):
                 replace(equation, blocks=[rows, *equation.blocks[1:]]), start
             ).values
         values, warning, method, steps, floats = solve_steady(equation, start)
-        self._floats = floats
         if floats:  # the mean is made that of the exact solution, or else 0
             wanted = self.problem.sample(
                 self.equation.exact or "0", self.problem.nodes, "equation.exact"
@@ -137,9 +143,9 @@ class EquationApproximation(Discretisation):
             warning = overshoot_warning(values, bound) or warning
         else:
             warning = warning or self._roughness(values, "Add nodes, or grade them by `density`")
-        return [values], Status(method, warning, {"steps": steps})
+        return _States(values[:, None], Status(method, warning, {"steps": steps}), floats)
 
-    def _in_time(self) -> tuple[list[Array], Status]:
+    def _in_time(self) -> _States:
         equation, times, progress = self.damped(self.values), self.times, Progress("time steps")
         method = time_steps.bdf2 if self.equation.type == "heat" else time_steps.sdirk4
         kept: list[Array] = []
@@ -158,7 +164,7 @@ class EquationApproximation(Discretisation):
             progress.report(f"t = {time:.3g} of {times[-1]:.3g}")
         if not self._has_maximum_principle:
             warning = warning or self._roughness(values, "Add nodes, or raise `hyperviscosity`")
-        return kept, Status(stages.method, warning, {"steps": len(times)})
+        return _States(np.transpose(kept), Status(stages.method, warning, {"steps": len(times)}))
 
     @cached_property
     def error_estimate(self) -> Any:
@@ -168,11 +174,36 @@ class EquationApproximation(Discretisation):
         if self.equation.average:
             states = states[:, 1::2]
         difference = states.T.ravel() - self.solution.values
-        if self._floats:
+        if self._states.floats:
             difference = difference - difference.sum() / len(difference)
-        if not (estimate := largest(difference)) <= largest(self.solution.values):
-            self._warnings.append(
-                "the estimated error is larger than the solution: it is not resolved, "
-                "or the problem has no unique solution, as at a resonance"
-            )
-        return estimate
+        return largest(difference)
+
+    def findings(self) -> Findings:
+        findings = super().findings()
+        if not self._has("solution") or any(findings.warnings):
+            return findings
+        cause = ""
+        if self.equation.type == "steady":
+            cause = doubt(self.discretised, self._states.values[:, 0])
+        if cause or (self.edge.corner_note and not self.equation.has_time):
+            agrees, verdict = self._second_opinion()
+            if agrees:
+                return findings._replace(notes=[*findings.notes, verdict])
+            return findings._replace(warnings=[cause, verdict])
+        if self._has("error_estimate") and not self.error_estimate <= largest(self.solution.values):
+            warning = "the estimated error is larger than the solution, which is not resolved"
+            return findings._replace(warnings=[warning])
+        return findings
+
+    def _second_opinion(self) -> tuple[bool, str]:
+        """Whether a second solution bears out this one, and the verdict in words."""
+        if SECOND_SOLUTION * local_cost(self)[1] > granted_memory():
+            return False, "a second solution, to check this one, would not fit in memory"
+        try:
+            estimate = float(self.error_estimate)
+        except (EngineError, SettingError) as error:
+            return False, f"a second solution, to check this one, failed: {error.cause}"
+        values = to_double(self.solution.values)
+        span = max(np.ptp(values), _FLAT * largest(values))
+        verdict = f"a second solution differs by {estimate:.2g}, in a range of {span:.2g}"
+        return estimate <= _AGREEMENT * span, verdict

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from rbfcli.engine.arithmetic import Arithmetic, Array, is_precise, midpoints
-from rbfcli.engine.equations.forms import Form
+from rbfcli.engine.equations.forms import Axes, Form
 from rbfcli.engine.expression import Node
 from rbfcli.engine.functions import sample
 from rbfcli.engine.operators import Operator, Term
@@ -61,6 +61,14 @@ class Rows:
             for n, m in self._matrices.items()
         ]
         return sum(terms[1:], terms[0] if self.added is None else terms[0] + self.added)
+
+    def coefficients(self, u: Array, t: float) -> dict[Axes, Array]:
+        """Of each derivative in the operator, linearised at the nodal values u."""
+        unknowns = None if self.form.is_linear else self._derivatives(u)
+        return {
+            axes: self.sample(self.form.coefficients[name], t, unknowns)
+            for name, axes in self.form.unknowns.items()
+        }
 
     @cached_property
     def _matrix(self) -> Matrix:

@@ -17,17 +17,18 @@ _ROUGH = 0.1  # of the values' range
 _MOST_WATCHED = 20_000  # nodes
 
 
-def differences(nodes: Array, rows: Array) -> Any | None:
+def differences(search: Neighbours, rows: Array) -> Any | None:
     """A sparse B (rows, n) with rows of length 1, for which B·u is O(h⁴) if u is smooth.
 
     Each row compares a value with its prediction from those round it. None for too few nodes.
     """
     from rbfcli.engine.compiled.cardinals import cardinal_weights  # importing Numba is slow
 
+    nodes = search.nodes
     (n, d), count = nodes.shape, 2 * tail_size(nodes.shape[1], _DEGREE) + 1
     if d > 3 or n < count:
         return None
-    members = Neighbours(nodes).nearest(nodes[rows], count)
+    members = search.nearest(nodes[rows], count)
     padded = np.pad((nodes - nodes[0]) / np.ptp(nodes, axis=0).max(), ((0, 0), (0, 3 - d)))
     kernel, powers = make_kernel("cubic", d), exponents(d, _DEGREE)
     weights = np.nan_to_num(cardinal_weights(kernel, padded, np.zeros(n), members, powers)[0])
@@ -36,19 +37,19 @@ def differences(nodes: Array, rows: Array) -> Any | None:
     return sparse.csr_array((weights.ravel(), members.ravel(), starts), (len(rows), n))
 
 
-def hyperviscosity(nodes: Array, rows: Array, rates: Array) -> Any | None:
+def hyperviscosity(search: Neighbours, rows: Array, rates: Array) -> Any | None:
     """−BᵀRB at some nodes (rows, n), with the rates R at those. It can only take energy away."""
-    if (found := differences(nodes, rows)) is None:
+    if (found := differences(search, rows)) is None:
         return None
     return -(found.T @ rows_scaled(rates, found)).tocsr()[rows]
 
 
-def roughness_warning(nodes: Array, values: Array, initial: Array | None, remedy: str) -> str:
+def roughness_warning(search: Neighbours, values: Array, initial: Array | None, remedy: str) -> str:
     """For values that are not finite, or that jump from node to node far more than at the start."""
     if not np.isfinite(values).all():
         return f"the solution blows up. {remedy}"
-    rows = np.arange(0, len(nodes), 1 + len(nodes) // _MOST_WATCHED)
-    if (found := differences(nodes, np.append(rows, np.abs(values).argmax()))) is None:
+    rows = np.arange(0, len(values), 1 + len(values) // _MOST_WATCHED)
+    if (found := differences(search, np.append(rows, np.abs(values).argmax()))) is None:
         return ""
     at_start = 0.0 if initial is None else 2 * largest(found @ initial)
     size = max(

@@ -5,20 +5,17 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from rbfcli.engine.arithmetic import Array, to_double
 from rbfcli.engine.equations.forms import NORMALS, Form
-from rbfcli.engine.geometry.boundary import unit
+from rbfcli.engine.equations.ghosts import ghost_nodes
+from rbfcli.engine.geometry.boundary import inward_corners, unit
 from rbfcli.engine.geometry.implicit import ImplicitRegion
 from rbfcli.engine.nodes import describe_point, on_faces
 from rbfcli.errors import SettingError
 from rbfcli.experiment.equation_spec import EquationSpec
 from rbfcli.studies.setup.numbers import blame
 from rbfcli.studies.setup.problem import Problem
-
-_GHOST_DISTANCE = 0.8  # of the spacing
-_GHOST_ROOM = 0.5  # of that distance; a ghost that is nearer to another point is left out
 
 
 @dataclass(frozen=True)
@@ -98,26 +95,36 @@ class BoundaryParts:
         return [*found, left]
 
     @cached_property
-    def ghosts(self) -> tuple[Array, Array]:
-        """The nodes that have a condition on a derivative and room for a ghost, and those ghosts.
-
-        The ghost lets the equation hold at such a node too, which keeps its stencils two-sided.
-        """
-        nodes = to_double(self.problem.nodes)
+    def _with_derivative(self) -> Array:
         parts = [part for part, form in zip(self.parts, self.forms, strict=False) if form.order]
         rows = np.concatenate([np.empty(0, int), *parts])
-        if not len(rows := rows[self.normals[rows].any(axis=1)]):
+        return rows[self.normals[rows].any(axis=1)]
+
+    @cached_property
+    def singular(self) -> Array:
+        """The nodes at inward corners with a condition on a derivative, which is infinite there."""
+        if not len(self._with_derivative):
+            return self._with_derivative
+        edge = np.flatnonzero(self.normals.any(axis=1))
+        corners = inward_corners(to_double(self.problem.nodes[edge]), self.normals[edge])
+        return np.intersect1d(edge[corners], self._with_derivative)
+
+    @property
+    def corner_note(self) -> str:
+        if not len(self.singular):
+            return ""
+        return (
+            f"at an inward corner, such as {describe_point(self.problem.nodes[self.singular[0]])}, "
+            "a condition on a derivative makes most solutions singular, and their errors large"
+        )
+
+    @cached_property
+    def ghosts(self) -> tuple[Array, Array]:
+        """The nodes that have a condition on a derivative and room for a ghost, and those."""
+        nodes, rows = to_double(self.problem.nodes), self._with_derivative
+        if not len(rows := rows[~np.isin(rows, self.singular)]):
             return rows, nodes[:0]
-        tree = KDTree(nodes)
-        near = range(2, min(2 * nodes.shape[1], len(nodes)) + 1)
-        distances = _GHOST_DISTANCE * tree.query(nodes[rows], near)[0].mean(axis=1)
-        points = nodes[rows] + distances[:, None] * self.normals[rows]
-        kept = tree.query(points)[0] > _GHOST_ROOM * distances
-        if self.problem.region:
-            kept &= ~self.problem.region.contains(points)
-        for i, crowd in enumerate(KDTree(points).query_ball_point(points, _GHOST_ROOM * distances)):
-            kept[i] &= not any(kept[j] for j in crowd if j < i)
-        return rows[kept], points[kept]
+        return ghost_nodes(nodes, self.normals, rows, self.problem.region)
 
     @property
     def warning(self) -> str:
