@@ -1,7 +1,7 @@
 """The nearest points of a `PointTree`, for many places of which each lies close to the one before.
 
-The neighbours of one place bound the reach of the next. So a search only collects what lies within
-that reach, and sorts it once, where a general search would keep a heap.
+The neighbours of one place suggest the reach of the next. So a search only collects what lies
+within that reach, and sorts it once, where a general search would keep a heap.
 """
 
 import numpy as np
@@ -12,11 +12,12 @@ from rbfcli.engine.compiled.ordering import DEPTH, LEAF, TREE, PointTree, to_box
 
 _ROOM = 3  # candidates for each neighbour; with more, the farthest are dropped at once
 _BUCKETS = 2  # for each neighbour
-_ROUNDING = 1 + 1e-12  # two loops may round the same squared distance differently
+_MARGIN = 1.3  # times the last squared reach; if that holds too few, the search is made without one
 
 
 def nearest(tree: PointTree, places: Array, count: int) -> tuple[Array, Array]:
     """Distances and rows (m, count), the nearest first, for places (m, d) with finite distances."""
+    assert count <= len(tree.points)
     padded = np.zeros((len(places), 3))
     padded[:, : places.shape[1]] = places
     squares, found = np.empty((len(places), count)), np.empty((len(places), count), np.int64)
@@ -35,11 +36,9 @@ def _search(
     squares, indices = np.empty(_ROOM * count + LEAF), np.empty(_ROOM * count + LEAF, np.int64)
     sorted_squares, sorted_indices = np.empty_like(squares), np.empty_like(indices)
     stack, buckets = np.empty(DEPTH, np.int64), np.empty(_BUCKETS * count + 2, np.int64)
-    for row in range(len(places)):
+    row, reach = 0, np.inf
+    while row < len(places):
         x, y, z = places[row, 0], places[row, 1], places[row, 2]
-        reach = 0.0 if row else np.inf
-        for j in range(count if row else 0):
-            reach = max(reach, _square(points, found[row - 1, j], x, y, z) * _ROUNDING + 1e-300)
         stack[0], size, filled = 1, 1, 0
         while size:
             size -= 1
@@ -52,7 +51,7 @@ def _search(
                 size += 2
                 continue
             for i in range(starts[node - leaves], starts[node - leaves + 1]):
-                square = _square(points, i, x, y, z)
+                square = (points[i, 0] - x) ** 2 + (points[i, 1] - y) ** 2 + (points[i, 2] - z) ** 2
                 squares[filled], indices[filled] = square, i
                 filled += square <= reach
             if filled >= _ROOM * count:
@@ -60,14 +59,13 @@ def _search(
                 for j in range(count):
                     squares[j], indices[j] = sorted_squares[j], sorted_indices[j]
                 filled, reach = count, squares[count - 1]
+        if filled < count:
+            reach = np.inf
+            continue
         _sort(squares, indices, filled, buckets, sorted_squares, sorted_indices)
         for j in range(count):
             out[row, j], found[row, j] = sorted_squares[j], sorted_indices[j]
-
-
-@template
-def _square(points: Array, i: int, x: float, y: float, z: float) -> float:
-    return (points[i, 0] - x) ** 2 + (points[i, 1] - y) ** 2 + (points[i, 2] - z) ** 2
+        row, reach = row + 1, _MARGIN * sorted_squares[count - 1]
 
 
 @template

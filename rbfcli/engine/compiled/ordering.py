@@ -1,7 +1,7 @@
 """Order points from coarse to fine, find each one's nearest earlier points, or thin them out.
 
-All walk a complete binary tree over points that a k-d tree has sorted. Node 1 is the root, node
-i has the children 2i and 2i + 1, and leaf j of L holds the points from j·n/L to (j + 1)·n/L.
+All walk a complete binary tree over points that are sorted as in a k-d tree. Node 1 is the root,
+node i has the children 2i and 2i + 1, and leaf j of L holds the points from j·n/L to (j + 1)·n/L.
 """
 
 from typing import NamedTuple
@@ -13,6 +13,7 @@ from rbfcli.engine.compiled.jit import specialise, template
 from rbfcli.engine.threads import for_rows
 
 LEAF = 24  # points, at most
+_CLEARLY = 1.001  # times as long; so rounding does not choose between the sides of a square
 DEPTH = 128  # of a stack of nodes; twice the depth of any tree
 
 
@@ -26,15 +27,12 @@ class PointTree(NamedTuple):
 
     @classmethod
     def of(cls, points: Array) -> "PointTree":
-        from scipy.spatial import KDTree  # slow to import
-
         n, d = points.shape
         leaves = 1 << ((n - 1) // LEAF).bit_length()
-        order = KDTree(points, LEAF, compact_nodes=False).indices
-        padded, starts = (
-            np.pad(points[order], ((0, 0), (0, 3 - d))),
-            np.arange(leaves + 1) * n // leaves,
-        )
+        order, starts = np.arange(n), np.arange(leaves + 1) * n // leaves
+        padded = np.zeros((n, 3))
+        padded[:, :d] = points
+        specialise(_split, None, "void(f8[:, ::1], i8[::1], i8[::1])")(padded, starts, order)
         boxes = np.zeros((2 * leaves, 6))
         boxes[leaves:, :3] = np.minimum.reduceat(padded, starts[:-1])
         boxes[leaves:, 3:] = np.maximum.reduceat(padded, starts[:-1])
@@ -82,6 +80,46 @@ class PointTree(NamedTuple):
 
 
 TREE = "f8[:, ::1], i8[::1], f8[:, ::1]"
+
+
+@template
+def _split(points: Array, starts: Array, order: Array) -> None:
+    """Sort the points and their `order`, so that each node is halved across its longest side."""
+    leaves = width = len(starts) - 1
+    while width > 1:
+        for leaf in range(0, leaves, width):
+            first, end, axis, longest = starts[leaf], starts[leaf + width], 0, 0.0
+            for along in range(3):
+                low = high = points[first, along]
+                for i in range(first, end):
+                    low, high = min(low, points[i, along]), max(high, points[i, along])
+                if high - low > longest * _CLEARLY:
+                    axis, longest = along, high - low
+            _select(points, order, axis, first, end - 1, starts[leaf + width // 2])
+        width //= 2
+
+
+@template
+def _select(points: Array, order: Array, axis: int, first: int, last: int, middle: int) -> None:
+    """Hoare's FIND: afterwards no row before `middle` lies higher on the axis than one after it."""
+    while first < last:
+        i, j = first, last
+        a, b, c = points[first, axis], points[middle, axis], points[last, axis]
+        pivot = max(min(a, b), min(max(a, b), c))
+        while i <= j:
+            while points[i, axis] < pivot:
+                i += 1
+            while pivot < points[j, axis]:
+                j -= 1
+            if i <= j:
+                order[i], order[j] = order[j], order[i]
+                for along in range(3):
+                    points[i, along], points[j, along] = points[j, along], points[i, along]
+                i, j = i + 1, j - 1
+        if j < middle:
+            first = i
+        if middle < i:
+            last = j
 
 
 @template
