@@ -79,9 +79,12 @@ class StencilBatch:
         batch.__dict__["frame"] = tuple(part.take(which, axis=1) for part in self.frame)
         return batch
 
-    def in_chunks(self, task: Callable[["StencilBatch", slice], object]) -> None:
-        """Call `task` on small parts, and their places in this batch, in threads."""
-        step = 8 * (max(1, _CHUNK_ENTRIES // (4 * self.size * (self.size + 1))) | 1)
+    def in_chunks(self, task: Callable[["StencilBatch", slice], object], scale: int = 1) -> None:
+        """Call `task` on small parts, and their places in this batch, in threads.
+
+        A part has `scale` times the size that suits the cache.
+        """
+        step = 8 * (max(1, scale * _CHUNK_ENTRIES // (4 * self.size * (self.size + 1))) | 1)
 
         def run(chunks: slice) -> None:
             with np.errstate(all="ignore"):

@@ -12,6 +12,7 @@ from rbfcli.engine.solvers.auto import SAFETY
 from rbfcli.engine.stencils.batch import StencilBatch
 from rbfcli.engine.stencils.shaped import sides_of
 
+_LARGER = 4  # times the usual chunk, since its points share stencils
 _MOST_CONDITION = 13  # log₁₀; beyond it the estimate of the condition is itself in doubt
 
 
@@ -29,7 +30,7 @@ def interpolate_shared(
     def run(chunk: StencilBatch, where: slice) -> None:
         result[where], errors[where] = _on_chunk(chunk, epsilon, scaled, points[where])
 
-    batch.in_chunks(run)
+    batch.in_chunks(run, _LARGER)
     return result * sizes, errors
 
 
