@@ -16,7 +16,7 @@ from rbfcli.engine.nodes import nearest_distances
 from rbfcli.engine.polynomials import exponents
 from rbfcli.engine.threads import for_rows
 
-MAX_COMPILED = 180  # nodes in a stencil; beyond this, LAPACK on each is faster
+MAX_COMPILED = 400  # nodes in a stencil; the lead over LAPACK on each has shrunk to 1.8× there
 MEASURABLE = 13.5  # log₁₀ of the largest condition that doubles give to 1%
 _LEAST_PIVOT = 1e-7  # of monomials of size 1; with a smaller one, half the digits would be lost
 _CHUNK_ENTRIES = 200_000  # of all matrices in a chunk, so that they stay in the cache
