@@ -109,6 +109,7 @@ def test_a_large_solution_next_to_a_resonance_is_ok_if_it_is_resolved(rbf):
     assert column(rbf.run(text)) < 1
 
 
+ROBIN_CUBE = "{operator: u_n + tan(0.5)*u"
 # It is smooth on each side of the slit at x = 0.5, and jumps across it above y = 0.5.
 TWO_SIDED = "sin(x)*exp(y) + (y > 0.5)*(2*y - 1)^8*sign(x - 0.5)"
 SLIT = "[[0, 0], [1, 0], [1, 1], [0.501, 1], [0.501, 0.3], [0.499, 0.3], [0.499, 1], [0, 1]]"
@@ -132,6 +133,32 @@ def test_stencils_do_not_reach_across_a_slit(rbf, region, conditions):
         metrics: [max_error]
     """)
     assert column(rows) < 0.01  # of a jump of 2
+
+
+@pytest.mark.parametrize(
+    ("place", "exact", "conditions"),
+    [
+        ("domain: [[0, 1], [0, 1]]", "cos(pi*y)*exp(x)", "{where: y == 0 or y == 1, operator: u_n"),
+        (
+            "region: {polygon: [[-1, -1], [1, -1], [1, 1], [-1, 1]]}",
+            "cos(x)*cos(y)",
+            "{operator: u_n + tan(1)*u",
+        ),
+        (
+            "domain: [[0, 1], [0, 1]]\nregion: x^2 + y^2 < 1",
+            "(x + y)*(3 - x^2 - y^2) + cos(pi*(x^2 + y^2))/9",
+            "{where: x^2 + y^2 > 0.999999, operator: u_n",
+        ),
+        ("domain: [[0, 1], [0, 1], [0, 1]]", "cos(x - 0.5)*cos(y - 0.5)*cos(z - 0.5)", ROBIN_CUBE),
+    ],
+)
+def test_a_condition_at_a_corner_is_that_of_its_own_side(rbf, place, exact, conditions):
+    """The value is typed: one that followed from `exact` would fit any normal."""
+    text = f"kind: pde\n{place}\nnodes: {{type: even, n: 500}}\nmetrics: [max_error]\nequation:\n"
+    text += f"  operator: laplacian\n  exact: {exact}\n  conditions: {conditions}, value: 0}}"
+    rows = rbf.run(text)
+    assert column(rows) < 1e-4
+    assert "disagrees" not in rows[0]["message"]
 
 
 def test_an_insulated_inward_corner_is_pointed_out_with_its_error(rbf):

@@ -34,7 +34,7 @@ def shell(d):
 
 @pytest.mark.parametrize("d", [2, 3])
 def test_a_shell_gets_spaced_nodes_and_radial_normals(d):
-    nodes, normals = fill(shell(d), 1500)
+    nodes, normals, _ = fill(shell(d), 1500)
     radii, on_edge = np.linalg.norm(nodes, axis=1), normals.any(axis=1)
     assert len(nodes) == 1500
     assert ((radii[~on_edge] > 0.4) & (radii[~on_edge] < 1)).all()
@@ -56,7 +56,7 @@ def test_a_star_keeps_its_corners_and_has_no_gap(radii, n):
     angles = 2 * np.pi * np.arange(len(radii)) / len(radii)
     corners = np.column_stack([np.cos(angles), np.sin(angles)]) * np.array(radii)[:, None]
     region = PolygonRegion(corners, [])
-    nodes, normals = fill(region, n)
+    nodes, normals, _ = fill(region, n)
     probes = np.random.default_rng(0).uniform(-1, 1, (4000, 2))
     spacing, edge = np.median(gaps(nodes)), normals.any(axis=1)
     assert len(nodes) == n
@@ -67,7 +67,7 @@ def test_a_star_keeps_its_corners_and_has_no_gap(radii, n):
 
 def test_nodes_follow_the_density():
     square = ImplicitRegion.of(None, np.array([[0.0, 1.0]] * 2))
-    nodes, _ = fill(square, 4000, lambda points: 1 + 8 * points[:, 0])
+    nodes, _, _ = fill(square, 4000, lambda points: 1 + 8 * points[:, 0])
     assert np.mean(nodes[:, 0] < 0.5) == pytest.approx(1.5 / 5, abs=0.02)
     assert KDTree(nodes).query([[0, 0], [0, 1], [1, 0], [1, 1]])[0].max() < 1e-9
 

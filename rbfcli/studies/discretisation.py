@@ -162,7 +162,8 @@ class Discretisation(LocalApproximation):
         for number, (form, own) in enumerate(zip(edge.forms, edge.parts, strict=False)):
             if not len(own := own[~np.isin(own, edge.singular)]):  # the equation holds there
                 continue
-            target = data.condition(number, form, nodes[own], normal := edge.normal_at(own))
+            normal = edge.condition_normals(own)
+            target = data.condition(number, form, nodes[own], normal)
             if form.gives_value:
                 given.append((own, target))
             else:

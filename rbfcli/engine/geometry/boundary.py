@@ -11,7 +11,6 @@ Spacing = Callable[[Array], Array]  # points (m, d) to the wanted distance betwe
 FACE, EDGE, CORNER = range(3)
 # Points that are taken at random, and kept this share of the spacing apart, end up at that spacing.
 _APART = {1: 0.5, 2: 0.75, 3: 0.8}
-_LEAST_BEND = 0.3  # the sine of half the turn at a corner: one of 215° or more counts
 _TURNED = 0.4  # as a cosine; the normals of two corners across a slit in a solid have 1/3
 
 
@@ -71,23 +70,3 @@ def thinned(candidates: Boundary, spacing: Spacing, random: np.random.Generator)
     radii = _APART[candidates.points.shape[1]] * spacing(candidates.points)
     turns = np.argsort(random.random(len(radii)) - candidates.kinds)
     return candidates.among(tree.kept_apart(turns, radii, candidates.normals, _TURNED))
-
-
-def inward_corners(points: Array, normals: Array) -> Array:
-    """Which boundary nodes (b,) lie on a corner or an edge that points into the region.
-
-    Such a node has neighbours well in front of it, and none behind. On a hole's curve all nodes
-    have, so it must also stand out from those neighbours.
-    """
-    from scipy.spatial import KDTree  # slow to import
-
-    (b, d), rows = points.shape, np.arange(len(points))
-    if d == 1 or b < 8 * d:
-        return np.zeros(b, bool)
-    near = KDTree(points).query(points, range(2, 6 * d))[1]
-    across = face_each_other(points, normals, rows, near)
-    near = np.take_along_axis(near, np.argsort(across, axis=1, kind="stable")[:, : 4 * d - 6], 1)
-    ways = unit((points[near] - points[:, None]).reshape(-1, d)).reshape(b, -1, d)
-    rises = np.einsum("bkd,bd->bk", ways, normals)
-    bends, is_outward = rises.max(axis=1), rises.min(axis=1) < -_LEAST_BEND
-    return (bends > _LEAST_BEND) & (bends > 3 * bends[near].min(axis=1)) & ~is_outward

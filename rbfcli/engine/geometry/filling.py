@@ -12,7 +12,7 @@ from scipy.spatial import KDTree
 
 from rbfcli.engine.arithmetic import DOUBLE, Array
 from rbfcli.engine.engine_error import EngineError
-from rbfcli.engine.geometry.boundary import Boundary, Region, Spacing
+from rbfcli.engine.geometry.boundary import FACE, Boundary, Region, Spacing
 from rbfcli.engine.geometry.relaxation import neighbours_of, pushes
 from rbfcli.engine.nodes import halton, into_box, tensor_product
 
@@ -33,10 +33,12 @@ class Filled(NamedTuple):
 
     nodes: Array  # (n, d)
     normals: Array  # (n, d); zero inside
+    on_corner: Array  # (n,): which lie on a corner, or on an edge of a solid
 
     @classmethod
     def of(cls, inner: Array, edge: Boundary) -> "Filled":
-        return cls(np.vstack([inner, edge.points]), np.vstack([0 * inner, edge.normals]))
+        on_corner = np.append(np.zeros(len(inner), bool), edge.kinds != FACE)
+        return cls(np.vstack([inner, edge.points]), np.vstack([0 * inner, edge.normals]), on_corner)
 
 
 def volume_of(region: Region) -> float:

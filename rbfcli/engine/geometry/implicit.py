@@ -108,6 +108,16 @@ class ImplicitRegion:
             distances, normals, counts = visit(self.tree)
         return distances, unit(normals), counts
 
+    def side_normals(self, corners: Array, others: Array, guesses: Array) -> Array:
+        """At each corner (c, d), the normal of the surface that it shares with another point."""
+        found = guesses.copy()
+        for index in range(len(self.surfaces)):
+            with np.errstate(all="ignore"):
+                (own, normals), (theirs, _) = (self._surface(index, p) for p in (corners, others))
+            shared = np.maximum(np.abs(own), np.abs(theirs)) <= _ON * self._size
+            found[shared] = normals[shared]
+        return found
+
     def boundary(self, spacing: Spacing, random: np.random.Generator) -> Boundary:
         centres, widths = self._crossed_cells(spacing)
         faces, is_sound = self._described(self._projected(centres), FACE, 1)

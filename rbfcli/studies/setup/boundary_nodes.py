@@ -1,5 +1,7 @@
 """Give the nodes of an equation a boundary, on its region or on its box."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from rbfcli.engine.arithmetic import Arithmetic, Array, to_double
@@ -9,13 +11,16 @@ from rbfcli.experiment.sources import NodeSet
 from rbfcli.studies.setup.numbers import generator
 from rbfcli.studies.setup.points import PointBuilder
 
+if TYPE_CHECKING:
+    from rbfcli.engine.geometry.filling import Filled
 
-def nodes_and_normals(builder: PointBuilder, spec: NodeSet) -> tuple[Array, Array | None]:
-    """An equation on a region gets boundary nodes with any others."""
+
+def build_nodes(builder: PointBuilder, spec: NodeSet) -> tuple[Array, "Filled | None"]:
+    """The nodes, and their boundary if it is known. An equation on a region always gets one."""
     job, exact = builder.job, builder.numbers.arithmetic.exact
     if spec.type == "even":
-        nodes, normals = builder.filled(spec)
-        return exact(nodes), normals
+        filled = builder.filled(spec)
+        return exact(filled.nodes), filled
     nodes, equation = builder.build(spec), job.case.equation
     if not (builder.region and equation) or equation.on_boundary:
         return nodes, None
@@ -26,10 +31,8 @@ def nodes_and_normals(builder: PointBuilder, spec: NodeSet) -> tuple[Array, Arra
         raise SettingError(
             "nodes", "too few lie in the region, or it is past 3-D", "Use `type: even`."
         )
-    nodes, normals = with_boundary(
-        builder.region, nodes[inside], generator(job.case.seed, 1, "boundary")
-    )
-    return exact(nodes), normals
+    filled = with_boundary(builder.region, nodes[inside], generator(job.case.seed, 1, "boundary"))
+    return exact(filled.nodes), filled
 
 
 def with_box_boundary(nodes: Array, domain: Array, arithmetic: Arithmetic) -> Array:

@@ -9,7 +9,8 @@ import numpy as np
 from rbfcli.engine.arithmetic import Array, to_double
 from rbfcli.engine.equations.forms import NORMALS, Form
 from rbfcli.engine.equations.ghosts import ghost_nodes
-from rbfcli.engine.geometry.boundary import inward_corners, unit
+from rbfcli.engine.geometry.boundary import unit
+from rbfcli.engine.geometry.corners import adjacent_sides, point_inward
 from rbfcli.engine.geometry.implicit import ImplicitRegion
 from rbfcli.engine.nodes import describe_point, on_faces
 from rbfcli.errors import SettingError
@@ -31,8 +32,8 @@ class BoundaryParts:
             found = problem.sample(text, problem.nodes, "equation.on_boundary") != 0
             if not found.any():
                 raise SettingError("equation.on_boundary", "it is true at no node", "Loosen it.")
-        elif problem.normals is not None:
-            found = problem.normals.any(axis=1)
+        elif problem.filled:
+            found = problem.filled.normals.any(axis=1)
         else:
             found = self._faces.any(axis=(1, 2))
             for axis, side in np.argwhere(self._faces.sum(axis=0) < min(problem.numbers.d, 2)):
@@ -53,17 +54,42 @@ class BoundaryParts:
     def normals(self) -> Array:
         """Outward (n, d); zero where there is none."""
         problem = self.problem
-        if problem.normals is not None:
-            return problem.normals
+        if problem.filled:
+            return problem.filled.normals
         if isinstance(problem.region, ImplicitRegion):
             return problem.region.nearest_sides(to_double(problem.nodes))[1] * self.mask[:, None]
         return unit(self._faces @ [-1.0, 1.0])
 
-    def normal_at(self, rows: Array) -> dict[str, Array]:
+    @cached_property
+    def _on_corner(self) -> Array:
+        """Which nodes (n,) lie on more than one side."""
+        problem = self.problem
+        if problem.filled:
+            return problem.filled.on_corner
+        if isinstance(problem.region, ImplicitRegion):
+            return problem.region.nearest_sides(to_double(problem.nodes))[2] > 1
+        return self._faces.sum(axis=(1, 2)) > 1
+
+    def _corners_and_sides(self, corners: Array, sides: Array) -> tuple[Array, ...]:
+        nodes = to_double(self.problem.nodes)
+        return nodes[corners], self.normals[corners], nodes[sides], self.normals[sides]
+
+    def condition_normals(self, rows: Array) -> dict[str, Array]:
+        """The normals at the nodes of one condition. A corner takes that of a side among them."""
+        normals, on_corner = self.normals.copy(), self._on_corner[rows]
+        corners, sides = rows[on_corner], rows[~on_corner]
+        if len(corners) and len(sides) and normals.shape[1] > 1:
+            near = adjacent_sides(*self._corners_and_sides(corners, sides))
+            first = near[np.arange(len(near)), np.argmax(near >= 0, axis=1)]
+            corners, sides = corners[first >= 0], sides[first[first >= 0]]
+            at, _, others, normals[corners] = self._corners_and_sides(corners, sides)
+            if isinstance(region := self.problem.region, ImplicitRegion):  # a side may be curved
+                normals[corners] = region.side_normals(at, others, normals[corners])
+        return self._named(normals[rows])
+
+    def _named(self, normals: Array) -> dict[str, Array]:
         exact = self.problem.numbers.arithmetic.exact
-        return {
-            name: exact(part) for name, part in zip(NORMALS, self.normals[rows].T, strict=False)
-        }
+        return {name: exact(part) for name, part in zip(NORMALS, normals.T, strict=False)}
 
     @cached_property
     def forms(self) -> list[Form]:
@@ -81,7 +107,7 @@ class BoundaryParts:
             zip(self.equation.conditions, self.forms, strict=True)
         ):
             key, nodes = ("equation", "conditions", number, "where"), self.problem.nodes
-            normal: dict[str, Any] = dict.fromkeys(NORMALS, 0) | self.normal_at(left)
+            normal: dict[str, Any] = dict.fromkeys(NORMALS, 0) | self._named(self.normals[left])
             applies = self.problem.sample(condition.where, nodes[left], key, **normal) != 0
             if not applies.any():
                 cause = "it applies to no boundary node" + (" that is left" if number else "")
@@ -103,11 +129,13 @@ class BoundaryParts:
     @cached_property
     def singular(self) -> Array:
         """The nodes at inward corners with a condition on a derivative, which is infinite there."""
-        if not len(self._with_derivative):
-            return self._with_derivative
-        edge = np.flatnonzero(self.normals.any(axis=1))
-        corners = inward_corners(to_double(self.problem.nodes[edge]), self.normals[edge])
-        return np.intersect1d(edge[corners], self._with_derivative)
+        if not len(rows := self._with_derivative) or self.problem.numbers.d == 1:
+            return rows[:0]
+        corners = rows[self._on_corner[rows]]
+        sides = np.flatnonzero(self.normals.any(axis=1) & ~self._on_corner)
+        if not (len(corners) and len(sides)):
+            return rows[:0]
+        return corners[point_inward(*self._corners_and_sides(corners, sides))]
 
     @property
     def corner_note(self) -> str:

@@ -33,7 +33,7 @@ from rbfcli.errors import KeyPath, SettingError
 from rbfcli.experiment.case import MAX_DIMENSION, Case
 from rbfcli.experiment.sources import NodeSet
 from rbfcli.plugins.parts import Call
-from rbfcli.studies.setup.boundary_nodes import nodes_and_normals, with_box_boundary
+from rbfcli.studies.setup.boundary_nodes import build_nodes, with_box_boundary
 from rbfcli.studies.setup.measurements import read_measurements
 from rbfcli.studies.setup.numbers import Numbers, generator
 from rbfcli.studies.setup.points import (
@@ -45,6 +45,7 @@ from rbfcli.studies.setup.points import (
 from rbfcli.studies.study import Job
 
 if TYPE_CHECKING:
+    from rbfcli.engine.geometry.filling import Filled
     from rbfcli.engine.geometry.footprint import Footprint
 
 Place = Literal["nodes", "points"]
@@ -68,7 +69,7 @@ class Problem:
     order: Array | None = None  # (n,): each node's place before `shuffle`
     node_shifts: Array | None = None  # (n, d): added to the nodes, to see what that changes
     region: Region | None = None
-    normals: Array | None = None  # (n, d): outward at the boundary nodes, and 0 at the others
+    filled: "Filled | None" = None  # the normals and corners, if we made the boundary nodes
     memo: dict[Any, Any] = field(default_factory=dict)  # further work that cases can share
 
     @cached_property
@@ -244,7 +245,7 @@ def build_problem(job: Job, arithmetic: Arithmetic, node_shifts: Array | None = 
         )
     numbers = Numbers(arithmetic, d)
     domain = build_domain(typed, numbers, "domain") if typed else None
-    measured = held_out = lines = order = region = normals = None
+    measured = held_out = lines = order = region = filled = None
     if case.region:
         from rbfcli.studies.setup.regions import build_region  # slow to import
 
@@ -254,11 +255,11 @@ def build_problem(job: Job, arithmetic: Arithmetic, node_shifts: Array | None = 
         builder = PointBuilder(
             job, "nodes", numbers, domain, 0, region, region.contains if region else None
         )
-        nodes, normals = nodes_and_normals(builder, case.nodes)
-        lines = job.files[case.nodes.content].lines if case.nodes.file and normals is None else None
+        nodes, filled = build_nodes(builder, case.nodes)
+        lines = job.files[case.nodes.content].lines if case.nodes.file and filled is None else None
     else:
         nodes, measured, lines, held_out = read_measurements(job, numbers)
-    if case.equation and not case.equation.on_boundary and domain is not None and normals is None:
+    if case.equation and not case.equation.on_boundary and domain is not None and filled is None:
         nodes = with_box_boundary(nodes, domain, arithmetic)
     domain = bounding_box(nodes) if domain is None else domain
     if case.shuffle and not (case.stencil or case.equation):
@@ -269,7 +270,7 @@ def build_problem(job: Job, arithmetic: Arithmetic, node_shifts: Array | None = 
         nodes = midpoints(nodes + node_shifts)
     numbers = Numbers(arithmetic, d, len(nodes))
     return Problem(
-        job, numbers, domain, nodes, measured, held_out, lines, order, node_shifts, region, normals
+        job, numbers, domain, nodes, measured, held_out, lines, order, node_shifts, region, filled
     )
 
 
