@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from rbfcli.api.interpolator import RBFInterpolator
     from rbfcli.api.model import Model, load
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = ["Model", "RBFInterpolator", "__version__", "fit", "load", "run", "weights"]
 
 
