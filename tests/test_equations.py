@@ -149,6 +149,7 @@ def test_stencils_do_not_reach_across_a_slit(rbf, region, conditions):
             "(x + y)*(3 - x^2 - y^2) + cos(pi*(x^2 + y^2))/9",
             "{where: x^2 + y^2 > 0.999999, operator: u_n",
         ),
+        ("domain: [[0, 1], [0, 1]]", "x^2", "{where: x > 0, operator: u_n - 2*(x == 1)"),
         ("domain: [[0, 1], [0, 1], [0, 1]]", "cos(x - 0.5)*cos(y - 0.5)*cos(z - 0.5)", ROBIN_CUBE),
     ],
 )

@@ -162,13 +162,13 @@ class Discretisation(LocalApproximation):
         for number, (form, own) in enumerate(zip(edge.forms, edge.parts, strict=False)):
             if not len(own := own[~np.isin(own, edge.singular)]):  # the equation holds there
                 continue
-            normal = edge.condition_normals(own)
-            target = data.condition(number, form, nodes[own], normal)
+            at, normal = edge.condition_at(number, own)
+            target = data.condition(number, form, at, normal)
             if form.gives_value:
                 given.append((own, target))
             else:
                 weights = partial(self.weights, nodes[own], own)
-                blocks.append(Rows(form, nodes[own], others | normal, target, weights))
+                blocks.append(Rows(form, at, others | normal, target, weights))
                 row_nodes.append(solved_for[own])
         fixed = np.concatenate([rows for rows, _ in given])
         order, mask = np.argsort(fixed), np.isin(np.arange(len(nodes)), fixed)

@@ -9,6 +9,7 @@ import numpy as np
 from rbfcli.engine.arithmetic import Array, to_double
 from rbfcli.engine.equations.forms import NORMALS, Form
 from rbfcli.engine.equations.ghosts import ghost_nodes
+from rbfcli.engine.functions import sample
 from rbfcli.engine.geometry.boundary import unit
 from rbfcli.engine.geometry.corners import adjacent_sides, point_inward
 from rbfcli.engine.geometry.implicit import ImplicitRegion
@@ -17,6 +18,8 @@ from rbfcli.errors import SettingError
 from rbfcli.experiment.equation_spec import EquationSpec
 from rbfcli.studies.setup.numbers import blame
 from rbfcli.studies.setup.problem import Problem
+
+_ALONG = 1e-6  # of the way from a corner to the next node
 
 
 @dataclass(frozen=True)
@@ -74,10 +77,14 @@ class BoundaryParts:
         nodes = to_double(self.problem.nodes)
         return nodes[corners], self.normals[corners], nodes[sides], self.normals[sides]
 
-    def condition_normals(self, rows: Array) -> dict[str, Array]:
-        """The normals at the nodes of one condition. A corner takes that of a side among them."""
-        normals, on_corner = self.normals.copy(), self._on_corner[rows]
-        corners, sides = rows[on_corner], rows[~on_corner]
+    def condition_at(self, number: int, rows: Array) -> tuple[Array, dict[str, Array]]:
+        """Where a condition's formulas are sampled for some of its nodes, and the normals there.
+
+        A corner stands for the end of a side that has this condition. It takes that side's normal,
+        and if the formulas jump at the corner, their values from just along the side.
+        """
+        points, normals = self.problem.nodes.copy(), self.normals.copy()
+        corners, sides = rows[self._on_corner[rows]], rows[~self._on_corner[rows]]
         if len(corners) and len(sides) and normals.shape[1] > 1:
             near = adjacent_sides(*self._corners_and_sides(corners, sides))
             first = near[np.arange(len(near)), np.argmax(near >= 0, axis=1)]
@@ -85,7 +92,26 @@ class BoundaryParts:
             at, _, others, normals[corners] = self._corners_and_sides(corners, sides)
             if isinstance(region := self.problem.region, ImplicitRegion):  # a side may be curved
                 normals[corners] = region.side_normals(at, others, normals[corners])
-        return self._named(normals[rows])
+            jumping = self._jumps(number, at, others, normals[corners])
+            moved = at + _ALONG * (others - at)
+            points[corners[jumping]] = self.problem.numbers.arithmetic.exact(moved[jumping])
+        return points[rows], self._named(normals[rows])
+
+    def _jumps(self, number: int, corners: Array, others: Array, normals: Array) -> Array:
+        """At which corners a condition differs from its limit on the way from another point."""
+        form, value = self.forms[number], self.equation.conditions[number].value or "0"
+        named: dict[str, Any] = dict.fromkeys(NORMALS, 0) | dict(
+            zip(NORMALS, normals.T, strict=False)
+        )
+        named |= {name: 0.7**i for i, name in enumerate(form.unknowns)}  # any values, if unalike
+        named |= {"t": 1.0, "n": self.problem.numbers.n}
+        with blame(("equation", "conditions", number)), np.errstate(all="ignore"):
+            own, beside, far = (
+                sample(form.formula, points, **named) - sample(value, points, **named)
+                for points in (corners, corners + _ALONG * (others - corners), others)
+            )
+            rounding = 1e-9 * np.abs(far)
+            return np.abs(own - beside) > np.abs(beside - far) + rounding
 
     def _named(self, normals: Array) -> dict[str, Array]:
         exact = self.problem.numbers.arithmetic.exact
