@@ -116,7 +116,8 @@ class Case(Spec):
     nodes: Nodes | None = None
     """The interpolation points."""
     evaluate: Nodes | None = None
-    """Where errors are measured. Default: a grid of 1000, 50² or 15³, then 4000 Halton points."""
+    """Where errors are measured. Default: a grid of 1000, 50² or 15³, then 4000 Halton points;
+    `even` points in a region; and for an equation, its nodes."""
     centres: Centres | None = None
     """Centres apart from the nodes: a node set for least squares, or a greedy choice."""
     method: UserMethodSpec | None = None
@@ -125,7 +126,8 @@ class Case(Spec):
     """A name, or a mapping for those with a parameter, or a formula. Default `gaussian`; for an
     equation without `shape`, `quintic`, or `cubic` if `degree` or `stencil` is given."""
     degree: Scalar | None = None
-    """The degree of the polynomial tail; -1 is none. Default: the least that the kernel needs."""
+    """The degree of the polynomial tail; -1 is none. Default: the least that the kernel needs; for
+    a polyharmonic kernel in an equation, 6, or 5 in 3-D."""
     smoothing: AutoScalar = 0
     """As in SciPy's RBFInterpolator, or `auto` to choose it by cross-validation."""
     shape: Shape | None = None
