@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import assume, example, given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 from scipy.interpolate import CubicSpline
 
@@ -43,9 +43,6 @@ def exact(basis, values, points):
     rough=st.booleans(),
     seed=st.integers(0, 10**6),
 )
-@example("gaussian", 2, 100, True, -6, 5e6, False, 0)
-@example("inverse_multiquadric", 3, 100, False, -3, 0, True, 1)
-@example("matern_c4", 1, 100, False, -6, -1e3, False, 2)
 def test_every_row_is_ok_and_within_1e_10_of_mpmath(
     name, dimension, n, gridded, log_epsilon, offset, rough, seed
 ):
@@ -67,6 +64,19 @@ def test_every_row_is_ok_and_within_1e_10_of_mpmath(
     assert abs(solution.values - true).max() <= 1e-10 * max(
         abs(true).max(), abs(values).max() / 100
     )
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "case",
+    [
+        ("gaussian", 2, 100, True, -6, 5e6, False, 0),
+        ("inverse_multiquadric", 3, 100, False, -3, 0, True, 1),
+        ("matern_c4", 1, 100, False, -6, -1e3, False, 2),
+    ],
+)
+def test_so_is_a_row_of_100_nodes(case):
+    test_every_row_is_ok_and_within_1e_10_of_mpmath.hypothesis.inner_test(*case)
 
 
 def test_it_takes_the_cheapest_method_that_is_enough():

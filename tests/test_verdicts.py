@@ -65,9 +65,6 @@ def true_interpolant(kernel, layout, n, function, epsilon, points):
     epsilon=st.sampled_from([2.0**power for power in range(-7, 6)]),
     offset=st.sampled_from([0, 0, 1000]),
 )
-@example("gaussian", "even", 100, "exp(U + V/2)", 4.0, 0)
-@example("gaussian", "even", 80, "exp(U + V/2)", 0.25, 0)
-@example("inverse_quadratic", "nearly a line", 100, "exp(U + V/2)", 8.0, 0)
 @example("gaussian", "circle", 24, "exp(U + V/2)", 2.0**-7, 0)
 def test_ok_rows_equal_the_interpolant_of_the_true_samples(
     kernel, layout, n, function, epsilon, offset
@@ -95,6 +92,20 @@ def test_ok_rows_equal_the_interpolant_of_the_true_samples(
         if result.status == "ok":
             found = np.array([float(row[d]) for row in result.rows["table"]])
             assert abs(found - true).max() <= 1e-10 * max(abs(true).max(), size / 100)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("kernel", "layout", "n", "epsilon"),
+    [
+        ("gaussian", "even", 100, 4.0),
+        ("gaussian", "even", 80, 0.25),
+        ("inverse_quadratic", "nearly a line", 100, 8.0),
+    ],
+)
+def test_so_do_those_of_many_nodes(kernel, layout, n, epsilon):
+    check = test_ok_rows_equal_the_interpolant_of_the_true_samples.hypothesis.inner_test
+    check(kernel, layout, n, "exp(U + V/2)", epsilon, 0)
 
 
 @pytest.mark.parametrize(
