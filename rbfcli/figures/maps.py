@@ -149,6 +149,8 @@ def draw_map(axes: Any, panel: Panel) -> None:
     bar = axes.figure.colorbar(shown, ax=axes, label=z.label, extend="both" if z.limits else None)
     if z.exponents:
         z.label_powers(bar.ax.yaxis)
+        low, high = bar.vmin, bar.vmax  # a tick beyond them would stand on the pointed end
+        bar.ax.set_yticks([tick for tick in bar.ax.get_yticks() if low <= tick <= high])
     x.apply(axes)
     y.apply(axes)
 
