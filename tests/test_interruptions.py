@@ -66,12 +66,13 @@ def table(out="results"):
     return Path(out, "study/table.csv").read_bytes()
 
 
-def test_six_kills_at_random_moments_leave_the_same_table(with_workers):
+@pytest.mark.parametrize("kills", [2, pytest.param(12, marks=pytest.mark.slow)])
+def test_kills_at_random_moments_leave_the_same_table(with_workers, kills):
     with_workers.write(STUDY % (500, 200))
     finish(start("--out", "calm", "--jobs", 1))
     assert b"ill_conditioned" in table("calm")
     draw, kept = random.Random(0), 0
-    for kill in range(6):
+    for kill in range(kills):
         number = draw.choice([signal.SIGKILL, signal.SIGKILL, signal.SIGTERM, signal.SIGINT])
         # --force, so that there is work to interrupt however fast the machine is
         process = start("--jobs", draw.choice([1, 2]), *["--force"] * (kept > 200))
