@@ -63,7 +63,7 @@ def _their_error(problem: EquationApproximation, weights: Any) -> float:
 
 
 def _against_rbf(d: int, n: int, goal: str) -> Iterator[Row]:
-    error_of(poisson(d, 15_000 if d == 2 else 3_000))  # loads the compiled code
+    error_of(poisson(d, 20_000 if d == 2 else 8_000))  # loads the compiled code
     first, second = poisson(d, n), poisson(d, n)
     once = partial(race, rounds=1, warm=False)
     (weighing, _), (ours, error), (their_weighing, weights) = once(
@@ -132,7 +132,7 @@ def time_to_accuracy() -> Iterator[Row]:
     """An error of 1e-8 on the unit square, at the first of some rising sizes that reaches it."""
 
     def ours(n: int) -> float:
-        return error_of(poisson(2, n, degree=8, kernel="quintic"))
+        return error_of(poisson(2, n, degree=8, kernel="quintic", stencil=70))
 
     n = next(n for n in range(2500, 20_000, 250) if ours(n) <= 1e-8)
     cells = next(cells for cells in range(44, 200, 4) if _finite_elements(cells) <= 1e-8)
@@ -140,7 +140,7 @@ def time_to_accuracy() -> Iterator[Row]:
         partial(ours, n), partial(_finite_elements, cells), rounds=2, warm=False
     )
     yield Row(
-        f"An error of 1e-8: {n:,} nodes, degree 8, with their generation",
+        f"An error of 1e-8: {n:,} nodes with their generation; degree 8, stencils of 70",
         f"P4 triangles, {version('scikit-fem')}",
         theirs / time,
         "≥ 5×",
@@ -154,7 +154,7 @@ def large_equations() -> Iterator[Row]:
     code = """
 import time
 from benchmarks.equations import error_of, poisson
-error_of(poisson(2, 15_000))
+error_of(poisson(2, 20_000))
 start = time.perf_counter()
 print(error_of(poisson({d}, {n})), time.perf_counter() - start)"""
     sizes = ((2, 100_000), (2, 1_000_000), (3, 200_000))
