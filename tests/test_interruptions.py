@@ -110,6 +110,7 @@ def test_a_timeout_fails_only_the_slow_case(with_workers):
     assert "--timeout of 3 s" in rows[0]["message"]
 
 
+@pytest.mark.slow
 def test_two_runs_at_once_do_no_harm(with_workers):
     with_workers.write(STUDY % (200, 60))
     for process in [start(), start(), start("--out", "calm")]:
