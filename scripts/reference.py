@@ -7,7 +7,7 @@ from pathlib import Path
 
 from rbfcli.cli.listing import TOPICS
 from rbfcli.cli.schema import file_schema
-from rbfcli.engine.formula_operations import FUNCTIONS
+from rbfcli.engine.formulas.formula_operations import FUNCTIONS
 
 PAGE = Path(__file__).parents[1] / "docs" / "reference.md"
 SECTIONS = {

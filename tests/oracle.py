@@ -5,8 +5,8 @@ from itertools import product
 import mpmath as mp
 import numpy as np
 
-from rbfcli.engine.basis import Basis, Shape
 from rbfcli.engine.kernels import make_kernel
+from rbfcli.engine.spaces.basis import Basis, Shape
 
 PARAMETERS = {"matern": 2.25, "generalized_multiquadric": 1.5, "polyharmonic": 2.5}
 PROFILES = {

@@ -8,11 +8,11 @@ from scipy.interpolate import CubicSpline
 
 from oracle import basis_of, interpolate, scattered
 from rbfcli.engine.engine_error import EngineError
-from rbfcli.engine.factors import MAX_COST, cost
+from rbfcli.engine.geometry.nodes import tensor_product
 from rbfcli.engine.kernels import FAMILIES
-from rbfcli.engine.nodes import tensor_product
-from rbfcli.engine.polynomials import require_unisolvent
 from rbfcli.engine.solvers import Solver, solve
+from rbfcli.engine.solvers.factors import MAX_COST, cost
+from rbfcli.engine.spaces.polynomials import require_unisolvent
 
 
 def exact(basis, values, points):

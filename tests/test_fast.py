@@ -12,16 +12,16 @@ from scipy.linalg import LinAlgWarning
 from scipy.spatial.distance import cdist
 
 import rbfcli
-from rbfcli.engine import progress, threads
-from rbfcli.engine.basis import Basis, Shape
 from rbfcli.engine.compiled.ordering import PointTree
-from rbfcli.engine.factors import factorise
-from rbfcli.engine.fast.box_tree import Cube, SortedPoints
-from rbfcli.engine.fast.summation import Expansions, Summation
-from rbfcli.engine.fast.system import FastSystem
-from rbfcli.engine.interpolant import Interpolant
 from rbfcli.engine.kernels import make_kernel
+from rbfcli.engine.runtime import progress, threads
 from rbfcli.engine.solvers import iterative
+from rbfcli.engine.solvers.factors import factorise
+from rbfcli.engine.solvers.fast.box_tree import Cube, SortedPoints
+from rbfcli.engine.solvers.fast.summation import Expansions, Summation
+from rbfcli.engine.solvers.fast.system import FastSystem
+from rbfcli.engine.solvers.interpolant import Interpolant
+from rbfcli.engine.spaces.basis import Basis, Shape
 
 
 def field(points):

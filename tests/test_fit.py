@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from scipy.interpolate import RBFInterpolator
 
 import rbfcli
-from rbfcli.engine.fit.partition import Partition
-from rbfcli.engine.functions import sample
+from rbfcli.engine.formulas.functions import sample
+from rbfcli.engine.solvers.partition import Partition
 
 
 def franke(n, noise=0.0, seed=0):

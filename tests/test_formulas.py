@@ -5,12 +5,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import qmc
 
-from rbfcli.engine import nodes
-from rbfcli.engine.arithmetic import DOUBLE, Arithmetic, to_decimal, to_double
 from rbfcli.engine.engine_error import EngineError
-from rbfcli.engine.formula import parse
-from rbfcli.engine.formula_operations import FUNCTIONS
-from rbfcli.engine.functions import sample
+from rbfcli.engine.formulas.formula import parse
+from rbfcli.engine.formulas.formula_operations import FUNCTIONS
+from rbfcli.engine.formulas.functions import sample
+from rbfcli.engine.geometry import nodes
+from rbfcli.engine.numbers.arithmetic import DOUBLE, Arithmetic, to_decimal, to_double
+from rbfcli.engine.numbers.sequences import halton
 
 
 @pytest.mark.parametrize(
@@ -99,5 +100,5 @@ def test_node_types_against_their_definitions():
             for kind, points in expected.items():
                 found = nodes.axis_points(kind, 7, arithmetic.typed(interval), arithmetic)
                 assert to_double(found) == pytest.approx(points, abs=1e-15)
-            halton = to_double(nodes.halton(50, 5, arithmetic, skip=3))
-        assert halton == pytest.approx(qmc.Halton(5, scramble=False).random(54)[4:], abs=1e-15)
+            drawn = to_double(halton(50, 5, arithmetic, skip=3))
+        assert drawn == pytest.approx(qmc.Halton(5, scramble=False).random(54)[4:], abs=1e-15)

@@ -3,11 +3,11 @@ import numpy as np
 import pytest
 
 from oracle import PROFILES, basis_of
-from rbfcli.engine import threads
-from rbfcli.engine.arithmetic import Arithmetic, promote, to_decimal
 from rbfcli.engine.compiled.vector_math import exponential, logarithm
-from rbfcli.engine.formula import parse
+from rbfcli.engine.formulas.formula import parse
 from rbfcli.engine.kernels import FAMILIES
+from rbfcli.engine.numbers.arithmetic import Arithmetic, promote, to_decimal
+from rbfcli.engine.runtime import threads
 
 DISTANCES = np.array([0, 1e-9, 1e-3, 0.3, 0.99, 1, 2.5, 20])
 

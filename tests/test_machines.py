@@ -12,8 +12,8 @@ import pytest
 from scipy import special
 from threadpoolctl import threadpool_info, threadpool_limits
 
-from rbfcli.engine import resources, threads
 from rbfcli.engine.compiled import vector_math
+from rbfcli.engine.runtime import resources, threads
 from rbfcli.runner.store import Store
 from rbfcli.studies import Result
 

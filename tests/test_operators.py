@@ -6,13 +6,13 @@ import pytest
 
 import rbfcli
 from oracle import PROFILES, basis_of
-from rbfcli.engine.arithmetic import Arithmetic, promote, to_double
-from rbfcli.engine.basis import Shape
-from rbfcli.engine.derivatives import apply_operators
 from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.kernels import FAMILIES
-from rbfcli.engine.nodes import halton
-from rbfcli.engine.operators import Operator, Term
+from rbfcli.engine.numbers.arithmetic import Arithmetic, promote, to_double
+from rbfcli.engine.numbers.sequences import halton
+from rbfcli.engine.spaces.basis import Shape
+from rbfcli.engine.spaces.derivatives import apply_operators
+from rbfcli.engine.spaces.operators import Operator, Term
 from rbfcli.engine.stencils.batch import StencilBatch
 from rbfcli.engine.stencils.shaped import sides_of
 

@@ -49,5 +49,5 @@ def test_no_case_fails_and_no_expectation_flips_when_the_rounding_changes(rbf, p
 def test_a_wrong_engine_result_makes_an_expectation_fail(rbf, monkeypatch):
     command = ["run", PAPERS / "chiu.yaml", "chiu-close-nodes", "--force"]
     assert "Expectations: 4 matching" in rbf(*command)
-    monkeypatch.setattr("rbfcli.engine.kernel_families.exp", lambda x: np.exp(1.1 * x))
+    monkeypatch.setattr("rbfcli.engine.kernels.built_in.exp", lambda x: np.exp(1.1 * x))
     assert "Expectations: 4 missed" in rbf(*command, code=1)

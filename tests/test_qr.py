@@ -6,11 +6,11 @@ from scipy.integrate import quad
 from scipy.interpolate import BarycentricInterpolator
 
 from oracle import basis_of, interpolate, scattered
-from rbfcli.engine.eigenfunctions import Expansion
-from rbfcli.engine.measures import relative_error
-from rbfcli.engine.nodes import tensor_product
+from rbfcli.engine.analysis.measures import relative_error
+from rbfcli.engine.geometry.nodes import tensor_product
 from rbfcli.engine.solvers import Solver, qr, solve
 from rbfcli.engine.solvers.qr_alpha import Orthogonal
+from rbfcli.engine.spaces.eigenfunctions import Expansion
 
 
 def chebyshev(n, half):

@@ -10,13 +10,13 @@ from scipy import stats
 from scipy.integrate import quad
 
 from oracle import basis_of, interpolate, scattered
-from rbfcli.engine.arithmetic import Arithmetic, to_double
-from rbfcli.engine.basis import Shape
-from rbfcli.engine.bounds import largest_singular_value_bound
-from rbfcli.engine.factors import factorise
-from rbfcli.engine.matrix import DoubleMatrix, matrix_of
+from rbfcli.engine.analysis.bounds import largest_singular_value_bound
+from rbfcli.engine.analysis.matrix import DoubleMatrix, matrix_of
+from rbfcli.engine.numbers.arithmetic import Arithmetic, to_double
 from rbfcli.engine.shapes import arc_length, distributions
 from rbfcli.engine.solvers import Solver, solve
+from rbfcli.engine.solvers.factors import factorise
+from rbfcli.engine.spaces.basis import Shape
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.spatial import KDTree
 
-from rbfcli.engine.functions import graph_of
+from rbfcli.engine.formulas.functions import graph_of
 from rbfcli.engine.geometry.filling import even_nodes
 from rbfcli.engine.geometry.implicit import ImplicitRegion
 from rbfcli.engine.geometry.polygon import PolygonRegion

@@ -7,7 +7,7 @@ import pytest
 from scipy.interpolate import RBFInterpolator
 from scipy.optimize import fminbound
 
-from rbfcli.engine.search import minimise
+from rbfcli.engine.analysis.search import minimise
 
 CLUSTERED = """
 function: exp(sin(2*x))

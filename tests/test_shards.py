@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from rbfcli.engine import resources
+from rbfcli.engine.runtime import resources
 from rbfcli.experiment.load import load
 from rbfcli.runner import run
 from rbfcli.runner.shards import assign

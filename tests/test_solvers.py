@@ -8,12 +8,12 @@ from scipy.interpolate import RBFInterpolator
 from scipy.linalg import null_space
 
 from oracle import basis_of, scattered
-from rbfcli.engine.criteria import CRITERIA, Criteria, pseudoinverse_diagonal
-from rbfcli.engine.factors import factorise
+from rbfcli.engine.analysis.criteria import CRITERIA, Criteria, pseudoinverse_diagonal
+from rbfcli.engine.analysis.search import minimise
+from rbfcli.engine.analysis.smoothing import SmoothingPath
 from rbfcli.engine.kernels import FAMILIES
-from rbfcli.engine.search import minimise
-from rbfcli.engine.smoothing import SmoothingPath
 from rbfcli.engine.solvers import Solver, solve
+from rbfcli.engine.solvers.factors import factorise
 
 IN_SCIPY = ["gaussian", "multiquadric", "inverse_multiquadric", "inverse_quadratic"]
 IN_SCIPY += ["linear", "cubic", "quintic", "thin_plate_spline"]
@@ -143,8 +143,8 @@ def test_factoring_in_panels_gives_what_lapack_does(monkeypatch, epsilon, degree
     nodes, values, _ = scattered(150, 3)
     basis = basis_of("inverse_quadratic", nodes, epsilon, degree)
     whole = factorise(basis)
-    monkeypatch.setattr("rbfcli.engine.factors.blocked.LARGEST_WHOLE", 100)
-    monkeypatch.setattr("rbfcli.engine.factors.blocked.PANEL", 32)
+    monkeypatch.setattr("rbfcli.engine.solvers.factors.blocked.LARGEST_WHOLE", 100)
+    monkeypatch.setattr("rbfcli.engine.solvers.factors.blocked.PANEL", 32)
     panels = factorise(basis)
     assert panels.positive_definite == whole.positive_definite == np.isscalar(epsilon)
     np.testing.assert_allclose(

@@ -12,13 +12,13 @@ from hypothesis import strategies as st
 from scipy.interpolate import RBFInterpolator
 from scipy.spatial.distance import cdist, pdist
 
-from rbfcli.engine.basis import Basis, Shape
 from rbfcli.engine.kernels import make_kernel
 from rbfcli.engine.shapes import RULES, network
 from rbfcli.engine.shapes.adam import Trainer
 from rbfcli.engine.shapes.condition import into_band
 from rbfcli.engine.shapes.rules import RuleOptions
 from rbfcli.engine.shapes.stencil_searches import LISTED_SHAPES
+from rbfcli.engine.spaces.basis import Basis, Shape
 from rbfcli.engine.stencils.batch import StencilBatch
 
 seeds = st.integers(0, 10**6)

@@ -12,17 +12,17 @@ from scipy.interpolate import RBFInterpolator
 from scipy.spatial.distance import cdist
 
 import oracle
-from rbfcli.engine import operators
-from rbfcli.engine.arithmetic import Arithmetic, to_double
-from rbfcli.engine.basis import Basis, Shape
-from rbfcli.engine.derivatives import apply_operators
+from rbfcli.engine.geometry.nodes import tensor_product
 from rbfcli.engine.kernels import FAMILIES, make_kernel
-from rbfcli.engine.nodes import tensor_product
-from rbfcli.engine.operators import VALUE
+from rbfcli.engine.numbers.arithmetic import Arithmetic, to_double
 from rbfcli.engine.shapes import RULES
 from rbfcli.engine.shapes.per_stencil import choose_shapes
 from rbfcli.engine.shapes.rules import RuleOptions
 from rbfcli.engine.solvers import Solver
+from rbfcli.engine.spaces import operators
+from rbfcli.engine.spaces.basis import Basis, Shape
+from rbfcli.engine.spaces.derivatives import apply_operators
+from rbfcli.engine.spaces.operators import VALUE
 from rbfcli.engine.stencils import neighbours
 from rbfcli.engine.stencils.interpolation import interpolate
 from rbfcli.engine.stencils.layout import arrange

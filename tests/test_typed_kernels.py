@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 from scipy.interpolate import RBFInterpolator
 
 import rbfcli
-from rbfcli.engine.arithmetic import Arithmetic
-from rbfcli.engine.formula_operations import FUNCTIONS
-from rbfcli.engine.functions import graph_of, partial_derivative, sample
+from rbfcli.engine.formulas.formula_operations import FUNCTIONS
+from rbfcli.engine.formulas.functions import graph_of, partial_derivative, sample
 from rbfcli.engine.kernels import make_kernel
+from rbfcli.engine.numbers.arithmetic import Arithmetic
 
 SITES = np.random.default_rng(0).random((60, 2))
 VALUES = np.sin(3 * SITES[:, 0]) * SITES[:, 1]

@@ -11,9 +11,9 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from oracle import interpolate
-from rbfcli.engine.arithmetic import Arithmetic
-from rbfcli.engine.double_double import DoubleDouble
-from rbfcli.engine.functions import sample
+from rbfcli.engine.formulas.functions import sample
+from rbfcli.engine.numbers.arithmetic import Arithmetic
+from rbfcli.engine.numbers.double_double import DoubleDouble
 from rbfcli.studies import compute
 
 FUNCTIONS = {

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rbfcli.engine.arithmetic import Array
-from rbfcli.engine.formula import parse, with_values
+from rbfcli.engine.formulas.formula import parse, with_values
 from rbfcli.engine.kernels import FAMILIES, Kernel, family_named, make_kernel
-from rbfcli.engine.typed_kernels import is_formula, typed_name
+from rbfcli.engine.kernels.typed_kernels import is_formula, typed_name
+from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.errors import InputError, choices
 
 

@@ -13,22 +13,22 @@ from numpy.linalg import LinAlgError
 from scipy.linalg import lapack
 
 from rbfcli.api.arguments import require_finite
-from rbfcli.engine.arithmetic import Array
-from rbfcli.engine.basis import Basis, Space
 from rbfcli.engine.engine_error import EngineError
-from rbfcli.engine.factors.double import DoubleFactor
-from rbfcli.engine.interpolant import Interpolant
-from rbfcli.engine.nodes import first_occurrence
-from rbfcli.engine.operators import gradient
+from rbfcli.engine.geometry.nodes import first_occurrence
+from rbfcli.engine.numbers.arithmetic import Array
+from rbfcli.engine.runtime.threads import blas_threads_for
 from rbfcli.engine.solvers import Solver
 from rbfcli.engine.solvers.anywhere import enough_digits, interpolate_anywhere
+from rbfcli.engine.solvers.factors.double import DoubleFactor
+from rbfcli.engine.solvers.interpolant import Interpolant
 from rbfcli.engine.solvers.iterative import beats_dense, dense_fits
+from rbfcli.engine.spaces.basis import Basis, Space
+from rbfcli.engine.spaces.operators import gradient
 from rbfcli.engine.stencils.interpolation import interpolate
 from rbfcli.engine.stencils.layout import arrange
 from rbfcli.engine.stencils.neighbours import Neighbours
 from rbfcli.engine.stencils.shaped import ShapedStencils
 from rbfcli.engine.stencils.weights import sparse_weights
-from rbfcli.engine.threads import blas_threads_for
 
 _DEPENDENT = 1e-13  # a pivot of the tail's columns below this share of the largest
 _SUSPECT_CONDITION = 12  # log₁₀; above it, look for sites that coincide
@@ -116,7 +116,7 @@ class AllSites:
 
     def _iterate(self, basis: Basis) -> Interpolant | None:
         """By the fast solver. None if that falls short, and a dense solve may do better."""
-        from rbfcli.engine.fast.system import FastSystem  # importing Numba is slow
+        from rbfcli.engine.solvers.fast.system import FastSystem  # importing Numba is slow
 
         _require_regular(self.space, _tail_pivots(self.space), np.inf)
         is_modest = len(self._values) <= _MODEST

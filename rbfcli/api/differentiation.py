@@ -11,15 +11,15 @@ from scipy.linalg import LinAlgWarning
 
 from rbfcli.api.arguments import named_kernel, point_array, require_finite
 from rbfcli.api.shape_choice import choose_on_stencils, named_rule
-from rbfcli.engine.basis import Space
-from rbfcli.engine.nodes import first_occurrence
-from rbfcli.engine.operators import parse_operator
-from rbfcli.engine.polynomials import tail_size
+from rbfcli.engine.geometry.nodes import first_occurrence
+from rbfcli.engine.runtime.threads import blas_threads_for
 from rbfcli.engine.solvers import Solver
+from rbfcli.engine.spaces.basis import Space
+from rbfcli.engine.spaces.operators import parse_operator
+from rbfcli.engine.spaces.polynomials import tail_size
 from rbfcli.engine.stencils.layout import arrange
 from rbfcli.engine.stencils.shaped import ShapedStencils
 from rbfcli.engine.stencils.weights import sparse_weights
-from rbfcli.engine.threads import blas_threads_for
 from rbfcli.errors import InputError
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from rbfcli.data.results import Table
-from rbfcli.engine.arithmetic import Array
+from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.experiment.load import load
 from rbfcli.plugins.bundles import Given
 from rbfcli.runner import run as runner

@@ -4,11 +4,11 @@ import numpy as np
 
 from rbfcli.data.column_roles import latitude_comes_first, names_degrees
 from rbfcli.data.tables import Columns
-from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.fit.predictor import Predictor
 from rbfcli.engine.fit.readings import Readings
 from rbfcli.engine.fit.region import typical_places
 from rbfcli.engine.fit.sphere import unbroken
+from rbfcli.engine.numbers.arithmetic import Array
 
 _UNEVEN = 1.15  # between the longest and the shortest degree of longitude in a survey
 _SKEWED = 1.5

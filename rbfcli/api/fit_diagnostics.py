@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from rbfcli.data.tables import Columns
-from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.fit.fitted_surface import Report
 from rbfcli.engine.fit.predictor import Predictor
 from rbfcli.engine.fit.readings import Readings
 from rbfcli.engine.fit.selection import Candidate
+from rbfcli.engine.geometry.nodes import bounding_box
 from rbfcli.engine.kernels import family_named
-from rbfcli.engine.nodes import bounding_box
+from rbfcli.engine.numbers.arithmetic import Array
 
 _SLOPE_SITES = 200  # at which the inputs' effects are measured
 _SHARED = ("inputs", "dates", "lonlat", "transform")  # by all columns of values

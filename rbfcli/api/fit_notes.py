@@ -5,9 +5,9 @@ import numpy as np
 from rbfcli.api.fit_advice import option
 from rbfcli.data.table_detection import describe_lines
 from rbfcli.data.tables import Columns
-from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.fit.fitted_surface import FitOptions, FittedSurface, Report
 from rbfcli.engine.fit.frame import Frame
+from rbfcli.engine.numbers.arithmetic import Array
 
 
 def notes_on(

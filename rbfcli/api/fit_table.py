@@ -11,7 +11,6 @@ from rbfcli.api.fit_diagnostics import diagnostics_of
 from rbfcli.api.fit_notes import notes_on
 from rbfcli.data.column_roles import latitude_comes_first
 from rbfcli.data.tables import Columns
-from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.fit.blunders import fit_screened
 from rbfcli.engine.fit.fitted_surface import FitOptions, Report, patch_size
 from rbfcli.engine.fit.predictor import Predictor
@@ -19,8 +18,9 @@ from rbfcli.engine.fit.readings import Readings
 from rbfcli.engine.fit.repeats import first_of_twins, merge, strays
 from rbfcli.engine.fit.sphere import Sphere, canonical, unbroken
 from rbfcli.engine.fit.transforms import TRANSFORMS
-from rbfcli.engine.nodes import first_occurrence, means_by_place
-from rbfcli.engine.resources import granted_memory
+from rbfcli.engine.geometry.nodes import first_occurrence, means_by_place
+from rbfcli.engine.numbers.arithmetic import Array
+from rbfcli.engine.runtime.resources import granted_memory
 from rbfcli.errors import InputError, Place
 
 

@@ -15,12 +15,12 @@ from rbfcli.api.model import Model
 from rbfcli.api.point_tables import column_labels, read_points
 from rbfcli.data.table_detection import describe_lines
 from rbfcli.data.tables import Columns, number_labels
-from rbfcli.engine.arithmetic import Array
-from rbfcli.engine.criteria import CRITERIA
+from rbfcli.engine.analysis.criteria import CRITERIA
 from rbfcli.engine.fit.fitted_surface import FitOptions
 from rbfcli.engine.fit.transforms import TRANSFORMS
 from rbfcli.engine.kernels import FAMILIES, family_named
-from rbfcli.engine.typed_kernels import is_formula
+from rbfcli.engine.kernels.typed_kernels import is_formula
+from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.errors import InputError, choices, listed_as
 
 _WORDS = {

@@ -11,10 +11,10 @@ from scipy.linalg import LinAlgWarning
 
 from rbfcli.api.arguments import named_kernel, point_array, real_array, require_finite
 from rbfcli.api.backends import AllSites, NearestSites
-from rbfcli.engine.arithmetic import Array
-from rbfcli.engine.basis import Space
 from rbfcli.engine.kernels import FAMILIES, Kernel
-from rbfcli.engine.polynomials import exponents, tail_size
+from rbfcli.engine.numbers.arithmetic import Array
+from rbfcli.engine.spaces.basis import Space
+from rbfcli.engine.spaces.polynomials import exponents, tail_size
 from rbfcli.errors import InputError
 
 

@@ -16,9 +16,9 @@ from rbfcli.api.arguments import real_array
 from rbfcli.api.point_tables import column_labels, read_points, require_dates_where_fitted
 from rbfcli.data.files import write_bytes
 from rbfcli.data.model_files import model_bytes, read_model
-from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.fit.predictor import Predictor
-from rbfcli.engine.threads import blas_threads_for
+from rbfcli.engine.numbers.arithmetic import Array
+from rbfcli.engine.runtime.threads import blas_threads_for
 from rbfcli.errors import InputError
 
 _HUGE = 1e30  # beyond it, powers of a distance may overflow, and NumPy would warn

@@ -8,7 +8,7 @@ import numpy as np
 
 from rbfcli.api.arguments import real_array
 from rbfcli.data.dates import to_days
-from rbfcli.engine.arithmetic import Array
+from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.errors import InputError
 
 

@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import Array
-from rbfcli.engine.basis import Space
-from rbfcli.engine.criteria import CRITERIA
+from rbfcli.engine.analysis.criteria import CRITERIA
+from rbfcli.engine.analysis.smoothing import SmoothingPath
+from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.engine.shapes import RULES, network
 from rbfcli.engine.shapes.per_stencil import choose_shapes
 from rbfcli.engine.shapes.rules import Rule, RuleOptions, ShapeProblem
 from rbfcli.engine.shapes.whole_set import choose_for_all
-from rbfcli.engine.smoothing import SmoothingPath
 from rbfcli.engine.solvers import Solver
+from rbfcli.engine.spaces.basis import Space
 from rbfcli.engine.stencils.batch import MAX_COMPILED, StencilBatch
 from rbfcli.engine.stencils.layout import Layout
 from rbfcli.errors import InputError, choices

@@ -13,7 +13,7 @@ from rbfcli.cli.flags import Source
 from rbfcli.cli.running import require_output
 from rbfcli.cli.terminal import count, say, show_table
 from rbfcli.engine.fit.fitted_surface import FitOptions
-from rbfcli.engine.progress import show_progress
+from rbfcli.engine.runtime.progress import show_progress
 from rbfcli.errors import InputError, Place
 
 _SHOWN = 8  # rows of the ranking

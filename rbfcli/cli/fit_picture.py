@@ -12,8 +12,8 @@ from rbfcli.data.results import Table, format_cell
 from rbfcli.engine.fit.fitted_surface import Report
 from rbfcli.engine.fit.frame import Frame
 from rbfcli.engine.fit.transforms import TRANSFORMS
+from rbfcli.engine.geometry.nodes import tensor_product
 from rbfcli.engine.kernels import family_named
-from rbfcli.engine.nodes import tensor_product
 from rbfcli.experiment.output_spec import Plot
 from rbfcli.figures.loading import load_matplotlib
 

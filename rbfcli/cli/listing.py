@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from rbfcli.cli.terminal import say, show_table
-from rbfcli.engine.formula import SYNTAX
-from rbfcli.engine.formula_operations import FUNCTIONS
-from rbfcli.engine.functions import NAMED_FUNCTIONS
+from rbfcli.engine.formulas.formula import SYNTAX
+from rbfcli.engine.formulas.formula_operations import FUNCTIONS
+from rbfcli.engine.formulas.functions import NAMED_FUNCTIONS
 from rbfcli.engine.kernels import FAMILIES, Kernel
 from rbfcli.engine.shapes import RULES
 from rbfcli.engine.shapes.distributions import LAWS

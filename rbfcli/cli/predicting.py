@@ -26,8 +26,8 @@ from rbfcli.data.tables import (
     read_numbers,
     read_sheet,
 )
-from rbfcli.engine.arithmetic import Array
-from rbfcli.engine.nodes import bounding_box, tensor_product
+from rbfcli.engine.geometry.nodes import bounding_box, tensor_product
+from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.errors import InputError, Place
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from rbfcli.data.cells import read_number
 from rbfcli.data.dates import is_date, read_dates
-from rbfcli.engine.arithmetic import Array
+from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.errors import InputError, Place
 
 MAX_GRID = 20_000_000

@@ -13,7 +13,7 @@ import typer
 from rbfcli.cli.exits import FAILURE
 from rbfcli.cli.flags import Selection
 from rbfcli.cli.terminal import count, progress_display, say, show_outcomes, show_table
-from rbfcli.engine.resources import WORKER_MEMORY, granted_memory
+from rbfcli.engine.runtime.resources import WORKER_MEMORY, granted_memory
 from rbfcli.errors import InputError, Place
 from rbfcli.experiment.load import Experiment, load
 from rbfcli.runner import run as runner

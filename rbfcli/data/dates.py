@@ -8,7 +8,7 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 
 from rbfcli.data.cells import is_missing
-from rbfcli.engine.arithmetic import Array
+from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.errors import InputError, Place
 
 _TIME = r"(?:[T ] *(?P<hour>\d\d?):(?P<rest>\d\d[\d:.]*) *(?P<half>[AP]M)?(?P<zone>Z|[-+][\d:]+)?)?"

@@ -8,7 +8,7 @@ import numpy as np
 
 from rbfcli.data.dates import to_days, to_moments
 from rbfcli.data.predictions import Predictions, as_array, distinct
-from rbfcli.engine.arithmetic import Array
+from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.errors import InputError, Place
 
 _NORTHWARD = re.compile(r"y|lat(itude)?|north(ing)?", re.IGNORECASE)

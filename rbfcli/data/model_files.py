@@ -8,17 +8,17 @@ from typing import Any
 import numpy as np
 
 from rbfcli.data.files import read_bytes
-from rbfcli.engine.archive import pack, unpack
-from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.fit.fitted_surface import FittedSurface
 from rbfcli.engine.fit.frame import Frame
-from rbfcli.engine.fit.partition import Partition
 from rbfcli.engine.fit.predictor import Predictor
 from rbfcli.engine.fit.sphere import Sphere
 from rbfcli.engine.fit.surface import KernelChoice, Surface
 from rbfcli.engine.fit.transforms import TRANSFORMS
 from rbfcli.engine.fit.whole import restored_whole
+from rbfcli.engine.numbers.arithmetic import Array
+from rbfcli.engine.runtime.archive import pack, unpack
+from rbfcli.engine.solvers.partition import Partition
 from rbfcli.errors import InputError, Place
 
 FORMAT = 3  # a model is written in the earliest version that holds it

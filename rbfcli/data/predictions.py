@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import Array
+from rbfcli.engine.numbers.arithmetic import Array
 
 # Not "007" or twenty digits, which are labels that a number would change.
 PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d+)?([eE][-+]?\d\d?)?")

@@ -21,7 +21,9 @@ from rbfcli.data.files import (
     replacing,
     write_rows,
 )
-from rbfcli.engine.arithmetic import (
+from rbfcli.engine.engine_error import EngineError
+from rbfcli.engine.formulas.formula import parse
+from rbfcli.engine.numbers.arithmetic import (
     DOUBLE,
     Arithmetic,
     Array,
@@ -33,8 +35,6 @@ from rbfcli.engine.arithmetic import (
     promote,
     to_decimal,
 )
-from rbfcli.engine.engine_error import EngineError
-from rbfcli.engine.formula import parse
 from rbfcli.errors import InputError, Place, choices, listed_as
 
 _WORDS = {"": math.nan, "true": 1.0, "false": 0.0}

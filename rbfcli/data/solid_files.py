@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import Array
-from rbfcli.engine.nodes import describe_point
+from rbfcli.engine.geometry.nodes import describe_point
+from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.errors import InputError, Place
 
 

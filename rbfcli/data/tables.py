@@ -23,7 +23,7 @@ from rbfcli.data.dates import read_dates
 from rbfcli.data.files import decode, read_bytes
 from rbfcli.data.table_detection import Rows, Sheet, describe_lines, split_text
 from rbfcli.data.workbooks import read_workbook
-from rbfcli.engine.arithmetic import Array
+from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.errors import InputError, Place, choices
 
 Column = str | int  # a name, or a number from 1

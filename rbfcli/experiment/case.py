@@ -11,7 +11,7 @@ from pydantic import (
     model_validator,
 )
 
-from rbfcli.engine.arithmetic import Arithmetic
+from rbfcli.engine.numbers.arithmetic import Arithmetic
 from rbfcli.errors import KeyPath, SettingError
 from rbfcli.experiment.equation_spec import EquationSpec
 from rbfcli.experiment.method_spec import (

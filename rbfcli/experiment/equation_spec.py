@@ -5,8 +5,8 @@ from typing import Annotated, Any, Self
 from pydantic import PlainValidator, StrictBool, model_validator
 
 from rbfcli.engine.equations.forms import NORMALS
-from rbfcli.engine.formula import parse
-from rbfcli.engine.functions import function_formula
+from rbfcli.engine.formulas.formula import parse
+from rbfcli.engine.formulas.functions import function_formula
 from rbfcli.errors import SettingError
 from rbfcli.experiment.spec_types import Function, Scalar, Spec, function_of, one_or_more, word_from
 

@@ -6,9 +6,9 @@ from pydantic import Field, ValidationInfo, model_validator
 
 from rbfcli.engine import solvers
 from rbfcli.engine.kernels import FAMILIES, Family, family_named
+from rbfcli.engine.kernels.typed_kernels import is_formula, typed_name
 from rbfcli.engine.options import Option
 from rbfcli.engine.solvers import METHODS
-from rbfcli.engine.typed_kernels import is_formula, typed_name
 from rbfcli.errors import SettingError
 from rbfcli.experiment.option_fields import with_options
 from rbfcli.experiment.plugin_settings import with_call

@@ -3,9 +3,9 @@
 import re
 from typing import Any
 
-from rbfcli.engine.formula import with_values
-from rbfcli.engine.formula_operations import FUNCTIONS
-from rbfcli.engine.functions import axis_of
+from rbfcli.engine.formulas.formula import with_values
+from rbfcli.engine.formulas.formula_operations import FUNCTIONS
+from rbfcli.engine.formulas.functions import axis_of
 from rbfcli.errors import SettingError
 from rbfcli.experiment.document import Block, Items
 from rbfcli.experiment.spec_types import check_scalar

@@ -7,7 +7,7 @@ from typing import Any
 from pydantic import ValidationInfo
 
 from rbfcli.engine.engine_error import EngineError
-from rbfcli.engine.formula import parse
+from rbfcli.engine.formulas.formula import parse
 from rbfcli.errors import SettingError, choices
 from rbfcli.plugins.parts import Call, UserPart, user_part
 

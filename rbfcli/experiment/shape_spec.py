@@ -5,9 +5,9 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, ValidationInfo, model_validator
 
-from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.engine_error import EngineError
-from rbfcli.engine.formula import parse
+from rbfcli.engine.formulas.formula import parse
+from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.engine.shapes import RULES
 from rbfcli.engine.shapes.distributions import LAWS
 from rbfcli.engine.shapes.rules import Rule, RuleOptions

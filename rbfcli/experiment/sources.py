@@ -25,8 +25,8 @@ from rbfcli.data.tables import (
     find_column,
     parse_sheet,
 )
-from rbfcli.engine.greedy import SCORES
-from rbfcli.engine.nodes import GRID_TYPES, SCATTERED_TYPES
+from rbfcli.engine.geometry.nodes import GRID_TYPES, SCATTERED_TYPES
+from rbfcli.engine.solvers.greedy import SCORES
 from rbfcli.errors import SettingError
 from rbfcli.experiment.plugin_settings import with_call
 from rbfcli.experiment.spec_types import (

@@ -17,8 +17,8 @@ from pydantic import (
 )
 
 from rbfcli.engine.engine_error import EngineError
-from rbfcli.engine.formula import Formula, parse
-from rbfcli.engine.functions import NAMED_FUNCTIONS, axis_of, function_formula
+from rbfcli.engine.formulas.formula import Formula, parse
+from rbfcli.engine.formulas.functions import NAMED_FUNCTIONS, axis_of, function_formula
 from rbfcli.errors import SettingError, choices, listed_as
 from rbfcli.plugins.parts import HINT, user_part, user_parts
 

@@ -8,7 +8,7 @@ from matplotlib.colors import LogNorm, Normalize
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from rbfcli.data.results import Table
-from rbfcli.engine.arithmetic import Array, is_finite, is_precise, log10, to_double
+from rbfcli.engine.numbers.arithmetic import Array, is_finite, is_precise, log10, to_double
 from rbfcli.experiment.output_spec import Plot
 from rbfcli.figures.style import Labels, literal, with_mathematics
 

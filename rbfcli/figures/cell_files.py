@@ -6,7 +6,7 @@ import numpy as np
 
 from rbfcli.data.files import replacing
 from rbfcli.data.results import Table
-from rbfcli.engine.arithmetic import Array, to_double
+from rbfcli.engine.numbers.arithmetic import Array, to_double
 from rbfcli.errors import InputError
 
 _EDGES = np.array([(0, 1), (0, 2), (0, 3), (1, 2), (1, 3), (2, 3)])  # of a tetrahedron

@@ -9,7 +9,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from rbfcli.data.results import Table
-from rbfcli.engine.arithmetic import Array, is_finite, log10
+from rbfcli.engine.numbers.arithmetic import Array, is_finite, log10
 from rbfcli.figures.axis import Axis
 from rbfcli.figures.panel import Panel, ill_conditioned
 from rbfcli.figures.style import COLOUR_MAP, COLOURS, DASHES, MARKERS

@@ -7,7 +7,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 from matplotlib.tri import Triangulation
 
-from rbfcli.engine.arithmetic import Array
+from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.errors import InputError
 from rbfcli.figures.axis import Axis
 from rbfcli.figures.cell_files import cells_of, points_of, section

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.lines import Line2D
 
 from rbfcli.data.results import Table
-from rbfcli.engine.arithmetic import Array
+from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.experiment.output_spec import Plot
 from rbfcli.figures.axis import Axis
 from rbfcli.figures.style import Labels

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any, Self
 
-from rbfcli.engine.resources import WORKER_MEMORY
+from rbfcli.engine.runtime.resources import WORKER_MEMORY
 from rbfcli.errors import InputError, Place
 from rbfcli.runner import dask_worker
 from rbfcli.runner.batches import CaseBatch, Finished

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from rbfcli.engine.resources import WORKER_MEMORY, granted_cpus, granted_memory
+from rbfcli.engine.runtime.resources import WORKER_MEMORY, granted_cpus, granted_memory
 from rbfcli.errors import InputError
 from rbfcli.runner.batches import CaseBatch, Finished
 from rbfcli.runner.plan import engine_version

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rbfcli.data.results import Table, format_cell, least, parse_numbers, quantiles, same
-from rbfcli.engine.arithmetic import is_precise, midpoints
+from rbfcli.engine.numbers.arithmetic import is_precise, midpoints
 from rbfcli.errors import InputError, choices
 from rbfcli.experiment.output_spec import Expectation, Quantity
 

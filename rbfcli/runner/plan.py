@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from rbfcli.data.results import Table
-from rbfcli.engine.resources import granted_memory
-from rbfcli.engine.version import source_digest
+from rbfcli.engine.runtime.resources import granted_memory
+from rbfcli.engine.runtime.version import source_digest
 from rbfcli.errors import InputError, SettingError
 from rbfcli.experiment.case import Case
 from rbfcli.experiment.document import Block

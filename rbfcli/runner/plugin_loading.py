@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 
-from rbfcli.engine.functions import NAMED_FUNCTIONS, axis_of
+from rbfcli.engine.formulas.functions import NAMED_FUNCTIONS, axis_of
 from rbfcli.engine.shapes import RULES
 from rbfcli.errors import InputError
 from rbfcli.experiment.sources import NODE_TYPES

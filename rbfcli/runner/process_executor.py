@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from types import TracebackType
 from typing import Self
 
-from rbfcli.engine.resources import WORKER_MEMORY, granted_cpus, granted_memory
+from rbfcli.engine.runtime.resources import WORKER_MEMORY, granted_cpus, granted_memory
 from rbfcli.runner.batches import CaseBatch, Finished
 from rbfcli.runner.worker import Worker
 

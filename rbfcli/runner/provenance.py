@@ -13,7 +13,7 @@ from rbfcli import __version__
 from rbfcli.data.files import decode, read_bytes, write_text
 from rbfcli.data.tables import Columns
 from rbfcli.engine.kernels import family_named
-from rbfcli.engine.resources import granted_cpus, granted_memory
+from rbfcli.engine.runtime.resources import granted_cpus, granted_memory
 from rbfcli.errors import InputError, Place
 from rbfcli.experiment.case import Case
 from rbfcli.plugins.bundles import Bundle

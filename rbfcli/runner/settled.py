@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from rbfcli.data.files import checksum, write_text
-from rbfcli.engine.version import source_digest
+from rbfcli.engine.runtime.version import source_digest
 from rbfcli.experiment.load import Experiment
 from rbfcli.plugins.parts import user_parts
 from rbfcli.runner.plan import engine_version

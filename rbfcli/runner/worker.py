@@ -20,8 +20,8 @@ from typing import IO, Any
 
 from threadpoolctl import ThreadpoolController
 
-from rbfcli.engine.progress import show_progress
-from rbfcli.engine.threads import set_threads
+from rbfcli.engine.runtime.progress import show_progress
+from rbfcli.engine.runtime.threads import set_threads
 from rbfcli.runner.batches import CaseBatch, Finished
 from rbfcli.studies import Result, compute
 

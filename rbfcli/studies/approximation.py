@@ -6,18 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from rbfcli.engine import stopwatch
-from rbfcli.engine.arithmetic import Arithmetic, Array, midpoints, promote
-from rbfcli.engine.basis import Basis, Shape
-from rbfcli.engine.bounds import has_equal_distances
-from rbfcli.engine.criteria import CRITERIA, Criteria
-from rbfcli.engine.factors import Factor, factor_with_enough_digits, factorise
-from rbfcli.engine.factors.factor import trust_warning
-from rbfcli.engine.interpolant import Interpolant
-from rbfcli.engine.matrix import DoubleMatrix, KernelMatrix, matrix_of
-from rbfcli.engine.originals import ALL, Originals
-from rbfcli.engine.smoothing import BestSmoothing, SmoothingPath
+from rbfcli.engine.analysis.bounds import has_equal_distances
+from rbfcli.engine.analysis.criteria import CRITERIA, Criteria
+from rbfcli.engine.analysis.matrix import DoubleMatrix, KernelMatrix, matrix_of
+from rbfcli.engine.analysis.smoothing import BestSmoothing, SmoothingPath
+from rbfcli.engine.numbers.arithmetic import Arithmetic, Array, midpoints, promote
+from rbfcli.engine.numbers.originals import ALL, Originals
+from rbfcli.engine.runtime import stopwatch
 from rbfcli.engine.solvers import Solution, solve
+from rbfcli.engine.solvers.factors import Factor, factor_with_enough_digits, factorise
+from rbfcli.engine.solvers.factors.factor import trust_warning
+from rbfcli.engine.solvers.interpolant import Interpolant
+from rbfcli.engine.spaces.basis import Basis, Shape
 from rbfcli.errors import SettingError
 from rbfcli.studies.case_errors import Measured
 from rbfcli.studies.last_digits import LastDigits, describe_last_digits, is_from_file

@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import Array, to_double
-from rbfcli.engine.functions import graph_of, partial_derivative
-from rbfcli.engine.measures import MEASURES
-from rbfcli.engine.operators import Operator
+from rbfcli.engine.analysis.measures import MEASURES
+from rbfcli.engine.formulas.functions import graph_of, partial_derivative
+from rbfcli.engine.numbers.arithmetic import Array, to_double
 from rbfcli.engine.solvers import Solution
+from rbfcli.engine.spaces.operators import Operator
 from rbfcli.errors import SettingError
 from rbfcli.plugins import CaseResult
 from rbfcli.plugins.parts import Call

@@ -7,17 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from rbfcli.engine import stopwatch
-from rbfcli.engine.arithmetic import Array
-from rbfcli.engine.basis import Basis
-from rbfcli.engine.greedy import GreedyStep, greedy_steps
-from rbfcli.engine.measures import MEASURES
-from rbfcli.engine.nodes import first_occurrence
-from rbfcli.engine.originals import ALL, Originals
-from rbfcli.engine.polynomials import require_unisolvent, tail_size
+from rbfcli.engine.analysis.measures import MEASURES
+from rbfcli.engine.geometry.nodes import first_occurrence
+from rbfcli.engine.numbers.arithmetic import Array
+from rbfcli.engine.numbers.originals import ALL, Originals
+from rbfcli.engine.runtime import stopwatch
 from rbfcli.engine.solvers import Solution, solve
+from rbfcli.engine.solvers.greedy import GreedyStep, greedy_steps
 from rbfcli.engine.solvers.registry import Request
 from rbfcli.engine.solvers.regression import regress
+from rbfcli.engine.spaces.basis import Basis
+from rbfcli.engine.spaces.polynomials import require_unisolvent, tail_size
 from rbfcli.errors import SettingError
 from rbfcli.studies.approximation import Approximation
 from rbfcli.studies.setup.numbers import blame

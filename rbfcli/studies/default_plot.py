@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from rbfcli.data.results import Table
-from rbfcli.engine.measures import MEASURES
+from rbfcli.engine.analysis.measures import MEASURES
 from rbfcli.experiment.output_spec import Plot
 
 _BOOKKEEPING = ("variant", "trial", "status", "message")

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import Array, to_double
-from rbfcli.engine.basis import Basis
 from rbfcli.engine.equations.forms import Form
 from rbfcli.engine.equations.rows import Discretised, Matrix, Rows
 from rbfcli.engine.equations.stability import hyperviscosity
-from rbfcli.engine.nodes import nearest_distances
-from rbfcli.engine.operators import VALUE, Operator, Term
+from rbfcli.engine.geometry.nodes import nearest_distances
+from rbfcli.engine.numbers.arithmetic import Array, to_double
+from rbfcli.engine.spaces.basis import Basis
+from rbfcli.engine.spaces.operators import VALUE, Operator, Term
 from rbfcli.engine.stencils.neighbours import Neighbours
 from rbfcli.engine.stencils.walls import Walls
 from rbfcli.engine.stencils.weights import DenseWeights, sparse_weights

@@ -7,19 +7,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rbfcli.engine import stopwatch
-from rbfcli.engine.arithmetic import Array, largest, midpoints, to_double
 from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.equations import time_steps
 from rbfcli.engine.equations.doubts import doubt
 from rbfcli.engine.equations.forms import Form
 from rbfcli.engine.equations.stability import overshoot_warning, roughness_warning
 from rbfcli.engine.equations.steady import solve_steady
-from rbfcli.engine.interpolant import Status
-from rbfcli.engine.operators import VALUE, Operator
-from rbfcli.engine.progress import Progress
-from rbfcli.engine.resources import granted_memory
+from rbfcli.engine.numbers.arithmetic import Array, largest, midpoints, to_double
+from rbfcli.engine.runtime import stopwatch
+from rbfcli.engine.runtime.progress import Progress
+from rbfcli.engine.runtime.resources import granted_memory
 from rbfcli.engine.solvers import Solution
+from rbfcli.engine.solvers.interpolant import Status
+from rbfcli.engine.spaces.operators import VALUE, Operator
 from rbfcli.errors import SettingError
 from rbfcli.studies.case_errors import Measured
 from rbfcli.studies.discretisation import Discretisation

@@ -11,13 +11,13 @@ from typing import Any
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import Array, largest, log10, to_double
-from rbfcli.engine.basis import Basis
-from rbfcli.engine.nodes import nearest_distances
-from rbfcli.engine.originals import ALL, Originals, rounding_pattern
-from rbfcli.engine.sensitivity import response
+from rbfcli.engine.geometry.nodes import nearest_distances
+from rbfcli.engine.numbers.arithmetic import Array, largest, log10, to_double
+from rbfcli.engine.numbers.originals import ALL, Originals, rounding_pattern
 from rbfcli.engine.solvers import Solution, Solver, solve
 from rbfcli.engine.solvers.registry import PROMISED_DIGITS, log10_size
+from rbfcli.engine.solvers.sensitivity import response
+from rbfcli.engine.spaces.basis import Basis
 from rbfcli.experiment.method_spec import ScaleSpec
 from rbfcli.studies.setup.problem import Problem, build_problem
 from rbfcli.studies.setup.scale import lifting_of

@@ -4,7 +4,7 @@ import importlib
 from collections.abc import Sequence
 from typing import Any
 
-from rbfcli.engine.measures import MEASURES
+from rbfcli.engine.analysis.measures import MEASURES
 from rbfcli.errors import SettingError, choices
 from rbfcli.experiment.case import Case
 from rbfcli.plugins.parts import HINT, Call, user_parts
@@ -18,7 +18,7 @@ SOLVING = {"solution", "exact", "derivatives"}  # the needs that take the interp
 _LATE_IMPORTS = (
     *("scipy.optimize", "scipy.spatial", "scipy.sparse.linalg", "mpmath"),
     *(f"rbfcli.engine.compiled.{name}" for name in ("dense", "clouds", "small")),
-    "rbfcli.engine.fast.system",
+    "rbfcli.engine.solvers.fast.system",
 )
 
 

@@ -7,11 +7,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import largest, to_double
-from rbfcli.engine.bounds import largest_singular_value_bound, log10_gaussian_condition_bound
-from rbfcli.engine.matrix import condition_derivative
-from rbfcli.engine.measures import MEASURES, Measure
-from rbfcli.engine.nodes import nearest_distances
+from rbfcli.engine.analysis.bounds import (
+    largest_singular_value_bound,
+    log10_gaussian_condition_bound,
+)
+from rbfcli.engine.analysis.matrix import condition_derivative
+from rbfcli.engine.analysis.measures import MEASURES, Measure
+from rbfcli.engine.geometry.nodes import nearest_distances
+from rbfcli.engine.numbers.arithmetic import largest, to_double
 from rbfcli.engine.shapes.condition import DEFAULT_BAND
 from rbfcli.engine.solvers import qr
 from rbfcli.studies.approximation import Approximation

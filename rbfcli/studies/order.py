@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from rbfcli.data.results import Table, format_cell
-from rbfcli.engine.arithmetic import log10
+from rbfcli.engine.numbers.arithmetic import log10
 from rbfcli.studies.default_plot import error_columns, metric_columns
 from rbfcli.studies.metrics import METRICS
 

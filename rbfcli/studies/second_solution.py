@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import to_double
-from rbfcli.engine.polynomials import tail_size
+from rbfcli.engine.numbers.arithmetic import to_double
+from rbfcli.engine.spaces.polynomials import tail_size
 from rbfcli.experiment.case import Case
 from rbfcli.experiment.method_spec import KernelSpec
 from rbfcli.experiment.shape_spec import ShapeSpec

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from rbfcli.engine import stopwatch
-from rbfcli.engine.arithmetic import Array, to_double
-from rbfcli.engine.basis import Basis
-from rbfcli.engine.operators import VALUE, Operator
-from rbfcli.engine.originals import Originals
+from rbfcli.engine.numbers.arithmetic import Array, to_double
+from rbfcli.engine.numbers.originals import Originals
+from rbfcli.engine.runtime import stopwatch
 from rbfcli.engine.shapes import RULES
 from rbfcli.engine.shapes.per_stencil import log10_conditions
 from rbfcli.engine.solvers import Solution, solve
+from rbfcli.engine.spaces.basis import Basis
+from rbfcli.engine.spaces.operators import VALUE, Operator
 from rbfcli.engine.stencils.batch import MAX_COMPILED, StencilBatch
 from rbfcli.engine.stencils.interpolation import interpolate
 from rbfcli.engine.stencils.layout import Layout, arrange, require_size

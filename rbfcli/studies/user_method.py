@@ -6,12 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from rbfcli.engine import stopwatch
-from rbfcli.engine.arithmetic import Array
-from rbfcli.engine.basis import Shape
-from rbfcli.engine.interpolant import Interpolant, Status
-from rbfcli.engine.operators import Operator
+from rbfcli.engine.numbers.arithmetic import Array
+from rbfcli.engine.runtime import stopwatch
 from rbfcli.engine.solvers import Solution
+from rbfcli.engine.solvers.interpolant import Interpolant, Status
+from rbfcli.engine.spaces.basis import Shape
+from rbfcli.engine.spaces.operators import Operator
 from rbfcli.plugins.parts import Call
 from rbfcli.studies.approximation import Approximation
 from rbfcli.studies.setup.shape import Chosen

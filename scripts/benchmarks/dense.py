@@ -9,13 +9,14 @@ from scipy.interpolate import RBFInterpolator
 from scipy.linalg import lapack
 
 from benchmarks.harness import Row, benchmark, experiment, in_new_process, race, version, versus
-from rbfcli.engine.arithmetic import DOUBLE, Array
-from rbfcli.engine.basis import Basis, Shape
-from rbfcli.engine.criteria import CRITERIA, Criteria
-from rbfcli.engine.factors import factorise
-from rbfcli.engine.functions import sample
+from rbfcli.engine.analysis.criteria import CRITERIA, Criteria
+from rbfcli.engine.formulas.functions import sample
+from rbfcli.engine.geometry.nodes import tensor_product
 from rbfcli.engine.kernels import make_kernel
-from rbfcli.engine.nodes import halton, tensor_product
+from rbfcli.engine.numbers.arithmetic import DOUBLE, Array
+from rbfcli.engine.numbers.sequences import halton
+from rbfcli.engine.solvers.factors import factorise
+from rbfcli.engine.spaces.basis import Basis, Shape
 
 NODES = halton(1000, 2, DOUBLE)
 VALUES = sample("franke", NODES)

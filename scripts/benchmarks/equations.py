@@ -10,7 +10,7 @@ from benchmarks.harness import Row, benchmark, duration, in_new_process, race, v
 from rbfcli.engine.compiled import always_compiled
 from rbfcli.engine.geometry.filling import even_nodes
 from rbfcli.engine.geometry.polygon import PolygonRegion
-from rbfcli.engine.operators import laplacian
+from rbfcli.engine.spaces.operators import laplacian
 from rbfcli.experiment.case import Case
 from rbfcli.studies.equation import EquationApproximation
 from rbfcli.studies.study import Job

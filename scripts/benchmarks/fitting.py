@@ -13,12 +13,12 @@ from sklearn.gaussian_process.kernels import ConstantKernel, Matern, WhiteKernel
 import rbfcli
 from benchmarks.harness import DATA, Row, benchmark, duration, in_new_process, race, version, versus
 from rbfcli.data.tables import complete_rows, find_columns, read_sheet
-from rbfcli.engine.basis import Basis, Shape
-from rbfcli.engine.criteria import Criteria
-from rbfcli.engine.factors import factor_with_enough_digits, factorise
-from rbfcli.engine.functions import sample
+from rbfcli.engine.analysis.criteria import Criteria
+from rbfcli.engine.formulas.functions import sample
+from rbfcli.engine.geometry.nodes import average_duplicates
 from rbfcli.engine.kernels import make_kernel
-from rbfcli.engine.nodes import average_duplicates
+from rbfcli.engine.solvers.factors import factor_with_enough_digits, factorise
+from rbfcli.engine.spaces.basis import Basis, Shape
 
 FILES = {
     "topo.csv": "x,y,z",

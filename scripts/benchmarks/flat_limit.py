@@ -8,11 +8,12 @@ import mpmath as mp
 import numpy as np
 
 from benchmarks.harness import Row, benchmark, in_new_process, race, version, versus
-from rbfcli.engine.arithmetic import DOUBLE, Arithmetic, Array, to_decimal
-from rbfcli.engine.basis import Basis, Shape
+from rbfcli.engine.geometry.nodes import axis_points, tensor_product
 from rbfcli.engine.kernels import make_kernel
-from rbfcli.engine.nodes import axis_points, halton, tensor_product
+from rbfcli.engine.numbers.arithmetic import DOUBLE, Arithmetic, Array, to_decimal
+from rbfcli.engine.numbers.sequences import halton
 from rbfcli.engine.solvers import Solver, solve
+from rbfcli.engine.spaces.basis import Basis, Shape
 from rbfcli.studies import compute
 
 

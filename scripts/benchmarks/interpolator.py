@@ -13,8 +13,8 @@ from scipy.interpolate import RBFInterpolator as SciPyInterpolator
 
 import rbfcli
 from benchmarks.harness import Row, benchmark, race, version, versus
-from rbfcli.engine.arithmetic import Array
-from rbfcli.engine.functions import sample
+from rbfcli.engine.formulas.functions import sample
+from rbfcli.engine.numbers.arithmetic import Array
 
 PEER = f"`RBFInterpolator`, {version('scipy')}"
 CLASSES = rbfcli.RBFInterpolator, SciPyInterpolator

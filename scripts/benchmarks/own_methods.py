@@ -6,10 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from benchmarks.harness import Row, benchmark, experiment, race, versus
-from rbfcli.engine.basis import Basis, Shape
-from rbfcli.engine.functions import sample
-from rbfcli.engine.greedy import greedy_steps
+from rbfcli.engine.formulas.functions import sample
 from rbfcli.engine.kernels import make_kernel
+from rbfcli.engine.solvers.greedy import greedy_steps
+from rbfcli.engine.spaces.basis import Basis, Shape
 
 
 @benchmark

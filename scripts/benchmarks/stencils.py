@@ -8,14 +8,14 @@ from rbf.pde.fd import weight_matrix
 from scipy.interpolate import RBFInterpolator
 
 from benchmarks.harness import Row, benchmark, in_new_process, race, version, versus
-from rbfcli.engine.basis import Basis, Shape
-from rbfcli.engine.functions import sample
+from rbfcli.engine.formulas.functions import sample
 from rbfcli.engine.kernels import make_kernel
-from rbfcli.engine.operators import laplacian
 from rbfcli.engine.shapes import RULES, condition
 from rbfcli.engine.shapes.per_stencil import choose_shapes, log10_conditions
 from rbfcli.engine.shapes.rules import RuleOptions
 from rbfcli.engine.solvers import Solver
+from rbfcli.engine.spaces.basis import Basis, Shape
+from rbfcli.engine.spaces.operators import laplacian
 from rbfcli.engine.stencils.interpolation import interpolate
 from rbfcli.engine.stencils.layout import arrange
 from rbfcli.engine.stencils.shaped import ShapedStencils

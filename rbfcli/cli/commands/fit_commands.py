@@ -55,7 +55,7 @@ def fit(
     with guarded():
         from rbfcli.cli import fit_command
         from rbfcli.cli.fit_input import Roles
-        from rbfcli.engine.typed_kernels import is_formula, typed_name
+        from rbfcli.engine.kernels.typed_kernels import is_formula, typed_name
 
         kernel = typed_name(kernel, order) if kernel and is_formula(kernel) else kernel
         fixed: dict[str, Any] = {"kernel": kernel, "shape": shape, "smoothing": smoothing}

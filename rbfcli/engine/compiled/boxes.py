@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.compiled.jit import quick_phi, reduction, specialise, template, type_of
 from rbfcli.engine.compiled.vector_math import use_widest_vectors
 from rbfcli.engine.kernels import Kernel
+from rbfcli.engine.numbers.arithmetic import Array
 
 DIMENSION = SLOPE = 0  # `specialise` fixes these
 _BUFFER = 1024  # sources at a time, so that they stay in the first-level cache

@@ -10,7 +10,7 @@ from pathlib import Path
 import numba
 from llvmlite import binding
 
-from rbfcli.engine.version import source_digest
+from rbfcli.engine.runtime.version import source_digest
 
 
 def _target() -> str:

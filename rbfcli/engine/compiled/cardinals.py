@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import ROUNDOFF, Array
 from rbfcli.engine.compiled.jit import quick_phi, specialise, template, type_of
 from rbfcli.engine.compiled.lanes import WIDTH, filled, get, put
 from rbfcli.engine.compiled.small import (
@@ -15,7 +14,8 @@ from rbfcli.engine.compiled.small import (
 )
 from rbfcli.engine.compiled.vector_math import use_widest_vectors
 from rbfcli.engine.kernels import Kernel
-from rbfcli.engine.threads import for_rows
+from rbfcli.engine.numbers.arithmetic import ROUNDOFF, Array
+from rbfcli.engine.runtime.threads import for_rows
 
 # On a line, polynomials depend on each other. So slight a change makes them independent, and turns
 # each dependent one into a harmless further condition.

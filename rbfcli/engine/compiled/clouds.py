@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.compiled.jit import phi, specialise, template, type_of
 from rbfcli.engine.kernels import Kernel
+from rbfcli.engine.numbers.arithmetic import Array
 
 
 @template

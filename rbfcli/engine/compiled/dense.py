@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.compiled.jit import phi, reduction, specialise, template, type_of
 from rbfcli.engine.compiled.vector_math import use_widest_vectors
 from rbfcli.engine.kernels import Kernel
-from rbfcli.engine.threads import for_rows
+from rbfcli.engine.numbers.arithmetic import Array
+from rbfcli.engine.runtime.threads import for_rows
 
 _BLOCK = 512  # centres at a time, so that their data stay in the first-level cache
 _FUSED_CENTRES = 400  # with fewer, a loop for each dimension does not repay its compilation

@@ -13,10 +13,10 @@ from typing import Any, TypeVar
 
 import numba
 
-from rbfcli.engine import stopwatch
 from rbfcli.engine.compiled import vector_math
 from rbfcli.engine.compiled.cache import cache_folder
 from rbfcli.engine.kernels import Family
+from rbfcli.engine.runtime import stopwatch
 
 F = TypeVar("F", bound=Callable[..., Any])
 

@@ -6,9 +6,9 @@ within that reach, and sorts it once, where a general search would keep a heap.
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.compiled.jit import specialise, template
 from rbfcli.engine.compiled.ordering import DEPTH, LEAF, TREE, PointTree, to_box
+from rbfcli.engine.numbers.arithmetic import Array
 
 _ROOM = 3  # candidates for each neighbour; with more, the farthest are dropped at once
 _BUCKETS = 2  # for each neighbour

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.compiled.jit import specialise, template
-from rbfcli.engine.threads import for_rows
+from rbfcli.engine.numbers.arithmetic import Array
+from rbfcli.engine.runtime.threads import for_rows
 
 LEAF = 24  # points, at most
 _CLEARLY = 1.001  # times as long; so rounding does not choose between the sides of a square

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.compiled.jit import specialise, template
+from rbfcli.engine.numbers.arithmetic import Array
 
 
 @template

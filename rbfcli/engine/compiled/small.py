@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.compiled.jit import specialise, template
 from rbfcli.engine.compiled.lanes import WIDTH, filled, get, put, root, with_sign
+from rbfcli.engine.numbers.arithmetic import Array
 
 
 @template

@@ -16,7 +16,7 @@ from numba.extending import get_cython_function_address, intrinsic, overload
 from scipy import special
 from scipy.special import cython_special
 
-from rbfcli.engine import elementary
+from rbfcli.engine.numbers import elementary
 
 FUSED = {"contract"}  # fused multiply-add only: no reordering, and NaN and infinity are kept
 _INLINE = {"fastmath": FUSED, "forceinline": True, "error_model": "numpy"}

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import Array, largest, to_double
 from rbfcli.engine.equations.rows import Discretised, Rows
+from rbfcli.engine.numbers.arithmetic import Array, largest, to_double
 
 _AMPLIFIED = 30  # times the size that the data suggest; a smooth problem stays near 1
 _HALF_WAVE = np.pi  # the slope of the slowest mode in a box of width 1

@@ -4,11 +4,11 @@ import numpy as np
 from scipy.linalg import eigvals
 from scipy.sparse.linalg import ArpackError, LinearOperator, eigs, splu
 
-from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.equations.linear_systems import LinearSystem
 from rbfcli.engine.equations.rows import Discretised
-from rbfcli.engine.factors.factor import probes
+from rbfcli.engine.numbers.arithmetic import Array
+from rbfcli.engine.solvers.factors.factor import probes
 
 _SHIFT = 1e-8  # of the operator's size; 0 itself may be an eigenvalue
 

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from functools import cached_property, reduce
 
 from rbfcli.engine.engine_error import EngineError
-from rbfcli.engine.expression import Node, steps, variable
-from rbfcli.engine.formula import parse
-from rbfcli.engine.functions import axis_of, partial_derivative
-from rbfcli.engine.operators import axes_of
-from rbfcli.engine.symbolic import derivative, simplified, substitute
+from rbfcli.engine.formulas.expression import Node, steps, variable
+from rbfcli.engine.formulas.formula import parse
+from rbfcli.engine.formulas.functions import axis_of, partial_derivative
+from rbfcli.engine.formulas.symbolic import derivative, simplified, substitute
+from rbfcli.engine.spaces.operators import axes_of
 
 NORMALS = ("nx", "ny", "nz")  # the components of the outward normal, in boundary formulas
 Axes = tuple[int, ...]

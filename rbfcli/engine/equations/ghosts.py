@@ -9,8 +9,8 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial import KDTree
 
-from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.geometry.boundary import Region
+from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.engine.stencils.neighbours import Neighbours
 from rbfcli.engine.stencils.walls import Walls
 

@@ -10,7 +10,9 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 from scipy.spatial import KDTree
 
-from rbfcli.engine.arithmetic import (
+from rbfcli.engine.engine_error import EngineError
+from rbfcli.engine.equations.rows import Discretised, Matrix, rows_scaled
+from rbfcli.engine.numbers.arithmetic import (
     Array,
     current_digits,
     is_precise,
@@ -19,12 +21,10 @@ from rbfcli.engine.arithmetic import (
     norm,
     promote,
 )
-from rbfcli.engine.engine_error import EngineError
-from rbfcli.engine.equations.rows import Discretised, Matrix, rows_scaled
-from rbfcli.engine.factors.factor import probes, rounding_warning
-from rbfcli.engine.factors.precise import divide
-from rbfcli.engine.progress import Progress
-from rbfcli.engine.resources import granted_memory
+from rbfcli.engine.runtime.progress import Progress
+from rbfcli.engine.runtime.resources import granted_memory
+from rbfcli.engine.solvers.factors.factor import probes, rounding_warning
+from rbfcli.engine.solvers.factors.precise import divide
 
 _MULTIGRID_FROM = {2: 12_000, 3: 2_500}  # unknowns, in each dimension
 _REPEATED = 8  # times as many, if one factorisation would serve many solves

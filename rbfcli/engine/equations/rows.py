@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from rbfcli.engine.arithmetic import Arithmetic, Array, is_precise, midpoints
 from rbfcli.engine.equations.forms import Axes, Form
-from rbfcli.engine.expression import Node
-from rbfcli.engine.functions import sample
-from rbfcli.engine.operators import Operator, Term
+from rbfcli.engine.formulas.expression import Node
+from rbfcli.engine.formulas.functions import sample
+from rbfcli.engine.numbers.arithmetic import Arithmetic, Array, is_precise, midpoints
+from rbfcli.engine.spaces.operators import Operator, Term
 
 Matrix = Any
 Data = Callable[[float], Array]  # given values, at a time

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from rbfcli.engine.arithmetic import Array, largest
 from rbfcli.engine.equations.rows import rows_scaled
 from rbfcli.engine.kernels import make_kernel
-from rbfcli.engine.polynomials import exponents, tail_size
+from rbfcli.engine.numbers.arithmetic import Array, largest
+from rbfcli.engine.spaces.polynomials import exponents, tail_size
 from rbfcli.engine.stencils.neighbours import Neighbours
 
 _OVERSHOOT = 2.0  # times the maximum principle's bound

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import Arithmetic, Array, largest, midpoints
 from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.equations.linear_systems import LinearSystem
 from rbfcli.engine.equations.rows import Discretised
+from rbfcli.engine.numbers.arithmetic import Arithmetic, Array, largest, midpoints
 
 _MOST_STEPS = 60
 _LEAST_DAMPING = 1e-4

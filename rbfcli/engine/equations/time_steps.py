@@ -7,9 +7,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import Array, largest
 from rbfcli.engine.equations.linear_systems import LinearSystem
 from rbfcli.engine.equations.rows import Discretised, rows_scaled
+from rbfcli.engine.numbers.arithmetic import Array, largest
 
 # Hairer and Wanner's SDIRK method of order 4. Each row leaves out its diagonal entry.
 _DIAGONAL = 1 / 4

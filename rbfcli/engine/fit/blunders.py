@@ -10,17 +10,17 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.fit.fitted_surface import (
     FitOptions,
     FittedSurface,
     Report,
     fit_surface,
 )
-from rbfcli.engine.fit.partition import Partition
 from rbfcli.engine.fit.readings import Readings
 from rbfcli.engine.fit.scoring import fit_and_validate
-from rbfcli.engine.threads import blas_threads_for
+from rbfcli.engine.numbers.arithmetic import Array
+from rbfcli.engine.runtime.threads import blas_threads_for
+from rbfcli.engine.solvers.partition import Partition
 
 _LEAST_SITES = 15
 _WHOLE = 1_200  # sites; more are tested on patches

@@ -5,13 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.fit.flat_limit import continued
 from rbfcli.engine.fit.frame import Frame
 from rbfcli.engine.fit.gap_errors import Claim, GapTester
 from rbfcli.engine.fit.gaps import Gaps
-from rbfcli.engine.fit.partition import Partition
 from rbfcli.engine.fit.readings import Readings
 from rbfcli.engine.fit.region import hull_of, outside
 from rbfcli.engine.fit.scoring import Sample, Validation, fit_and_validate, scored_patches
@@ -29,8 +27,10 @@ from rbfcli.engine.fit.survey import survey
 from rbfcli.engine.fit.transforms import WIDTH_95
 from rbfcli.engine.fit.whole import smooths_too_much, whole_interpolant
 from rbfcli.engine.kernels import family_named, make_kernel
-from rbfcli.engine.polynomials import tail_size
-from rbfcli.engine.threads import blas_threads_for, one_blas_thread
+from rbfcli.engine.numbers.arithmetic import Array
+from rbfcli.engine.runtime.threads import blas_threads_for, one_blas_thread
+from rbfcli.engine.solvers.partition import Partition
+from rbfcli.engine.spaces.polynomials import tail_size
 
 DENSE_LIMIT = 2_500  # sites; with more, a fit is iterative or a partition of unity
 _FIRST_ROUND = 250  # sites in a system, while all kernels compete

@@ -6,21 +6,21 @@ finer, and goes on to flatter shapes in more digits.
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.engine_error import EngineError
-from rbfcli.engine.factors import MAX_COST, factor_with_enough_digits, factorise
-from rbfcli.engine.fit.partition import Partition
 from rbfcli.engine.fit.readings import Readings
 from rbfcli.engine.fit.scoring import ScoredPatch, Validation, fit_and_validate
 from rbfcli.engine.fit.selection import Candidate
 from rbfcli.engine.fit.surface import Surface
-from rbfcli.engine.interpolant import Interpolant
 from rbfcli.engine.kernels import family_named
+from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.engine.shapes import RULES
 from rbfcli.engine.shapes.rules import RuleOptions, ShapeProblem
 from rbfcli.engine.shapes.whole_set import choose_for_all
 from rbfcli.engine.solvers import Solver
 from rbfcli.engine.solvers.anywhere import interpolate_anywhere
+from rbfcli.engine.solvers.factors import MAX_COST, factor_with_enough_digits, factorise
+from rbfcli.engine.solvers.interpolant import Interpolant
+from rbfcli.engine.solvers.partition import Partition
 
 # With more sites, the search can afford too few digits to get as far as the race does in doubles.
 MOST_SITES = 300

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import Array
-from rbfcli.engine.nodes import bounding_box
+from rbfcli.engine.geometry.nodes import bounding_box
+from rbfcli.engine.numbers.arithmetic import Array
 
 THIN = 1e-3  # sites this much thinner across than along lie on a line or a plane
 _FLAT, _STRIP = 1e-7, 0.2  # between these, their width may still matter as much as their length

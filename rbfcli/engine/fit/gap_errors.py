@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import blas, lapack
 
-from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.fit.gaps import Fold, Gaps
 from rbfcli.engine.fit.readings import Readings
 from rbfcli.engine.fit.scoring import Validation
 from rbfcli.engine.fit.selection import ROUGHEST, Candidate
 from rbfcli.engine.fit.surface import Surface, patch_interpolant
 from rbfcli.engine.fit.transforms import WIDTH_95
+from rbfcli.engine.numbers.arithmetic import Array
 
 WHOLE_LIMIT = 2_500  # sites; with more, each tested one is predicted from those round it
 _SOUND_CONDITION = 12  # log₁₀; up to it, blocks of the inverse are as good as refits

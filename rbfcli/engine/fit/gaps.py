@@ -14,11 +14,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.fit.frame import Frame
 from rbfcli.engine.fit.readings import Readings
 from rbfcli.engine.fit.region import typical_places
 from rbfcli.engine.fit.repeats import linked_sites
+from rbfcli.engine.numbers.arithmetic import Array
 
 _LEAST_SITES = 40
 _CLUSTERED = 2.2  # see `_View.ratio`, which is under 1 for random sites

@@ -12,11 +12,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.fit.frame import Frame
 from rbfcli.engine.fit.likelihood import ALIKE, SHARED, STATED, Likelihood
-from rbfcli.engine.fit.partition import Partition
 from rbfcli.engine.fit.readings import Readings, relative_noise
+from rbfcli.engine.numbers.arithmetic import Array
+from rbfcli.engine.solvers.partition import Partition
 
 MOST_INPUTS = 50
 LEAST_SITES = 20

@@ -12,8 +12,8 @@ import numpy as np
 from scipy.linalg import lapack
 from scipy.spatial.distance import cdist
 
-from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.fit.readings import Readings
+from rbfcli.engine.numbers.arithmetic import Array
 
 ALIKE, STATED, SHARED = range(3)  # errors: of one size, of `Readings.noise`, and of a whole group
 

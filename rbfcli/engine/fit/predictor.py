@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.fit.fitted_surface import FittedSurface
 from rbfcli.engine.fit.sphere import Sphere
 from rbfcli.engine.fit.transforms import TRANSFORMS, WIDTH_95
+from rbfcli.engine.numbers.arithmetic import Array
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import Array
+from rbfcli.engine.numbers.arithmetic import Array
 
 _LEAST_NOISE, _MOST_NOISE = 1e-4, 1e8  # of the typical variance; keeps the systems definite
 _UNTYPICAL = 10  # times the variance that nine tenths of the readings stay below

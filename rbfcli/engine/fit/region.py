@@ -4,10 +4,11 @@ from contextlib import suppress
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import DOUBLE, Array
-from rbfcli.engine.basis import blocks
 from rbfcli.engine.fit.frame import THIN, Frame
-from rbfcli.engine.nodes import bounding_box, halton, into_box
+from rbfcli.engine.geometry.nodes import bounding_box, into_box
+from rbfcli.engine.numbers.arithmetic import DOUBLE, Array
+from rbfcli.engine.numbers.sequences import halton
+from rbfcli.engine.spaces.basis import blocks
 
 _MAX_HULL_DIMENSION = 3
 _MOST_FACETS = 500

@@ -7,10 +7,10 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.fit.frame import Frame
 from rbfcli.engine.fit.readings import Readings, is_typical, relative_noise
-from rbfcli.engine.nodes import means_by_place
+from rbfcli.engine.geometry.nodes import means_by_place
+from rbfcli.engine.numbers.arithmetic import Array
 
 _NEAR = 0.01  # of the spacing that the sites would have on a grid
 _NEIGHBOURS = 12  # looked at for each site; larger clumps are joined through them

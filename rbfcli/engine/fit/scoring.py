@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rbfcli.engine import criteria
-from rbfcli.engine.arithmetic import ROUNDOFF, Array, to_double
+from rbfcli.engine.analysis import criteria
+from rbfcli.engine.analysis.smoothing import SmoothingPath, best_smoothing
 from rbfcli.engine.fit.frame import Frame
-from rbfcli.engine.fit.partition import Partition
 from rbfcli.engine.fit.readings import Readings, is_typical
 from rbfcli.engine.fit.surface import KernelChoice, Surface, patch_interpolant, typical_smoothing
-from rbfcli.engine.interpolant import Interpolant
-from rbfcli.engine.progress import Progress
-from rbfcli.engine.smoothing import SmoothingPath, best_smoothing
+from rbfcli.engine.numbers.arithmetic import ROUNDOFF, Array, to_double
+from rbfcli.engine.runtime.progress import Progress
+from rbfcli.engine.solvers.interpolant import Interpolant
+from rbfcli.engine.solvers.partition import Partition
 
 _ROUNDING = 3e-8  # of the values' spread
 _LEAST_SMOOTHING = 1e-13  # of the matrix's norm
@@ -49,7 +49,7 @@ class Validation(NamedTuple):
     @classmethod
     def of(cls, interpolant: Interpolant, patch: ScoredPatch) -> "Validation":
         """By leave-one-out, for the interpolant of one column on a patch."""
-        found = interpolant.criteria
+        found = criteria.Criteria(interpolant.factor, interpolant.values)
         errors = to_double(found.leave_one_out_errors())[:, 0]
         diagonal = np.abs(to_double(found.inverse_diagonal)[:, 0])
         residuals = errors * diagonal * interpolant.basis.smoothing

@@ -9,13 +9,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from rbfcli.engine.analysis.search import minimise
 from rbfcli.engine.fit.frame import Frame
 from rbfcli.engine.fit.scoring import Sample, Validation
 from rbfcli.engine.fit.surface import KernelChoice
 from rbfcli.engine.kernels import family_named
-from rbfcli.engine.search import minimise
+from rbfcli.engine.runtime.threads import blas_threads_for, in_parallel
 from rbfcli.engine.shapes.searches import search_ranges
-from rbfcli.engine.threads import blas_threads_for, in_parallel
 
 # From rough to smooth. A smoother kernel swings wider in gaps, so it must clearly earn its place.
 _TIERS = (

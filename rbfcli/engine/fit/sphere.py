@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import Array
+from rbfcli.engine.numbers.arithmetic import Array
 
 _RADIUS = 180 / np.pi
 _WIDEST_PLANE = np.radians(15)  # from the middle; the projection then distorts lengths by under 1%

@@ -5,9 +5,9 @@ from itertools import combinations
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.fit.repeats import first_of_twins
-from rbfcli.engine.nodes import first_occurrence
+from rbfcli.engine.geometry.nodes import first_occurrence
+from rbfcli.engine.numbers.arithmetic import Array
 
 _LEAST_SITES = 40
 _LEAST_STATIONS, _LEAST_LINES = 5, 8

@@ -8,18 +8,18 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import ROUNDOFF, Array
-from rbfcli.engine.basis import Basis, Space
-from rbfcli.engine.factors.double import DoubleFactor
-from rbfcli.engine.fit.partition import Partition
 from rbfcli.engine.fit.readings import Readings
-from rbfcli.engine.interpolant import Interpolant, Status
 from rbfcli.engine.kernels import make_kernel
-from rbfcli.engine.polynomials import tail_size
+from rbfcli.engine.numbers.arithmetic import ROUNDOFF, Array
 from rbfcli.engine.solvers.anywhere import interpolate_anywhere
+from rbfcli.engine.solvers.factors.double import DoubleFactor
+from rbfcli.engine.solvers.interpolant import Interpolant, Status
+from rbfcli.engine.solvers.partition import Partition
+from rbfcli.engine.spaces.basis import Basis, Space
+from rbfcli.engine.spaces.polynomials import tail_size
 
 if TYPE_CHECKING:
-    from rbfcli.engine.fast.fast_interpolant import FastInterpolant
+    from rbfcli.engine.solvers.fast.fast_interpolant import FastInterpolant
 
 _KEPT_BYTES = 256e6  # of patches and their factorisations; the last one used is kept in any case
 

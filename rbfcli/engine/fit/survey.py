@@ -4,12 +4,12 @@ Each bears on the other. An offset that a line shares looks like a short length 
 and a long length draws sites together into clusters.
 """
 
-from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.fit.frame import Frame
 from rbfcli.engine.fit.gaps import Gaps, find_gaps, gaps_between
 from rbfcli.engine.fit.lengths import Structure, find_structure
 from rbfcli.engine.fit.readings import Readings
 from rbfcli.engine.fit.stations import find_stations, straight_lines
+from rbfcli.engine.numbers.arithmetic import Array
 
 _VISIBLE_OFFSET = 0.03  # of the values' spread
 _CLEAR_GAIN = 5.0  # of log likelihood

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
-from rbfcli.engine.arithmetic import Array
+from rbfcli.engine.numbers.arithmetic import Array
 
 WIDTH_95 = 1.96  # standard deviations on each side of a normal mean that cover 95%
 _HALVINGS = 40

@@ -4,14 +4,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.fit.readings import Readings
 from rbfcli.engine.fit.scoring import Validation
 from rbfcli.engine.fit.surface import KernelChoice, Surface
-from rbfcli.engine.interpolant import Interpolant, Status
+from rbfcli.engine.numbers.arithmetic import Array
+from rbfcli.engine.solvers.interpolant import Interpolant, Status
 
 if TYPE_CHECKING:
-    from rbfcli.engine.fast.fast_interpolant import FastInterpolant
+    from rbfcli.engine.solvers.fast.fast_interpolant import FastInterpolant
 
 _TOLERANCE = 1e-8
 _ENOUGH = 1e-5  # a solve that stalls below this residual is still far better than any prediction
@@ -20,7 +20,7 @@ _OVERSMOOTHED = 1.02  # times the patches' leave-one-out error
 
 def whole_interpolant(choice: KernelChoice, readings: Readings) -> "FastInterpolant | None":
     """None if the iteration stalls. The readings are in a frame's coordinates."""
-    from rbfcli.engine.fast.system import FastSystem  # importing Numba is slow
+    from rbfcli.engine.solvers.fast.system import FastSystem  # importing Numba is slow
 
     found = FastSystem(choice.on(readings.sites, readings.noise)).solve(
         readings.values[:, None], _TOLERANCE
@@ -38,7 +38,7 @@ def smooths_too_much(whole: Interpolant, by_patches: Validation, readings: Readi
 
 def restored_whole(surface: Surface, coefficients: Array, sum_error: float) -> "FastInterpolant":
     """From a saved model. Raises `ValueError` if the numbers do not fit the surface."""
-    from rbfcli.engine.fast.fast_interpolant import FastInterpolant
+    from rbfcli.engine.solvers.fast.fast_interpolant import FastInterpolant
 
     basis, (n, d) = surface.choice.on(surface.sites, surface.noise), surface.sites.shape
     if coefficients.shape != (n + len(basis.tail or ()), 1) or d > 3 or not sum_error >= 0:

@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import Array
+from rbfcli.engine.numbers.arithmetic import Array
 
 Spacing = Callable[[Array], Array]  # points (m, d) to the wanted distance between nodes there (m,)
 FACE, EDGE, CORNER = range(3)

@@ -6,8 +6,8 @@ Such a node's own normal lies between those of its sides, and no condition is me
 import numpy as np
 from scipy.spatial import KDTree
 
-from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.geometry.boundary import unit
+from rbfcli.engine.numbers.arithmetic import Array
 
 _LEAST_BEND = 0.3  # the sine of half the turn at a corner: one of 215° or more counts as inward
 _IN_PLANE = 0.25  # the sine of the angle by which a curved side may miss its corner

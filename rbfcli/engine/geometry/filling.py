@@ -10,11 +10,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from rbfcli.engine.arithmetic import DOUBLE, Array
 from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.geometry.boundary import FACE, Boundary, Region, Spacing
+from rbfcli.engine.geometry.nodes import into_box, tensor_product
 from rbfcli.engine.geometry.relaxation import neighbours_of, pushes
-from rbfcli.engine.nodes import halton, into_box, tensor_product
+from rbfcli.engine.numbers.arithmetic import DOUBLE, Array
+from rbfcli.engine.numbers.sequences import halton
 
 Density = Callable[[Array], Array]  # points (m, d) to nodes per volume (m,), up to a factor
 _VOLUME = {1: 1.0, 2: 0.866, 3: 0.770}  # for each node of the lattice, at a spacing of 1

@@ -11,7 +11,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import Delaunay, KDTree, QhullError
 
-from rbfcli.engine.arithmetic import Array
+from rbfcli.engine.numbers.arithmetic import Array
 
 _BAY, _HOLE = 2.5, 4.0  # times the spacing: a simplex's longest edge, at the outside and anywhere
 _MOST_NODES = 200_000

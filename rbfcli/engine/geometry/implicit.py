@@ -11,10 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.engine_error import EngineError
-from rbfcli.engine.expression import Node, node, number, variable
-from rbfcli.engine.functions import partial_derivative, sample
+from rbfcli.engine.formulas.expression import Node, node, number, variable
+from rbfcli.engine.formulas.functions import partial_derivative, sample
 from rbfcli.engine.geometry.boundary import (
     CORNER,
     EDGE,
@@ -25,8 +24,9 @@ from rbfcli.engine.geometry.boundary import (
     thinned,
     unit,
 )
+from rbfcli.engine.geometry.nodes import tensor_product
 from rbfcli.engine.geometry.relaxation import neighbours_of, pushes
-from rbfcli.engine.nodes import tensor_product
+from rbfcli.engine.numbers.arithmetic import Array
 
 # Cells along each axis, in each dimension. A part much smaller than one cell may be missed.
 _FIRST_CELLS = {1: 1001, 2: 61, 3: 21}

@@ -5,10 +5,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.geometry.boundary import CORNER, FACE, Boundary, Spacing, unit
-from rbfcli.engine.nodes import bounding_box
+from rbfcli.engine.geometry.nodes import bounding_box
+from rbfcli.engine.numbers.arithmetic import Array
 
 _SHARP = np.radians(25)  # a smaller turn between short sides belongs to a curve
 _LONG = 3  # spacings; between two such sides, every turn is a corner

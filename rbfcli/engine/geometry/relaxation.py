@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from rbfcli.engine.arithmetic import Array
+from rbfcli.engine.numbers.arithmetic import Array
 
 _STEP = 0.25  # of a spring's compression
 _LONGEST_MOVE = 0.25  # of its length

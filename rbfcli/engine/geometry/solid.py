@@ -5,9 +5,9 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.geometry.boundary import CORNER, EDGE, FACE, Boundary, Spacing, thinned, unit
-from rbfcli.engine.nodes import bounding_box
+from rbfcli.engine.geometry.nodes import bounding_box
+from rbfcli.engine.numbers.arithmetic import Array
 
 _SHARP = np.cos(np.radians(30))  # triangles that meet at a smaller angle belong to a curved face
 _PER_SQUARE, _PER_LENGTH = 10, 6  # candidates for each squared spacing, and for each spacing

@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import Array
+from rbfcli.engine.numbers.arithmetic import Array
 
 _MOMENTUM, _SQUARES_MOMENTUM, _FLOOR = 0.9, 0.999, 1e-8  # Adam's usual β₁, β₂ and ε
 Layers = list[tuple[Array, Array]]  # weights (in, out) and biases (out,)

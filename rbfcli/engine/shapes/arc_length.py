@@ -9,9 +9,9 @@ and within a small factor of the density. Rejection then gives exact draws, in O
 import numpy as np
 from numpy.random import Generator
 
-from rbfcli.engine.arithmetic import Array
-from rbfcli.engine.basis import blocks
 from rbfcli.engine.engine_error import EngineError
+from rbfcli.engine.numbers.arithmetic import Array
+from rbfcli.engine.spaces.basis import blocks
 
 
 def draw_squares(squares: Array, random: Generator) -> Array:

@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import Array
-from rbfcli.engine.polynomials import tail_size
+from rbfcli.engine.numbers.arithmetic import Array
+from rbfcli.engine.spaces.polynomials import tail_size
 from rbfcli.engine.stencils.batch import MEASURABLE, StencilBatch
 
 Band = tuple[float, float]

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.engine_error import EngineError
+from rbfcli.engine.numbers.arithmetic import Array
 
 
 class Law(NamedTuple):

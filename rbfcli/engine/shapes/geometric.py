@@ -1,7 +1,7 @@
 """Rules that go by the nodes alone."""
 
-from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.engine_error import EngineError
+from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.engine.options import Option
 from rbfcli.engine.shapes import network
 from rbfcli.engine.shapes.condition import into_band

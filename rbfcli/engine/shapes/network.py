@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from rbfcli.engine.archive import pack, unpack
-from rbfcli.engine.arithmetic import Array
 from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.kernels import Kernel
+from rbfcli.engine.numbers.arithmetic import Array
+from rbfcli.engine.runtime.archive import pack, unpack
 from rbfcli.engine.stencils.batch import StencilBatch, compiled
 
 FORMAT = 2  # version 1 has no `sorting`, and sorts by coordinates

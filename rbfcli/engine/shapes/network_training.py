@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import Array
-from rbfcli.engine.basis import Space
 from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.kernels import Kernel
+from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.engine.shapes.adam import Trainer
 from rbfcli.engine.shapes.condition import Band, into_band
 from rbfcli.engine.shapes.network import Network, features
+from rbfcli.engine.spaces.basis import Space
 from rbfcli.engine.stencils.batch import StencilBatch
 
 HIDDEN_LAYERS = (64, 64, 64, 32, 16)

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import Array
-from rbfcli.engine.nodes import describe_point
+from rbfcli.engine.geometry.nodes import describe_point
+from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.engine.shapes.condition import band_below, exceeds, into_band
 from rbfcli.engine.shapes.rules import AT_END, Rule, RuleOptions, StencilShapes
 from rbfcli.engine.stencils.batch import StencilBatch

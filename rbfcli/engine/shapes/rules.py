@@ -5,12 +5,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import ClassVar, Literal, NamedTuple
 
-from rbfcli.engine.arithmetic import Array, Real
-from rbfcli.engine.basis import Space
+from rbfcli.engine.numbers.arithmetic import Array, Real
+from rbfcli.engine.numbers.originals import Originals
 from rbfcli.engine.options import Option, OptionValues
-from rbfcli.engine.originals import Originals
 from rbfcli.engine.shapes.condition import DEFAULT_BAND, Band
 from rbfcli.engine.solvers import Solution, Solver
+from rbfcli.engine.spaces.basis import Space
 from rbfcli.engine.stencils.batch import StencilBatch
 
 Needs = Literal["domain", "nodes", "values", "exact"]

@@ -7,19 +7,19 @@ from functools import partial
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import Array, log10, to_double
-from rbfcli.engine.criteria import CRITERIA, Criteria
+from rbfcli.engine.analysis.criteria import CRITERIA, Criteria
+from rbfcli.engine.analysis.measures import MEASURES
+from rbfcli.engine.analysis.search import Objective, Range, minimise, nearest_minimum
+from rbfcli.engine.analysis.smoothing import SmoothingPath
 from rbfcli.engine.engine_error import EngineError
-from rbfcli.engine.factors import Factor, factor_with_enough_digits, factorise
-from rbfcli.engine.factors.factor import trust_warning
-from rbfcli.engine.measures import MEASURES
-from rbfcli.engine.nodes import nearest_distances
+from rbfcli.engine.geometry.nodes import nearest_distances
+from rbfcli.engine.numbers.arithmetic import Array, log10, to_double
 from rbfcli.engine.options import Option
-from rbfcli.engine.search import Objective, Range, minimise, nearest_minimum
 from rbfcli.engine.shapes import stencil_searches
 from rbfcli.engine.shapes.rules import AT_END, Choice, RuleOptions, ShapeProblem, rule
-from rbfcli.engine.smoothing import SmoothingPath
 from rbfcli.engine.solvers import solve
+from rbfcli.engine.solvers.factors import Factor, factor_with_enough_digits, factorise
+from rbfcli.engine.solvers.factors.factor import trust_warning
 from rbfcli.engine.stencils.batch import MAX_COMPILED, StencilBatch
 
 _SEARCH_SHARE = 1 / 50  # of the cost limit, for each of a search's steps

@@ -6,12 +6,12 @@ from functools import partial
 
 import numpy as np
 
-from rbfcli.engine import criteria
-from rbfcli.engine.arithmetic import Array, to_double
-from rbfcli.engine.factors.factor import DIGITS_TO_KEEP
-from rbfcli.engine.polynomials import tail_size
-from rbfcli.engine.search import LEVEL
+from rbfcli.engine.analysis import criteria
+from rbfcli.engine.analysis.search import LEVEL
+from rbfcli.engine.numbers.arithmetic import Array, to_double
 from rbfcli.engine.shapes.rules import RuleOptions, StencilShapes
+from rbfcli.engine.solvers.factors.factor import DIGITS_TO_KEEP
+from rbfcli.engine.spaces.polynomials import tail_size
 from rbfcli.engine.stencils.batch import StencilBatch
 
 # Eq. 26 of Han Veiga and Nassajian Mojarrad.

@@ -5,11 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import Array, is_finite
-from rbfcli.engine.basis import Basis
-from rbfcli.engine.factors import Factor
-from rbfcli.engine.interpolant import Interpolant, Status
-from rbfcli.engine.originals import Originals
+from rbfcli.engine.numbers.arithmetic import Array, is_finite
+from rbfcli.engine.numbers.originals import Originals
 from rbfcli.engine.solvers import (
     auto,
     direct,
@@ -20,7 +17,10 @@ from rbfcli.engine.solvers import (
     qr_regression,
     svd,
 )
+from rbfcli.engine.solvers.factors import Factor
+from rbfcli.engine.solvers.interpolant import Interpolant, Status
 from rbfcli.engine.solvers.registry import METHODS, Fitted, Request, Solver
+from rbfcli.engine.spaces.basis import Basis
 
 __all__ = [
     "METHODS",
@@ -69,7 +69,7 @@ def fit(
     Without `originals`, the arrays are taken to be exact.
     """
     request = Request(
-        basis, values, points, solver, originals or Originals.exact(basis, values, points)
+        basis, values, points, solver, originals or Originals.exact(basis.centres, values, points)
     )
     with np.errstate(all="ignore"):
         fitted = solver.facts.fit(request)

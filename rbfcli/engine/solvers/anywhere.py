@@ -2,15 +2,16 @@
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import DOUBLE, ROUNDOFF, Array
-from rbfcli.engine.basis import Basis
-from rbfcli.engine.factors.double import DoubleFactor
-from rbfcli.engine.interpolant import Interpolant
+from rbfcli.engine.geometry.nodes import bounding_box, into_box
 from rbfcli.engine.kernels import Kernel
-from rbfcli.engine.nodes import bounding_box, halton, into_box
-from rbfcli.engine.originals import Originals
+from rbfcli.engine.numbers.arithmetic import DOUBLE, ROUNDOFF, Array
+from rbfcli.engine.numbers.originals import Originals
+from rbfcli.engine.numbers.sequences import halton
 from rbfcli.engine.solvers import auto
+from rbfcli.engine.solvers.factors.double import DoubleFactor
+from rbfcli.engine.solvers.interpolant import Interpolant
 from rbfcli.engine.solvers.registry import Request, Solver
+from rbfcli.engine.spaces.basis import Basis
 
 _CHECKED_POINTS = 48
 
@@ -38,7 +39,9 @@ def interpolate_anywhere(
         halton(_CHECKED_POINTS, min(len(box), 100), DOUBLE)[:, np.arange(len(box)) % 100], box
     )
     points = np.vstack([inside, box.T, 0.99 * box.T + 0.01 * box.T[::-1]])
-    request = Request(basis, values, points, Solver(), Originals.exact(basis, values, points))
+    request = Request(
+        basis, values, points, Solver(), Originals.exact(basis.centres, values, points)
+    )
     with np.errstate(all="ignore"):
         return auto.fit(request, factor, digits).interpolant
 

@@ -12,14 +12,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import ROUNDOFF, Arithmetic, Array, largest, log10, norm, to_double
 from rbfcli.engine.engine_error import EngineError
-from rbfcli.engine.factors import Factor, factorise, more_digits, refactorise
-from rbfcli.engine.interpolant import Interpolant, Status
-from rbfcli.engine.nodes import bounding_box
-from rbfcli.engine.originals import ALL, rounding_pattern
-from rbfcli.engine.sensitivity import response
+from rbfcli.engine.geometry.nodes import bounding_box
+from rbfcli.engine.numbers.arithmetic import (
+    ROUNDOFF,
+    Arithmetic,
+    Array,
+    largest,
+    log10,
+    norm,
+    to_double,
+)
+from rbfcli.engine.numbers.originals import ALL, rounding_pattern
 from rbfcli.engine.solvers import iterative, qr
+from rbfcli.engine.solvers.factors import Factor, factorise, more_digits, refactorise
+from rbfcli.engine.solvers.interpolant import Interpolant, Status
 from rbfcli.engine.solvers.registry import (
     COST_LIMIT,
     PROBES,
@@ -33,6 +40,7 @@ from rbfcli.engine.solvers.registry import (
     method,
     with_probes,
 )
+from rbfcli.engine.solvers.sensitivity import response
 
 SAFETY = 1.5  # in digits: the estimate is of a typical error, and the promise is of every error
 MEASURED_SAFETY = 0.7  # the same for an effect that was measured, where it is largest

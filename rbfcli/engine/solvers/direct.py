@@ -1,8 +1,8 @@
 """The textbook method: solve Kc = y and sum the translates."""
 
-from rbfcli.engine.factors import factorise
-from rbfcli.engine.factors.factor import trust_warning
-from rbfcli.engine.interpolant import Interpolant, Status
+from rbfcli.engine.solvers.factors import factorise
+from rbfcli.engine.solvers.factors.factor import trust_warning
+from rbfcli.engine.solvers.interpolant import Interpolant, Status
 from rbfcli.engine.solvers.registry import Fitted, Request, method
 
 

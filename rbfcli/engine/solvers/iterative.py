@@ -5,12 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import ROUNDOFF, Array
-from rbfcli.engine.basis import Basis
 from rbfcli.engine.engine_error import EngineError
-from rbfcli.engine.factors.factor import probes
-from rbfcli.engine.polynomials import tail_size
-from rbfcli.engine.resources import granted_memory
+from rbfcli.engine.numbers.arithmetic import ROUNDOFF, Array
+from rbfcli.engine.runtime.resources import granted_memory
+from rbfcli.engine.solvers.factors.factor import probes
 from rbfcli.engine.solvers.registry import (
     PROMISED_DIGITS,
     TOLERANCE,
@@ -20,6 +18,8 @@ from rbfcli.engine.solvers.registry import (
     error_warning,
     method,
 )
+from rbfcli.engine.spaces.basis import Basis
+from rbfcli.engine.spaces.polynomials import tail_size
 
 MOST_DIMENSIONS = 3
 _MOST_TAIL = 35
@@ -75,7 +75,7 @@ def _check(basis: Basis, solver: Solver) -> None:
     is_linear=True,
 )
 def fit(request: Request) -> Fitted:
-    from rbfcli.engine.fast.system import FastSystem  # importing Numba is slow
+    from rbfcli.engine.solvers.fast.system import FastSystem  # importing Numba is slow
 
     _check(request.basis, request.solver)
     found = FastSystem(request.basis).solve(
@@ -86,7 +86,7 @@ def fit(request: Request) -> Fitted:
 
 def fit_exactly(request: Request) -> Fitted:
     """As `auto` must: with a warning unless the promised digits hold at the request's points."""
-    from rbfcli.engine.fast.system import FastSystem
+    from rbfcli.engine.solvers.fast.system import FastSystem
 
     basis, values, points, _, originals = request
     system = FastSystem(basis)

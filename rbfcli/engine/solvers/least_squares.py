@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from scipy.linalg import lstsq, qr
 
-from rbfcli.engine.arithmetic import (
+from rbfcli.engine.numbers.arithmetic import (
     Arithmetic,
     Array,
     current_digits,
@@ -16,8 +16,7 @@ from rbfcli.engine.arithmetic import (
     product,
     promote,
 )
-from rbfcli.engine.basis import blocks
-from rbfcli.engine.factors.precise import divide
+from rbfcli.engine.solvers.factors.precise import divide
 from rbfcli.engine.solvers.registry import (
     PROBES,
     PROMISED_DIGITS,
@@ -27,6 +26,7 @@ from rbfcli.engine.solvers.registry import (
     log10_spread,
     with_probes,
 )
+from rbfcli.engine.spaces.basis import blocks
 
 Functions = Callable[[Array], Array]  # points (m, d) to some functions' values (m, M)
 

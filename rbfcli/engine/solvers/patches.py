@@ -5,18 +5,18 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import Array
-from rbfcli.engine.basis import Basis
 from rbfcli.engine.engine_error import EngineError
-from rbfcli.engine.factors.double import DoubleFactor
-from rbfcli.engine.factors.factor import rounding_warning
-from rbfcli.engine.fit.partition import Partition
-from rbfcli.engine.interpolant import Interpolant, Status
-from rbfcli.engine.operators import Operator
+from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.engine.options import Option
-from rbfcli.engine.polynomials import tail_size
+from rbfcli.engine.runtime.threads import blas_threads_for
+from rbfcli.engine.solvers.factors.double import DoubleFactor
+from rbfcli.engine.solvers.factors.factor import rounding_warning
+from rbfcli.engine.solvers.interpolant import Interpolant, Status
+from rbfcli.engine.solvers.partition import Partition
 from rbfcli.engine.solvers.registry import Fitted, Request, Solver, method
-from rbfcli.engine.threads import blas_threads_for
+from rbfcli.engine.spaces.basis import Basis
+from rbfcli.engine.spaces.operators import Operator
+from rbfcli.engine.spaces.polynomials import tail_size
 
 _DEFAULT_SIZE, _LEAST_SIZE, _MOST_SIZE = 400, 40, 10_000
 

@@ -3,13 +3,11 @@
 import numpy as np
 from scipy.linalg import solve_triangular
 
-from rbfcli.engine.arithmetic import Array, log10
-from rbfcli.engine.basis import Basis
 from rbfcli.engine.engine_error import EngineError
-from rbfcli.engine.factors.factor import rounding_warning
-from rbfcli.engine.interpolant import SeriesInterpolant, Status
+from rbfcli.engine.numbers.arithmetic import Array, log10
 from rbfcli.engine.options import Option
-from rbfcli.engine.polynomials import Tail
+from rbfcli.engine.solvers.factors.factor import rounding_warning
+from rbfcli.engine.solvers.interpolant import SeriesInterpolant, Status
 from rbfcli.engine.solvers.least_squares import Functions, least_squares
 from rbfcli.engine.solvers.qr_regression import require_terms
 from rbfcli.engine.solvers.registry import (
@@ -19,6 +17,8 @@ from rbfcli.engine.solvers.registry import (
     Solver,
     method,
 )
+from rbfcli.engine.spaces.basis import Basis
+from rbfcli.engine.spaces.polynomials import Tail
 
 
 def check(basis: Basis, solver: Solver) -> None:

@@ -8,15 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.linalg import lapack
 
-from rbfcli.engine.arithmetic import ROUNDOFF, Array, largest, log10
-from rbfcli.engine.basis import Basis, blocks
-from rbfcli.engine.eigenfunctions import Expansion
 from rbfcli.engine.engine_error import EngineError
-from rbfcli.engine.interpolant import SeriesInterpolant, Status
-from rbfcli.engine.nodes import centre_and_radius, grid_axes
+from rbfcli.engine.geometry.nodes import centre_and_radius, grid_axes
+from rbfcli.engine.numbers.arithmetic import ROUNDOFF, Array, largest, log10
+from rbfcli.engine.numbers.originals import rounding_pattern
 from rbfcli.engine.options import Option
-from rbfcli.engine.originals import rounding_pattern
-from rbfcli.engine.polynomials import Tail
+from rbfcli.engine.solvers.interpolant import SeriesInterpolant, Status
 from rbfcli.engine.solvers.least_squares import Functions
 from rbfcli.engine.solvers.qr_alpha import ALPHA, best_over_alpha, candidates
 from rbfcli.engine.solvers.qr_basis import (
@@ -38,6 +35,9 @@ from rbfcli.engine.solvers.registry import (
     method,
     with_probes,
 )
+from rbfcli.engine.spaces.basis import Basis, blocks
+from rbfcli.engine.spaces.eigenfunctions import Expansion
+from rbfcli.engine.spaces.polynomials import Tail
 
 MAX_TERMS = 50_000
 MAX_ENTRIES = 40_000_000  # nodes × terms

@@ -8,12 +8,12 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import Array
-from rbfcli.engine.eigenfunctions import Expansion, alpha_for_reach, orthogonal_reach
 from rbfcli.engine.engine_error import EngineError
-from rbfcli.engine.nodes import centre_and_radius
+from rbfcli.engine.geometry.nodes import centre_and_radius
+from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.engine.options import Option
 from rbfcli.engine.solvers.registry import Solver
+from rbfcli.engine.spaces.eigenfunctions import Expansion, alpha_for_reach, orthogonal_reach
 
 T = TypeVar("T")
 

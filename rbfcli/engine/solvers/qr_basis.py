@@ -7,11 +7,11 @@ import numpy as np
 from flint import nmod_mat
 from scipy.linalg import blas, lapack, qr, qr_multiply, solve_triangular
 
-from rbfcli.engine.arithmetic import Array
-from rbfcli.engine.basis import blocks
-from rbfcli.engine.eigenfunctions import Expansion
 from rbfcli.engine.engine_error import EngineError
+from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.engine.solvers.registry import Solver
+from rbfcli.engine.spaces.basis import blocks
+from rbfcli.engine.spaces.eigenfunctions import Expansion
 
 DEFAULT_TOLERANCE = 1e-16
 _PRIME = 2**31 - 1

@@ -4,13 +4,11 @@ from functools import partial
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import Array
-from rbfcli.engine.basis import Basis
-from rbfcli.engine.eigenfunctions import Expansion
 from rbfcli.engine.engine_error import EngineError
-from rbfcli.engine.interpolant import SeriesInterpolant, Status
-from rbfcli.engine.nodes import grid_axes
+from rbfcli.engine.geometry.nodes import grid_axes
+from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.engine.solvers import qr, qr_alpha
+from rbfcli.engine.solvers.interpolant import SeriesInterpolant, Status
 from rbfcli.engine.solvers.least_squares import least_squares, leave_one_out_path
 from rbfcli.engine.solvers.registry import (
     TERMS,
@@ -19,6 +17,8 @@ from rbfcli.engine.solvers.registry import (
     Solver,
     method,
 )
+from rbfcli.engine.spaces.basis import Basis
+from rbfcli.engine.spaces.eigenfunctions import Expansion
 
 _REACHES = np.geomspace(0.7, 14, 10)
 _MOST_CHOSEN_TERMS = 1_500

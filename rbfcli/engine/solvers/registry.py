@@ -6,13 +6,13 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import Array, largest, log10
-from rbfcli.engine.basis import Basis
-from rbfcli.engine.factors import MAX_COST, Factor
-from rbfcli.engine.factors.factor import probes
-from rbfcli.engine.interpolant import Interpolant
+from rbfcli.engine.numbers.arithmetic import Array, largest, log10
+from rbfcli.engine.numbers.originals import Originals
 from rbfcli.engine.options import Option, OptionValues
-from rbfcli.engine.originals import Originals
+from rbfcli.engine.solvers.factors import MAX_COST, Factor
+from rbfcli.engine.solvers.factors.factor import probes
+from rbfcli.engine.solvers.interpolant import Interpolant
+from rbfcli.engine.spaces.basis import Basis
 
 PROMISED_DIGITS = 10  # of the interpolant's size, in double precision
 PROBES = 2  # columns of noise

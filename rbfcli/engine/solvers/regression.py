@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import qr, solve_triangular, svdvals
 
-from rbfcli.engine.arithmetic import (
+from rbfcli.engine.numbers.arithmetic import (
     Arithmetic,
     Array,
     largest,
@@ -21,10 +21,9 @@ from rbfcli.engine.arithmetic import (
     promote,
     to_double,
 )
-from rbfcli.engine.basis import Basis
-from rbfcli.engine.factors.precise import divide
-from rbfcli.engine.interpolant import Interpolant, Status
-from rbfcli.engine.originals import ALL, Originals
+from rbfcli.engine.numbers.originals import ALL, Originals
+from rbfcli.engine.solvers.factors.precise import divide
+from rbfcli.engine.solvers.interpolant import Interpolant, Status
 from rbfcli.engine.solvers.registry import (
     PROBES,
     PROMISED_DIGITS,
@@ -34,6 +33,7 @@ from rbfcli.engine.solvers.registry import (
     log10_spread,
     with_probes,
 )
+from rbfcli.engine.spaces.basis import Basis
 
 _FIRST_DIGITS = 40
 _SAFETY = 1.0  # in digits
@@ -70,7 +70,7 @@ def regress(request: Request, nodes: Array, centres_in: Originals) -> Regression
         ):
             break
         digits = more
-        basis, nodes = centres_in.basis_in(request.basis, digits), originals.nodes(digits, ALL)
+        basis, nodes = request.basis.resampled(centres_in, digits), originals.nodes(digits, ALL)
         values, points = originals.values(digits, ALL).reshape(n, -1), originals.points(digits, ALL)
     status = Status(method, error_warning(error, promised), {"digits": digits})
     found = columns[:, :-PROBES] if request.basis.precise else to_double(columns[:, :-PROBES])

@@ -6,18 +6,26 @@ import numpy as np
 from flint import arb
 from scipy.linalg import LinAlgError, svd
 
-from rbfcli.engine.arithmetic import Array, Real, current_digits, each, log10, midpoints, product
-from rbfcli.engine.basis import Basis
-from rbfcli.engine.factors.double import Reduced
-from rbfcli.engine.factors.factor import rounding_warning
-from rbfcli.engine.factors.precise import divide
-from rbfcli.engine.interpolant import Interpolant, Status
+from rbfcli.engine.numbers.arithmetic import (
+    Array,
+    Real,
+    current_digits,
+    each,
+    log10,
+    midpoints,
+    product,
+)
+from rbfcli.engine.solvers.factors.double import Reduced
+from rbfcli.engine.solvers.factors.factor import rounding_warning
+from rbfcli.engine.solvers.factors.precise import divide
+from rbfcli.engine.solvers.interpolant import Interpolant, Status
 from rbfcli.engine.solvers.registry import (
     TOLERANCE,
     Fitted,
     Request,
     method,
 )
+from rbfcli.engine.spaces.basis import Basis
 
 
 @method("svd", "Truncated singular value decomposition.", TOLERANCE, keeps_precision=True)

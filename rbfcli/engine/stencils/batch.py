@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import Arithmetic, Array, to_double
-from rbfcli.engine.basis import Basis, Shape, Space
-from rbfcli.engine.factors import MAX_COST, factor_with_enough_digits, factorise
-from rbfcli.engine.matrix import matrix_of
-from rbfcli.engine.nodes import nearest_distances
-from rbfcli.engine.polynomials import exponents
-from rbfcli.engine.threads import for_rows
+from rbfcli.engine.analysis.matrix import matrix_of
+from rbfcli.engine.geometry.nodes import nearest_distances
+from rbfcli.engine.numbers.arithmetic import Arithmetic, Array, to_double
+from rbfcli.engine.runtime.threads import for_rows
+from rbfcli.engine.solvers.factors import MAX_COST, factor_with_enough_digits, factorise
+from rbfcli.engine.spaces.basis import Basis, Shape, Space
+from rbfcli.engine.spaces.polynomials import exponents
 
 MAX_COMPILED = 400  # nodes in a stencil; the lead over LAPACK on each has shrunk to 1.8× there
 MEASURABLE = 13.5  # log₁₀ of the largest condition that doubles give to 1%

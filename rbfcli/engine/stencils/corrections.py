@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import Array
-from rbfcli.engine.double_double import DoubleDouble
+from rbfcli.engine.numbers.arithmetic import Array
+from rbfcli.engine.numbers.double_double import DoubleDouble
 from rbfcli.engine.stencils.batch import StencilBatch, compiled, monomial_factors
 
 

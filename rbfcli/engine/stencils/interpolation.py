@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rbfcli.engine import double_double
-from rbfcli.engine.arithmetic import ROUNDOFF, Array
-from rbfcli.engine.factors.factor import DIGITS_TO_KEEP, rounding_warning
-from rbfcli.engine.interpolant import Status
-from rbfcli.engine.operators import VALUE
-from rbfcli.engine.originals import Originals
+from rbfcli.engine.numbers import double_double
+from rbfcli.engine.numbers.arithmetic import ROUNDOFF, Array
+from rbfcli.engine.numbers.originals import Originals
 from rbfcli.engine.solvers import Solution, solve
 from rbfcli.engine.solvers.auto import MEASURED_SAFETY, SAFETY
+from rbfcli.engine.solvers.factors.factor import DIGITS_TO_KEEP, rounding_warning
+from rbfcli.engine.solvers.interpolant import Status
 from rbfcli.engine.solvers.registry import PROMISED_DIGITS, error_warning
+from rbfcli.engine.spaces.operators import VALUE
 from rbfcli.engine.stencils import corrections
 from rbfcli.engine.stencils.batch import StencilBatch
 from rbfcli.engine.stencils.shaped import Part, ShapedStencils, Warned, sides_of, summarise

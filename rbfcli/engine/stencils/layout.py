@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import Array, to_double
-from rbfcli.engine.basis import Space
 from rbfcli.engine.engine_error import EngineError
-from rbfcli.engine.nodes import describe_point
-from rbfcli.engine.polynomials import tail_size
+from rbfcli.engine.geometry.nodes import describe_point
+from rbfcli.engine.numbers.arithmetic import Array, to_double
+from rbfcli.engine.spaces.basis import Space
+from rbfcli.engine.spaces.polynomials import tail_size
 from rbfcli.engine.stencils.batch import StencilBatch
 from rbfcli.engine.stencils.neighbours import Neighbours
 

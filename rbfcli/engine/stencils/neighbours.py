@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import ROUNDOFF, Array
-from rbfcli.engine.threads import for_rows
+from rbfcli.engine.numbers.arithmetic import ROUNDOFF, Array
+from rbfcli.engine.runtime.threads import for_rows
 
 if TYPE_CHECKING:
     from rbfcli.engine.stencils.walls import Walls

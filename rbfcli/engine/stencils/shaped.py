@@ -10,13 +10,13 @@ from functools import cache
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import Array
-from rbfcli.engine.basis import Basis, Shape, Space
-from rbfcli.engine.factors import cost
-from rbfcli.engine.nodes import describe_point
-from rbfcli.engine.operators import Operator, is_finite_at_centre
-from rbfcli.engine.originals import Originals
+from rbfcli.engine.geometry.nodes import describe_point
+from rbfcli.engine.numbers.arithmetic import Array
+from rbfcli.engine.numbers.originals import Originals
 from rbfcli.engine.solvers import Solver
+from rbfcli.engine.solvers.factors import cost
+from rbfcli.engine.spaces.basis import Basis, Shape, Space
+from rbfcli.engine.spaces.operators import Operator, is_finite_at_centre
 from rbfcli.engine.stencils.batch import StencilBatch, compiled
 from rbfcli.engine.stencils.layout import Layout
 

@@ -6,9 +6,9 @@ too large, `interpolation` solves again for that point's weights.
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import ROUNDOFF, Array
-from rbfcli.engine.operators import VALUE
+from rbfcli.engine.numbers.arithmetic import ROUNDOFF, Array
 from rbfcli.engine.solvers.auto import SAFETY
+from rbfcli.engine.spaces.operators import VALUE
 from rbfcli.engine.stencils.batch import StencilBatch
 from rbfcli.engine.stencils.shaped import sides_of
 

@@ -12,9 +12,9 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial import KDTree
 
-from rbfcli.engine.arithmetic import ROUNDOFF, Array
-from rbfcli.engine.basis import blocks
 from rbfcli.engine.geometry.boundary import face_each_other
+from rbfcli.engine.numbers.arithmetic import ROUNDOFF, Array
+from rbfcli.engine.spaces.basis import blocks
 
 _OPPOSITE = 0.3  # two normals with a lower cosine belong to opposite sides
 _ALIKE = 0.5  # and with a higher one, to the same side

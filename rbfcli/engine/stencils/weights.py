@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import Arithmetic, Array, product, to_double
-from rbfcli.engine.basis import Basis
-from rbfcli.engine.derivatives import apply_operators
-from rbfcli.engine.factors import factor_with_enough_digits, factorise
-from rbfcli.engine.factors.factor import DIGITS_TO_KEEP, rounding_warning, trust_warning
-from rbfcli.engine.operators import Operator
+from rbfcli.engine.numbers.arithmetic import Arithmetic, Array, product, to_double
 from rbfcli.engine.solvers import Solver
+from rbfcli.engine.solvers.factors import factor_with_enough_digits, factorise
+from rbfcli.engine.solvers.factors.factor import DIGITS_TO_KEEP, rounding_warning, trust_warning
+from rbfcli.engine.spaces.basis import Basis
+from rbfcli.engine.spaces.derivatives import apply_operators
+from rbfcli.engine.spaces.operators import Operator
 from rbfcli.engine.stencils.batch import StencilBatch
 from rbfcli.engine.stencils.shaped import Part, ShapedStencils, Warned, sides_of, summarise
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from rbfcli.data.results import Table
-from rbfcli.engine.arithmetic import Array, to_double
+from rbfcli.engine.numbers.arithmetic import Array, to_double
 from rbfcli.engine.solvers import qr, qr_alpha
 from rbfcli.engine.solvers.qr_regression import first_indices
 from rbfcli.errors import SettingError

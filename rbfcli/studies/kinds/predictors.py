@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 
 from rbfcli.data.results import Table, format_cell, least
-from rbfcli.engine.arithmetic import Array, is_finite, log10
-from rbfcli.engine.criteria import CRITERIA
+from rbfcli.engine.analysis.criteria import CRITERIA
+from rbfcli.engine.numbers.arithmetic import Array, is_finite, log10
 from rbfcli.experiment.output_spec import Plot
 from rbfcli.studies.default_plot import error_columns, sweep_plot
 from rbfcli.studies.kinds import convergence

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from rbfcli.data.results import Table
-from rbfcli.engine.arithmetic import log10
-from rbfcli.engine.factors.factor import DIGITS_TO_KEEP
+from rbfcli.engine.numbers.arithmetic import log10
+from rbfcli.engine.solvers.factors.factor import DIGITS_TO_KEEP
 from rbfcli.errors import SettingError
 from rbfcli.experiment.output_spec import Plot
 from rbfcli.studies.approximation import Approximation

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from rbfcli.engine.arithmetic import DOUBLE
+from rbfcli.engine.numbers.arithmetic import DOUBLE
 from rbfcli.engine.shapes.network import Network
 from rbfcli.engine.shapes.network_training import Epoch, Recipe, train
 from rbfcli.errors import SettingError

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import Arithmetic, Array, to_double
-from rbfcli.engine.nodes import on_faces, surface_grid
+from rbfcli.engine.geometry.nodes import on_faces, surface_grid
+from rbfcli.engine.numbers.arithmetic import Arithmetic, Array, to_double
 from rbfcli.errors import SettingError
 from rbfcli.experiment.sources import NodeSet
 from rbfcli.studies.setup.numbers import generator

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import Array, to_double
 from rbfcli.engine.equations.forms import NORMALS, Form
 from rbfcli.engine.equations.ghosts import ghost_nodes
-from rbfcli.engine.functions import sample
+from rbfcli.engine.formulas.functions import sample
 from rbfcli.engine.geometry.boundary import unit
 from rbfcli.engine.geometry.corners import adjacent_sides, point_inward
 from rbfcli.engine.geometry.implicit import ImplicitRegion
-from rbfcli.engine.nodes import describe_point, on_faces
+from rbfcli.engine.geometry.nodes import describe_point, on_faces
+from rbfcli.engine.numbers.arithmetic import Array, to_double
 from rbfcli.errors import SettingError
 from rbfcli.experiment.equation_spec import EquationSpec
 from rbfcli.studies.setup.numbers import blame

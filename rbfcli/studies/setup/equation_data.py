@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import Array, to_double
 from rbfcli.engine.equations.forms import Form
 from rbfcli.engine.equations.rows import Data
-from rbfcli.engine.expression import Node
-from rbfcli.engine.functions import graph_of, partial_derivative, sample
-from rbfcli.engine.nodes import describe_point
-from rbfcli.engine.symbolic import ZERO, derivative, simplified
+from rbfcli.engine.formulas.expression import Node
+from rbfcli.engine.formulas.functions import graph_of, partial_derivative, sample
+from rbfcli.engine.formulas.symbolic import ZERO, derivative, simplified
+from rbfcli.engine.geometry.nodes import describe_point
+from rbfcli.engine.numbers.arithmetic import Array, to_double
 from rbfcli.errors import KeyPath
 from rbfcli.experiment.equation_spec import EquationSpec
 from rbfcli.studies.setup.numbers import blame

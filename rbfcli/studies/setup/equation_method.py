@@ -1,7 +1,7 @@
 """The tail and stencil that an equation gets by default, and what given ones cannot do."""
 
-from rbfcli.engine.basis import Space
-from rbfcli.engine.polynomials import tail_size
+from rbfcli.engine.spaces.basis import Space
+from rbfcli.engine.spaces.polynomials import tail_size
 from rbfcli.experiment.case import Case
 from rbfcli.experiment.shape_spec import ShapeSpec
 

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import Array
-from rbfcli.engine.nodes import average_duplicates
+from rbfcli.engine.geometry.nodes import average_duplicates
+from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.errors import SettingError
 from rbfcli.studies.setup.numbers import Numbers, generator
 from rbfcli.studies.study import Job

@@ -1,10 +1,10 @@
 """The kernel, tail and solver of a case, as the engine takes them."""
 
-from rbfcli.engine.arithmetic import Array
-from rbfcli.engine.basis import Space
 from rbfcli.engine.kernels import Kernel, make_kernel
-from rbfcli.engine.polynomials import require_unisolvent
+from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.engine.solvers import METHODS, Solver
+from rbfcli.engine.spaces.basis import Space
+from rbfcli.engine.spaces.polynomials import require_unisolvent
 from rbfcli.errors import SettingError
 from rbfcli.experiment.case import Case
 from rbfcli.experiment.method_spec import KernelSpec

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import Arithmetic, Real, is_finite
 from rbfcli.engine.engine_error import EngineError
-from rbfcli.engine.formula import parse
+from rbfcli.engine.formulas.formula import parse
+from rbfcli.engine.numbers.arithmetic import Arithmetic, Real, is_finite
 from rbfcli.errors import KeyPath, SettingError
 
 # Each purpose has its own stream, so that adding noise, say, does not move the nodes.

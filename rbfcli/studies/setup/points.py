@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from rbfcli.engine import density, nodes
-from rbfcli.engine.arithmetic import DOUBLE, Arithmetic, Array, is_finite, to_double
-from rbfcli.engine.expression import Node
-from rbfcli.engine.functions import axis_of, graph_of, sample
+from rbfcli.engine.formulas.expression import Node
+from rbfcli.engine.formulas.functions import axis_of, graph_of, sample
+from rbfcli.engine.geometry import density, nodes
 from rbfcli.engine.geometry.boundary import Region
-from rbfcli.engine.nodes import describe_point
-from rbfcli.engine.scales import probe_points
+from rbfcli.engine.geometry.nodes import describe_point
+from rbfcli.engine.numbers.arithmetic import DOUBLE, Arithmetic, Array, is_finite, to_double
+from rbfcli.engine.numbers.sequences import halton, sobol
+from rbfcli.engine.spaces.scales import probe_points
 from rbfcli.errors import KeyPath, SettingError
 from rbfcli.experiment.sources import NodeSet
 from rbfcli.plugins.parts import Call
@@ -180,10 +181,10 @@ class PointBuilder:
         skip = self.sequence_skip if spec.skip is None else min(spec.skip, 10**12)
         if spec.type == "sobol":
             return nodes.into_box(
-                arithmetic.exact(nodes.sobol(counts[0], len(box), min(skip, 10**8))), box
+                arithmetic.exact(sobol(counts[0], len(box), min(skip, 10**8))), box
             )
         if spec.type == "halton":
-            return nodes.into_box(nodes.halton(counts[0], len(box), arithmetic, skip), box)
+            return nodes.into_box(halton(counts[0], len(box), arithmetic, skip), box)
         draws = self._random(spec, index).random((counts[0], len(box)))
         return nodes.into_box(arithmetic.exact(draws), box)
 

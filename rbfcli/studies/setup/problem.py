@@ -9,7 +9,12 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from rbfcli.data.table_detection import describe_lines
-from rbfcli.engine.arithmetic import (
+from rbfcli.engine.formulas.expression import Node
+from rbfcli.engine.formulas.formula_errors import rounding_errors
+from rbfcli.engine.formulas.functions import NAMED_FUNCTIONS
+from rbfcli.engine.geometry.boundary import Region
+from rbfcli.engine.geometry.nodes import bounding_box, describe_point, first_occurrence
+from rbfcli.engine.numbers.arithmetic import (
     ROUNDOFF,
     Arithmetic,
     Array,
@@ -18,16 +23,7 @@ from rbfcli.engine.arithmetic import (
     midpoints,
     to_double,
 )
-from rbfcli.engine.expression import Node
-from rbfcli.engine.formula_errors import rounding_errors
-from rbfcli.engine.functions import NAMED_FUNCTIONS
-from rbfcli.engine.geometry.boundary import Region
-from rbfcli.engine.nodes import (
-    bounding_box,
-    describe_point,
-    first_occurrence,
-)
-from rbfcli.engine.originals import ALL, coordinate_errors
+from rbfcli.engine.numbers.originals import ALL, coordinate_errors
 from rbfcli.engine.solvers import METHODS
 from rbfcli.errors import KeyPath, SettingError
 from rbfcli.experiment.case import MAX_DIMENSION, Case

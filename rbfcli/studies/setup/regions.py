@@ -4,13 +4,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import Array, to_double
-from rbfcli.engine.functions import axis_of, graph_of
+from rbfcli.engine.formulas.functions import axis_of, graph_of
 from rbfcli.engine.geometry.boundary import Region
 from rbfcli.engine.geometry.filling import volume_of
 from rbfcli.engine.geometry.implicit import ImplicitRegion
 from rbfcli.engine.geometry.polygon import PolygonRegion
 from rbfcli.engine.geometry.solid import SolidRegion
+from rbfcli.engine.numbers.arithmetic import Array, to_double
 from rbfcli.errors import SettingError
 from rbfcli.studies.setup.numbers import Numbers, blame
 from rbfcli.studies.study import Job

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from rbfcli.engine.arithmetic import Array, to_double
-from rbfcli.engine.originals import Originals, Sampler, coordinate_errors
+from rbfcli.engine.numbers.arithmetic import Array, to_double
+from rbfcli.engine.numbers.originals import Originals, Sampler, coordinate_errors
 from rbfcli.studies.setup.problem import Problem
 
 

@@ -5,12 +5,12 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from rbfcli.engine import scales
-from rbfcli.engine.arithmetic import DOUBLE, Array, largest, midpoints, promote, to_double
-from rbfcli.engine.basis import Basis, Shape
-from rbfcli.engine.nodes import into_box, sphere_points
-from rbfcli.engine.originals import Originals
+from rbfcli.engine.geometry.nodes import into_box, sphere_points
+from rbfcli.engine.numbers.arithmetic import DOUBLE, Array, largest, midpoints, promote, to_double
+from rbfcli.engine.numbers.originals import Originals
 from rbfcli.engine.solvers import Solver, solve
+from rbfcli.engine.spaces import scales
+from rbfcli.engine.spaces.basis import Basis, Shape
 from rbfcli.errors import SettingError
 from rbfcli.experiment.method_spec import ScaleSpec
 from rbfcli.studies.setup.method import build_kernel

@@ -6,16 +6,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rbfcli.engine import stopwatch
-from rbfcli.engine.arithmetic import Array, to_double
-from rbfcli.engine.basis import Shape, Space
-from rbfcli.engine.nodes import describe_point
-from rbfcli.engine.originals import Originals
+from rbfcli.engine.geometry.nodes import describe_point
+from rbfcli.engine.numbers.arithmetic import Array, to_double
+from rbfcli.engine.numbers.originals import Originals
+from rbfcli.engine.runtime import stopwatch
 from rbfcli.engine.shapes import RULES, arc_length, distributions
 from rbfcli.engine.shapes.per_stencil import Shapes, choose_shapes
 from rbfcli.engine.shapes.rules import Rule, RuleOptions, ShapeProblem
 from rbfcli.engine.shapes.whole_set import choose_for_all
 from rbfcli.engine.solvers import Solution, Solver
+from rbfcli.engine.spaces.basis import Shape, Space
 from rbfcli.engine.stencils.layout import Layout
 from rbfcli.errors import SettingError
 from rbfcli.experiment.shape_spec import ARC_LENGTH, ShapeSpec, positive_shapes

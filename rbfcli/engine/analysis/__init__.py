@@ -1,0 +1,1 @@
+"""What is measured: criteria, errors, properties of the kernel matrix, and bounds."""

@@ -1,0 +1,104 @@
+"""Predictors of the error, from section 2.1 of Mongillo's paper, also with a tail."""
+
+from contextlib import AbstractContextManager
+from functools import cached_property
+
+import numpy as np
+from scipy.linalg import eigh, svd
+
+from rbfcli.engine.numbers.arithmetic import Arithmetic, Array, Real, midpoints
+from rbfcli.engine.numbers.originals import ALL, Originals
+from rbfcli.engine.solvers.factors import Factor
+from rbfcli.engine.solvers.factors.double import Reduced
+from rbfcli.engine.spaces.basis import Basis
+
+CRITERIA = ("loocv", "gcv", "mle")
+
+
+def loocv(coefficients: Array, inverse_diagonal: Array) -> Real:
+    """Σ (cᵢ/K⁻¹ᵢᵢ)²: the squared leave-one-out errors, by Rippa's formula."""
+    return np.sum(np.square(coefficients / inverse_diagonal), axis=0)
+
+
+def gcv(coefficients: Array, inverse_diagonal: Array) -> Real:
+    """Σ cᵢ² / (mean of K⁻¹ᵢᵢ)²."""
+    return loocv(coefficients, np.sum(inverse_diagonal, axis=0) / len(inverse_diagonal))
+
+
+def mle(energy: Real, log_determinant: Real, freedom: int) -> Real:
+    """log|yᵀc| + (1/ν)·log|det K|, where ν is n less the size of the tail."""
+    return np.log(midpoints(abs(energy))) + log_determinant / max(freedom, 1)
+
+
+def pseudoinverse_diagonal(basis: Basis) -> Array:
+    """The diagonal of K⁺, without singular values below n units in the largest's last place.
+
+    That is MATLAB's `pinv`. With a tail, K is taken on its null space.
+    """
+    reduced = Reduced(basis)
+    if basis.shape.shared:
+        values, left = eigh(reduced.core, check_finite=False)
+        right = left
+    else:
+        left, values, transposed = svd(reduced.core, check_finite=False)
+        right = transposed.T
+    kept = np.abs(values) > len(values) * np.spacing(np.abs(values).max(initial=0))
+    terms = reduced.lift(left[:, kept]) * reduced.lift(right[:, kept]) / values[kept]
+    return basis.kernel.sign * terms.sum(axis=1)
+
+
+class Criteria:
+    """The three criteria of values (n,) or (n, k), each computed on demand from one factorisation.
+
+    Over several columns LOOCV and GCV are summed, and MLE is averaged.
+    """
+
+    def __init__(
+        self,
+        factor: Factor,
+        values: Array,
+        originals: Originals | None = None,
+        pseudoinverse: bool = False,
+    ) -> None:
+        """A factorisation in more digits than the values have takes them from their originals."""
+        if originals and factor.basis.precise:
+            values = originals.values(factor.digits, ALL)
+        self._factor, self._pseudoinverse = factor, pseudoinverse
+        self._values = values.reshape(len(values), -1)
+
+    @cached_property
+    def _coefficients(self) -> Array:
+        return self._factor.solve(self._values)[: len(self._values)]
+
+    @cached_property
+    def inverse_diagonal(self) -> Array:
+        """K⁻¹ᵢᵢ (n, 1). But for its sign, it is 1 over a leave-one-out error's variance."""
+        if self._pseudoinverse:
+            return pseudoinverse_diagonal(self._factor.basis.rounded())[:, None]
+        return self._factor.inverse_diagonal()[:, None]
+
+    def leave_one_out_errors(self) -> Array:
+        """cᵢ/K⁻¹ᵢᵢ (n, k): each value less its prediction from the others."""
+        diagonal = self.inverse_diagonal
+        with np.errstate(all="ignore"), self._precision():
+            return midpoints(self._coefficients / diagonal)
+
+    def _precision(self) -> AbstractContextManager[None]:
+        return Arithmetic(self._factor.digits if self._factor.basis.precise else None).active()
+
+    def __getitem__(self, name: str) -> Real:
+        factor = self._factor
+        with np.errstate(all="ignore"), self._precision():
+            if name == "mle":
+                freedom = len(self._values) - len(factor.basis.tail or ())
+                energies = np.sum(self._coefficients * self._values, axis=0)
+                used = (
+                    energies[energies != 0] if (energies != 0).any() else energies
+                )  # 0 says nothing
+                return midpoints(np.sum(mle(used, factor.log_determinant(), freedom)) / len(used))
+            diagonal = (
+                self.inverse_diagonal
+            )  # first: in high precision, the inverse then serves both
+            return midpoints(
+                np.sum({"loocv": loocv, "gcv": gcv}[name](self._coefficients, diagonal))
+            )

@@ -1,0 +1,1 @@
+"""Users' formulas: parsing, evaluation, derivatives and the named test functions."""

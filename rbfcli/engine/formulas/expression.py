@@ -1,0 +1,85 @@
+"""A formula as a graph of operations, in which equal parts are one node and are evaluated once."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Any
+from weakref import WeakValueDictionary
+
+import numpy as np
+
+from rbfcli.engine.formulas.formula_operations import OPERATIONS
+from rbfcli.engine.numbers.arithmetic import DOUBLE, Arithmetic
+
+# The leaves. A parameter is a number that a sweep may change, so compiled code does not fix it.
+NUMBER, PARAMETER, VARIABLE, PI = "number", "parameter", "variable", "pi"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Node:
+    """Make one with `node`, so that `is` tells whether two are equal."""
+
+    operation: str  # a leaf's kind, or a key of `OPERATIONS`
+    operands: tuple["Node", ...]
+    text: str  # a number as it was typed, or a variable's name
+
+    @cached_property
+    def variables(self) -> frozenset[str]:
+        return frozenset(step.text for step in steps(self) if step.operation == VARIABLE)
+
+
+_nodes: WeakValueDictionary[tuple[Any, ...], Node] = WeakValueDictionary()
+
+
+def node(operation: str, *operands: Node, text: str = "") -> Node:
+    return _nodes.setdefault((operation, text, *map(id, operands)), Node(operation, operands, text))
+
+
+def number(value: object) -> Node:
+    return node(NUMBER, text=str(value))
+
+
+def variable(name: str) -> Node:
+    return node(VARIABLE, text=name)
+
+
+@lru_cache(maxsize=512)
+def steps(root: Node) -> list[Node]:
+    """Every node once, each after its operands. A long sum is too deep for recursion."""
+    done: dict[Node, None] = {}
+    waiting = [root]
+    while waiting:
+        if missing := [operand for operand in waiting[-1].operands if operand not in done]:
+            waiting += reversed(missing)
+        else:
+            done[waiting.pop()] = None
+    return list(done)
+
+
+def fold(root: Node, combine: Callable[..., Any]) -> Any:
+    """`combine(node, *results of its operands)` from the leaves up. Spent results are let go."""
+    order = steps(root)
+    last_use = {operand: step for step in order for operand in step.operands}
+    results: dict[Node, Any] = {}
+    for step in order:
+        results[step] = combine(step, *(results[operand] for operand in step.operands))
+        for operand in step.operands:
+            if last_use[operand] is step:
+                results.pop(operand, None)
+    return results[root]
+
+
+def evaluate(root: Node, values: Mapping[str, Any], arithmetic: Arithmetic = DOUBLE) -> Any:
+    """On numbers or arrays. Overflow gives infinity and 0/0 gives NaN, silently."""
+
+    def combine(step: Node, *operands: Any) -> Any:
+        if operands:
+            return OPERATIONS[step.operation](arithmetic, *operands)
+        if step.operation == VARIABLE:
+            return np.asarray(values[step.text], None if arithmetic.digits else np.float64)[()]
+        return np.asarray(arithmetic.pi if step.operation == PI else arithmetic.number(step.text))[
+            ()
+        ]
+
+    with np.errstate(all="ignore"):
+        return fold(root, combine)

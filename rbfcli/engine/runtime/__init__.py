@@ -1,0 +1,1 @@
+"""What the process has to work with: threads, memory, clocks and progress reports."""

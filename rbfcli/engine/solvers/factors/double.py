@@ -1,0 +1,204 @@
+"""One factorisation of the interpolation system in double precision, and all that it yields.
+
+With a tail P, the coefficients lie in the null space of Pᵀ. If Z is an orthonormal basis of it,
+ZᵀKZ is definite for every kernel whose order the tail covers. So Cholesky serves those too, and
+the condition does not depend on how the polynomials are scaled.
+"""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+from scipy.linalg import blas, lapack
+
+from rbfcli.engine.engine_error import EngineError
+from rbfcli.engine.numbers.arithmetic import ROUNDOFF, Array, log10
+from rbfcli.engine.solvers.factors import blocked
+from rbfcli.engine.solvers.factors.factor import probes
+from rbfcli.engine.spaces.basis import Basis
+
+# A peaked kernel's entries, and their products, underflow, and processors are several times slower
+# on such numbers. Adding this share of the norm to every entry prevents that and changes no digit.
+_NEGLIGIBLE = 1e-100
+_FEW_COLUMNS = 4  # for so few, one at a time is faster than LAPACK's blocked solve
+
+
+def _norm_estimate(apply: Callable[[Array, int], Array], start: Array, steps: int) -> float:
+    """‖A‖₂ from below by the power method; `apply(v, t)` is Av, or Aᵀv if t is 1."""
+    vector, size = start, blas.dnrm2(start)
+    for step in range(steps):
+        if not 0 < size < math.inf:
+            break
+        vector = apply(vector / size, step % 2)
+        size = blas.dnrm2(vector)
+    return float(size) if size < math.inf else math.inf
+
+
+class Reduced:
+    """The system on the null space of the tail. `core` is sign·(ZᵀKZ)ᵀ in column order."""
+
+    def __init__(self, basis: Basis) -> None:
+        self.basis = basis
+        self.m = m = len(basis.tail or ())
+        matrix = basis.matrix().T
+        start = 1 + probes(len(matrix))[:, 0] / 4  # most kernels' largest eigenvector is near 1
+        self.norm = _norm_estimate(lambda v, t: blas.dgemv(1.0, matrix, v, trans=t), start, 2)
+        if not math.isfinite(self.norm):
+            raise EngineError("the kernel overflows on these nodes", "Use a smaller shape.")
+        some_columns = np.abs(matrix[:, :: -(-len(matrix) // 4)])
+        self.largest_entry = float(some_columns.max())  # about
+        if some_columns.min() < _NEGLIGIBLE * self.norm:
+            matrix += _NEGLIGIBLE * self.norm
+        if basis.tail is not None:
+            self._reflectors, self._tau, _, _ = lapack.dgeqrf(basis.tail(basis.centres))
+            matrix = self._times_q("R", "N", self._times_q("L", "T", matrix))
+            self._corner, self._coupling = matrix[:m, :m].copy(), matrix[m:, :m].T.copy()
+            matrix = np.asfortranarray(matrix[m:, m:])
+        self.core = matrix if basis.kernel.sign > 0 else np.negative(matrix, out=matrix)
+
+    def _times_q(self, side: str, transpose: str, matrix: Array) -> Array:
+        work = 64 * (max(matrix.shape) + 65)
+        return lapack.dormqr(
+            side, transpose, self._reflectors, self._tau, matrix, work, overwrite_c=True
+        )[0]
+
+    def rotate(self, values: Array) -> Array:
+        """Qᵀy: the first m rows belong to the tail and the rest are Zᵀy."""
+        values = np.array(values, order="F", dtype=np.float64)
+        return self._times_q("L", "T", values) if self.m else values
+
+    def lift(self, columns: Array) -> Array:
+        """Z times columns (n − m, k)."""
+        if not self.m:
+            return columns
+        padded = np.zeros((self.m + len(columns), columns.shape[1]), order="F")
+        padded[self.m :] = columns
+        return self._times_q("L", "N", padded)
+
+    def without_tail(self, points: Array) -> tuple[Array, Array, Array]:
+        """The kriging problem at points (m, d), once the least weights u₀ reproduce the tail.
+
+        Returns φ(0) − 2u₀ᵀb + u₀ᵀKu₀ (m,), Zᵀ(b − Ku₀) (n − tail, m), and ‖u₀‖² (m,).
+        """
+        basis, m = self.basis, self.m
+        rotated = self.rotate(basis.translates(points).T)
+        if basis.tail is None:
+            return self._peak, rotated, np.zeros(1)
+        u = lapack.dtrtrs(self._reflectors[:m], basis.tail(points).T, trans=1)[0]
+        left = self._peak + (u * (self._corner @ u - 2 * rotated[:m])).sum(axis=0)
+        return left, rotated[m:] - self._coupling.T @ u, (u * u).sum(axis=0)
+
+    @cached_property
+    def _peak(self) -> Array:
+        return self.basis.kernel.of_squared(np.zeros(1))
+
+    @property
+    def tail_pivots(self) -> Array:
+        """The diagonal of R in the tail's QR factorisation."""
+        return np.diagonal(self._reflectors) if self.m else np.ones(1)
+
+    def coefficients(self, rotated: Array, solved: Array) -> Array:
+        """All coefficients, from Qᵀy and the core's solution for Zᵀy."""
+        weights = self.basis.kernel.sign * solved
+        if not self.m:
+            return weights
+        rest = rotated[: self.m] - self._coupling @ weights
+        tail = lapack.dtrtrs(self._reflectors[: self.m], rest)[0]
+        return np.vstack([self.lift(weights), tail])
+
+
+class DoubleFactor:
+    """Cholesky where the matrix is numerically definite, and LU with pivoting elsewhere."""
+
+    digits = 16
+
+    def __init__(self, basis: Basis, pivot: bool = True) -> None:
+        """Factorise. Without `pivot`, a matrix that is not definite is only reported as such."""
+        self.basis = basis
+        self._reduced = reduced = Reduced(basis)
+        self.norm = reduced.norm
+        self._pivots: Array | None = None
+        self._triangles, self.positive_definite = reduced.core, True
+        if not reduced.core.size:  # as many polynomials as nodes
+            return
+        if not self._cholesky():
+            self.positive_definite = False
+            if not pivot:
+                return
+            self._lu()
+
+    @cached_property
+    def log10_condition(self) -> float:
+        if not self._triangles.size:
+            return 0.0
+        inverse_norm = _norm_estimate(self._divide, probes(len(self._triangles))[:, 0], 4)
+        return max(0.0, log10(self.norm or 1.0) + log10(inverse_norm))
+
+    @property
+    def tail_pivots(self) -> Array:
+        return self._reduced.tail_pivots
+
+    def _divide(self, vector: Array, transposed: int) -> Array:
+        if self._pivots is not None:
+            return lapack.dgetrs(self._triangles, self._pivots, vector, trans=transposed)[0]
+        half = blas.dtrsv(self._triangles, vector, lower=True)
+        return blas.dtrsv(self._triangles, half, lower=True, trans=1)
+
+    def _cholesky(self) -> bool:
+        if not self.basis.shape.shared or self.basis.degree + 1 < self.basis.kernel.order:
+            return False
+        if not (definite := blocked.cholesky(self._triangles)):
+            self._triangles = self._reduced.core = np.empty(0)
+        return definite
+
+    def _lu(self) -> None:
+        if not self._triangles.size:  # spoiled by Cholesky; rebuilt, to spare a copy's memory
+            self._reduced = Reduced(self.basis)
+            self._triangles = self._reduced.core
+        self._pivots = blocked.lu(self._triangles)
+        # A zero pivot is as wrong as one of rounding size, which gives finite noise.
+        zero = np.flatnonzero(np.diagonal(self._triangles) == 0)
+        self._triangles[zero, zero] = ROUNDOFF * (self._reduced.norm or 1.0)
+
+    def solve(self, values: Array) -> Array:
+        rotated = self._reduced.rotate(values)
+        solved = rotated[self._reduced.m :]
+        return self._reduced.coefficients(rotated, self._divide_columns(solved))
+
+    def _divide_columns(self, columns: Array) -> Array:
+        if not columns.size:
+            return columns
+        if columns.shape[1] <= _FEW_COLUMNS:
+            return np.array([self._divide(column, 1) for column in columns.T]).T
+        if self._pivots is not None:
+            return lapack.dgetrs(self._triangles, self._pivots, columns, trans=1)[0]
+        return lapack.dpotrs(self._triangles, columns, lower=True)[0]
+
+    def variances(self, points: Array) -> Array:
+        """Never below their own rounding."""
+        left, residuals, lengths = self._reduced.without_tail(points)
+        weights = self._divide_columns(residuals)
+        found = self.basis.kernel.sign * left - (residuals * weights).sum(axis=0)
+        lengths = 1 + lengths + (weights * weights).sum(axis=0)
+        return np.maximum(found, ROUNDOFF * self._reduced.largest_entry * lengths)
+
+    def inverse_root(self) -> Array:
+        """R, such that ±RRᵀ is the first n rows and columns of the inverse of a definite system."""
+        return self._reduced.lift(lapack.dtrtri(self._triangles, lower=True)[0].T)
+
+    def inverse_diagonal(self) -> Array:
+        reduced = self._reduced
+        if not self._triangles.size:
+            return np.zeros(reduced.m)
+        if self._pivots is None:
+            rows = self.inverse_root()
+            diagonal = np.einsum("ij,ij->i", rows, rows)
+        else:
+            inverse = lapack.dgetri(self._triangles, self._pivots, 64 * len(self._pivots))[0]
+            diagonal = np.diagonal(reduced.lift(reduced.lift(inverse).T))
+        return self.basis.kernel.sign * diagonal
+
+    def log_determinant(self) -> float:
+        total = float(np.log(np.abs(np.diagonal(self._triangles))).sum())
+        return 2 * total if self._pivots is None else total

@@ -1,0 +1,1 @@
+"""Trial spaces: kernel translates, polynomial tails, operators and scale functions."""

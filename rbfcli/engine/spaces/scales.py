@@ -1,0 +1,107 @@
+"""Scale functions of variably scaled kernels, from Bozzini, Lenarduzzi, Rossini and Schaback.
+
+Such a kernel is any kernel applied to the lifted points (x, c(x)), so the rest of the engine
+needs only the lifted points.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from rbfcli.engine.formulas.formula_operations import FUNCTIONS
+from rbfcli.engine.geometry.nodes import into_box, tensor_product
+from rbfcli.engine.numbers.arithmetic import (
+    DOUBLE,
+    Arithmetic,
+    Array,
+    largest,
+    midpoints,
+    to_double,
+)
+from rbfcli.engine.numbers.sequences import halton
+from rbfcli.engine.spaces.basis import blocks
+
+Scale = Callable[[Array], Array]  # points (m, d) to c (m,)
+_PROBES = 40_000
+
+
+def lift(points: Array, scale: Scale | None) -> Array:
+    """The points (m, d + 1) of the graph of c; the points themselves if there is no c."""
+    return points if scale is None else np.column_stack([points, midpoints(scale(points))])
+
+
+def monotone(nodes: Array, interval: Array) -> Scale:
+    """The broken line of section 4.1.2, on which neighbouring 1-D nodes are all 2h apart."""
+    x = np.sort(nodes[:, 0])
+    gaps = midpoints(np.diff(x))
+    step = max(
+        largest(gaps), *midpoints(np.array([2 * (x[0] - interval[0]), 2 * (interval[1] - x[-1])]))
+    )
+    rises = np.sqrt(midpoints((step - gaps) * (step + gaps)))
+    heights = np.concatenate([x[:1] * 0, np.cumsum(rises)])
+
+    def scale(points: Array) -> Array:
+        inside = np.clip(points[:, 0], x[0], x[-1])
+        i = np.clip(np.searchsorted(x, inside) - 1, 0, len(gaps) - 1)
+        return heights[i] + rises[i] * ((inside - x[i]) / gaps[i])
+
+    return scale
+
+
+def density_driven(nodes: Array, steepness: float, decay: float, arithmetic: Arithmetic) -> Scale:
+    """Σᵢ (arctan(aᵢ(x − xᵢ))/π + 1/2)·exp(−decay·‖y − yᵢ‖²), eq. 4.6, with y the other axes.
+
+    The paper asks only that aᵢ grow with the density. Here it is `steepness` over the mean
+    distance to the node's three nearest neighbours.
+    """
+    from scipy.spatial import KDTree
+
+    double = to_double(nodes)
+    neighbours = KDTree(double).query(double, k=min(4, len(nodes)))[0][:, 1:]
+    slopes = steepness / neighbours.mean(axis=1)
+
+    def scale(points: Array) -> Array:
+        parts = []
+        for rows in blocks(len(points), len(nodes)):
+            offsets = points[rows, None, :] - nodes
+            terms = FUNCTIONS["atan"](arithmetic, offsets[..., 0] * slopes) / arithmetic.pi + 0.5
+            if nodes.shape[1] > 1:
+                terms = terms * np.exp((offsets[..., 1:] * offsets[..., 1:]).sum(axis=-1) * -decay)
+            parts.append(terms.sum(axis=1))
+        return np.concatenate(parts)
+
+    return scale
+
+
+def _per_axis(dimension: int) -> int:
+    return int(_PROBES ** (1 / dimension)) | 1
+
+
+def probe_points(domain: Array) -> Array:
+    """About 40,000 points that cover a box (d, 2): a grid, where the dimension allows one."""
+    domain = to_double(domain)
+    if (count := _per_axis(len(domain))) < 3:
+        return into_box(halton(_PROBES, len(domain), DOUBLE), domain)
+    return tensor_product([np.linspace(low, high, count) for low, high in domain])
+
+
+def graph_measure(domain: Array, heights: Array | None) -> float:
+    """The length, area or volume of the graph of c, from its heights at `probe_points`."""
+    widths = to_double(domain[:, 1] - domain[:, 0])
+    count, dimension = _per_axis(len(widths)), len(widths)
+    if heights is None or count < 3:
+        return float(np.prod(widths))
+    grid, squares = to_double(heights).reshape([count] * dimension), np.ones(1)
+    for axis, width in enumerate(widths):
+        slope = np.diff(grid, axis=axis) * ((count - 1) / width)
+        for other in set(range(dimension)) - {axis}:  # to the middle of each cell
+            slope = (np.delete(slope, 0, other) + np.delete(slope, -1, other)) / 2
+        squares = squares + slope**2
+    return float(np.prod(widths) * np.sqrt(squares).mean())
+
+
+def fill_distance(nodes: Array, probes: Array) -> float:
+    """The largest distance from a probe point to its nearest node."""
+    from scipy.spatial import KDTree
+
+    return float(KDTree(to_double(nodes)).query(to_double(probes))[0].max())
