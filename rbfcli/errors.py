@@ -29,6 +29,10 @@ class InputError(ValueError):
         return f"{where}{self.cause.rstrip('.')}. {self.remedy}".rstrip()
 
 
+class PluginError(InputError):
+    """A fault in a user's own function, at its place in the user's file."""
+
+
 class SettingError(InputError):
     """A bad setting, raised by code that knows its key but not its line."""
 

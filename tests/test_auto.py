@@ -10,7 +10,7 @@ from oracle import basis_of, interpolate, scattered
 from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.geometry.nodes import tensor_product
 from rbfcli.engine.kernels import FAMILIES
-from rbfcli.engine.solvers import Solver, solve
+from rbfcli.engine.solvers import Solver, fit
 from rbfcli.engine.solvers.factors import MAX_COST, cost
 from rbfcli.engine.spaces.polynomials import require_unisolvent
 
@@ -58,9 +58,9 @@ def test_every_row_is_ok_and_within_1e_10_of_mpmath(
         require_unisolvent(basis.centres, basis.degree)
     except EngineError:
         assume(False)
-    solution = solve(basis, values, points + offset, Solver())
+    solution = fit(basis, values, points + offset, Solver())
     true = exact(basis, values, points + offset)
-    assert solution.warning == ""
+    assert not solution.findings
     assert abs(solution.values - true).max() <= 1e-10 * max(
         abs(true).max(), abs(values).max() / 100
     )
@@ -82,33 +82,31 @@ def test_so_is_a_row_of_100_nodes(case):
 def test_it_takes_the_cheapest_method_that_is_enough():
     nodes, values, points = scattered(30, 2)
     cases = [("gaussian", 5.0), ("gaussian", 0.01), ("inverse_quadratic", 0.01)]
-    methods = [
-        solve(basis_of(name, nodes, e), values, points, Solver()).method for name, e in cases
-    ]
+    methods = [fit(basis_of(name, nodes, e), values, points, Solver()).method for name, e in cases]
     assert methods == ["direct", "qr", "extended"]
 
 
 def test_a_large_condition_alone_does_not_rule_out_the_direct_solve():
     x, points = np.linspace(0, 1, 1500), np.linspace(0.003, 0.99, 20)
-    solution = solve(basis_of("cubic", x[:, None], 1.0), np.sin(x), points[:, None], Solver())
+    solution = fit(basis_of("cubic", x[:, None], 1.0), np.sin(x), points[:, None], Solver())
     assert solution.factor.log10_condition > 12
-    assert (solution.method, solution.warning) == ("direct", "")
+    assert (solution.method, solution.findings) == ("direct", ())
     spline = CubicSpline(x, np.sin(x), bc_type="natural")
     assert solution.values == pytest.approx(spline(points), abs=1e-10)
 
 
 def test_past_the_cost_limit_it_gives_its_best_and_says_so():
     nodes, values, points = scattered(30, 2)
-    solution = solve(basis_of("multiquadric", nodes, 0.01), values, points, Solver(max_cost=1e3))
-    assert "max_cost" in solution.warning
+    solution = fit(basis_of("multiquadric", nodes, 0.01), values, points, Solver(max_cost=1e3))
+    assert "max_cost" in solution.findings[0].remedy
     assert np.isfinite(solution.values).all()
     assert cost(basis_of("gaussian", np.zeros((500, 1)), 1.0), 100, points=10_000) <= MAX_COST
 
 
 def test_zero_values_need_no_digits():
     nodes, values, points = scattered(30, 2)
-    solution = solve(basis_of("multiquadric", nodes, 1e-4), 0 * values, points, Solver())
-    assert (solution.method, solution.warning, solution.values.any()) == ("direct", "", False)
+    solution = fit(basis_of("multiquadric", nodes, 1e-4), 0 * values, points, Solver())
+    assert (solution.method, solution.findings, solution.values.any()) == ("direct", (), False)
 
 
 def test_criteria_and_rules_find_the_true_minimum_where_doubles_give_noise(rbf):

@@ -56,7 +56,7 @@ def test_plot_redraws_without_computing(rbf, monkeypatch):
     text = "function: runge\nnodes: {type: grid, n: 9}\nsweep: {shape: [1, 2, 3]}\n"
     assert "no results" in rbf("plot", rbf.write(text), code=2)
     rbf.run(text + "plot: {name: first, x: shape, y: max_error}")
-    monkeypatch.setattr("rbfcli.studies.approximation.solve", None)
+    monkeypatch.setattr("rbfcli.studies.computed.solve", None)
     first = Path("results/study/first.png")
     picture = first.read_bytes()
     first.unlink()

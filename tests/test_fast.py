@@ -20,8 +20,9 @@ from rbfcli.engine.solvers.factors import factorise
 from rbfcli.engine.solvers.fast.box_tree import Cube, SortedPoints
 from rbfcli.engine.solvers.fast.summation import Expansions, Summation
 from rbfcli.engine.solvers.fast.system import FastSystem
-from rbfcli.engine.solvers.interpolant import Interpolant
+from rbfcli.engine.solvers.interpolant import KernelSum
 from rbfcli.engine.spaces.basis import Basis, Shape
+from rbfcli.engine.spaces.operators import gradient
 
 
 def field(points):
@@ -96,17 +97,17 @@ def test_values_and_gradients_are_those_of_the_dense_solve(
     values = np.column_stack([field(sites), 100 + sites[:, 0] ** 2])
     each = smoothing * (1 + sites[:, 0])
     basis = Basis(make_kernel(kernel, d), sites, Shape(np.array([shape], float)), degree, each)
-    fast, dense = (
-        FastSystem(basis).solve(values, 1e-9),
-        Interpolant.from_factor(factorise(basis), values),
-    )
-    assert not fast.status.warning
-    assert fast.status.details["steps"] < 100
+    fitted = FastSystem(basis).solve(values, 1e-9)
+    fast, dense = fitted.interpolant, KernelSum.through(values, factorise(basis))
+    assert not fitted.findings
+    assert fitted.details["steps"] < 100
     np.testing.assert_allclose(fast(points)[::20], dense(points[::20]), atol=3e-6, rtol=0)
     np.testing.assert_allclose(fast(points[:9]), dense(points[:9]), atol=3e-6, rtol=0)
     if kernel == "thin_plate_spline":
         np.testing.assert_allclose(
-            fast.gradient(points)[::20], dense.gradient(points[::20]), atol=1e-4
+            fast.apply(gradient(d), points)[:, ::20],
+            dense.apply(gradient(d), points[::20]),
+            atol=1e-4,
         )
 
 

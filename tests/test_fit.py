@@ -104,8 +104,8 @@ def test_weights_sum_to_one_and_patches_hold_their_sites(d, levels, seed):
     partition = Partition.of(sites, 60)
     points = np.vstack([sites, random.normal(size=(50, d)) * levels])
     total = np.zeros(len(points))
-    for patch, rows, weights, _ in partition.weights_at(points):
-        total[rows] += weights
+    for patch, rows, weights in partition.weights_at(points):
+        total[rows] += weights[()]
         assert len(partition.sites_of(patch)) <= 60
         assert set(rows[rows < len(sites)]) <= set(partition.sites_of(patch))
     np.testing.assert_allclose(total, 1)

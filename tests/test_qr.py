@@ -8,7 +8,7 @@ from scipy.interpolate import BarycentricInterpolator
 from oracle import basis_of, interpolate, scattered
 from rbfcli.engine.analysis.measures import relative_error
 from rbfcli.engine.geometry.nodes import tensor_product
-from rbfcli.engine.solvers import Solver, qr, solve
+from rbfcli.engine.solvers import Solver, fit, qr
 from rbfcli.engine.solvers.qr_alpha import Orthogonal
 from rbfcli.engine.spaces.eigenfunctions import Expansion
 
@@ -36,7 +36,7 @@ def test_the_expansion_sums_to_the_gaussian():
 @pytest.mark.parametrize(("n", "error"), [(10, 1.401e-4), (20, 1.511e-8), (30, 1.61e-12)])
 def test_the_checked_errors_of_the_first_example(n, error):
     nodes, points = chebyshev(n, 3), np.linspace(-3, 3, 100)[:, None]
-    solution = solve(
+    solution = fit(
         basis_of("gaussian", nodes, 0.1), np.tanh(nodes[:, 0] / 2), points, Solver("qr", alpha=1)
     )
     assert abs(solution.values - np.tanh(points[:, 0] / 2)).max() == pytest.approx(error, rel=4e-3)
@@ -59,18 +59,18 @@ def test_qr_is_the_exact_interpolant_on_any_nodes(kind, epsilon):
     nodes = NODE_SETS[kind]
     scales = np.geomspace(0.02, 0.3, nodes.shape[1]) if epsilon == "per axis" else epsilon
     values, points = np.sin(2 * nodes.sum(axis=1)), scattered(3, nodes.shape[1])[2] + 4096
-    solution = solve(basis_of("gaussian", nodes + 4096, scales), values, points, Solver("qr"))
+    solution = fit(basis_of("gaussian", nodes + 4096, scales), values, points, Solver("qr"))
     true = interpolate("gaussian", nodes + 4096, values, scales, points, digits=160).astype(float)
     # Off a line of nodes the interpolant is so sensitive that the solver must flag it.
-    assert solution.values == pytest.approx(true, abs=1e-7 if solution.warning else 1e-10)
-    assert not solution.warning or kind == "diagonal"
+    assert solution.values == pytest.approx(true, abs=1e-7 if solution.findings else 1e-10)
+    assert not solution.findings or kind == "diagonal"
 
 
 def test_a_poor_alpha_is_flagged():
     nodes = chebyshev(55, 3)
     basis, values = basis_of("gaussian", nodes, 0.1), np.exp(-(nodes[:, 0] ** 2))
-    assert solve(basis, values, nodes / 2, Solver("qr", alpha=3)).warning
-    assert not solve(basis, values, nodes / 2, Solver("qr", alpha=1)).warning
+    assert fit(basis, values, nodes / 2, Solver("qr", alpha=3)).findings
+    assert not fit(basis, values, nodes / 2, Solver("qr", alpha=1)).findings
 
 
 def f4(x):
@@ -89,7 +89,7 @@ EXAMPLES = {
 def error_of(example, nodes, epsilon, solver):
     f, half = EXAMPLES[example]
     points = np.linspace(-half, half, 300)[:, None]
-    solution = solve(basis_of("gaussian", nodes, epsilon), f(nodes[:, 0]), points, solver)
+    solution = fit(basis_of("gaussian", nodes, epsilon), f(nodes[:, 0]), points, solver)
     return np.nan_to_num(relative_error(solution.values, f(points[:, 0])), nan=np.inf)
 
 
@@ -137,13 +137,11 @@ def test_the_polynomial_is_the_flat_limit():
     basis, values = basis_of("gaussian", nodes, 1e-7), f4(nodes[:, 0])
     lagrange = BarycentricInterpolator(nodes[:, 0], values)(points[:, 0])
     for method in ("polynomial", "qr", "auto"):
-        assert solve(basis, values, points, Solver(method)).values == pytest.approx(
+        assert fit(basis, values, points, Solver(method)).values == pytest.approx(
             lagrange, rel=1e-11
         )
     cubic = np.polyval(np.polyfit(nodes[:, 0], values, 3), points[:, 0])
-    assert solve(basis, values, points, Solver("polynomial", terms=4)).values == pytest.approx(
-        cubic
-    )
+    assert fit(basis, values, points, Solver("polynomial", terms=4)).values == pytest.approx(cubic)
 
 
 @pytest.mark.parametrize(

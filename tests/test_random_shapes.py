@@ -14,7 +14,7 @@ from rbfcli.engine.analysis.bounds import largest_singular_value_bound
 from rbfcli.engine.analysis.matrix import DoubleMatrix, matrix_of
 from rbfcli.engine.numbers.arithmetic import Arithmetic, to_double
 from rbfcli.engine.shapes import arc_length, distributions
-from rbfcli.engine.solvers import Solver, solve
+from rbfcli.engine.solvers import Solver, fit
 from rbfcli.engine.solvers.factors import factorise
 from rbfcli.engine.spaces.basis import Shape
 
@@ -85,9 +85,9 @@ def test_rotated_gaussians_against_their_definition_in_both_precisions():
 def test_auto_is_exact_with_a_shape_for_each_centre_and_axis(name, log_size, degree, seed):
     nodes, values, points = scattered(12, 2, seed)
     scales = 10**log_size * np.random.default_rng(seed).lognormal(size=(12, 2))
-    solution = solve(basis_of(name, nodes, Shape(scales), degree), values, points, Solver())
+    solution = fit(basis_of(name, nodes, Shape(scales), degree), values, points, Solver())
     true = interpolate(name, nodes, values, scales, points, degree, digits=120).astype(float)
-    assert not solution.warning
+    assert not solution.findings
     assert solution.values == pytest.approx(true, abs=1e-10 * abs(true).max())
 
 

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from rbfcli.engine.findings import Cause
 from rbfcli.engine.runtime import resources
 from rbfcli.experiment.load import load
 from rbfcli.runner import run
@@ -58,7 +59,9 @@ def test_a_bad_shard_is_refused(rbf, shard):
 def test_a_failure_is_a_row_of_the_merge_and_is_tried_again(rbf, monkeypatch):
     file = rbf.write(STUDY)
     with monkeypatch.context() as patch:
-        patch.setattr("conftest.compute", lambda *case: Result.failure("the node broke"))
+        patch.setattr(
+            "conftest.compute", lambda *case: Result.failure(Cause.RESOURCES, "the node broke")
+        )
         rbf("run", file, "--shard", "1/2", code=1)
     rbf("run", file, "--shard", "2/2")
     assert "the node broke" in rbf("status", file)

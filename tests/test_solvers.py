@@ -12,7 +12,7 @@ from rbfcli.engine.analysis.criteria import CRITERIA, Criteria, pseudoinverse_di
 from rbfcli.engine.analysis.search import minimise
 from rbfcli.engine.analysis.smoothing import SmoothingPath
 from rbfcli.engine.kernels import FAMILIES
-from rbfcli.engine.solvers import Solver, solve
+from rbfcli.engine.solvers import Solver, fit
 from rbfcli.engine.solvers.factors import factorise
 
 IN_SCIPY = ["gaussian", "multiquadric", "inverse_multiquadric", "inverse_quadratic"]
@@ -30,9 +30,9 @@ def test_agrees_with_scipy(name, smoothing):
             nodes, values, kernel=name, epsilon=5.0, degree=basis.degree, smoothing=smoothing
         )
         for method in ("auto", "direct", "svd"):
-            solution = solve(basis, values, points, Solver(method))
+            solution = fit(basis, values, points, Solver(method))
             assert solution.values == pytest.approx(peer(points), abs=1e-8)
-            assert not solution.warning
+            assert not solution.findings
 
 
 @given(st.sampled_from(list(FAMILIES)), st.integers(1, 3), st.integers(0, 10**6))
@@ -43,14 +43,14 @@ def test_a_tail_reproduces_its_polynomials_anywhere(name, dimension, seed):
         return 1 + x[:, 0] * x[:, -1] - 2 * x.sum(axis=1)
 
     basis = basis_of(name, nodes + 1000, 6.0, degree=2)
-    solution = solve(basis, quadratic(basis.centres - 1000), points + 1000, Solver("direct"))
+    solution = fit(basis, quadratic(basis.centres - 1000), points + 1000, Solver("direct"))
     assert solution.values == pytest.approx(quadratic(points), abs=1e-7)
 
 
 def test_as_many_nodes_as_polynomials_gives_the_polynomial():
     basis = basis_of("cubic", np.array([[0.0], [2.0]]), 1.0)
     for method in ("auto", "direct", "svd"):
-        assert solve(
+        assert fit(
             basis, np.array([1.0, 5.0]), np.array([[1.0]]), Solver(method)
         ).values == pytest.approx(3)
 
@@ -59,8 +59,8 @@ def test_as_many_nodes_as_polynomials_gives_the_polynomial():
 @pytest.mark.parametrize("epsilon", [0.3, 1e-200])
 def test_a_singular_matrix_gives_a_warning_and_finite_values(method, epsilon):
     nodes, values, points = scattered(60, 2)
-    solution = solve(basis_of("gaussian", nodes, epsilon), values, points, Solver(method))
-    assert solution.warning
+    solution = fit(basis_of("gaussian", nodes, epsilon), values, points, Solver(method))
+    assert solution.findings
     assert np.isfinite(solution.values).all()
 
 
@@ -93,7 +93,7 @@ def test_criteria_against_refits_and_their_definitions(name, degree, smoothing):
     for i in range(20):
         rest = replace(basis, centres=np.delete(nodes, i, 0))
         errors.append(
-            solve(rest, np.delete(values, i), nodes[[i]], Solver("direct")).values - values[i]
+            fit(rest, np.delete(values, i), nodes[[i]], Solver("direct")).values - values[i]
         )
     assert found["loocv"] == pytest.approx(np.sum(np.square(errors)), rel=1e-7)
 

@@ -98,7 +98,7 @@ def test_local_interpolation_equals_scipys(name, epsilon, degree, smoothing, d):
     method = local(name, nodes, points, 4 + 4 * d, epsilon, degree, smoothing=smoothing)
     peer = RBFInterpolator(nodes, values, 4 + 4 * d, smoothing, name, epsilon, degree)
     ours = interpolate(method, values, points)
-    assert not ours.warning
+    assert not ours.findings
     np.testing.assert_allclose(ours.values, peer(points), atol=1e-6 if d == 1 else 1e-9)
 
 
@@ -125,8 +125,8 @@ def test_auto_is_exact_on_flat_stencils_and_direct_says_when_it_is_not(d, power,
     for solver, tolerance in (("auto", 1e-10), ("direct", 1e-2)):
         method = local("inverse_multiquadric", nodes, points, 8, epsilon, solver=solver)
         found = interpolate(method, values, points)
-        assert not (found.warning and solver == "auto")
-        assert found.warning or np.abs(found.values - exact).max() <= tolerance * size
+        assert not (found.findings and solver == "auto")
+        assert found.findings or np.abs(found.values - exact).max() <= tolerance * size
 
 
 @pytest.mark.parametrize("name", FAMILIES)

@@ -11,6 +11,8 @@ from scipy.linalg import LinAlgWarning
 
 from rbfcli.api.arguments import named_kernel, point_array, require_finite
 from rbfcli.api.shape_choice import choose_on_stencils, named_rule
+from rbfcli.api.wording import as_warning
+from rbfcli.engine.findings import Findings
 from rbfcli.engine.geometry.nodes import first_occurrence
 from rbfcli.engine.runtime.threads import blas_threads_for
 from rbfcli.engine.solvers import Solver
@@ -91,10 +93,11 @@ def weights(
         raise InputError("`stencil` is below 1, or `degree` is below -1", "Raise it.")
     space, epsilon = Space(found, sites, int(degree)), 1.0 if found.family.scale_free else epsilon
     with blas_threads_for(size), np.errstate(all="ignore"):
-        layout, warning = arrange(space, points, size, "points"), ""
+        layout = arrange(space, points, size, "points")
+        chosen: Findings = ()
         if epsilon is None or isinstance(epsilon, str):
             rule = named_rule((epsilon or "condition").lower(), space, False, size)
-            shapes, warning = choose_on_stencils(layout, rule)
+            shapes, chosen = choose_on_stencils(layout, rule)
         elif 0 < epsilon < math.inf:
             shapes = np.full(len(points), float(epsilon))
         else:
@@ -102,7 +105,7 @@ def weights(
         [matrix], rounding = sparse_weights(
             ShapedStencils(layout, shapes, Solver()), points, [parsed]
         )
-    if rounding or warning:
-        warnings.warn(rounding or warning, LinAlgWarning, stacklevel=2)
+    if warning := as_warning(rounding + chosen):
+        warnings.warn(warning, LinAlgWarning, stacklevel=2)
     matrix.sort_indices()
     return matrix

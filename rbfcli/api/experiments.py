@@ -18,7 +18,7 @@ from rbfcli.runner.results_folder import read_tables
 
 
 def _column(table: Table, name: str) -> Array:
-    is_text = name in ("variant", "status", "message") or not table.is_numeric(name)
+    is_text = name in ("variant", "status", "message", "cause") or not table.is_numeric(name)
     return np.array(table.cells(name), dtype=str) if is_text else table.numbers(name)
 
 

@@ -11,6 +11,8 @@ from scipy.linalg import LinAlgWarning
 
 from rbfcli.api.arguments import named_kernel, point_array, real_array, require_finite
 from rbfcli.api.backends import AllSites, NearestSites
+from rbfcli.api.wording import as_warning
+from rbfcli.engine.findings import Findings
 from rbfcli.engine.kernels import FAMILIES, Kernel
 from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.engine.spaces.basis import Space
@@ -122,8 +124,8 @@ class RBFInterpolator:
         )
         self.epsilon = self._backend.epsilon
         self.smoothing = np.full(n, self._backend.space.smoothing)
-        self.status, self.message = "ok", "; ".join(self._backend.notes)
-        self._warn(self._backend.warning)
+        self.status, self.message = "ok", self._backend.notes
+        self._warn(self._backend.findings)
 
     def __call__(self, x: ArrayLike) -> Array:
         """Evaluate the interpolant.
@@ -137,8 +139,8 @@ class RBFInterpolator:
         ndarray, shape (m, ...)
             With the trailing axes of `d`.
         """
-        values, warning = self._backend.values(point_array(x, "x", self.y.shape[1]))
-        self._warn(warning)
+        values, findings = self._backend.values(point_array(x, "x", self.y.shape[1]))
+        self._warn(findings)
         return self._like_d(values)
 
     def gradient(self, x: ArrayLike) -> Array:
@@ -153,8 +155,8 @@ class RBFInterpolator:
         ndarray, shape (m, ..., ndim)
             With the trailing axes of `d`, then one for the direction.
         """
-        by_axis, warning = self._backend.gradients(point_array(x, "x", self.y.shape[1]))
-        self._warn(warning)
+        by_axis, findings = self._backend.gradients(point_array(x, "x", self.y.shape[1]))
+        self._warn(findings)
         return np.stack(list(map(self._like_d, by_axis)), axis=-1)
 
     def _like_d(self, columns: Array) -> Array:
@@ -162,10 +164,10 @@ class RBFInterpolator:
             return columns.ravel()
         return np.ascontiguousarray(columns).view(self.d_dtype).reshape(len(columns), *self.d_shape)
 
-    def _warn(self, warning: str) -> None:
-        if warning:
+    def _warn(self, findings: Findings) -> None:
+        if findings and (warning := as_warning(findings)):
             self.status = "ill_conditioned"
-            self.message = "; ".join([warning, *self._backend.notes])
+            self.message = "; ".join(filter(None, [warning, self._backend.notes]))
             warnings.warn(warning, LinAlgWarning, stacklevel=3)
 
 

@@ -1,12 +1,12 @@
 """Turn the Python interface's `epsilon` and `smoothing="auto"` into numbers."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from rbfcli.engine.analysis.criteria import CRITERIA
 from rbfcli.engine.analysis.smoothing import SmoothingPath
+from rbfcli.engine.findings import Checked, Findings
 from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.engine.shapes import RULES, network
 from rbfcli.engine.shapes.per_stencil import choose_shapes
@@ -51,22 +51,22 @@ def _options(rule: Rule) -> RuleOptions:
 
 def choose_globally(
     space: Space, values: Array, epsilon: Any, auto_smoothing: bool
-) -> tuple[float, Any, list[str]]:
-    """ε and the smoothing for values (n, k), as `rbf run` chooses them; and notes on the search."""
-    notes: list[str] = []
+) -> tuple[float, Any, Findings]:
+    """Choose ε and the smoothing for values (n, k), as `rbf run` does."""
+    findings: Findings = ()
     criterion = epsilon if epsilon in CRITERIA else "loocv"
     if isinstance(epsilon, str):
-        rule, nothing = named_rule(epsilon, space, True, None), np.empty(0)
+        rule = named_rule(epsilon, space, True, None)
         side = float(np.prod(np.ptp(space.centres, axis=0))) ** (1 / space.centres.shape[1])
-        task = ShapeProblem(space, values, nothing, nothing, Solver(), auto_smoothing, lambda: side)
-        epsilon, *notes = choose_for_all(rule, task, _options(rule))[0]
-    if auto_smoothing:
-        smoothing, note = SmoothingPath(space.with_epsilon(epsilon), values).search(criterion)
-        space, notes = replace(space, smoothing=smoothing), [*notes, note]
-    return float(epsilon), space.smoothing, list(filter(None, notes))
+        task = ShapeProblem(space, values, Solver(), auto_smoothing, lambda: side)
+        epsilon, findings = choose_for_all(rule, task, _options(rule))[0]
+    if not auto_smoothing:
+        return float(epsilon), space.smoothing, findings
+    smoothing, at_end = SmoothingPath(space.with_epsilon(epsilon), values).search(criterion)
+    return float(epsilon), smoothing, findings + at_end
 
 
-def choose_on_stencils(layout: Layout, rule: Rule) -> tuple[Array, str]:
-    """Each stencil's ε, and a warning."""
+def choose_on_stencils(layout: Layout, rule: Rule) -> Checked[Array]:
+    """Choose each stencil's ε."""
     shapes = choose_shapes(layout, rule, _options(rule))
-    return shapes.final, shapes.warning
+    return Checked(shapes.final, shapes.findings)

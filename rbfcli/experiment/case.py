@@ -231,20 +231,20 @@ class Case(Spec):
 
     def _check_other_methods(self) -> None:
         for name in self.given("method", "centres"):
-            others = ["stencil", "scale", "equation", "basis_function", "pseudoinverse"]
+            others = ["stencil", "equation", "basis_function", "pseudoinverse"]
             self._refuse(f"and `{name}` exclude each other", "Remove one.", *others)
             if self.kind not in ("convergence", "field"):
                 raise SettingError(
                     name, f"this does not apply to `kind: {self.kind}`", "Remove it."
                 )
-        if self.method or (self.centres and not self.centres.greedy):
-            self._refuse("needs an interpolant of kernels", "Remove it.", "show")
         if self.method:
-            self._refuse("and `method` exclude each other", "Remove one.", "centres")
-        if self.centres and (self.smoothing != 0 or self.shuffle):
-            raise SettingError("centres", "they take no `smoothing` or `shuffle`", "Remove that.")
-        if self.centres and self.centres.greedy and self.precision != "double":
-            raise SettingError("precision", "greedy centres are chosen in doubles", "Remove it.")
+            self._refuse(
+                "and `method` exclude each other", "Remove one.", "centres", "scale", "show"
+            )
+        if self.centres and self.shuffle:
+            raise SettingError("centres", "they take no `shuffle`", "Remove that.")
+        if self.centres and self.smoothing == "auto":
+            raise SettingError("smoothing", "`auto` does not work with `centres`", "Give a number.")
 
     def _check_equation(self) -> None:
         if not self.equation:
@@ -274,6 +274,18 @@ class Case(Spec):
     @property
     def arithmetic(self) -> Arithmetic:
         return Arithmetic(self.precision if isinstance(self.precision, int) else None)
+
+    @property
+    def uses_pseudoinverse(self) -> bool:
+        return self.pseudoinverse
+
+    @property
+    def has_greedy_centres(self) -> bool:
+        return bool(self.centres and self.centres.greedy)
+
+    @property
+    def is_on_sphere(self) -> bool:
+        return self.nodes is not None and all(part.type == "sphere" for part in self.nodes.parts())
 
     @property
     def has_random_problem(self) -> bool:

@@ -68,6 +68,8 @@ class EquationSpec(Spec):
     """The final time."""
     average: StrictBool = False
     """Measure the errors over all time steps, and not at the last alone."""
+    verify: StrictBool = True
+    """Without `exact`, check the solution by a second one, which takes several times as long."""
 
     @property
     def has_time(self) -> bool:
@@ -81,6 +83,7 @@ class EquationSpec(Spec):
             "boundary",
             "conditions",
             "on_boundary",
+            "verify",
             *_EQUATION_OPTIONS[self.type],
         )
         self.refuse_others(f"the {self.type} equation", options, "type")

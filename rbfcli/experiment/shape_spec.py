@@ -149,7 +149,7 @@ class ShapeSpec(with_options(_GivenOrRule, RuleOptions.declared.values())):  # t
 
     @property
     def facts(self) -> Rule:
-        """Those of its rule."""
+        """The registry entry of this shape rule, or one that stands for a plug-in's."""
         if self.rule in RULES:
             return RULES[self.rule]
         call = Call.of(self.plugin)
@@ -169,13 +169,18 @@ class ShapeSpec(with_options(_GivenOrRule, RuleOptions.declared.values())):  # t
         return self.rule or (self.mean.rule if self.mean else None)
 
     @property
+    def varies(self) -> bool:
+        """Whether each centre is given or drawn a shape of its own."""
+        return bool(self.random or self.formula or self.per_centre)
+
+    @property
     def searches(self) -> bool:
         """Whether choosing the shape takes many solves."""
         return self.rule is not None and self.facts.searches
 
 
 def positive_shapes(call: Call, nodes: Array, values: Array | None, shapes: list[Any]) -> Array:
-    """What a plug-in's rule gives."""
+    """Call a plug-in's rule, and refuse shapes that are not positive."""
     if not ((found := call(nodes, values, shapes=shapes)) > 0).all():
         raise call.fault(f"returned {found.min():g}", "Return shapes above 0.")
     return np.asarray(found)

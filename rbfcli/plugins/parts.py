@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rbfcli.errors import InputError, Place
+from rbfcli.errors import InputError, Place, PluginError
 from rbfcli.plugins import KIND
 from rbfcli.plugins.bundles import Bundle, describe, place_of
 
@@ -118,7 +118,7 @@ class Call(NamedTuple):
             result = part.function(*copies, **self.options)
         except (Exception, SystemExit) as error:
             paths = {part.place.source, *(file.path for file in part.bundle.files)}
-            raise InputError(
+            raise PluginError(
                 f"{part.name} raised {describe(error)}", "", place_of(error, paths) or part.place
             ) from None
         try:
@@ -133,5 +133,5 @@ class Call(NamedTuple):
             raise self.fault("returned a value that is not finite", "Correct it.")
         return array
 
-    def fault(self, what: str, remedy: str) -> InputError:
-        return InputError(f"{self.part.name} {what}", remedy, self.part.place)
+    def fault(self, what: str, remedy: str) -> PluginError:
+        return PluginError(f"{self.part.name} {what}", remedy, self.part.place)

@@ -14,17 +14,18 @@ _QUANTILES = {"median": 0.5, "q1": 0.25, "q3": 0.75, "min": 0.0, "max": 1.0}
 
 def assemble(plan: Plan, results: Mapping[str, Result] | None = None) -> dict[str, Table]:
     """All tables, with rows in sweep order. Without results they have only their columns."""
-    tables = plan.empty_tables()
+    tables, shown = plan.empty_tables(), len(plan.verdict_columns)
     for labels, task in zip(plan.labels, plan.tasks, strict=True) if results else ():
         result = results[task.key]  # type: ignore[index]
+        verdict = (result.status, result.message, result.cause)
         for name, own in task.outline.columns.items():
             is_main, columns = name == "table", plan.columns[name]
             for i, row in enumerate(result.rows.get(name) or [[""] * len(own)] * is_main):
-                end = (OK, "") if i < result.sound_rows else (result.status, result.message)
+                end = (OK, "", "") if i < result.sound_rows else verdict
                 if own != columns:
                     cells = dict(zip(own, row, strict=True))
                     row = [cells.get(column, "") for column in columns]
-                tables[name].rows.append([*labels, *row, *end * is_main])
+                tables[name].rows.append([*labels, *row, *end[:shown] * is_main])
     if any(labels[-1] != "1" for labels in plan.labels):
         tables["summary"] = _summary(plan, tables["table"])
     return tables | plan.study.derive(tables["table"], plan.swept)

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
+from rbfcli.engine.findings import Cause
 from rbfcli.engine.runtime.resources import WORKER_MEMORY, granted_cpus, granted_memory
 from rbfcli.errors import InputError
 from rbfcli.runner.batches import CaseBatch, Finished
@@ -75,7 +76,10 @@ def run_batch(batch: CaseBatch, timeout: float | None, version: str, run: str) -
 
 
 def failed(batch: CaseBatch, cause: str) -> list[Finished]:
-    return [Finished(batch.experiment, key, Result.failure(cause)) for key, _, _ in batch.tasks]
+    return [
+        Finished(batch.experiment, key, Result.failure(Cause.RESOURCES, cause))
+        for key, _, _ in batch.tasks
+    ]
 
 
 @contextmanager

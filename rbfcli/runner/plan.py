@@ -18,7 +18,7 @@ from rbfcli.experiment.sources import Attachments
 from rbfcli.experiment.spec_types import validate
 from rbfcli.experiment.sweep import MAX_CASES, branches
 from rbfcli.studies import STUDIES, outline
-from rbfcli.studies.setup.shared_problems import problem_key
+from rbfcli.studies.setup.shared_samples import problem_key
 from rbfcli.studies.study import Columns, Job, Outline, Study
 
 MAX_ROWS = 20_000_000
@@ -59,11 +59,15 @@ class Plan:
         """Each table that the cases fill, with its columns and no rows."""
         labels = [*self.swept, "variant", "trial"]
         return {
-            name: Table(
-                [*labels, *columns, *(["status", "message"] if name == "table" else [])], []
-            )
+            name: Table([*labels, *columns, *(self.verdict_columns if name == "table" else [])], [])
             for name, columns in self.columns.items()
         }
+
+    @property
+    def verdict_columns(self) -> list[str]:
+        """The main table's last columns. A user's own column that is called `cause` stays."""
+        is_taken = "cause" in (*self.swept, *self.columns.get("table", ()))
+        return ["status", "message"] if is_taken else ["status", "message", "cause"]
 
 
 @cache

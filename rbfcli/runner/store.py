@@ -5,7 +5,7 @@ written once under a name of its own, and never changes. So any number of proces
 of machines can add to one store without locks.
 
 A segment is the line `rbf-cases <format>`, then zlib-compressed JSON {key: [status, message,
-rows, sound rows]}. zlib's checksum reveals damage.
+rows, sound rows, cause]}. Format 1 has no cause. zlib's checksum reveals damage.
 """
 
 import errno
@@ -21,7 +21,7 @@ from rbfcli.studies import Result
 from rbfcli.studies.study import FAILED
 
 STORE = ".store"
-FORMAT = 1
+FORMAT = 2
 _HEADER = b"rbf-cases %d" % FORMAT
 
 

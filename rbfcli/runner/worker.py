@@ -20,6 +20,7 @@ from typing import IO, Any
 
 from threadpoolctl import ThreadpoolController
 
+from rbfcli.engine.findings import Cause
 from rbfcli.engine.runtime.progress import show_progress
 from rbfcli.engine.runtime.threads import set_threads
 from rbfcli.runner.batches import CaseBatch, Finished
@@ -91,7 +92,9 @@ class Worker:
                 if expired.is_set():
                     cause = f"not finished within the --timeout of {timeout:g} s"
                 if not self._closed:
-                    yield Finished(batch.experiment, tasks[0][0], Result.failure(cause))
+                    yield Finished(
+                        batch.experiment, tasks[0][0], Result.failure(Cause.RESOURCES, cause)
+                    )
                 tasks = tasks[1:]
 
     def start(self) -> "subprocess.Popen[bytes] | None":

@@ -8,12 +8,13 @@ import numpy as np
 from rbfcli.data.results import format_cell
 from rbfcli.engine.compiled import always_compiled
 from rbfcli.engine.engine_error import EngineError
-from rbfcli.errors import InputError, SettingError, choices
+from rbfcli.engine.findings import Cause
+from rbfcli.errors import InputError, PluginError, SettingError, choices
 from rbfcli.experiment.case import Case
 from rbfcli.plugins.bundles import Bundle
 from rbfcli.plugins.parts import loaded
 from rbfcli.studies.kinds import convergence, fallback, field, pde, predictors, spectrum, training
-from rbfcli.studies.study import FAILED, ILL_CONDITIONED, OK, Job, Outline, Study
+from rbfcli.studies.study import FAILED, Job, Outline, Study, status_of
 
 STUDIES = {
     "convergence": convergence.STUDY,
@@ -32,11 +33,12 @@ class Result(NamedTuple):
     status: str
     message: str
     rows: dict[str, list[list[str]]]
-    sound_rows: int = 0  # as in `Findings`
+    sound_rows: int = 0  # leading rows that are `ok` in spite of the status
+    cause: str = ""
 
     @classmethod
-    def failure(cls, cause: str) -> "Result":
-        return cls(FAILED, " ".join(cause.split()), {})
+    def failure(cls, cause: Cause, message: str) -> "Result":
+        return cls(FAILED, " ".join(message.split()), {}, 0, cause.value)
 
 
 def study_of(case: Case) -> Study:
@@ -57,15 +59,15 @@ def compute(settings: str, trial: int, files: Mapping[str, Any]) -> Result:
         with loaded(f for key, f in files.items() if isinstance(f, Bundle) and key in settings):
             job = Job(Case.model_validate_json(settings), trial, files)
             with np.errstate(all="ignore"), job.case.arithmetic.active(), always_compiled():
-                tables, findings = study_of(job.case).run(job)
+                tables, findings, sound_rows = study_of(job.case).run(job)
                 rows = {name: [list(map(format_cell, r)) for r in tables[name]] for name in tables}
     except MemoryError:
-        return Result.failure("out of memory. Use fewer nodes, or fewer --jobs.")
+        return Result.failure(Cause.RESOURCES, "out of memory. Use fewer nodes, or fewer --jobs.")
+    except PluginError as error:
+        return Result.failure(Cause.PLUGIN, str(error))
     except (EngineError, InputError) as error:
-        return Result.failure(str(error))
+        return Result.failure(Cause.BAD_INPUT, str(error))
     except Exception as error:
-        return Result.failure(f"{type(error).__name__}: {error}")
-    message = "; ".join(dict.fromkeys(filter(None, [*findings.warnings, *findings.notes])))
-    return Result(
-        ILL_CONDITIONED if any(findings.warnings) else OK, message, rows, findings.sound_rows
-    )
+        return Result.failure(Cause.NO_SOLUTION, f"{type(error).__name__}: {error}")
+    status, message, cause = status_of(findings)
+    return Result(status, message, rows, sound_rows, cause)

@@ -6,7 +6,7 @@ from rbfcli.data.results import Table
 from rbfcli.engine.analysis.measures import MEASURES
 from rbfcli.experiment.output_spec import Plot
 
-_BOOKKEEPING = ("variant", "trial", "status", "message")
+_BOOKKEEPING = ("variant", "trial", "status", "message", "cause")
 _SIZES_AND_SHAPES = ("nodes.n", "nodes.refine", "shape", "shape.value")
 _PANELS = 6
 

@@ -5,22 +5,24 @@ was written, and an interpolant that magnifies that rounding says little about w
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
+from rbfcli.engine.findings import Finding, Findings, first_cause
 from rbfcli.engine.geometry.nodes import nearest_distances
 from rbfcli.engine.numbers.arithmetic import Array, largest, log10, to_double
 from rbfcli.engine.numbers.originals import ALL, Originals, rounding_pattern
-from rbfcli.engine.solvers import Solution, Solver, solve
+from rbfcli.engine.solution import Solution
+from rbfcli.engine.solvers import fit
 from rbfcli.engine.solvers.registry import PROMISED_DIGITS, log10_size
 from rbfcli.engine.solvers.sensitivity import response
-from rbfcli.engine.spaces.basis import Basis
-from rbfcli.experiment.method_spec import ScaleSpec
-from rbfcli.studies.setup.problem import Problem, build_problem
+from rbfcli.studies.setup.samples import Samples, build_samples, vouches
 from rbfcli.studies.setup.scale import lifting_of
+from rbfcli.studies.setup.setting import Setting
 
 # Any result moves by about as much as its data do. It must move so many times more to be named.
 _MAGNIFIED = 30
@@ -49,26 +51,18 @@ class LastDigits:
     """
 
     def __init__(
-        self,
-        problem: Problem,
-        scale: ScaleSpec | None,
-        basis: Basis,
-        solver: Solver,
-        solution: Solution,
-        nodes: Any = ALL,
-        points: Any = ALL,
+        self, setting: Setting, solution: Solution, nodes: Any = ALL, points: Any = ALL
     ) -> None:
-        assert problem.values is not None
-        self.problem, self.scale, self.basis, self.solver = problem, scale, basis, solver
-        self.solution, self.nodes, self.values = solution, nodes, problem.values[nodes]
-        self.size = log10_size(solution.values, problem.values)
+        self.setting, self.samples, self.solution = setting, setting.samples, solution
+        self.nodes, self.values = nodes, setting.problem.values[nodes]
+        self.size = log10_size(solution.values, setting.problem.values)
         count = len(solution.values)
         self.watched = np.arange(0, count, -(-count // _LOOKED_AT))
-        self.points = np.arange(len(problem.points))[points][self.watched]
+        self.points = np.arange(len(self.samples.points))[points][self.watched]
 
     def of_values(self) -> float:
-        """log₁₀ of the relative change that the values' last digit makes, if it is magnified."""
-        spread, measured = self.solution.status.log10_spread, self.problem.measured
+        """Find log₁₀ of the relative change by the values' last digit, if it is magnified."""
+        spread, measured = self.solution.details.get("log10_spread"), self.samples.measured
         # Of standard normal noise, the largest value is itself about 3.
         if measured is None or spread is None or spread < math.log10(3 * _MAGNIFIED):
             return -math.inf
@@ -76,22 +70,24 @@ class LastDigits:
         return log10(np.sqrt(np.mean(rounding**2))) + spread - self.size
 
     def of_nodes(self) -> float:
-        """The same for the nodes, found by moving them. A formula is sampled at the moved ones."""
-        moved, scaled_down, relative_shift = _moved_problem(self.problem)
-        lifting, before = lifting_of(moved, self.scale), lifting_of(self.problem, self.scale)
-        assert moved.values is not None
+        """Find the same change for the nodes, by moving them and sampling any formula there."""
+        moved, scaled_down, relative_shift = _moved_samples(self.samples)
+        lifting, before = lifting_of(moved, self.setting.case.scale), self.setting.lifting
+        assert moved.values is not None and self.solution.system
+        basis, factor = self.solution.system.basis, self.solution.system.known_factor
         centres, values = lifting.nodes[self.nodes], moved.values[self.nodes]
-        points, factor = lifting.points[self.points], self.solution.factor
-        if factor and self.solution.method == "direct" and not self.basis.precise:
+        points = lifting.points[self.points]
+        if factor and self.solution.solver == "direct" and not basis.precise:
             at, coefficients = before.points[self.points], factor.solve(self.values[:, None])
-            shifts = centres - self.basis.centres, (values - self.values)[:, None], points - at
+            shifts = centres - basis.centres, (values - self.values)[:, None], points - at
             change = response(factor, coefficients, at, *shifts)[:, 0]
         else:
             originals: Originals = lifting.originals.part(
                 np.arange(len(moved.nodes))[self.nodes], self.points
             )
-            basis = replace(self.basis, centres=centres)
-            again = solve(basis, values, points, self.solver, originals)
+            again = fit(
+                replace(basis, centres=centres), values, points, self.setting.solver, originals
+            )
             change = again.values - self.solution.values[self.watched]
         found = log10(largest(change)) - self.size
         if not found > 1 - PROMISED_DIGITS:  # no more than the two solves may differ anyway
@@ -99,43 +95,50 @@ class LastDigits:
         return found + scaled_down if found > log10(_MAGNIFIED * relative_shift) else -math.inf
 
 
-def _moved_problem(problem: Problem) -> tuple[Problem, float, float]:
-    """The problem with its nodes moved in their last digit.
+def _moved_samples(samples: Samples) -> tuple[Samples, float, float]:
+    """Sample the problem again, with its nodes moved in their last digit.
 
-    Also log₁₀ of how much less than that they were moved, and the move over their usual spacing.
+    Also give log₁₀ of how much less than that they moved, and the move over their usual spacing.
     """
-    if "moved" not in problem.memo:
-        nodes = to_double(problem.nodes)
+    if "moved" not in samples.memo:
+        nodes = to_double(samples.nodes)
         shifts = np.column_stack(list(map(rounding_of, nodes.T))) * rounding_pattern(nodes)
         gaps, longest = nearest_distances(nodes), np.abs(shifts).max()
         gaps = gaps[gaps > 0] if gaps.any() else np.ones(1)
         share = min(1.0, _LARGEST_SHIFT * gaps.min() / longest)
-        moved = build_problem(problem.job, problem.numbers.arithmetic, share * shifts)
-        problem.memo["moved"] = moved, -math.log10(share), share * longest / np.median(gaps)
-    return problem.memo["moved"]
-
-
-def is_from_file(problem: Problem) -> bool:
-    case = problem.job.case
-    return not case.nodes or any(part.file for part in case.nodes.parts())
+        moved = build_samples(samples.job, samples.numbers.arithmetic, share * shifts)
+        samples.memo["moved"] = moved, -math.log10(share), share * longest / np.median(gaps)
+    return samples.memo["moved"]
 
 
 def _power(log10_value: float) -> str:
     return f"{Decimal(10) ** Decimal(log10_value):.0e}"
 
 
-def describe_last_digits(effects: list[LastDigits]) -> str:
-    """A note on the largest of some effects; empty if none would show."""
-    if not effects:
-        return ""
+def last_digit_notes(
+    setting: Setting, solution: Solution, effects_of: Callable[[], list[LastDigits]]
+) -> Findings:
+    """Note the largest of some effects that would show, for a sound solution on a file's nodes."""
+    case = setting.case
+    is_from_file = not case.nodes or any(part.file for part in case.nodes.parts())
+    if (
+        not (is_from_file and vouches(case))
+        or first_cause(solution.findings)
+        or setting.samples.values is None
+    ):
+        return ()
+    effects = effects_of()
     changes = {
         "nodes": max(effect.of_nodes() for effect in effects),
         "values": max(effect.of_values() for effect in effects),
     }
     size = effects[0].size
-    return "; ".join(
-        f"a change in the last digit of the file's {name} moves the result, whose size is "
-        f"{_power(size)}, by about {_power(size + change)}"
+    return tuple(
+        Finding(
+            None,
+            f"a change in the last digit of the file's {name} moves the result, whose size is "
+            f"{_power(size)}, by about {_power(size + change)}",
+        )
         for name, change in changes.items()
         if change > -PROMISED_DIGITS
     )

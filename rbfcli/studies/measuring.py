@@ -5,15 +5,19 @@ from collections.abc import Sequence
 from typing import Any
 
 from rbfcli.engine.analysis.measures import MEASURES
-from rbfcli.errors import SettingError, choices
+from rbfcli.engine.capabilities import Capability
+from rbfcli.engine.findings import Checked
+from rbfcli.errors import KeyPath, SettingError, choices
 from rbfcli.experiment.case import Case
 from rbfcli.plugins.parts import HINT, Call, user_parts
-from rbfcli.studies.approximation import Approximation
-from rbfcli.studies.case_errors import exact_derivatives
+from rbfcli.studies.computed import Computed
 from rbfcli.studies.metrics import METRICS, Metric
-from rbfcli.studies.setup.numbers import blame
+from rbfcli.studies.schemes.scheme import Need, Needs, Scheme
+from rbfcli.studies.study import Columns, Outline
+from rbfcli.studies.truth import require_measurable
 
-SOLVING = {"solution", "exact", "derivatives"}  # the needs that take the interpolant
+_WITHOUT_VALUES = {Need.NODES, Need.SHAPE, Need.MATRIX, Capability.CARDINALS, Capability.VARIANCES}
+_ROW_BYTES = 400
 # The engine imports these on first use. For a timing, that must happen before the clock starts.
 _LATE_IMPORTS = (
     *("scipy.optimize", "scipy.spatial", "scipy.sparse.linalg", "mpmath"),
@@ -22,65 +26,90 @@ _LATE_IMPORTS = (
 )
 
 
-def metric_named(name: str, case: Case) -> Metric | None:
+def metric_named(name: str, case: Case) -> Metric:
+    """Find one of our metrics or of the case's plug-ins, or refuse the name."""
     if name in METRICS:
         return METRICS[name]
     for call in map(Call.of, case.metric_plugins):
         if call.part.name.lower() == name:
-            return Metric(call.part.summary, name, lambda a: a.measured.by_plugin(call), "solution")  # noqa: B023
-    return None
+            return _of_plugin(name, call)
+    known = [*METRICS, *(part.name for part in user_parts("metric"))]
+    place = case.metrics.index(name) if case.metrics and name in case.metrics else 0
+    raise SettingError(
+        ("metrics", place), f"unknown metric '{name}'", f"{choices(name, known)} {HINT}"
+    )
 
 
-def checked_needs(names: Sequence[str], a: Approximation) -> set[str]:
-    """What the metrics need. Refuses unknown ones, and those for which the case lacks something."""
-    needs = set()
+def _of_plugin(name: str, call: Call) -> Metric:
+    return Metric(
+        call.part.summary, name, lambda c: c.truth.by_plugin(call, c.solution), Need.SOLUTION
+    )
+
+
+def needs_of(names: Sequence[str], case: Case, *also: Need | Capability) -> Needs:
+    """Say what some metrics need, beside what the case's kind needs itself."""
+    return frozenset({Need.NODES, *also, *(metric_named(name, case).needs for name in names)})
+
+
+def require(need: Need | Capability, scheme: Scheme, key: str | KeyPath, name: str) -> None:
+    """Refuse what has that name and stands under that key, if the case cannot meet its need."""
+    setting = scheme.setting
+    if need not in scheme.offers:
+        where = "without an `equation`" if need is Capability.ERROR_ESTIMATE else scheme.where
+        raise SettingError(key, f"{name} is not defined {where}", "Remove it.")
+    if need in (Capability.VARIANCES, Capability.NATIVE_NORM):
+        setting.require_definite(key, name)
+    if need not in _WITHOUT_VALUES and not setting.case.equation:
+        setting.require_values()
+
+
+def check_metrics(names: Sequence[str], scheme: Scheme) -> None:
+    """Refuse unknown metrics, and those for which the case lacks something."""
+    case = scheme.setting.case
     for i, name in enumerate(names):
-        if not (metric := metric_named(name, a.case)):
-            known = [*METRICS, *(part.name for part in user_parts("metric"))]
-            raise SettingError(
-                ("metrics", i), f"unknown metric '{name}'", f"{choices(name, known)} {HINT}"
-            )
+        metric = metric_named(name, case)
         if name in names[:i]:
             raise SettingError(("metrics", i), f"{name} is listed twice", "List it once.")
-        if metric.kernel not in (None, a.case.kernel.name):
+        if metric.kernel not in (None, case.kernel.name):
             cause = f"{name} holds for the {metric.kernel} kernel only"
             raise SettingError(("metrics", i), cause, "Remove it.")
-        if metric.needs in a.lacks:
-            raise SettingError(("metrics", i), f"{name} is not defined {a.reason}", "Remove it.")
-        if name == "error_estimate" and not a.case.equation:
-            _ = a.error_estimate
-        if metric.needs == "variances" or name == "native_norm":
-            require_definite(a, ("metrics", i))
-        if metric.needs in (*SOLVING, "values"):
-            _ = a.values
-        if metric.needs == "exact":
-            _ = a.exact
-        if name in MEASURES and (operators := MEASURES[name].operators):
-            exact_derivatives(
-                a.problem, own := operators(a.problem.numbers.d), a.problem.points[:1]
-            )
-            with blame("metrics"):
-                own[0].require(a.space.kernel)
-        needs.add(metric.needs)
-    return needs
+        require(Need.MATRIX if metric.kernel else metric.needs, scheme, ("metrics", i), name)
+        if name in MEASURES:
+            require_measurable(name, scheme.setting, scheme.truth(), "metrics")
 
 
-def require_definite(a: Approximation, key: Any) -> None:
-    spec, order = a.shape_spec, a.space.kernel.order
-    if spec.random or spec.formula or spec.per_centre or a.space.degree + 1 < order:
-        remedy = f"Give all centres one shape, and a `degree` of at least {order - 1}."
-        raise SettingError(key, "this needs a symmetric definite system", remedy)
+def checked_outline(
+    scheme: Scheme,
+    names: Sequence[str],
+    columns: Columns,
+    also: Need | Capability = Need.NODES,
+    rows: int = 1,
+) -> Outline:
+    """Check a case with these metrics, whose kind itself needs `also`, and estimate its cost."""
+    needs = needs_of(names, scheme.setting.case, also)
+    seconds, memory, size = scheme.cost(needs)
+    scheme.setting.job.require_memory(memory := memory + _ROW_BYTES * rows)
+    check_metrics(names, scheme)
+    scheme.check(needs)
+    return Outline(columns, seconds + 1e-5 * rows, memory, size, rows)
 
 
-def measure(names: Sequence[str], a: Approximation) -> list[Any]:
-    """The metrics' values."""
-    metrics = [metric for name in names if (metric := metric_named(name, a.case))]
-    needs = {metric.needs for metric in metrics}
+def computed_for(
+    scheme: Scheme, names: Sequence[str], also: Need | Capability = Need.NODES
+) -> Computed:
+    """Take a case as far as these metrics need, and its kind, which needs `also`."""
     if {"seconds", "shape_seconds"} & set(names):
         for module in _LATE_IMPORTS:
             importlib.import_module(module)
-    if needs & SOLVING:  # first, so that the other metrics find its factorisation
-        _ = a.solution
-    if "working matrix" in needs:  # its condition is their status
-        _ = a.working_factor
-    return [metric.compute(a) for metric in metrics]
+    return Computed.of(scheme, needs_of(names, scheme.setting.case, also))
+
+
+def measure(names: Sequence[str], computed: Computed) -> Checked[list[Any]]:
+    """Give the metrics' values, with the case's findings and then those about each value."""
+    values, findings = [], computed.findings
+    for name in names:
+        found = metric_named(name, computed.setting.case).compute(computed)
+        value, own = found if isinstance(found, Checked) else (found, ())
+        values.append(value)
+        findings += own
+    return Checked(values, findings)

@@ -11,13 +11,17 @@ from rbfcli.engine.analysis.bounds import (
     largest_singular_value_bound,
     log10_gaussian_condition_bound,
 )
-from rbfcli.engine.analysis.matrix import condition_derivative
+from rbfcli.engine.analysis.kernel_system import KernelSystem
+from rbfcli.engine.analysis.matrix import KernelMatrix, condition_derivative
 from rbfcli.engine.analysis.measures import MEASURES, Measure
+from rbfcli.engine.capabilities import Capability
+from rbfcli.engine.findings import Checked
 from rbfcli.engine.geometry.nodes import nearest_distances
-from rbfcli.engine.numbers.arithmetic import largest, to_double
+from rbfcli.engine.numbers.arithmetic import Array, largest, to_double
 from rbfcli.engine.shapes.condition import DEFAULT_BAND
 from rbfcli.engine.solvers import qr
-from rbfcli.studies.approximation import Approximation
+from rbfcli.studies.computed import Computed
+from rbfcli.studies.schemes.scheme import Need
 from rbfcli.studies.setup.scale import lifting_of
 from rbfcli.studies.setup.shape import rule_options
 
@@ -29,244 +33,291 @@ class Metric(NamedTuple):
 
     summary: str
     label: str  # on an axis; $...$ is mathematics
-    compute: Callable[[Approximation], Any]
-    # "solution": a solve; "exact": true values too; "derivatives": those of both; "values": data;
-    # "matrix", in enough digits; "working matrix", in the case's own; "cardinals" and "variances"
-    # at the points; "nodes".
-    needs: str
+    compute: Callable[[Computed], Any]  # gives a value, or one that is `Checked`
+    needs: Need | Capability
     kernel: str | None = None  # the only one that it applies to
 
 
 def _error(name: str, error: Measure) -> Metric:
-    needs = "derivatives" if error.operators else "exact"
-    return Metric(error.summary, error.label, lambda a: a.measured.error(name), needs)
+    needs = Capability.DERIVATIVES if error.operators else Need.SOLUTION
+    return Metric(error.summary, error.label, lambda c: c.truth.error(name, c.solution), needs)
 
 
-def _epsilon(a: Approximation) -> Any:
-    scales = a.chosen.shape.scales
+def _largest(found: Checked[Array]) -> Checked[Any]:
+    return Checked(largest(found.value), found.findings)
+
+
+def _of_matrix(take: Callable[[KernelMatrix], Any]) -> Callable[[Computed], Checked[Any]]:
+    """Measure the kernel matrix, in enough digits for its condition."""
+    return lambda c: Checked(take(c.system.matrix.value), c.system.matrix.findings)
+
+
+def _as_worked(take: Callable[[KernelSystem], Any]) -> Callable[[Computed], Checked[Any]]:
+    """Measure the system as the working precision sees it."""
+    return lambda c: Checked(take(c.system), c.system.working_findings)
+
+
+def _detail(name: str) -> Callable[[Computed], Any]:
+    return lambda c: c.solution.details.get(name)
+
+
+def epsilon_used(c: Computed) -> Any:
+    """Give the shape, or the median of several."""
+    scales = c.prepared.chosen.shape.scales
     return scales.item() if scales.size == 1 else float(np.median(to_double(scales)))
 
 
-def _condition_estimate(a: Approximation) -> Any:
-    size = a.working_factor.log10_condition
+def _condition_estimate(system: KernelSystem) -> Any:
+    size = system.working_factor.log10_condition
     return Context(prec=4).power(10, Decimal(size)) if 300 < size < math.inf else 10.0**size
 
 
-def _detail(name: str) -> Callable[[Approximation], Any]:
-    return lambda a: a.solution.details.get(name)
+def _in_band(c: Computed) -> Checked[float]:
+    spec, stencils = c.setting.shape, c.prepared.stencils
+    low, high = rule_options(spec, c.setting).target_band if spec.rule else DEFAULT_BAND
+    levels, findings = (stencils.log10_conditions, ()) if stencils else _FROBENIUS(c)
+    return Checked(
+        float(np.mean((low <= to_double(levels)) & (to_double(levels) <= high))), findings
+    )
 
 
-def _in_band(a: Approximation) -> float:
-    spec = a.shape_spec
-    low, high = rule_options(spec, a.problem, a.job).target_band if spec.rule else DEFAULT_BAND
-    return float(np.mean((low <= a.log10_conditions) & (a.log10_conditions <= high)))
+def _fallback_rate(c: Computed) -> float:
+    shapes = c.prepared.chosen.stencils
+    return float(shapes.corrected.mean()) if shapes else 0.0
 
 
-def _seconds(a: Approximation) -> float:
-    return a.chosen.seconds + (a.solve_seconds if a.solution else 0.0)
+def _condition_bound(c: Computed) -> float:
+    basis = c.system.basis
+    return log10_gaussian_condition_bound(
+        basis.centres, float(np.median(to_double(basis.shape.scales)))
+    )
 
+
+def _centre_count(c: Computed) -> int:
+    return (
+        c.solution.stages[-1].centre_count if c.setting.case.has_greedy_centres else c.scheme.size
+    )
+
+
+_FROBENIUS = _of_matrix(lambda matrix: matrix.log10_frobenius_condition)
 
 METRICS = {
     **{name: _error(name, each) for name, each in MEASURES.items()},
     "error_estimate": Metric(
         "an equation's largest error, estimated from a second, more accurate solve",
         "estimated error",
-        lambda a: a.error_estimate,
-        "solution",
+        lambda c: c.solution.error_estimate(),
+        Capability.ERROR_ESTIMATE,
     ),
     "lebesgue_constant": Metric(
         "largest sum of the cardinal functions' sizes at the evaluation points",
         r"Lebesgue constant $\Lambda$",
-        lambda a: largest(a.lebesgue_function),
-        "cardinals",
+        lambda c: _largest(c.solution.lebesgue_function()),
+        Capability.CARDINALS,
     ),
     "power_function": Metric(
         "largest value of the power function at the evaluation points",
         "power function $P$",
-        lambda a: largest(a.power_function),
-        "variances",
+        lambda c: _largest(c.solution.power_function()),
+        Capability.VARIANCES,
     ),
     "native_norm": Metric(
         "norm of the interpolant in the kernel's native space",
         "native norm",
-        lambda a: a.native_norm,
-        "values",
+        lambda c: c.solution.native_norm(),
+        Capability.NATIVE_NORM,
     ),
     "loocv": Metric(
-        "sum of squared leave-one-out errors", "LOOCV", lambda a: a.criteria["loocv"], "values"
+        "sum of the fitted model's squared leave-one-out errors",
+        "LOOCV",
+        lambda c: c.solution.criterion("loocv"),
+        Capability.LEAVE_ONE_OUT,
     ),
-    "gcv": Metric("generalised cross-validation", "GCV", lambda a: a.criteria["gcv"], "values"),
-    "mle": Metric("log(y'c) + mean log eigenvalue", "MLE", lambda a: a.criteria["mle"], "values"),
+    "gcv": Metric(
+        "generalised cross-validation", "GCV", lambda c: c.solution.criterion("gcv"), Capability.GCV
+    ),
+    "mle": Metric(
+        "log(y'c) + mean log eigenvalue",
+        "MLE",
+        lambda c: c.solution.criterion("mle"),
+        Capability.LIKELIHOOD,
+    ),
     "cond": Metric(
         "2-norm condition of the kernel matrix, without the tail",
         r"condition $\kappa_2$",
-        lambda a: a.matrix.condition,
-        "matrix",
+        _of_matrix(lambda matrix: matrix.condition),
+        Need.MATRIX,
     ),
     "cond_estimate": Metric(
         "the cheap estimate of the 2-norm condition that sets the status",
         "estimated condition",
-        _condition_estimate,
-        "matrix",
+        _as_worked(_condition_estimate),
+        Need.MATRIX,
     ),
     "log10_cond_frobenius": Metric(
         "log10 of the Frobenius-norm condition",
         r"$\log_{10}\kappa_F$",
-        lambda a: a.matrix.log10_frobenius_condition,
-        "matrix",
+        _FROBENIUS,
+        Need.MATRIX,
     ),
     "cond_derivative": Metric(
         "derivative of the Frobenius-norm condition by ε (eq. 21 of Han Veiga and Nassajian "
         "Mojarrad)",
         r"$d\kappa_F/d\varepsilon$",
-        lambda a: condition_derivative(a.matrix),
-        "matrix",
+        _of_matrix(condition_derivative),
+        Need.MATRIX,
     ),
     "in_band": Metric(
         "share of stencils whose log10_cond_frobenius lies in the band",
         "share in the band",
         _in_band,
-        "matrix",
+        Need.MATRIX,
     ),
     "fallback_rate": Metric(
         "share of stencils whose shape passed the threshold and was replaced",
         "fallback rate",
-        lambda a: float(a.chosen.stencils.corrected.mean()) if a.chosen.stencils else 0.0,
-        "nodes",
+        _fallback_rate,
+        Need.SHAPE,
     ),
     "log10_cond_bound": Metric(
         "log10 of the bound on the Gaussian's condition from the separation distance",
         r"$\log_{10}$ of the condition bound",
-        lambda a: log10_gaussian_condition_bound(a.basis.centres, float(_epsilon(a))),
-        "nodes",
+        _condition_bound,
+        Need.SHAPE,
         kernel="gaussian",
     ),
     "rank": Metric(
         "numerical rank in the working precision",
         "numerical rank",
-        lambda a: a.working_matrix.rank,
-        "working matrix",
+        _as_worked(lambda system: system.working_matrix.rank),
+        Need.MATRIX,
     ),
     "eigenvector_cond": Metric(
         "condition of the matrix of unit eigenvectors, in the working precision",
         r"$\kappa(V)$",
-        lambda a: a.working_matrix.eigenvector_condition,
-        "working matrix",
+        _as_worked(lambda system: system.working_matrix.eigenvector_condition),
+        Need.MATRIX,
     ),
     "sigma_max": Metric(
         "largest singular value",
         r"$\sigma_1$",
-        lambda a: a.working_matrix.singular_values[0],
-        "working matrix",
+        _as_worked(lambda system: system.working_matrix.singular_values[0]),
+        Need.MATRIX,
     ),
     "sigma_max_bound": Metric(
         "its bound from the constant shapes (Theorem 4.2 of Chiu, Ling and McCourt)",
         r"bound on $\sigma_1$",
-        lambda a: largest_singular_value_bound(a.basis),
-        "matrix",
+        lambda c: largest_singular_value_bound(c.system.basis),
+        Need.MATRIX,
     ),
     "determinant": Metric(
-        "determinant of the kernel matrix", "determinant", lambda a: a.matrix.determinant, "matrix"
+        "determinant of the kernel matrix",
+        "determinant",
+        _of_matrix(lambda matrix: matrix.determinant),
+        Need.MATRIX,
     ),
     "positive_definite": Metric(
         "whether Cholesky's factorisation succeeds in the working precision",
         "Cholesky succeeds",
-        lambda a: a.working_factor.positive_definite,
-        "matrix",
+        _as_worked(lambda system: system.working_factor.positive_definite),
+        Need.MATRIX,
     ),
     "epsilon": Metric(
-        "the shape used; the median, if there are several", r"$\varepsilon$ used", _epsilon, "nodes"
+        "the shape used; the median, if there are several",
+        r"$\varepsilon$ used",
+        epsilon_used,
+        Need.SHAPE,
     ),
     "smoothing_used": Metric(
-        "the smoothing used", r"smoothing $\lambda$", lambda a: a.basis.smoothing, "nodes"
+        "the smoothing used", r"smoothing $\lambda$", lambda c: c.prepared.smoothing, Need.SHAPE
     ),
     "node_count": Metric(
-        "number of nodes", "number of nodes", lambda a: len(a.problem.nodes), "nodes"
+        "number of nodes", "number of nodes", lambda c: len(c.setting.samples.nodes), Need.NODES
     ),
-    "centre_count": Metric("number of centres", "number of centres", lambda a: a.size, "nodes"),
+    "centre_count": Metric("number of centres", "number of centres", _centre_count, Need.NODES),
     "spacing": Metric(
         "mean distance from a node to the nearest other",
         "spacing $h$",
-        lambda a: nearest_distances(a.problem.nodes).mean(),
-        "nodes",
+        lambda c: nearest_distances(c.setting.samples.nodes).mean(),
+        Need.NODES,
     ),
     "order": Metric(
         "observed order of the error in `spacing`, since the row before in the sweep of the nodes",
         "observed order",
-        lambda a: None,  # filled in once all rows are known
-        "nodes",
+        lambda c: None,  # filled in once all rows are known
+        Need.NODES,
     ),
     "separation_distance": Metric(
         "least distance between two nodes",
         "separation distance $q$",
-        lambda a: nearest_distances(a.problem.nodes).min(),
-        "nodes",
+        lambda c: nearest_distances(c.setting.samples.nodes).min(),
+        Need.NODES,
     ),
     "fill_distance": Metric(
         "largest distance from the domain or region to a node, on 40,000 probe points",
         "fill distance $h$",
-        lambda a: lifting_of(a.problem, None).fill_distance(),
-        "nodes",
+        lambda c: lifting_of(c.setting.samples, None).fill_distance(),
+        Need.NODES,
     ),
     "lifted_separation_distance": Metric(
         "the separation distance after lifting by `scale`",
         "lifted separation distance",
-        lambda a: nearest_distances(a.lifting.nodes).min(),
-        "nodes",
+        lambda c: nearest_distances(c.setting.lifting.nodes).min(),
+        Need.NODES,
     ),
     "lifted_fill_distance": Metric(
         "the fill distance after lifting by `scale`",
         "lifted fill distance",
-        lambda a: a.lifting.fill_distance(),
-        "nodes",
+        lambda c: c.setting.lifting.fill_distance(),
+        Need.NODES,
     ),
     "solver_used": Metric(
         "the method that gave the result; `extended` is `auto` with more digits",
         "solver",
-        lambda a: a.solution.method,
-        "solution",
+        lambda c: c.solution.solver,
+        Need.SOLUTION,
     ),
     "digits_used": Metric(
-        "the digits that the solve took", "digits", _detail("digits"), "solution"
+        "the digits that the solve took", "digits", _detail("digits"), Need.SOLUTION
     ),
     "steps": Metric(
         "the iterations of `fast` or of Newton's method, or the time steps",
         "iterations",
         _detail("steps"),
-        "solution",
+        Need.SOLUTION,
     ),
     "residual": Metric(
         "the largest residual that `fast` or a greedy step left, over half the values' range",
         "residual",
         _detail("residual"),
-        "solution",
+        Need.SOLUTION,
     ),
     "alpha": Metric(
-        "the global scale of RBF-QR (first axis)", r"$\alpha$", _detail("alpha"), "solution"
+        "the global scale of RBF-QR (first axis)", r"$\alpha$", _detail("alpha"), Need.SOLUTION
     ),
     "terms": Metric(
         "eigenfunctions, polynomials or singular values used",
         "number of terms $M$",
         _detail("terms"),
-        "solution",
+        Need.SOLUTION,
     ),
     "qr_terms": Metric(
         "eigenfunctions that RBF-QR needs, counted without solving",
         "number of terms $M$",
-        lambda a: qr.term_count(a.basis, a.solver, _MOST_COUNTED),
-        "nodes",
+        lambda c: qr.term_count(c.system.basis, c.setting.solver, _MOST_COUNTED),
+        Need.SHAPE,
         kernel="gaussian",
     ),
     "shape_seconds": Metric(
         "time to choose the shape",
         "time to choose the shape (s)",
-        lambda a: a.chosen.seconds,
-        "nodes",
+        lambda c: c.prepared.chosen.seconds,
+        Need.SHAPE,
     ),
     "seconds": Metric(
         "time to choose the shape, solve and evaluate, without compiling",
         "time (s)",
-        _seconds,
-        "solution",
+        lambda c: c.prepared.chosen.seconds + c.prepared.seconds + c.solution.seconds,
+        Need.SOLUTION,
     ),
 }

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from rbfcli.data.results import Table
+from rbfcli.engine.findings import Findings, describe, first_cause
 from rbfcli.errors import SettingError
 from rbfcli.experiment.case import Case
 from rbfcli.experiment.output_spec import Plot
@@ -44,12 +45,18 @@ class Job:
             )
 
 
-class Findings(NamedTuple):
-    """What a user should know about a case's numbers. Empty texts are passed over."""
+class CaseRows(NamedTuple):
+    """A case's rows in each table, and what a user should know about their numbers."""
 
-    warnings: Sequence[str] = ()  # any of these makes the case ill-conditioned
-    notes: Sequence[str] = ()
-    sound_rows: int = 0  # leading rows that are `ok` in spite of the warnings
+    tables: Rows
+    findings: Findings = ()
+    sound_rows: int = 0  # leading rows that are `ok` in spite of the doubts
+
+
+def status_of(findings: Findings) -> tuple[str, str, str]:
+    """Word the findings as the columns `status`, `message` and `cause`."""
+    cause = first_cause(findings)
+    return ILL_CONDITIONED if cause else OK, describe(findings), str(cause or "")
 
 
 class Outline(NamedTuple):
@@ -68,7 +75,7 @@ class Study:
 
     summary: str
     outline: Callable[[Job], Outline]  # also raises `SettingError` for what cannot run
-    run: Callable[[Job], tuple[Rows, Findings]]
+    run: Callable[[Job], CaseRows]
     # These two take the main table and the names of its swept columns.
     default_plots: Callable[[Table, Sequence[str]], list[Plot]]
     derive: Callable[[Table, Sequence[str]], dict[str, Table]] = lambda table, swept: {}

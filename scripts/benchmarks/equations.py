@@ -8,17 +8,20 @@ import numpy as np
 
 from benchmarks.harness import Row, benchmark, duration, in_new_process, race, version, versus
 from rbfcli.engine.compiled import always_compiled
+from rbfcli.engine.findings import first_cause
 from rbfcli.engine.geometry.filling import even_nodes
 from rbfcli.engine.geometry.polygon import PolygonRegion
+from rbfcli.engine.solution import solve
 from rbfcli.engine.spaces.operators import laplacian
 from rbfcli.experiment.case import Case
-from rbfcli.studies.equation import EquationApproximation
+from rbfcli.studies.schemes.equation_scheme import EquationScheme
+from rbfcli.studies.setup.setting import Setting
 from rbfcli.studies.study import Job
 
 WAVES = {2: "sin(9*x)*cos(7*y)", 3: "sin(3*x)*cos(2*y)*exp(z)"}
 
 
-def poisson(d: int, n: int, **settings: Any) -> EquationApproximation:
+def poisson(d: int, n: int, **settings: Any) -> EquationScheme:
     """The problem on the unit box. Its nodes are made; its weights and solution are not."""
     problem = {
         "kind": "pde",
@@ -28,37 +31,39 @@ def poisson(d: int, n: int, **settings: Any) -> EquationApproximation:
         "kernel": "cubic",
         "degree": 4,
     }
-    return EquationApproximation(Job(Case.model_validate(problem | settings), 1, {}))
+    case = Case.model_validate(problem | settings)
+    return EquationScheme(Setting.of(Job(case, 1, {})))
 
 
-def error_of(problem: EquationApproximation) -> float:
+def error_of(scheme: EquationScheme) -> float:
     with always_compiled():
-        assert not problem.solution.status.warning
-    return float(np.abs(problem.solution.values - problem.known).max())
+        prepared = scheme.prepare()
+        solution = solve(prepared.problem, prepared.method)
+    assert not first_cause(solution.findings)
+    return float(np.abs(solution.values - scheme.truth().values).max())
 
 
-def our_weights(problem: EquationApproximation) -> Any:
-    inner = np.flatnonzero(~problem.edge.mask)
-    nodes = problem.problem.nodes
-    return problem.weights(nodes[inner], inner, [laplacian(nodes.shape[1])])[0]
+def our_weights(scheme: EquationScheme) -> Any:
+    nodes, inner = scheme.equation.nodes, np.flatnonzero(~scheme.equation.on_boundary)
+    method: Any = scheme.prepare().method
+    return method.weights(nodes[inner], inner, [laplacian(nodes.shape[1])]).value[0]
 
 
-def _their_weights(problem: EquationApproximation) -> Any:
+def _their_weights(scheme: EquationScheme) -> Any:
     from rbf.pde.fd import weight_matrix
 
-    nodes = problem.problem.nodes
+    nodes, edge = scheme.equation.nodes, scheme.equation.on_boundary
     orders = 2 * np.eye(nodes.shape[1], dtype=int)
-    return weight_matrix(
-        nodes[~problem.edge.mask], nodes, problem.size, orders, phi="phs3", order=4
-    )
+    return weight_matrix(nodes[~edge], nodes, scheme.size, orders, phi="phs3", order=4)
 
 
-def _their_error(problem: EquationApproximation, weights: Any) -> float:
+def _their_error(scheme: EquationScheme, weights: Any) -> float:
     from scipy.sparse.linalg import spsolve
 
-    edge, exact, weights = problem.edge.mask, problem.known, weights.tocsc()
+    equation, exact, weights = scheme.equation, scheme.truth().values, weights.tocsc()
     assert exact is not None
-    side = problem.discretised.blocks[0].target(0.0) - weights[:, edge] @ exact[edge]
+    edge = equation.on_boundary
+    side = equation.source(equation.nodes[~edge])(0.0) - weights[:, edge] @ exact[edge]
     return float(np.abs(spsolve(weights[:, ~edge], side) - exact[~edge]).max())
 
 

@@ -12,7 +12,7 @@ from rbfcli.engine.geometry.nodes import axis_points, tensor_product
 from rbfcli.engine.kernels import make_kernel
 from rbfcli.engine.numbers.arithmetic import DOUBLE, Arithmetic, Array, to_decimal
 from rbfcli.engine.numbers.sequences import halton
-from rbfcli.engine.solvers import Solver, solve
+from rbfcli.engine.solvers import Solver, fit
 from rbfcli.engine.spaces.basis import Basis, Shape
 from rbfcli.studies import compute
 
@@ -26,7 +26,7 @@ def precision() -> Iterator[Row]:
         with arithmetic.active():
             nodes = axis_points("grid", 100, arithmetic.typed([-1, 1]), arithmetic)[:, None]
             basis = Basis(make_kernel("gaussian", 1), nodes, Shape.constant(3.0))
-            found = solve(basis, np.sin(nodes[:, 0]), arithmetic.typed([[0.3]]), Solver("direct"))
+            found = fit(basis, np.sin(nodes[:, 0]), arithmetic.typed([[0.3]]), Solver("direct"))
             return str(to_decimal(found.values[0], 512))
 
     @mp.workdps(512)
@@ -88,7 +88,7 @@ def rbf_qr() -> Iterator[Row]:
         (ours, a), (direct, b) = race(partial(run, Solver("qr")), partial(run, Solver("direct")))
         errors = [abs(found.values - np.cos(points.sum(axis=1))).max() for found in (a, b)]
         _, peak = in_new_process(
-            f"from benchmarks.flat_limit import *\nsolve(*flat_problem({layout!r}), Solver('qr'))"
+            f"from benchmarks.flat_limit import *\nfit(*flat_problem({layout!r}), Solver('qr'))"
         )
         task = f"`qr`, 529 {layout} nodes, ε = 0.01"
         accuracy = "errors {:.0e} and {:.0e}".format(*errors)

@@ -9,7 +9,7 @@ from scipy.linalg import lapack
 from benchmarks.dense import GRID, NODES, VALUES, franke_basis
 from benchmarks.harness import Row, benchmark, race, versus
 from rbfcli.engine.shapes import arc_length
-from rbfcli.engine.solvers import Solver, solve
+from rbfcli.engine.solvers import Solver, fit
 from rbfcli.studies import compute
 
 
@@ -19,7 +19,7 @@ def arc_length_law() -> Iterator[Row]:
     basis, random = franke_basis("gaussian", 20.0), np.random.default_rng(0)
     (drawing, _), (solving, _) = race(
         lambda: arc_length.draw(NODES, random, False, None),
-        lambda: solve(basis, VALUES, GRID[:1], Solver("direct")),
+        lambda: fit(basis, VALUES, GRID[:1], Solver("direct")),
     )
     yield Row(
         "Arc-length shapes for n = 1,000",

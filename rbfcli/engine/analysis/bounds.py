@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 from scipy.linalg import eigvalsh
@@ -38,7 +39,12 @@ def largest_singular_value_bound(basis: Basis) -> float:
 
 def has_equal_distances(nodes: Array) -> bool:
     """Whether some node is equally far from two others, which Theorem 2.2 there excludes."""
-    nodes = to_double(nodes)
+    return _has_equal_distances(to_double(nodes).tobytes(), nodes.shape[1])
+
+
+@lru_cache(maxsize=4)  # the trials of an experiment ask about the same nodes
+def _has_equal_distances(coordinates: bytes, dimension: int) -> bool:
+    nodes = np.frombuffer(coordinates).reshape(-1, dimension)
     for rows in blocks(len(nodes), len(nodes)):
         distances = np.sort(np.linalg.norm(nodes[rows, None] - nodes, axis=-1), axis=1)
         if (np.diff(distances, axis=1) <= 1e-13 * distances[:, 1:]).any():

@@ -1,15 +1,16 @@
 """Predictors of the error, from section 2.1 of Mongillo's paper, also with a tail."""
 
-from contextlib import AbstractContextManager
 from functools import cached_property
 
 import numpy as np
 from scipy.linalg import eigh, svd
 
-from rbfcli.engine.numbers.arithmetic import Arithmetic, Array, Real, midpoints
+from rbfcli.engine.numbers.arithmetic import Array, Real, midpoints, product, promote
 from rbfcli.engine.numbers.originals import ALL, Originals
 from rbfcli.engine.solvers.factors import Factor
 from rbfcli.engine.solvers.factors.double import Reduced
+from rbfcli.engine.solvers.factors.factor import arithmetic_of
+from rbfcli.engine.solvers.factors.precise import PreciseFactor
 from rbfcli.engine.spaces.basis import Basis
 
 CRITERIA = ("loocv", "gcv", "mle")
@@ -71,6 +72,13 @@ class Criteria:
         return self._factor.solve(self._values)[: len(self._values)]
 
     @cached_property
+    def _coefficients_by_inverse(self) -> Array:
+        """In high precision, the inverse that the diagonal takes spares a second elimination."""
+        if not isinstance(self._factor, PreciseFactor):
+            return self._coefficients
+        return product(self._factor.inverse[: len(self._values)], promote(self._values))
+
+    @cached_property
     def inverse_diagonal(self) -> Array:
         """K⁻¹ᵢᵢ (n, 1). But for its sign, it is 1 over a leave-one-out error's variance."""
         if self._pseudoinverse:
@@ -80,25 +88,17 @@ class Criteria:
     def leave_one_out_errors(self) -> Array:
         """cᵢ/K⁻¹ᵢᵢ (n, k): each value less its prediction from the others."""
         diagonal = self.inverse_diagonal
-        with np.errstate(all="ignore"), self._precision():
-            return midpoints(self._coefficients / diagonal)
-
-    def _precision(self) -> AbstractContextManager[None]:
-        return Arithmetic(self._factor.digits if self._factor.basis.precise else None).active()
+        with np.errstate(all="ignore"), arithmetic_of(self._factor).active():
+            return midpoints(self._coefficients_by_inverse / diagonal)
 
     def __getitem__(self, name: str) -> Real:
         factor = self._factor
-        with np.errstate(all="ignore"), self._precision():
+        with np.errstate(all="ignore"), arithmetic_of(self._factor).active():
             if name == "mle":
                 freedom = len(self._values) - len(factor.basis.tail or ())
                 energies = np.sum(self._coefficients * self._values, axis=0)
-                used = (
-                    energies[energies != 0] if (energies != 0).any() else energies
-                )  # 0 says nothing
+                # A column of zeros says nothing about the shape.
+                used = energies[energies != 0] if (energies != 0).any() else energies
                 return midpoints(np.sum(mle(used, factor.log_determinant(), freedom)) / len(used))
-            diagonal = (
-                self.inverse_diagonal
-            )  # first: in high precision, the inverse then serves both
-            return midpoints(
-                np.sum({"loocv": loocv, "gcv": gcv}[name](self._coefficients, diagonal))
-            )
+            formula = loocv if name == "loocv" else gcv
+            return midpoints(np.sum(formula(self._coefficients_by_inverse, self.inverse_diagonal)))

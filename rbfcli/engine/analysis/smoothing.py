@@ -3,23 +3,18 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import eigh
 
 from rbfcli.engine.analysis import criteria
 from rbfcli.engine.engine_error import EngineError
+from rbfcli.engine.findings import Checked, note
 from rbfcli.engine.numbers.arithmetic import Array, to_double
 from rbfcli.engine.solvers.factors.double import Reduced
 from rbfcli.engine.spaces.basis import Basis
 
 _LEAST, _MOST = 1e-10, 10  # times the matrix's norm; beyond the latter, only the tail is left
-
-
-class BestSmoothing(NamedTuple):
-    at: float
-    note: str
 
 
 def best_smoothing(
@@ -41,7 +36,7 @@ class SmoothingPath:
     def __init__(
         self, basis: Basis, values: Array, weights: Array | None = None, noise: Array | None = None
     ) -> None:
-        """`weights` (n,) are the nodes' in LOOCV and GCV. Node i is smoothed by λ·noise[i]."""
+        """Node i has the weight weights[i] in LOOCV and GCV, and is smoothed by λ·noise[i]."""
         if not basis.shape.shared or basis.degree + 1 < basis.kernel.order:
             raise EngineError(
                 "choosing the smoothing needs a symmetric definite system",
@@ -82,11 +77,11 @@ class SmoothingPath:
         """The best λ that keeps the system well-conditioned, and its criterion."""
         return best_smoothing(lambda grid: self.scores(criterion, grid), self.norm, _LEAST)
 
-    def search(self, criterion: str) -> BestSmoothing:
-        """The best λ, with a note if it lies at an end of the search."""
-        found, note = self.best(criterion)[0], ""
+    def search(self, criterion: str) -> Checked[float]:
+        """Find the best λ, with a note if it lies at an end of the search."""
+        found, text = self.best(criterion)[0], ""
         if found < 1.05 * _LEAST * self.norm:
-            note = "the best smoothing is the least that is stable; the values may need none"
+            text = "the best smoothing is the least that is stable; the values may need none"
         elif found > 0.95 * _MOST * self.norm:
-            note = "the best smoothing is the largest tried; the values look like noise alone"
-        return BestSmoothing(found, note)
+            text = "the best smoothing is the largest tried; the values look like noise alone"
+        return Checked(found, note(text) if text else ())

@@ -3,6 +3,7 @@
 import numpy as np
 
 from rbfcli.engine.equations.rows import Discretised, Rows
+from rbfcli.engine.findings import Cause, Findings, doubt
 from rbfcli.engine.numbers.arithmetic import Array, largest, to_double
 
 _AMPLIFIED = 30  # times the size that the data suggest; a smooth problem stays near 1
@@ -10,13 +11,17 @@ _HALF_WAVE = np.pi  # the slope of the slowest mode in a box of width 1
 _INDEFINITE = 1e-9  # of the largest second-order coefficient; less is rounding
 
 
-def doubt(equation: Discretised, u: Array) -> str:
-    """Why the nodal values u need a second opinion; empty if they do not."""
+def suspicions(equation: Discretised, u: Array) -> Findings:
+    """Give the doubts about the nodal values u that stand unless a second solution agrees."""
     if _is_hyperbolic(equation.blocks[0], u):
-        return "the operator is not elliptic, and such conditions may not fit it"
+        return doubt(
+            Cause.NO_SOLUTION, "the operator is not elliptic, and such conditions may not fit it"
+        )
     if equation.is_linear and largest(u) > _AMPLIFIED * _size_from_data(equation, u):
-        return "the solution is far larger than its data, as at a resonance"
-    return ""
+        return doubt(
+            Cause.NO_SOLUTION, "the solution is far larger than its data, as at a resonance"
+        )
+    return ()
 
 
 def _is_hyperbolic(rows: Rows, u: Array) -> bool:

@@ -7,17 +7,19 @@ from scipy.sparse.linalg import ArpackError, LinearOperator, eigs, splu
 from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.equations.linear_systems import LinearSystem
 from rbfcli.engine.equations.rows import Discretised
+from rbfcli.engine.findings import Checked, Findings
 from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.engine.solvers.factors.factor import probes
 
 _SHIFT = 1e-8  # of the operator's size; 0 itself may be an eigenvalue
 
 
-def eigenvalues(equation: Discretised, count: int | None) -> tuple[Array, str]:
-    """All of them, or so many nearest to 0, by rising modulus; and a warning."""
+def eigenvalues(equation: Discretised, count: int | None) -> Checked[Array]:
+    """Find all eigenvalues, or so many that are nearest to 0, by rising modulus."""
     matrix, inner = equation.jacobian(np.zeros(len(equation.nodes)), 0.0), equation.equation_rows
     assert equation.row_nodes is not None
-    own, others, warning = equation.row_nodes[:inner], equation.row_nodes[inner:], ""
+    own, others = equation.row_nodes[:inner], equation.row_nodes[inner:]
+    findings: Findings = ()
     if count is None or count > inner - 3:
         reduced = matrix[:inner][:, own].toarray()
         if len(others):  # the conditions give the other values
@@ -39,5 +41,5 @@ def eigenvalues(equation: Discretised, count: int | None) -> tuple[Array, str]:
             raise EngineError(
                 "the eigenvalues do not converge", "Ask for fewer, or for all."
             ) from None
-        warning = system.warning
-    return values[np.lexsort([values.imag, np.abs(values)])][:count], warning
+        findings = system.findings
+    return Checked(values[np.lexsort([values.imag, np.abs(values)])][:count], findings)

@@ -8,10 +8,9 @@ from rbfcli.engine.formulas.expression import Node, steps, variable
 from rbfcli.engine.formulas.formula import parse
 from rbfcli.engine.formulas.functions import axis_of, partial_derivative
 from rbfcli.engine.formulas.symbolic import derivative, simplified, substitute
-from rbfcli.engine.spaces.operators import axes_of
+from rbfcli.engine.spaces.operators import Axes, axes_of
 
 NORMALS = ("nx", "ny", "nz")  # the components of the outward normal, in boundary formulas
-Axes = tuple[int, ...]
 _STEPS = {"sign", "floor", "ceil", "less", "at_most", "greater", "at_least", "equal", "unequal"}
 
 

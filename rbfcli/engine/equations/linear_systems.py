@@ -12,6 +12,7 @@ from scipy.spatial import KDTree
 
 from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.equations.rows import Discretised, Matrix, rows_scaled
+from rbfcli.engine.findings import Cause, Findings, doubt, located
 from rbfcli.engine.numbers.arithmetic import (
     Array,
     current_digits,
@@ -23,7 +24,7 @@ from rbfcli.engine.numbers.arithmetic import (
 )
 from rbfcli.engine.runtime.progress import Progress
 from rbfcli.engine.runtime.resources import granted_memory
-from rbfcli.engine.solvers.factors.factor import probes, rounding_warning
+from rbfcli.engine.solvers.factors.factor import condition_findings, probes
 from rbfcli.engine.solvers.factors.precise import divide
 
 _MULTIGRID_FROM = {2: 12_000, 3: 2_500}  # unknowns, in each dimension
@@ -52,14 +53,15 @@ class LinearSystem:
     """
 
     def __init__(self, equation: Discretised, matrix: Matrix, repeated: bool = False) -> None:
-        self.warning, self.imbalance, self.method = "", 0.0, "direct"
+        self.findings: Findings = ()
+        self.imbalance, self.method = 0.0, "direct"
         self._size, self._dimension = equation.nodes.shape
         self._is_tall, sizes = equation.row_nodes is None, abs(matrix).sum(axis=1)
         self._unknowns = (
             np.flatnonzero(~equation.given) if equation.row_nodes is None else equation.row_nodes
         )
         self._rows: Any = slice(None)
-        self.floats = not equation.given.any() and bool(
+        self.has_constant_nullspace = not equation.given.any() and bool(
             (abs(matrix.sum(axis=1)) <= _FLOATING * sizes).all()
         )
         self._scales = 1 / (sizes + 1e-300)
@@ -69,7 +71,7 @@ class LinearSystem:
         is_sparse = not is_precise(matrix) and matrix.nnz < _DENSE_SHARE * self._size**2
         if (
             is_sparse
-            and not (self._is_tall or self.floats)
+            and not (self._is_tall or self.has_constant_nullspace)
             and takes_multigrid(self._size, self._dimension, repeated)
         ):
             self.method = "multigrid"
@@ -77,7 +79,7 @@ class LinearSystem:
             self._rows = KDTree(equation.nodes[self._unknowns], 32, balanced_tree=False).indices
             matrix, self._unknowns = matrix[self._rows], self._unknowns[self._rows]
         self._matrix = matrix[:, self._unknowns]
-        if self.floats:
+        if self.has_constant_nullspace:
             source = (self._scales * (np.arange(len(sizes)) < equation.equation_rows))[:, None]
             rest = self._matrix[:, 1:]
             self._matrix = (
@@ -94,7 +96,7 @@ class LinearSystem:
             found = self._factors.solve(self._left(side))
             for _ in range(self._refinements):
                 found += self._factors.solve(self._left(side - self._matrix @ found))
-        if self.floats:
+        if self.has_constant_nullspace:
             self.imbalance, found[0] = float(found[0]), 0 * found[0]
         change = np.zeros(self._size, found.dtype)
         change[self._unknowns] = found
@@ -104,10 +106,8 @@ class LinearSystem:
         return self._matrix.T @ side if self._is_tall else side
 
     def _note_condition(self, log10_condition: float, digits: int) -> None:
-        cause = rounding_warning(
-            math.inf if math.isnan(log10_condition) else log10_condition, digits
-        )
-        self.warning = cause and f"in the discretised equation, {cause}"
+        known = math.inf if math.isnan(log10_condition) else log10_condition
+        self.findings = located("in the discretised equation,", condition_findings(known, digits))
 
     @cached_property
     def _inverse(self) -> Array:
@@ -168,9 +168,12 @@ class LinearSystem:
             self.method = "direct"
             self.__dict__.pop("_cycle", None)
             return None
-        self.warning = (
+        text = (
             f"the iterative solve stopped short, at a residual of {error:.0e}, and a direct one "
-            "would not fit in memory; use fewer or more even nodes"
+            "would not fit in memory"
+        )
+        self.findings = doubt(
+            Cause.NOT_CONVERGED, text, "use fewer or more even nodes", residual=error
         )
         return found
 

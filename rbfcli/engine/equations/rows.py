@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from rbfcli.engine.equations.forms import Axes, Form
+from rbfcli.engine.equations.forms import Form
 from rbfcli.engine.formulas.expression import Node
 from rbfcli.engine.formulas.functions import sample
 from rbfcli.engine.numbers.arithmetic import Arithmetic, Array, is_precise, midpoints
-from rbfcli.engine.spaces.operators import Operator, Term
+from rbfcli.engine.spaces.operators import Axes, Operator, Term, partial_operator
 
 Matrix = Any
 Data = Callable[[float], Array]  # given values, at a time
@@ -40,7 +40,7 @@ class Rows:
     added: Matrix | None = None  # a further linear term, such as hyperviscosity
 
     def sample(self, formula: Node, t: float, unknowns: Mapping[str, Any] | None = None) -> Array:
-        """Without `unknowns`, at u = 0."""
+        """Sample a formula at the points, with these values of u and its derivatives, or with 0."""
         unknowns = unknowns or dict.fromkeys(self.form.unknowns, 0)
         return sample(
             formula, self.points, Arithmetic.of(self.points), t=t, **self.others, **unknowns
@@ -55,15 +55,15 @@ class Rows:
     def jacobian(self, u: Array, t: float) -> Matrix:
         if self.form.is_fixed:
             return self._matrix
-        unknowns, coefficients = self._derivatives(u), self.form.coefficients
+        coefficients = self.coefficients(u, t)
         terms = [
-            rows_scaled(self.sample(coefficients[n], t, unknowns), m)
-            for n, m in self._matrices.items()
+            rows_scaled(coefficients[self.form.unknowns[name]], matrix)
+            for name, matrix in self._matrices.items()
         ]
         return sum(terms[1:], terms[0] if self.added is None else terms[0] + self.added)
 
     def coefficients(self, u: Array, t: float) -> dict[Axes, Array]:
-        """Of each derivative in the operator, linearised at the nodal values u."""
+        """Give each derivative's coefficient in the operator, linearised at the nodal values u."""
         unknowns = None if self.form.is_linear else self._derivatives(u)
         return {
             axes: self.sample(self.form.coefficients[name], t, unknowns)
@@ -73,8 +73,7 @@ class Rows:
     @cached_property
     def _matrix(self) -> Matrix:
         terms = []
-        for name, axes in self.form.unknowns.items():
-            values = self.sample(self.form.coefficients[name], 0.0)
+        for axes, values in self.coefficients(np.empty(0), 0.0).items():
             is_constant = not is_precise(values) and not np.ptp(values)
             terms.append(Term(axes, float(values[0]) if is_constant else values))
         [matrix] = self.weights([Operator(tuple(terms))])
@@ -93,7 +92,7 @@ class Rows:
 
     @cached_property
     def _matrices(self) -> dict[str, Matrix]:
-        operators = [Operator((Term(axes),)) for axes in self.form.unknowns.values()]
+        operators = list(map(partial_operator, self.form.unknowns.values()))
         return dict(zip(self.form.unknowns, self.weights(operators), strict=True))
 
     def _derivatives(self, u: Array) -> dict[str, Array]:
@@ -134,6 +133,6 @@ class Discretised:
 
     @cached_property
     def mass(self) -> Matrix:
-        """`value`, with rows of zeros for the conditions."""
+        """The matrix `value`, with rows of zeros for the conditions."""
         others = sum(len(block.points) for block in self.blocks[1:])
         return sparse.vstack([self.value(), sparse.csr_array((others, len(self.nodes)))], "csr")

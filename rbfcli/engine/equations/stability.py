@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from rbfcli.engine.equations.rows import rows_scaled
+from rbfcli.engine.findings import Cause, Findings, doubt
 from rbfcli.engine.kernels import make_kernel
 from rbfcli.engine.numbers.arithmetic import Array, largest
 from rbfcli.engine.spaces.polynomials import exponents, tail_size
@@ -44,27 +45,35 @@ def hyperviscosity(search: Neighbours, rows: Array, rates: Array) -> Any | None:
     return -(found.T @ rows_scaled(rates, found)).tocsr()[rows]
 
 
-def roughness_warning(search: Neighbours, values: Array, initial: Array | None, remedy: str) -> str:
-    """For values that are not finite, or that jump from node to node far more than at the start."""
+def roughness_findings(search: Neighbours, values: Array, initial: Array | None) -> Findings:
+    """Doubt values that are not finite, or that jump from node to node far more than at the start.
+
+    A steady solution has no `initial` values.
+    """
+    cause, remedy = Cause.UNSTABLE, "add nodes, or raise `hyperviscosity`"
+    if initial is None:
+        cause, remedy = Cause.UNRESOLVED, "add nodes, or grade them by `density`"
     if not np.isfinite(values).all():
-        return f"the solution blows up. {remedy}"
+        return doubt(Cause.UNSTABLE, "the solution blows up", remedy)
     rows = np.arange(0, len(values), 1 + len(values) // _MOST_WATCHED)
     if (found := differences(search, np.append(rows, np.abs(values).argmax()))) is None:
-        return ""
+        return ()
     at_start = 0.0 if initial is None else 2 * largest(found @ initial)
     size = max(
         np.ptp(values), 1e-6 * largest(values), 0.0 if initial is None else 1e-6 * largest(initial)
     )
     if largest(found @ values) <= max(_ROUGH * size, at_start):
-        return ""
-    return f"the solution jumps from node to node, so it is unstable or not resolved. {remedy}"
+        return ()
+    text = "the solution jumps from node to node, so it is unstable or not resolved"
+    return doubt(cause, text, remedy)
 
 
-def overshoot_warning(values: Array, bound: float) -> str:
-    """For a solution that breaks a maximum principle by far."""
+def overshoot_findings(values: Array, bound: float) -> Findings:
+    """Doubt a solution that breaks a maximum principle by far."""
     if (size := largest(values)) <= _OVERSHOOT * bound:
-        return ""
-    return (
+        return ()
+    text = (
         f"the solution blows up: it reaches {float(size):.2g} "
         f"where the true one stays below {float(bound):.2g}"
     )
+    return doubt(Cause.UNSTABLE, text, size=float(size), bound=float(bound))

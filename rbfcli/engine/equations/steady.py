@@ -7,6 +7,7 @@ import numpy as np
 from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.equations.linear_systems import LinearSystem
 from rbfcli.engine.equations.rows import Discretised
+from rbfcli.engine.findings import Cause, Findings, doubt
 from rbfcli.engine.numbers.arithmetic import Arithmetic, Array, largest, midpoints
 
 _MOST_STEPS = 60
@@ -16,16 +17,21 @@ _UNBALANCED = 0.02  # of the data; a smaller imbalance is the error of the discr
 
 
 class SteadyState(NamedTuple):
+    """The solution of an equation without time, and how it was reached."""
+
     values: Array  # at all nodes
-    warning: str
+    findings: Findings
     method: str
     steps: int
-    floats: bool  # any constant may be added
+    has_constant_nullspace: bool  # any constant may be added
 
 
 def solve_steady(equation: Discretised, start: Array) -> SteadyState:
-    """From the nodal values `start`, which must hold the given ones."""
-    u, warning = start, f"Newton's method has not converged after {_MOST_STEPS} steps"
+    """Solve from the nodal values `start`, which must hold the given ones."""
+    u = start
+    findings = doubt(
+        Cause.NOT_CONVERGED, f"Newton's method has not converged after {_MOST_STEPS} steps"
+    )
     tolerance = Arithmetic.of(u).number(f"1e{_SPARE_DIGITS - (Arithmetic.of(u).digits or 16)}")
     for step in range(1, _MOST_STEPS + 1):
         residual = equation.residual(u, 0.0)
@@ -38,16 +44,18 @@ def solve_steady(equation: Discretised, start: Array) -> SteadyState:
             return SteadyState(u, _stalled(step, "its Jacobian is singular"), "direct", step, False)
         size, imbalance = largest(change), system.imbalance
         if equation.is_linear or size <= tolerance * largest(u):
-            u, warning = midpoints(u + change), ""
+            u, findings = midpoints(u + change), ()
             break
         if not (share := _damping(equation, system, u, change)):
             is_rounding = size <= tolerance**0.7 * largest(u)
-            warning = "" if is_rounding else _stalled(step, "no step lowers the residual")
+            findings = () if is_rounding else _stalled(step, "no step lowers the residual")
             break
         u = midpoints(u + share * change)
-    if system.floats:
-        warning = warning or _imbalance_warning(equation, imbalance)
-    return SteadyState(u, warning or system.warning, system.method, step, system.floats)
+    if system.has_constant_nullspace:
+        findings = findings or _imbalance_findings(equation, imbalance)
+    return SteadyState(
+        u, findings or system.findings, system.method, step, system.has_constant_nullspace
+    )
 
 
 def _damping(equation: Discretised, system: LinearSystem, u: Array, change: Array) -> float:
@@ -62,18 +70,20 @@ def _damping(equation: Discretised, system: LinearSystem, u: Array, change: Arra
     return 0.0
 
 
-def _stalled(step: int, cause: str) -> str:
-    remedy = "There may be no solution; or give `initial` as a first guess"
-    return f"Newton's method stalled at step {step}: {cause}. {remedy}"
+def _stalled(step: int, cause: str) -> Findings:
+    remedy = "there may be no solution; or give `initial` as a first guess"
+    text = f"Newton's method stalled at step {step}: {cause}"
+    return doubt(Cause.NOT_CONVERGED, text, remedy, step=step)
 
 
-def _imbalance_warning(equation: Discretised, imbalance: float) -> str:
+def _imbalance_findings(equation: Discretised, imbalance: float) -> Findings:
     zero = 0 * equation.nodes[:, 0]
     width = float(np.ptp(equation.nodes.astype(float), axis=0).max())
     source, *fluxes = (float(largest(block.residual(zero, 0.0))) for block in equation.blocks)
     if abs(imbalance) <= _UNBALANCED * (source + max(fluxes, default=0.0) / width):
-        return ""
-    return (
+        return ()
+    text = (
         "the source does not balance the flux through the boundary, so there is no solution; "
         f"this one is for a source that is changed by {-imbalance:.2g}"
     )
+    return doubt(Cause.NO_SOLUTION, text, imbalance=imbalance)

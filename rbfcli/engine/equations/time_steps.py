@@ -9,6 +9,7 @@ import numpy as np
 
 from rbfcli.engine.equations.linear_systems import LinearSystem
 from rbfcli.engine.equations.rows import Discretised, rows_scaled
+from rbfcli.engine.findings import Cause, Findings, doubt
 from rbfcli.engine.numbers.arithmetic import Array, largest
 
 # Hairer and Wanner's SDIRK method of order 4. Each row leaves out its diagonal entry.
@@ -31,7 +32,8 @@ class Stages:
     def __init__(self, equation: Discretised, h: float) -> None:
         self._equation, self._h = equation, h
         self._system: LinearSystem | None = None
-        self.warning, self.method = "", "direct"
+        self.findings: Findings = ()
+        self.method = "direct"
 
     def solve(self, base: Array, t: float, guess: Array, data: Array | None = None) -> Array:
         equation, u, before = self._equation, guess.copy(), np.inf
@@ -45,17 +47,15 @@ class Stages:
             if not (equation.is_fixed or np.isfinite(side).all()):
                 break
             change = self._system.solve(side)
-            self.warning, self.method = self.warning or self._system.warning, self._system.method
+            self.findings, self.method = self.findings or self._system.findings, self._system.method
             u += change
             if equation.is_fixed or not (size := largest(change)) > _TOLERANCE * largest(u):
                 return u
             if size > _SLOW * before:
                 self._system = None
             before = size
-        self.warning = (
-            self.warning
-            or f"Newton's method stalled at t = {t:.3g}: the solution blows up, or `dt` is too long"
-        )
+        text = f"Newton's method stalled at t = {t:.3g}: the solution blows up, or `dt` is too long"
+        self.findings = self.findings or doubt(Cause.NOT_CONVERGED, text, t=t)
         return np.full(len(u), np.nan)
 
 

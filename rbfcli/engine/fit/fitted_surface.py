@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rbfcli.engine.engine_error import EngineError
-from rbfcli.engine.fit.flat_limit import continued
+from rbfcli.engine.fit.flat_limit import refine_in_high_precision
 from rbfcli.engine.fit.frame import Frame
 from rbfcli.engine.fit.gap_errors import Claim, GapTester
 from rbfcli.engine.fit.gaps import Gaps
@@ -242,7 +242,9 @@ def _final(
     )
     # Whoever names the kernel gets the shape that an experiment with it would choose.
     searched = options.kernel and options.shape is None and most == n and not gaps
-    if searched and (flat := continued(winner, inner.sites, inner.values, str(options.criterion))):
+    if searched and (
+        flat := refine_in_high_precision(winner, inner.sites, inner.values, str(options.criterion))
+    ):
         return [flat[0], *candidates[1:]], flat[1]
     must = _must_be_whole(n, winner.frame, gaps, options)
     if must or (_may_be_whole(n, winner.frame, options) and winner.choice.kernel in ITERABLE):

@@ -7,45 +7,43 @@ finer, and goes on to flatter shapes in more digits.
 import numpy as np
 
 from rbfcli.engine.engine_error import EngineError
+from rbfcli.engine.findings import first_cause
 from rbfcli.engine.fit.readings import Readings
 from rbfcli.engine.fit.scoring import ScoredPatch, Validation, fit_and_validate
 from rbfcli.engine.fit.selection import Candidate
-from rbfcli.engine.fit.surface import Surface
+from rbfcli.engine.fit.surface import Surface, exact_interpolant
 from rbfcli.engine.kernels import family_named
 from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.engine.shapes import RULES
 from rbfcli.engine.shapes.rules import RuleOptions, ShapeProblem
 from rbfcli.engine.shapes.whole_set import choose_for_all
 from rbfcli.engine.solvers import Solver
-from rbfcli.engine.solvers.anywhere import interpolate_anywhere
 from rbfcli.engine.solvers.factors import MAX_COST, factor_with_enough_digits, factorise
-from rbfcli.engine.solvers.interpolant import Interpolant
 from rbfcli.engine.solvers.partition import Partition
 
 # With more sites, the search can afford too few digits to get as far as the race does in doubles.
 MOST_SITES = 300
 
 
-def continued(
+def refine_in_high_precision(
     winner: Candidate, sites: Array, values: Array, criterion: str
 ) -> tuple[Candidate, Surface] | None:
-    """The winner at the shape of the rule `criterion`, and its surface; None if that is no use."""
+    """Give the winner at the shape of the rule `criterion`, and its surface; None if no use."""
     if winner.smooths or family_named(winner.choice.kernel).scale_free or len(sites) > MOST_SITES:
         return None
-    space, nothing = winner.choice.space(sites), np.empty(0)
-    task = ShapeProblem(space, values, nothing, nothing, Solver(), False, lambda: 0.0)
+    task = ShapeProblem(winner.choice.space(sites), values, Solver())
     try:
         found = choose_for_all(RULES[criterion], task, RuleOptions())[0]
     except EngineError:  # some sites are too close to interpolate at all
         return None
-    choice, column = winner.choice._replace(epsilon=found.epsilon), values[:, None]
+    choice = winner.choice._replace(epsilon=found.epsilon)
     factor = factor_with_enough_digits(factorise(choice.on(sites)), MAX_COST)
     everything = ScoredPatch(np.arange(len(sites)), np.ones(len(sites), bool), np.ones(len(sites)))
-    validation = Validation.of(Interpolant.from_factor(factor, column), everything)
-    status = interpolate_anywhere(choice.on(sites), column).status
-    if status.warning or (found.warning and validation.rms > winner.validation.rms):
+    validation = Validation.of(factor, values, everything)
+    fitted = exact_interpolant(choice.on(sites), values)
+    if fitted.findings or (first_cause(found.findings) and validation.rms > winner.validation.rms):
         return None
-    if status.method == "direct":
+    if fitted.method == "direct":
         surface = fit_and_validate(
             choice, Readings(sites, values), Partition.of(sites, len(sites))
         )[0]

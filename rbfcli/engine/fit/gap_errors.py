@@ -14,6 +14,7 @@ from rbfcli.engine.fit.selection import ROUGHEST, Candidate
 from rbfcli.engine.fit.surface import Surface, patch_interpolant
 from rbfcli.engine.fit.transforms import WIDTH_95
 from rbfcli.engine.numbers.arithmetic import Array
+from rbfcli.engine.solvers.factors import kriging_variances
 
 WHOLE_LIMIT = 2_500  # sites; with more, each tested one is predicted from those round it
 _SOUND_CONDITION = 12  # log₁₀; up to it, blocks of the inverse are as good as refits
@@ -82,13 +83,13 @@ class GapTester:
         for kept, tested in folds:
             known, unseen = self.readings.among(kept), self.readings.among(tested)
             known = known._replace(sites=candidate.frame(known.sites))
-            refit, points = (
-                patch_interpolant(candidate.choice, known)[0],
-                candidate.frame(unseen.sites),
-            )
+            refit, factor = patch_interpolant(candidate.choice, known)
+            points = candidate.frame(unseen.sites)
             errors.append(unseen.values - refit(points)[:, 0])
             noise = 1.0 if unseen.noise is None else unseen.noise
-            variances.append(refit.variances(points) + candidate.choice.smoothing * noise)
+            variances.append(
+                kriging_variances(factor, points)[0] + candidate.choice.smoothing * noise
+            )
         return self._joined(folds, errors, variances)
 
     def _joined(self, folds: list[Fold], errors: list[Array], variances: list[Array]) -> Validation:

@@ -13,7 +13,8 @@ from rbfcli.engine.fit.readings import Readings, is_typical
 from rbfcli.engine.fit.surface import KernelChoice, Surface, patch_interpolant, typical_smoothing
 from rbfcli.engine.numbers.arithmetic import ROUNDOFF, Array, to_double
 from rbfcli.engine.runtime.progress import Progress
-from rbfcli.engine.solvers.interpolant import Interpolant
+from rbfcli.engine.solvers.factors import Factor
+from rbfcli.engine.solvers.interpolant import KernelSum
 from rbfcli.engine.solvers.partition import Partition
 
 _ROUNDING = 3e-8  # of the values' spread
@@ -47,12 +48,12 @@ class Validation(NamedTuple):
     likelihood: float  # the criterion `mle`, per site
 
     @classmethod
-    def of(cls, interpolant: Interpolant, patch: ScoredPatch) -> "Validation":
-        """By leave-one-out, for the interpolant of one column on a patch."""
-        found = criteria.Criteria(interpolant.factor, interpolant.values)
+    def of(cls, factor: Factor, values: Array, patch: ScoredPatch) -> "Validation":
+        """Leave out each of a patch's values (n,) in turn, by Rippa's formula."""
+        found = criteria.Criteria(factor, values)
         errors = to_double(found.leave_one_out_errors())[:, 0]
         diagonal = np.abs(to_double(found.inverse_diagonal)[:, 0])
-        residuals = errors * diagonal * interpolant.basis.smoothing
+        residuals = errors * diagonal * factor.basis.smoothing
         own = patch.counted
         return cls(
             patch.rows[own],
@@ -95,10 +96,10 @@ def fit_and_validate(
     parts: list[Validation] = []
     progress = Progress(f"fitting {len(partition):,} patches")
 
-    def interpolants() -> Iterator[Interpolant]:
+    def interpolants() -> Iterator[KernelSum]:
         for patch in scored_patches(partition, readings, len(partition)):
-            found = patch_interpolant(choice, readings.among(patch.rows))[0]
-            parts.append(Validation.of(found, patch))
+            found, factor = patch_interpolant(choice, readings.among(patch.rows))
+            parts.append(Validation.of(factor, readings.values[patch.rows], patch))
             progress.report(f"{len(parts):,} done")
             yield found
 
@@ -140,7 +141,7 @@ class Sample:
             moved = (ROUNDOFF * factor.norm + added) * np.sqrt(np.mean(weights**2))
             if strict and not moved <= _ROUNDING:
                 return None
-            parts.append(Validation.of(interpolant, patch))
+            parts.append(Validation.of(factor, own.values, patch))
         return Validation.joined(parts)
 
     def score(self, found: Validation) -> float:

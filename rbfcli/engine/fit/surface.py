@@ -4,18 +4,28 @@ import threading
 from collections import OrderedDict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from rbfcli.engine.fit.readings import Readings
 from rbfcli.engine.kernels import make_kernel
-from rbfcli.engine.numbers.arithmetic import ROUNDOFF, Array
-from rbfcli.engine.solvers.anywhere import interpolate_anywhere
+from rbfcli.engine.numbers.arithmetic import ROUNDOFF, Array, to_double
+from rbfcli.engine.solvers import Fitted, auto
+from rbfcli.engine.solvers.expanded import SPARE_DIGITS
+from rbfcli.engine.solvers.factors import (
+    MAX_COST,
+    Factor,
+    factor_with_enough_digits,
+    factorise,
+    kriging_variances,
+)
 from rbfcli.engine.solvers.factors.double import DoubleFactor
-from rbfcli.engine.solvers.interpolant import Interpolant, Status
-from rbfcli.engine.solvers.partition import Partition
+from rbfcli.engine.solvers.interpolant import Interpolant, KernelSum
+from rbfcli.engine.solvers.partition import BlendedInterpolant, Partition
 from rbfcli.engine.spaces.basis import Basis, Space
+from rbfcli.engine.spaces.operators import gradient
 from rbfcli.engine.spaces.polynomials import tail_size
 
 if TYPE_CHECKING:
@@ -43,19 +53,40 @@ class KernelChoice(NamedTuple):
         return self.space(sites, noise).with_epsilon(self.epsilon)
 
 
-def patch_interpolant(choice: KernelChoice, readings: Readings) -> tuple[Interpolant, DoubleFactor]:
-    """By Cholesky's factorisation, with the rounding-sized smoothing that it may need."""
+def patch_interpolant(choice: KernelChoice, readings: Readings) -> tuple[KernelSum, DoubleFactor]:
+    """Solve a patch by Cholesky's factorisation, with any rounding-sized smoothing it needs."""
     smoothing, extra = choice.smoothing, ROUNDOFF
     while True:
         basis = choice._replace(smoothing=smoothing).on(readings.sites, readings.noise)
         if (factor := DoubleFactor(basis, pivot=False)).positive_definite:
-            return Interpolant.from_factor(factor, readings.values[:, None]), factor
+            return KernelSum.through(readings.values[:, None], factor), factor
         smoothing, extra = choice.smoothing + extra * (factor.norm or 1.0), 4 * extra
+
+
+def exact_interpolant(basis: Basis, values: Array) -> Fitted:
+    """Interpolate values (n,) however flat the kernel is, as the Python classes would."""
+    return auto.interpolate(
+        basis, values[:, None], auto.everyday_accuracy(basis.kernel, len(values))
+    )
 
 
 def typical_smoothing(basis: Basis, noise: Array | None) -> float:
     """The smoothing of a site whose noise is 1."""
     return float(basis.smoothing if noise is None else np.max(basis.smoothing) / noise.max())
+
+
+@dataclass
+class Patch:
+    """A patch's interpolant, and its factorisation once a deviation has needed that."""
+
+    basis: Basis
+    interpolant: Interpolant
+    is_flat: bool
+
+    @cached_property
+    def factor(self) -> Factor:
+        factor = factorise(self.basis)
+        return factor_with_enough_digits(factor, MAX_COST, SPARE_DIGITS) if self.is_flat else factor
 
 
 @dataclass(frozen=True)
@@ -73,9 +104,7 @@ class Surface:
     noise: Array | None = None  # (n,), as in `Readings`
     # The interpolant of all sites together. If there is one, the patches give only deviations.
     whole: "FastInterpolant | None" = None
-    _kept: OrderedDict[int, Interpolant] = field(
-        default_factory=OrderedDict, repr=False, compare=False
-    )
+    _kept: OrderedDict[int, Patch] = field(default_factory=OrderedDict, repr=False, compare=False)
 
     @classmethod
     def of(
@@ -83,9 +112,9 @@ class Surface:
         choice: KernelChoice,
         readings: Readings,
         partition: Partition,
-        patches: Iterable[Interpolant],
+        patches: Iterable[KernelSum],
     ) -> "Surface":
-        """From the interpolant of each patch in turn."""
+        """Collect the coefficients of each patch's interpolant in turn."""
         sites, noise = readings.sites, readings.noise
         weights, smoothings = np.empty(len(partition.members)), np.empty(len(partition))
         tails = np.zeros((len(partition), tail_size(sites.shape[1], choice.space(sites).degree)))
@@ -107,8 +136,8 @@ class Surface:
             choice, sites, Partition.of(sites, len(sites)), 0 * values, tails, np.zeros(1), values
         )
 
-    def patch(self, number: int) -> Interpolant:
-        """The patches used last are kept, with whatever they have computed."""
+    def patch(self, number: int) -> Patch:
+        """Build a patch, or find it among those used last, with whatever it has computed."""
         with _LOCK:
             if number not in self._kept:
                 self._kept[number] = self._build(number)
@@ -117,39 +146,40 @@ class Surface:
             self._kept.move_to_end(number)
             return self._kept[number]
 
-    def _build(self, number: int) -> Interpolant:
+    def _build(self, number: int) -> Patch:
         own, ends = self.partition.sites_of(number), self.partition.ends
         noise = None if self.noise is None else self.noise[own]
         basis = self.choice._replace(smoothing=self.smoothings[number]).on(self.sites[own], noise)
         if self.values is not None:
-            return interpolate_anywhere(basis, self.values[own, None])
+            return Patch(basis, exact_interpolant(basis, self.values[own]).interpolant, True)
         tail = self.tails[number, : len(basis.tail or ())]
         coefficients = np.concatenate([self.weights[ends[number] : ends[number + 1]], tail])
-        unknown = np.full((len(own), 1), np.nan)  # a saved model holds no values
-        return Interpolant(basis, unknown, coefficients[:, None], Status("direct"))
+        return Patch(basis, KernelSum(basis, coefficients[:, None]), False)
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_kept": OrderedDict()}
 
-    def __call__(self, points: Array) -> Array:
-        if self.whole:
-            return self.whole(points)[:, 0]
+    @property
+    def _interpolant(self) -> Interpolant:
         if len(self.smoothings) == 1 and 0 in self._kept:  # the only patch is never dropped
-            return self._kept[0](points)[:, 0]
-        return self.partition.blend(points, lambda number, x: self.patch(number)(x)[:, 0])
+            return self.whole or self._kept[0].interpolant
+        blend = BlendedInterpolant(self.partition, lambda number: self.patch(number).interpolant)
+        return self.whole or blend
+
+    def __call__(self, points: Array) -> Array:
+        return self._interpolant(points)[:, 0]
 
     def deviation(self, points: Array) -> Array:
         """The kriging standard deviation of a new measurement, up to a common factor."""
 
         def local(number: int, x: Array) -> Array:
-            return np.sqrt(self.patch(number).variances(x) + self.smoothings[number])
+            variances = to_double(kriging_variances(self.patch(number).factor, x)[0])
+            return np.sqrt(variances + self.smoothings[number])
 
         return self.partition.blend(points, local)
 
     def gradient(self, points: Array) -> Array:
-        if self.whole:
-            return self.whole.gradient(points)[:, 0]
-        return self.partition.blend_gradient(points, self.patch)[:, 0]
+        return self._interpolant.apply(gradient(points.shape[1]), points)[..., 0].T
 
 
 _LOCK = threading.Lock()  # over every surface's kept patches

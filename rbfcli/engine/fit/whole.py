@@ -1,6 +1,6 @@
 """Fit all sites together by the fast solver, where patches would see too little."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
@@ -8,7 +8,9 @@ from rbfcli.engine.fit.readings import Readings
 from rbfcli.engine.fit.scoring import Validation
 from rbfcli.engine.fit.surface import KernelChoice, Surface
 from rbfcli.engine.numbers.arithmetic import Array
-from rbfcli.engine.solvers.interpolant import Interpolant, Status
+from rbfcli.engine.solvers import auto
+from rbfcli.engine.solvers.interpolant import KernelSum
+from rbfcli.engine.solvers.registry import Accuracy
 
 if TYPE_CHECKING:
     from rbfcli.engine.solvers.fast.fast_interpolant import FastInterpolant
@@ -19,17 +21,18 @@ _OVERSMOOTHED = 1.02  # times the patches' leave-one-out error
 
 
 def whole_interpolant(choice: KernelChoice, readings: Readings) -> "FastInterpolant | None":
-    """None if the iteration stalls. The readings are in a frame's coordinates."""
-    from rbfcli.engine.solvers.fast.system import FastSystem  # importing Numba is slow
-
-    found = FastSystem(choice.on(readings.sites, readings.noise)).solve(
-        readings.values[:, None], _TOLERANCE
+    """Fit readings in a frame's coordinates all together; give None if the iteration stalls."""
+    basis, accuracy = (
+        choice.on(readings.sites, readings.noise),
+        Accuracy(residual=_TOLERANCE, at_linear_cost=True),
     )
-    return found if found.status.details["residual"] <= _ENOUGH else None
+    fitted = auto.interpolate(basis, readings.values[:, None], accuracy)
+    is_usable = fitted.details["residual"] <= _ENOUGH
+    return cast("FastInterpolant", fitted.interpolant) if is_usable else None
 
 
-def smooths_too_much(whole: Interpolant, by_patches: Validation, readings: Readings) -> bool:
-    """A smoothing that was tuned on patches may flatten what is wider than they are."""
+def smooths_too_much(whole: KernelSum, by_patches: Validation, readings: Readings) -> bool:
+    """Tell whether a smoothing that was tuned on patches flattens what is wider than they are."""
     moved = whole.basis.smoothing * whole.coefficients[: len(readings.values), 0]
     return bool(
         np.average(moved**2, weights=readings.importance) > (_OVERSMOOTHED * by_patches.rms) ** 2
@@ -37,11 +40,10 @@ def smooths_too_much(whole: Interpolant, by_patches: Validation, readings: Readi
 
 
 def restored_whole(surface: Surface, coefficients: Array, sum_error: float) -> "FastInterpolant":
-    """From a saved model. Raises `ValueError` if the numbers do not fit the surface."""
+    """Rebuild a saved model's interpolant. Raise `ValueError` if it does not fit the surface."""
     from rbfcli.engine.solvers.fast.fast_interpolant import FastInterpolant
 
     basis, (n, d) = surface.choice.on(surface.sites, surface.noise), surface.sites.shape
     if coefficients.shape != (n + len(basis.tail or ()), 1) or d > 3 or not sum_error >= 0:
         raise ValueError("the coefficients do not fit the sites")
-    unknown = np.full((n, 1), np.nan)  # a saved model holds no values
-    return FastInterpolant(basis, unknown, coefficients, Status("fast"), sum_error=sum_error)
+    return FastInterpolant(basis, coefficients, sum_error=sum_error)

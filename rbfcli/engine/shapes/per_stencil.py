@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rbfcli.engine.findings import Cause, Findings, doubt, note
 from rbfcli.engine.geometry.nodes import describe_point
 from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.engine.shapes.condition import band_below, exceeds, into_band
@@ -18,8 +19,7 @@ class Shapes(NamedTuple):
     predicted: Array  # by the rule
     final: Array
     corrected: Array  # by the fallback
-    warning: str
-    note: str
+    findings: Findings
 
 
 def choose_shapes(layout: Layout, rule: Rule, options: RuleOptions) -> Shapes:
@@ -39,12 +39,13 @@ def choose_shapes(layout: Layout, rule: Rule, options: RuleOptions) -> Shapes:
             final[numbers[over]], missed[numbers[over]] = into_band(batch.take(over), band)
 
     layout.for_each(choose)
-    warning = note = ""
+    findings: Findings = ()
     if missed.any():
-        warning = f"no shape puts the condition in the band {list(band)} on {_some(layout, missed)}"
+        text = f"no shape puts the condition in the band {list(band)} on {_some(layout, missed)}"
+        findings += doubt(Cause.NOT_CONVERGED, text, missed=missed.sum())
     if at_end.any():
-        note = f"{AT_END} on {_some(layout, at_end)}"
-    return Shapes(predicted, final, corrected, warning, note)
+        findings += note(f"{AT_END} on {_some(layout, at_end)}")
+    return Shapes(predicted, final, corrected, findings)
 
 
 def _some(layout: Layout, which: Array) -> str:
@@ -52,15 +53,3 @@ def _some(layout: Layout, which: Array) -> str:
         return "these nodes"
     first = describe_point(layout.places[which.argmax()])
     return f"{which.sum():,} of {len(which):,} stencils, such as the one at {first}"
-
-
-def log10_conditions(layout: Layout, shapes: Array, exact: bool = True) -> Array:
-    """log₁₀ of each stencil's Frobenius condition; infinite for a shape that is not usable."""
-    found = np.full(len(shapes), np.inf)
-
-    def measure(batch: StencilBatch, numbers: Array) -> None:
-        if len(usable := np.flatnonzero(~exceeds(batch, shapes[numbers], np.inf))):
-            found[numbers[usable]] = batch.log10_condition(shapes[numbers[usable]], usable, exact)
-
-    layout.for_each(measure)
-    return found

@@ -5,12 +5,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import ClassVar, Literal, NamedTuple
 
+from rbfcli.engine.findings import Checked, Findings
 from rbfcli.engine.numbers.arithmetic import Array, Real
 from rbfcli.engine.numbers.originals import Originals
 from rbfcli.engine.options import Option, OptionValues
 from rbfcli.engine.shapes.condition import DEFAULT_BAND, Band
-from rbfcli.engine.solvers import Solution, Solver
-from rbfcli.engine.spaces.basis import Space
+from rbfcli.engine.solution import Solution
+from rbfcli.engine.solvers import Solver
+from rbfcli.engine.spaces.basis import Basis, Space
 from rbfcli.engine.stencils.batch import StencilBatch
 
 Needs = Literal["domain", "nodes", "values", "exact"]
@@ -47,22 +49,22 @@ class ShapeProblem:
 
     space: Space
     values: Array  # (n,) or (n, k)
-    points: Array
-    exact: Array
     solver: Solver
-    auto_smoothing: bool
-    support: Callable[[], float]  # the d-th root of the measure of the, possibly lifted, domain
+    auto_smoothing: bool = False
+    # This gives the d-th root of the measure of the domain, which may be lifted.
+    support: Callable[[], float] = lambda: 0.0
     originals: Originals | None = None
     pseudoinverse: bool = False
-    error: Callable[[Solution], Real] | None = None  # the metric that `best` minimises
+    solve: Callable[[Basis, Solver], Solution] | None = None  # solves the case on a trial basis
+    error: Callable[[Solution], Checked[Real]] | None = None  # the metric that `best` minimises
+    has_centres: bool = False  # the fit is no interpolant, so criteria come from `solve` as well
 
 
 class Choice(NamedTuple):
     """The chosen ε, and anything that the user should know about it."""
 
     epsilon: float
-    note: str = ""
-    warning: str = ""  # why it may not be the shape that exact arithmetic would choose
+    findings: Findings = ()
 
 
 class StencilShapes(NamedTuple):

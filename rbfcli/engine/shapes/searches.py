@@ -1,7 +1,7 @@
 """Rules that search for the ε with the least criterion or error."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -12,19 +12,24 @@ from rbfcli.engine.analysis.measures import MEASURES
 from rbfcli.engine.analysis.search import Objective, Range, minimise, nearest_minimum
 from rbfcli.engine.analysis.smoothing import SmoothingPath
 from rbfcli.engine.engine_error import EngineError
+from rbfcli.engine.findings import Cause, Checked, doubt, first_cause, note
 from rbfcli.engine.geometry.nodes import nearest_distances
-from rbfcli.engine.numbers.arithmetic import Array, log10, to_double
+from rbfcli.engine.numbers.arithmetic import Array, Real, log10, to_double
 from rbfcli.engine.options import Option
 from rbfcli.engine.shapes import stencil_searches
 from rbfcli.engine.shapes.rules import AT_END, Choice, RuleOptions, ShapeProblem, rule
-from rbfcli.engine.solvers import solve
+from rbfcli.engine.solution import Solution
 from rbfcli.engine.solvers.factors import Factor, factor_with_enough_digits, factorise
-from rbfcli.engine.solvers.factors.factor import trust_warning
+from rbfcli.engine.solvers.factors.factor import factor_findings
 from rbfcli.engine.stencils.batch import MAX_COMPILED, StencilBatch
 
 _SEARCH_SHARE = 1 / 50  # of the cost limit, for each of a search's steps
-_BLOCKED = "flatter shapes may be better, but would pass the cost limit; raise solver.max_cost"
-_AT_EDGE = "the best shape is the flattest that is stable"
+_BLOCKED = doubt(
+    Cause.ROUNDING,
+    "flatter shapes may be better, but would pass the cost limit",
+    "raise solver.max_cost",
+)
+_AT_EDGE = note("the best shape is the flattest that is stable")
 _FLATTER = 1e-4  # how far below its usual range a search may go on
 _PEAKED = 100  # ε times the least distance, at which any kernel has reached its limit
 
@@ -92,7 +97,7 @@ def _best_of(objective: Objective, candidates: Sequence[float]) -> Choice | None
         return None
     best = min(valid, key=valid.__getitem__)
     at_end = len(scores) > 1 and best in (min(candidates), max(candidates))
-    return Choice(best, AT_END if at_end else "")
+    return Choice(best, note(AT_END) if at_end else ())
 
 
 def _best_within(objective: Objective, task: ShapeProblem, options: RuleOptions) -> Choice | None:
@@ -107,12 +112,12 @@ def _best_within(objective: Objective, task: ShapeProblem, options: RuleOptions)
     if found is None:
         return None
     if found.blocked:
-        return Choice(found.at, _AT_EDGE) if options.stable else Choice(found.at, warning=_BLOCKED)
-    return Choice(found.at, AT_END if found.at_end else "")
+        return Choice(found.at, _AT_EDGE if options.stable else _BLOCKED)
+    return Choice(found.at, note(AT_END) if found.at_end else ())
 
 
 def _search(objective: Objective, task: ShapeProblem, options: RuleOptions) -> Choice:
-    """The user's `candidates` and `range` are obeyed. Without them, the search widens as needed."""
+    """Search among the user's `candidates` or `range`, or else widen the search as needed."""
     if options.candidates:
         return _required(_best_of(objective, options.candidates))
     return _required(_best_within(objective, task, options))
@@ -130,6 +135,10 @@ def _required(choice: Choice | None) -> Choice:
 def _criterion_score(criterion: str, task: ShapeProblem, options: RuleOptions) -> Objective:
     if task.auto_smoothing and options.norm != 2:
         raise EngineError("`smoothing: auto` goes by the 2-norm", "Remove `norm`.")
+    if task.has_centres:
+        return _solution_score(
+            lambda found: found.criterion(criterion, options.norm), task, options
+        )
 
     def score(epsilon: float) -> float | None:
         basis = task.space.with_epsilon(epsilon)
@@ -141,7 +150,7 @@ def _criterion_score(criterion: str, task: ShapeProblem, options: RuleOptions) -
                 return None
             if limit := task.solver.extra_digits_cost * _SEARCH_SHARE:
                 factor = factor_with_enough_digits(factor, limit, originals=task.originals)
-                if trust_warning(factor):
+                if factor_findings(factor):
                     return None
             found = Criteria(factor, task.values, task.originals, task.pseudoinverse)
             value = (
@@ -196,20 +205,30 @@ def _rippa(task: ShapeProblem, options: RuleOptions) -> Choice:
 
 @rule("best", "least true error", "exact", *_SEARCH_OPTIONS, _METRIC)
 def _best(task: ShapeProblem, options: RuleOptions) -> Choice:
+    assert task.error
+    return _search(_solution_score(task.error, task, options), task, options)
+
+
+def _solution_score(
+    measure: Callable[[Solution], Checked[Real]], task: ShapeProblem, options: RuleOptions
+) -> Objective:
+    """Score each shape by a measure of the solution that the case would have with it."""
+
     def score(epsilon: float) -> float | None:
+        assert task.solve
         basis = task.space.with_epsilon(epsilon)
         if task.auto_smoothing:
             basis = replace(basis, smoothing=SmoothingPath(basis, task.values).best("loocv")[0])
         solver = task.solver.changed(max_cost=task.solver.max_cost * _SEARCH_SHARE)
         try:
-            solution = solve(basis, task.values, task.points, solver, task.originals)
+            solution = task.solve(basis, solver)
         except EngineError:  # such as RBF-QR at a shape that is not flat
             return math.nan
-        if solution.warning and solver.facts.is_exact:
+        if first_cause(solution.findings) and solver.facts.is_exact:
             return None
-        if options.stable and not _is_stable(solution.factor or factorise(basis)):
+        if options.stable and solution.system and not _is_stable(solution.system.working_factor):
             return None
-        assert task.error
-        return log10(task.error(solution))
+        value, findings = measure(solution)
+        return None if first_cause(findings) and solver.facts.is_exact else log10(value)
 
-    return _search(score, task, options)
+    return score

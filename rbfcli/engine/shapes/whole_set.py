@@ -17,4 +17,4 @@ def choose_for_all(
     centres = task.space.centres
     whole = Group(StencilBatch(task.space, np.arange(len(centres))[None]), np.arange(1))
     shapes = choose_shapes(Layout([whole], centres[:1], np.arange(0)), rule, options)
-    return Choice(float(shapes.final[0]), shapes.note, shapes.warning), shapes
+    return Choice(float(shapes.final[0]), shapes.findings), shapes

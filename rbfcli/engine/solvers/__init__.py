@@ -1,11 +1,8 @@
-"""Solvers: a basis and values in, an `Interpolant` out. Importing their modules registers them."""
-
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+"""Solvers: a basis and values in, a `Fitted` out. Importing their modules registers them."""
 
 import numpy as np
 
-from rbfcli.engine.numbers.arithmetic import Array, is_finite
+from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.engine.numbers.originals import Originals
 from rbfcli.engine.solvers import (
     auto,
@@ -17,14 +14,12 @@ from rbfcli.engine.solvers import (
     qr_regression,
     svd,
 )
-from rbfcli.engine.solvers.factors import Factor
-from rbfcli.engine.solvers.interpolant import Interpolant, Status
-from rbfcli.engine.solvers.registry import METHODS, Fitted, Request, Solver
+from rbfcli.engine.solvers.registry import METHODS, Fitted, Request, Solver, unless_overflowed
 from rbfcli.engine.spaces.basis import Basis
 
 __all__ = [
     "METHODS",
-    "Solution",
+    "Fitted",
     "Solver",
     "auto",
     "direct",
@@ -34,58 +29,22 @@ __all__ = [
     "polynomial",
     "qr",
     "qr_regression",
-    "solve",
     "svd",
 ]
-
-
-@dataclass(frozen=True)
-class Solution:
-    """Values at some points, from a global interpolant, from stencils or from an equation."""
-
-    values: Array  # (m,), or (m, k) for several columns
-    status: Status
-    factor: Factor | None = None  # of the basis as it was given, for the criteria to reuse
-    interpolant: Interpolant | None = None  # if there is a single one
-
-    @property
-    def method(self) -> str:
-        return self.status.method
-
-    @property
-    def warning(self) -> str:
-        return self.status.warning
-
-    @property
-    def details(self) -> Mapping[str, float]:
-        return self.status.details
 
 
 def fit(
     basis: Basis, values: Array, points: Array, solver: Solver, originals: Originals | None = None
 ) -> Fitted:
-    """The interpolant of values (n, k), with a status that holds at the points (m, d).
+    """Fit values (n,) or (n, k), with a verdict that holds at the points (m, d).
 
-    Without `originals`, the arrays are taken to be exact.
+    The result's values are (m,) or (m, k) likewise. Without `originals`, the arrays count as exact.
     """
-    request = Request(
-        basis, values, points, solver, originals or Originals.exact(basis.centres, values, points)
-    )
+    columns = values.reshape(len(values), -1)
+    originals = originals or Originals.exact(basis.centres, columns, points)
     with np.errstate(all="ignore"):
-        fitted = solver.facts.fit(request)
-    if (status := fitted.interpolant.status).warning or is_finite(fitted.at_points).all():
-        return fitted
-    overflowed = replace(fitted.interpolant, status=status._replace(warning="the result overflows"))
-    return fitted._replace(interpolant=overflowed)
-
-
-def solve(
-    basis: Basis, values: Array, points: Array, solver: Solver, originals: Originals | None = None
-) -> Solution:
-    """As `fit`, for values (n,) or (n, k), where only the result at the points is wanted."""
-    interpolant, found, factor = fit(
-        basis, values.reshape(len(values), -1), points, solver, originals
-    )
-    return Solution(
-        found if values.ndim > 1 else found[:, 0], interpolant.status, factor, interpolant
+        fitted = solver.facts.fit(Request(basis, columns, points, solver, originals))
+    return fitted._replace(
+        values=fitted.values if values.ndim > 1 else fitted.values[:, 0],
+        findings=unless_overflowed(fitted.findings, fitted.values),
     )

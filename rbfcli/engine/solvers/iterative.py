@@ -1,7 +1,6 @@
 """The solver `fast`, and when the other routes take it in place of a dense solve."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -15,7 +14,7 @@ from rbfcli.engine.solvers.registry import (
     Fitted,
     Request,
     Solver,
-    error_warning,
+    error_findings,
     method,
 )
 from rbfcli.engine.spaces.basis import Basis
@@ -72,25 +71,28 @@ def _check(basis: Basis, solver: Solver) -> None:
     "The global interpolant by iteration, in linear time; for rough kernels in up to 3-D.",
     TOLERANCE,
     check=_check,
-    is_linear=True,
+    has_linear_cost=True,
 )
 def fit(request: Request) -> Fitted:
+    _check(request.basis, request.solver)
+    fitted = iterate(request.basis, request.values, request.solver.tolerance)
+    return fitted._replace(values=fitted.interpolant(request.points))
+
+
+def iterate(basis: Basis, values: Array, tolerance: float | None) -> Fitted:
+    """Meet the values (n, k) to a tolerance. The answer has no values at other points yet."""
     from rbfcli.engine.solvers.fast.system import FastSystem  # importing Numba is slow
 
-    _check(request.basis, request.solver)
-    found = FastSystem(request.basis).solve(
-        request.values, request.solver.tolerance or _DEFAULT_TOLERANCE
-    )
-    return Fitted(found, found(request.points))
+    return FastSystem(basis).solve(values, tolerance or _DEFAULT_TOLERANCE)
 
 
 def fit_exactly(request: Request) -> Fitted:
-    """As `auto` must: with a warning unless the promised digits hold at the request's points."""
+    """Iterate, and doubt the result unless the promised digits hold at the request's points."""
     from rbfcli.engine.solvers.fast.system import FastSystem
 
     basis, values, points, _, originals = request
     system = FastSystem(basis)
-    found = system.solve(values, 10.0 ** -(PROMISED_DIGITS + 1))
+    fitted = system.solve(values, 10.0 ** -(PROMISED_DIGITS + 1))
     watched = points[:: -(-len(points) // _WATCHED)]
 
     def effect(changes: Array) -> float:
@@ -100,10 +102,12 @@ def fit_exactly(request: Request) -> Fitted:
     spread = 1 + effect(probes(len(values))[:, 0])
     extent = float(np.linalg.norm(np.ptp(basis.centres, axis=0)))
     rounding = _ROUNDINGS * ROUNDOFF * (1 + originals.coordinate_errors.max() / extent) * spread
-    at_points = found(points)
+    at_points = fitted.interpolant(points)
     sizes = np.maximum(np.abs(at_points).max(axis=0), np.abs(values).max(axis=0) / 100) + 1e-300
     left = max(effect(column) for column in (system.residuals / sizes).T)
     rounding *= (np.abs(values).max(axis=0) / sizes).max()
-    warning = found.status.warning or error_warning(math.log10(2 * left + rounding + 1e-300))
-    status = found.status._replace(warning=warning, log10_spread=math.log10(spread))
-    return Fitted(replace(found, status=status), at_points)
+    return fitted._replace(
+        values=at_points,
+        findings=fitted.findings or error_findings(math.log10(2 * left + rounding + 1e-300)),
+        details={**fitted.details, "log10_spread": math.log10(spread)},
+    )

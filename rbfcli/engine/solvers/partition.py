@@ -5,33 +5,36 @@ of the steps above it, so the weights sum to 1 everywhere. Each patch holds ever
 its weight is not zero, so the blend of interpolants interpolates.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import combinations
+from math import comb
 from typing import NamedTuple
 
 import numpy as np
 
 from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.engine.solvers.interpolant import Interpolant
+from rbfcli.engine.spaces.operators import Axes, Operator, partial_operator
 
 _LAYERS = 4  # of sites, on each side of a split, if they are evenly spread in a plane
 _TEST_PATCH = 300
+_STEP = np.polynomial.Polynomial([0, 0, 0, 10, -15, 6])
 _OWN_SHARE = 0.7  # of a reaching patch; the rest are sites farther off
 
 
 class PatchWeights(NamedTuple):
-    """The points at which a patch has weight."""
+    """The points at which a patch has weight, and the weight's partial derivatives there."""
 
     patch: int
     rows: Array
-    weights: Array
-    slopes: Array | None  # of the weights, (rows, d)
+    partials: dict[Axes, Array]  # the key () holds the weight itself
 
 
 @dataclass(frozen=True)
 class Partition:
-    """Children are numbers of splits, or −1 − the number of a patch."""
+    """The tree of splits and its patches. A child is a split's number, or −1 − a patch's."""
 
     splits: Array  # (s, 3): the axis and the two children
     zones: Array  # (s, 2): where the step starts and ends
@@ -108,30 +111,22 @@ class Partition:
         if len(self) == 1 or not len(points):
             return local(0, points)
         total = None
-        for number, rows, weights, _ in self.weights_at(points):
+        for number, rows, partials in self.weights_at(points):
             found = local(number, points[rows])
             total = np.zeros((len(points), *found.shape[1:])) if total is None else total
-            total[rows] += (weights * found.T).T
+            total[rows] += (partials[()] * found.T).T
         assert total is not None
         return total
 
-    def blend_gradient(self, points: Array, patch: Callable[[int], Interpolant]) -> Array:
-        """The derivatives (m, k, d) of the blend of interpolants."""
-        total = np.zeros((len(points), patch(0).values.shape[1], points.shape[1]))
-        for number, rows, weights, slopes in self.weights_at(points, with_slopes=True):
-            assert slopes is not None
-            found, own = patch(number), points[rows]
-            total[rows] += slopes[:, None] * found(own)[:, :, None]
-            total[rows] += weights[:, None, None] * found.gradient(own)
-        return total
+    def weights_at(self, points: Array, wanted: Sequence[Axes] = ((),)) -> Iterator[PatchWeights]:
+        """Yield each patch that has weight at some of the points (m, d).
 
-    def weights_at(self, points: Array, with_slopes: bool = False) -> Iterator[PatchWeights]:
-        """Each patch that has weight at some of the points (m, d)."""
-        slopes = np.zeros(points.shape) if with_slopes else None
-        root = 0 if len(self.splits) else -1
-        waiting = [PatchWeights(root, np.arange(len(points)), np.ones(len(points)), slopes)]
+        With each partial derivative, `wanted` must list all the lower ones that it contains.
+        """
+        whole = {axes: np.full(len(points), float(not axes)) for axes in wanted}
+        waiting = [PatchWeights(0 if len(self.splits) else -1, np.arange(len(points)), whole)]
         while waiting:
-            node, rows, weights, slopes = reached = waiting.pop()
+            node, rows, partials = reached = waiting.pop()
             if node < 0:
                 yield reached._replace(patch=-1 - node)
                 continue
@@ -139,12 +134,66 @@ class Partition:
             t = np.clip((points[rows, axis] - start) / (end - start), 0, 1)
             for child, s, sign in zip(children, (1 - t, t), (-1, 1), strict=True):
                 if len(kept := np.flatnonzero(s)):
-                    s, own, inherited = s[kept], weights[kept], None
-                    step = s * s * s * (10 + s * (6 * s - 15))
-                    if slopes is not None:
-                        inherited = slopes[kept] * step[:, None]
-                        inherited[:, axis] += own * sign * 30 * (s * (1 - s)) ** 2 / (end - start)
-                    waiting.append(PatchWeights(child, rows[kept], own * step, inherited))
+                    own = {axes: values[kept] for axes, values in partials.items()}
+                    stepped = _times_step(own, s[kept], axis, sign / (end - start))
+                    waiting.append(PatchWeights(child, rows[kept], stepped))
+
+
+def _times_step(
+    partials: dict[Axes, Array], s: Array, axis: int, slope: float
+) -> dict[Axes, Array]:
+    """Multiply a weight by the step of s, by Leibniz's rule. s has that slope along one axis."""
+    step = s * s * s * (10 + s * (6 * s - 15))
+    found = {axes: values * step for axes, values in partials.items()}
+    for axes in partials:
+        lower, count = list(axes), axes.count(axis)
+        for times in range(1, count + 1):
+            lower.remove(axis)
+            derived = _STEP.deriv(times)(s) * (s < 1) * slope**times
+            found[axes] += comb(count, times) * derived * partials[tuple(lower)]
+    return found
+
+
+def _leibniz_pairs(axes: Axes) -> list[tuple[Axes, Axes]]:
+    """List every way to share some differentiations between two factors."""
+    places = range(len(axes))
+    return [
+        (tuple(axes[i] for i in first), tuple(axes[i] for i in places if i not in first))
+        for count in range(len(axes) + 1)
+        for first in combinations(places, count)
+    ]
+
+
+@dataclass(frozen=True)
+class BlendedInterpolant:
+    """A partition-of-unity interpolant: s(x) = Σₚ wₚ(x)·sₚ(x), over the patches p."""
+
+    partition: Partition
+    patch: Callable[[int], Interpolant]  # gives sₚ, by the patch's number
+
+    def __call__(self, points: Array) -> Array:
+        return self.partition.blend(points, lambda number, x: self.patch(number)(x))
+
+    def apply(self, operators: Sequence[Operator], points: Array) -> Array:
+        if len(self.partition) == 1 or not len(points):
+            return self.patch(0).apply(operators, points)
+        pairs = {
+            tuple(sorted(term.axes)): _leibniz_pairs(tuple(sorted(term.axes)))
+            for operator in operators
+            for term in operator.terms
+        }
+        wanted = sorted({first for shares in pairs.values() for first, _ in shares})
+        sums: dict[Axes, Array] = {}
+        for number, rows, weights in self.partition.weights_at(points, wanted):
+            applied = self.patch(number).apply(list(map(partial_operator, wanted)), points[rows])
+            own = dict(zip(wanted, applied, strict=True))
+            for axes, shares in pairs.items():
+                if axes not in sums:
+                    sums[axes] = np.zeros((applied.shape[2], len(points)))
+                sums[axes][:, rows] += sum(weights[first] * own[rest].T for first, rest in shares)
+        return np.array(
+            [each.on_polynomials(lambda axes: sums[tuple(sorted(axes))]).T for each in operators]
+        )
 
 
 def _with_surroundings(patches: list[Array], sites: Array, most: int) -> list[Array]:

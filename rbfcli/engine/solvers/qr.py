@@ -13,7 +13,7 @@ from rbfcli.engine.geometry.nodes import centre_and_radius, grid_axes
 from rbfcli.engine.numbers.arithmetic import ROUNDOFF, Array, largest, log10
 from rbfcli.engine.numbers.originals import rounding_pattern
 from rbfcli.engine.options import Option
-from rbfcli.engine.solvers.interpolant import SeriesInterpolant, Status
+from rbfcli.engine.solvers.expanded import ExpandedInterpolant
 from rbfcli.engine.solvers.least_squares import Functions
 from rbfcli.engine.solvers.qr_alpha import ALPHA, best_over_alpha, candidates
 from rbfcli.engine.solvers.qr_basis import (
@@ -29,7 +29,7 @@ from rbfcli.engine.solvers.registry import (
     Fitted,
     Request,
     Solver,
-    error_warning,
+    error_findings,
     log10_relative_error,
     log10_spread,
     method,
@@ -52,10 +52,10 @@ def obstacle(basis: Basis) -> str:
     """What keeps the Gaussian's expansion from serving this basis; empty if nothing does."""
     obstacles = {
         f"the {basis.kernel.name} kernel": basis.kernel.name != "gaussian",
-        "a shape for each centre": not basis.shape.shared,
-        "a polynomial tail": basis.degree >= 0,
-        "smoothing": basis.smooths,
-        "high precision": basis.precise,
+        "a `shape` for each centre": not basis.shape.shared,
+        "a polynomial tail (`degree`)": basis.degree >= 0,
+        "`smoothing`": basis.smooths,
+        "a higher `precision`": basis.precise,
     }
     return next((name for name, present in obstacles.items() if present), "")
 
@@ -212,11 +212,11 @@ def fit(request: Request, limit: int | None = None) -> Fitted:
     rounding = 3 * ROUNDOFF * np.maximum(np.abs(values).max(axis=0), originals.value_error)
     errors = np.maximum(np.log10(_TWIN_SAFETY * gaps[:-PROBES]), np.log10(rounding) + spread)
     terms = math.prod(len(each.indices) for each in series)
-    details = {"alpha": float(series[0].expansion.alpha[0]), "terms": terms, "digits": 16}
-    status = Status(
-        "qr", error_warning(log10_relative_error(errors, columns, values)), details, spread
+    alpha = float(series[0].expansion.alpha[0])
+    return Fitted(
+        ExpandedInterpolant(basis, values, lambda at: whole(series, at)[:, :-PROBES]),
+        columns[:, :-PROBES],
+        "qr",
+        error_findings(log10_relative_error(errors, columns, values)),
+        {"alpha": alpha, "terms": terms, "digits": 16, "log10_spread": spread},
     )
-    interpolant = SeriesInterpolant.of(
-        basis, values, lambda at: whole(series, at)[:, :-PROBES], status, interpolates=True
-    )
-    return Fitted(interpolant, columns[:, :-PROBES])

@@ -4,11 +4,11 @@ from functools import partial
 
 import numpy as np
 
+from rbfcli.engine.capabilities import OF_LEAST_SQUARES
 from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.geometry.nodes import grid_axes
 from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.engine.solvers import qr, qr_alpha
-from rbfcli.engine.solvers.interpolant import SeriesInterpolant, Status
 from rbfcli.engine.solvers.least_squares import least_squares, leave_one_out_path
 from rbfcli.engine.solvers.registry import (
     TERMS,
@@ -50,6 +50,7 @@ def first_indices(expansion: Expansion, nodes: Array, count: int) -> Array:
     qr_alpha.ALPHA,
     TERMS,
     check=check,
+    offers=OF_LEAST_SQUARES,
     expands=True,
 )
 def fit(request: Request) -> Fitted:
@@ -69,7 +70,5 @@ def fit(request: Request) -> Fitted:
     if len(candidates) > 1 or solver.terms is None:
         expansion, terms = qr_alpha.best_over_alpha(candidates, attempt)
     design = partial(expansion, indices=first_indices(expansion, nodes, terms))
-    series, found, warning = least_squares(design, request)
-    details = {"alpha": float(expansion.alpha[0]), "terms": terms, "digits": 16}
-    status = Status("qr_regression", warning, details)
-    return Fitted(SeriesInterpolant.of(basis, values, series, status), found)
+    alpha = float(expansion.alpha[0])
+    return least_squares(design, request, "qr_regression", alpha=alpha, terms=terms, digits=16)

@@ -1,12 +1,15 @@
 """The registry of solvers, what a solver is given, and how it judges its result."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from rbfcli.engine.numbers.arithmetic import Array, largest, log10
+from rbfcli.engine.capabilities import OF_KERNEL_INTERPOLANT, Capability
+from rbfcli.engine.findings import Cause, Checked, Findings, doubt
+from rbfcli.engine.numbers.arithmetic import Array, Real, is_finite, largest, log10
 from rbfcli.engine.numbers.originals import Originals
 from rbfcli.engine.options import Option, OptionValues
 from rbfcli.engine.solvers.factors import MAX_COST, Factor
@@ -46,13 +49,21 @@ class Solver(OptionValues):
         super().__init__(method=method, **options)
 
     @property
-    def facts(self) -> "Method":
+    def facts(self) -> "SolverFacts":
         return METHODS[self.method]
 
     @property
     def extra_digits_cost(self) -> float:
         """What more digits for the criteria and the matrix's properties may cost."""
         return 0.0 if self.facts.keeps_precision else self.max_cost
+
+
+class Accuracy(NamedTuple):
+    """What a caller asks of `auto`. The default is what an experiment promises."""
+
+    digits: int | None = None  # with so many sure digits, a solve in doubles is taken as it is
+    residual: float | None = None  # where an iteration ends, over half the values' range
+    at_linear_cost: bool = False  # a dense solve is no option, even if the iteration stalls
 
 
 class Request(NamedTuple):
@@ -65,39 +76,53 @@ class Request(NamedTuple):
     originals: Originals
 
 
+class LeftOut(NamedTuple):
+    """The errors (n, k) of a fit at each node, when it is made without that node's value."""
+
+    errors: Array
+    gcv: Real | None = None
+
+
 class Fitted(NamedTuple):
     """A solver's answer."""
 
     interpolant: Interpolant
-    at_points: Array  # (m, k): its values at the request's points, by which it was judged
-    first_factor: Factor | None = None  # of the basis as it was given, for the criteria to reuse
+    values: Array  # (m, k), at the request's points, by which it was judged
+    method: str  # `direct`, `qr`, `extended` (with more digits), or another solver's name
+    findings: Findings = ()
+    details: Mapping[str, float] = {}  # such as `digits`, `terms`, `alpha` and `log10_spread`
+    factor: Factor | None = None  # of the basis as it was given, for the criteria to reuse
+    # These two are for a fit that is not the kernel's interpolant.
+    leave_one_out: Callable[[], Checked[LeftOut]] | None = None
+    refit: "Callable[[Request], Fitted] | None" = None  # holds what was chosen from the values
 
 
-class Method(NamedTuple):
+class SolverFacts(NamedTuple):
     """A solver's function, and all that other code needs to know about it."""
 
     summary: str
     fit: Callable[[Request], Fitted]
     options: tuple[Option, ...] = ()
     check: Callable[[Basis, Solver], None] = lambda basis, solver: None  # refuses before any work
-    covers_samples: bool = False  # its status answers for the rounding of nodes and values too
+    offers: frozenset[Capability] = OF_KERNEL_INTERPOLANT
+    covers_samples: bool = False  # its verdict answers for the rounding of nodes and values too
     is_exact: bool = False  # it adds digits until the result is right
     keeps_precision: bool = False  # it shows the working precision, also in criteria and metrics
     factorises: bool = False  # it starts from the direct solve, so compiled stencils can stand in
     expands: bool = False  # it works in the Gaussian's eigenfunctions
     ignores_shape: bool = False
-    is_linear: bool = False  # its time and memory grow in proportion to the number of nodes
+    has_linear_cost: bool = False  # its time and memory grow in proportion to the nodes
 
 
-METHODS: dict[str, Method] = {}
+METHODS: dict[str, SolverFacts] = {}
 
 
 def method(name: str, summary: str, *options: Option, **facts: Any) -> Callable[[Any], Any]:
-    """Register a solver. `facts` are further fields of `Method`."""
+    """Register a solver. `facts` are further fields of `SolverFacts`."""
 
     def register(fit: Callable[[Request], Fitted]) -> Callable[[Request], Fitted]:
         Solver.declare(options)
-        METHODS[name] = Method(summary, fit, options, **facts)
+        METHODS[name] = SolverFacts(summary, fit, options, **facts)
         return fit
 
     return register
@@ -130,10 +155,29 @@ def log10_relative_error(log10_errors: Iterable[float], columns: Array, values: 
     return worst
 
 
-def error_warning(log10_error: float, promised: float = PROMISED_DIGITS) -> str:
-    """Why a result with this estimated error is not to be trusted; empty if it is."""
+def error_findings(log10_error: float, promised: float = PROMISED_DIGITS) -> Findings:
+    """Doubt a result whose estimated relative error breaks the promise of so many digits."""
     if log10_error <= -promised:
-        return ""
-    if log10_error > -1:
-        return "rounding may have changed the result entirely"
-    return f"rounding may have changed the result by 1e{math.ceil(log10_error)} of its size"
+        return ()
+    text = "rounding may have changed the result entirely"
+    if log10_error <= -1:
+        text = f"rounding may have changed the result by 1e{math.ceil(log10_error)} of its size"
+    return doubt(Cause.ROUNDING, text, log10_error=log10_error)
+
+
+def at_cost_limit(findings: Findings, solver: Solver) -> Findings:
+    """Add to doubts about rounding that the solver could not afford the digits to end them."""
+    if not solver.facts.is_exact:
+        return findings
+    remedy = f"raise solver.max_cost from {solver.max_cost:g}"
+    return tuple(
+        replace(each, text=f"{each.text}: more digits would pass the cost limit", remedy=remedy)
+        for each in findings
+    )
+
+
+def unless_overflowed(findings: Findings, result: Array) -> Findings:
+    """Give the findings, or else a doubt if some of the result is not finite."""
+    if findings or is_finite(result).all():
+        return findings
+    return doubt(Cause.ROUNDING, "the result overflows")

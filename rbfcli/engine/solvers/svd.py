@@ -6,23 +6,26 @@ import numpy as np
 from flint import arb
 from scipy.linalg import LinAlgError, svd
 
+from rbfcli.engine.findings import Cause, Findings, doubt
 from rbfcli.engine.numbers.arithmetic import (
     Array,
     Real,
     current_digits,
     each,
+    is_precise,
     log10,
     midpoints,
     product,
 )
 from rbfcli.engine.solvers.factors.double import Reduced
-from rbfcli.engine.solvers.factors.factor import rounding_warning
+from rbfcli.engine.solvers.factors.factor import condition_findings
 from rbfcli.engine.solvers.factors.precise import divide
-from rbfcli.engine.solvers.interpolant import Interpolant, Status
+from rbfcli.engine.solvers.interpolant import KernelSum
 from rbfcli.engine.solvers.registry import (
     TOLERANCE,
     Fitted,
     Request,
+    Solver,
     method,
 )
 from rbfcli.engine.spaces.basis import Basis
@@ -32,18 +35,43 @@ from rbfcli.engine.spaces.basis import Basis
 def fit(request: Request) -> Fitted:
     basis, values, points, solver, _ = request
     digits = current_digits() if basis.precise else 16
-    default = (arb(10) if basis.precise else 10.0) ** (2 - digits)
-    tolerance = default if solver.tolerance is None else solver.tolerance
-    coefficients, singular, kept = (_precise if basis.precise else _double)(
-        basis, values, tolerance
-    )
+    solve = _precise if basis.precise else _double
+    coefficients, singular, kept = solve(basis, values, tolerance_of(solver, basis.precise))
     condition = log10(singular[0]) - log10(singular[-1]) if len(singular) else 0.0
-    warning = rounding_warning(condition, digits)
-    if kept < len(singular):
-        warning = f"{len(singular) - kept} of {len(singular)} singular values were dropped"
-    status = Status("svd", warning, {"terms": kept, "digits": digits})
-    interpolant = Interpolant(basis, values, coefficients, status)
-    return Fitted(interpolant, interpolant(points))
+    findings = dropped_findings(kept, len(singular)) or condition_findings(condition, digits)
+    found = KernelSum(basis, coefficients, digits)
+    return Fitted(found, found(points), "svd", findings, {"terms": kept, "digits": digits})
+
+
+def tolerance_of(solver: Solver, precise: bool) -> Real:
+    """Give the share of the largest singular value below which the others are dropped."""
+    default = arb(10) ** (2 - current_digits()) if precise else 1e-14
+    return default if solver.tolerance is None else solver.tolerance
+
+
+def dropped_findings(kept: int, count: int) -> Findings:
+    """Doubt a solve that kept only some of its singular values."""
+    if kept == count:
+        return ()
+    return doubt(
+        Cause.ROUNDING, f"{count - kept} of {count} singular values were dropped", kept=kept
+    )
+
+
+def decompose(matrix: Array) -> tuple[Array, Array, Array]:
+    """Find U, σ and Vᵀ of the thin singular value decomposition, in the matrix's precision."""
+    if not is_precise(matrix):
+        try:
+            return svd(matrix, full_matrices=False, check_finite=False)
+        except LinAlgError:  # divide and conquer fails on rare matrices; the QR iteration does not
+            return svd(matrix, full_matrices=False, lapack_driver="gesvd")
+    import mpmath  # FLINT has no such decomposition
+
+    with mpmath.workdps(current_digits()):
+        entries = each(lambda x: mpmath.mpf(tuple(map(int, x.mid().man_exp()))), matrix)
+        found = mpmath.svd_r(mpmath.matrix(entries.tolist()))
+        left, singular, right = (midpoints(each(arb, np.array(part.tolist()))) for part in found)
+    return left, singular[:, 0], right
 
 
 def _truncated(parts: Any, right_side: Array, tolerance: Real) -> tuple[Array, int]:
@@ -55,18 +83,12 @@ def _truncated(parts: Any, right_side: Array, tolerance: Real) -> tuple[Array, i
 def _double(basis: Basis, values: Array, tolerance: float) -> tuple[Array, Array, int]:
     reduced = Reduced(basis)
     rotated = reduced.rotate(values)
-    try:
-        parts = svd(reduced.core.T, check_finite=False)
-    except LinAlgError:  # divide and conquer fails on rare matrices; the QR iteration does not
-        parts = svd(reduced.core.T, lapack_driver="gesvd")
+    parts = decompose(reduced.core.T)
     solved, kept = _truncated(parts, rotated[reduced.m :], tolerance)
     return reduced.coefficients(rotated, solved), parts[1], kept
 
 
 def _precise(basis: Basis, values: Array, tolerance: Real) -> tuple[Array, Array, int]:
-    """The solve in high precision, on mpmath, since FLINT has no singular value decomposition."""
-    import mpmath
-
     matrix = core = basis.matrix()
     free = len(matrix) - len(basis.tail or ())
     if basis.tail is not None:
@@ -74,11 +96,8 @@ def _precise(basis: Basis, values: Array, tolerance: Real) -> tuple[Array, Array
         fit_tail = divide(product(tail.T, tail), tail.T)
         away = np.eye(len(matrix)) - product(tail, fit_tail)
         core = product(away, product(matrix, away))
-    with mpmath.workdps(current_digits()):
-        entries = each(lambda x: mpmath.mpf(tuple(map(int, x.mid().man_exp()))), core)
-        found = mpmath.svd_r(mpmath.matrix(entries.tolist()))
-        left, singular, right = (midpoints(each(arb, np.array(part.tolist()))) for part in found)
-    weights, kept = _truncated((left, singular[:free, 0], right), values, tolerance)
+    left, singular, right = decompose(core)
+    weights, kept = _truncated((left, singular[:free], right), values, tolerance)
     if basis.tail is not None:
         weights = np.vstack([weights, product(fit_tail, values - product(matrix, weights))])
-    return midpoints(weights), singular[:free, 0], kept
+    return midpoints(weights), singular[:free], kept

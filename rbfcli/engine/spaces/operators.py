@@ -22,6 +22,8 @@ from rbfcli.engine.formulas.functions import axis_of, sample
 from rbfcli.engine.kernels import FAMILIES, Kernel
 from rbfcli.engine.numbers.arithmetic import Array
 
+Axes = tuple[int, ...]  # a partial derivative, with one entry for each differentiation
+
 MAX_ORDER = 4
 _DERIVATIVE = re.compile(r"u(?:_((?:x[1-9]\d*|[xyz])+))?")
 _EXAMPLE = "Write it like u_xx + u_yy, (1 + x^2)*u_xy - 3*u or u_x1x4."
@@ -30,7 +32,7 @@ _EXAMPLE = "Write it like u_xx + u_yy, (1 + x^2)*u_xy - 3*u or u_x1x4."
 class Term(NamedTuple):
     """A coefficient times a partial derivative."""
 
-    axes: tuple[int, ...]  # one entry for each differentiation; none for the value itself
+    axes: Axes  # empty for the value itself
     coefficient: float | Array = 1.0  # a number, or one (m,) for each point
 
 
@@ -117,11 +119,16 @@ def is_finite_at_centre(kernel: Kernel, times: int) -> bool:
     return 2 * times <= kernel.smoothness
 
 
-VALUE = Operator((Term(()),))
+def partial_operator(axes: Axes) -> Operator:
+    """Make the operator that differentiates once along each of some axes."""
+    return Operator((Term(axes),))
+
+
+VALUE = partial_operator(())
 
 
 def gradient(dimension: int) -> list[Operator]:
-    return [Operator((Term((axis,)),)) for axis in range(dimension)]
+    return [partial_operator((axis,)) for axis in range(dimension)]
 
 
 def laplacian(dimension: int) -> Operator:

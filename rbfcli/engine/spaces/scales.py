@@ -4,11 +4,14 @@ Such a kernel is any kernel applied to the lifted points (x, c(x)), so the rest 
 needs only the lifted points.
 """
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
 
 import numpy as np
 
-from rbfcli.engine.formulas.formula_operations import FUNCTIONS
+from rbfcli.engine.formulas.expression import evaluate
+from rbfcli.engine.formulas.functions import graph_of, partial_derivative
 from rbfcli.engine.geometry.nodes import into_box, tensor_product
 from rbfcli.engine.numbers.arithmetic import (
     DOUBLE,
@@ -20,14 +23,42 @@ from rbfcli.engine.numbers.arithmetic import (
 )
 from rbfcli.engine.numbers.sequences import halton
 from rbfcli.engine.spaces.basis import blocks
+from rbfcli.engine.spaces.operators import Axes, Operator, Term
 
-Scale = Callable[[Array], Array]  # points (m, d) to c (m,)
+# This gives c (m,) at points (m, d), differentiated once along each of some axes.
+Scale = Callable[[Array, Axes], Array]
+_AT_NODE = 1e-12  # of the nodes' extent
 _PROBES = 40_000
 
 
 def lift(points: Array, scale: Scale | None) -> Array:
     """The points (m, d + 1) of the graph of c; the points themselves if there is no c."""
-    return points if scale is None else np.column_stack([points, midpoints(scale(points))])
+    return points if scale is None else np.column_stack([points, midpoints(scale(points, ()))])
+
+
+def lift_operators(operators: Sequence[Operator], points: Array, scale: Scale) -> list[Operator]:
+    """Find the operators on S(x, z) that act at the lifted points as these do on S(x, c(x)).
+
+    By the chain rule, each differentiation falls on S along its own axis, on S along z with a new
+    factor of c, or on a factor of c that is there already.
+    """
+    d, of_scale = points.shape[1], cache(lambda axes: scale(points, axes))
+
+    def lifted(term: Term) -> Iterator[Term]:
+        ways: list[tuple[Axes, tuple[Axes, ...]]] = [((), ())]
+        for axis in term.axes:
+            before, ways = ways, []
+            for plain, factors in before:
+                ways += [((*plain, axis), factors), (plain, (*factors, (axis,)))]
+                for i, factor in enumerate(factors):
+                    ways.append((plain, (*factors[:i], (*factor, axis), *factors[i + 1 :])))
+        for plain, factors in ways:
+            coefficient = math.prod(map(of_scale, factors), start=term.coefficient)
+            yield Term(plain + (d,) * len(factors), coefficient)
+
+    return [
+        Operator(tuple(new for term in each.terms for new in lifted(term))) for each in operators
+    ]
 
 
 def monotone(nodes: Array, interval: Array) -> Scale:
@@ -40,8 +71,13 @@ def monotone(nodes: Array, interval: Array) -> Scale:
     rises = np.sqrt(midpoints((step - gaps) * (step + gaps)))
     heights = np.concatenate([x[:1] * 0, np.cumsum(rises)])
 
-    def scale(points: Array) -> Array:
+    def scale(points: Array, axes: Axes) -> Array:
         inside = np.clip(points[:, 0], x[0], x[-1])
+        if axes:  # at a node, and within rounding of one, the slope is that on its left
+            corners = to_double(x) + _AT_NODE * float(x[-1] - x[0])
+            i = np.clip(np.searchsorted(corners, to_double(inside)) - 1, 0, len(gaps) - 1)
+            is_level = np.abs(to_double(inside - points[:, 0])) > _AT_NODE * float(x[-1] - x[0])
+            return rises[i] / gaps[i] * np.where(is_level | (len(axes) > 1), 0, 1)
         i = np.clip(np.searchsorted(x, inside) - 1, 0, len(gaps) - 1)
         return heights[i] + rises[i] * ((inside - x[i]) / gaps[i])
 
@@ -60,13 +96,18 @@ def density_driven(nodes: Array, steepness: float, decay: float, arithmetic: Ari
     neighbours = KDTree(double).query(double, k=min(4, len(nodes)))[0][:, 1:]
     slopes = steepness / neighbours.mean(axis=1)
 
-    def scale(points: Array) -> Array:
-        parts = []
+    names = [f"x{axis + 1}" for axis in range(nodes.shape[1])]
+    squares = " + ".join(f"{name}*{name}" for name in names[1:])
+    text = "(atan(x1*a)/pi + 0.5)" + (f"*exp(({squares})*(-b))" if squares else "")
+    step = graph_of(text, len(names))  # of one node, at the offsets from it
+
+    def scale(points: Array, axes: Axes) -> Array:
+        parts, derived = [], partial_derivative(step, axes)
         for rows in blocks(len(points), len(nodes)):
-            offsets = points[rows, None, :] - nodes
-            terms = FUNCTIONS["atan"](arithmetic, offsets[..., 0] * slopes) / arithmetic.pi + 0.5
-            if nodes.shape[1] > 1:
-                terms = terms * np.exp((offsets[..., 1:] * offsets[..., 1:]).sum(axis=-1) * -decay)
+            offsets = dict(
+                zip(names, np.moveaxis(points[rows, None, :] - nodes, -1, 0), strict=True)
+            )
+            terms = evaluate(derived, offsets | {"a": slopes, "b": decay}, arithmetic)
             parts.append(terms.sum(axis=1))
         return np.concatenate(parts)
 

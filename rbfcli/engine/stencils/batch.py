@@ -49,7 +49,7 @@ class Solved(NamedTuple):
 
 @dataclass(frozen=True)
 class StencilBatch:
-    """`space` holds all nodes, and the kernel, tail and smoothing that each stencil uses."""
+    """Stencils of one size, in a space that holds all nodes and the kernel, tail and smoothing."""
 
     space: Space
     members: Array  # (s, k) indices of nodes
@@ -73,7 +73,7 @@ class StencilBatch:
         return replace(self, members=self.members[which])
 
     def repeated(self, which: Array) -> "StencilBatch":
-        """As `take`, for indices that repeat. The boxes are then found only once."""
+        """Take stencils by indices that repeat, and find their boxes only once."""
         batch = self.take(which)
         batch.__dict__["points"] = self.points.take(which, axis=2)
         batch.__dict__["frame"] = tuple(part.take(which, axis=1) for part in self.frame)

@@ -77,7 +77,7 @@ def _corrected(solved: Interpolated, nodes: Any, packed: Any, w: Any) -> Any:
 
 
 def _monomials(batch: StencilBatch, nodes: Any) -> list[Any]:
-    """As `StencilBatch.monomials`, but in any number type."""
+    """Give the monomials of `StencilBatch.monomials` in any number type."""
     middle, widths = batch.frame
     scaled = (nodes - middle[:, None]) / widths[:, None]
     found = [scaled[0] * 0.0 + 1.0]

@@ -5,18 +5,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rbfcli.engine.findings import Findings
 from rbfcli.engine.numbers import double_double
 from rbfcli.engine.numbers.arithmetic import ROUNDOFF, Array
 from rbfcli.engine.numbers.originals import Originals
-from rbfcli.engine.solvers import Solution, solve
-from rbfcli.engine.solvers.auto import MEASURED_SAFETY, SAFETY
-from rbfcli.engine.solvers.factors.factor import DIGITS_TO_KEEP, rounding_warning
-from rbfcli.engine.solvers.interpolant import Status
-from rbfcli.engine.solvers.registry import PROMISED_DIGITS, error_warning
+from rbfcli.engine.solvers import fit
+from rbfcli.engine.solvers.attempt import MEASURED_SAFETY, SAFETY
+from rbfcli.engine.solvers.factors.factor import DIGITS_TO_KEEP, condition_findings
+from rbfcli.engine.solvers.registry import PROMISED_DIGITS, at_cost_limit, error_findings
 from rbfcli.engine.spaces.operators import VALUE
 from rbfcli.engine.stencils import corrections
 from rbfcli.engine.stencils.batch import StencilBatch
-from rbfcli.engine.stencils.shaped import Part, ShapedStencils, Warned, sides_of, summarise
+from rbfcli.engine.stencils.shaped import Doubted, Part, ShapedStencils, sides_of, summarise
 from rbfcli.engine.stencils.shared import interpolate_shared
 
 _PROBES = 64  # points, which show whether shared solves are accurate enough for most
@@ -24,16 +24,25 @@ _LINEAR_SHIFT = 1e-7  # of the length over which the basis varies; its square is
 _LEAST_SHIFT = 32 * ROUNDOFF  # of a coordinate; much less would be rounded away
 
 
+class LocalValues(NamedTuple):
+    """The values at some points, each from its own stencil."""
+
+    values: Array  # (m,) or (m, columns)
+    method: str  # those that the stencils took, joined by +
+    findings: Findings
+
+
 def interpolate(
-    local: ShapedStencils, values: Array, points: Array, digits: int = PROMISED_DIGITS
-) -> Solution:
-    """At each point, the interpolant of the values (n,) or (n, columns) on its stencil.
+    local: ShapedStencils, values: Array, points: Array, digits: int | None = None
+) -> LocalValues:
+    """Interpolate the values (n,) or (n, columns) at each point, on its stencil.
 
     Under `auto`, a compiled solve that keeps so many `digits` is taken as it is.
     """
+    digits = digits or PROMISED_DIGITS
     solver, columns = local.solver, values.reshape(len(values), -1)
     result = np.empty((len(points), columns.shape[1]), dtype=local.space.centres.dtype)
-    warnings: list[Warned] = []
+    doubts: list[Doubted] = []
     exact = solver.facts.is_exact
     methods = {"direct" if exact else solver.method}
     for part in local.parts():
@@ -45,22 +54,19 @@ def interpolate(
             redo = part.to_redo(doubtful, ~np.isfinite(found.sum(axis=1)))
             if len(left := np.flatnonzero(doubtful & ~redo)):
                 worst = left[np.argmax((errors if exact else conditions)[left])]
-                cause = (
-                    error_warning(errors[worst])
-                    if exact
-                    else rounding_warning(conditions[worst], 16)
-                )
-                warnings.append((len(left), part.rows[worst], cause))
+                findings = condition_findings(conditions[worst], 16)
+                if exact:
+                    findings = at_cost_limit(error_findings(errors[worst], digits), solver)
+                doubts.append(Doubted(len(left), part.rows[worst], findings))
         for same, basis in part.one_by_one(np.flatnonzero(redo)):
             rows, members = part.rows[same], part.batch.members[same[0]]
             originals = local.originals and local.originals.part(members, rows)
-            solution = solve(basis, columns[members], points[rows], solver, originals)
-            result[rows] = solution.values
-            methods.add(solution.method)
-            if solution.warning:
-                warnings.append((len(rows), rows[0], solution.warning))
-    status = Status("+".join(sorted(methods)), summarise(warnings, points, solver))
-    return Solution(result if values.ndim > 1 else result[:, 0], status)
+            fitted = fit(basis, columns[members], points[rows], solver, originals)
+            result[rows] = fitted.values
+            methods.add(fitted.method)
+            doubts.append(Doubted(len(rows), rows[0], fitted.findings))
+    found = result if values.ndim > 1 else result[:, 0]
+    return LocalValues(found, "+".join(sorted(methods)), summarise(doubts, points))
 
 
 def _interpolate_compiled(
@@ -91,7 +97,7 @@ def _interpolate_compiled(
 def _by_weights(
     part: Part, values: Array, points: Array, digits: int
 ) -> tuple[Array, Array, Array]:
-    """The same from a solve for each point, whose weights give a close estimate of the error."""
+    """Interpolate by a solve for each point, whose weights give a close estimate of the error."""
     result, errors = np.empty((2, len(part.rows), values.shape[1]))
     conditions, by_column = np.empty(len(part.rows)), np.ascontiguousarray(values.T)
     sizes = np.maximum(np.abs(by_column).max(axis=1), 1e-300)

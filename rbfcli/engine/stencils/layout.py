@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rbfcli.engine.engine_error import EngineError
+from rbfcli.engine.findings import Findings, note
 from rbfcli.engine.geometry.nodes import describe_point
 from rbfcli.engine.numbers.arithmetic import Array, to_double
 from rbfcli.engine.spaces.basis import Space
@@ -48,13 +49,25 @@ class Layout(NamedTuple):
         group = next(group for group in self.groups if number in group.numbers)
         return group.batch, int(np.flatnonzero(group.numbers == number)[0])
 
+    def log10_conditions(self, shapes: Array, exact: bool = True) -> Array:
+        """Give log₁₀ of each stencil's Frobenius condition; infinite for a shape of no use."""
+        found = np.full(len(shapes), np.inf)
+
+        def measure(batch: StencilBatch, numbers: Array) -> None:
+            own = shapes[numbers]
+            if len(usable := np.flatnonzero((own > 0) & (own < np.inf))):
+                found[numbers[usable]] = batch.log10_condition(own[usable], usable, exact)
+
+        self.for_each(measure)
+        return found
+
     @property
-    def note(self) -> str:
+    def findings(self) -> Findings:
+        """A note on the stencils that had to grow, if any did."""
         if not (grown := sum(len(group.numbers) for group in self.groups[1:])):
-            return ""
-        return (
-            f"{grown:,} stencils grew, to at most {self.groups[-1].batch.size} nodes, for the tail"
-        )
+            return ()
+        size = self.groups[-1].batch.size
+        return note(f"{grown:,} stencils grew, to at most {size} nodes, for the tail")
 
 
 def require_size(space: Space, size: int, kind: str) -> None:
@@ -63,7 +76,7 @@ def require_size(space: Space, size: int, kind: str) -> None:
         raise EngineError(f"a stencil of {size} is larger than the {n} nodes", "Lower it.")
     if kind == "blocks" and (dimension > 1 or size < max(2, space.degree + 1)):
         raise EngineError(
-            "blocks need one dimension, two or more nodes each, and more nodes than the degree",
+            "blocks need one `dimension`, no `scale`, and more nodes each than 1 and the `degree`",
             "Use a plain number of neighbours.",
         )
 

@@ -4,17 +4,22 @@ The compiled solver does all that it can vouch for. The other stencils go one by
 same solvers as a global problem.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
+from typing import NamedTuple
 
 import numpy as np
 
+from rbfcli.engine.analysis.kernel_system import KernelSystem
+from rbfcli.engine.findings import Findings, located
 from rbfcli.engine.geometry.nodes import describe_point
 from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.engine.numbers.originals import Originals
 from rbfcli.engine.solvers import Solver
 from rbfcli.engine.solvers.factors import cost
+from rbfcli.engine.solvers.factors.factor import DIGITS_TO_KEEP, condition_findings
+from rbfcli.engine.solvers.registry import at_cost_limit
 from rbfcli.engine.spaces.basis import Basis, Shape, Space
 from rbfcli.engine.spaces.operators import Operator, is_finite_at_centre
 from rbfcli.engine.stencils.batch import StencilBatch, compiled
@@ -23,7 +28,12 @@ from rbfcli.engine.stencils.layout import Layout
 _OVERHEAD = 2e7  # of one stencil in more digits, in the units of `factors.cost`
 
 
-Warned = tuple[int, int, str]  # a number of points, the first of them, and the cause
+class Doubted(NamedTuple):
+    """Some points whose results have the same doubts."""
+
+    number: int
+    first: int  # the index of one of them
+    findings: Findings
 
 
 @dataclass(frozen=True)
@@ -39,6 +49,32 @@ class ShapedStencils:
     @property
     def space(self) -> Space:
         return self.layout.groups[0].batch.space
+
+    def basis_of(self, number: int) -> tuple[Basis, Array]:
+        """Give a stencil's basis, and the indices of its nodes."""
+        batch, index = self.layout.locate(number)
+        members = batch.members[index]
+        return batch.one(index, self.shape_of(number, members)), members
+
+    def worst_system(self) -> KernelSystem:
+        """Give the system of the stencil whose condition is largest."""
+        basis, members = self.basis_of(int(np.argmax(self.log10_conditions)))
+        originals = self.originals and self.originals.part(members, np.arange(0))
+        return KernelSystem(basis, self.solver, originals)
+
+    @cached_property
+    def log10_conditions(self) -> Array:
+        """log₁₀ of each stencil's Frobenius condition, in more digits if the solver allows them."""
+        exact = self.solver.extra_digits_cost > 0
+        if (epsilons := self.epsilons()) is not None:
+            return self.layout.log10_conditions(epsilons, exact)
+        found = np.empty(len(self.layout.places))
+        for batch, numbers in self.layout.groups:
+            for i, number in enumerate(numbers):
+                found[number] = batch.condition_of(
+                    i, self.shape_of(number, batch.members[i]), exact
+                )
+        return found
 
     def shape_of(self, number: int, members: Array) -> Shape:
         if not isinstance(shapes := self.shapes, Shape):
@@ -72,6 +108,8 @@ class ShapedStencils:
 
 @dataclass(frozen=True)
 class Part:
+    """The points that the stencils of one group serve, with a copy of its stencil for each."""
+
     local: ShapedStencils
     batch: StencilBatch
     rows: Array  # the points, with those of one stencil side by side
@@ -101,6 +139,43 @@ class Part:
                 return doubtful | broken
         return broken
 
+    def sort_by_condition(self, conditions: Array) -> tuple[Array, list[Doubted]]:
+        """Give the places to solve again, and the doubts about those that stay as they are.
+
+        `conditions` holds log₁₀ of each compiled solve's, or NaN where it gave no finite weights.
+        """
+        doubtful = conditions > 16 - DIGITS_TO_KEEP
+        redo, doubts = self.to_redo(doubtful, np.isnan(conditions)), []
+        if len(left := np.flatnonzero(doubtful & ~redo)):
+            worst = left[np.argmax(conditions[left])]
+            findings = at_cost_limit(condition_findings(conditions[worst], 16), self.local.solver)
+            doubts.append(Doubted(len(left), self.rows[worst], findings))
+        return np.flatnonzero(redo), doubts
+
+    def solve_weights(
+        self,
+        points: Array,
+        operators: Sequence[Operator],
+        use: Callable[[StencilBatch, Array, Array], object],
+    ) -> Array:
+        """Pass `use` each chunk, its rows and its compiled weights (operators, k, s), in threads.
+
+        Returns the conditions, as `sort_by_condition` takes them.
+        """
+        conditions, epsilons = np.full(len(self.rows), np.nan), self.epsilon
+        if epsilons is None:
+            return conditions
+
+        def run(batch: StencilBatch, where: slice) -> None:
+            rows, epsilon = self.rows[where], epsilons[where]
+            own = [operator.at(rows) for operator in operators]
+            solved = batch.solve(epsilon, sides_of(batch, epsilon, points[rows], own))
+            use(batch, rows, solved.solutions)
+            conditions[where] = solved.log10_condition + 0 * solved.solutions.sum(axis=(0, 1))
+
+        self.batch.in_chunks(run)
+        return conditions
+
 
 def sides_of(
     batch: StencilBatch, epsilon: Array, points: Array, operators: Sequence[Operator]
@@ -128,12 +203,11 @@ def sides_of(
     return sides
 
 
-def summarise(warnings: list[Warned], points: Array, solver: Solver) -> str:
-    """One line for all warnings."""
-    if not warnings:
-        return ""
-    (_, first, cause), count = warnings[0], sum(warning[0] for warning in warnings)
-    if solver.facts.is_exact and "max_cost" not in cause:
-        cause += "; more digits would pass solver.max_cost"
-    place = describe_point(points[first])
-    return f"at {count:,} of {len(points):,} points, such as {place}, {cause}"
+def summarise(doubts: list[Doubted], points: Array) -> Findings:
+    """Count the points that are in doubt, and give the findings about the first of them."""
+    if not (doubts := [each for each in doubts if each.findings]):
+        return ()
+    count, place = sum(each.number for each in doubts), describe_point(points[doubts[0].first])
+    return located(
+        f"at {count:,} of {len(points):,} points, such as {place},", doubts[0].findings[:1]
+    )

@@ -7,7 +7,7 @@ too large, `interpolation` solves again for that point's weights.
 import numpy as np
 
 from rbfcli.engine.numbers.arithmetic import ROUNDOFF, Array
-from rbfcli.engine.solvers.auto import SAFETY
+from rbfcli.engine.solvers.attempt import SAFETY
 from rbfcli.engine.spaces.operators import VALUE
 from rbfcli.engine.stencils.batch import StencilBatch
 from rbfcli.engine.stencils.shaped import sides_of
@@ -19,7 +19,7 @@ _MOST_CONDITION = 13  # log₁₀; beyond it the estimate of the condition is it
 def interpolate_shared(
     batch: StencilBatch, epsilon: float, values: Array, points: Array
 ) -> tuple[Array, Array]:
-    """For each stencil's point (s, d), the values (s, columns), and log₁₀ of a relative error (s,).
+    """Give the values (s, columns) at the stencils' points, and log₁₀ of their relative errors.
 
     `values` (n, columns) are those of all nodes.
     """
@@ -37,7 +37,7 @@ def interpolate_shared(
 def _on_chunk(
     batch: StencilBatch, epsilon: float, values: Array, points: Array
 ) -> tuple[Array, Array]:
-    """The same for values (columns, n) of size 1."""
+    """Interpolate values (columns, n) of size 1 on one chunk of the stencils."""
     space, k = batch.space, batch.size
     members = np.sort(batch.members, axis=1)
     as_bytes = members.view(f"V{members.strides[0]}").ravel()

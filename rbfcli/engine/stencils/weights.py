@@ -1,70 +1,56 @@
 """RBF-FD weights: an operator at a point, as a sum over the nodes of its stencil."""
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from rbfcli.engine.numbers.arithmetic import Arithmetic, Array, product, to_double
+from rbfcli.engine.findings import Checked
+from rbfcli.engine.numbers.arithmetic import Array, product, to_double
 from rbfcli.engine.solvers import Solver
 from rbfcli.engine.solvers.factors import factor_with_enough_digits, factorise
-from rbfcli.engine.solvers.factors.factor import DIGITS_TO_KEEP, rounding_warning, trust_warning
+from rbfcli.engine.solvers.factors.factor import arithmetic_of, factor_findings
+from rbfcli.engine.solvers.registry import at_cost_limit
 from rbfcli.engine.spaces.basis import Basis
 from rbfcli.engine.spaces.derivatives import apply_operators
 from rbfcli.engine.spaces.operators import Operator
 from rbfcli.engine.stencils.batch import StencilBatch
-from rbfcli.engine.stencils.shaped import Part, ShapedStencils, Warned, sides_of, summarise
+from rbfcli.engine.stencils.shaped import Doubted, ShapedStencils, summarise
 
 
 def sparse_weights(
     local: ShapedStencils, points: Array, operators: Sequence[Operator]
-) -> tuple[list[Any], str]:
-    """For each operator, the sparse matrix (m, n) that acts on nodal values; and a warning."""
+) -> Checked[list[Any]]:
+    """Find for each operator the sparse matrix (m, n) that takes nodal values to the points."""
     from scipy.sparse import csr_array  # slow to import
 
     for operator in operators:
         operator.require(local.space.kernel)
-    parts, solver = list(local.parts()), local.solver
+    parts = list(local.parts())
     sizes = np.zeros(len(points) + 1, dtype=np.int64)
     for part in parts:
         sizes[part.rows + 1] = part.batch.size
     ends: Array = np.cumsum(sizes, dtype=np.int32 if sizes.sum() < 2**31 else np.int64)
     data, columns = np.empty((len(operators), ends[-1])), np.empty(ends[-1], dtype=ends.dtype)
-    warnings: list[Warned] = []
+
+    def store(batch: StencilBatch, rows: Array, weights: Array) -> None:
+        slots = ends[rows] + np.arange(batch.size)[:, None]
+        columns[slots] = batch.members.T
+        for component, own in zip(data, weights, strict=True):
+            component[slots] = own
+
+    doubts: list[Doubted] = []
     for part in parts:
-        conditions = np.full(len(part.rows), math.nan)  # NaN: no finite weights yet
-
-        def run(
-            batch: StencilBatch, where: slice, part: Part = part, out: Array = conditions
-        ) -> None:
-            rows = part.rows[where]
-            slots = ends[rows] + np.arange(batch.size)[:, None]
-            columns[slots] = batch.members.T
-            if part.epsilon is not None:
-                epsilon = part.epsilon[where]
-                own = [operator.at(rows) for operator in operators]
-                solved = batch.solve(epsilon, sides_of(batch, epsilon, points[rows], own))
-                for component, weights in zip(data, solved.solutions, strict=True):
-                    component[slots] = weights
-                out[where] = solved.log10_condition + 0 * solved.solutions.sum(axis=(0, 1))
-
-        part.batch.in_chunks(run)
-        doubtful = conditions > 16 - DIGITS_TO_KEEP
-        redo = part.to_redo(doubtful, np.isnan(conditions))
-        if len(left := np.flatnonzero(doubtful & ~redo)):
-            worst = left[np.argmax(conditions[left])]
-            warnings.append((len(left), part.rows[worst], rounding_warning(conditions[worst], 16)))
-        for same, basis in part.one_by_one(np.flatnonzero(redo)):
-            rows = part.rows[same]
-            slots = ends[rows, None] + np.arange(part.batch.size)
-            own = [operator.at(rows) for operator in operators]
-            data[:, slots] = (dense := DenseWeights(basis, solver))(points[rows], own)
-            if dense.warning:
-                warnings.append((len(rows), rows[0], dense.warning))
+        redo, left = part.sort_by_condition(part.solve_weights(points, operators, store))
+        doubts += left
+        for same, basis in part.one_by_one(redo):
+            rows, dense = part.rows[same], DenseWeights(basis, local.solver)
+            weights = dense(points[rows], [operator.at(rows) for operator in operators])
+            store(part.batch.take(same), rows, weights.transpose(0, 2, 1))
+            doubts.append(Doubted(len(rows), rows[0], dense.findings))
     shape = (len(points), len(local.space.centres))
     matrices = [csr_array((component, columns, ends), shape) for component in data]
-    return matrices, summarise(warnings, points, solver)
+    return Checked(matrices, summarise(doubts, points))
 
 
 class DenseWeights:
@@ -72,11 +58,11 @@ class DenseWeights:
 
     def __init__(self, basis: Basis, solver: Solver) -> None:
         factor, self._is_precise = factorise(basis), basis.precise
-        if solver.extra_digits_cost and trust_warning(factor):
+        if solver.extra_digits_cost and factor_findings(factor):
             keep = factor.digits if basis.precise else 12
             factor = factor_with_enough_digits(factor, solver.extra_digits_cost, keep)
-        self._basis, self.warning = factor.basis, trust_warning(factor)
-        self._arithmetic = Arithmetic(factor.digits if factor.basis.precise else None)
+        self._basis, self.findings = factor.basis, at_cost_limit(factor_findings(factor), solver)
+        self._arithmetic = arithmetic_of(factor)
         with self._arithmetic.active():
             self._cardinal = factor.solve(self._arithmetic.exact(np.eye(len(basis.centres))))
 
@@ -88,7 +74,7 @@ class DenseWeights:
         return found if self._is_precise else to_double(found)
 
     def matrices(self, points: Array, operators: Sequence[Operator]) -> list[Any]:
-        """As `sparse_weights` gives them; but dense in high precision."""
+        """Give the weights as sparse matrices, or as dense arrays in high precision."""
         from scipy.sparse import csr_array  # slow to import
 
         found = self(points, operators)

@@ -4,66 +4,103 @@ from collections.abc import Sequence
 from typing import Any
 
 from rbfcli.data.results import Table
+from rbfcli.engine.analysis.measures import MEASURES
+from rbfcli.engine.findings import first_cause
+from rbfcli.engine.solution import Stage
 from rbfcli.experiment.output_spec import Plot
-from rbfcli.studies.approximation import Approximation
-from rbfcli.studies.centres import Greedy
+from rbfcli.studies.computed import Computed
 from rbfcli.studies.default_plot import metric_columns, sweep_plot
-from rbfcli.studies.dispatch import approximation_of
-from rbfcli.studies.estimates import checked_outline
-from rbfcli.studies.measuring import measure
+from rbfcli.studies.measuring import checked_outline, computed_for, measure
 from rbfcli.studies.order import with_order
-from rbfcli.studies.study import Findings, Job, Outline, Rows, Study
+from rbfcli.studies.schemes import scheme_of
+from rbfcli.studies.schemes.scheme import Need, Scheme
+from rbfcli.studies.setup.setting import Setting
+from rbfcli.studies.study import CaseRows, Job, Outline, Study
 
 
-def default_metrics(a: Approximation) -> list[str]:
-    """The errors if they can be measured, and what a rule chose."""
-    case = a.case
-    known = case.function or case.test or case.holdout or (case.equation and case.equation.exact)
-    names = [
-        "loocv" if case.data and not case.stencil else "error_estimate" if case.equation else "cond"
-    ]
+def default_metrics(setting: Setting) -> list[str]:
+    """List the errors if they can be measured, and what a rule chose."""
+    case = setting.case
     if case.equation:
-        names.insert(0, "spacing")
-    if case.method or case.centres:
+        names = (
+            ["max_error", "rms_error", "order"]
+            if case.equation.exact
+            else ["spacing", "error_estimate"]
+        )
+    elif case.function or case.test or case.holdout:
+        names = ["max_error", "rms_error"]
+    elif case.method or case.centres:
         names = ["node_count"]
-    if known:
-        names = ["max_error", "rms_error", "order"] if case.equation else ["max_error", "rms_error"]
-    if a.shape_spec.used_rule:
+    else:
+        names = ["loocv" if case.data and not case.stencil else "cond"]
+    if setting.shape.used_rule:
         names.append("epsilon")
     if case.smoothing == "auto":
         names.append("smoothing_used")
     return names
 
 
-def metrics_of(a: Approximation, always: Sequence[str] = ()) -> list[str]:
-    names = list(a.case.metrics or default_metrics(a))
-    if isinstance(a, Greedy):
+def metrics_of(setting: Setting, always: Sequence[str] = ()) -> list[str]:
+    """List the case's columns, with those that its kind always has."""
+    names = list(setting.case.metrics or default_metrics(setting))
+    if setting.case.has_greedy_centres:
         always = [*always, "centre_count"]
     if "order" in names:
         always = [*always, "spacing"]
     return names + [name for name in always if name not in names]
 
 
-def outline(job: Job, always: Sequence[str] = ()) -> Outline:
-    a = approximation_of(job)
-    names = metrics_of(a, always)
-    return checked_outline(a, names, {"table": names})
+def outline_with(scheme: Scheme, names: list[str]) -> Outline:
+    """Check a case that has these columns."""
+    if scheme.setting.case.has_greedy_centres:
+        return checked_outline(scheme, names, {"table": names}, Need.SOLUTION, scheme.size)
+    return checked_outline(scheme, names, {"table": names})
 
 
-def run(job: Job, always: Sequence[str] = ()) -> tuple[Rows, Findings]:
-    a = approximation_of(job)
-    names = metrics_of(a, always)
-    rows = _greedy_rows(a, names) if isinstance(a, Greedy) else [measure(names, a)]
-    return {"table": rows}, a.findings()
+def rows_with(scheme: Scheme, names: list[str]) -> CaseRows:
+    """Compute a case's row. Greedy centres give one for each step, and the last has all metrics."""
+    is_greedy = scheme.setting.case.has_greedy_centres
+    computed = computed_for(scheme, names, Need.SOLUTION if is_greedy else Need.NODES)
+    last, findings = measure(names, computed)
+    if not is_greedy:
+        return CaseRows({"table": [last]}, findings)
+    earlier = computed.solution.stages[:-1]
+    rows = [[_at_stage(name, stage, computed) for name in names] for stage in earlier]
+    of_all = (
+        scheme.setting.findings
+        + scheme.setting.lifting.findings
+        + computed.prepared.chosen.findings
+    )
+    sound = (
+        0
+        if first_cause(of_all) or not first_cause(findings)
+        else sum(stage.is_sound for stage in earlier)
+    )
+    return CaseRows({"table": [*rows, last]}, findings, sound)
 
 
-def _greedy_rows(a: Greedy, names: list[str]) -> list[list[Any]]:
-    """The last row also gets the metrics that the steps do not give."""
-    rows = a.rows(names)
-    missing = [name for name, cell in zip(names, rows[-1], strict=True) if cell is None]
-    for name, value in zip(missing, measure(missing, a), strict=True):
-        rows[-1][names.index(name)] = value
-    return rows
+def _at_stage(name: str, stage: Stage, computed: Computed) -> Any:
+    """Give a metric after one greedy step; or None if that would take a solve of its own."""
+    if name in MEASURES and not MEASURES[name].operators:
+        assert computed.truth.values is not None
+        return MEASURES[name].compute(stage.values, computed.truth.values)
+    known = {
+        "centre_count": stage.centre_count,
+        "residual": stage.residual,
+        "power_function": stage.largest_power,
+        "seconds": computed.prepared.chosen.seconds + stage.seconds,
+    }
+    return known.get(name)
+
+
+def _outline(job: Job) -> Outline:
+    scheme = scheme_of(job)
+    return outline_with(scheme, metrics_of(scheme.setting))
+
+
+def _run(job: Job) -> CaseRows:
+    scheme = scheme_of(job)
+    return rows_with(scheme, metrics_of(scheme.setting))
 
 
 def _plots(table: Table, swept: Sequence[str]) -> list[Plot]:
@@ -77,8 +114,8 @@ def _plots(table: Table, swept: Sequence[str]) -> list[Plot]:
 
 STUDY = Study(
     "one row per case; with greedy centres, per step",
-    outline,
-    run,
+    _outline,
+    _run,
     _plots,
     with_order,
     index=lambda column: column == "centre_count",

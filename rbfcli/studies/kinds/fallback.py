@@ -5,15 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from rbfcli.engine.shapes import RULES
-from rbfcli.engine.shapes.per_stencil import log10_conditions
 from rbfcli.engine.shapes.rules import THRESHOLD
 from rbfcli.errors import SettingError
-from rbfcli.studies.estimates import checked_outline
 from rbfcli.studies.kinds import convergence
-from rbfcli.studies.measuring import measure
+from rbfcli.studies.measuring import checked_outline, computed_for, measure
+from rbfcli.studies.schemes import scheme_of
+from rbfcli.studies.schemes.scheme import Need
+from rbfcli.studies.setup.setting import Setting
 from rbfcli.studies.setup.shape import rule_options
-from rbfcli.studies.stencil_approximation import LocalApproximation
-from rbfcli.studies.study import Columns, Findings, Job, Outline, Rows
+from rbfcli.studies.study import CaseRows, Columns, Job, Outline
 
 _ALWAYS = ("fallback_rate",)
 _STENCILS = [
@@ -22,10 +22,10 @@ _STENCILS = [
 ]
 
 
-def _columns(a: LocalApproximation) -> Columns:
-    axes = [f"x{axis + 1}" for axis in range(a.space.centres.shape[1])]
+def _columns(setting: Setting) -> Columns:
+    axes = [f"x{axis + 1}" for axis in range(setting.space.centres.shape[1])]
     return {
-        "table": convergence.metrics_of(a, _ALWAYS),
+        "table": convergence.metrics_of(setting, _ALWAYS),
         "stencils": ["stencil_number", *axes, *_STENCILS],
         "distances": ["set", "mean_distance"],
     }
@@ -39,33 +39,36 @@ def _outline(job: Job) -> Outline:
             f"`fallback` needs a stencil and one of the rules {', '.join(rules)}",
             "Add `stencil: 10` and `shape: {rule: learned, threshold: 12}`.",
         )
-    a = LocalApproximation(job)
-    columns = _columns(a)
-    return checked_outline(a, columns["table"], columns, "matrix", len(a.space.centres))
+    scheme = scheme_of(job)
+    columns, rows = _columns(scheme.setting), len(scheme.setting.space.centres)
+    return checked_outline(scheme, columns["table"], columns, Need.MATRIX, rows)
 
 
-def _run(job: Job) -> tuple[Rows, Findings]:
-    a = LocalApproximation(job)
-    metrics = measure(convergence.metrics_of(a, _ALWAYS), a)
-    shapes, layout = a.chosen.stencils, a.layout
-    assert shapes
+def _run(job: Job) -> CaseRows:
+    scheme = scheme_of(job)
+    names = convergence.metrics_of(scheme.setting, _ALWAYS)
+    computed = computed_for(scheme, names, Need.MATRIX)
+    (metrics, findings), prepared = measure(names, computed), computed.prepared
+    assert prepared.stencils and prepared.chosen.stencils
+    shapes, layout = prepared.chosen.stencils, prepared.stencils.layout
     distances = np.empty(len(layout.places))
     layout.for_each(lambda batch, numbers: np.put(distances, numbers, batch.mean_distance()))
-    before = log10_conditions(layout, shapes.predicted)
-    replaced = log10_conditions(layout, np.where(shapes.corrected, shapes.final, np.nan))
+    before = layout.log10_conditions(shapes.predicted)
+    replaced = layout.log10_conditions(np.where(shapes.corrected, shapes.final, np.nan))
     after = np.where(shapes.corrected, replaced, before)
     columns = [range(1, len(before) + 1), *layout.places.T, shapes.predicted, before]
     columns += [shapes.final, after, shapes.corrected, distances]
-    network = rule_options(a.shape_spec, a.problem, job).weights
+    network = rule_options(scheme.setting.shape, scheme.setting).weights
     sets = {
         "training": network.distances if network else distances[:0],
         "corrected": distances[shapes.corrected],
     }
-    return {
+    tables = {
         "table": [metrics],
         "stencils": list(map(list, zip(*columns, strict=True))),
         "distances": [[name, distance] for name in sets for distance in sets[name]],
-    }, a.findings()
+    }
+    return CaseRows(tables, findings)
 
 
 STUDY = replace(

@@ -3,100 +3,107 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import repeat
 from typing import Any
 
 import numpy as np
 
 from rbfcli.data.results import Table
+from rbfcli.engine.capabilities import Capability
 from rbfcli.engine.numbers.arithmetic import Array, to_double
 from rbfcli.engine.solvers import qr, qr_alpha
 from rbfcli.engine.solvers.qr_regression import first_indices
 from rbfcli.errors import SettingError
+from rbfcli.experiment.case import Case
 from rbfcli.experiment.output_spec import Plot
-from rbfcli.studies.approximation import Approximation
-from rbfcli.studies.dispatch import approximation_of
-from rbfcli.studies.estimates import checked_outline
-from rbfcli.studies.measuring import measure, require_definite
+from rbfcli.studies.computed import Computed
+from rbfcli.studies.measuring import checked_outline, computed_for, measure, require
+from rbfcli.studies.schemes import scheme_of
+from rbfcli.studies.schemes.scheme import Need
 from rbfcli.studies.setup.numbers import blame
-from rbfcli.studies.study import Findings, Job, Outline, Rows, Study
+from rbfcli.studies.setup.setting import Setting
+from rbfcli.studies.study import CaseRows, Job, Outline, Study
+
+_SHOWN: dict[str, Need | Capability] = {
+    "interpolant": Need.SOLUTION,
+    "lebesgue_function": Capability.CARDINALS,
+    "power_function": Capability.VARIANCES,
+}
 
 
-def _has_cells(a: Approximation) -> bool:
-    """Whether the points are no full grid, and a picture needs the triangles between them."""
-    if a.problem.numbers.d not in (2, 3) or a.case.scale:
+def _need(case: Case) -> Need | Capability:
+    is_basis_function = case.basis_function is not None and case.show == "interpolant"
+    return Need.SHAPE if is_basis_function else _SHOWN[case.show]
+
+
+def _has_cells(setting: Setting) -> bool:
+    """Tell whether the points are no full grid, so that a picture needs triangles between them."""
+    case, samples = setting.case, setting.samples
+    if samples.numbers.d not in (2, 3) or case.scale:
         return False
-    return bool(a.problem.contains or (a.case.equation and not a.case.evaluate))
+    return bool(samples.region or ((case.equation or samples.footprint) and not case.evaluate))
 
 
 def _outline(job: Job) -> Outline:
-    a = approximation_of(job)
-    names = list(job.case.metrics or ())
-    _ = a.known
-    axes = [f"x{axis + 1}" for axis in range(a.problem.numbers.d)]
-    if job.case.scale is not None:
+    scheme, case, names = scheme_of(job), job.case, list(job.case.metrics or ())
+    setting, rows = scheme.setting, len(scheme.truth().points)
+    axes = [f"x{axis + 1}" for axis in range(setting.samples.numbers.d)]
+    if case.scale is not None:
         axes.append("scale")
     columns = {"table": [*axes, "value", "exact", *names], "nodes": [*axes, "value"]}
-    if _has_cells(a):
+    if _has_cells(setting):
         columns["cells"] = [f"corner{number + 1}" for number in range(len(axes) + 1)]
-    if job.case.show != "interpolant":
-        if job.case.show == "power_function":
-            require_definite(a, "show")
-        return checked_outline(a, names, columns, "cardinals", len(a.problem.points))
-    if job.case.basis_function is None:
-        return checked_outline(
-            a,
-            names,
-            columns,
-            "solution",
-            len(a.points) if job.case.equation else len(a.problem.points),
-        )
-    if job.case.basis_function > len(a.problem.nodes):
-        cause = f"there are only {len(a.problem.nodes)} basis functions"
+    require(_need(case), scheme, "show", case.show)
+    if case.basis_function and case.basis_function > scheme.size:
+        cause = f"there are only {scheme.size} basis functions"
         raise SettingError("basis_function", cause, "Add nodes.")
-    if a.solver.facts.expands:
+    if case.basis_function and setting.solver.facts.expands:
         with blame("solver"):
-            qr.require_gaussian(a.space.with_epsilon(1.0), a.solver)
-    return checked_outline(a, names, columns, "nodes", len(a.problem.points))
+            qr.require_gaussian(setting.space.with_epsilon(1.0), setting.solver)
+    return checked_outline(scheme, names, columns, _need(case), rows)
 
 
-def _basis_function(a: Approximation, number: int) -> Array:
-    """A kernel translate, or with RBF-QR an eigenfunction, at the evaluation points."""
-    basis, points = a.basis, a.points
-    if not a.solver.facts.expands:
-        unit = a.case.arithmetic.exact(
-            a.problem.shuffled(np.eye(len(basis.centres), 1, 1 - number))
-        )
-        return replace(basis, degree=-1).evaluate(unit, points)[:, 0]
-    expansion = qr_alpha.candidates(basis.centres, basis.shape.scales[0], a.solver)[0]
+def _basis_function(computed: Computed, number: int) -> Array:
+    """Evaluate a kernel translate, or with RBF-QR an eigenfunction, at the evaluation points."""
+    setting, basis, points = (
+        computed.setting,
+        computed.system.basis,
+        computed.setting.lifting.points,
+    )
+    if not setting.solver.facts.expands:
+        unit = setting.samples.shuffled(np.eye(len(basis.centres), 1, 1 - number))
+        return replace(basis, degree=-1).evaluate(setting.case.arithmetic.exact(unit), points)[:, 0]
+    expansion = qr_alpha.candidates(basis.centres, basis.shape.scales[0], setting.solver)[0]
     return expansion(points, first_indices(expansion, basis.centres, number)[-1:])[:, 0]
 
 
-def _run(job: Job) -> tuple[Rows, Findings]:
-    a = approximation_of(job)
-    problem = a.problem
-    metrics = measure(job.case.metrics or (), a)
-    exact = [None] * len(a.points) if a.known is None else a.known
-    number = job.case.basis_function
-    centres = a.basis.centres if job.case.centres else a.space.centres[: len(problem.nodes)]
-    given: Any = (
-        [None] * len(centres) if problem.values is None or job.case.centres else problem.values
-    )
-    if (shown := job.case.show) != "interpolant":
-        values, exact = getattr(a, shown), [None] * len(a.points)
-        given = [int(shown == "lebesgue_function")] * len(centres)
+def _run(job: Job) -> CaseRows:
+    case = job.case
+    computed = computed_for(scheme_of(job), case.metrics or (), _need(case))
+    (metrics, findings), setting = measure(case.metrics or (), computed), computed.setting
+    points = setting.lifting.points if case.scale else computed.truth.points
+    centres = computed.system.basis.centres if case.centres else setting.lifting.nodes
+    exact: Any = computed.truth.values
+    given: Any = None if case.centres else setting.samples.values
+    if case.show != "interpolant":
+        values, doubts = getattr(computed.solution, case.show)()
+        exact, given = None, [int(case.show == "lebesgue_function")] * len(centres)
+        findings += doubts
+    elif case.basis_function:
+        values = _basis_function(computed, case.basis_function)
     else:
-        values = a.solution.values if number is None else _basis_function(a, number)
-    field = zip(a.points.tolist(), values, exact, strict=True)
-    nodes = zip(centres.tolist(), given, strict=True)
+        values = computed.solution.values
+    field = zip(points.tolist(), values, repeat(None) if exact is None else exact, strict=False)
+    nodes = zip(centres.tolist(), repeat(None) if given is None else given, strict=False)
     tables = {
         "table": [[*point, value, true, *metrics] for point, value, true in field],
         "nodes": [[*node, value] for node, value in nodes],
     }
-    if _has_cells(a):
+    if _has_cells(setting):
         from rbfcli.studies.setup.regions import cells_within  # slow to import
 
-        tables["cells"] = (cells_within(to_double(a.points), problem.contains) + 1).tolist()
-    return tables, a.findings()
+        tables["cells"] = (cells_within(to_double(points), setting.samples.contains) + 1).tolist()
+    return CaseRows(tables, findings)
 
 
 def _plots(table: Table, swept: Sequence[str]) -> list[Plot]:

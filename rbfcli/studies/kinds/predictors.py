@@ -1,7 +1,6 @@
 """Kind `predictors`: LOOCV, GCV and MLE beside the error, and what each would choose."""
 
 from collections.abc import Sequence
-from functools import partial
 
 import numpy as np
 
@@ -11,9 +10,32 @@ from rbfcli.engine.numbers.arithmetic import Array, is_finite, log10
 from rbfcli.experiment.output_spec import Plot
 from rbfcli.studies.default_plot import error_columns, sweep_plot
 from rbfcli.studies.kinds import convergence
-from rbfcli.studies.study import OK, Study
+from rbfcli.studies.metrics import METRICS
+from rbfcli.studies.schemes import scheme_of
+from rbfcli.studies.schemes.scheme import Scheme
+from rbfcli.studies.study import OK, CaseRows, Job, Outline, Study
 
 MAX_PAIRED_ROWS = 20_000  # the comparison of all pairs is quadratic
+
+
+def _columns(scheme: Scheme) -> list[str]:
+    """List the case's metrics, and those of the criteria that its solver's model has."""
+    criteria = [name for name in CRITERIA if METRICS[name].needs in scheme.offers]
+    return convergence.metrics_of(scheme.setting, criteria)
+
+
+def _outline(job: Job) -> Outline:
+    scheme = scheme_of(job)
+    return convergence.outline_with(scheme, _columns(scheme))
+
+
+def _run(job: Job) -> CaseRows:
+    scheme = scheme_of(job)
+    return convergence.rows_with(scheme, _columns(scheme))
+
+
+def _criteria(table: Table) -> tuple[str, ...]:
+    return tuple(name for name in CRITERIA if name in table.columns)
 
 
 def _is_under(key: str, column: str) -> bool:
@@ -25,7 +47,7 @@ def _shape_column(swept: Sequence[str]) -> str | None:
 
 
 def _selection(table: Table, swept: Sequence[str]) -> Table:
-    """For each criterion, and the error itself: the best row of each kernel, and their ranks."""
+    """Rank the kernels by their best rows, under each criterion and under the error itself."""
     errors = error_columns(table)
     shape = _shape_column(swept)
     labels = [column for column in (*swept, "variant", "trial") if column != shape]
@@ -35,7 +57,7 @@ def _selection(table: Table, swept: Sequence[str]) -> Table:
     rows = []
     for contest in table.groups([c for c in labels if c not in rivals]).values():
         entries = contest.groups(rivals).values()
-        for criterion in (*errors[:1], *CRITERIA):
+        for criterion in (*errors[:1], *_criteria(table)):
             bests = [e.rows[i] for e in entries if (i := least(e.numbers(criterion))) is not None]
             winners = Table(table.columns, bests)
             scores = winners.numbers(criterion)
@@ -50,7 +72,7 @@ def _selection(table: Table, swept: Sequence[str]) -> Table:
 
 
 def _agreement(scores: Array, errors: Array) -> list[float | None]:
-    """Pairs, the share that the scores order as the errors do, and the cost of the worst miss."""
+    """Count the pairs, the share that scores and errors order alike, and the worst miss's cost."""
     usable = is_finite(scores) & is_finite(errors)
     scores, errors = scores[usable], errors[usable]
     order = np.argsort(errors, kind="stable")
@@ -74,7 +96,7 @@ def _pairs(table: Table, swept: Sequence[str]) -> Table:
     for key, group in table.groups(labels).items():
         step = -(-len(group) // MAX_PAIRED_ROWS)
         group = group.take(range(0, len(group), step))
-        for criterion in CRITERIA:
+        for criterion in _criteria(table):
             for region, part in (("all", group), ("stable", group.where({"status": OK}))):
                 found = _agreement(part.numbers(criterion), part.numbers(error_columns(table)[0]))
                 rows.append([*key, criterion, region, *map(format_cell, found)])
@@ -89,14 +111,14 @@ def _derive(table: Table, swept: Sequence[str]) -> dict[str, Table]:
 def _plots(table: Table, swept: Sequence[str]) -> list[Plot]:
     errors, shape = error_columns(table)[:1], _shape_column(swept)
     if errors and table.varying([*swept, "variant", "trial"]) == [shape]:
-        return [Plot(x=shape, y=tuple(errors), overlay=CRITERIA)]
-    return sweep_plot(table, swept, [*errors, *CRITERIA])
+        return [Plot(x=shape, y=tuple(errors), overlay=_criteria(table))]
+    return sweep_plot(table, swept, [*errors, *_criteria(table)])
 
 
 STUDY = Study(
     "one row per case, with LOOCV, GCV and MLE; also selection.csv and pairs.csv",
-    partial(convergence.outline, always=CRITERIA),
-    partial(convergence.run, always=CRITERIA),
+    _outline,
+    _run,
     _plots,
     _derive,
 )

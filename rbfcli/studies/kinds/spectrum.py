@@ -8,14 +8,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from rbfcli.data.results import Table
+from rbfcli.engine.findings import Cause, doubt, first_cause
 from rbfcli.engine.numbers.arithmetic import log10
 from rbfcli.engine.solvers.factors.factor import DIGITS_TO_KEEP
 from rbfcli.errors import SettingError
 from rbfcli.experiment.output_spec import Plot
-from rbfcli.studies.approximation import Approximation
-from rbfcli.studies.estimates import checked_outline
-from rbfcli.studies.measuring import checked_needs, measure
-from rbfcli.studies.study import Findings, Job, Outline, Rows, Study
+from rbfcli.studies.measuring import checked_outline, computed_for, measure, needs_of
+from rbfcli.studies.schemes import scheme_of
+from rbfcli.studies.schemes.scheme import Need, needs_solution
+from rbfcli.studies.study import CaseRows, Job, Outline, Study
 
 COLUMNS = ["index", "singular_value", "eigenvalue_real", "eigenvalue_imag"]
 _MOST_FOR_ALL = 10_000  # nodes
@@ -23,18 +24,12 @@ _FEW = 30  # eigenvalues; more are drawn in the complex plane
 
 
 def _operator_outline(job: Job) -> Outline:
-    from rbfcli.studies.discretisation import Discretisation  # slow to import
-
-    a, names = Discretisation(job), list(job.case.metrics or ())
-    if checked_needs(names, a) - {"nodes", "matrix", "working matrix"}:
+    scheme, names = scheme_of(job), list(job.case.metrics or ())
+    if needs_solution(needs_of(names, job.case)):
         raise SettingError("metrics", "a spectrum has no solution to measure", "Remove those.")
-    if not a.discretised.is_linear:
-        raise SettingError(
-            "equation", "a spectrum needs a linear operator and conditions", "Linearise them."
-        )
-    n = len(a.problem.nodes)
+    n = len(scheme.setting.samples.nodes)
     columns = {"table": [c for c in COLUMNS if c != "singular_value"] + names}
-    found = checked_outline(a, names, columns, "nodes", job.case.eigenvalues or n)
+    found = checked_outline(scheme, names, columns, Need.SHAPE, job.case.eigenvalues or n)
     if job.case.eigenvalues:
         return found
     if n > _MOST_FOR_ALL:
@@ -43,42 +38,46 @@ def _operator_outline(job: Job) -> Outline:
     return found._replace(seconds=1e-9 * n**3, memory=found.memory + 24 * n * n, matrix_size=n)
 
 
-def _operator_rows(job: Job) -> tuple[Rows, Findings]:
-    from rbfcli.engine.equations.eigenvalues import eigenvalues
-    from rbfcli.studies.discretisation import Discretisation
+def _operator_rows(job: Job) -> CaseRows:
+    from rbfcli.engine.equations.collocation import Collocation  # slow to import
 
-    a = Discretisation(job)
-    metrics = measure(job.case.metrics or (), a)
-    values, warning = eigenvalues(a.damped(np.zeros(1)), job.case.eigenvalues)
+    computed = computed_for(scheme_of(job), job.case.metrics or (), Need.SHAPE)
+    (metrics, findings), method = (
+        measure(job.case.metrics or (), computed),
+        computed.prepared.method,
+    )
+    assert isinstance(method, Collocation)
+    values, doubts = method.spectrum(computed.prepared.problem, job.case.eigenvalues)
     rows = [[index, value.real, value.imag, *metrics] for index, value in enumerate(values, 1)]
-    warnings, notes, _ = a.findings()
-    return {"table": rows}, Findings([*warnings, warning], notes)
+    return CaseRows({"table": rows}, findings + doubts)
 
 
 def _outline(job: Job) -> Outline:
     if job.case.equation:
         return _operator_outline(job)
-    a = Approximation(job)
-    names = list(job.case.metrics or ())
-    return checked_outline(a, names, {"table": COLUMNS + names}, "matrix", len(a.space.centres))
+    scheme, names = scheme_of(job), list(job.case.metrics or ())
+    return checked_outline(scheme, names, {"table": COLUMNS + names}, Need.MATRIX, scheme.size)
 
 
-def _run(job: Job) -> tuple[Rows, Findings]:
+def _run(job: Job) -> CaseRows:
     if job.case.equation:
         return _operator_rows(job)
-    a = Approximation(job)
-    metrics = measure(job.case.metrics or (), a)
-    matrix = a.working_matrix
+    computed = computed_for(scheme_of(job), job.case.metrics or (), Need.MATRIX)
+    (metrics, findings), matrix = (
+        measure(job.case.metrics or (), computed),
+        computed.system.working_matrix,
+    )
     singular, (real, imaginary) = matrix.singular_values, matrix.eigenvalues
+    rows = zip(range(1, len(singular) + 1), singular, real, imaginary, strict=True)
+    tables = {"table": [[*row, *metrics] for row in rows]}
     floor = log10(singular[0]) - matrix.digits + DIGITS_TO_KEEP
     sizes = zip(singular, np.abs(real) + np.abs(imaginary), strict=True)
-    sound = sum(min(map(log10, pair)) >= floor for pair in sizes)
-    findings = a.findings()
-    if sound < len(singular):
-        warnings = [*findings.warnings, f"values below 1e{floor:.0f} are mostly rounding"]
-        findings = Findings(warnings, findings.notes, 0 if any(findings.warnings) else sound)
-    rows = zip(range(1, len(singular) + 1), singular, real, imaginary, strict=True)
-    return {"table": [[*row, *metrics] for row in rows]}, findings
+    if (sound := sum(min(map(log10, pair)) >= floor for pair in sizes)) == len(singular):
+        return CaseRows(tables, findings)
+    noise = doubt(
+        Cause.ROUNDING, f"values below 1e{floor:.0f} are mostly rounding", log10_floor=floor
+    )
+    return CaseRows(tables, findings + noise, 0 if first_cause(findings) else sound)
 
 
 def _plots(table: Table, swept: Sequence[str]) -> list[Plot]:

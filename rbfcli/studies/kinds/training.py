@@ -12,7 +12,7 @@ from rbfcli.experiment.output_spec import Plot
 from rbfcli.experiment.training_spec import TrainingSpec
 from rbfcli.studies.setup.method import build_kernel, require_steerable
 from rbfcli.studies.setup.numbers import Numbers, generator
-from rbfcli.studies.study import FILES, Findings, Job, Outline, Rows, Study, as_file
+from rbfcli.studies.study import FILES, CaseRows, Job, Outline, Rows, Study, as_file
 
 MAX_STENCIL = 60
 _NETWORK = ["samples", "epoch", "fresh_in_band"]
@@ -43,14 +43,15 @@ def _outline(job: Job) -> Outline:
     return Outline(columns, 4e-6 * stencils * recipe.epochs, memory, 0, recipe.epochs)
 
 
-def _run(job: Job) -> tuple[Rows, Findings]:
+def _run(job: Job) -> CaseRows:
     epochs: list[Epoch] = []
     network = trained(job.case, job.trial, epochs.append)
-    return {
+    tables: Rows = {
         "table": list(map(list, epochs)),
         "network": [[network.about[name] for name in _NETWORK]],
         FILES: [as_file("weights.npz", network.to_bytes())],
-    }, Findings()
+    }
+    return CaseRows(tables)
 
 
 STUDY = Study(

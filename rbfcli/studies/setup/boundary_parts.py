@@ -8,6 +8,7 @@ import numpy as np
 
 from rbfcli.engine.equations.forms import NORMALS, Form
 from rbfcli.engine.equations.ghosts import ghost_nodes
+from rbfcli.engine.findings import Cause, Findings, doubt, note
 from rbfcli.engine.formulas.functions import sample
 from rbfcli.engine.geometry.boundary import unit
 from rbfcli.engine.geometry.corners import adjacent_sides, point_inward
@@ -17,32 +18,34 @@ from rbfcli.engine.numbers.arithmetic import Array, to_double
 from rbfcli.errors import SettingError
 from rbfcli.experiment.equation_spec import EquationSpec
 from rbfcli.studies.setup.numbers import blame
-from rbfcli.studies.setup.problem import Problem
+from rbfcli.studies.setup.samples import Samples
 
 _ALONG = 1e-6  # of the way from a corner to the next node
 
 
 @dataclass(frozen=True)
 class BoundaryParts:
-    problem: Problem
+    """The boundary of an equation's nodes, in the parts that its conditions apply to."""
+
+    samples: Samples
     equation: EquationSpec
 
     @cached_property
     def mask(self) -> Array:
         """Which nodes (n,) lie on the boundary."""
-        problem, text = self.problem, self.equation.on_boundary
+        samples, text = self.samples, self.equation.on_boundary
         if text:
-            found = problem.sample(text, problem.nodes, "equation.on_boundary") != 0
+            found = samples.sample(text, samples.nodes, "equation.on_boundary") != 0
             if not found.any():
                 raise SettingError("equation.on_boundary", "it is true at no node", "Loosen it.")
-        elif problem.filled:
-            found = problem.filled.normals.any(axis=1)
+        elif samples.filled:
+            found = samples.filled.normals.any(axis=1)
         else:
             found = self._faces.any(axis=(1, 2))
-            for axis, side in np.argwhere(self._faces.sum(axis=0) < min(problem.numbers.d, 2)):
+            for axis, side in np.argwhere(self._faces.sum(axis=0) < min(samples.numbers.d, 2)):
                 raise SettingError(
                     "nodes",
-                    f"too few lie on the face x{axis + 1} = {float(problem.domain[axis, side]):g}",
+                    f"too few lie on the face x{axis + 1} = {float(samples.domain[axis, side]):g}",
                     "Add {type: boundary, n: 20}, or give `region` or equation.on_boundary.",
                 )
         if found.all():
@@ -51,30 +54,30 @@ class BoundaryParts:
 
     @cached_property
     def _faces(self) -> Array:
-        return on_faces(to_double(self.problem.nodes), to_double(self.problem.domain))
+        return on_faces(to_double(self.samples.nodes), to_double(self.samples.domain))
 
     @cached_property
     def normals(self) -> Array:
-        """Outward (n, d); zero where there is none."""
-        problem = self.problem
-        if problem.filled:
-            return problem.filled.normals
-        if isinstance(problem.region, ImplicitRegion):
-            return problem.region.nearest_sides(to_double(problem.nodes))[1] * self.mask[:, None]
+        """The outward normals (n, d); zero where there is none."""
+        samples = self.samples
+        if samples.filled:
+            return samples.filled.normals
+        if isinstance(samples.region, ImplicitRegion):
+            return samples.region.nearest_sides(to_double(samples.nodes))[1] * self.mask[:, None]
         return unit(self._faces @ [-1.0, 1.0])
 
     @cached_property
     def _on_corner(self) -> Array:
         """Which nodes (n,) lie on more than one side."""
-        problem = self.problem
-        if problem.filled:
-            return problem.filled.on_corner
-        if isinstance(problem.region, ImplicitRegion):
-            return problem.region.nearest_sides(to_double(problem.nodes))[2] > 1
+        samples = self.samples
+        if samples.filled:
+            return samples.filled.on_corner
+        if isinstance(samples.region, ImplicitRegion):
+            return samples.region.nearest_sides(to_double(samples.nodes))[2] > 1
         return self._faces.sum(axis=(1, 2)) > 1
 
     def _corners_and_sides(self, corners: Array, sides: Array) -> tuple[Array, ...]:
-        nodes = to_double(self.problem.nodes)
+        nodes = to_double(self.samples.nodes)
         return nodes[corners], self.normals[corners], nodes[sides], self.normals[sides]
 
     def condition_at(self, number: int, rows: Array) -> tuple[Array, dict[str, Array]]:
@@ -83,28 +86,28 @@ class BoundaryParts:
         A corner stands for the end of a side that has this condition. It takes that side's normal,
         and if the formulas jump at the corner, their values from just along the side.
         """
-        points, normals = self.problem.nodes.copy(), self.normals.copy()
+        points, normals = self.samples.nodes.copy(), self.normals.copy()
         corners, sides = rows[self._on_corner[rows]], rows[~self._on_corner[rows]]
         if len(corners) and len(sides) and normals.shape[1] > 1:
             near = adjacent_sides(*self._corners_and_sides(corners, sides))
             first = near[np.arange(len(near)), np.argmax(near >= 0, axis=1)]
             corners, sides = corners[first >= 0], sides[first[first >= 0]]
             at, _, others, normals[corners] = self._corners_and_sides(corners, sides)
-            if isinstance(region := self.problem.region, ImplicitRegion):  # a side may be curved
+            if isinstance(region := self.samples.region, ImplicitRegion):  # a side may be curved
                 normals[corners] = region.side_normals(at, others, normals[corners])
             jumping = self._jumps(number, at, others, normals[corners])
             moved = at + _ALONG * (others - at)
-            points[corners[jumping]] = self.problem.numbers.arithmetic.exact(moved[jumping])
+            points[corners[jumping]] = self.samples.numbers.arithmetic.exact(moved[jumping])
         return points[rows], self._named(normals[rows])
 
     def _jumps(self, number: int, corners: Array, others: Array, normals: Array) -> Array:
-        """At which corners a condition differs from its limit on the way from another point."""
+        """Tell at which corners a condition differs from its limit from another point."""
         form, value = self.forms[number], self.equation.conditions[number].value or "0"
         named: dict[str, Any] = dict.fromkeys(NORMALS, 0) | dict(
             zip(NORMALS, normals.T, strict=False)
         )
         named |= {name: 0.7**i for i, name in enumerate(form.unknowns)}  # any values, if unalike
-        named |= {"t": 1.0, "n": self.problem.numbers.n}
+        named |= {"t": 1.0, "n": self.samples.numbers.n}
         with blame(("equation", "conditions", number)), np.errstate(all="ignore"):
             own, beside, far = (
                 sample(form.formula, points, **named) - sample(value, points, **named)
@@ -114,7 +117,7 @@ class BoundaryParts:
             return np.abs(own - beside) > np.abs(beside - far) + rounding
 
     def _named(self, normals: Array) -> dict[str, Array]:
-        exact = self.problem.numbers.arithmetic.exact
+        exact = self.samples.numbers.arithmetic.exact
         return {name: exact(part) for name, part in zip(NORMALS, normals.T, strict=False)}
 
     @cached_property
@@ -122,7 +125,7 @@ class BoundaryParts:
         found = []
         for number, condition in enumerate(self.equation.conditions):
             with blame(("equation", "conditions", number, "operator")):
-                found.append(Form.of(condition.operator, self.problem.numbers.d, on_boundary=True))
+                found.append(Form.of(condition.operator, self.samples.numbers.d, on_boundary=True))
         return found
 
     @cached_property
@@ -132,9 +135,9 @@ class BoundaryParts:
         for number, (condition, form) in enumerate(
             zip(self.equation.conditions, self.forms, strict=True)
         ):
-            key, nodes = ("equation", "conditions", number, "where"), self.problem.nodes
+            key, nodes = ("equation", "conditions", number, "where"), self.samples.nodes
             normal: dict[str, Any] = dict.fromkeys(NORMALS, 0) | self._named(self.normals[left])
-            applies = self.problem.sample(condition.where, nodes[left], key, **normal) != 0
+            applies = self.samples.sample(condition.where, nodes[left], key, **normal) != 0
             if not applies.any():
                 cause = "it applies to no boundary node" + (" that is left" if number else "")
                 raise SettingError(key, cause, "Loosen it; `==` holds within 1e-12.")
@@ -155,7 +158,7 @@ class BoundaryParts:
     @cached_property
     def singular(self) -> Array:
         """The nodes at inward corners with a condition on a derivative, which is infinite there."""
-        if not len(rows := self._with_derivative) or self.problem.numbers.d == 1:
+        if not len(rows := self._with_derivative) or self.samples.numbers.d == 1:
             return rows[:0]
         corners = rows[self._on_corner[rows]]
         sides = np.flatnonzero(self.normals.any(axis=1) & ~self._on_corner)
@@ -163,30 +166,28 @@ class BoundaryParts:
             return rows[:0]
         return corners[point_inward(*self._corners_and_sides(corners, sides))]
 
-    @property
-    def corner_note(self) -> str:
-        if not len(self.singular):
-            return ""
-        return (
-            f"at an inward corner, such as {describe_point(self.problem.nodes[self.singular[0]])}, "
-            "a condition on a derivative makes most solutions singular, and their errors large"
-        )
-
     @cached_property
     def ghosts(self) -> tuple[Array, Array]:
         """The nodes that have a condition on a derivative and room for a ghost, and those."""
-        nodes, rows = to_double(self.problem.nodes), self._with_derivative
+        nodes, rows = to_double(self.samples.nodes), self._with_derivative
         if not len(rows := rows[~np.isin(rows, self.singular)]):
             return rows, nodes[:0]
-        return ghost_nodes(nodes, self.normals, rows, self.problem.region)
+        return ghost_nodes(nodes, self.normals, rows, self.samples.region)
 
     @property
-    def warning(self) -> str:
-        """About an edge of nodes from a file that no boundary node marks."""
-        footprint = self.problem.footprint
-        if footprint is None or len(rows := footprint.unmarked_edge(self.mask)) < 2:
-            return ""
-        return (
-            f"{len(rows)} nodes, such as {describe_point(self.problem.nodes[rows[0]])}, lie on an "
-            "edge that is not marked as boundary; give `region` or equation.on_boundary"
-        )
+    def findings(self) -> Findings:
+        """A note on inward corners, and a doubt about an edge that no boundary node marks."""
+        findings: Findings = ()
+        nodes, footprint = self.samples.nodes, self.samples.footprint
+        if footprint and len(rows := footprint.unmarked_edge(self.mask)) >= 2:
+            text = (
+                f"{len(rows)} nodes, such as {describe_point(nodes[rows[0]])}, lie on an edge "
+                "that is not marked as boundary"
+            )
+            findings += doubt(Cause.BAD_INPUT, text, "give `region` or equation.on_boundary")
+        if len(self.singular):
+            findings += note(
+                f"at an inward corner, such as {describe_point(nodes[self.singular[0]])}, "
+                "a condition on a derivative makes most solutions singular, and their errors large"
+            )
+        return findings

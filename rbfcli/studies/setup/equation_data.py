@@ -1,5 +1,6 @@
 """The source, boundary and initial data of an equation: given, or found from its exact solution."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
@@ -8,17 +9,21 @@ from typing import Any
 import numpy as np
 
 from rbfcli.engine.equations.forms import Form
+from rbfcli.engine.equations.posed import Condition, Equation
 from rbfcli.engine.equations.rows import Data
+from rbfcli.engine.findings import Finding, note
 from rbfcli.engine.formulas.expression import Node
 from rbfcli.engine.formulas.functions import graph_of, partial_derivative, sample
 from rbfcli.engine.formulas.symbolic import ZERO, derivative, simplified
 from rbfcli.engine.geometry.nodes import describe_point
 from rbfcli.engine.numbers.arithmetic import Array, to_double
-from rbfcli.errors import KeyPath
+from rbfcli.errors import KeyPath, SettingError
 from rbfcli.experiment.equation_spec import EquationSpec
+from rbfcli.studies.setup.boundary_parts import BoundaryParts
 from rbfcli.studies.setup.numbers import blame
-from rbfcli.studies.setup.problem import Problem
+from rbfcli.studies.setup.samples import Samples
 
+MAX_STEPS = 10_000_000
 _COMPARED = 200  # points
 _DISAGREE = 1e-3  # of the size of the terms; a series that is cut short agrees no better
 _ROUNDING = 1e-8  # the same share: a smaller difference is allowed where the true data are 0
@@ -27,14 +32,64 @@ _CANCELS = 1e-13  # the same share: a source that is no larger is 0 but for roun
 
 @dataclass(frozen=True)
 class EquationData:
-    problem: Problem
+    """The formulas of an equation, sampled where they are needed."""
+
+    samples: Samples
     equation: EquationSpec
-    times: Array  # the end of each step; one 0 without time
-    notes: dict[str, None] = field(default_factory=dict)  # where given data and `exact` disagree
+    notes: list[Finding] = field(default_factory=list)  # where given data and `exact` disagree
+
+    def posed(self, edge: BoundaryParts, with_start: bool) -> Equation:
+        """State the equation for the engine, with the values to start from if they are wanted."""
+        spec, samples, nodes = self.equation, self.samples, self.samples.nodes
+        plain, left = Form.of("u", samples.numbers.d), edge.parts[-1]
+        conditions = [Condition(plain, left, nodes[left], {}, self.values("boundary", nodes[left]))]
+        for number, (form, own) in enumerate(zip(edge.forms, edge.parts, strict=False)):
+            if len(own := own[~np.isin(own, edge.singular)]):
+                at, normals = edge.condition_at(number, own)
+                conditions.append(
+                    Condition(form, own, at, normals, self.condition(number, form, at, normals))
+                )
+        start, variables = None, {"n": samples.numbers.n}
+        if with_start and spec.has_time:
+            start = self.values("initial", nodes)(0.0)
+        elif with_start and spec.initial:
+            start = samples.sample(spec.initial, nodes, "equation.initial", t=0.0)
+
+        def exact(points: Array, t: float) -> Array:
+            return sample(spec.exact or "", points, samples.numbers.arithmetic, t=t, **variables)
+
+        return Equation(
+            self.form,
+            self.source,
+            tuple(conditions),
+            nodes,
+            edge.mask,
+            edge.singular,
+            variables,
+            start,
+            self.times if spec.has_time else None,
+            spec.type in ("poisson", "heat"),
+            exact if spec.exact else None,
+            samples.points if samples.job.case.evaluate else None,
+            spec.average,
+        )
+
+    @cached_property
+    def times(self) -> Array:
+        """The end of each time step; one 0 without time."""
+        equation, numbers = self.equation, self.samples.numbers
+        if equation.dt is None or equation.until is None:
+            return np.zeros(1)
+        until = numbers.positive(equation.until, "equation.until")
+        steps = until / numbers.positive(equation.dt, "equation.dt") * (1 - 1e-12)
+        if steps > MAX_STEPS:
+            cause = f"{steps:.3g} steps are past the limit of {MAX_STEPS:,}"
+            raise SettingError("equation.dt", cause, "Take longer steps.")
+        return np.linspace(0, until, math.ceil(steps) + 1)[1:]
 
     @cached_property
     def form(self) -> Form:
-        equation, numbers = self.equation, self.problem.numbers
+        equation, numbers = self.equation, self.samples.numbers
         factor = ""
         if equation.type == "heat":
             numbers.positive(equation.diffusivity, "equation.diffusivity")
@@ -45,11 +100,11 @@ class EquationData:
     @cached_property
     def _exact(self) -> Node | None:
         return (
-            graph_of(self.equation.exact, self.problem.numbers.d) if self.equation.exact else None
+            graph_of(self.equation.exact, self.samples.numbers.d) if self.equation.exact else None
         )
 
     def source(self, points: Array) -> Data:
-        """What the operator must equal. With time, that is minus the source."""
+        """Give what the operator must equal at some points. With time, that is minus the source."""
         found = None
         if self._exact:
             with blame("equation.exact"):
@@ -62,7 +117,7 @@ class EquationData:
         return (lambda t: -data(t)) if self.equation.has_time else data
 
     def values(self, name: str, points: Array) -> Data:
-        """`boundary` or `initial`."""
+        """Give the data of the key `boundary` or `initial` at some points."""
         return self._data(getattr(self.equation, name), self._exact, points, ("equation", name), {})
 
     def condition(
@@ -84,7 +139,7 @@ class EquationData:
         others: Mapping[str, Array],
         form: Form | None = None,
     ) -> Data:
-        formula = graph_of(given, self.problem.numbers.d) if given else implied or ZERO
+        formula = graph_of(given, self.samples.numbers.d) if given else implied or ZERO
         if implied and len(points):
             formula = self._compared(formula, implied, points, key, others, form)
         role = "point" if given else f"point, in the `{key[-1]}` that follows from it,"
@@ -92,7 +147,7 @@ class EquationData:
 
         @lru_cache(maxsize=2)
         def at(t: float) -> Array:
-            return self.problem.sample(formula, points, blamed, role, t=t, **others)
+            return self.samples.sample(formula, points, blamed, role, t=t, **others)
 
         return at if "t" in formula.variables else lambda t: at(0.0)
 
@@ -105,12 +160,12 @@ class EquationData:
         others: Mapping[str, Array],
         form: Form | None,
     ) -> Node:
-        """The formula; or 0 for an implied one whose terms cancel. Notes a disagreement."""
+        """Give the formula, or 0 for an implied one whose terms cancel, and note a disagreement."""
         assert self._exact
         times = np.zeros(1) if key[-1] == "initial" else self.times
         rows = np.arange(0, len(points), 1 + len(points) // _COMPARED)
         some: dict[str, Any] = {name: to_double(values[rows]) for name, values in others.items()}
-        some |= {"n": self.problem.numbers.n, "t": times[np.arange(len(rows)) * 7919 % len(times)]}
+        some |= {"n": self.samples.numbers.n, "t": times[np.arange(len(rows)) * 7919 % len(times)]}
 
         def at(own: Node) -> Array:
             return np.nan_to_num(sample(own, to_double(points[rows]), **some), posinf=0, neginf=0)
@@ -123,7 +178,7 @@ class EquationData:
             cancels = is_heat_source and (np.abs(wanted) <= _CANCELS * sum(terms)).all()
             return ZERO if cancels else formula
         misses = np.abs(at(formula) - wanted)
-        nodes = to_double(self.problem.nodes[:: 1 + len(self.problem.nodes) // _COMPARED])
+        nodes = to_double(self.samples.nodes[:: 1 + len(self.samples.nodes) // _COMPARED])
         exact = sample(self._exact, nodes, n=some["n"], t=times[0])
         size = max(
             part.max() for part in [np.abs(np.nan_to_num(exact, posinf=0, neginf=0)), *terms]
@@ -131,5 +186,7 @@ class EquationData:
         if misses.max() > _DISAGREE * np.abs(wanted).max() + _ROUNDING * size:
             name = f"condition {int(key[2]) + 1}" if len(key) > 2 else f"`{key[-1]}`"
             place = describe_point(points[rows[misses.argmax()]])
-            self.notes[f"{name} disagrees with `exact`, by {misses.max():.2g} at {place}"] = None
+            self.notes.extend(
+                note(f"{name} disagrees with `exact`, by {misses.max():.2g} at {place}")
+            )
         return formula

@@ -1,5 +1,6 @@
 """The tail and stencil that an equation gets by default, and what given ones cannot do."""
 
+from rbfcli.engine.findings import Findings, note
 from rbfcli.engine.spaces.basis import Space
 from rbfcli.engine.spaces.polynomials import tail_size
 from rbfcli.experiment.case import Case
@@ -12,7 +13,7 @@ _NODES_PER_POLYNOMIAL = 2
 
 
 def default_degree(space: Space, stencil: int | None) -> int:
-    """For a polyharmonic kernel. It is lower than usual if the stencil has too few nodes."""
+    """Choose the tail of a polyharmonic kernel. It is lower if the stencil has too few nodes."""
     n, d = space.centres.shape
     degree, least = _DEGREES.get(d, 2), space.kernel.order - 1
     rows = n if stencil else round(n ** (1 / d)) - 1  # a grid determines no higher degree
@@ -28,12 +29,12 @@ def default_stencil(space: Space) -> int:
     return min(n, max(10, 3 ** min(d, 3), _NODES_PER_POLYNOMIAL * tail_size(d, space.degree)))
 
 
-def convergence_note(case: Case, space: Space, shape: ShapeSpec, order: int) -> str:
-    """Stencils whose kernel looks the same at any spacing converge through their tail alone."""
+def convergence_note(case: Case, space: Space, shape: ShapeSpec, order: int) -> Findings:
+    """Note a tail that is too low, where the kernel looks the same at any spacing."""
     is_stationary = space.kernel.family.scale_free or shape.rule is not None
     if (case.stencil and case.stencil.size == "all") or not is_stationary or space.degree >= order:
-        return ""
-    return (
+        return ()
+    return note(
         f"with a tail of degree {space.degree}, these stencils cannot converge: the error levels "
         f"off as nodes are added. Give `degree: {order + 2}`, or name no kernel, shape or degree"
     )

@@ -11,7 +11,7 @@ from rbfcli.experiment.method_spec import KernelSpec
 from rbfcli.experiment.shape_spec import ShapeSpec
 from rbfcli.studies.setup.numbers import Numbers, blame
 from rbfcli.studies.setup.option_values import option_values
-from rbfcli.studies.setup.problem import Problem, is_on_sphere
+from rbfcli.studies.setup.samples import Samples
 
 MAX_DEGREE = 1_000
 
@@ -41,9 +41,9 @@ def build_kernel(spec: KernelSpec, numbers: Numbers, dimension: int, key: str = 
         )
 
 
-def make_space(case: Case, problem: Problem, centres: Array) -> Space:
+def make_space(case: Case, samples: Samples, centres: Array) -> Space:
     """The kernel, nodes and tail of a case, without smoothing that has yet to be chosen."""
-    numbers = problem.numbers
+    numbers = samples.numbers
     kernel = build_kernel(case.kernel, numbers, centres.shape[1])
     degree = kernel.default_degree
     if case.degree is not None:
@@ -54,22 +54,22 @@ def make_space(case: Case, problem: Problem, centres: Array) -> Space:
     if case.smoothing != "auto":
         smoothing = numbers.positive(case.smoothing, "smoothing", or_zero=True)
     interpolates = not (case.method or case.centres) and case.smoothing != "auto" and smoothing == 0
-    if problem.duplicate and interpolates:
+    if samples.duplicate and interpolates:
         remedy = "Remove one, or add `smoothing`"
         if case.data:
-            raise SettingError("data", problem.duplicate, f"{remedy} or `duplicates: average`.")
-        raise SettingError("nodes", problem.duplicate, f"{remedy}.")
+            raise SettingError("data", samples.duplicate, f"{remedy} or `duplicates: average`.")
+        raise SettingError("nodes", samples.duplicate, f"{remedy}.")
     # On a sphere, as on any graph, some polynomials depend on the others.
-    is_lifted = case.scale is not None or (is_on_sphere(case) and degree > 1)
+    is_lifted = case.scale is not None or (case.is_on_sphere and degree > 1)
     return Space(kernel, centres, degree, smoothing, is_lifted)
 
 
-def require_tail(case: Case, problem: Problem, space: Space) -> None:
+def require_tail(case: Case, samples: Samples, space: Space) -> None:
     """Refuse a tail that the nodes do not determine."""
-    if (key := ("tail", space.degree)) not in problem.memo and not is_on_sphere(case):
+    if (key := ("tail", space.degree)) not in samples.memo and not case.is_on_sphere:
         with blame("kernel" if case.degree is None else "degree"):
-            require_unisolvent(problem.nodes, space.degree)
-        problem.memo[key] = True
+            require_unisolvent(samples.nodes, space.degree)
+        samples.memo[key] = True
 
 
 def make_solver(case: Case, numbers: Numbers) -> Solver:

@@ -2,12 +2,14 @@
 
 import math
 
-from rbfcli.engine.numbers.arithmetic import Arithmetic
+import numpy as np
+
+from rbfcli.engine.numbers.arithmetic import Arithmetic, Array
 from rbfcli.engine.numbers.originals import Originals
 from rbfcli.engine.solvers.factors.double import DoubleFactor
-from rbfcli.engine.solvers.factors.factor import DIGITS_TO_KEEP, Factor
+from rbfcli.engine.solvers.factors.factor import DIGITS_TO_KEEP, Factor, arithmetic_of
 from rbfcli.engine.solvers.factors.precise import PreciseFactor
-from rbfcli.engine.spaces.basis import Basis
+from rbfcli.engine.spaces.basis import Basis, blocks
 
 MAX_COST = 2e11  # of one solve in more digits; about 20 s on a current core
 _FIRST_DIGITS = 37  # FLINT's numbers take two machine words up to here
@@ -52,3 +54,15 @@ def factor_with_enough_digits(
             break
         factor = refactorise(basis, digits, originals)
     return factor
+
+
+def kriging_variances(factor: Factor, points: Array) -> tuple[Array, Array]:
+    """Give the variance (m,) of a new value without its noise, if φ is the covariance.
+
+    It is the square of the power function. The second array holds its rounding errors.
+    """
+    arithmetic, parts = arithmetic_of(factor), blocks(len(points), len(factor.basis.centres) // 8)
+    with arithmetic.active():
+        found = [factor.variances(arithmetic.exact(points[rows])) for rows in parts]
+    variances, errors = zip(*found, strict=True) if found else ([np.empty(0)],) * 2
+    return np.concatenate(variances), np.concatenate(errors)

@@ -175,13 +175,13 @@ class DoubleFactor:
             return lapack.dgetrs(self._triangles, self._pivots, columns, trans=1)[0]
         return lapack.dpotrs(self._triangles, columns, lower=True)[0]
 
-    def variances(self, points: Array) -> Array:
-        """Never below their own rounding."""
+    def variances(self, points: Array) -> tuple[Array, Array]:
         left, residuals, lengths = self._reduced.without_tail(points)
         weights = self._divide_columns(residuals)
         found = self.basis.kernel.sign * left - (residuals * weights).sum(axis=0)
         lengths = 1 + lengths + (weights * weights).sum(axis=0)
-        return np.maximum(found, ROUNDOFF * self._reduced.largest_entry * lengths)
+        errors = ROUNDOFF * self._reduced.largest_entry * lengths
+        return np.maximum(found, errors), errors
 
     def inverse_root(self) -> Array:
         """R, such that ±RRᵀ is the first n rows and columns of the inverse of a definite system."""

@@ -5,7 +5,8 @@ from typing import Protocol
 
 import numpy as np
 
-from rbfcli.engine.numbers.arithmetic import Array, Real
+from rbfcli.engine.findings import Cause, Findings, doubt
+from rbfcli.engine.numbers.arithmetic import Arithmetic, Array, Real
 from rbfcli.engine.spaces.basis import Basis
 
 # A result is ill-conditioned when the condition leaves fewer digits than this (1e12 in double).
@@ -35,21 +36,31 @@ class Factor(Protocol):
     def log_determinant(self) -> Real:
         """log|det ZᵀKZ|, which is log|det K| without a tail."""
 
-    def variances(self, points: Array) -> Array:
-        """±(φ(0) − bᵀA⁻¹b) (m,), for the bordered matrix A and the basis b at each point."""
+    def variances(self, points: Array) -> tuple[Array, Array]:
+        """±(φ(0) − bᵀA⁻¹b) (m,), for the bordered matrix A and the basis b at each point.
+
+        The second array estimates their rounding errors, and no variance is below its own.
+        """
 
 
-def rounding_warning(log10_condition: float, digits: int) -> str:
-    """Why results from a system of this condition cannot be trusted; empty if they can."""
+def condition_findings(log10_condition: float, digits: int) -> Findings:
+    """Doubt the results of a system whose condition leaves too few of these digits."""
     if log10_condition <= digits - DIGITS_TO_KEEP:
-        return ""
+        return ()
+    text = f"the condition is about 1e{log10_condition:.0f}, of {digits} digits"
     if log10_condition >= digits:
-        return f"the matrix is singular to {digits} digits"
-    return f"the condition is about 1e{log10_condition:.0f}, of {digits} digits"
+        text = f"the matrix is singular to {digits} digits"
+    return doubt(Cause.ROUNDING, text, log10_condition=log10_condition, digits=digits)
 
 
-def trust_warning(factor: Factor) -> str:
-    return rounding_warning(factor.log10_condition, factor.digits)
+def factor_findings(factor: Factor) -> Findings:
+    """Doubt the results of a factorisation whose condition leaves too few of its digits."""
+    return condition_findings(factor.log10_condition, factor.digits)
+
+
+def arithmetic_of(factor: Factor) -> Arithmetic:
+    """Give the arithmetic in which a factorisation works."""
+    return Arithmetic(factor.digits if factor.basis.precise else None)
 
 
 @lru_cache(maxsize=16)

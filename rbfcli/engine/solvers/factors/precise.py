@@ -83,7 +83,9 @@ class PreciseFactor:
         return log10(norm(self._rows)) + math.log10(self._n / len(self._rows)) / 2
 
     def _divide(self, right: Array) -> Array:
-        padded = promote(np.vstack([right, np.zeros((self._m, right.shape[1]))]))
+        return self._eliminate(promote(np.vstack([right, np.zeros((self._m, right.shape[1]))])))
+
+    def _eliminate(self, padded: Array) -> Array:
         try:
             return divide(self._system, padded)
         except ZeroDivisionError:  # as in double, a pivot of rounding size stands in for zero
@@ -93,14 +95,11 @@ class PreciseFactor:
 
     def solve(self, values: Array) -> Array:
         with self._precision():
-            if "inverse" in self.__dict__:
-                solved = product(self.inverse, promote(values))
-            else:
-                solved = self._divide(np.hstack([values, probes(self._n)[:, :2]]))
-                solved, responses = np.split(solved, [values.shape[1]], axis=1)
-                if self._condition is None:  # ‖A⁻¹g‖ is about ‖A⁻¹‖ for a standard normal g
-                    inverse_norm = max(log10(norm(z[: self._n])) for z in responses.T)
-                    self._condition = max(0.0, inverse_norm + self._log10_norm)
+            solved = self._divide(np.hstack([values, probes(self._n)[:, :2]]))
+            solved, responses = np.split(solved, [values.shape[1]], axis=1)
+            if self._condition is None:  # ‖A⁻¹g‖ is about ‖A⁻¹‖ for a standard normal g
+                inverse_norm = max(log10(norm(z[: self._n])) for z in responses.T)
+                self._condition = max(0.0, inverse_norm + self._log10_norm)
             solved[self._n :] *= self._size
             return midpoints(solved)
 
@@ -120,14 +119,17 @@ class PreciseFactor:
     def inverse_diagonal(self) -> Array:
         return np.diagonal(self.inverse)
 
-    def variances(self, points: Array) -> Array:
+    def variances(self, points: Array) -> tuple[Array, Array]:
         with self._precision():
             basis, sides = self.basis, self.basis.translates(points)
             if basis.tail is not None:
                 sides = np.hstack([sides, basis.tail(points) * self._size])
-            explained = (sides.T * divide(self._system, sides.T)).sum(axis=0)
+            weights = self._eliminate(sides.T)
             peak = basis.kernel.of_squared(promote(np.zeros(1)))
-            return np.abs(midpoints(peak - explained))
+            found = midpoints(basis.kernel.sign * (peak - (sides.T * weights).sum(axis=0)))
+            lengths = 1 + (weights * weights).sum(axis=0)
+            errors = midpoints(lengths * self._size * arb(2) ** -ctx.prec)
+            return np.maximum(found, errors), errors
 
     @cached_property
     def _core(self) -> Array:

@@ -11,7 +11,7 @@ from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.engine.runtime.threads import one_blas_thread
 from rbfcli.engine.solvers.fast.box_tree import Cube, SortedPoints
 from rbfcli.engine.solvers.fast.summation import Expansions, Summation, direct_sums
-from rbfcli.engine.solvers.interpolant import Interpolant
+from rbfcli.engine.solvers.interpolant import KernelSum
 from rbfcli.engine.spaces.basis import Basis
 from rbfcli.engine.spaces.operators import Operator
 
@@ -25,8 +25,8 @@ def scaled(basis: Basis, points: Array) -> Array:
 
 
 @dataclass
-class FastInterpolant(Interpolant):
-    """Few points are summed directly, so a value may differ between calls by the sum's error."""
+class FastInterpolant(KernelSum):
+    """A kernel sum that is fast at many points and direct at few, so calls differ by its error."""
 
     sum_error: float = field(kw_only=True)  # of each value of the kernel
     known_expansions: Expansions | None = field(kw_only=True, default=None)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import qr, solve_triangular
 
+from rbfcli.engine.findings import Cause, Findings, doubt
 from rbfcli.engine.numbers.arithmetic import ROUNDOFF, Array
 from rbfcli.engine.runtime.progress import Progress
 from rbfcli.engine.runtime.threads import one_blas_thread
@@ -15,7 +16,7 @@ from rbfcli.engine.solvers.fast.conjugate_gradients import conjugate_gradients
 from rbfcli.engine.solvers.fast.fast_interpolant import FastInterpolant, scaled
 from rbfcli.engine.solvers.fast.preconditioner import Preconditioner
 from rbfcli.engine.solvers.fast.summation import Expansions, Summation, direct_sums
-from rbfcli.engine.solvers.interpolant import Status
+from rbfcli.engine.solvers.registry import Fitted
 from rbfcli.engine.spaces.basis import Basis, Space
 
 _CHECKED = 256  # sites at random, and a quarter as many again where the residual is largest
@@ -72,8 +73,8 @@ class FastSystem:
                 found += self._tail(points) @ self._tail_of(values - self._multiply(weights))
         return found
 
-    def solve(self, values: Array, tolerance: float) -> FastInterpolant:
-        """The interpolant of values (n, k). It warns unless it meets them to the tolerance."""
+    def solve(self, values: Array, tolerance: float) -> Fitted:
+        """Interpolate values (n, k), with a doubt unless they are met to the tolerance."""
         sizes = np.array([_size(column) for column in values.T])
         with one_blas_thread():
             longest = max(np.linalg.norm(self.approximate_weights(c)) for c in (values / sizes).T)
@@ -92,16 +93,12 @@ class FastSystem:
                     break
                 error = max(error / _TIGHTER, self._rounding)
         self.residuals = claimed * sizes
-        warning = "" if residual <= tolerance else self._stalled(residual, tolerance, steps)
-        status = Status("fast", warning, {"digits": 16, "steps": steps, "residual": residual})
-        return FastInterpolant(
-            self.basis,
-            values,
-            found * sizes,
-            status,
-            sum_error=error,
-            known_expansions=self._expansions,
+        interpolant = FastInterpolant(
+            self.basis, found * sizes, sum_error=error, known_expansions=self._expansions
         )
+        findings = () if residual <= tolerance else self._stalled(residual, tolerance, steps)
+        details = {"digits": 16, "steps": steps, "residual": residual}
+        return Fitted(interpolant, values[:0], "fast", findings, details)
 
     @property
     def _rounding(self) -> float:
@@ -179,18 +176,17 @@ class FastSystem:
             found += basis.tail(basis.centres[rows]) @ coefficients[n:]
         return float(np.nan_to_num(np.abs(found - values[rows]), nan=np.inf).max())
 
-    def _stalled(self, residual: float, tolerance: float, steps: int) -> str:
+    def _stalled(self, residual: float, tolerance: float, steps: int) -> Findings:
         cause = "some nodes are too close for these values, or the kernel too smooth"
-        remedy = "Use a rougher kernel or some smoothing"
+        remedy = "use a rougher kernel or some smoothing"
         if not self.basis.kernel.family.scale_free:
-            cause, remedy = (
-                "the kernel is too flat",
-                "Use a larger shape, a rougher kernel or some smoothing",
-            )
-        return (
+            cause = "the kernel is too flat"
+            remedy = "use a larger shape, a rougher kernel or some smoothing"
+        text = (
             f"the fast solve stalled after {steps} steps at a residual of {residual:.0e}, "
-            f"above the tolerance {tolerance:g}: {cause}. {remedy}"
+            f"above the tolerance {tolerance:g}: {cause}"
         )
+        return doubt(Cause.NOT_CONVERGED, text, remedy, residual=residual, steps=steps)
 
 
 def _size(values: Array) -> float:

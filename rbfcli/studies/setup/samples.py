@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from rbfcli.data.table_detection import describe_lines
+from rbfcli.engine.findings import Checked
 from rbfcli.engine.formulas.expression import Node
 from rbfcli.engine.formulas.formula_errors import rounding_errors
 from rbfcli.engine.formulas.functions import NAMED_FUNCTIONS
@@ -27,9 +28,9 @@ from rbfcli.engine.numbers.originals import ALL, coordinate_errors
 from rbfcli.engine.solvers import METHODS
 from rbfcli.errors import KeyPath, SettingError
 from rbfcli.experiment.case import MAX_DIMENSION, Case
-from rbfcli.experiment.sources import NodeSet
 from rbfcli.plugins.parts import Call
 from rbfcli.studies.setup.boundary_nodes import build_nodes, with_box_boundary
+from rbfcli.studies.setup.evaluation import evaluation_points
 from rbfcli.studies.setup.measurements import read_measurements
 from rbfcli.studies.setup.numbers import Numbers, generator
 from rbfcli.studies.setup.points import (
@@ -52,13 +53,17 @@ _DOUBTFUL = 1e-13  # of a function's size: a value with a larger rounding error 
 
 
 @dataclass
-class Problem:
-    """Shared by all cases that differ only in their method."""
+class Samples:
+    """The nodes, values and points that all cases share which differ only in their method.
+
+    Its job holds no setting of any method, so that none can pass from one case to the next.
+    """
 
     job: Job
     numbers: Numbers
     domain: Array  # (d, 2)
     nodes: Array  # (n, d)
+    has_domain: bool  # the case states or implies it; else it is the box round the nodes
     measured: Array | None = None  # (n,): the values, if they come from a file
     held_out: tuple[Array, Array] | None = None  # points and values
     lines: Array | None = None  # (n,): where the nodes stand in their file
@@ -70,18 +75,15 @@ class Problem:
 
     @cached_property
     def duplicate(self) -> str:
-        """Describes two nodes that coincide, if there are any."""
+        """A description of two nodes that coincide; empty if there are none."""
         return _duplicate(self.nodes, self.lines)
 
     @cached_property
     def footprint(self) -> "Footprint | None":
-        """What nodes from a file cover, if the case states no other region."""
+        """The outline of nodes from a file, for an equation or where no domain is known."""
         case = self.job.case
-        if (
-            self.region
-            or (case.domain and not case.equation)
-            or not (case.nodes and case.nodes.file)
-        ):
+        is_file = case.nodes and case.nodes.file
+        if self.region or not is_file or (self.has_domain and not case.equation):
             return None
         from rbfcli.engine.geometry.footprint import Footprint  # slow to import
 
@@ -89,31 +91,18 @@ class Problem:
 
     @property
     def contains(self) -> Callable[[Array], Array] | None:
-        """Tells which points lie in the region; None for the whole box."""
+        """A test of which points lie in the region or the footprint; None for the whole box."""
         area = self.region or self.footprint
         return area.contains if area else None
 
     @cached_property
+    def evaluation(self) -> Checked[Array]:
+        """The evaluation points (m, d), with a note if some of the default ones were left out."""
+        return Checked(self.held_out[0]) if self.held_out else evaluation_points(self)
+
+    @property
     def points(self) -> Array:
-        """The evaluation points (m, d)."""
-        if self.held_out:
-            return self.held_out[0]
-        case, d = self.job.case, self.numbers.d
-        size = {1: 1000, 2: 50, 3: 15}.get(d)
-        total = round(case.oversampling * len(self.nodes)) if case.oversampling else 0
-        size = round(total ** (1 / d)) if size and total else size
-        spec = NodeSet(type="grid" if size else "halton", n=(size or total or 4000,))
-        if is_on_sphere(case):
-            spec = NodeSet(type="sphere", n=(total or 4001,))
-        elif self.region and d in (2, 3):
-            spec = NodeSet(type="even", n=(total or 3000 * (d - 1),), trial=1)
-        spec = case.evaluate or spec
-        parts = case.nodes.parts() if case.nodes else []
-        sequences = {part.type for part in parts} & {part.type for part in spec.parts()}
-        skip = len(self.nodes) if sequences & {"halton", "sobol"} else 0
-        return PointBuilder(
-            self.job, "evaluate", self.numbers, self.domain, skip, self.region, self.contains
-        ).build(spec)
+        return self.evaluation.value
 
     @cached_property
     def values(self) -> Array | None:
@@ -177,17 +166,17 @@ class Problem:
         return self.numbers.arithmetic.exact(found)
 
     def shuffled(self, rows: Array) -> Array:
-        """Rows that are listed in the nodes' first order, put in their present one."""
+        """Put rows that are listed in the nodes' first order into their present one."""
         return rows if self.order is None else rows[self.order]
 
     @contextmanager
-    def in_digits(self, digits: int) -> Iterator["Problem"]:
-        """The same problem in at least so many digits, with that precision active."""
+    def in_digits(self, digits: int) -> Iterator["Samples"]:
+        """Sample the same problem in at least so many digits, with that precision active."""
         # Few precisions occur, so that the cases of a sweep share their samples.
         arithmetic = Arithmetic(_FEWEST_DIGITS << ((digits - 1) // _FEWEST_DIGITS).bit_length())
         with arithmetic.active():
             if arithmetic not in self.memo:
-                self.memo[arithmetic] = build_problem(self.job, arithmetic, self.node_shifts)
+                self.memo[arithmetic] = build_samples(self.job, arithmetic, self.node_shifts)
             yield self.memo[arithmetic]
 
     @cached_property
@@ -217,16 +206,12 @@ def vouches(case: Case) -> bool:
     return METHODS[case.solver.method].covers_samples and not case.equation
 
 
-def is_on_sphere(case: Case) -> bool:
-    return case.nodes is not None and all(part.type == "sphere" for part in case.nodes.parts())
-
-
-def build_problem(job: Job, arithmetic: Arithmetic, node_shifts: Array | None = None) -> Problem:
+def build_samples(job: Job, arithmetic: Arithmetic, node_shifts: Array | None = None) -> Samples:
     """The problem that a job describes, in the active precision, which must be `arithmetic`."""
     case = job.case
     named = NAMED_FUNCTIONS.get(case.function or "")
     typed = case.domain or (named.domain if named else None)
-    if is_on_sphere(case) and not case.domain:
+    if case.is_on_sphere and not case.domain:
         typed = [[-1, 1]] * 3
     own = len(case.data.inputs) if case.data else listed_dimension(case.nodes, job)
     if case.region and not case.region.formula:
@@ -257,6 +242,7 @@ def build_problem(job: Job, arithmetic: Arithmetic, node_shifts: Array | None = 
         nodes, measured, lines, held_out = read_measurements(job, numbers)
     if case.equation and not case.equation.on_boundary and domain is not None and filled is None:
         nodes = with_box_boundary(nodes, domain, arithmetic)
+    has_domain = domain is not None
     domain = bounding_box(nodes) if domain is None else domain
     if case.shuffle and not (case.stencil or case.equation):
         order = generator(case.shuffle, 1, "shuffle").permutation(len(nodes))
@@ -265,8 +251,19 @@ def build_problem(job: Job, arithmetic: Arithmetic, node_shifts: Array | None = 
     if node_shifts is not None:
         nodes = midpoints(nodes + node_shifts)
     numbers = Numbers(arithmetic, d, len(nodes))
-    return Problem(
-        job, numbers, domain, nodes, measured, held_out, lines, order, node_shifts, region, filled
+    return Samples(
+        job,
+        numbers,
+        domain,
+        nodes,
+        has_domain,
+        measured,
+        held_out,
+        lines,
+        order,
+        node_shifts,
+        region,
+        filled,
     )
 
 

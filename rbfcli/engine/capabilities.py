@@ -1,0 +1,20 @@
+"""What a solution may be able to do, beyond giving its values."""
+
+from enum import Enum
+
+
+class Capability(Enum):
+    """Each value says in words what a solution that lacks the capability does not have."""
+
+    DERIVATIVES = "derivatives"
+    CARDINALS = "cardinal functions"
+    LEAVE_ONE_OUT = "leave-one-out errors"
+    GCV = "generalised cross-validation"
+    LIKELIHOOD = "likelihood"
+    VARIANCES = "power function"
+    NATIVE_NORM = "native norm"
+    ERROR_ESTIMATE = "second solution"
+
+
+OF_KERNEL_INTERPOLANT = frozenset(Capability) - {Capability.ERROR_ESTIMATE}
+OF_LEAST_SQUARES = frozenset({Capability.CARDINALS, Capability.LEAVE_ONE_OUT, Capability.GCV})

@@ -1,0 +1,1 @@
+"""The methods that fit values at nodes: on all of them, on stencils, and on other centres."""

@@ -1,0 +1,109 @@
+"""The global method: one fit whose centres are all of the nodes."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from rbfcli.engine.analysis.criteria import Criteria
+from rbfcli.engine.analysis.kernel_system import KernelSystem
+from rbfcli.engine.capabilities import Capability
+from rbfcli.engine.findings import Checked
+from rbfcli.engine.methods.scattered import Problem
+from rbfcli.engine.numbers.arithmetic import Array, midpoints
+from rbfcli.engine.solution import Solution
+from rbfcli.engine.solvers import Fitted, Solver, fit
+from rbfcli.engine.solvers.registry import Request
+from rbfcli.engine.spaces.basis import Basis
+
+Capabilities = dict[Capability, Callable[..., Checked[Any]]]
+
+
+@dataclass(frozen=True)
+class Interpolation:
+    """The kernel's interpolant or smoothed fit, or whatever else the solver fits in its place."""
+
+    basis: Basis
+    solver: Solver
+    pseudoinverse: bool = False  # LOOCV and GCV take the diagonal of K⁻¹ as MATLAB's `pinv` would
+
+    def system(self, problem: Problem) -> KernelSystem:
+        return KernelSystem(self.basis, self.solver, problem.originals)
+
+    def solve(self, problem: Problem) -> Solution:
+        fitted = fit(self.basis, problem.values, problem.points, self.solver, problem.originals)
+        system = replace(self.system(problem), known_factor=fitted.factor)
+        if fitted.findings and fitted.method == "direct":
+            fitted = fitted._replace(findings=fitted.findings + system.ties(system.working_factor))
+        found = of_fit(
+            problem, fitted, self.basis, self.solver, fitted.refit or self.solver.facts.fit
+        )
+        if not fitted.leave_one_out:
+            found |= self._of_system(problem, system)
+        return solution_of(problem, fitted, {c: found[c] for c in self.solver.facts.offers}, system)
+
+    def _of_system(self, problem: Problem, system: KernelSystem) -> Capabilities:
+        """Give what the kernel's interpolant owes to the factors of its system."""
+
+        @cache
+        def criteria() -> Criteria:
+            return Criteria(
+                system.factor.value, problem.values, problem.originals, self.pseudoinverse
+            )
+
+        def checked(take: Callable[[Criteria], Any]) -> Callable[[], Checked[Any]]:
+            return lambda: Checked(take(criteria()), system.factor.findings)
+
+        return {
+            Capability.LEAVE_ONE_OUT: checked(lambda found: found.leave_one_out_errors()[:, 0]),
+            Capability.GCV: checked(lambda found: found["gcv"]),
+            Capability.LIKELIHOOD: checked(lambda found: found["mle"]),
+            Capability.VARIANCES: lambda: system.power_function(problem.points),
+            Capability.NATIVE_NORM: lambda: system.native_norm(problem.values),
+        }
+
+
+def of_fit(
+    problem: Problem,
+    fitted: Fitted,
+    basis: Basis,
+    solver: Solver,
+    refit: Callable[[Request], Fitted],
+) -> Capabilities:
+    """Give what any linear fit can do. `refit` fits other values in the very same way."""
+
+    def lebesgue_function() -> Checked[Array]:
+        unit, originals = problem.cardinal_data()
+        cardinals = refit(Request(basis, unit, problem.points, solver, originals))
+        return Checked(midpoints(np.abs(cardinals.values).sum(axis=1)), cardinals.findings)
+
+    found: Capabilities = {
+        Capability.DERIVATIVES: lambda operators, at: Checked(problem.apply(fitted, operators, at)),
+        Capability.CARDINALS: lebesgue_function,
+    }
+    if fitted.leave_one_out:
+        left_out = cache(fitted.leave_one_out)
+        found |= {
+            Capability.LEAVE_ONE_OUT: lambda: Checked(
+                left_out().value.errors[:, 0], left_out().findings
+            ),
+            Capability.GCV: lambda: Checked(left_out().value.gcv, left_out().findings),
+        }
+    return found
+
+
+def solution_of(
+    problem: Problem, fitted: Fitted, capabilities: Capabilities, system: KernelSystem
+) -> Solution:
+    """Make the solution from a solver's answer for one column of values."""
+    return Solution(
+        fitted.values.reshape(-1),
+        fitted.method,
+        fitted.findings,
+        lambda points: Checked(problem.evaluate(fitted, points)),
+        capabilities,
+        fitted.details,
+        system,
+    )

@@ -1,0 +1,66 @@
+"""Take a case as far as its metrics need: to its nodes, its shape, its matrix or its solution."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from rbfcli.engine.analysis.kernel_system import KernelSystem
+from rbfcli.engine.findings import Findings
+from rbfcli.engine.solution import Solution, solve
+from rbfcli.studies.schemes.scheme import Need, Needs, Prepared, Scheme, needs_solution
+from rbfcli.studies.setup.setting import Setting
+from rbfcli.studies.truth import Truth
+
+
+@dataclass(frozen=True)
+class Computed:
+    """What metrics read. Its findings are settled before any of them does."""
+
+    scheme: Scheme
+    findings: Findings
+    _prepared: Prepared | None = None
+    _solution: Solution | None = None
+
+    @classmethod
+    def of(cls, scheme: Scheme, needs: Needs) -> "Computed":
+        """Do the work that these needs call for."""
+        setting = scheme.setting
+        if needs <= {Need.NODES}:
+            return cls(scheme, setting.findings)
+        prepared = scheme.prepare()
+        findings = (
+            setting.findings
+            + setting.lifting.findings
+            + prepared.chosen.findings
+            + prepared.findings
+        )
+        if not needs_solution(needs):
+            return cls(scheme, findings, prepared)
+        solution = solve(prepared.problem, prepared.method)
+        notes = prepared.remarks(solution) + (
+            () if setting.case.equation else setting.samples.evaluation.findings
+        )
+        return cls(scheme, findings + solution.findings + notes, prepared, solution)
+
+    @property
+    def setting(self) -> Setting:
+        return self.scheme.setting
+
+    @property
+    def prepared(self) -> Prepared:
+        assert self._prepared, "a metric must declare that it needs the shape"
+        return self._prepared
+
+    @property
+    def solution(self) -> Solution:
+        assert self._solution, "a metric must declare that it needs the solution"
+        return self._solution
+
+    @cached_property
+    def system(self) -> KernelSystem:
+        """The system that the matrix's metrics describe. A solution's spares a factorisation."""
+        own = self._solution.system if self._solution else None
+        return own or self.prepared.method.system(self.prepared.problem)
+
+    @cached_property
+    def truth(self) -> Truth:
+        return self.scheme.truth()

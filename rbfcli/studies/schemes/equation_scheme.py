@@ -1,0 +1,174 @@
+"""A case with an `equation`, for its solution or for its operator's spectrum."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from rbfcli.engine.capabilities import Capability
+from rbfcli.engine.engine_error import EngineError
+from rbfcli.engine.equations.assembling import Cloud, assemble
+from rbfcli.engine.equations.collocation import OFFERED_BY_COLLOCATION, Collocation, SecondSolve
+from rbfcli.engine.equations.linear_systems import direct_bytes, takes_multigrid
+from rbfcli.engine.equations.posed import Equation
+from rbfcli.engine.numbers.arithmetic import to_double
+from rbfcli.engine.runtime.resources import granted_memory
+from rbfcli.engine.spaces.operators import partial_operator
+from rbfcli.engine.stencils.walls import Walls
+from rbfcli.errors import SettingError
+from rbfcli.studies.schemes.scheme import EVERY_STAGE, Cost, Needs, Prepared, needs_solution
+from rbfcli.studies.schemes.second_solution import more_accurate
+from rbfcli.studies.schemes.stencil_builder import StencilBuilder
+from rbfcli.studies.setup.boundary_parts import BoundaryParts
+from rbfcli.studies.setup.equation_data import EquationData
+from rbfcli.studies.setup.equation_method import convergence_note, default_degree, default_stencil
+from rbfcli.studies.setup.numbers import blame
+from rbfcli.studies.setup.setting import Setting
+from rbfcli.studies.setup.shape import Chosen
+from rbfcli.studies.truth import Truth
+
+_SECOND_SOLUTION = 4.5  # times the cost of the first: it has twice the nodes, in wider stencils
+
+
+class EquationScheme:
+    """RBF-FD, whose space holds the nodes and after them any ghosts; or global collocation."""
+
+    offers, where = EVERY_STAGE | OFFERED_BY_COLLOCATION, "for an `equation`"
+
+    def __init__(self, setting: Setting) -> None:
+        case, samples, space = setting.case, setting.samples, setting.space
+        assert case.equation
+        self.setting, self._spec = setting, case.equation
+        self._edge: BoundaryParts = samples.memo.setdefault(
+            "boundary", BoundaryParts(samples, case.equation)
+        )
+        self._data = EquationData(samples, case.equation)
+        self._is_global = bool(case.stencil and case.stencil.size == "all")
+        given = None
+        if case.stencil and not self._is_global:
+            given = samples.numbers.whole(case.stencil.size, "stencil", least=2)
+        if case.degree is None and space.kernel.family.scale_free:
+            space = replace(space, degree=default_degree(space, given))
+        self._ghosted = np.empty(0, int)
+        if not (self._is_global or setting.shape.formula or setting.shape.per_centre):
+            self._ghosted, ghosts = self._edge.ghosts
+            if len(ghosts):
+                space = replace(space, centres=np.vstack([space.centres, ghosts]))
+        self.size = len(space.centres) if self._is_global else given or default_stencil(space)
+        kind = "whole" if self._is_global else "nodes"
+        self._builder = StencilBuilder(
+            setting, space, self.size, kind, lambda: space.centres, lambda: self._cloud.walls
+        )
+
+    @cached_property
+    def _cloud(self) -> Cloud:
+        samples, walls = self.setting.samples, None
+        if samples.region and not self._is_global:
+            nodes = to_double(samples.nodes)
+            walls = Walls.of(
+                np.vstack([nodes, nodes[self._ghosted]]), self._edge.normals, self.size
+            )
+        oversampling = self.setting.case.oversampling or 1
+        return Cloud(self._builder.space.centres, self._ghosted, walls, oversampling)
+
+    @cached_property
+    def equation(self) -> Equation:
+        """The equation on the nodes. A spectrum's has no values to start from."""
+        return self._data.posed(self._edge, self.setting.case.kind != "spectrum")
+
+    def check(self, needs: Needs) -> None:
+        case, spec, solves = self.setting.case, self._spec, self.setting.case.kind != "spectrum"
+        if solves:
+            spec.require_data()
+            if spec.average and case.kind == "field":
+                raise SettingError("equation.average", "a field shows one time", "Remove it.")
+            if len(left := self._edge.parts[-1]) and not (spec.boundary or spec.exact):
+                cause = f"no condition applies to {len(left)} boundary nodes"
+                remedy = "Add `boundary`, or a last one without `where`."
+                raise SettingError("equation.conditions", cause, remedy)
+        if case.stencil and case.stencil.layout not in (None, "nodes"):
+            raise SettingError(
+                "stencil.layout", "an `equation` has a stencil at each node", "Remove it."
+            )
+        if not self.setting.solver.facts.factorises:
+            raise SettingError(
+                "solver", "it gives no RBF-FD weights for an `equation`", "Use `auto` or `direct`."
+            )
+        with blame("kernel"):
+            partial_operator((0,) * self._data.form.order).require(self.setting.space.kernel)
+        self._builder.check(needs_solution(needs))
+        rows = assemble(self.equation, self._cloud, lambda points, owners, operators: [])
+        if not (solves or rows.is_linear):
+            cause = "a spectrum needs a linear operator and conditions"
+            raise SettingError("equation", cause, "Linearise them.")
+        for t in self._data.times[[0, -1]] if solves else ():
+            rows.data(t)
+            for block in rows.blocks:
+                block.target(t)
+
+    def cost(self, needs: Needs) -> Cost:
+        """Estimate the work. A check by a second solution is left out where memory forbids it."""
+        seconds, memory, size = self._first_cost
+        is_checked = needs_solution(needs) and self._spec.verify and not self._spec.exact
+        if Capability.ERROR_ESTIMATE in needs or (is_checked and self._second_fits):
+            return Cost(_SECOND_SOLUTION * seconds, _SECOND_SOLUTION * memory, size)
+        return self._first_cost
+
+    @cached_property
+    def _first_cost(self) -> Cost:
+        case, (n, d), size = self.setting.case, self._builder.space.centres.shape, self.size
+        seconds, memory, _ = self._builder.cost(n * (case.oversampling or 1))
+        repeated = self._spec.has_time or case.kind == "spectrum"
+        iterates = takes_multigrid(n, d, repeated) and size < n and not case.oversampling
+        solver = 40 * n * size if iterates else direct_bytes(n, size, d)
+        if size == n:  # one stencil, whose weights are dense
+            seconds, solver = 1e-9 * n**3, (200 if case.precision == "double" else 12_000) * n * n
+        return Cost(seconds + 2.5e-8 * solver, memory + solver, n // 10)
+
+    @property
+    def _second_fits(self) -> bool:
+        limit = min(self.setting.job.memory_limit, granted_memory())
+        return _SECOND_SOLUTION * self._first_cost.memory <= limit
+
+    def truth(self) -> Truth:
+        samples, spec, values = self.setting.samples, self._spec, None
+        points = samples.points if self.setting.case.evaluate else samples.nodes
+        times = self._data.times if spec.average else self._data.times[-1:]
+        if spec.exact:
+            self.setting.job.require_memory(80.0 * len(times) * len(points))
+            tiled, t = np.tile(points, (len(times), 1)), np.repeat(times, len(points))
+            values = samples.sample(spec.exact, tiled, "equation.exact", "point", t=t)
+        return Truth(samples, points, values, spec.exact, "equation.exact", float(times[-1]))
+
+    def prepare(self) -> Prepared:
+        setting, space, spec = self.setting, self._builder.space, self._spec
+        layout, seconds = self._builder.layout()
+        stencils, chosen = self._builder.shaped(layout)
+        damping = setting.samples.numbers.positive(
+            spec.hyperviscosity, "equation.hyperviscosity", True
+        )
+        method = Collocation(
+            self._cloud,
+            stencils,
+            SecondSolve(lambda: self._second(chosen), self._second_fits, spec.verify),
+            space.with_shape(chosen.shape) if self._is_global else None,
+            float(damping) if spec.type == "evolution" else 0.0,
+        )
+        equation = self.equation
+        equation.source(
+            self._cloud.samples(equation)[0]
+        )  # which notes where it contradicts `exact`
+        findings = layout.findings + self._edge.findings + tuple(self._data.notes)
+        findings += convergence_note(setting.case, space, setting.shape, equation.form.order)
+        return Prepared(equation, method, chosen, space.smoothing, findings, stencils, seconds)
+
+    def _second(self, chosen: Chosen) -> tuple[Equation, Collocation]:
+        case = more_accurate(
+            self.setting, self._builder.space, chosen.shape, float(self._data.times[0])
+        )
+        try:
+            other = EquationScheme(Setting.of(replace(self.setting.job, case=case))).prepare()
+        except SettingError as error:
+            raise EngineError(error.cause, error.remedy) from None
+        assert isinstance(other.method, Collocation)
+        return other.problem, other.method

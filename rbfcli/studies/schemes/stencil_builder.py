@@ -1,0 +1,102 @@
+"""From the `stencil` and `shape` settings to stencils with their shapes."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from rbfcli.engine.numbers.arithmetic import Array, to_double
+from rbfcli.engine.runtime import stopwatch
+from rbfcli.engine.shapes import RULES
+from rbfcli.engine.spaces.basis import Space
+from rbfcli.engine.stencils.batch import MAX_COMPILED, StencilBatch
+from rbfcli.engine.stencils.layout import Layout, arrange, require_size
+from rbfcli.engine.stencils.neighbours import Neighbours
+from rbfcli.engine.stencils.shaped import ShapedStencils
+from rbfcli.engine.stencils.walls import Walls
+from rbfcli.errors import SettingError
+from rbfcli.studies.schemes.checks import check_kernel_method
+from rbfcli.studies.schemes.scheme import Cost
+from rbfcli.studies.setup.numbers import blame
+from rbfcli.studies.setup.setting import Setting
+from rbfcli.studies.setup.shape import Chosen, ShapeChooser, rule_options, stencil_choice
+
+_CHECKED_EARLY = 20_000  # nodes; with more, a tail that stencils cannot carry fails only in the run
+
+
+@dataclass(frozen=True)
+class StencilBuilder:
+    """Finds a case's stencils among the centres of a space, and their shapes."""
+
+    setting: Setting
+    space: Space
+    size: int
+    kind: str  # of the layout
+    served: Callable[[], Array]  # gives the points that the stencils are for
+    walls: Callable[[], Walls | None] = lambda: None
+
+    def check(self, solves: bool) -> None:
+        """Raise `SettingError` for whatever is wrong that shows without solving."""
+        spec, name = self.setting.shape, self.setting.shape.rule
+        with blame("stencil"):
+            require_size(self.space, self.size, self.kind)
+        if self.setting.case.smoothing == "auto":
+            raise SettingError("smoothing", "`auto` does not work on a `stencil`", "Give a number.")
+        if name and spec.facts.each is None:
+            usable = ", ".join(name for name, rule in RULES.items() if rule.each)
+            raise SettingError("shape", f"{name} does not work on a `stencil`", f"Use: {usable}.")
+        if spec.search != "scan":
+            raise SettingError(
+                "shape.search", "a `stencil` compares a list of shapes", "Remove it."
+            )
+        if name and self.size < 2:
+            raise SettingError("stencil", "a rule needs two nodes", "Give the `shape` as a number.")
+        if spec.searches and not StencilBatch(self.space, np.empty((0, self.size))).is_fast:
+            remedy = (
+                f"Keep `stencil` within {MAX_COMPILED}, give the `kernel` its default `degree`, "
+                "and use no `scale`."
+            )
+            raise SettingError("shape", f"{name} cannot score these stencils", remedy)
+        check_kernel_method(ShapeChooser(self.setting, self.space), self.size, solves)
+        if self.space.degree > 0 and len(self.space.centres) <= _CHECKED_EARLY:
+            self.layout()
+
+    def cost(self, points: float) -> Cost:
+        """Estimate the work of stencils for so many points."""
+        (n, d), size = self.space.centres.shape, self.size
+        entries, steps = (n + points) * size, 24 if self.setting.shape.searches else 1
+        seconds = 2e-3 + entries * (2e-7 + 2e-10 * size**2) * steps
+        return Cost(seconds, 24 * entries + 16 * (d + 8) * (n + points) + 100 * size**2, 0)
+
+    def layout(self) -> tuple[Layout, float]:
+        """Give the stencils for the points that are served, and the time that finding them took."""
+        space, memo = self.space, self.setting.samples.memo
+        sizes = self.size, space.degree, len(space.centres)
+        if (key := ("layout", self.kind, self._ties, self.setting.case.scale, sizes)) not in memo:
+            points, start = self.served(), stopwatch.now()
+            memo[key] = self.arranged(points), stopwatch.now() - start
+        return memo[key]
+
+    def arranged(self, points: Array) -> Layout:
+        """Find the stencils for any points."""
+        search = Neighbours(to_double(self.space.centres), self._ties, self.walls())
+        with blame("stencil"):
+            return arrange(self.space, points, self.size, self.kind, search)
+
+    def shaped(self, layout: Layout) -> tuple[ShapedStencils, Chosen]:
+        """Choose the shapes of some stencils."""
+        setting, spec = self.setting, self.setting.shape
+        layout = layout.on(self.space, setting.samples.values)
+        if spec.rule:
+            chosen = stencil_choice(layout, spec.facts, rule_options(spec, setting))
+        else:
+            chosen = ShapeChooser(setting, self.space).choose(spec)
+        shapes = chosen.stencils.final if spec.rule and chosen.stencils else chosen.shape
+        return ShapedStencils(layout, shapes, setting.solver, setting.originals), chosen
+
+    @property
+    def _ties(self) -> str:
+        stencil, nodes = self.setting.case.stencil, self.setting.case.nodes
+        return (stencil and stencil.ties) or (
+            "mixed" if nodes and nodes.type == "even" else "first"
+        )

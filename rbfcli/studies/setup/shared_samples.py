@@ -1,0 +1,61 @@
+"""Sample a problem once for all the cases that differ only in their method."""
+
+from collections import OrderedDict
+from dataclasses import replace
+
+from rbfcli.experiment.case import Case
+from rbfcli.experiment.method_spec import SolverSpec
+from rbfcli.studies.setup.samples import Samples, build_samples, vouches
+from rbfcli.studies.study import Job
+
+_KEYS = {
+    "function",
+    "function_plugin",
+    "data",
+    "test",
+    "holdout",
+    "domain",
+    "region",
+    "dimension",
+    "nodes",
+    "evaluate",
+    "noise",
+    "precision",
+    "oversampling",
+    "equation",
+    "shuffle",
+    "seed",
+}
+_KEPT = 8  # problems; the runner sends cases that share one together
+_recent: OrderedDict[tuple[str, bool, bool], Samples] = OrderedDict()
+
+
+def problem_key(case: Case, trial: int) -> str:
+    """Give a text that is equal for the cases that have the same samples."""
+    return case.text(_keys(case)) + (str(trial) if case.has_random_problem else "")
+
+
+def _keys(case: Case) -> set[str]:
+    return _KEYS | {"stencil"} if case.shuffle else _KEYS  # stencils are not shuffled
+
+
+def _without_method(job: Job) -> Job:
+    """Keep only the settings that the key of the shared samples covers."""
+    case = job.case
+    solver = SolverSpec(method="auto" if vouches(case) else "direct")
+    kept = Case.model_construct(**{key: getattr(case, key) for key in _keys(case)}, solver=solver)
+    return replace(job, case=kept)
+
+
+def get_samples(job: Job) -> Samples:
+    """Build the job's samples, unless a recent case had the same ones."""
+    text = problem_key(job.case, job.trial)
+    key = text, vouches(job.case), job.is_plan and 'plugin"' in text
+    if key not in _recent:
+        samples = build_samples(_without_method(job), job.case.arithmetic)
+        _ = samples.values  # a formula that is not finite is refused, whether it is needed or not
+        _recent[key] = samples
+        if len(_recent) > (_KEPT if len(samples.nodes) < 100_000 else 1):
+            _recent.popitem(last=False)
+    _recent.move_to_end(key)
+    return _recent[key]
