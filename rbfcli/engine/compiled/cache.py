@@ -12,9 +12,12 @@ from llvmlite import binding
 
 from rbfcli.engine.runtime.version import source_digest
 
+# The rooms whose code ends up in the loops. A typed kernel's code is told apart by its name.
+_SOURCES = tuple(Path(__file__).parents[1] / room for room in ("compiled", "kernels", "numbers"))
+
 
 def _target() -> str:
-    """A name for all that the machine code depends on, apart from our source.
+    """Make a name for all that the machine code depends on, apart from our source.
 
     Numba keeps one index for all processors and takes no lock on it. Two kinds of machine that
     shared a folder could leave each other's code in place, and die of an illegal instruction.
@@ -31,12 +34,12 @@ def _target() -> str:
 
 @cache
 def cache_folder() -> Path:
-    """A writable folder for this version's machine code, outside the installation."""
+    """Give a writable folder for the machine code of these sources, outside the installation."""
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
     shared = Path(tempfile.gettempdir()) / f"rbfcli-{getattr(os, 'getuid', str)()}"
     chosen = os.environ.get("RBF_CACHE_DIR") or os.environ.get("NUMBA_CACHE_DIR")
     for root in [*([Path(chosen)] if chosen else []), Path(home) / "rbfcli", shared]:
-        folder = root / f"{source_digest(Path(__file__).parents[1])}-{_target()}"
+        folder = root / f"{source_digest(*_SOURCES)}-{_target()}"
         try:
             root.mkdir(mode=0o700, parents=True, exist_ok=True)
             # Cached code is executed, so never take it from a folder that another user planted.
