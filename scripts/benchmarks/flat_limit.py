@@ -84,7 +84,7 @@ def rbf_qr() -> Iterator[Row]:
     """RBF-QR on 529 nodes in 2-D at ε = 0.01."""
     for layout in ("grid", "Halton"):
         basis, values, points = flat_problem(layout)
-        run = partial(solve, basis, values, points)
+        run = partial(fit, basis, values, points)
         (ours, a), (direct, b) = race(partial(run, Solver("qr")), partial(run, Solver("direct")))
         errors = [abs(found.values - np.cos(points.sum(axis=1))).max() for found in (a, b)]
         _, peak = in_new_process(

@@ -49,7 +49,7 @@ def error_bound(factor: DoubleFactor, values: Array, coefficients: Array) -> flo
     return float(ROUNDOFF * (1 + factor.norm * lengths.max()) * spread)
 
 
-class Evaluation(NamedTuple):
+class Evaluated(NamedTuple):
     """An attempt's values at some points, and the estimate of their error."""
 
     columns: Array  # (m, k + PROBES): the interpolants of the values, and of noise
@@ -68,7 +68,7 @@ class Attempt:
             self.values = request.originals.values(factor.digits, ALL).reshape(self.values.shape)
         self.coefficients = factor.solve(with_probes(self.values))
 
-    def fitted(self, found: Evaluation, first: Factor, findings: Findings = ()) -> Fitted:
+    def fitted(self, found: Evaluated, first: Factor, findings: Findings = ()) -> Fitted:
         """Make the answer from an evaluation at all points. `first` is the request's own factor."""
         digits, result = self.factor.digits, found.columns[:, :-PROBES]
         return Fitted(
@@ -80,7 +80,7 @@ class Attempt:
             first,
         )
 
-    def evaluate(self, rows: Any, in_full: bool = True) -> Evaluation:
+    def evaluate(self, rows: Any, in_full: bool = True) -> Evaluated:
         """The values at some points. `in_full` also looks closely at the rounding of the nodes."""
         digits, originals = self.factor.digits, self.request.originals
         with self.arithmetic.active():
@@ -94,10 +94,10 @@ class Attempt:
             bound = max(error, log10_relative_error(from_nodes, columns, self.values))
         # Of a singular matrix even the probes' interpolants are wrong, and far too small.
         if self.factor.log10_condition > digits - 1 and error > -math.inf:
-            return Evaluation(columns, math.inf)
+            return Evaluated(columns, math.inf)
         if self.basis.precise or bound <= -self.promised or error > -self.promised:
-            return Evaluation(columns, bound)
-        return Evaluation(columns, max(error, self._moved_by_nodes(columns)) if in_full else error)
+            return Evaluated(columns, bound)
+        return Evaluated(columns, max(error, self._moved_by_nodes(columns)) if in_full else error)
 
     @cached_property
     def _box(self) -> Array:

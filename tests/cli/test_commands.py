@@ -13,7 +13,7 @@ from rbfcli import __version__
 from rbfcli.cli.terminal import time_left
 from rbfcli.experiment.document import read_document
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 
 
 def test_the_starter_runs_and_is_not_overwritten(rbf):

@@ -247,7 +247,7 @@ def test_meuse_test_errors_equal_scipys(rbf, public_data):
 
 
 def test_the_meuse_example_shows_that_smoothing_helps(rbf, public_data):
-    rbf("run", Path(__file__).parents[1] / "examples" / "meuse.yaml")
+    rbf("run", Path(__file__).parents[2] / "examples" / "meuse.yaml")
     rows = rbf.rows("results/meuse-kernels/summary.csv")
     errors = {(r["kernel"], r["variant"]): float(r["rms_error_median"]) for r in rows}
     for kernel in ("gaussian", "thin_plate_spline"):

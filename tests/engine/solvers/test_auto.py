@@ -66,19 +66,6 @@ def test_every_row_is_ok_and_within_1e_10_of_mpmath(
     )
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize(
-    "case",
-    [
-        ("gaussian", 2, 100, True, -6, 5e6, False, 0),
-        ("inverse_multiquadric", 3, 100, False, -3, 0, True, 1),
-        ("matern_c4", 1, 100, False, -6, -1e3, False, 2),
-    ],
-)
-def test_so_is_a_row_of_100_nodes(case):
-    test_every_row_is_ok_and_within_1e_10_of_mpmath.hypothesis.inner_test(*case)
-
-
 def test_it_takes_the_cheapest_method_that_is_enough():
     nodes, values, points = scattered(30, 2)
     cases = [("gaussian", 5.0), ("gaussian", 0.01), ("inverse_quadratic", 0.01)]

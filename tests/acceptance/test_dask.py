@@ -8,10 +8,10 @@ import time
 
 import psutil
 import pytest
+from test_interruptions import finish, has_ended, start, stored, table, wait_for
 
 from rbfcli.runner import run as runner
 from rbfcli.runner.dask_worker import Admission
-from test_interruptions import finish, has_ended, start, stored, table, wait_for
 
 distributed = pytest.importorskip("distributed")
 
@@ -19,7 +19,7 @@ STUDY = """
     data: {file: data.csv, inputs: [1, 2], value: 3}
     holdout: 0.2
     solver: direct
-    sweep: {shape: {log: [0.5, 10], n: 160}}
+    sweep: {shape: {log: [0.5, 10], n: 300}}
     metrics: [max_error, loocv]
     plot: []
 """
@@ -33,7 +33,6 @@ PLUGIN = """
 """
 
 
-@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_local_table(with_workers, tmp_path, monkeypatch):
     (tmp_path / "elsewhere").mkdir()
     monkeypatch.chdir("elsewhere")  # the workers do not see the data
@@ -52,9 +51,9 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_table(with_workers, tmp_p
         process = start("--scheduler", cluster.scheduler_address)
         wait_for(stored)
         orphans = wait_for(victim.children)
-        assert stored() < 160
+        assert stored() < 300
         victim.send_signal(signal.SIGKILL)
-        assert "Computed 160 cases" in finish(process)
+        assert "Computed 300 cases" in finish(process)
         wait_for(lambda: all(map(has_ended, orphans + survivor.children())))
         with_workers.write("FACTOR = 3", "tuning.py")
         with_workers.write(PLUGIN, "mine.py")

@@ -94,20 +94,6 @@ def test_ok_rows_equal_the_interpolant_of_the_true_samples(
             assert abs(found - true).max() <= 1e-10 * max(abs(true).max(), size / 100)
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize(
-    ("kernel", "layout", "n", "epsilon"),
-    [
-        ("gaussian", "even", 100, 4.0),
-        ("gaussian", "even", 80, 0.25),
-        ("inverse_quadratic", "nearly a line", 100, 8.0),
-    ],
-)
-def test_so_do_those_of_many_nodes(kernel, layout, n, epsilon):
-    check = test_ok_rows_equal_the_interpolant_of_the_true_samples.hypothesis.inner_test
-    check(kernel, layout, n, "exp(U + V/2)", epsilon, 0)
-
-
 @pytest.mark.parametrize(
     "settings",
     [

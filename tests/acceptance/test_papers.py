@@ -8,7 +8,7 @@ import pytest
 
 from rbfcli.experiment.load import load
 
-PAPERS = Path(__file__).parents[1] / "rbfcli" / "papers"
+PAPERS = Path(__file__).parents[2] / "rbfcli" / "papers"
 FIGURES = {
     "mongillo": range(1, 18),
     "fasshauer": [5.1, 5.2, 5.3, 5.4, 5.5, 6.1, 6.2, 6.3, 7.1, 7.2, 7.3],
@@ -21,9 +21,7 @@ TABLES = {"chiu": [1.1], "bozzini": [1, 2, 3], "veiga": [3, 4]}
 
 
 @pytest.mark.parametrize("paper", FIGURES)
-def test_every_figure_is_made_and_every_experiment_is_checked(rbf, paper, monkeypatch):
-    # The figures are drawn without their layout, which takes most of the time.
-    monkeypatch.setattr("matplotlib.layout_engine.ConstrainedLayoutEngine.execute", lambda *_: None)
+def test_every_figure_is_made_and_every_experiment_is_checked(rbf, paper):
     rbf("run", PAPERS / f"{paper}.yaml", "--quick")
     for path in Path("results/quick").glob("*/run.json"):
         record = json.loads(path.read_text("utf-8"))
@@ -40,7 +38,6 @@ def test_every_known_difference_pins_our_own_value(paper):
         assert all(e.ours is not None for e in experiment.expectations if e.known_difference)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("paper", ["mongillo", "chiu", "bozzini", "remedies"])
 def test_no_case_fails_and_no_expectation_flips_when_the_rounding_changes(rbf, paper):
     rbf("run", PAPERS / f"{paper}.yaml", "--quick", "--set", "shuffle=1", "--set", "plot=[]")

@@ -180,7 +180,8 @@ def test_flat_weights_become_finite_differences():
     np.testing.assert_allclose(weights.toarray()[4, 2:7] * 12, [-1, 16, -30, 16, -1], rtol=1e-8)
     assert not warning
     direct = local("gaussian", nodes, nodes, 5, 1e-5, layout="nodes", solver="direct")
-    assert "singular" in sparse_weights(direct, nodes, named("laplacian", nodes.shape[1]))[1]
+    [finding] = sparse_weights(direct, nodes, named("laplacian", nodes.shape[1])).findings
+    assert "singular" in finding.text
 
 
 @pytest.mark.parametrize(

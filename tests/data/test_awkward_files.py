@@ -11,11 +11,11 @@ import openpyxl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from test_reader import CLEAN, VALUES, read
 
 import rbfcli
 from rbfcli.data.tables import read_sheet
 from rbfcli.errors import InputError
-from test_reader import CLEAN, VALUES, read
 
 
 def workbook(path, rows):

@@ -12,7 +12,7 @@ from sklearn.gaussian_process import kernels
 
 from rbfcli.engine.kernels import make_kernel
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 PAGES = {path.stem: path for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
 BLOCK = re.compile(r"^```(yaml|console|python)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 

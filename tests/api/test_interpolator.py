@@ -137,7 +137,7 @@ def test_it_keeps_its_own_copy_of_the_data_and_pickles_without_solving(monkeypat
     y, d = Y.copy(), D.copy()
     s = RBFInterpolator(y, d, kernel="matern", epsilon=3, nu=2.25)
     y[:] = d[:] = 0
-    monkeypatch.setattr("rbfcli.api.backends.interpolate_anywhere", None)
+    monkeypatch.setattr("rbfcli.engine.solvers.auto.interpolate", None)
     true = interpolate("matern", Y, D, 3, X[:2], 0, digits=25).astype(float)
     np.testing.assert_allclose(pickle.loads(pickle.dumps(s))(X[:2]), true, atol=1e-9)
 

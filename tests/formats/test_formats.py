@@ -13,7 +13,7 @@ from rbfcli.runner.store import Store
 
 
 def each_version_of(name):
-    folders = sorted(path.parent for path in Path(__file__).with_name("formats").glob(f"*/{name}"))
+    folders = sorted(path.parent for path in Path(__file__).parent.glob(f"*/{name}"))
     return pytest.mark.parametrize("sample", folders, ids=lambda path: path.name)
 
 

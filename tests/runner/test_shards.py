@@ -74,7 +74,7 @@ def test_clean_keeps_the_live_cases_and_those_of_a_newer_release(rbf):
     rbf.run(STUDY, "--set", "seed=1")
     rbf.run(STUDY)
     store = Store(Path("results"), "study")
-    (newer := store.folder / "later.cases").write_bytes(b"rbf-cases 2\n???")
+    (newer := store.folder / "later.cases").write_bytes(b"rbf-cases 99\n???")
     assert "42 stale to remove" in rbf("clean", "study.yaml", "--dry-run")
     assert len(store.read()) == 84
     assert "42 stale removed, 42 cases kept" in rbf("clean", "study.yaml")

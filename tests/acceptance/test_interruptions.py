@@ -66,16 +66,15 @@ def table(out="results"):
     return Path(out, "study/table.csv").read_bytes()
 
 
-@pytest.mark.parametrize("kills", [2, pytest.param(12, marks=pytest.mark.slow)])
-def test_kills_at_random_moments_leave_the_same_table(with_workers, kills):
-    with_workers.write(STUDY % (500, 200))
+def test_twenty_kills_at_random_moments_leave_the_same_table(with_workers):
+    with_workers.write(STUDY % (500, 400))
     finish(start("--out", "calm", "--jobs", 1))
     assert b"ill_conditioned" in table("calm")
     draw, kept = random.Random(0), 0
-    for kill in range(kills):
+    for kill in range(20):
         number = draw.choice([signal.SIGKILL, signal.SIGKILL, signal.SIGTERM, signal.SIGINT])
         # --force, so that there is work to interrupt however fast the machine is
-        process = start("--jobs", draw.choice([1, 2]), *["--force"] * (kept > 200))
+        process = start("--jobs", draw.choice([1, 2]), *["--force"] * (kept > 600))
         wait_for(psutil.Process(process.pid).children)
         if kill % 2:  # half of the kills come at start-up, and half among the cases
             before = len(Store(Path("results"), "study").segments())
@@ -88,12 +87,12 @@ def test_kills_at_random_moments_leave_the_same_table(with_workers, kills):
         assert stored() >= kept
         kept = stored()
     assert kept > 0
-    assert f"Computed {400 - kept} case" in finish(start())
+    assert f"Computed {800 - kept} case" in finish(start())
     assert table() == table("calm")
 
 
 def test_a_killed_worker_costs_one_case_which_the_next_run_retries(with_workers):
-    with_workers.write(STUDY % (700, 60))
+    with_workers.write(STUDY % (700, 100))
     process = start("--jobs", 1)
     wait_for(stored)
     psutil.Process(process.pid).children()[0].kill()
@@ -110,9 +109,8 @@ def test_a_timeout_fails_only_the_slow_case(with_workers):
     assert "--timeout of 3 s" in rows[0]["message"]
 
 
-@pytest.mark.slow
 def test_two_runs_at_once_do_no_harm(with_workers):
-    with_workers.write(STUDY % (200, 60))
+    with_workers.write(STUDY % (200, 100))
     for process in [start(), start(), start("--out", "calm")]:
         finish(process)
     assert table() == table("calm")

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-FOLDER = Path(__file__).parents[1] / "examples"
+FOLDER = Path(__file__).parents[2] / "examples"
 METHODS = sorted(path for path in FOLDER.glob("*.yaml") if path.stem != "meuse")
 EQUATIONS = sorted(FOLDER.glob("equations/*.yaml"))
 
