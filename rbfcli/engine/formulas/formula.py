@@ -15,6 +15,7 @@ from typing import Any
 from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.formulas.expression import PARAMETER, PI, Node, evaluate, node, number, variable
 from rbfcli.engine.formulas.formula_operations import FUNCTIONS, OPERATORS
+from rbfcli.engine.formulas.signs import plain_signs
 from rbfcli.engine.numbers.arithmetic import DOUBLE, Arithmetic
 
 MAX_LENGTH = 2_000
@@ -60,12 +61,13 @@ def _expanded(text: str, d: int) -> Node:
 
 
 def with_values(text: str, parameters: Mapping[str, Any]) -> str:
-    """The text with the value of each named number in its place."""
+    """Write the value of each named number in its place in a text."""
 
     def value(word: re.Match[str]) -> str:
         return f"({parameters[word[0]]})" if word[0] in parameters else word[0]
 
-    return re.sub(r"(?<![\w.])[A-Za-z]\w*", value, text)
+    written = re.sub(r"(?<![\w.])[A-Za-z]\w*", value, plain := plain_signs(text))
+    return text if written == plain else written
 
 
 class _GraphBuilder:
@@ -78,7 +80,7 @@ class _GraphBuilder:
                 "Shorten it, or give the values as `data`.",
             )
         self._text, self._dimension = text, dimension
-        self._source = " ".join(text.replace("^", "**").split()).encode()
+        self._source = " ".join(plain_signs(text).replace("^", "**").split()).encode()
         self._operations, self.uses_dimension = 0, False
 
     def build(self) -> Node:

@@ -102,3 +102,32 @@ def test_node_types_against_their_definitions():
                 assert to_double(found) == pytest.approx(points, abs=1e-15)
             drawn = to_double(halton(50, 5, arithmetic, skip=3))
         assert drawn == pytest.approx(qmc.Halton(5, scramble=False).random(54)[4:], abs=1e-15)
+
+
+@pytest.mark.parametrize(
+    ("pasted", "typed"),
+    [
+        ("−x² – 2×y", "-x^2 - 2*y"),
+        ("sin(2πx)·cos(π y)", "sin(2*pi*x)*cos(pi*y)"),
+        ("10⁻³ ÷ x¹² + 1e−2", "10^-3/x^12 + 0.01"),
+        ("π²⋅x + 2π(x + y)", "pi^2*x + 2*pi*(x + y)"),
+        ("2√x + √(x + y) − √π", "2*sqrt(x) + sqrt(x + y) - sqrt(pi)"),
+        ("x ≤ π and π ≥ y and not π ≠ x", "x <= pi and pi >= y and not pi != x"),
+    ],
+)
+def test_signs_that_are_pasted_from_a_paper(pasted, typed):
+    values = {"x": 0.7, "y": 0.3}
+    assert parse(pasted)(values) == pytest.approx(parse(typed)(values))
+
+
+def test_pasted_signs_work_in_numbers_parameters_and_kernels(rbf):
+    study = """
+        parameters: {a: −2}
+        domain: [−1, π]
+        function: a²·x − 1
+        nodes: {type: grid, n: 5}
+        kernel: {formula: r³, order: 2}
+        evaluate: {points: [−0.5]}
+        kind: field
+    """
+    assert float(rbf.run(study)[0]["value"]) == pytest.approx(-3)
