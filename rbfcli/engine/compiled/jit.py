@@ -47,8 +47,10 @@ def quick_phi(s: float, p: float) -> float:
 
 
 def type_of(p: Any) -> str:
-    """In a signature, the type of what `Kernel.compiled` gives as p."""
-    return f"UniTuple(f8, {len(p)})" if isinstance(p, tuple) else "f8"
+    """Name the type of what `Kernel.compiled` gives as p, for a signature."""
+    if isinstance(p, tuple):
+        return f"UniTuple(f8, {len(p)})"
+    return "f8" if isinstance(p, float) else "f8[::1]"
 
 
 def _of_squared(profile: Any, squared: bool, quick: bool) -> Any:

@@ -35,6 +35,7 @@ _ATANH_SERIES = (
     0.14616585424888623,
 )
 _MATERN_FLAT = elementary.MATERN_FLAT
+_OCTAVE_TERMS, _LOWEST_OCTAVE = elementary.OCTAVE_TERMS, elementary.LOWEST_OCTAVE
 
 
 def _reinterpret(source: Any, target: Any) -> Any:
@@ -200,3 +201,13 @@ def bessel_j(order: float, x: float) -> float:
 @_compiled_form_of(elementary.besselk)
 def bessel_k(order: float, x: float) -> float:
     return _bessel_k(order, x, 0)
+
+
+@_compiled_form_of(elementary.tabulated)
+def from_table(s: float, table: Any, start: int) -> float:
+    fraction, exponent = math.frexp(max(math.sqrt(s), 2.0**_LOWEST_OCTAVE))
+    first, t = start + 1 + (exponent - 1 - _LOWEST_OCTAVE) * _OCTAVE_TERMS, 4 * fraction - 3
+    later = latest = 0.0
+    for k in range(_OCTAVE_TERMS - 1, 0, -1):
+        later, latest = table[first + k] + 2 * t * later - latest, later
+    return table[first] + t * later - latest

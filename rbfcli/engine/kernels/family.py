@@ -27,11 +27,11 @@ class TypedProfile(Protocol):
 
     @property
     def sign(self) -> Callable[[int], int]:
-        """For a dimension. Raises `EngineError` if the kernel is not definite there."""
+        """The sign in a dimension. It raises `EngineError` if the kernel is not definite there."""
 
     @property
-    def compiled(self) -> Callable[[int], tuple["Family", tuple[float, ...]]]:
-        """As `Kernel.compiled`."""
+    def compiled(self) -> Callable[[int], tuple["Family", Any]]:
+        """The function that does the work of `Kernel.compiled`."""
 
     def rounding(self, reach: float) -> float: ...
 

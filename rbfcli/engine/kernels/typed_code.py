@@ -6,11 +6,15 @@ The source is made from the formula's checked graph, and holds none of the user'
 import hashlib
 import math
 from functools import cache
+from typing import Any
+
+import numpy as np
 
 from rbfcli.engine.formulas.expression import NUMBER, PARAMETER, PI, VARIABLE, Node, steps
 from rbfcli.engine.formulas.symbolic import value_of
 from rbfcli.engine.kernels.family import Family
 from rbfcli.engine.numbers import elementary
+from rbfcli.engine.numbers.arithmetic import Array
 
 _MOST_WHOLE_POWER = 64
 _PLAIN = (
@@ -60,10 +64,10 @@ _CODE = {
 }
 
 
-def compilable(root: Node, at_centre: float | None) -> tuple[Family, tuple[float, ...]]:
-    """For a formula in s: a family that all its parameters' values share, and its own numbers p.
+def compilable(root: Node, at_centre: float | None, table: Array | None) -> tuple[Family, Any]:
+    """Give a family that a formula in s shares for all values of its parameters, and its own p.
 
-    `at_centre` replaces the value at s = 0.
+    `at_centre` replaces the value at s = 0, and a `table` of `near_centre` those near it.
     """
     names: dict[Node, str] = {}
     numbers, lines = [at_centre or 0.0], []
@@ -75,9 +79,11 @@ def compilable(root: Node, at_centre: float | None) -> tuple[Family, tuple[float
         names[step] = f"t{len(names)}"
         lines.append(f"{names[step]} = {code}")
     lines.append(f"return {names[root]}" + ("" if at_centre is None else " if s > 0 else p[0]"))
-    return _family("def profile(s, p):\n" + "".join(f"    {line}\n" for line in lines)), tuple(
-        numbers
-    )
+    if table is not None:
+        start = len(numbers)
+        lines.insert(0, f"if 0 < s < p[{start}]: return elementary.tabulated(s, p, {start})")
+    family = _family("def profile(s, p):\n" + "".join(f"    {line}\n" for line in lines))
+    return family, tuple(numbers) if table is None else np.concatenate([numbers, table])
 
 
 def _code(step: Node, names: dict[Node, str]) -> str:

@@ -26,8 +26,10 @@ from rbfcli.engine.formulas.expression import (
     variable,
 )
 from rbfcli.engine.formulas.formula import parse
+from rbfcli.engine.formulas.signs import plain_signs
 from rbfcli.engine.formulas.symbolic import derivative, simplified, substitute, value_of
 from rbfcli.engine.kernels.family import Family
+from rbfcli.engine.kernels.near_centre import NearCentre
 from rbfcli.engine.kernels.typed_code import compilable
 from rbfcli.engine.numbers import elementary
 from rbfcli.engine.numbers.arithmetic import (
@@ -42,6 +44,7 @@ from rbfcli.engine.numbers.double_double import DoubleDouble
 from rbfcli.engine.numbers.sequences import halton
 
 MAX_ORDER = 12
+MAX_STEPS = 1_000  # operations; the time to compile grows faster than their number
 _DERIVATIVES = 4
 _CHECKED = np.concatenate([np.geomspace(1e-6, 300, 200), np.arange(1, 41) / 8])  # values of r
 _NEAR_CENTRE = 60  # the limit at r = 0 is taken at 10 to minus this power, and at its square
@@ -67,7 +70,7 @@ def typed_name(formula: str, order: int = 0) -> str:
 
 def is_formula(word: object) -> bool:
     """Whether the name of a kernel is meant as its formula."""
-    return isinstance(word, str) and bool(re.search(r"\br\b|[(^*]", word))
+    return isinstance(word, str) and bool(re.search(r"\br\b|[(^*]", plain_signs(word)))
 
 
 @lru_cache(maxsize=256)
@@ -105,40 +108,44 @@ class _Typed:
             remedy = "Write it in r alone, like exp(-r^2), and give other names as parameters."
             raise EngineError(f"the kernel '{text}' {cause}", remedy)
         self._text, self._order = text, order
-        self._graphs = [substitute(formula.in_dimension(1), {"r": node("sqrt", variable("s"))})]
+        graph = substitute(formula.in_dimension(1), {"r": node("sqrt", variable("s"))})
+        if (size := sum(bool(step.operands) for step in steps(graph))) > MAX_STEPS:
+            cause = f"the kernel has {size:,} operations, past the limit of {MAX_STEPS:,}"
+            raise EngineError(cause, "Use fewer terms, or a closed form of the sum.")
+        self._formulas = [NearCentre(graph)]
         self._at_centre, self.compiled = cache(self._find_at_centre), cache(self._compiled)
         self.sign, self._rounding = cache(self._sign), cache(self._rounding_within)
 
+    def _derived(self, times: int) -> NearCentre:
+        while len(known := self._formulas) <= times:
+            graph = simplified("multiply", number(2), derivative(known[-1].graph, "s"))
+            self._formulas = [*known, NearCentre(graph)]
+        return self._formulas[times]
+
     def _graph(self, times: int) -> Node:
-        while len(graphs := self._graphs) <= times:
-            self._graphs = [*graphs, simplified("multiply", number(2), derivative(graphs[-1], "s"))]
-        return self._graphs[times]
+        return self._derived(times).graph
 
     def profile(self, times: int, s: Any, p: Any = None) -> Any:
-        """Dφ, taken some times, in the number type of s."""
+        """Evaluate Dφ, taken some times, in the number type of s."""
         if isinstance(s, DoubleDouble):
             inner = fold(self._graph(times), partial(_in_pairs, s.where(s.high > 0, 1.0)))
             centre = _pair(self._at_centre(times, 40)[0])
             return inner.where(s.high > 0, 0.0) + centre * (1.0 * (s.high <= 0))
-        arithmetic = Arithmetic.of(s)
-        values = evaluate(self._graph(times), {"s": s}, arithmetic) + 0 * s
-        centre, is_direct = self._at_centre(times, arithmetic.digits or 20)
+        digits, values = Arithmetic.of(s).digits, self._derived(times)(s)
+        centre, is_direct = self._at_centre(times, digits or 20)
         return (
-            values
-            if is_direct
-            else np.where(s == 0, centre if arithmetic.digits else float(centre), values)
+            values if is_direct else np.where(s == 0, centre if digits else float(centre), values)
         )
 
-    def _compiled(self, times: int) -> tuple[Family, tuple[float, ...]]:
-        centre, is_direct = self._at_centre(times, 20)
-        return compilable(self._graph(times), None if is_direct else float(centre))
+    def _compiled(self, times: int) -> tuple[Family, Any]:
+        formula, (centre, is_direct) = self._derived(times), self._at_centre(times, 20)
+        table = formula.table if formula.cancels else None
+        return compilable(formula.graph, None if is_direct else float(centre), table)
 
     def _near_centre(self, times: int, power: int) -> Any:
-        """At r = 10^−power, with enough digits for what cancels there."""
-        with (arithmetic := Arithmetic(power * (2 * times + 5))).active():
-            return evaluate(
-                self._graph(times), {"s": arithmetic.number(f"1e-{2 * power}")}, arithmetic
-            )
+        """Evaluate at r = 10^−power, to so many digits."""
+        with (arithmetic := Arithmetic(power)).active():
+            return self._derived(times)(arithmetic.number(f"1e-{2 * power}"))
 
     def _find_at_centre(self, times: int, digits: int) -> tuple[Any, bool]:
         """The limit at r = 0, or 0 if there is none; and whether the formula gives it by itself."""
@@ -199,7 +206,7 @@ class _Typed:
 
     @property
     def suits_double_doubles(self) -> bool:
-        return all(
+        return not self._derived(0).cancels and all(
             step.operation in _IN_PAIRS or not step.operands or _is_whole_power(step)
             for step in steps(self._graph(0))
         )

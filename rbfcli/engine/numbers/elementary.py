@@ -16,6 +16,8 @@ from rbfcli.engine.numbers.double_double import DoubleDouble
 
 # Below this r the Matérn function of any permitted ν ≥ 1 rounds to 1 and K_ν may overflow.
 MATERN_FLAT = 1e-10
+# A table has a series of so many terms for each octave of r, from r = 2 to this power on.
+OCTAVE_TERMS, LOWEST_OCTAVE = 28, -70
 
 
 def exp(x: Any) -> Any:
@@ -86,10 +88,23 @@ def _precise_matern(nu: Any, r: Any, lowered: int = 0) -> Any:
 
 
 def besselj(order: Any, x: Any) -> Any:
-    """J, for the compiled form of a typed kernel."""
+    """Give the Bessel function J, for the compiled form of a typed kernel."""
     return special.jv(order, x)
 
 
 def besselk(order: Any, x: Any) -> Any:
-    """K, likewise."""
+    """Give the Bessel function K, for the compiled form of a typed kernel."""
     return special.kv(order, x)
+
+
+def tabulated(s: Any, table: Any, start: int) -> Any:
+    """Sum the Chebyshev series of the octave in which r = √s lies, by Clenshaw's recurrence.
+
+    The series follow `table[start]`. An r below the lowest octave counts as its lower end.
+    """
+    fraction, exponent = np.frexp(np.maximum(np.sqrt(s), 2.0**LOWEST_OCTAVE))
+    first, t = start + 1 + (exponent - 1 - LOWEST_OCTAVE) * OCTAVE_TERMS, 4 * fraction - 3
+    later = latest = 0 * t
+    for k in range(OCTAVE_TERMS - 1, 0, -1):
+        later, latest = table[first + k] + 2 * t * later - latest, later
+    return table[first] + t * later - latest

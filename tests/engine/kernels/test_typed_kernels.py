@@ -153,3 +153,51 @@ def test_polyharmonic_kernels_of_any_power(power):
     expected = r**power * (mp.log(r) if power == 4 else 1)
     assert kernel.of_squared(np.array([0, 0.49])) == pytest.approx([0, float(expected)])
     assert (kernel.order, kernel.family.scale_free) == (power // 2 + 1, True)
+
+
+CANCELLING = {
+    "(1 - exp(-r^2))/r^2": lambda r: -mp.expm1(-r * r) / r**2,
+    "besselj(1, r)/r": lambda r: mp.besselj(1, r) / r,
+    "(sin(r) - r*cos(r))/r^3": lambda r: (mp.sin(r) - r * mp.cos(r)) / r**3,
+    "(1 + r)*exp(-r)": lambda r: (1 + r) * mp.exp(-r),
+    "r^2.3*besselk(2.3, r)": lambda r: r ** mp.mpf("2.3") * mp.besselk(mp.mpf("2.3"), r),
+    "(1 - exp(-(r/50)^2))/r^2": lambda r: -mp.expm1(-((r / 50) ** 2)) / r**2,
+}
+
+
+@pytest.mark.parametrize("formula", CANCELLING)
+@pytest.mark.parametrize("times", [0, 1, 2])
+def test_a_formula_that_cancels_near_the_centre_is_accurate_in_every_precision(formula, times):
+    kernel, squares = make_kernel(formula, 1), np.geomspace(1e-36, 3, 12)
+    with mp.workdps(220):
+        exact = [
+            2**times * mp.diff(lambda s: CANCELLING[formula](mp.sqrt(s)), s, times, h=1e-70)
+            for s in map(mp.mpf, squares)
+        ]
+        with (precise := Arithmetic(30)).active():
+            found = kernel.of_squared(precise.exact(squares), times)
+            errors = [
+                mp.mpf(a.str(35, radius=False)) / b - 1 for a, b in zip(found, exact, strict=True)
+            ]
+    assert max(map(abs, errors)) < 1e-25
+    np.testing.assert_allclose(kernel.of_squared(squares, times), np.array(exact, float), 1e-12)
+
+
+def test_compiled_loops_are_accurate_next_to_a_node(rbf):
+    [row] = rbf.run("""
+        function: sin(3*x)
+        domain: [0, 1]
+        nodes: {type: grid, n: 6}
+        evaluate: {points: [0.2 + 1e-16, 0.4 - 1e-9, 0.6 + 1e-5]}
+        kernel: (1 - exp(-r^2))/r^2
+        shape: 9
+        metrics: [max_error, lebesgue_constant]
+    """)
+    assert row["status"] == "ok"
+    assert float(row["max_error"]) < 1e-5
+    assert float(row["lebesgue_constant"]) == pytest.approx(1, abs=1e-3)
+
+
+def test_a_kernel_of_too_many_terms_is_refused_before_it_is_compiled(rbf):
+    study = "function: x\nnodes: [0, 1]\nkernel: sum(exp(-k*r^2)/k^2, k, 1, 1500)"
+    assert "line 3: kernel: the kernel has 7,499 operations" in rbf.refuse(study, "--dry-run")
