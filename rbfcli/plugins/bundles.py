@@ -1,31 +1,23 @@
 """Users' code in a form that travels with the cases, so that a worker needs no shared disk."""
 
-import ast
-import builtins
 import hashlib
 import importlib
 import inspect
 import os
-import sys
 import traceback
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from importlib import metadata, util
 from pathlib import Path
-from types import ModuleType
 from typing import Any, NamedTuple
 
 from rbfcli.errors import InputError, Place
 from rbfcli.plugins import KIND
+from rbfcli.plugins.private_package import import_sources, users_path
+from rbfcli.plugins.source_files import SourceFile, read_sources
 
 Given = str | os.PathLike[str] | Callable[..., Any]  # a file, or a decorated function
 _ENTRY_POINTS = "rbfcli.plugins"
-
-
-class SourceFile(NamedTuple):
-    module: str
-    path: str  # as the user knows it
-    content: bytes
 
 
 class Bundle(NamedTuple):
@@ -38,12 +30,12 @@ class Bundle(NamedTuple):
 
     @property
     def functions(self) -> list[Callable[..., Any]]:
-        """The decorated ones. The code is run once in each process."""
+        """The decorated functions. The code is run once in each process."""
         return _load(self)
 
 
 def bundles_of(given: Iterable[Given]) -> list[Bundle]:
-    """Those that were asked for, after those of installed packages."""
+    """Bundle the plug-ins of installed packages, and then those that were asked for."""
     found = [*_installed(), *(_of_function(g) if callable(g) else _of_file(Path(g)) for g in given)]
     return list({bundle.digest: bundle for bundle in found}.values())
 
@@ -53,37 +45,12 @@ def _digest(contents: Iterable[bytes]) -> str:
 
 
 def _of_file(path: Path) -> Bundle:
-    files: dict[str, SourceFile] = {}
-    waiting = [path]
-    while waiting:
-        if (own := waiting.pop()).stem in files:
-            continue
-        try:
-            files[own.stem] = SourceFile(own.stem, str(own), own.read_bytes())
-            tree = ast.parse(files[own.stem].content)
-        except OSError as error:
-            raise InputError(
-                error.strerror or str(error), "Give a Python file.", Place(str(own))
-            ) from None
-        except (SyntaxError, ValueError) as error:
-            place = Place(str(own), getattr(error, "lineno", None))
-            raise InputError(
-                f"this is not Python: {getattr(error, 'msg', error)}", "Correct it.", place
-            ) from None
-        waiting += [p for name in _imported(tree) if (p := own.with_name(f"{name}.py")).is_file()]
-    return Bundle(path.name, _digest(f.content for f in files.values()), tuple(files.values()))
-
-
-def _imported(tree: ast.AST) -> Iterator[str]:
-    for statement in ast.walk(tree):
-        if isinstance(statement, ast.Import):
-            yield from (alias.name for alias in statement.names)
-        elif isinstance(statement, ast.ImportFrom) and statement.module:
-            yield statement.module
+    files = read_sources(path)
+    return Bundle(path.name, _digest(os.fsencode(f.name) + f.content for f in files), files)
 
 
 def _of_function(function: Callable[..., Any]) -> Bundle:
-    """By value, with all that it uses of its own module, such as a notebook."""
+    """Pickle a function with all that it uses of its own module, such as a notebook."""
     import cloudpickle
 
     name, module = getattr(function, "__name__", repr(function)), inspect.getmodule(function)
@@ -128,7 +95,9 @@ def _load(bundle: Bundle) -> list[Callable[..., Any]]:
             import cloudpickle
 
             return [cloudpickle.loads(bundle.pickled)]
-        module = _run_files(bundle) if bundle.files else importlib.import_module(bundle.label)
+        module = (
+            import_sources(bundle.files) if bundle.files else importlib.import_module(bundle.label)
+        )
     except (Exception, SystemExit) as error:
         place = place_of(error, {file.path for file in bundle.files}) or Place(bundle.label)
         raise InputError(f"loading it raised {describe(error)}", "Correct it.", place) from None
@@ -141,38 +110,11 @@ def _load(bundle: Bundle) -> list[Callable[..., Any]]:
     return list(dict.fromkeys(found))
 
 
-def _run_files(bundle: Bundle) -> ModuleType:
-    """The files import each other from the bundle, under names that nothing else has."""
-    files = {file.module: file for file in bundle.files}
-
-    def module(name: str) -> ModuleType:
-        if (private := f"rbf_plugin_{bundle.digest}_{name}") not in sys.modules:
-            sys.modules[private] = made = ModuleType(private)
-            vars(made).update(
-                __file__=files[name].path, __builtins__=vars(builtins) | {"__import__": load}
-            )
-            try:
-                exec(compile(files[name].content, files[name].path, "exec"), vars(made))
-            except BaseException:
-                del sys.modules[private]
-                raise
-        return sys.modules[private]
-
-    def load(name: str, *arguments: Any, **keywords: Any) -> ModuleType:
-        is_own = (
-            name in files and name != bundle.files[0].module
-        )  # a file may be named like a library
-        return module(name) if is_own else builtins.__import__(name, *arguments, **keywords)
-
-    return module(bundle.files[0].module)
-
-
 def place_of(error: BaseException, paths: set[str]) -> Place | None:
-    """The last line in one of the user's files that led to an error."""
-    frames = [
-        frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename in paths
-    ]
-    return Place(frames[-1].filename, frames[-1].lineno) if frames else None
+    """Find the last line in one of the user's files that led to an error."""
+    frames = traceback.extract_tb(error.__traceback__)
+    places = [Place(users_path(frame.filename), frame.lineno) for frame in frames]
+    return next((place for place in reversed(places) if place.source in paths), None)
 
 
 def describe(error: BaseException) -> str:

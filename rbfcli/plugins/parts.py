@@ -13,6 +13,7 @@ import numpy as np
 from rbfcli.errors import InputError, Place, PluginError
 from rbfcli.plugins import KIND
 from rbfcli.plugins.bundles import Bundle, describe, place_of
+from rbfcli.plugins.private_package import users_path
 
 ARGUMENTS = {
     "rule": ("nodes", "values"),
@@ -47,7 +48,11 @@ class UserPart:
     @property
     def place(self) -> Place:
         code = getattr(inspect.unwrap(self.function), "__code__", None)
-        return Place(code.co_filename, code.co_firstlineno) if code else Place(self.bundle.label)
+        return (
+            Place(users_path(code.co_filename), code.co_firstlineno)
+            if code
+            else Place(self.bundle.label)
+        )
 
     @property
     def options(self) -> dict[str, inspect.Parameter]:

@@ -24,3 +24,12 @@ def test_an_equation_is_solved_and_its_error_is_estimated(rbf, path):
     assert {(row["status"], row["message"]) for row in rows} == {("ok", "")}
     for row in rows if path.stem != "eigenvalues" else ():
         assert 1 / 5 < float(row["error_estimate"]) / float(row["max_error"]) < 5
+
+
+def test_the_meuse_example_shows_that_smoothing_helps(rbf, public_data):
+    rbf("run", Path(__file__).parents[2] / "examples" / "meuse.yaml")
+    rows = rbf.rows("results/meuse-kernels/summary.csv")
+    errors = {(r["kernel"], r["variant"]): float(r["rms_error_median"]) for r in rows}
+    for kernel in ("gaussian", "thin_plate_spline"):
+        assert errors[kernel, "smoothed"] < errors[kernel, "interpolated"]
+    assert Path("results/meuse-map/meuse-map.png").exists()

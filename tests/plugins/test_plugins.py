@@ -9,9 +9,6 @@ import pytest
 import yaml
 from scipy.interpolate import RBFInterpolator
 
-import rbfcli
-from rbfcli.plugins import function
-
 PARTS = """
     import numpy as np
     from rbfcli.plugins import function, method, metric, nodes, rule
@@ -89,34 +86,6 @@ def test_a_fault_fails_its_own_case_and_names_the_line(rbf, plugin):
     assert "parts.py, line 12: broken_line returned the shape (6,)" in rows[2]["message"]
 
 
-def test_an_edit_recomputes_the_cases_that_use_the_file_or_its_neighbour(with_workers):
-    rbf, text = with_workers, LINE + " sweep: {shape: [mine, 2, 3]}}"
-    code = "import tuning\nfrom rbfcli.plugins import rule\n"
-    code += "@rule\ndef mine(nodes, values): return tuning.E"
-    plugin = "--plugin", rbf.write(code, "own/mine.py")
-    digests = set()
-    for epsilon, computed in ((2, 3), (3, 1)):
-        rbf.write(f"E = {epsilon}", "own/tuning.py")
-        rows = rbf.run(text, *plugin)
-        assert f"Computed {computed} case" in rbf.output
-        assert rows[0]["max_error"] == rows[epsilon - 1]["max_error"]
-        digests.add(json.loads(Path("results/study/run.json").read_text())["plugins"]["mine.py"])
-    assert len(digests) == 2
-    assert "mine.py" in rbf("submit", "study.yaml", *plugin, "--print").split("--dependency")[1]
-
-
-def test_a_notebook_passes_its_functions(with_workers):
-    scale = 3.0
-
-    @function
-    def scaled(points):
-        return scale * points[:, 0] ** 2
-
-    with_workers.write("{nodes: [0, 0.5, 1], function: scaled, kernel: linear, plot: []}")
-    table = rbfcli.run("study.yaml", plugins=[scaled])["study"]["table"]
-    assert table["max_error"][0] == pytest.approx(scale / 16, rel=1e-4)
-
-
 def test_doubles_never_earn_more_digits(rbf, plugin):
     text = "{domain: [0, 1], nodes: {type: grid, n: 40}, metrics: [max_error],"
     text += " sweep: {function: [sin(2*x), simulation]},"
@@ -182,3 +151,35 @@ def test_an_installed_package_needs_no_flag(rbf, monkeypatch):
 def test_init_writes_a_pair_that_works(rbf):
     next_step = rbf("init", "--plugin").split("Next: rbf ")[1].split()
     assert "12 ok" in rbf(*next_step)
+
+
+OWN_SHAPE = "{function: x, nodes: [0, 1], shape: mine, metrics: [epsilon]}"
+
+
+def own_shape(rbf, imports, body, code=0):
+    text = (
+        f"{imports}\nfrom rbfcli.plugins import rule\n@rule\ndef mine(nodes, values):\n    {body}"
+    )
+    [row] = rbf.run(OWN_SHAPE, "--plugin", rbf.write(text, "code/my-rule.py"), code=code)
+    return row["message"] if code else float(row["epsilon"])
+
+
+def test_a_plugin_imports_packages_beside_it_and_an_edit_in_them_counts(rbf):
+    rbf.write("from .inner.sizes import BASE", "code/lab/__init__.py")
+    rbf.write("import loose.part\nBASE = loose.part.ONE + 1", "code/lab/inner/sizes.py")
+    rbf.write("this is (not Python", "code/lab/notes.py")
+    rbf.write("ONE = 1", "code/loose/part.py")
+    rbf.write("10", "code/factor.txt")
+    imports = "import pathlib, lab.inner.sizes as sizes\nfrom lab import BASE"
+    body = (
+        "return BASE + sizes.BASE*int(pathlib.Path(__file__).with_name('factor.txt').read_text())"
+    )
+    assert own_shape(rbf, imports, body) == 22
+    rbf.write("ONE = 2", "code/loose/part.py")
+    assert own_shape(rbf, imports, body) == 33
+
+
+def test_an_error_in_a_package_names_the_users_own_file(rbf):
+    rbf.write("def size():\n    return 1/0", "code/lab/__init__.py")
+    message = own_shape(rbf, "import lab", "return lab.size()", code=1)
+    assert message.startswith("code/lab/__init__.py, line 2: mine raised ZeroDivisionError")

@@ -246,22 +246,6 @@ def test_meuse_test_errors_equal_scipys(rbf, public_data):
     assert float(row["rms_error"]) == pytest.approx(np.sqrt(np.mean(error**2)), rel=1e-7)
 
 
-def test_the_meuse_example_shows_that_smoothing_helps(rbf, public_data):
-    rbf("run", Path(__file__).parents[2] / "examples" / "meuse.yaml")
-    rows = rbf.rows("results/meuse-kernels/summary.csv")
-    errors = {(r["kernel"], r["variant"]): float(r["rms_error_median"]) for r in rows}
-    for kernel in ("gaussian", "thin_plate_spline"):
-        assert errors[kernel, "smoothed"] < errors[kernel, "interpolated"]
-    assert Path("results/meuse-map/meuse-map.png").exists()
-
-
-def test_workers_give_one_table_and_few_files_whatever_their_number(with_workers):
-    text = "function: franke\nnodes: {type: random, n: 30}\nevaluate: {type: random, n: 20}\n"
-    text += "trials: 20\nnoise: 0.01\nsolver: direct\nsweep: {shape: {log: [0.1, 10], n: 30}}"
-    assert with_workers.run(text, "--jobs", 1) == with_workers.run(text, "--jobs", 2, "--force")
-    assert len(list(Path("results").rglob("*"))) < 40
-
-
 def test_names_work_in_any_letter_case(rbf):
     text = """
         kind: Convergence

@@ -1,15 +1,14 @@
 """Where compiled loops are kept."""
 
 import hashlib
-import os
 import platform
-import tempfile
 from functools import cache
 from pathlib import Path
 
 import numba
 from llvmlite import binding
 
+from rbfcli.engine.runtime.user_cache import private_folder
 from rbfcli.engine.runtime.version import source_digest
 
 # The rooms whose code ends up in the loops. A typed kernel's code is told apart by its name.
@@ -35,19 +34,4 @@ def _target() -> str:
 @cache
 def cache_folder() -> Path:
     """Give a writable folder for the machine code of these sources, outside the installation."""
-    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
-    shared = Path(tempfile.gettempdir()) / f"rbfcli-{getattr(os, 'getuid', str)()}"
-    chosen = os.environ.get("RBF_CACHE_DIR") or os.environ.get("NUMBA_CACHE_DIR")
-    for root in [*([Path(chosen)] if chosen else []), Path(home) / "rbfcli", shared]:
-        folder = root / f"{source_digest(*_SOURCES)}-{_target()}"
-        try:
-            root.mkdir(mode=0o700, parents=True, exist_ok=True)
-            # Cached code is executed, so never take it from a folder that another user planted.
-            if root == shared and hasattr(os, "getuid") and root.lstat().st_uid != os.getuid():
-                continue
-            folder.mkdir(exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-        except OSError:
-            continue
-        return folder
-    return Path(tempfile.mkdtemp(prefix="rbfcli-"))
+    return private_folder(f"{source_digest(*_SOURCES)}-{_target()}")
