@@ -30,15 +30,31 @@ class Boundary(NamedTuple):
 
 
 class Region(Protocol):
+    """A part of a box."""
+
     @property
     def box(self) -> Array:
         """The lower and upper end (d, 2) of each axis."""
 
+    @property
+    def facets(self) -> Array:
+        """The corners (f, d, d) of the boundary's segments or triangles; none if it is curved."""
+
     def contains(self, points: Array) -> Array:
-        """Which points (m, d) lie inside or on the boundary."""
+        """Tell which points (m, d) lie inside or on the boundary."""
+
+    def may_meet(self, cells: Array) -> Array:
+        """Tell which small simplices (c, k, d) reach inside, by more than a corner of `facets`."""
 
     def boundary(self, spacing: Spacing, random: np.random.Generator) -> Boundary:
-        """Nodes on the boundary at about that spacing, with one on every corner."""
+        """Place nodes on the boundary at about that spacing, with one on every corner."""
+
+
+def has_corner_in(region: Region, cells: Array) -> Array:
+    """Tell which simplices (c, k, d) have a corner or their centre in a region."""
+    points = np.concatenate([cells, cells.mean(axis=1, keepdims=True)], axis=1)
+    inside = region.contains(points.reshape(-1, points.shape[2]))
+    return np.asarray(inside.reshape(points.shape[:2]).any(axis=1))
 
 
 def unit(vectors: Array) -> Array:

@@ -74,7 +74,9 @@ def even_nodes(
         h *= ((mass / _VOLUME[d] / h**d + on_edge * (coarse / h) ** (d - 1) / 2) / n) ** (0.7 / d)
     edge = region.boundary(spacing := spacing_for(h), random)
     if not 0 < len(edge.points) < n:
-        raise EngineError(f"{n} nodes are too few for this region's boundary", "Use more.")
+        raise EngineError(
+            f"{n} nodes are too few for the boundary of this region or domain", "Use more."
+        )
     if density:
         inner = cells.sample(n - len(edge.points), edge, spacing, random)
         return Filled.of(_relaxed(inner, len(inner), edge, region, spacing, _GRADED_SWEEPS), edge)

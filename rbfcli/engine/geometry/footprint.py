@@ -1,7 +1,7 @@
-"""The region that given nodes cover, for when no other is stated.
+"""The outline of given nodes, which may be concave. It serves where no region is stated.
 
-It is their Delaunay triangulation without the bays: simplices that are far larger than the spacing
-of their nodes, and are joined to the outside by others like them.
+It is their Delaunay triangulation, without the simplices that are far larger than the spacing of
+their nodes and are joined to the outside by others like them.
 """
 
 from functools import cached_property
@@ -18,13 +18,15 @@ _MOST_NODES = 200_000
 
 
 class Footprint:
+    """The part of the plane or of space that lies within the nodes' outline."""
+
     def __init__(self, nodes: Array) -> None:
         self._nodes, self._mesh = nodes, Delaunay(nodes)
         self._spacing = KDTree(nodes).query(nodes, [2 * nodes.shape[1] + 1])[0][:, 0]
 
     @classmethod
     def of(cls, nodes: Array) -> "Footprint | None":
-        """None unless there are enough nodes to fill a plane or space, and not too many."""
+        """Give None unless there are enough nodes to fill a plane or space, and not too many."""
         n, d = nodes.shape
         try:
             return cls(nodes) if d in (2, 3) and 5 * d < n <= _MOST_NODES else None
@@ -39,13 +41,18 @@ class Footprint:
 
     @cached_property
     def _kept(self) -> Array:
-        """For each simplex; and last for the outside, whose number is −1."""
+        """Whether each simplex belongs to it. The last entry is the outside, simplex −1."""
         is_large, neighbours = np.append(self._sizes > _BAY, True), self._mesh.neighbors
         own, side = np.nonzero(is_large[:-1, None] & is_large[neighbours])
         count = len(is_large)
         links = coo_array((np.ones(len(own)), (own, neighbours[own, side] % count)), (count, count))
         parts = connected_components(links, directed=False)[1]
         return np.asarray(parts != parts[-1])
+
+    @property
+    def simplices(self) -> Array:
+        """The corners (c, d + 1, d) of the simplices that it consists of."""
+        return self._nodes[self._mesh.simplices[self._kept[:-1]]]
 
     def contains(self, points: Array) -> Array:
         on_node = KDTree(self._nodes).query(points)[0] <= 1e-9 * self._spacing.min()

@@ -78,6 +78,15 @@ class ImplicitRegion:
 
         return holds(self.tree)
 
+    @property
+    def facets(self) -> Array:
+        return np.empty((0, len(self.box), len(self.box)))
+
+    def may_meet(self, cells: Array) -> Array:
+        centres = cells.mean(axis=1)
+        radii = np.linalg.norm(cells - centres[:, None], axis=2).max(axis=1, initial=0.0)
+        return self.nearest_sides(centres)[0] < 1.5 * radii
+
     @cached_property
     def _slopes(self) -> list[list[Node]]:
         return [[partial_derivative(g, (a,)) for a in range(len(self.box))] for g in self.surfaces]

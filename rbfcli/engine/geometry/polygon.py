@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from rbfcli.engine.engine_error import EngineError
-from rbfcli.engine.geometry.boundary import CORNER, FACE, Boundary, Spacing, unit
+from rbfcli.engine.geometry.boundary import CORNER, FACE, Boundary, Spacing, has_corner_in, unit
 from rbfcli.engine.geometry.nodes import bounding_box
 from rbfcli.engine.numbers.arithmetic import Array
 
@@ -33,15 +33,21 @@ class PolygonRegion:
             )
         self._polygon, self.box = orient(polygon), bounding_box(outline)
         shapely.prepare(self._polygon)
+        self._rings = [
+            np.array(r.coords) for r in (self._polygon.exterior, *self._polygon.interiors)
+        ]
+        self.facets = np.concatenate([np.stack([r[:-1], r[1:]], axis=1) for r in self._rings])
 
     def contains(self, points: Array) -> Array:
         import shapely
 
         return np.asarray(shapely.intersects_xy(self._polygon, *points.T))
 
+    def may_meet(self, cells: Array) -> Array:
+        return has_corner_in(self, cells)
+
     def boundary(self, spacing: Spacing, random: np.random.Generator) -> Boundary:
-        rings = (self._polygon.exterior, *self._polygon.interiors)
-        return Boundary.joined([_along(np.array(ring.coords), spacing) for ring in rings])
+        return Boundary.joined([_along(ring, spacing) for ring in self._rings])
 
 
 def _along(ring: Array, spacing: Spacing) -> Boundary:

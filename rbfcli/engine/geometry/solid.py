@@ -5,7 +5,16 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from rbfcli.engine.geometry.boundary import CORNER, EDGE, FACE, Boundary, Spacing, thinned, unit
+from rbfcli.engine.geometry.boundary import (
+    CORNER,
+    EDGE,
+    FACE,
+    Boundary,
+    Spacing,
+    has_corner_in,
+    thinned,
+    unit,
+)
 from rbfcli.engine.geometry.nodes import bounding_box
 from rbfcli.engine.numbers.arithmetic import Array
 
@@ -20,29 +29,32 @@ class SolidRegion:
     def __init__(self, vertices: Array, triangles: Array) -> None:
         """Every edge must belong to two triangles, which may face either way."""
         self._vertices, self._triangles, self.box = vertices, triangles, bounding_box(vertices)
-        self._corners = vertices[triangles]  # (t, 3, 3)
+        self.facets = vertices[triangles]  # (t, 3, 3)
 
     def contains(self, points: Array) -> Array:
         from rbfcli.engine.compiled.rays import crossings  # importing Numba is slow
 
-        return crossings(self._corners @ _TILT, points @ _TILT) % 2 == 1
+        return crossings(self.facets @ _TILT, points @ _TILT) % 2 == 1
+
+    def may_meet(self, cells: Array) -> Array:
+        return has_corner_in(self, cells)
 
     @cached_property
     def _normals_and_areas(self) -> tuple[Array, Array]:
-        first, second, third = self._corners.transpose(1, 0, 2)
+        first, second, third = self.facets.transpose(1, 0, 2)
         products = np.cross(second - first, third - first)
         normals, step = unit(products), 1e-7 * np.ptp(self.box, axis=1).max()
-        inward = self.contains(self._corners.mean(axis=1) + step * normals)
+        inward = self.contains(self.facets.mean(axis=1) + step * normals)
         return np.where(inward[:, None], -normals, normals), np.linalg.norm(products, axis=1) / 2
 
     def boundary(self, spacing: Spacing, random: np.random.Generator) -> Boundary:
         normals, areas = self._normals_and_areas
-        finest = spacing(self._corners.reshape(-1, 3)).reshape(-1, 3).min(axis=1)
-        finest = np.minimum(finest, spacing(self._corners.mean(axis=1)))
+        finest = spacing(self.facets.reshape(-1, 3)).reshape(-1, 3).min(axis=1)
+        finest = np.minimum(finest, spacing(self.facets.mean(axis=1)))
         wanted = _PER_SQUARE * areas / finest**2
         wanted *= min(1.0, _MOST_CANDIDATES / wanted.sum())
         own = np.repeat(np.arange(len(areas)), (wanted + random.random(len(areas))).astype(int))
-        points = np.einsum("mc,mcd->md", random.dirichlet(np.ones(3), len(own)), self._corners[own])
+        points = np.einsum("mc,mcd->md", random.dirichlet(np.ones(3), len(own)), self.facets[own])
         faces = Boundary(points, normals[own], np.full(len(own), FACE))
         return thinned(Boundary.joined([faces, *self._features(finest)]), spacing, random)
 

@@ -68,7 +68,12 @@ def monotone(nodes: Array, interval: Array) -> Scale:
     step = max(
         largest(gaps), *midpoints(np.array([2 * (x[0] - interval[0]), 2 * (interval[1] - x[-1])]))
     )
-    rises = np.sqrt(midpoints((step - gaps) * (step + gaps)))
+    # The root would turn a difference that is only rounding into a rise of half its digits.
+    rounding = largest(x) * Arithmetic.of(x).number(f"1e{2 - (Arithmetic.of(x).digits or 16)}")
+    shortfalls = midpoints(step - gaps)
+    rises = np.sqrt(
+        midpoints(shortfalls * (shortfalls > midpoints(rounding)).astype(int) * (step + gaps))
+    )
     heights = np.concatenate([x[:1] * 0, np.cumsum(rises)])
 
     def scale(points: Array, axes: Axes) -> Array:
@@ -139,10 +144,3 @@ def graph_measure(domain: Array, heights: Array | None) -> float:
             slope = (np.delete(slope, 0, other) + np.delete(slope, -1, other)) / 2
         squares = squares + slope**2
     return float(np.prod(widths) * np.sqrt(squares).mean())
-
-
-def fill_distance(nodes: Array, probes: Array) -> float:
-    """The largest distance from a probe point to its nearest node."""
-    from scipy.spatial import KDTree
-
-    return float(KDTree(to_double(nodes)).query(to_double(probes))[0].max())

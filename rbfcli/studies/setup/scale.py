@@ -27,7 +27,7 @@ from rbfcli.experiment.method_spec import ScaleSpec
 from rbfcli.studies.setup.method import build_kernel
 from rbfcli.studies.setup.numbers import blame
 from rbfcli.studies.setup.resampling import originals_of, sampler
-from rbfcli.studies.setup.samples import Samples
+from rbfcli.studies.setup.samples import Samples, build_samples
 
 _SCALE_ERROR = 100  # roundoffs of its size: c inherits the rounding of x, and adds its own
 
@@ -80,7 +80,30 @@ class Lifting:
         return contains(flat) if contains else np.ones(len(flat), bool)
 
     def fill_distance(self) -> float:
-        return scales.fill_distance(self.nodes, self.probes[self.probes_inside])
+        """Find the fill distance: to 0.1% in up to 3-D, and else as seen from the probes."""
+        from scipy.spatial import KDTree  # slow to import
+
+        from rbfcli.engine.geometry import fill_distance as fill
+
+        if (samples := self.samples).numbers.arithmetic.digits:
+            return lifting_of(build_samples(samples.job, DOUBLE), self.spec).fill_distance()
+        nodes, box = self.nodes, samples.domain
+        is_box = not (self.spec or samples.contains or samples.job.case.is_on_sphere)
+        if is_box and (found := fill.grid_fill_distance(nodes, box)) is not None:
+            return found
+        if len(box) > 3:
+            return float(KDTree(nodes).query(self.probes[self.probes_inside])[0].max())
+        if samples.job.case.is_on_sphere:
+            covers = fill.sphere_cover(box)
+        elif samples.footprint:
+            covers = [fill.Cover(samples.footprint.simplices)]
+        else:
+            covers = fill.box_cover(box, samples.region)
+
+        def lift(points: Array) -> Array:
+            return scales.lift(np.clip(points, *box.T), self.scale)
+
+        return fill.fill_distance(nodes, covers, lift if self.spec else None)
 
     def measure(self) -> float:
         """The length, area or volume of the lifted domain."""
