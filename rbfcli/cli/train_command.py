@@ -13,6 +13,7 @@ from rbfcli.engine.shapes.network_training import Epoch
 from rbfcli.experiment.case import Case
 from rbfcli.experiment.load import settings_from
 from rbfcli.experiment.spec_types import validate
+from rbfcli.experiment.training_spec import SHIPPED_RECIPE
 from rbfcli.studies.kinds.training import trained
 
 _REPORT_EPOCHS = 100
@@ -25,6 +26,7 @@ def _report(epoch: Epoch) -> None:
 
 
 def train(out: Path, flags: dict[str, Any], overrides: list[str]) -> None:
+    flags = {f"training.{key}": value for key, value in SHIPPED_RECIPE.items()} | flags
     given = [f"{key}={value}" for key, value in flags.items() if value is not None]
     case = validate(Case, settings_from(["kind=training", *given, *overrides]))
     require_output(out)

@@ -16,6 +16,15 @@ from rbfcli.experiment.spec_types import (
     word_from,
 )
 
+# How the shipped network was trained. `rbf train` starts from this.
+SHIPPED_RECIPE = {
+    "decay": 0.99,
+    "validation": 0.1,
+    "start": "fan_in",
+    "sorting": "distance",
+    "stratified": 0.5,
+}
+
 
 class TrainingSpec(Spec):
     """How `kind: training` fits a network. The defaults are Han Veiga and Nassajian Mojarrad's."""

@@ -114,7 +114,7 @@ def train(
     seed: Annotated[int | None, typer.Option(help="Default: 0.")] = None,
     overrides: flags.Overrides = None,
 ) -> None:
-    """Train a network for the shape rule `learned`."""
+    """Train a network for the shape rule `learned`, by the recipe of the shipped one."""
     with guarded():
         from rbfcli.cli import train_command
 

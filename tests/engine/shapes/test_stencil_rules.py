@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from scipy.interpolate import RBFInterpolator
 from scipy.spatial.distance import cdist, pdist
 
+import rbfcli
 from rbfcli.engine.kernels import make_kernel
 from rbfcli.engine.shapes import RULES, network
 from rbfcli.engine.shapes.adam import Trainer
@@ -189,7 +190,8 @@ def test_users_train_their_own_network_and_mismatches_are_refused(rbf):
         kind: training
         kernel: gaussian
         stencil: 6
-        training: {band: [8, 9], epochs: 3, samples: 0.05}
+        training: {band: [8, 9], epochs: 3, samples: 0.05,
+                   decay: 0.99, validation: 0.1, start: fan_in, sorting: distance, stratified: 0.5}
     """)
     paths = ("weights.npz", "results/study/weights.npz")
     first, second = (network.Network.from_bytes(Path(path).read_bytes()) for path in paths)
@@ -245,3 +247,12 @@ def test_the_shipped_network_keeps_fine_meshes_solvable_in_doubles(rbf):
     text += "stencil: {size: 10, layout: blocks}\nmetrics: [log10_cond_frobenius]\nnodes: {n: 10}\n"
     rows = rbf.run(text + "sweep: {nodes.type: [grid, chebyshev], nodes.refine: [0, 3, 6]}")
     assert max(float(row["log10_cond_frobenius"]) for row in rows) < 16
+
+
+def test_rbf_train_follows_the_recipe_of_the_shipped_network(rbf):
+    rbf("train", "--epochs", 2, "--set", "training.samples=0.01")
+    paper = Path(rbfcli.__file__).parent / "papers" / "veiga.yaml"
+    changes = ["training.epochs=2", "training.samples=0.01", "plot=[]", "expect=[]"]
+    rbf("run", paper, "veiga-training", *(word for change in changes for word in ("--set", change)))
+    ours, shipped = np.load("weights.npz"), np.load("results/veiga-training/weights.npz")
+    np.testing.assert_array_equal(ours["weights0"], shipped["weights0"])
