@@ -1,6 +1,8 @@
 """The `rbf` program."""
 
 import gc
+import os
+import sys
 from typing import Annotated
 
 import typer
@@ -38,6 +40,14 @@ for _group in (experiment_commands, fit_commands, job_commands):
     app.add_typer(_group.app)
 
 
+def _restart_in_utf8() -> None:
+    """Start again in Python's UTF-8 mode, as an ASCII locale cannot name a file such as "étude"."""
+    os.environ["PYTHONUTF8"] = "1"
+    os.execv(sys.executable, [sys.executable, "-X", "utf8", *sys.orig_argv[1:]])
+
+
 def main() -> None:
+    if sys.getfilesystemencoding() == "ascii" and not sys.flags.utf8_mode:
+        _restart_in_utf8()
     gc.set_threshold(50_000)  # plans and tables are many small objects that all stay alive
     app(prog_name="rbf")

@@ -53,6 +53,9 @@ def guarded() -> Iterator[None]:
     except BrokenPipeError:  # as in `rbf list | head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         raise typer.Exit(FAILURE) from None
+    except UnicodeEncodeError as error:
+        cause = f"this locale's encoding, {error.encoding}, cannot write '{error.object}'"
+        _leave(f"error: {cause}. Set PYTHONUTF8=1, or use another name.", BAD_INPUT)
     except MemoryError:
         _leave("error: out of memory. Use fewer points, or a larger machine.", FAILURE)
     except ConnectionError as error:

@@ -1,13 +1,11 @@
 """The commands other than `run`, and start-up."""
 
 import json
-import os
 import subprocess
 import sys
 from pathlib import Path
 
 import jsonschema
-import pytest
 
 from rbfcli import __version__
 from rbfcli.cli.terminal import time_left
@@ -75,28 +73,6 @@ def test_help_imports_nothing_heavy():
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "typer" in imported
     assert not imported & {"numpy", "scipy", "numba", "matplotlib", "pydantic", "yaml", "flint"}
-
-
-@pytest.mark.parametrize("damage", [False, True])
-def test_machine_code_is_cached_outside_the_installation(tmp_path, damage):
-    code = (
-        "import numpy as np; from oracle import basis_of\n"
-        "from rbfcli.engine.compiled import always_compiled, dense, jit\n"
-        "basis = basis_of('cubic', np.array([[0.], [2.]]), 1.)\n"
-        "with always_compiled(): print(basis.matrix()[0, 1])\n"
-        "print(len(jit._copy(dense._fill, basis.kernel.family).stats.cache_hits))"
-    )
-    environment = os.environ | {"RBF_CACHE_DIR": str(tmp_path), "PYTHONPATH": str(ROOT / "tests")}
-
-    def run():
-        return subprocess.check_output(
-            [sys.executable, "-c", code], env=environment, text=True
-        ).split()
-
-    assert run() == ["8.0", "0"]
-    for path in tmp_path.rglob("*.nb?") if damage else ():
-        path.write_bytes(b"damaged")
-    assert run() == ["8.0", "0" if damage else "1"]
 
 
 def test_a_run_prints_a_line_for_each_experiment_and_then_what_failed(rbf):

@@ -2,6 +2,7 @@
 
 import errno
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -12,6 +13,8 @@ import pytest
 from scipy import special
 from threadpoolctl import threadpool_info, threadpool_limits
 
+import rbfcli
+from cli.test_commands import ROOT
 from rbfcli.engine.compiled import vector_math
 from rbfcli.engine.runtime import resources, threads
 from rbfcli.runner.store import Store
@@ -141,3 +144,53 @@ def test_a_segment_that_another_machine_removed_on_nfs_is_passed_over(tmp_path, 
 
     monkeypatch.setattr(Path, "read_bytes", on_nfs)
     assert (list(store.read()), store.damaged) == (["kept"], [])
+
+
+def test_a_name_with_an_accent_works_in_an_ascii_locale(rbf):
+    rbf.write("x\n0\n1", "nœuds.csv")
+    rbf.write("{name: étude, function: x, nodes: {file: nœuds.csv}, kernel: linear, plot: []}")
+    ascii_only = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    command = [sys.executable, "-m", "rbfcli", "run", "study.yaml"]
+    assert "étude: 1 case (1 ok)" in subprocess.check_output(command, env=ascii_only).decode()
+    assert rbf.rows("results/étude/table.csv")[0]["status"] == "ok"
+
+
+def test_only_an_edit_to_what_is_compiled_makes_a_new_cache(tmp_path):
+    shutil.copytree(
+        Path(rbfcli.__file__).parent, tmp_path / "rbfcli", ignore=shutil.ignore_patterns("*.pyc")
+    )
+    code = "from rbfcli.engine.compiled.cache import cache_folder; print(cache_folder())"
+
+    def after_editing(name):
+        with (tmp_path / "rbfcli/engine" / name).open("a") as stream:
+            stream.write("# an edit\n")
+        environment = os.environ | {"RBF_CACHE_DIR": str(tmp_path / "cache")}
+        return subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, env=environment)
+
+    assert (
+        after_editing("fit/gaps.py")
+        == after_editing("fit/gaps.py")
+        != after_editing("kernels/built_in.py")
+    )
+
+
+@pytest.mark.parametrize("damage", [False, True])
+def test_machine_code_is_cached_outside_the_installation(tmp_path, damage):
+    code = (
+        "import numpy as np; from oracle import basis_of\n"
+        "from rbfcli.engine.compiled import always_compiled, dense, jit\n"
+        "basis = basis_of('cubic', np.array([[0.], [2.]]), 1.)\n"
+        "with always_compiled(): print(basis.matrix()[0, 1])\n"
+        "print(len(jit._copy(dense._fill, basis.kernel.family).stats.cache_hits))"
+    )
+    environment = os.environ | {"RBF_CACHE_DIR": str(tmp_path), "PYTHONPATH": str(ROOT / "tests")}
+
+    def run():
+        return subprocess.check_output(
+            [sys.executable, "-c", code], env=environment, text=True
+        ).split()
+
+    assert run() == ["8.0", "0"]
+    for path in tmp_path.rglob("*.nb?") if damage else ():
+        path.write_bytes(b"damaged")
+    assert run() == ["8.0", "0" if damage else "1"]
