@@ -29,7 +29,6 @@ from rbfcli.experiment.sources import Centres, DataSpec, Domain, Nodes
 from rbfcli.experiment.spec_types import (
     AutoScalar,
     Count,
-    Name,
     Names,
     Number,
     Scalar,
@@ -47,6 +46,7 @@ from rbfcli.plugins.parts import HINT, user_part
 MAX_DIMENSION = 100
 
 MAX_DIGITS = 10_000
+KINDS = ("convergence", "predictors", "spectrum", "field", "fallback", "pde", "training")
 FIELDS = ("interpolant", "lebesgue_function", "power_function")
 
 
@@ -97,7 +97,7 @@ class NoiseSpec(Spec):
 class Case(Spec):
     """Everything that `sweep` and `variants` can change."""
 
-    kind: Name = "convergence"
+    kind: Annotated[str, word_from("kind", KINDS)] = "convergence"
     """What one row of the table is; `rbf list kinds` shows them."""
     function: Annotated[str, function_of(plugins=True)] | None = None
     """A formula in x, y, z or x1…xd, or a name such as `franke`."""
@@ -147,7 +147,7 @@ class Case(Spec):
     solver: Solver = SolverSpec()
     """A name, or a mapping with options. Default `auto`."""
     pseudoinverse: StrictBool = False
-    """LOOCV and GCV take the diagonal of K⁻¹ from a pseudoinverse, with MATLAB's tolerance."""
+    """The older place of `shape.pseudoinverse`."""
     precision: Precision = "double"
     """`double`, or the digits of nodes, typed decimals, values, the solve and the metrics."""
     noise: Annotated[NoiseSpec, shorthand(lambda x: {"normal": x}, NoiseSpec | Scalar)] | None = (
@@ -204,14 +204,11 @@ class Case(Spec):
         if self.kind != "spectrum" or not self.equation:
             self._refuse("is for the `spectrum` of an equation", "Remove it.", "eigenvalues")
         if self.stencil and self.stencil.size == "all" and not self.equation:
-            raise SettingError("stencil", "`all` is for an equation", "Remove it.")
+            raise SettingError("stencil", "`all` is for an `equation`", "Remove it.")
         if self.kind == "predictors" or (self.kind == "spectrum" and not self.equation):
             self._refuse(f"does not apply to `kind: {self.kind}`", "Remove it.", "stencil")
-        if self.pseudoinverse and (
-            self.stencil or self.equation or self.precision != "double" or self.smoothing == "auto"
-        ):
-            cause = "this is for a global solve in double precision, with a given smoothing"
-            raise SettingError("pseudoinverse", cause, "Remove it.")
+        if self.uses_pseudoinverse:
+            self._check_pseudoinverse()
         if self.equation or self.kind == "pde":
             self._check_equation()
         elif self.oversampling:
@@ -231,7 +228,7 @@ class Case(Spec):
 
     def _check_other_methods(self) -> None:
         for name in self.given("method", "centres"):
-            others = ["stencil", "equation", "basis_function", "pseudoinverse"]
+            others = ["stencil", "equation", "basis_function"]
             self._refuse(f"and `{name}` exclude each other", "Remove one.", *others)
             if self.kind not in ("convergence", "field"):
                 raise SettingError(
@@ -245,6 +242,16 @@ class Case(Spec):
             raise SettingError("centres", "they take no `shuffle`", "Remove that.")
         if self.centres and self.smoothing == "auto":
             raise SettingError("smoothing", "`auto` does not work with `centres`", "Give a number.")
+
+    def _check_pseudoinverse(self) -> None:
+        against = {
+            **{key: getattr(self, key) for key in ("stencil", "equation", "centres", "method")},
+            "precision": self.precision != "double",
+            "smoothing: auto": self.smoothing == "auto",
+        }
+        for other in filter(against.get, against):
+            key = "pseudoinverse" if self.pseudoinverse else "shape.pseudoinverse"
+            raise SettingError(key, f"this does not work with `{other}`", "Remove one.")
 
     def _check_equation(self) -> None:
         if not self.equation:
@@ -261,7 +268,11 @@ class Case(Spec):
             cause = "does not apply to an equation, except a steady one with `stencil: all`"
             self._refuse(cause, "Remove it.", "precision")
         if self.precision != "double" or self.kind == "spectrum":
-            self._refuse("does not apply here", "Remove it.", "oversampling")
+            self._refuse(
+                "does not apply with `precision`, or to `kind: spectrum`",
+                "Remove it.",
+                "oversampling",
+            )
         has_tail = not isinstance(self.degree, int | float) or self.degree >= 1
         if has_tail and not self.given("kernel", "shape"):
             is_free = self.degree is None and (is_global or not self.stencil)
@@ -277,7 +288,20 @@ class Case(Spec):
 
     @property
     def uses_pseudoinverse(self) -> bool:
-        return self.pseudoinverse
+        """Whether it is asked for. The newer spelling counts if both are given."""
+        shape = self.shape
+        return shape.pseudoinverse if shape and shape.given("pseudoinverse") else self.pseudoinverse
+
+    @property
+    def old_spellings(self) -> list[str]:
+        """A note for each setting that is written as it no longer needs to be."""
+        notes = ["`pseudoinverse` now belongs under `shape`"] * self.pseudoinverse
+        if "relative_error" in (*(self.metrics or ()), self.shape and self.shape.metric):
+            notes.append(
+                "`relative_error` is now called `fasshauer_mccourt_error`; "
+                "the usual relative error is `relative_l2_error`"
+            )
+        return [f"{note}. The old spelling keeps working" for note in notes]
 
     @property
     def has_greedy_centres(self) -> bool:

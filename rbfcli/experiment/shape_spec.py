@@ -3,7 +3,7 @@
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field, ValidationInfo, model_validator
+from pydantic import BeforeValidator, Field, StrictBool, ValidationInfo, model_validator
 
 from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.formulas.formula import parse
@@ -101,6 +101,9 @@ class ShapeSpec(with_options(_GivenOrRule, RuleOptions.declared.values())):  # t
     """The shape of `gamma`."""
     beta: Scalar | None = None
     """The scale of `gamma`."""
+    pseudoinverse: StrictBool = False
+    """LOOCV and GCV, as rules and as metrics, take the diagonal of K⁻¹ from a pseudoinverse with
+    MATLAB's tolerance."""
 
     plugin: str = Field(default="", repr=False)  # the call of the rule, or of its metric
 
@@ -123,11 +126,13 @@ class ShapeSpec(with_options(_GivenOrRule, RuleOptions.declared.values())):  # t
     def _one_form(self) -> Self:
         form = self.one_of("value", "per_axis", "per_centre", "formula", "rule", "random")
         if self.rule:
-            self.refuse_others(f"the rule {self.rule}", self.facts.option_names, form, "plugin")
+            self.refuse_others(
+                f"the rule {self.rule}", self.facts.option_names, form, "plugin", "pseudoinverse"
+            )
         elif self.random:
             self._check_law(self.random)
         else:
-            self.refuse_others(f"`{form}`", (), form)
+            self.refuse_others(f"`{form}`", (), form, "pseudoinverse")
         if self.range and self.candidates:
             self.one_of("range", "candidates")
         if self.candidates and self.given("search"):
@@ -140,9 +145,13 @@ class ShapeSpec(with_options(_GivenOrRule, RuleOptions.declared.values())):  # t
         if self.mean and law in LAWS:
             needed = ("mean",) if law == "chi_squared" else ("mean", "variance")
             optional += ("variance",) * (law == "chi_squared")
+            if self.mean.pseudoinverse:
+                raise SettingError("mean.pseudoinverse", "this is for `shape`", "Move it there.")
             if self.mean.value is None and not self.mean.rule:
                 raise SettingError("mean", "this is not one number", "Give a number or a rule.")
-        self.refuse_others(f"the law {law} in this form", needed + optional, "random")
+        self.refuse_others(
+            f"the law {law} in this form", needed + optional, "random", "pseudoinverse"
+        )
         for name in set(needed) - self.model_fields_set:
             own = " and ".join(LAWS[law].parameters)
             raise SettingError((), f"{law} needs `{name}`", f"Give {own}, or mean and variance.")

@@ -22,6 +22,7 @@ from rbfcli.studies.setup.shared_samples import problem_key
 from rbfcli.studies.study import Columns, Job, Outline, Study
 
 MAX_ROWS = 20_000_000
+_PACKAGE = Path(__file__).resolve().parents[1]
 
 
 class Task(NamedTuple):
@@ -46,6 +47,13 @@ class Plan:
     tasks: list[Task] = field(default_factory=list)
     columns: Columns = field(default_factory=dict)
     kernels: set[str] = field(default_factory=set)
+    old_spellings: set[str] = field(default_factory=set)
+
+    @property
+    def notes(self) -> list[str]:
+        """What to say about the inputs. The papers' own files keep their columns' first names."""
+        is_shipped = Path(self.experiment.place.source).resolve().parent == _PACKAGE / "papers"
+        return self.attachments.notes + ([] if is_shipped else sorted(self.old_spellings))
 
     @property
     def name(self) -> str:
@@ -73,9 +81,8 @@ class Plan:
 @cache
 def engine_version() -> str:
     """A hash of all code that can change a case's result."""
-    package = Path(__file__).parents[1]
     return source_digest(
-        *(package / part for part in ("engine", "studies", "experiment", "data", "plugins"))
+        *(_PACKAGE / part for part in ("engine", "studies", "experiment", "data", "plugins"))
     )
 
 
@@ -144,6 +151,7 @@ class _Planner:
             cause = f"the table would be past the limit of {MAX_ROWS:,} rows"
             raise SettingError("evaluate", cause, "Use fewer evaluation points or cases.")
         plan.kind = case.kind
+        plan.old_spellings.update(case.old_spellings)
         plan.kernels.add(case.kernel.family.name)
 
     def _task(self, case: Case, text: str, trial: int, estimate: Outline | None) -> Task:

@@ -69,7 +69,7 @@ def prepare(
     found = {task.key: stored[task.key] for task in plan.tasks if task.key in stored}
     failed = {key: found.pop(key) for key in list(found) if found[key].status == FAILED}
     pending = {task.key: task for task in plan.tasks if task.key not in found}
-    outcome.notes = plan.attachments.notes
+    outcome.notes = plan.notes
     outcome.notes += [f"{path} is damaged; its cases are computed again" for path in store.damaged]
     return Work(plan, store, outcome, found, pending, failed)
 
@@ -120,7 +120,7 @@ def write(work: Work) -> None:
         record, checksums = write_tables(plan, work.results, tables, outcome)
         work.results.clear()
         if not outcome.problems:
-            state = {"record": record, "notes": plan.attachments.notes, "files": outcome.files}
+            state = {"record": record, "notes": plan.notes, "files": outcome.files}
             state["columns"] = {name: table.columns for name, table in tables.items()}
             remember(plan.experiment, work.store, plan.attachments.checksums, checksums, state)
     finish(plan.experiment, record, tables, outcome)

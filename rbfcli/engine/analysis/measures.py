@@ -80,7 +80,7 @@ def laplacian_error(values: Array, exact: Array) -> Real:
     "0. It shrinks as points are added, so prefer relative_l2_error",
     "relative error",
 )
-def relative_error(values: Array, exact: Array) -> Real:
+def fasshauer_mccourt_error(values: Array, exact: Array) -> Real:
     """(1/m)·√Σ((s − f)/f)², eq. 5.2 of Fasshauer and McCourt.
 
     Where f is zero, or below 1e-14 of its largest value and so zero but for rounding, the
@@ -88,3 +88,8 @@ def relative_error(values: Array, exact: Array) -> Real:
     """
     zero = np.abs(exact) <= largest(exact) * 1e-14
     return norm((values - exact) / np.where(zero, exact * 0 + 1, exact)) / len(exact)
+
+
+MEASURES["relative_error"] = MEASURES["fasshauer_mccourt_error"]._replace(
+    summary="the older name of fasshauer_mccourt_error"
+)

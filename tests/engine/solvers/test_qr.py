@@ -6,7 +6,7 @@ from scipy.integrate import quad
 from scipy.interpolate import BarycentricInterpolator
 
 from oracle import basis_of, interpolate, scattered
-from rbfcli.engine.analysis.measures import relative_error
+from rbfcli.engine.analysis.measures import fasshauer_mccourt_error
 from rbfcli.engine.geometry.nodes import tensor_product
 from rbfcli.engine.solvers import Solver, fit, qr
 from rbfcli.engine.solvers.qr_alpha import Orthogonal
@@ -90,7 +90,7 @@ def error_of(example, nodes, epsilon, solver):
     f, half = EXAMPLES[example]
     points = np.linspace(-half, half, 300)[:, None]
     solution = fit(basis_of("gaussian", nodes, epsilon), f(nodes[:, 0]), points, solver)
-    return np.nan_to_num(relative_error(solution.values, f(points[:, 0])), nan=np.inf)
+    return np.nan_to_num(fasshauer_mccourt_error(solution.values, f(points[:, 0])), nan=np.inf)
 
 
 @pytest.mark.parametrize("epsilon", [0.01, 0.3, 1, 2])
