@@ -1,6 +1,8 @@
 """The kinds of experiment: a case in, rows out. To add one, write it in `kinds` and list it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,12 +11,13 @@ from rbfcli.data.results import format_cell
 from rbfcli.engine.compiled import always_compiled
 from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.findings import Cause
-from rbfcli.errors import InputError, PluginError, SettingError, choices
+from rbfcli.errors import InputError, PluginError
 from rbfcli.experiment.case import Case
 from rbfcli.plugins.bundles import Bundle
 from rbfcli.plugins.parts import loaded
 from rbfcli.studies.kinds import convergence, fallback, field, pde, predictors, spectrum, training
-from rbfcli.studies.study import FAILED, Job, Outline, Study, status_of
+from rbfcli.studies.least_memory import least_node_bytes
+from rbfcli.studies.study import FAILED, Job, Outline, status_of
 
 STUDIES = {
     "convergence": convergence.STUDY,
@@ -41,26 +44,34 @@ class Result(NamedTuple):
         return cls(FAILED, " ".join(message.split()), {}, 0, cause.value)
 
 
-def study_of(case: Case) -> Study:
-    if case.kind not in STUDIES:
-        raise SettingError("kind", f"unknown kind '{case.kind}'", choices(case.kind, STUDIES))
-    return STUDIES[case.kind]
-
-
 def outline(job: Job) -> Outline:
     """Check a case without solving it, and say what it will write and cost."""
     with np.errstate(all="ignore"), job.case.arithmetic.active():
-        return study_of(job.case).outline(job)
+        return STUDIES[job.case.kind].outline(replace(job, node_bytes=least_node_bytes(job.case)))
+
+
+@contextmanager
+def working_on(job: Job) -> Iterator[None]:
+    """Activate a job's plug-ins and precision, and the loops that give the same digits anywhere."""
+    bundles = (file for file in job.files.values() if isinstance(file, Bundle))
+    with (
+        loaded(bundles),
+        np.errstate(all="ignore"),
+        job.case.arithmetic.active(),
+        always_compiled(),
+    ):
+        yield
 
 
 def compute(settings: str, trial: int, files: Mapping[str, Any]) -> Result:
     """Run the case that some JSON describes. Whatever goes wrong becomes a failed result."""
     try:
-        with loaded(f for key, f in files.items() if isinstance(f, Bundle) and key in settings):
-            job = Job(Case.model_validate_json(settings), trial, files)
-            with np.errstate(all="ignore"), job.case.arithmetic.active(), always_compiled():
-                tables, findings, sound_rows = study_of(job.case).run(job)
-                rows = {name: [list(map(format_cell, r)) for r in tables[name]] for name in tables}
+        used = {key: file for key, file in files.items() if key in settings}
+        with loaded(file for file in used.values() if isinstance(file, Bundle)):
+            job = Job(Case.model_validate_json(settings), trial, used)
+        with working_on(job):
+            tables, findings, sound_rows = STUDIES[job.case.kind].run(job)
+            rows = {name: [list(map(format_cell, r)) for r in tables[name]] for name in tables}
     except MemoryError:
         return Result.failure(Cause.RESOURCES, "out of memory. Use fewer nodes, or fewer --jobs.")
     except PluginError as error:

@@ -33,13 +33,14 @@ class Job:
     files: Mapping[str, Any]
     memory_limit: float = math.inf  # bytes
     is_plan: bool = False  # the case is only checked, and no plug-in is called
+    node_bytes: float = 0.0  # the least that its method needs for each node
 
-    def require_memory(self, needed: float) -> None:
+    def require_memory(self, needed: float, key: str = "", how: str = "about") -> None:
         """Refuse a case that cannot fit, before anything large is allocated."""
         if needed > self.memory_limit:
             raise SettingError(
-                "data" if self.case.data else "nodes",
-                f"this case needs about {needed / 1e9:,.1f} GB, past the limit of "
+                key or ("data" if self.case.data else "nodes"),
+                f"this case needs {how} {needed / 1e9:,.1f} GB, past the limit of "
                 f"{self.memory_limit / 1e9:,.1f} GB that this process may use",
                 "Use fewer nodes or evaluation points; for grids, n counts the points per axis.",
             )

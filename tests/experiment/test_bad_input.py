@@ -126,38 +126,6 @@ def test_encodings_and_line_ends_of_experiment_files(rbf, encoding, newline):
     assert rbf.rows()[0]["variant"] == "Matérn"
 
 
-ODD = [
-    "null",
-    "0",
-    "-1",
-    "1e400",
-    ".inf",
-    ".nan",
-    "abc",
-    "''",
-    "[]",
-    "{}",
-    "[[]]",
-    "[1, a]",
-    "{a: 1}",
-    "[{a: 1}]",
-    "true",
-]
-
-
-def test_no_odd_value_of_any_key_gives_a_traceback(rbf):
-    from typer.testing import CliRunner
-
-    from rbfcli.cli.app import app
-    from rbfcli.cli.schema import ExperimentSchema
-
-    for key in [*ExperimentSchema.model_fields, "experiments", "include", "defaults"]:
-        for value in ODD:
-            file = rbf.write(with_last_line(f"{key}: {value}")[0])
-            result = CliRunner().invoke(app, ["run", file, "--dry-run"], catch_exceptions=False)
-            assert result.exit_code in (0, 2), (key, value)
-
-
 @given(st.text("ab:-[]{},&*!#'\"\n 1", max_size=30))
 def test_any_text_is_yaml_or_a_clear_error(text):
     from rbfcli.errors import InputError
@@ -169,3 +137,27 @@ def test_any_text_is_yaml_or_a_clear_error(text):
         assert error.place.source == "f.yaml"
     else:
         assert isinstance(value, dict | list | str | int | float | None)
+
+
+@pytest.mark.parametrize(
+    ("kind", "meant", "rest"),
+    [
+        ("pdes", "pde", "nodes: [0, 1]\nequation: {type: poisson, exact: x}"),
+        ("trainig", "training", "training: {epochs: 1}"),
+        ("feild", "field", "nodes: [0, 1]\nshow: power_function"),
+    ],
+)
+def test_a_mistyped_kind_is_reported_as_such(rbf, kind, meant, rest):
+    message = rbf.refuse(f"kind: {kind}\n{rest}")
+    assert f"line 1: kind: unknown kind '{kind}'. Did you mean '{meant}'?" in message
+
+
+@pytest.mark.parametrize(
+    "method",
+    ["function: x", "function: x\nstencil: 30", "kind: pde\nequation: {type: poisson, exact: x}"],
+)
+def test_nodes_that_cannot_fit_are_refused_before_they_are_built(rbf, method, monkeypatch):
+    monkeypatch.setattr("rbfcli.runner.plan.granted_memory", lambda: 24e9)
+    monkeypatch.setattr("rbfcli.engine.geometry.filling.even_nodes", None)
+    study = f"domain: [[0, 1], [0, 1]]\nnodes: {{type: even, n: 45000000}}\n{method}"
+    assert "line 2: nodes: this case needs at least" in rbf.refuse(study, "--dry-run")

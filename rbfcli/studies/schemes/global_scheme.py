@@ -24,7 +24,7 @@ from rbfcli.studies.setup.setting import Setting
 from rbfcli.studies.setup.shape import ShapeChooser
 from rbfcli.studies.truth import Truth
 
-_LINEAR_BYTES = 1_500  # for each node
+LINEAR_BYTES = 1_500  # for each node
 _WITHOUT_FACTORS = {Need.NODES, Need.SHAPE, Need.SOLUTION, Capability.DERIVATIVES}
 
 
@@ -71,7 +71,7 @@ class GlobalScheme:
         solves, searches = needs_solution(needs), setting.shape.searches and needs != {Need.NODES}
         m = len(setting.samples.points) if solves else 0
         if solves and self._has_linear_cost and not searches and needs <= _WITHOUT_FACTORS:
-            memory = _LINEAR_BYTES * n + 200 * m + (2e8 if d > 2 else 0)
+            memory = LINEAR_BYTES * n + 200 * m + (2e8 if d > 2 else 0)
             return Cost(4e-5 * n * d + 4e-6 * m, memory, n)
         size = n if needs - {Need.NODES, Need.SHAPE} or searches else 0
         decomposes = Need.MATRIX in needs or not setting.solver.facts.factorises

@@ -21,6 +21,7 @@ from rbfcli.studies.setup.numbers import blame
 from rbfcli.studies.setup.setting import Setting
 from rbfcli.studies.setup.shape import Chosen, ShapeChooser, rule_options, stencil_choice
 
+ENTRY_BYTES, POINT_BYTES = 24, 128  # for each member of a stencil, and each point that has one
 _CHECKED_EARLY = 20_000  # nodes; with more, a tail that stencils cannot carry fails only in the run
 
 
@@ -38,13 +39,14 @@ class StencilBuilder:
     def check(self, solves: bool) -> None:
         """Raise `SettingError` for whatever is wrong that shows without solving."""
         spec, name = self.setting.shape, self.setting.shape.rule
+        where = "for an `equation`" if self.setting.case.equation else "on a `stencil`"
         with blame("stencil"):
             require_size(self.space, self.size, self.kind)
         if self.setting.case.smoothing == "auto":
-            raise SettingError("smoothing", "`auto` does not work on a `stencil`", "Give a number.")
+            raise SettingError("smoothing", f"`auto` does not work {where}", "Give a number.")
         if name and spec.facts.each is None:
             usable = ", ".join(name for name, rule in RULES.items() if rule.each)
-            raise SettingError("shape", f"{name} does not work on a `stencil`", f"Use: {usable}.")
+            raise SettingError("shape", f"{name} does not work {where}", f"Use: {usable}.")
         if spec.search != "scan":
             raise SettingError(
                 "shape.search", "a `stencil` compares a list of shapes", "Remove it."
@@ -66,7 +68,11 @@ class StencilBuilder:
         (n, d), size = self.space.centres.shape, self.size
         entries, steps = (n + points) * size, 24 if self.setting.shape.searches else 1
         seconds = 2e-3 + entries * (2e-7 + 2e-10 * size**2) * steps
-        return Cost(seconds, 24 * entries + 16 * (d + 8) * (n + points) + 100 * size**2, 0)
+        return Cost(
+            seconds,
+            ENTRY_BYTES * entries + (POINT_BYTES + 16 * d) * (n + points) + 100 * size**2,
+            0,
+        )
 
     def layout(self) -> tuple[Layout, float]:
         """Give the stencils for the points that are served, and the time that finding them took."""

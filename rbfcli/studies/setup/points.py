@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from rbfcli.engine.geometry.filling import Filled
 
 MAX_COORDINATES = 100_000_000  # points × dimension in one set
+_EVEN_BYTES = 100  # for each coordinate, while `even` nodes are placed
 
 
 def listed_dimension(spec: NodeSet | None, job: Job) -> int | None:
@@ -230,4 +231,8 @@ class PointBuilder:
                 f"{total:,} points are past the limit of {limit:,}",
                 "Use fewer." + " For this type, n counts the points per axis." * (len(counts) > 1),
             )
+        building = _EVEN_BYTES * dimension if spec.type == "even" else 16 * dimension
+        each = max(building, self.job.node_bytes if self.key == "nodes" else 0)
+        if spec.type == "even" or not (self.contains or spec.type == "boundary"):  # all are kept
+            self.job.require_memory(each * total, self.key, "at least")
         return counts
