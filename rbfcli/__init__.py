@@ -9,9 +9,10 @@ if TYPE_CHECKING:
     from rbfcli.api.fitting import fit
     from rbfcli.api.interpolator import RBFInterpolator
     from rbfcli.api.model import Model, load
+    from rbfcli.api.one_case import solve
 
 __version__ = "0.2.0"
-__all__ = ["Model", "RBFInterpolator", "__version__", "fit", "load", "run", "weights"]
+__all__ = ["Model", "RBFInterpolator", "__version__", "fit", "load", "run", "solve", "weights"]
 
 
 def __getattr__(name: str) -> Any:

@@ -9,6 +9,7 @@ _MODULES = {
     "fit": "fitting",
     "load": "model",
     "run": "experiments",
+    "solve": "one_case",
     "weights": "differentiation",
 }
 

@@ -1,8 +1,9 @@
 """`rbfcli.run`."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -23,8 +24,9 @@ def _column(table: Table, name: str) -> Array:
 
 
 def run(
-    path: str | os.PathLike[str],
+    path: str | os.PathLike[str] | Mapping[str, Any],
     *names: str,
+    overrides: Mapping[str, Any] | None = None,
     out: str | os.PathLike[str] | None = None,
     quick: bool = False,
     jobs: int | None = None,
@@ -34,10 +36,12 @@ def run(
 
     Parameters
     ----------
-    path : str or path-like
-        An experiment file.
+    path : str, path-like or mapping
+        An experiment file, or what it would hold. A mapping without `name` is called "experiment".
     *names : str
         Experiments, by name or glob. By default, all.
+    overrides : mapping, optional
+        Settings to change, as with ``--set``. A key may be dotted, as in ``{"nodes.n": 50}``.
     out : str or path-like, optional
         The results folder. By default ``results``, or ``results/quick``.
     quick : bool
@@ -53,18 +57,23 @@ def run(
         ``tables[experiment][table][column]`` is an array with one entry for each row. The main
         table is called "table". A case that failed is a row with that status.
 
+    See Also
+    --------
+    solve : Solves one case, writes nothing, and gives a function.
+
     Examples
     --------
-    >>> import pathlib, rbfcli
-    >>> _ = pathlib.Path("line.yaml").write_text("{function: x, nodes: [0, 1], kernel: linear}")
-    >>> print(rbfcli.run("line.yaml")["line"]["table"]["status"])
+    >>> import rbfcli
+    >>> line = {"function": "x", "nodes": [0, 1], "kernel": "cubic", "plot": []}
+    >>> print(rbfcli.run(line, overrides={"kernel": "linear"})["experiment"]["table"]["status"])
     ['ok']
     """
     folder = runner.results_folder(None if out is None else Path(out), quick)
-    with using_plugins(
-        [plugins] if callable(plugins) or isinstance(plugins, str | os.PathLike) else plugins
-    ):
-        works = [runner.prepare(each, folder) for each in load(Path(path), names, quick)]
+    with using_plugins(plugins):
+        experiments = load(
+            path if isinstance(path, Mapping) else Path(path), names, quick, overrides or {}
+        )
+        works = [runner.prepare(each, folder) for each in experiments]
         with LocalExecutor(jobs) as executor:
             outcomes = runner.run(works, executor)
     return {

@@ -5,9 +5,12 @@ number, `no` and `010` are what they look like, and no tag constructs an object.
 """
 
 import math
+import os
 import re
 import unicodedata
+from collections.abc import Mapping
 from decimal import Decimal
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -100,6 +103,24 @@ def parse_document(text: str, source: str, folder: Path, numbered: bool = True) 
     return None if root is None else _DocumentBuilder(source, folder, numbered).build(root, 0)
 
 
+def from_python(value: Any, place: Place, depth: int = 0) -> Any:
+    """Turn Python's mappings, lists, arrays and paths into what YAML would have given."""
+    if depth > MAX_DEPTH:
+        raise _too_large(place)
+    if isinstance(value, Mapping):
+        pairs = {str(key): from_python(item, place, depth + 1) for key, item in value.items()}
+        return Block(pairs, places=dict.fromkeys(pairs, place))
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, list | tuple | range):
+        return Items([from_python(item, place, depth + 1) for item in value], {})
+    if isinstance(value, str | os.PathLike | Decimal | Fraction):
+        return Text(value)
+    if value is None or isinstance(value, int | float):
+        return value
+    remedy = "Use numbers, text, lists and mappings; give a function by its name, with `plugins`."
+    raise InputError(f"a {type(value).__name__} cannot be a setting", remedy, place)
+
+
 def _too_large(place: Place) -> InputError:
     return InputError(
         f"with its aliases written out, the file is past the limit of {MAX_VALUES:,} values "
@@ -133,6 +154,7 @@ class _DocumentBuilder:
     def scalar(self, node: Any) -> Any:
         word = node.value
         if node.style is None:
+            word = re.sub("[−–]", "-", word)  # as in a number that was pasted from a paper
             if word.lower() in _WORDS:
                 return _WORDS[word.lower()]
             if _INTEGER.fullmatch(word) or (_GROUPED.fullmatch(word) and len(word) < 20):
@@ -140,7 +162,7 @@ class _DocumentBuilder:
             # A decimal that a double would change stays text, and is read as a formula.
             if _FLOAT.fullmatch(word) and Decimal(word) == Decimal(repr(float(word))):
                 return float(word)
-        text = Text(word)
+        text = Text(node.value)
         text.folder = self.folder
         return text
 

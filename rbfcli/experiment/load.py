@@ -1,6 +1,6 @@
 """Read an experiment file, with its includes and defaults, and apply the command line."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from pathlib import Path
@@ -8,7 +8,14 @@ from typing import Any
 
 from rbfcli.errors import InputError, KeyPath, Place, SettingError, choices
 from rbfcli.experiment.case import Case
-from rbfcli.experiment.document import Block, Items, locate, parse_document, read_document
+from rbfcli.experiment.document import (
+    Block,
+    Items,
+    from_python,
+    locate,
+    parse_document,
+    read_document,
+)
 from rbfcli.experiment.output_spec import Expectation, FileName, Plot
 from rbfcli.experiment.overrides import overlay
 from rbfcli.experiment.sources import resolve
@@ -19,6 +26,7 @@ from rbfcli.plugins.parts import HINT
 MAX_FILES = 1_000
 FILE_KEYS = ("experiments", "defaults", "include")
 EXPANSION_KEYS = ("sweep", "variants", "quick", "parameters")
+_UNNAMED, _MAPPING = "experiment", Place("settings")  # for settings that come from Python
 
 
 class Heading(Spec):
@@ -81,12 +89,18 @@ def _located(fault: SettingError, settings: Block, fallback: Place) -> InputErro
 
 
 def load(
-    path: Path, names: Sequence[str] = (), quick: bool = False, overrides: Sequence[str] = ()
+    source: Path | Mapping[str, Any],
+    names: Sequence[str] = (),
+    quick: bool = False,
+    overrides: Sequence[str] | Mapping[str, Any] = (),
 ) -> list[Experiment]:
-    """The experiments of a file that match some names or globs; all of them if none are given."""
-    changes = [_parse_override(text) for text in overrides]
+    """Give the experiments of a file or mapping that match some names or globs, or else all."""
+    if isinstance(overrides, Mapping):
+        changes = [from_python({key: overrides[key]}, Place("overrides")) for key in overrides]
+    else:
+        changes = [_parse_override(text) for text in overrides]
     experiments: dict[str, Experiment] = {}
-    for document, place in _documents(path, Block(), [], set()):
+    for document, place in _documents(source, Block(), [], set()):
         experiment = _experiment(document, place, quick, changes)
         first = experiments.setdefault(experiment.name.casefold(), experiment)
         if first is not experiment:
@@ -99,20 +113,23 @@ def load(
     for pattern in names:
         if not any(fnmatchcase(name, pattern) for name in known):
             cause = f"no experiment matches '{pattern}'"
-            raise InputError(cause, choices(pattern, known), Place(str(path)))
+            raise InputError(cause, choices(pattern, known), Place(place.source))
     return [e for e in experiments.values() if any(fnmatchcase(e.name, p) for p in names or ["*"])]
 
 
 def _documents(
-    path: Path, defaults: Block, parents: list[Path], seen: set[Path]
+    source: Path | Mapping[str, Any], defaults: Block, parents: list[Path], seen: set[Path]
 ) -> list[tuple[Block, Place]]:
-    top, place = read_document(path), Place(str(path), 1)
+    if isinstance(source, Path):
+        path, top, place = source, read_document(source), Place(str(source), 1)
+    else:
+        path, top, place = Path(_UNNAMED), from_python(source, _MAPPING), _MAPPING
     if not isinstance(top, Block) or not top:
         raise InputError("this is not an experiment", "`rbf init` writes one to start from.", place)
     if not top.keys() & set(FILE_KEYS):
         single = overlay(defaults, top, place)
         single.setdefault("name", path.stem)
-        return [(single, Place(str(path), min(p.line or 1 for p in top.places.values())))]
+        return [(single, min(top.places.values(), key=lambda each: each.line or 1))]
     for key in top.keys() - set(FILE_KEYS):
         remedy = f"Put settings under `defaults` or in an experiment. {choices(key, FILE_KEYS)}"
         raise InputError(f"unknown key '{key}' at the top of the file", remedy, top.places[key])

@@ -1,5 +1,6 @@
 """Load the plug-ins that a command was given, and those of installed packages."""
 
+import os
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 
@@ -20,8 +21,10 @@ _TAKEN: dict[str, Collection[str]] = {
 
 
 @contextmanager
-def using_plugins(given: Iterable[Given] | None) -> Iterator[None]:
-    with loaded(bundles_of(given or ())):
+def using_plugins(given: Iterable[Given] | Given | None) -> Iterator[None]:
+    """Let experiments use one or more plug-ins, whose names must not be ours."""
+    is_one = callable(given) or isinstance(given, str | os.PathLike)
+    with loaded(bundles_of([given] if is_one else given or ())):  # type: ignore[arg-type, list-item]
         for part in user_parts():
             _ = part.options  # refuses too few arguments
             if part.name.lower() in _TAKEN.get(part.kind, ()) or axis_of(part.name) is not None:

@@ -9,7 +9,8 @@ from rbfcli.engine.capabilities import Capability
 from rbfcli.engine.findings import Checked
 from rbfcli.errors import KeyPath, SettingError, choices
 from rbfcli.experiment.case import Case
-from rbfcli.plugins.parts import HINT, Call, user_parts
+from rbfcli.experiment.plugin_settings import call_text
+from rbfcli.plugins.parts import HINT, Call, user_part, user_parts
 from rbfcli.studies.computed import Computed
 from rbfcli.studies.metrics import METRICS, Metric
 from rbfcli.studies.schemes.scheme import Need, Needs, Scheme
@@ -33,6 +34,8 @@ def metric_named(name: str, case: Case) -> Metric:
     for call in map(Call.of, case.metric_plugins):
         if call.part.name.lower() == name:
             return _of_plugin(name, call)
+    if part := user_part("metric", name):
+        return _of_plugin(name, Call.of(call_text(part, {})))
     known = [*METRICS, *(part.name for part in user_parts("metric"))]
     place = case.metrics.index(name) if case.metrics and name in case.metrics else 0
     raise SettingError(
@@ -72,6 +75,9 @@ def check_metrics(names: Sequence[str], scheme: Scheme) -> None:
             raise SettingError(("metrics", i), f"{name} is listed twice", "List it once.")
         if metric.kernel not in (None, case.kernel.name):
             cause = f"{name} holds for the {metric.kernel} kernel only"
+            raise SettingError(("metrics", i), cause, "Remove it.")
+        if metric.needs_one_shape and scheme.setting.shape.varies:
+            cause = f"{name} needs one `shape` for all centres"
             raise SettingError(("metrics", i), cause, "Remove it.")
         require(Need.MATRIX if metric.kernel else metric.needs, scheme, ("metrics", i), name)
         if name in MEASURES:
