@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from decimal import Context, Decimal
 from typing import Any, NamedTuple
 
@@ -36,6 +37,7 @@ class Metric(NamedTuple):
     compute: Callable[[Computed], Any]  # gives a value, or one that is `Checked`
     needs: Need | Capability
     kernel: str | None = None  # the only one that it applies to
+    needs_one_shape: bool = False  # for all centres
 
 
 def _error(name: str, error: Measure) -> Metric:
@@ -91,6 +93,11 @@ def _condition_bound(c: Computed) -> float:
     return log10_gaussian_condition_bound(
         basis.centres, float(np.median(to_double(basis.shape.scales)))
     )
+
+
+def _qr_terms(c: Computed) -> int:
+    basis = replace(c.system.basis.rounded(), degree=-1, smoothing=0.0)
+    return qr.term_count(basis, c.setting.solver, _MOST_COUNTED)
 
 
 def _centre_count(c: Computed) -> int:
@@ -217,7 +224,8 @@ METRICS = {
         Need.MATRIX,
     ),
     "positive_definite": Metric(
-        "whether Cholesky's factorisation succeeds in the working precision",
+        "whether Cholesky's factorisation succeeds in the working precision; it is tried only with "
+        "one shape for all centres, and the tail that the kernel's order calls for",
         "Cholesky succeeds",
         _as_worked(lambda system: system.working_factor.positive_definite),
         Need.MATRIX,
@@ -254,7 +262,8 @@ METRICS = {
         Need.NODES,
     ),
     "fill_distance": Metric(
-        "largest distance from the domain or region to a node, on 40,000 probe points",
+        "largest distance from the domain or region to a node: within 0.1% in up to 3-D, and "
+        "beyond that as seen from 40,000 points, unless the nodes are a grid",
         "fill distance $h$",
         lambda c: lifting_of(c.setting.samples, None).fill_distance(),
         Need.NODES,
@@ -304,9 +313,10 @@ METRICS = {
     "qr_terms": Metric(
         "eigenfunctions that RBF-QR needs, counted without solving",
         "number of terms $M$",
-        lambda c: qr.term_count(c.system.basis, c.setting.solver, _MOST_COUNTED),
+        _qr_terms,
         Need.SHAPE,
         kernel="gaussian",
+        needs_one_shape=True,
     ),
     "shape_seconds": Metric(
         "time to choose the shape",

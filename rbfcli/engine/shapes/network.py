@@ -62,7 +62,8 @@ class Network:
             f"the {about['kernel']} kernel": own[0] != about["kernel"],
             f"a kernel parameter of {about['parameter']:g}": own[1] != about["parameter"],
             f"{about['stencil']} nodes, not {size}": size != about["stencil"],
-            f"the dimensions {about['dimensions']}": dimension not in about["dimensions"],
+            f"a `dimension` in {about['dimensions']}, not {dimension}": dimension
+            not in about["dimensions"],
             f"the band {about['band']}": band is not None and tuple(band) != self.band,
         }
         for fault in filter(faults.get, faults):

@@ -26,7 +26,11 @@ _FEW = 30  # eigenvalues; more are drawn in the complex plane
 def _operator_outline(job: Job) -> Outline:
     scheme, names = scheme_of(job), list(job.case.metrics or ())
     if needs_solution(needs_of(names, job.case)):
-        raise SettingError("metrics", "a spectrum has no solution to measure", "Remove those.")
+        raise SettingError(
+            "metrics",
+            "`kind: spectrum` has no solution of the `equation` to measure",
+            "Remove those.",
+        )
     n = len(scheme.setting.samples.nodes)
     columns = {"table": [c for c in COLUMNS if c != "singular_value"] + names}
     found = checked_outline(scheme, names, columns, Need.SHAPE, job.case.eigenvalues or n)

@@ -26,7 +26,8 @@ def check_kernel_method(chooser: ShapeChooser, size: int, solves: bool) -> None:
         if setting.shape.norm != 2:
             raise SettingError("shape.norm", "`smoothing: auto` goes by the 2-norm", "Remove it.")
         space = replace(space, smoothing=1.0)
-    if solves:
+    rule = setting.shape.mean or setting.shape
+    if solves or (rule.rule and rule.facts.needs == "exact"):
         basis = space.with_shape(shape or _FLATTEST)
         if size < len(space.centres) and not setting.shape.varies:
             basis = basis.among(np.arange(size))

@@ -22,7 +22,6 @@ from rbfcli.studies.schemes.stencil_builder import StencilBuilder
 from rbfcli.studies.setup.boundary_parts import BoundaryParts
 from rbfcli.studies.setup.equation_data import EquationData
 from rbfcli.studies.setup.equation_method import convergence_note, default_degree, default_stencil
-from rbfcli.studies.setup.numbers import blame
 from rbfcli.studies.setup.setting import Setting
 from rbfcli.studies.setup.shape import Chosen
 from rbfcli.studies.truth import Truth
@@ -94,8 +93,11 @@ class EquationScheme:
             raise SettingError(
                 "solver", "it gives no RBF-FD weights for an `equation`", "Use `auto` or `direct`."
             )
-        with blame("kernel"):
+        try:
             partial_operator((0,) * self._data.form.order).require(self.setting.space.kernel)
+        except EngineError as error:
+            cause = f"{error.cause}, which the `equation` needs"
+            raise SettingError("kernel", cause, error.remedy) from None
         self._builder.check(needs_solution(needs))
         rows = assemble(self.equation, self._cloud, lambda points, owners, operators: [])
         if not (solves or rows.is_linear):

@@ -56,6 +56,9 @@ def rule_options(spec: ShapeSpec, setting: Setting) -> RuleOptions:
     """Evaluate a rule's options, once it is clear that the case has what the rule needs."""
     samples, job = setting.samples, setting.job
     numbers, needs = samples.numbers, spec.facts.needs
+    if needs in ("values", "exact") and job.case.equation:
+        cause = f"the rule {spec.rule} goes by values, and an `equation` has none"
+        raise SettingError("shape", cause, "Give a number, or use `condition`.")
     if (needs == "values" and samples.values is None) or (
         needs == "exact" and samples.exact is None
     ):

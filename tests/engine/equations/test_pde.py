@@ -101,7 +101,7 @@ def test_an_unstable_discretisation_is_never_ok(rbf):
         ("equation.source=t", "no time"),
         ("equation.exact=log(x)", "not finite"),
         ("nodes=[0, 0.2, 0.4, 0.5, 0.6]", "x1 = 1"),
-        ("shape=loocv", "needs values"),
+        ("shape=loocv", "goes by values"),
         ("precision=30", "stencil: all"),
     ],
 )
