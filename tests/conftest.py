@@ -10,7 +10,9 @@ from typer.testing import CliRunner
 
 from rbfcli.cli.app import app
 from rbfcli.runner.batches import Finished
+from rbfcli.runner.plugin_loading import using_plugins
 from rbfcli.studies import compute
+from reference.generator import write_files
 
 settings.register_profile(
     "seeded",
@@ -82,6 +84,15 @@ def with_workers(tmp_path, monkeypatch):
 def rbf(with_workers, monkeypatch):
     monkeypatch.setattr("rbfcli.cli.running.LocalExecutor", InProcess)
     return with_workers
+
+
+@pytest.fixture
+def generated_files(tmp_path, monkeypatch):
+    """A folder with the files and the plug-in that the reference's cases name."""
+    monkeypatch.chdir(tmp_path)
+    write_files(tmp_path)
+    with using_plugins("shepard.py"):
+        yield
 
 
 @pytest.fixture

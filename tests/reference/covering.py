@@ -1,0 +1,89 @@
+"""The list of cases in which every two values of different factors meet.
+
+It takes a minute to find, and so is kept in cases.txt. After a change to the generator, write it
+again, from the folder `tests`:
+
+    python -m reference.covering
+"""
+
+import contextlib
+import tempfile
+from itertools import combinations
+from pathlib import Path
+
+from allpairspy import AllPairs
+
+from reference import product
+from reference.generator import FACTORS, completed, settings_of, write_files
+
+FILE = Path(__file__).with_name("cases.txt")
+VALUES = [(factor, label) for factor in FACTORS for label in FACTORS[factor]]
+PAIRS = [(a, b) for a, b in combinations(VALUES, 2) if a[0] != b[0]]
+
+
+def text_of(choice):
+    return ", ".join(f"{factor}={label}" for factor, label in choice.items())
+
+
+def read_cases():
+    lines = FILE.read_text("utf-8").splitlines()
+    return [dict(item.split("=") for item in line.split(", ")) for line in lines]
+
+
+def pairs_in(choice):
+    """Give the pairs that a case tests. A plug-in's method makes most other settings idle."""
+    whole = completed(choice)
+    pairs = set(combinations(whole.items(), 2))
+    return pairs if whole["method"] == "none" else set(filter(_has_plugin, pairs))
+
+
+def _has_plugin(pair):
+    return ("method", "plug-in") in pair
+
+
+def _is_accepted(choice):
+    return not product.refusal_to_solve(settings_of(choice))
+
+
+def _accepted_part(values):
+    """Take values one after another, and leave out each that would get the case refused."""
+    choice = {}
+    for more in values:
+        is_free = all(choice.get(factor, label) == label for factor, label in more)
+        if is_free and not set(more) <= choice.items() and _is_accepted(choice | dict(more)):
+            choice |= more
+    return choice
+
+
+def _shortened(choice):
+    """Leave out the values that a case would have anyway."""
+    for factor in FACTORS:
+        rest = {name: label for name, label in choice.items() if name != factor}
+        choice = rest if rest and completed(rest) == completed(choice) else choice
+    return {factor: choice[factor] for factor in FACTORS if factor in choice}
+
+
+def find_cases():
+    """Give cases that rbf accepts, which hold every pair that it accepts; then the other pairs."""
+    refused = [pair for pair in PAIRS if not _is_accepted(dict(pair))]
+    apart, values = (
+        set(refused),
+        [[(f, label) for label in FACTORS[f]] for f in FACTORS if f != "method"],
+    )
+    rows = AllPairs(values, filter_func=lambda row: all((a, row[-1]) not in apart for a in row))
+    cases = [_accepted_part([value] for value in row) for row in rows]
+    met = apart.union(*map(pairs_in, cases))
+    # The filter knows only pairs, so some are lost with a third value that had to be left out.
+    while left := [pair for pair in PAIRS if pair not in met]:
+        cases.append(
+            _accepted_part(pair for pair in left if _has_plugin(pair) == _has_plugin(left[0]))
+        )
+        met |= pairs_in(cases[-1])
+    return [*map(_shortened, cases), *map(dict, refused)]
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        write_files(Path(folder))
+        with product.using_plugins("shepard.py"):
+            FILE.write_text("".join(text_of(case) + "\n" for case in find_cases()), "utf-8")

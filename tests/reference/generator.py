@@ -1,0 +1,207 @@
+"""The values of each setting, and the small cases that they make up.
+
+A choice maps each factor's name to the label of one of its values. A factor that a choice leaves
+out has its first value, unless another value in the choice `WANTS` otherwise.
+"""
+
+from pathlib import Path
+
+import numpy as np
+
+from reference.spaces import KERNELS, PARAMETERS
+from reference.studied import CUT
+
+FUNCTIONS = ["2 + sin(3*x)", "2 + sin(3*x)*cos(2*y) + y/3", "2 + sin(3*x)*cos(2*y + z) + y/3"]
+SCALES = ["sin(4*x)/2", "sin(4*x + 3*y)/2", "sin(4*x + 3*y - 2*z)/2"]
+COUNTS, GRIDS, STENCILS = (7, 12, 14), ([7], [3, 4], [2, 2, 3]), (5, 8, 11)
+CANDIDATES = [0.4, 0.9, 2.5]
+PLUGIN = """
+from rbfcli.plugins import method
+
+@method
+def shepard(nodes, values, points):
+    weights = 1 / (1 + 100 * ((points[:, None] - nodes) ** 2).sum(axis=2))
+    return weights @ values / weights.sum(axis=1)
+"""
+OUTLINE = [[0, 0], [1, 0], [1, 0.7], [0.7, 1], [0, 1]]
+
+
+def _scattered(count, d, seed):
+    """Well-spread points with short decimals, in every region."""
+    steps = np.sqrt([2, 3, 7])[:d] if d > 1 else (1 + 5**0.5) / 2
+    return (0.02 + 0.8 * ((seed + np.arange(count)[:, None]) * steps % 1)).round(3).tolist()
+
+
+def _kernel(name):
+    return {"kernel": {"name": name, **PARAMETERS.get(name, {})}}
+
+
+def _rule(name, **options):
+    return {"shape": {"rule": name, **options}}
+
+
+def _file(name, d):
+    return {"file": f"{name}{d}.csv", "inputs": list("xyz"[:d]), "value": "f"}
+
+
+def _equation(d):
+    return {"function": None, "equation": {"type": "poisson", "exact": FUNCTIONS[d - 1]}}
+
+
+def factors(d=2, is_lifted=False):
+    """Give the settings that each value of each factor stands for, in d dimensions."""
+    n, drawn = COUNTS[d - 1], {"random": "uniform", "low": 0.7, "high": 1.6}
+    measured = {"function": None, "nodes": None, "data": _file("data", d)}
+    return {
+        "kernel": {
+            **{name: _kernel(name) for name in KERNELS},
+            "typed": {"kernel": {"formula": "(1 - exp(-r^2))/r^2"}},
+            "typed of order 2": {"kernel": {"formula": "exp(-r^2) + r^3/10", "order": 2}},
+        },
+        "shape": {
+            "number": {"shape": {"value": 1.3}},
+            "flat": {"shape": {"value": 0.05}},
+            "per axis": {"shape": {"per_axis": [1.1, 1.6, 0.8, 1.3][: d + is_lifted]}},
+            "formula": {"shape": {"formula": "1 + x/2"}},
+            "random": {"shape": drawn},
+            "rotated": {"shape": drawn | {"axes": "rotated"}},
+            "default": {},
+            **{
+                name: _rule(name, candidates=CANDIDATES) for name in ("loocv", "gcv", "mle", "best")
+            },
+            **{name: _rule(name) for name in ("hardy", "franke", "modified_franke", "support")},
+            **{name: _rule(name) for name in ("condition", "rippa", "learned")},
+            "pseudoinverse": {"shape": {"value": 2.5, "pseudoinverse": True}},
+            "old pseudoinverse": {"shape": {"value": 2.5}, "pseudoinverse": True},
+        },
+        "solver": {
+            **{name: {"solver": {"method": name}} for name in ("auto", "direct", "svd", "fast")},
+            **{name: {"solver": {"method": name}} for name in ("partition", "polynomial")},
+            "qr": {"solver": {"method": "qr", "alpha": 2}},
+            "qr_regression": {
+                "solver": {"method": "qr_regression", "alpha": 2, "terms": d + is_lifted + 1}
+            },
+        },
+        "nodes": {
+            "halton": {"nodes": {"type": "halton", "n": n}},
+            "grid": {"nodes": {"type": "grid", "n": GRIDS[d - 1]}},
+            "chebyshev": {"nodes": {"type": "chebyshev", "n": GRIDS[d - 1]}},
+            "random": {"nodes": {"type": "random", "n": n}, "seed": 3, "trials": 2},
+            "even": {"nodes": {"type": "even", "n": (7, 15, 40)[d - 1]}},
+            "sphere": {"nodes": {"type": "sphere", "n": n}},
+            "listed": {"nodes": {"points": _scattered(n, d, 1)}},
+            "file": {"nodes": {"file": f"nodes{d}.csv"}},
+            "file without domain": {"nodes": {"file": f"nodes{d}.csv"}, "domain": None},
+            "data and test": measured | {"test": _file("test", d)},
+            "data and holdout": measured | {"holdout": 0.2},
+        },
+        "kind": {
+            **{name: {"kind": name} for name in ("convergence", "predictors", "field", "spectrum")},
+            "fallback": {"kind": "fallback"},
+            **{
+                name: {"kind": "field", "show": name}
+                for name in ("lebesgue_function", "power_function")
+            },
+            "basis_function": {"kind": "field", "basis_function": 2},
+            "pde": {"kind": "pde"} | _equation(d),
+            "operator": {"kind": "spectrum", "eigenvalues": 2} | _equation(d),
+        },
+        "centres": {
+            "none": {},
+            "least squares": {"centres": {"points": _scattered((4, 7, 10)[d - 1], d, 40)}},
+            **{
+                name: {"centres": {"greedy": name, "n": (4, 7, 10)[d - 1]}}
+                for name in ("p", "f", "f_over_p")
+            },
+        },
+        "method": {"none": {}, "plug-in": {"method": {"name": "shepard"}}},
+        "scale": {
+            "none": {},
+            "formula": {"scale": {"formula": SCALES[d - 1]}},
+            "fit": {"scale": {"type": "fit", "shape": 2}},
+            **{name: {"scale": {"type": name}} for name in ("density", "monotone")},
+        },
+        "stencil": {
+            "none": {},
+            **{
+                name: {"stencil": {"size": STENCILS[d - 1], "layout": name, "ties": "first"}}
+                for name in ("points", "nodes", "blocks")
+            },
+            "all": {"stencil": {"size": "all"}},
+        },
+        "degree": {"default": {}, **{str(degree): {"degree": degree} for degree in (-1, 0, 1)}},
+        "region": {
+            "none": {},
+            "formula": {"region": {"formula": CUT if d > 1 else CUT.replace("y", "x")}},
+            "polygon": {"region": {"polygon": OUTLINE}},
+            "solid": {"region": {"file": "solid.obj"}},
+        },
+        "evaluate": {
+            "listed": {"evaluate": {"points": _scattered(3, d, 70)}},
+            "grid": {"evaluate": {"type": "grid", "n": 2, "domain": [[0.04, 0.93]] * d}},
+            "by a node": {
+                "evaluate": {"points": [[x + 1e-13 for x in _scattered(1, d, 1)[0]], [0.45] * d]}
+            },
+            "own": {},
+            "oversampling": {"oversampling": 1},
+        },
+        "dimension": {str(each): {"dimension": each} for each in (2, 1, 3)},
+        "smoothing": {"none": {}, "given": {"smoothing": 0.01}, "auto": {"smoothing": "auto"}},
+        "precision": {"double": {}, "30": {"precision": 30}},
+        "noise": {"none": {}, "normal": {"noise": 0.01}},
+        "shuffle": {"none": {}, "1": {"shuffle": 1}},
+    }
+
+
+FACTORS = {name: list(values) for name, values in factors().items()}
+WANTS = {
+    ("solver", "polynomial"): {"dimension": "1"},
+    ("scale", "monotone"): {"dimension": "1"},
+    ("stencil", "blocks"): {"dimension": "1"},
+    ("region", "solid"): {"dimension": "3"},
+    ("nodes", "sphere"): {"dimension": "3"},
+    ("nodes", "data and test"): {"evaluate": "own"},
+    ("nodes", "data and holdout"): {"evaluate": "own"},
+    ("evaluate", "own"): {"nodes": "data and test"},
+    ("stencil", "all"): {"kind": "pde"},
+    ("kind", "fallback"): {"stencil": "nodes", "shape": "hardy"},
+    ("shape", "learned"): {"kernel": "inverse_multiquadric", "stencil": "points"},
+}
+
+
+def completed(choice):
+    whole = {name: labels[0] for name, labels in FACTORS.items()}
+    for pair in choice.items():
+        whole |= WANTS.get(pair, {})
+    return whole | choice
+
+
+def settings_of(choice):
+    whole = completed(choice)
+    d = int(whole["dimension"])
+    values = factors(d, whole["scale"] != "none")
+    settings = {"function": FUNCTIONS[d - 1], "domain": [0, 1]}
+    for name, label in whole.items():
+        settings |= values[name][label]
+    if whole["evaluate"] == "own" and settings.get("function"):
+        settings["oversampling"] = 2  # the default points, but few of them
+    if whole["shape"] == "learned" and whole["stencil"] not in ("none", "all"):
+        settings["stencil"]["size"] = 10
+    return {key: value for key, value in settings.items() if value is not None}
+
+
+def write_files(folder):
+    """Write what the cases read."""
+    for d, n in enumerate(COUNTS, 1):
+        header = ",".join("xyz"[:d])
+        options = {"delimiter": ",", "fmt": "%g", "comments": ""}
+        np.savetxt(folder / f"nodes{d}.csv", _scattered(n, d, 1), header=header, **options)
+        for name, points in (("data", _scattered(n + 1, d, 1)), ("test", _scattered(3, d, 70))):
+            table = np.c_[points, 2 + np.sin(np.dot(points, [3, -2, 1][:d]))]
+            np.savetxt(folder / f"{name}{d}.csv", table, header=f"{header},f", **options)
+    lines = [f"v {x} {y} {z}" for z in (0, 1) for x, y in OUTLINE]
+    faces = [(1, i + 1, i) for i in (2, 3, 4)] + [(6, i, i + 1) for i in (7, 8, 9)]
+    for i, j in zip(range(1, 6), (2, 3, 4, 5, 1), strict=True):
+        faces += [(i, j, j + 5), (i, j + 5, i + 5)]
+    Path(folder, "solid.obj").write_text("\n".join(lines + [f"f {a} {b} {c}" for a, b, c in faces]))
+    Path(folder, "shepard.py").write_text(PLUGIN)

@@ -1,0 +1,399 @@
+"""Every metric, from its definition in the docs.
+
+Each is a function of a `Studied` case. It gives a number, or `Between` where the docs promise only
+bounds, or a set of the cells that may stand in the table.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import mpmath as mp
+import numpy as np
+from scipy.linalg import null_space
+
+from reference import distances, models
+from reference.algebra import (
+    STEP,
+    Undefined,
+    determinant,
+    distance,
+    frobenius,
+    gradient,
+    laplacian,
+    median,
+    two_norm,
+)
+
+METRICS = {}
+BAND = (11, 11.5)
+
+
+class Between(NamedTuple):
+    low: float
+    high: float
+
+
+class Optional(NamedTuple):
+    """An empty cell, or else a number within bounds, as the solver's route decides."""
+
+    bounds: Between
+
+
+def metric(function):
+    METRICS[function.__name__] = function
+    return function
+
+
+def _largest(numbers):
+    return max(map(abs, numbers))
+
+
+def _errors(case):
+    return [s - f for s, f in zip(case.fitted, case.exact, strict=True)]
+
+
+@metric
+def max_error(case):
+    return _largest(_errors(case))
+
+
+@metric
+def rms_error(case):
+    return mp.norm(_errors(case)) / mp.sqrt(len(case.points))
+
+
+@metric
+def mean_abs_error(case):
+    return mp.norm(_errors(case), 1) / len(case.points)
+
+
+@metric
+def relative_l2_error(case):
+    return mp.norm(_errors(case)) / mp.norm(case.exact)
+
+
+@metric
+def relative_max_error(case):
+    return max_error(case) / _largest(case.exact)
+
+
+@metric
+def fasshauer_mccourt_error(case):
+    return mp.norm([e / f for e, f in zip(_errors(case), case.exact, strict=True)]) / len(
+        case.exact
+    )
+
+
+METRICS["relative_error"] = fasshauer_mccourt_error
+
+
+@metric
+def gradient_error(case):
+    return max(map(mp.norm, case.differentiated(gradient)))
+
+
+@metric
+def laplacian_error(case):
+    return _largest(case.differentiated(laplacian))
+
+
+@metric
+def error_estimate(case):
+    """It is the distance from a second solution, whose own error is seldom far larger."""
+    return Between(max_error(case) / 30, 30 * max_error(case) + 0.1)
+
+
+def lebesgue_function(case):
+    return [mp.norm(case.model.cardinals(case.lift(point)), 1) for point in case.points]
+
+
+def power_values(case):
+    return [mp.sqrt(abs(case.model.space.squared_power(case.lift(p)))) for p in case.points]
+
+
+METRICS |= {
+    "lebesgue_constant": lambda case: max(lebesgue_function(case)),
+    "power_function": lambda case: max(power_values(case)),
+    "native_norm": lambda case: case.model.native_norm,
+    "loocv": lambda case: case.model.loocv,
+    "gcv": lambda case: case.model.gcv,
+    "mle": lambda case: case.model.mle,
+}
+
+
+def worst(case):
+    """Give the space that the matrix's metrics describe: on stencils, the worst conditioned."""
+    first, *others = sorted(case.spaces, key=lambda space: space.condition, reverse=True)
+    for other in others:
+        is_tie = other.condition > first.condition * (1 - 1e-3)
+        if is_tie and abs(frobenius(other.matrix) / frobenius(first.matrix) - 1) > 1e-12:
+            raise Undefined("two stencils are about as badly conditioned")
+    return first
+
+
+@metric
+def cond(case):
+    return two_norm(worst(case).matrix) * two_norm(worst(case).matrix_inverse)
+
+
+@metric
+def log10_cond_frobenius(case):
+    return mp.log10(max(space.condition for space in case.spaces))
+
+
+@metric
+def cond_derivative(case):
+    space = worst(case)
+    ahead, behind = (
+        replace(
+            space, maps=[[[x * factor for x in row] for row in own] for own in space.maps]
+        ).condition
+        for factor in (1 + STEP, 1 - STEP)
+    )
+    return (ahead - behind) / (2 * STEP * median(_scales(space)))
+
+
+@metric
+def in_band(case):
+    levels = [mp.log10(space.condition) for space in case.spaces]
+    shares = (np.mean([BAND[0] + s <= x <= BAND[1] - s for x in levels]) for s in (1e-3, -1e-3))
+    return Between(*shares)
+
+
+def _as_doubles(space):
+    return np.array(space.matrix, float)
+
+
+def _on_null_space(space):
+    """The eigenvalues of the signed K on the null space of the tail, over the size of K."""
+    polynomials, matrix = np.array(space.polynomials, float), space.kernel.sign * _as_doubles(space)
+    free = null_space(polynomials.T) if polynomials.size else np.eye(len(matrix))
+    if not free.size:
+        raise Undefined("a tail that interpolates")
+    return free.T @ matrix @ free / np.linalg.norm(matrix, 2)
+
+
+@metric
+def cond_estimate(case):
+    singular = np.linalg.svd(_on_null_space(worst(case)), compute_uv=False)
+    if singular[-1] < 1e-13:
+        return Between(1e9, mp.inf)
+    return Between(singular[0] / singular[-1] / 30, 100 / singular[-1])
+
+
+@metric
+def positive_definite(case):
+    least = np.linalg.eigvalsh(_on_null_space(space := worst(case))).min()
+    if not space.is_symmetric or space.degree + 1 < space.kernel.order or least < -1e-12:
+        return {"false"}
+    return {"true"} if least > 1e-12 else {"true", "false"}
+
+
+@metric
+def rank(case):
+    singular = np.linalg.svd(_as_doubles(worst(case)), compute_uv=False)
+    clear = np.count_nonzero(singular > 1e-13 * singular[0])
+    return Between(clear, len(singular))
+
+
+@metric
+def eigenvector_cond(case):
+    if worst(case).is_symmetric:
+        return 1
+    if cond(case) > 1e7:
+        return Between(1, mp.inf)
+    found = np.linalg.cond(np.linalg.eig(_as_doubles(worst(case)))[1])
+    return Between(found * 0.999, found * 1.001)
+
+
+@metric
+def sigma_max(case):
+    return two_norm(worst(case).matrix)
+
+
+@metric
+def sigma_max_bound(case):
+    space = worst(case)
+    constant = [
+        replace(space, maps=[own] * len(space.maps))
+        for own in space.maps[: 1 if space.is_symmetric else None]
+    ]
+    norms = [two_norm(each.plain_matrix) for each in constant]
+    return mp.norm(norms) * mp.sqrt(len(space.maps) / mp.mpf(len(norms)))
+
+
+METRICS["determinant"] = lambda case: determinant(worst(case).matrix)
+
+
+def _scales(space):
+    return [mp.norm(row) for own in space.maps for row in own]
+
+
+@metric
+def epsilon(case):
+    if "method" in case.settings:
+        return {"nan"}
+    if "rule" in case.settings.get("shape", {"rule": None}):
+        return median([x for space in case.spaces for x in _scales(space)[:1]])
+    return median(_scales(case.whole_space))
+
+
+def _gaps(nodes):
+    return [sorted(distance(a, b) for b in nodes)[1] for a in nodes]
+
+
+@metric
+def log10_cond_bound(case):
+    space = worst(case)
+    d, width = len(space.centres[0]), median(_scales(space)) * min(_gaps(space.centres)) / 2
+    gamma = mp.gamma(mp.mpf(d + 2) / 2)
+    m = 12 * (mp.pi * gamma**2 / 9) ** (mp.mpf(1) / (d + 1))
+    c = (m / mp.sqrt(8)) ** d / (2 * gamma)
+    least = c * (mp.sqrt(2) * width) ** -d * mp.exp(-mp.mpf("40.71") * (d / width) ** 2)
+    return mp.log10(len(space.centres) / least)
+
+
+def _fill(case, lifted):
+    nodes, box = np.array(case.nodes, float), np.array(case.box, float)
+    sides = distances.half_spaces(box, "region" in case.settings)
+    is_cut, is_sphere = (
+        "region" in case.settings,
+        case.settings.get("nodes", {}).get("type") == "sphere",
+    )
+    is_outline = "file" in case.settings.get("nodes", ()) and (
+        case.equation or "domain" not in case.settings
+    )
+    is_outline = is_outline and not is_cut
+    if is_sphere and (is_cut or case.equation):
+        raise Undefined("a part of the sphere, or nodes off it")
+    if lifted and (is_sphere or is_outline):
+        raise Undefined("the lifted outline or sphere")
+    if lifted:
+        found = distances.on_graph(np.array(case.lifted_nodes, float), case.lift, box, sides)
+        return Between(0.999 * found, 1.5 * found)
+    found = distances.on_sphere(nodes, box) if is_sphere else distances.in_polytope(nodes, sides)
+    return Between(0 if is_outline else 0.999 * found, 1.001 * found)
+
+
+@metric
+def residual(case):
+    if isinstance(model := case.model, models.Greedy):
+        left = [
+            y - model(x)
+            for i, (x, y) in enumerate(zip(model.nodes, model.values, strict=True))
+            if i not in model.chosen
+        ]
+        return _largest([0, *left]) * 2 / (max(case.values) - min(case.values))
+    return Between(0, 1e-9) if _is_global(case, "fast") else {""}
+
+
+def _is_global(case, *solvers):
+    is_plain = not {"stencil", "equation", "method"} & set(case.settings)
+    return is_plain and case.solver["method"] in solvers
+
+
+@metric
+def solver_used(case):
+    if "method" in case.settings:
+        return {case.settings["method"]["name"]}
+    if case.equation:
+        return {"direct", "extended"}
+    if isinstance(case.model, models.Regression) and "centres" in case.settings:
+        return {"least_squares"}
+    return (
+        {"direct", "qr", "extended"} if case.solver["method"] == "auto" else {case.solver["method"]}
+    )
+
+
+@metric
+def digits_used(case):
+    digits = case.settings.get("precision", 16)
+    if _is_global(case, "auto"):
+        return Between(digits, 10_000)
+    return {str(digits), ""}
+
+
+@metric
+def alpha(case):
+    if _is_global(case, "qr", "qr_regression"):
+        return case.solver["alpha"]
+    return Optional(Between(0, mp.inf)) if _is_global(case, "auto") else {""}
+
+
+@metric
+def qr_terms(case):
+    """In 1-D, the eigenvalues fall by a fixed ratio until the n-th has lost 16 digits."""
+    space = worst(case)
+    if len(space.centres[0]) > 1 or "alpha" not in case.solver:
+        return Between(len(space.centres), mp.inf)
+    e, a = median(_scales(space)), mp.mpf(case.solver["alpha"])
+    ratio = e**2 / (a**2 + e**2 + a**2 / 2 * (mp.sqrt(1 + (2 * e / a) ** 2) - 1))
+    count = len(space.centres) - 16 / mp.log10(ratio)
+    return Between(count - 1, count + 1)
+
+
+@metric
+def terms(case):
+    if _is_global(case, "qr_regression"):
+        return case.solver["terms"]
+    if _is_global(case, "polynomial"):
+        return len(case.nodes)
+    if _is_global(case, "svd"):
+        return Between(1, len(worst(case).system))
+    return (
+        Optional(Between(len(worst(case).centres), mp.inf))
+        if _is_global(case, "auto", "qr")
+        else {""}
+    )
+
+
+def observed_order(errors, spacings):
+    return mp.log(errors[1] / errors[0]) / mp.log(spacings[1] / spacings[0])
+
+
+METRICS |= {
+    "fallback_rate": lambda case: 0,  # no case sets a threshold
+    "smoothing_used": lambda case: case.whole_space.smoothing,
+    "node_count": lambda case: len(case.nodes),
+    "centre_count": lambda case: len(
+        case.nodes if "method" in case.settings else case.spaces[0].centres
+    ),
+    "spacing": lambda case: mp.fsum(_gaps(case.nodes)) / len(case.nodes),
+    "order": lambda case: {""},  # of a single row; see `observed_order`
+    "separation_distance": lambda case: min(_gaps(case.nodes)),
+    "lifted_separation_distance": lambda case: min(_gaps(case.lifted_nodes)),
+    "fill_distance": lambda case: _fill(case, lifted=False),
+    "lifted_fill_distance": lambda case: _fill(case, lifted="scale" in case.settings),
+    "steps": lambda case: Between(0, 100) if case.equation or _is_global(case, "fast") else {""},
+    "shape_seconds": lambda case: Between(0, mp.inf),
+    "seconds": lambda case: Between(0, mp.inf),
+}
+
+
+def _spectrum(case):
+    """Give the columns of `kind: spectrum`. Doubles get them right to 1e-13 of the largest."""
+    if case.equation:
+        inner = [i for i, row in enumerate(case.operator) if row]
+        matrix = np.array([case.operator[i] for i in inner], float)[:, inner]
+        sizes = np.sort(abs(np.linalg.eigvals(matrix)))[: case.settings.get("eigenvalues")]
+        return {"eigenvalue_size": sizes}
+    matrix = _as_doubles(worst(case))
+    sizes = np.sort(abs(np.linalg.eigvals(matrix)))
+    return {"singular_value": np.linalg.svd(matrix, compute_uv=False), "eigenvalue_size": sizes}
+
+
+def columns(case):
+    """Give the columns that differ between the rows of one case."""
+    settings = case.settings
+    if settings["kind"] == "spectrum":
+        return _spectrum(case)
+    if settings["kind"] != "field":
+        return {}
+    if show := settings.get("show"):
+        return {"value": (power_values if show == "power_function" else lebesgue_function)(case)}
+    if "basis_function" not in settings:
+        return {"value": case.fitted}
+    if case.solver["method"] in ("qr", "qr_regression") or "shuffle" in settings:
+        raise Undefined("which basis function comes second")
+    own = settings["basis_function"] - 1
+    return {"value": [worst(case).translates(case.lift(point))[own] for point in case.points]}

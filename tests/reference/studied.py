@@ -1,0 +1,232 @@
+"""Read a case's settings as the docs describe them, and fit its model.
+
+What the docs leave to chance or to a search comes in `given`: the nodes, the noise, default
+points, random shapes, and the outcome of a rule that has no closed form.
+"""
+
+from contextlib import suppress
+from functools import cache, cached_property
+from itertools import product
+
+import mpmath as mp
+
+from reference import models
+from reference.algebra import Undefined, distance, formula, laplacian, solve
+from reference.spaces import Kernel, Space, scale_function
+
+CUT = "x + y < 1.7"  # each region is the part of the unit box where this holds; in 1-D, y is x
+
+
+def exactly(rows):
+    return [tuple(mp.mpf(str(x)) for x in row) for row in rows]
+
+
+class Studied:
+    """One case. Points are lifted only where a name says so."""
+
+    def __init__(self, settings, given):
+        self.settings, self.given = settings, given
+        self.nodes, self.solver = exactly(given["nodes"]), settings["solver"]
+        self.d, self.equation = len(self.nodes[0]), settings.get("equation")
+        self.text = self.equation["exact"] if self.equation else settings.get("function")
+        if self.text:
+            noise = given["noise"] if "noise" in settings else [0] * len(self.nodes)
+            self.values = [self.function(x) + e for x, e in zip(self.nodes, noise, strict=True)]
+        else:
+            self.values = list(*exactly([given["values"]]))
+        self.lift = cache(self._lift)
+
+    def function(self, point):
+        return formula(self.text, point)
+
+    @cached_property
+    def points(self):
+        match self.settings.get("evaluate"):
+            case {"points": listed}:
+                return exactly(listed)
+            case {"type": "grid", "n": 2, "domain": [ends, *_]}:
+                corners = exactly(product(ends, repeat=self.d))
+                if "region" not in self.settings:
+                    return corners
+                return [p for p in corners if formula(CUT, (p * 2)[:2])]
+        return exactly(self.given["points"])
+
+    @cached_property
+    def exact(self):
+        return (
+            list(map(self.function, self.points))
+            if self.text
+            else list(*exactly([self.given["exact"]]))
+        )
+
+    @cached_property
+    def box(self):
+        if {"domain", "region"} & set(self.settings):
+            return exactly([self.settings.get("domain", [0, 1])] * self.d)
+        return [(min(axis), max(axis)) for axis in zip(*self.nodes, strict=True)]
+
+    @cached_property
+    def _scale(self):
+        return scale_function(self.settings["scale"], self.nodes, self.values, self.box[0])
+
+    def _lift(self, point):
+        return (*point, self._scale(point)) if "scale" in self.settings else point
+
+    @cached_property
+    def lifted_nodes(self):
+        return list(map(self.lift, self.nodes))
+
+    @cached_property
+    def whole_space(self):
+        """The space on all centres, with the shapes that no rule here chooses."""
+        settings, centres = self.settings, self.nodes
+        if "points" in settings.get("centres", ()):
+            centres = exactly(settings["centres"]["points"])
+        lifted, shape = list(map(self.lift, centres)), settings.get("shape", {})
+        kernel, axes = Kernel.of(settings["kernel"], len(lifted[0])), range(len(lifted[0]))
+        needs_none = settings["kernel"].get("name") == "multiquadric"
+        default = self.given["degree"] if self.equation else -1 if needs_none else kernel.order - 1
+        smoothing = settings.get("smoothing", 0)
+        smoothing = self.given["smoothing"] if smoothing == "auto" else smoothing
+        if "value" in shape or "per_axis" in shape:
+            scales = exactly(
+                [shape.get("per_axis") or [shape["value"] for _ in axes]] * len(centres)
+            )
+        elif "formula" in shape:
+            scales = [[formula(shape["formula"], centre) for _ in axes] for centre in centres]
+        else:
+            scales = exactly(self.given["scales"])
+        turns = self.given["rotations"] or [[[int(i == j) for j in axes] for i in axes]] * len(
+            centres
+        )
+        maps = [
+            [[own[i] * turn[i][j] for j in axes] for i in axes]
+            for own, turn in zip(scales, turns, strict=True)
+        ]
+        return Space(kernel, lifted, maps, settings.get("degree", default), mp.mpf(str(smoothing)))
+
+    def _shaped(self, space, fit, number=None):
+        """Apply the case's rule to a space, on which `fit` makes the model that it scores."""
+        shape = self.settings.get("shape", {})
+        if shape.get("rule") == "hardy":
+            gaps = [sorted(distance(a, b) for b in space.centres)[1] for a in space.centres]
+            return space.with_shape(len(gaps) / (mp.mpf("0.815") * mp.fsum(gaps)))
+        if "candidates" in shape and self.settings.get("smoothing") != "auto":
+            spaces = [space.with_shape(mp.mpf(str(each))) for each in shape["candidates"]]
+            with suppress(Undefined):  # then, as after a tie, any choice will do
+                scores = [self._score(shape["rule"], each, fit) for each in spaces]
+                least, second = sorted(scores)[:2]
+                if second - least > 1e-6 * (abs(least) + 1e-12):
+                    return spaces[scores.index(least)]
+        if number is not None and self.given["stencil_shapes"]:
+            return space.with_shape(mp.mpf(self.given["stencil_shapes"][number]))
+        return space
+
+    def _score(self, rule, space, fit):
+        if rule == "best":
+            model = fit(space)
+            errors = [model(self.lift(p)) - f for p, f in zip(self.points, self.exact, strict=True)]
+            return mp.norm(errors)
+        return getattr(fit(space, scored=True), rule)
+
+    def _by_solver(self, space, values, scored=False):
+        """A criterion that chooses the shape scores the kernel's interpolant under any solver."""
+        if self.solver["method"] == "polynomial" and not scored:
+            return models.Regression(models.monomials(len(values)), space.centres, values)
+        if self.solver["method"] == "qr_regression" and not scored:
+            epsilons = [space.maps[0][i][i] for i in range(len(space.centres[0]))]
+            functions = models.eigenfunctions(epsilons, mp.mpf(self.solver["alpha"]), space.centres)
+            return models.Regression(functions, space.centres, values)
+        return models.Interpolant(space, values)
+
+    def _on_whole_set(self, space, scored=False):
+        if not (centres := self.settings.get("centres")):
+            return self._by_solver(space, self.values, scored)
+        if "greedy" not in centres:
+            return models.Regression.on_centres(space, self.lifted_nodes, self.values)
+        first = self.given["centres"][: len(space.polynomials[0])]
+        return models.Greedy(space, self.values, centres["greedy"], centres["n"], first)
+
+    def _on_stencil(self, rows, number):
+        def fit(space, scored=False):
+            return self._by_solver(space, [self.values[i] for i in rows], scored)
+
+        model = fit(space := self._shaped(self.whole_space.among(rows), fit, number))
+        model.space = space
+        return model
+
+    @cached_property
+    def model(self):
+        """The fitted function of lifted points. The matrix's metrics describe its `space`."""
+        stencil = self.settings.get("stencil", {})
+        if "method" in self.settings:
+            return models.Shepard(self.nodes, self.values)
+        if self.equation:
+            return self._collocated()
+        if stencil:
+            points, layout = list(map(self.lift, self.points)), stencil.get("layout", "points")
+            layout = (
+                stencil.get("layout", "nodes") if self.settings["kind"] == "fallback" else layout
+            )
+            return models.Local(self.whole_space, points, stencil["size"], layout, self._on_stencil)
+        model = self._on_whole_set(space := self._shaped(self.whole_space, self._on_whole_set))
+        model.space = getattr(model, "space", space)
+        return model
+
+    @cached_property
+    def _stencils(self):
+        size = self.given["stencil"]
+        layout = "all" if self.settings.get("stencil") == {"size": "all"} else "nodes"
+        return models.Local(self.whole_space, self.nodes, size, layout, self._on_stencil)
+
+    @cached_property
+    def operator(self):
+        """The Laplacian's row of weights at each inner node, and None at each boundary node."""
+        rows, local = [], self._stencils
+        for node, is_on_boundary in zip(self.nodes, self.given["on_boundary"], strict=True):
+            rows.append(None if is_on_boundary else [0] * len(self.nodes))
+            if not is_on_boundary:
+                cardinals = cache(local.near(node).cardinals)
+                for k, member in enumerate(local.members[local.owner(node)]):
+                    rows[-1][member] = laplacian(lambda p, k=k, of=cardinals: of(p)[k], node)
+        return rows
+
+    def _collocated(self):
+        """Solve Poisson's equation with the true values on the boundary, and interpolate that."""
+        n, local = len(self.nodes), self._stencils
+        if "oversampling" in self.settings:
+            raise Undefined("the points at which least squares impose an equation")
+        matrix = [row or [int(i == j) for j in range(n)] for i, row in enumerate(self.operator)]
+        sides = [
+            laplacian(self.function, node) if row else self.function(node)
+            for node, row in zip(self.nodes, self.operator, strict=True)
+        ]
+        self.at_nodes = solve(matrix, sides)
+        for part, members in zip(local.parts, local.members, strict=True):
+            part.values = [self.at_nodes[i] for i in members]
+            part.__dict__.pop("weights", None)
+        return local
+
+    @cached_property
+    def fitted(self):
+        """The model's values at the evaluation points."""
+        model = self.model
+        if self.equation and "evaluate" not in self.settings:
+            return self.at_nodes
+        return [model(self.lift(point)) for point in self.points]
+
+    def differentiated(self, derivative):
+        """Apply `derivative(function, point)` to the model's error at each evaluation point."""
+        found, is_broken = [], self.settings.get("scale") == {"type": "monotone"}
+        for point in self.points:
+            if is_broken and min(distance(point, node) for node in self.nodes) < 1e-10:
+                raise Undefined("a derivative at a corner of the scale function")
+            own = self.model.near(self.lift(point))
+            found.append(derivative(lambda p, own=own: own(self.lift(p)) - self.function(p), point))
+        return found
+
+    @property
+    def spaces(self):
+        """The space of each linear system."""
+        model = self._stencils if self.equation else self.model
+        return [part.space for part in getattr(model, "parts", [model])]
