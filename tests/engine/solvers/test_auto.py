@@ -15,12 +15,12 @@ from rbfcli.engine.solvers.factors import MAX_COST, cost
 from rbfcli.engine.spaces.polynomials import require_unisolvent
 
 
-def exact(basis, values, points):
+def exact(name, basis, values, points):
     """mpmath's interpolant, in digits that are doubled until two results agree."""
     digits, before = 60, None
     while True:
         try:
-            arguments = basis.kernel.name, basis.centres, values, basis.shape.scales, points
+            arguments = name, basis.centres, values, basis.shape.scales, points
             found = interpolate(*arguments, basis.degree, digits)
         except ZeroDivisionError:
             found = None
@@ -59,7 +59,7 @@ def test_every_row_is_ok_and_within_1e_10_of_mpmath(
     except EngineError:
         assume(False)
     solution = fit(basis, values, points + offset, Solver())
-    true = exact(basis, values, points + offset)
+    true = exact(name, basis, values, points + offset)
     assert not solution.findings
     assert abs(solution.values - true).max() <= 1e-10 * max(
         abs(true).max(), abs(values).max() / 100
