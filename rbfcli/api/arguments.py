@@ -46,7 +46,7 @@ def require_finite(points: Array, name: str) -> None:
 
 
 def kernel_name(kernel: Any, parameters: Mapping[str, Any]) -> str:
-    """For a name in any letter case, a formula, or {"formula": ..., "order": ...}."""
+    """Name the kernel that is given in any letter case, as a formula, or as a mapping."""
     given = kernel if isinstance(kernel, Mapping) else {"formula": kernel}
     if not isinstance(kernel, Mapping) and not is_formula(kernel):
         if str(kernel).lower() not in FAMILIES:

@@ -118,7 +118,7 @@ class AllSites:
         return results
 
     def __getstate__(self) -> dict[str, Any]:
-        """Only an interpolant in doubles is plain data. Any other is solved again on loading."""
+        """Keep an interpolant in doubles for pickling. Any other is solved again on loading."""
         return self.__dict__ | {"_interpolant": self._interpolant if self._is_plain else None}
 
     def __setstate__(self, state: dict[str, Any]) -> None:

@@ -63,7 +63,7 @@ def _on_values(table: Columns, predictor: Predictor, readings: Readings) -> list
 
 
 def _skewness(values: Array) -> float:
-    """Of all but the extreme hundredths, so that a blunder does not decide it."""
+    """Find the skewness without the extreme hundredths, so that no blunder decides it."""
     values = np.clip(values, *np.quantile(values, [0.01, 0.99], method="lower"))
     offsets = (values - values.mean()) / (np.ptp(values) or 1.0)
     return float(np.mean(offsets**3) / (offsets.std() ** 3 or 1.0))

@@ -68,7 +68,7 @@ def diagnostics_of(
 
 
 def joined_diagnostics(each: list[dict[str, Any]]) -> dict[str, Any]:
-    """For several columns of values, what differs between them is a list with an entry for each."""
+    """Join the diagnostics of several columns. What differs between them becomes a list."""
     if len(each) == 1:
         return each[0]
     joined = {key: [own[key] for own in each] for key in each[0]}

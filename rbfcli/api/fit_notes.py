@@ -20,7 +20,7 @@ def notes_on(
     options: FitOptions,
     has_groups: bool,
 ) -> list[str]:
-    """For each row, `places` gives its inputs and `first` the first row it was averaged with."""
+    """Write a fit's notes. `places` has each row's inputs, and `first` its first repeat."""
     notes = [*data.notes, *_repeats(data, places, first)]
     if len(rows := np.flatnonzero(suspects)):
         remedy = f"{option(data, 'robust')} ignores such rows"

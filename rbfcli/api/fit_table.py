@@ -40,7 +40,7 @@ class ColumnFit(NamedTuple):
 
 
 def fit_column(data: Measurements, options: FitOptions) -> ColumnFit:
-    """Raises `InputError` for data that cannot be fitted with these checked options."""
+    """Fit one column of values, or raise `InputError` if these options cannot fit it."""
     table = data.table
     points, sphere = _on_sphere(table) if options.lonlat else (table.values[:, :-1], None)
     values, variances = _transformed(data, options.transform)

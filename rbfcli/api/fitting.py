@@ -108,7 +108,7 @@ def model_of(fits: list[ColumnFit]) -> Model:
 
 
 def _tables(points: Any, values: Any, sigma: Any, groups: Any) -> list[Measurements]:
-    """For each column of values, the rows in which nothing is missing."""
+    """Make a table for each column of values, of the rows in which nothing is missing."""
     sites, labels, dates = read_points(points)
     observed = real_array(values, "values")
     sites, n = sites[:, None] if sites.ndim == 1 else sites, len(sites) if sites.ndim else 0

@@ -46,7 +46,7 @@ def read_points(points: Any, names: Sequence[str] | None = None) -> PointTable:
 
 
 def _as_days(points: Any) -> Array | None:
-    """None unless they are dates."""
+    """Convert dates to days, and give None for points that are no dates."""
     if getattr(getattr(points, "dtype", None), "tz", None):  # pandas, with a time zone
         return to_days(points.to_numpy("M8[us]"))
     try:

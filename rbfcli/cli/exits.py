@@ -75,7 +75,7 @@ def guarded() -> Iterator[None]:
 
 @contextmanager
 def guarded_with(plugins: list[Path] | None) -> Iterator[None]:
-    """As `guarded`, for a command that reads experiments, which may use plug-ins."""
+    """Guard a command that reads experiments, and load the plug-ins that they may use."""
     with guarded():
         from rbfcli.runner.plugin_loading import using_plugins
 

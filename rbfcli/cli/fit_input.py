@@ -35,7 +35,7 @@ class Roles(NamedTuple):
 
 
 def read_measurements(source: Source, roles: Roles) -> list[Measurements]:
-    """For each column of values, the rows in which nothing that it needs is missing."""
+    """Read, for each column of values, the rows in which nothing that it needs is missing."""
     sheet = read_sheet(source.file, source.sheet)
     sigmas = [] if roles.sigma is None else find_columns(sheet, roles.sigma)
     group = [] if roles.group is None else [find_column(sheet, roles.group)]

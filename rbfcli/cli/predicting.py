@@ -116,7 +116,7 @@ def _checked_crs(out: Path, crs: str | None, axes: list[Array] | None) -> str | 
 
 
 def _results(model: Model, points: Array, output: Output) -> dict[str, Array]:
-    """With several columns of values, each name ends in that of its column."""
+    """Predict the output's columns. With several values, each name ends in that of its own."""
     about, results = model.diagnostics, {"predicted": model(points)}
     if output.std:
         results["std"] = model.std(points)

@@ -34,7 +34,7 @@ def _one_or_many(item: dict[str, Any], field: dict[str, Any]) -> None:
 
 
 def _add_plugins(definitions: dict[str, Any]) -> None:
-    """Their names beside ours, and their options as further keys."""
+    """Add the plug-ins' names beside ours, and their options as further keys."""
 
     def names(kind: str) -> list[str]:
         return [part.name for part in user_parts(kind)]
@@ -69,7 +69,7 @@ def _add_plugins(definitions: dict[str, Any]) -> None:
 
 
 def file_schema() -> dict[str, Any]:
-    """No key is required, since any may come from `defaults`, a sweep or a variant."""
+    """Build the schema. It requires no key, since `defaults` or a variant may give any."""
     experiment = ExperimentSchema.model_json_schema()
     definitions = experiment.pop("$defs") | {"Experiment": experiment}
     for definition in definitions.values():

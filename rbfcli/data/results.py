@@ -162,7 +162,7 @@ class Table:
         return found
 
     def varying(self, columns: Iterable[str]) -> list[str]:
-        """Those of the columns that hold more than one value."""
+        """List the columns, among these, that hold more than one value."""
         return [c for c in columns if c in self.columns and len(set(self.cells(c))) > 1]
 
     def write(self, path: Path) -> list[int]:

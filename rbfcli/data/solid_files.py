@@ -44,7 +44,7 @@ def parse_surface(content: bytes, path: Path) -> ClosedSurface:
 
 
 def _as_plain_text(content: bytes) -> bytes:
-    """In ASCII with Unix line ends. Other characters can stand only in names and comments."""
+    """Convert to ASCII with Unix line ends. Only names and comments hold other characters."""
     text = content.decode(
         "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", "ignore"
     )

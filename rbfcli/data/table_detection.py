@@ -199,7 +199,7 @@ def _summary_rows(rows: Rows, numeric: list[int]) -> int:
     """How many of a spreadsheet's last rows are totals, means and the like."""
 
     def label(index: int) -> str | None:
-        """Such a word in a row, unless the row above has it too."""
+        """Find such a word in a row, unless the row above has it too."""
         for cell, above in zip(rows[index], rows[index - 1], strict=False):
             word = cell.lower().removesuffix(":")
             if cell != above and (_SUMMARY.fullmatch(cell) or word in _STATISTICS):

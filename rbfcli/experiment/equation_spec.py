@@ -12,7 +12,7 @@ from rbfcli.experiment.spec_types import Function, Scalar, Spec, function_of, on
 
 
 def _formula(value: Any) -> str:
-    """Its names are checked once the dimension is known."""
+    """Accept any formula. Its names are checked once the dimension is known."""
     return parse(str(value)).text
 
 

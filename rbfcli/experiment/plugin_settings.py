@@ -28,7 +28,7 @@ def call_text(part: UserPart, given: Mapping[str, Any]) -> str:
 
 
 def _typed(value: Any, parameter: inspect.Parameter) -> Any:
-    """By its annotation; or else as a number, if its default is one."""
+    """Convert an option by its annotation; or else to a number, if its default is one."""
     kind = _TYPES.get(getattr(parameter.annotation, "__name__", str(parameter.annotation)))
     takes_number = kind in (float, int) or (not kind and type(parameter.default) in (float, int))
     if takes_number and isinstance(value, str):

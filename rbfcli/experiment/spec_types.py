@@ -45,7 +45,7 @@ class Spec(BaseModel):
         return {key: value for key, value in data.items() if value is not None}
 
     def given(self, *names: str) -> list[str]:
-        """Those of the keys that were set."""
+        """List the keys, among these, that were set."""
         given = self.__pydantic_fields_set__
         return [name for name in names if name in given]
 

@@ -56,7 +56,7 @@ class UserPart:
 
     @property
     def options(self) -> dict[str, inspect.Parameter]:
-        """Its arguments after those that rbf gives."""
+        """The function's arguments after those that rbf gives."""
         signature, given = inspect.signature(self.function), ARGUMENTS[self.kind]
         try:
             taken = signature.bind_partial(*given).arguments

@@ -13,7 +13,7 @@ _QUANTILES = {"median": 0.5, "q1": 0.25, "q3": 0.75, "min": 0.0, "max": 1.0}
 
 
 def assemble(plan: Plan, results: Mapping[str, Result] | None = None) -> dict[str, Table]:
-    """All tables, with rows in sweep order. Without results they have only their columns."""
+    """Build all tables, with rows in sweep order. Without results they have only columns."""
     tables, shown = plan.empty_tables(), len(plan.verdict_columns)
     for labels, task in zip(plan.labels, plan.tasks, strict=True) if results else ():
         result = results[task.key]  # type: ignore[index]

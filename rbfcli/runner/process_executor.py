@@ -13,7 +13,7 @@ from rbfcli.runner.worker import Worker
 
 
 def worker_count(jobs: int | None, batches: Sequence[CaseBatch]) -> int:
-    """As many workers as were asked for, within the CPUs, the memory and the work there is."""
+    """Count the workers that were asked for, within the CPUs, the memory and the work there is."""
     if all(batch.large for batch in batches):
         return 1
     each = WORKER_MEMORY + max(batch.memory for batch in batches if not batch.large)

@@ -30,7 +30,7 @@ class Shard(NamedTuple):
 
 
 def assign(works: Sequence[Work], count: int) -> list[dict[str, int]]:
-    """For each experiment, the shard of each case: the costliest first, to the least loaded.
+    """Give each experiment's cases their shards: the costliest first, to the least loaded.
 
     This depends on the plans alone, never on what is stored, so all jobs agree without a word.
     """

@@ -73,7 +73,7 @@ class Criteria:
 
     @cached_property
     def _coefficients_by_inverse(self) -> Array:
-        """In high precision, the inverse that the diagonal takes spares a second elimination."""
+        """The coefficients. In high precision the diagonal's inverse spares an elimination."""
         if not isinstance(self._factor, PreciseFactor):
             return self._coefficients
         return product(self._factor.inverse[: len(self._values)], promote(self._values))

@@ -120,7 +120,7 @@ def _expand(
     at_points: Array,
     outward: bool,
 ) -> None:
-    """Between weights at points and the moments (boxes, order, order^(d − 1)) of their boxes.
+    """Convert between weights at points and their boxes' moments (boxes, order, order^(d − 1)).
 
     `outward` takes the moments. Otherwise they are coefficients, and are summed at the points.
     """

@@ -21,7 +21,7 @@ def _squares(points: Array, out: Array) -> None:
 
 
 def squared_distances(points: Array) -> Array:
-    """Within sets (d, k, s), packed as in `small`."""
+    """Compute the squared distances within sets (d, k, s), packed as in `small`."""
     _, k, count = points.shape
     out = np.empty((k * (k + 1) // 2, count))
     specialise(_squares, None, "void(f8[:, :, ::1], f8[:, ::1])")(points, out)

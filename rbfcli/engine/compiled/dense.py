@@ -78,7 +78,7 @@ def _add(total: float, term: float) -> float:
 def _fused_sum(
     points: Array, centres: Array, maps: Array, p: float, weights: Array, out: Array
 ) -> None:
-    """As `_sum`, for centres that share one diagonal map, with everything kept in registers."""
+    """Do what `_sum` does, in registers alone, for centres that share one diagonal map."""
     use_widest_vectors()
     for i in range(len(points)):
         first = second = third = 0.0

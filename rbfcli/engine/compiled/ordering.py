@@ -64,7 +64,7 @@ class PointTree(NamedTuple):
         return states > 0
 
     def nearest_earlier(self, ranks: Array, rows: Array, count: int) -> Array:
-        """For each of some points, so many of lower rank (rows, count), the nearest first."""
+        """Find for some points so many of lower rank (rows, count), the nearest first."""
         leaves = len(self.starts) - 1
         earliest = np.zeros(2 * leaves, np.int32)
         earliest[leaves:] = np.minimum.reduceat(ranks, self.starts[:-1])
@@ -203,7 +203,7 @@ def _keep_apart(
 
 @template
 def _face(points: Array, normals: Array, i: int, j: int, cosine: float) -> bool:
-    """As `geometry.boundary.face_each_other`."""
+    """Tell whether two boundary points face each other, as `boundary.face_each_other` does."""
     ahead = back = product = 0.0
     for axis in range(3):
         ahead += (points[j, axis] - points[i, axis]) * normals[i, axis]

@@ -65,7 +65,7 @@ class Form:
 
     @cached_property
     def coefficients(self) -> dict[str, Node]:
-        """Its derivative by each unknown: the terms of the linearised operator."""
+        """The form's derivative by each unknown, which gives the linearised operator's terms."""
         return {name: derivative(self.formula, [name]) for name in self.unknowns}
 
     @cached_property

@@ -21,7 +21,7 @@ _ROOM = 0.5  # of that distance; a ghost that is nearer to another point in sigh
 def ghost_nodes(
     nodes: Array, normals: Array, rows: Array, region: Region | None
 ) -> tuple[Array, Array]:
-    """Those of some boundary nodes that have room for a ghost, and their ghosts."""
+    """Give those of some boundary nodes that have room for a ghost, and their ghosts."""
     (n, d), own = nodes.shape, nodes[rows]
     walls = Walls.of(nodes, normals, 0) if region else None
     near = Neighbours(nodes, walls=walls).nearest(own, min(2 * d, n))[:, 1:]

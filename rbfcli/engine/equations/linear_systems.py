@@ -36,7 +36,7 @@ _DENSE_SHARE = 0.3
 
 
 def direct_bytes(n: int, row_length: float, dimension: int) -> float:
-    """About what the sparse factors take."""
+    """Estimate the memory that the sparse factors take."""
     growth = 1 if dimension == 1 else math.log2(n + 1) if dimension == 2 else 3 * n ** (1 / 3)
     return 12 * n * min(row_length * growth, n)
 
@@ -155,7 +155,7 @@ class LinearSystem:
         return _VCycle(levels)
 
     def _iterated(self, side: Array) -> Array | None:
-        """None if multigrid fails and the direct solve can take over."""
+        """Solve by multigrid, or give None if that fails and the direct solve can take over."""
         try:
             cycle = self._cycle
             found, error = _bicgstab(self._matrix, side, lambda r: cycle(self._signs * r))

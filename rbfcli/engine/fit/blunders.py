@@ -39,7 +39,7 @@ _TO_NAME, _TO_DROP = _Limits(6.0, 0.1), _Limits(4.0, 0.01)
 
 
 def fit_screened(readings: Readings, options: FitOptions) -> tuple[FittedSurface, Report, Array]:
-    """As `fit_surface`, and which sites (n,) are suspect. A robust fit gives those no weight."""
+    """Fit a surface, and tell which sites (n,) are suspect. A robust fit gives those no weight."""
     fitted, report = fit_surface(readings, options)
     suspects = np.zeros(len(readings.values), bool)
     if len(suspects) < _LEAST_SITES:

@@ -223,7 +223,7 @@ def _may_be_whole(n: int, frame: Frame, options: FitOptions) -> bool:
 
 
 def _must_be_whole(n: int, frame: Frame, gaps: Gaps | None, options: FitOptions) -> bool:
-    """In the gaps between lines, patches are far worse than the global spline."""
+    """Tell whether to fit globally. Between lines, patches are far worse than the spline."""
     return _may_be_whole(n, frame, options) and (options.method == "global" or gaps is not None)
 
 

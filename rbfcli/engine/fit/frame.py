@@ -45,7 +45,7 @@ class Frame:
 
     @classmethod
     def along_strip(cls, sites: Array) -> "Frame | None":
-        """For sites in a thin slanted strip or slab: its own axes, each scaled to a spread of 1."""
+        """Find the axes of a thin slanted strip or slab of sites, each scaled to a spread of 1."""
         frame = cls.of(sites, standardise=True)
         varies = np.ptp(sites, axis=0) > 1e-14 * np.abs(frame.centre)
         if not 1 < varies.sum() <= _MOST_STRIP_DIMENSIONS or len(sites) < _STRIP_SITES:

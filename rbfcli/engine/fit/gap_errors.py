@@ -114,7 +114,7 @@ class GapTester:
         return [self._smoother(chosen) if may_smooth and not self.gaps.ratio else chosen, *others]
 
     def _beats(self, new: Candidate, old: Candidate) -> bool:
-        """By far in the gaps, or clearly there while it does as well near the data."""
+        """Tell whether a model wins by far in the gaps, or clearly there and ties near the data."""
         if _FAR_BETTER * _gap_error(new) < _gap_error(old):
             return True
         return new.validation.rms < old.validation.rms and self._is_clearly_better(new, old)

@@ -120,7 +120,7 @@ class Gaps:
 
 
 def _local_fold(site: int, ranked: Array) -> Fold:
-    """All of the nearest sites and ever fewer of the farther ones, so as to see past one line."""
+    """Take the nearest sites and ever fewer of the farther ones, so as to see past one line."""
     if len(ranked) > _NEARBY:
         steps = np.geomspace(1, len(ranked) - _NEARBY + 1, _NEARBY).astype(int) - 1
         ranked = ranked[np.arange(_NEARBY) + steps]
@@ -139,7 +139,7 @@ def gaps_between(groups: Array, sites: Array, frame: Frame) -> Gaps | None:
 
 
 def find_gaps(readings: Readings, frames: Sequence[Frame]) -> Gaps | None:
-    """None unless the sites are so clustered, in one of the frames, that leave-one-out misleads.
+    """Find the gaps, or give None unless the sites are so clustered that leave-one-out misleads.
 
     A scaling can make gaps, by drawing the sites of a station together, and it can hide them.
     """
@@ -185,7 +185,7 @@ class _View(NamedTuple):
         return cls(tree, spacing, distances, nearest, float(np.median(ratios)))
 
     def ball(self, site: int, place: int, most: int) -> Array:
-        """At most so many rows round a site, as far as a place's distance calls for."""
+        """Give at most so many rows round a site, as far out as a place's distance calls for."""
         centre = self.tree.data[site]
         rows = np.array(self.tree.query_ball_point(centre, _RADIUS * self.distances[place]))
         if len(rows) > most:

@@ -40,7 +40,7 @@ class Structure(NamedTuple):
     frame: Frame | None = None  # None if one length for all inputs does as well
     noise: Array | None = None  # as in `Readings`, with an unstated error that all sites have
     shared_error: float = 0.0  # the standard deviation of an offset that a whole group has
-    price: float = math.inf  # the negative log likelihood, and a charge for each length
+    penalised_loss: float = math.inf  # the negative log likelihood, and a charge for each length
 
 
 class _Model(NamedTuple):
@@ -65,7 +65,7 @@ class _Model(NamedTuple):
         return (turn if self.base is None else self.base @ turn) * self.scales
 
     @property
-    def price(self) -> float:
+    def penalised_loss(self) -> float:
         used = np.unique(self.owners[self.owners >= 0])
         # Among many inputs, some look useful by chance.
         each = _PRICE + math.log(max(len(self.owners) / _MOST_TURNED, 1))
@@ -73,7 +73,7 @@ class _Model(NamedTuple):
 
 
 def find_structure(readings: Readings, frames: Sequence[Frame], stretch: bool) -> Structure:
-    """For values with a spread of 1.
+    """Estimate the lengths, the noise and the shared error from standardised values.
 
     `frames` are those that need no search. Without `stretch`, no other is looked for.
     """
@@ -92,7 +92,7 @@ def find_structure(readings: Readings, frames: Sequence[Frame], stretch: bool) -
     errors, noise = np.exp(best.log_errors), readings.noise
     if noise is not None:
         noise = relative_noise(errors[ALIKE] + errors[STATED] * noise)
-    return Structure(frame, noise, search.shared_error(best), best.price)
+    return Structure(frame, noise, search.shared_error(best), best.penalised_loss)
 
 
 def _blocks(sites: Array) -> list[Array]:
@@ -132,7 +132,7 @@ class _Search:
         return self._descend(min(map(self._scored, starts), key=lambda model: model.loss))
 
     def stretched(self, plain: _Model, on_globe: bool) -> _Model:
-        """The best model for its price."""
+        """Give the model with the least penalised loss."""
         rank = len(self._spreads)
         owners = np.maximum(np.arange(rank) - 2, 0) if on_globe else np.arange(rank)
         if not owners.any():
@@ -146,7 +146,7 @@ class _Search:
         models = [plain, self._pruned(each)]
         if not on_globe:
             models.append(self._turned(each) if rank <= _MOST_TURNED else self._thinned(models[1]))
-        return min(models, key=lambda model: model.price)
+        return min(models, key=lambda model: model.penalised_loss)
 
     def shared_error(self, model: _Model) -> float:
         """0 unless the likelihood is clearly better with it."""
@@ -170,13 +170,13 @@ class _Search:
         return model
 
     def _pruned(self, model: _Model) -> _Model:
-        """The model without the inputs that do not earn their price, the weakest first."""
+        """Drop the inputs that gain less than their penalty, the weakest first."""
         start = model
         for owner in dict.fromkeys(model.owners[np.argsort(model.scales * self._spreads)][:-1]):
             owners = np.where(model.owners == owner, -1, model.owners)
             if owners.max() >= 0:
                 trial = self._scored(model._replace(owners=owners))
-                model = min(model, trial, key=lambda model: model.price)
+                model = min(model, trial, key=lambda model: model.penalised_loss)
         return model if model is start else self._descend(model)
 
     def _thinned(self, model: _Model) -> _Model:
@@ -192,7 +192,7 @@ class _Search:
                 owners[weakest[:count]] = -1
                 errors = np.maximum(model.log_errors, _LOG_SOME_NOISE)
                 trial = self._descend(model._replace(owners=owners, log_errors=errors))
-                if trial.price < model.price:
+                if trial.penalised_loss < model.penalised_loss:
                     return self._thinned(self._pruned(trial))
         return model
 

@@ -36,7 +36,7 @@ class Likelihood:
         return sum(len(block.values) for block in self.blocks)
 
     def __call__(self, matrix: Array, errors: Array, slopes: bool = True) -> Evaluation | None:
-        """For the map M (d, r) and the sizes λ (3,). None if rounding spoils a factorisation."""
+        """Evaluate the loss for a map M (d, r) and sizes λ (3,); None if rounding spoils it."""
         parts = [_Block.of(block, matrix, errors) for block in self.blocks]
         if len(sound := [part for part in parts if part]) < len(parts):
             return None
@@ -97,7 +97,7 @@ class _Block(NamedTuple):
         )
 
     def slopes(self, variance: float) -> tuple[Array, Array]:
-        """From d loss = ½·Σ Wᵢⱼ·dKᵢⱼ, where W is the projected inverse less the weights' square."""
+        """Use d loss = ½·Σ Wᵢⱼ·dKᵢⱼ, where W is the projected inverse less the weights' square."""
         readings, lower = self.readings, lapack.dpotri(self.triangle, lower=True)[0]
         w = lower + lower.T
         w.flat[:: len(w) + 1] /= 2

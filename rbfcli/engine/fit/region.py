@@ -69,7 +69,7 @@ def outside(hull: Array, offsets: Array) -> Array:
 
 
 def typical_places(sites: Array, count: int, on_globe: bool = False) -> Array:
-    """Up to so many points, spread over the region of the sites."""
+    """Pick up to so many points, spread over the region of the sites."""
     frame = Frame.of(sites, standardise=True)
     if on_globe:
         points = _on_sphere(sites, 10 * _TRIALS * count)

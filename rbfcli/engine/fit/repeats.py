@@ -37,7 +37,7 @@ def linked_sites(sites: Array, reach: float) -> Array:
 
 
 def first_of_twins(sites: Array) -> Array:
-    """For each of some distinct sites (n, d), the first one that is at nearly the same place."""
+    """Find, for each of some distinct sites (n, d), the first at nearly the same place."""
     n, alone = len(sites), np.arange(len(sites))
     if n < 2 * _LEAST_COUNT:
         return alone

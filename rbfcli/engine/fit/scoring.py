@@ -85,7 +85,7 @@ class Validation(NamedTuple):
 
     @property
     def residual(self) -> float:
-        """By how much the fit moves the values, as a root mean square."""
+        """The root mean square of the amounts by which the fit moves the values."""
         return float(np.sqrt(np.average(self.residuals**2, weights=self.weights)))
 
 

@@ -197,7 +197,7 @@ def ranked(candidates: Sequence[Candidate]) -> list[Candidate]:
 
 
 def roughest_as_good(order: Sequence[Candidate]) -> Candidate:
-    """Of candidates sorted by error, the roughest that the first does not clearly beat."""
+    """Pick the roughest candidate that the first, whose error is least, does not clearly beat."""
     leaders = (next((c for c in order if c.choice.kernel in tier), None) for tier in _TIERS)
     return next((c for c in leaders if c and not is_better(order[0], c)), order[0])
 
@@ -214,7 +214,7 @@ def is_better(new: Candidate, old: Candidate) -> bool:
 
 
 def first_round(tuner: Tuner, frames: Sequence[Frame], learned: Frame | None) -> list[Candidate]:
-    """All kernels in the best frame, with the chosen one first.
+    """Try all kernels in the best frame, and list the chosen one first.
 
     A frame that the likelihood found stays unless another is better. Among the others, a later one
     must be clearly better to win.

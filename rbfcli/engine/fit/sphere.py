@@ -65,7 +65,7 @@ class Sphere:
         return self.degrees(np.column_stack([*by_degrees, slopes[:, width:]]))
 
     def _turned(self, vectors: Array) -> Array:
-        """Their components eastward, northward and upward at the middle."""
+        """Give the vectors' components eastward, northward and upward at the middle."""
         assert self.middle is not None
         return np.einsum("md,rd->mr", vectors, np.array(_local_axes(*self.middle)))
 

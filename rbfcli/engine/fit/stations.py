@@ -44,7 +44,7 @@ def find_stations(sites: Array) -> Array | None:
 
 
 def straight_lines(sites: Array, values: Array) -> Iterator[Array]:
-    """For each of up to three inputs that takes few values, the number (n,) of each row's.
+    """Number the rows (n,) by their value of each of up to three inputs that take few values.
 
     Only if the mean value jumps from line to line, as offsets would make it.
     """

@@ -18,7 +18,7 @@ _CLEAR_GAIN = 5.0  # of log likelihood
 def survey(
     readings: Readings, frames: list[Frame], may_scale: bool
 ) -> tuple[Structure, Gaps | None]:
-    """For values with a spread of 1."""
+    """Estimate anisotropy and clustering from standardised values."""
     stretch = may_scale and frames[0].axes.shape[1] > 1
 
     def structure_with(units: Array | None) -> Structure:
@@ -36,8 +36,11 @@ def survey(
             (structure_with(lines), lines)
             for lines in straight_lines(readings.sites, readings.values)
         ]
-        for best, lines in sorted(lined, key=lambda pair: pair[0].price)[:1]:
-            if best.shared_error > _VISIBLE_OFFSET and best.price < structure.price - _CLEAR_GAIN:
+        for best, lines in sorted(lined, key=lambda pair: pair[0].penalised_loss)[:1]:
+            if (
+                best.shared_error > _VISIBLE_OFFSET
+                and best.penalised_loss < structure.penalised_loss - _CLEAR_GAIN
+            ):
                 return best, gaps_between(lines, readings.sites, frames[0])
     if others := [structure.frame] if structure.frame else frames[1:]:
         found = find_gaps(readings, [frames[0], *others])

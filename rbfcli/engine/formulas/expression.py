@@ -70,7 +70,7 @@ def fold(root: Node, combine: Callable[..., Any]) -> Any:
 
 
 def evaluate(root: Node, values: Mapping[str, Any], arithmetic: Arithmetic = DOUBLE) -> Any:
-    """On numbers or arrays. Overflow gives infinity and 0/0 gives NaN, silently."""
+    """Evaluate a formula on numbers or arrays. Overflow silently gives infinity, and 0/0 NaN."""
 
     def combine(step: Node, *operands: Any) -> Any:
         if operands:

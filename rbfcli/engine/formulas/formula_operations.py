@@ -91,7 +91,7 @@ FUNCTIONS: dict[str, Operation] = {
 
 
 def _is_equal(a: Any, b: Any) -> Any:
-    """Within `_EQUAL`, so that x == 1 and x^2 + y^2 == 1 hold at nodes that were rounded."""
+    """Compare within `_EQUAL`, so that x^2 + y^2 == 1 holds at nodes that were rounded."""
     return (abs(a - b) <= _EQUAL) | (abs(a - b) <= _EQUAL * abs(a))
 
 

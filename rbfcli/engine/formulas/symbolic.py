@@ -61,7 +61,7 @@ _PARTIALS: dict[str, tuple[str | None, ...]] = {
 
 
 def derivative(root: Node, names: Collection[str]) -> Node:
-    """By the variable that has these names."""
+    """Differentiate a formula by the variable that has these names."""
 
     def combine(step: Node, *inner: Node) -> Node:
         name = step.operation.replace("arc", "a", 1)
@@ -100,7 +100,7 @@ def renamed(root: Node, names: Mapping[str, str]) -> Node:
 
 
 def value_of(leaf: Node) -> Decimal | None:
-    """That of a plain number; else None."""
+    """Give the value of a plain number, and None for any other node."""
     return Decimal(leaf.text) if leaf.operation == NUMBER else None
 
 

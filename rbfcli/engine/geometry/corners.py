@@ -14,7 +14,7 @@ _IN_PLANE = 0.25  # the sine of the angle by which a curved side may miss its co
 
 
 def adjacent_sides(corners: Array, normals: Array, points: Array, theirs: Array) -> Array:
-    """For each corner (c, d), which of some smooth boundary points lie on its sides: (c, k).
+    """Tell, for each corner (c, d), which of some boundary points lie on its sides: (c, k).
 
     The indices run from the nearest point, with −1 for one that is on no such side.
     """

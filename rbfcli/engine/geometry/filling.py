@@ -43,7 +43,7 @@ class Filled(NamedTuple):
 
 
 def volume_of(region: Region) -> float:
-    """From the share of some points that it holds. An empty region raises `EngineError`."""
+    """Estimate a region's volume by counting points in it. An empty one raises `EngineError`."""
     for count in (4_000, 200_000):
         inside = region.contains(into_box(halton(count, len(region.box), DOUBLE), region.box))
         if inside.sum() > 400:
@@ -56,7 +56,7 @@ def volume_of(region: Region) -> float:
 def even_nodes(
     region: Region, n: int, density: Density | None, random: np.random.Generator
 ) -> Filled:
-    """Exactly n nodes."""
+    """Place exactly n well-spaced nodes in a region, its boundary included."""
     d, mass = len(region.box), volume_of(region)
     if density:
         cells = _Cells.of(region, density, n)
@@ -122,7 +122,7 @@ def _lattice_inside(
 
 
 def _lattice(box: Array, h: float, turn: Array, shift: Array) -> Array:
-    """Its points in a box: triangular in the plane, and body-centred cubic in space."""
+    """Give a lattice's points in a box: triangular in the plane, and body-centred in space."""
     d = len(box)
     if d == 1:
         return np.arange(box[0, 0] + h, box[0, 1], h)[:, None]

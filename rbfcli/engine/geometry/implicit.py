@@ -52,7 +52,7 @@ class ImplicitRegion:
 
     @classmethod
     def of(cls, formula: Node | None, box: Array) -> "ImplicitRegion":
-        """Without a formula, the whole box."""
+        """Make the region where a formula holds; or without one, the whole box."""
         surfaces: list[Node] = []
         parts = [] if formula is None else [_parsed(formula, True, surfaces)]
         planes = {}
@@ -92,7 +92,7 @@ class ImplicitRegion:
         return [[partial_derivative(g, (a,)) for a in range(len(self.box))] for g in self.surfaces]
 
     def _surface(self, index: int, points: Array) -> tuple[Array, Array]:
-        """About the signed distance (m,) from one surface, and its normal (m, d)."""
+        """Estimate the signed distance (m,) from one surface, and give its normal (m, d)."""
         if plane := self.planes.get(index):
             normal, offset = plane
             return points @ normal + offset, np.broadcast_to(normal, points.shape)
@@ -118,7 +118,7 @@ class ImplicitRegion:
         return distances, unit(normals), counts
 
     def side_normals(self, corners: Array, others: Array, guesses: Array) -> Array:
-        """At each corner (c, d), the normal of the surface that it shares with another point."""
+        """Find, at each corner (c, d), the normal of the surface shared with another point."""
         found = guesses.copy()
         for index in range(len(self.surfaces)):
             with np.errstate(all="ignore"):
@@ -189,7 +189,7 @@ class ImplicitRegion:
         return points
 
     def _checked(self, points: Array, kind: int, sides: int = 1) -> Boundary:
-        """Those that lie on so many sides, with the region behind them and not before them."""
+        """Keep the points on so many sides that have the region behind them and not before."""
         found, is_sound = self._described(points, kind, sides)
         return found.among(is_sound)
 

@@ -43,7 +43,7 @@ def axis_points(kind: str, n: int, interval: Array, arithmetic: Arithmetic) -> A
 
 
 def tensor_product(axes: Sequence[Array]) -> Array:
-    """All combinations (n, d) of the axes' points; the last axis runs fastest."""
+    """Form all combinations (n, d) of the axes' points. The last axis runs fastest."""
     points = axes[0][:, None]
     for axis in axes[1:]:
         points = np.column_stack([np.repeat(points, len(axis), 0), np.tile(axis, len(points))])
@@ -79,7 +79,7 @@ def bounding_box(points: Array) -> Array:
 
 
 def first_occurrence(points: Array) -> Array:
-    """For each point, the index of the first point that equals it."""
+    """Find, for each point, the index of the first point that equals it."""
     if is_precise(points):
         seen: dict[tuple[object, ...], int] = {}
         keys = (tuple(x.man_exp() for x in point) for point in points)
@@ -115,7 +115,7 @@ def nearest_distances(points: Array) -> Array:
 
 
 def grid_axes(points: Array) -> tuple[list[Array], Array] | None:
-    """If the points fill a tensor grid: its axes, and the order that lists them row by row."""
+    """Give the axes of a tensor grid and the order that lists it by rows; None for other sets."""
     axes, positions = zip(*(np.unique(x, return_inverse=True) for x in points.T), strict=True)
     if math.prod(map(len, axes)) != len(points):
         return None

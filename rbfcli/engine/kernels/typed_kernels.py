@@ -75,7 +75,7 @@ def is_formula(word: object) -> bool:
 
 @lru_cache(maxsize=256)
 def typed_family(name: str) -> Family:
-    """Raises `EngineError` for a formula that is no kernel."""
+    """Make the family of a formula, or raise `EngineError` if the formula is no kernel."""
     found = re.fullmatch(r"(.*?)(?:; order (\d+))?", name, re.DOTALL)
     assert found
     text, order = found[1], int(found[2] or 0)

@@ -124,7 +124,7 @@ class Arithmetic:
 
     @classmethod
     def of(cls, values: Any) -> "Arithmetic":
-        """That in which an array is being worked on."""
+        """Give the arithmetic in which an array is being worked on."""
         return cls(current_digits() if is_precise(values) else None)
 
     @contextmanager

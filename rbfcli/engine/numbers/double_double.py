@@ -102,7 +102,7 @@ class DoubleDouble:
         return self if power == 1 else self * self ** (power - 1)
 
     def where(self, condition: Array, otherwise: float) -> "DoubleDouble":
-        """These numbers where the condition holds, and a double elsewhere."""
+        """Keep these numbers where the condition holds, and put a double elsewhere."""
         return DoubleDouble(np.where(condition, self.high, otherwise), self.low * condition)
 
     def sum(self, axis: int = 0) -> "DoubleDouble":

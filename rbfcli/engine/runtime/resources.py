@@ -28,7 +28,7 @@ def _usable_cpus() -> int:
 
 
 def granted_memory() -> float:
-    """In bytes, the least of the machine's memory, the cgroup's limit and Slurm's grant."""
+    """Give the least of the machine's memory, the cgroup's limit and Slurm's grant, in bytes."""
     limits = [math.inf, *cgroup_memory_limits(_MEMBERSHIP, _CGROUPS)]
     if hasattr(os, "sysconf"):
         limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))

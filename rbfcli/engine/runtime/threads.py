@@ -79,7 +79,7 @@ def blas_threads_for(size: int) -> AbstractContextManager[None]:
 
 
 def one_blas_thread() -> AbstractContextManager[None]:
-    """For work that our own threads share out."""
+    """Keep BLAS to one thread, for work that our own threads share out."""
     return _blas.at_most(1)
 
 

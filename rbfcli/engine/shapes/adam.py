@@ -16,7 +16,7 @@ Layers = list[tuple[Array, Array]]  # weights (in, out) and biases (out,)
 
 
 class Trainer:
-    """All parameters lie in one vector, of which the layers are views."""
+    """The Adam optimiser. All parameters lie in one vector, of which the layers are views."""
 
     def __init__(self, sizes: Sequence[int], start: str, random: np.random.Generator) -> None:
         """Parameters start uniform in ±√(6/(in + out)) for `glorot`, else in ±1/√in."""

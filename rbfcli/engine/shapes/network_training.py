@@ -54,7 +54,7 @@ class Epoch(NamedTuple):
 def random_stencils(
     recipe: Recipe, random: np.random.Generator, share: float
 ) -> list[StencilBatch]:
-    """For each dimension, stencils uniform in cubes of the sides of the paper's tables 5 and 6."""
+    """Draw stencils for each dimension, in cubes with the sides of the paper's tables 5 and 6."""
     batches = []
     for d in recipe.dimensions:
         sides, each = ([0.01, 0.1, 1], 2100) if d == 1 else ([0.001, 0.01, 0.1, 1], 3000)

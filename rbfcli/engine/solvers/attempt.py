@@ -106,7 +106,7 @@ class Attempt:
 
     @cached_property
     def _log10_terms(self) -> Array:
-        """For each column of values, the size of the terms that cancel in its interpolant."""
+        """The size of the terms that cancel in the interpolant of each column of values."""
         basis, n, box = self.basis, len(self.values), self._box
         reach = self.arithmetic.exact(np.linalg.norm(box[:, 1] - box[:, 0]) * np.linspace(0, 1, 5))
         profile = basis.kernel.of_squared(np.square(reach * basis.shape.scales.max()))

@@ -96,7 +96,7 @@ def fit_exactly(request: Request) -> Fitted:
     watched = points[:: -(-len(points) // _WATCHED)]
 
     def effect(changes: Array) -> float:
-        """About how far such changes of the values (n,) move the result."""
+        """Estimate how far such changes of the values (n,) move the result."""
         return float(np.abs(system.approximate_interpolant(changes, watched)).max(initial=0))
 
     spread = 1 + effect(probes(len(values))[:, 0])

@@ -98,7 +98,7 @@ class Partition:
         return np.unique(((np.arange(count) + 0.5) * len(self) / count).astype(int))
 
     def owners(self, points: Array) -> Array:
-        """For each point (m, d), the patch on its side of the middle of every split."""
+        """Find, for each point (m, d), the patch on its side of the middle of every split."""
         nodes = np.full(len(points), 0 if len(self.splits) else -1)
         while len(rows := np.flatnonzero(nodes >= 0)):
             axes, lower, upper = self.splits[nodes[rows]].T

@@ -80,7 +80,7 @@ class Expansion:
         return np.round(indices @ (self.decay / self.decay.min()), 7) * self.decay.min()
 
     def leading(self, count: int, limit: int, box: Array | None = None) -> Array:
-        """At least `count` leading multi-indices, without splitting equal eigenvalues."""
+        """List at least `count` leading multi-indices, without splitting equal eigenvalues."""
         depth = 0.0
         while len(indices := self.down_to(depth, limit, box)) < count:
             depth += max(self.decay.min(), depth / (2 * len(self.decay)))

@@ -28,7 +28,7 @@ class FewPoints:
 
     @classmethod
     def of(cls, basis: Basis, coefficients: Array) -> "FewPoints | None":
-        """None unless the basis is in doubles, has one shape, and has at most a linear tail."""
+        """Make one for a basis in doubles with one shape and at most a linear tail; else None."""
         (n, d), tail = basis.centres.shape, basis.tail
         if basis.precise or not basis.shape.shared or (tail and not tail.is_linear):
             return None

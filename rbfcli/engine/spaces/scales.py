@@ -124,7 +124,7 @@ def _per_axis(dimension: int) -> int:
 
 
 def probe_points(domain: Array) -> Array:
-    """About 40,000 points that cover a box (d, 2): a grid, where the dimension allows one."""
+    """Cover a box (d, 2) by about 40,000 points: a grid, where the dimension allows one."""
     domain = to_double(domain)
     if (count := _per_axis(len(domain))) < 3:
         return into_box(halton(_PROBES, len(domain), DOUBLE), domain)

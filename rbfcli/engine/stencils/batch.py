@@ -43,7 +43,7 @@ class Solved(NamedTuple):
 
     @property
     def tail_condition(self) -> Array:
-        """About how much (s,) a nearly dependent tail magnifies errors; at least 1."""
+        """An estimate (s,), at least 1, of how a nearly dependent tail magnifies errors."""
         return 1 / np.abs(self.pivots[: self.multipliers.shape[1]]).min(axis=0, initial=1.0)
 
 
@@ -108,7 +108,7 @@ class StencilBatch:
         return compiled()[0].squared_distances(self.points)
 
     def nearest_distances(self) -> Array:
-        """From each node to the nearest other one in its stencil, (k, s)."""
+        """Give the distance (k, s) from each node to the nearest other one in its stencil."""
         if (k := self.size) > MAX_COMPILED:
             return np.column_stack([nearest_distances(points) for points in self.points.T])
         packed = np.zeros((k, k), int)
@@ -170,7 +170,7 @@ class StencilBatch:
         return packed
 
     def largest_entry(self, functions: Array) -> Array:
-        """About that of each matrix (s,), from its functions' values (k + m, s) at a point."""
+        """Estimate each matrix's largest entry (s,) from its functions' values (k + m, s)."""
         kernel = self.space.kernel
         peak = np.abs(functions[: self.size]).max(axis=0) * 2 ** max(2 * kernel.order - 1, 0)
         at_centre = abs(float(kernel.of_squared(np.zeros(1))[0])) + np.min(self.space.smoothing)
@@ -183,7 +183,7 @@ class StencilBatch:
         return given.take(self.members.T) if np.ndim(given) else float(given)
 
     def solve(self, epsilon: Array, sides: Array) -> Solved:
-        """As `small.solve`, with each stencil's shape (s,)."""
+        """Solve each stencil's system by `small.solve`, with its own shape (s,)."""
         tails, k = self.monomials(self.points), self.size
         found, pivots, condition = compiled()[1].solve(self.matrices(epsilon), tails, sides)
         log10_condition = np.fmin(np.log10(np.maximum(condition, 1)), math.inf)
@@ -215,7 +215,7 @@ class StencilBatch:
 
 @cache
 def _lowered(dimension: int, degree: int) -> Array:
-    """For each axis and monomial, the one with a power less of that axis; 0 if there is none."""
+    """Number, for each axis and monomial, the one with a power less of that axis; else 0."""
     powers = exponents(dimension, degree)
     index = {tuple(power): row for row, power in enumerate(powers)}
     steps = np.eye(dimension, dtype=int)

@@ -90,7 +90,7 @@ class ShapedStencils:
         return np.full(len(self.layout.places), float(scales.item())) if scales.size == 1 else None
 
     def parts(self) -> Iterator["Part"]:
-        """For each group, the points that it serves, each with its own copy of its stencil."""
+        """Yield the points that each group serves, each with its own copy of its stencil."""
         owners, epsilons = self.layout.owners, self.epsilons()
         plain = self.compiled and self.solver.facts.factorises and not self.space.precise
         for batch, numbers in self.layout.groups:

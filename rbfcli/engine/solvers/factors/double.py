@@ -99,7 +99,7 @@ class Reduced:
         return np.diagonal(self._reflectors) if self.m else np.ones(1)
 
     def coefficients(self, rotated: Array, solved: Array) -> Array:
-        """All coefficients, from Qᵀy and the core's solution for Zᵀy."""
+        """Recover all coefficients from Qᵀy and the core's solution for Zᵀy."""
         weights = self.basis.kernel.sign * solved
         if not self.m:
             return weights

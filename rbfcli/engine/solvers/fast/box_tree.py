@@ -126,7 +126,7 @@ def _counts(ranges: Array) -> Array:
 def _children(
     level: Level, parents: Array, sources: SortedPoints, targets: SortedPoints, depth: int
 ) -> Level:
-    """Those that hold any point."""
+    """Give the children of some boxes that hold any point."""
     d = level.cells.shape[1]
     codes = ((level.codes[parents, None] << d) + np.arange(2**d)).ravel()
     cells = (2 * level.cells[parents, None] + corners(d)).reshape(-1, d)

@@ -28,7 +28,7 @@ _NOISY = 1.6  # times a site's smoothing: if its neighbours predict it so well, 
 
 
 class Preconditioner:
-    """For a space whose centres are scaled by ε, and whose tail suits its kernel."""
+    """An approximate inverse, for centres that are scaled by ε and a tail that suits the kernel."""
 
     def __init__(self, space: Space) -> None:
         n, d = space.centres.shape
@@ -103,7 +103,7 @@ class _Averages:
 
 
 def _inverse_root(space: Space) -> Array:
-    """With the rounding-sized smoothing that Cholesky's factorisation may need."""
+    """Invert a Cholesky factor, with the rounding-sized smoothing that it may need."""
     basis, extra = replace(space, lifted=True).with_epsilon(1.0), 1e-16
     while not (factor := DoubleFactor(basis, pivot=False)).positive_definite:
         basis = replace(basis, smoothing=space.smoothing + extra * (factor.norm or 1.0))

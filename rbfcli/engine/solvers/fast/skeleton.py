@@ -31,7 +31,7 @@ def kernel_matrix(kernel: Kernel, points: Array, centres: Array) -> Array:
 
 @dataclass(frozen=True)
 class Skeleton:
-    """For a box round the origin."""
+    """The few points that stand in, as seen from afar, for a box round the origin."""
 
     half_width: float
     points: Array  # (k, d)

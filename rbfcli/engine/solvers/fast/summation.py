@@ -49,13 +49,13 @@ class Expansions:
         return _PAIR_COST + _ENTRY_COST * rank**2
 
     def to_parent(self, depth: int) -> list[Array]:
-        """For each place of a child, the matrix from its skeleton to its parent's."""
+        """Give, for each place of a child, the matrix from its skeleton to its parent's."""
         child, parent = self.skeleton(depth), self.skeleton(depth - 1)
         shifts = (2 * corners(len(self.cube.middle)) - 1) * child.half_width
         return [parent.weights_at(child.points + shift) for shift in shifts]
 
     def across(self, depth: int, offsets: Array) -> Array:
-        """For each offset of a target box, the kernel (k, k) from the sources' skeleton to its."""
+        """Give the kernel (k, k) from a box's skeleton to that of a box at each offset."""
         if depth not in self._across or not np.array_equal(self._across[depth][0], offsets):
             points, k = self.skeleton(depth).points, len(self.skeleton(depth))
             moved = points - 2 * self.skeleton(depth).half_width * offsets[:, None]

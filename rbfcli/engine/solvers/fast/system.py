@@ -102,7 +102,7 @@ class FastSystem:
 
     @property
     def _rounding(self) -> float:
-        """That of the kernel's largest value."""
+        """The rounding error of the kernel's largest value."""
         reach = 2 * self._expansions.cube.half_width * np.linspace(0, 1, 9)
         return 4 * ROUNDOFF * float(np.abs(self.basis.kernel.of_squared(reach**2)).max())
 
