@@ -14,8 +14,9 @@ import numpy as np
 
 from rbfcli.engine.findings import Finding, Findings, first_cause
 from rbfcli.engine.geometry.nodes import nearest_distances
-from rbfcli.engine.numbers.arithmetic import Array, largest, log10, to_double
+from rbfcli.engine.numbers.arithmetic import largest, log10, to_double
 from rbfcli.engine.numbers.originals import ALL, Originals, rounding_pattern
+from rbfcli.engine.numbers.typed_digits import rounding_of
 from rbfcli.engine.solution import Solution
 from rbfcli.engine.solvers import fit
 from rbfcli.engine.solvers.registry import PROMISED_DIGITS, log10_size
@@ -26,22 +27,8 @@ from rbfcli.studies.setup.setting import Setting
 
 # Any result moves by about as much as its data do. It must move so many times more to be named.
 _MAGNIFIED = 30
-_LOOKED_AT = 200  # numbers of a column, and evaluation points
+_LOOKED_AT = 200  # evaluation points
 _LARGEST_SHIFT = 1e-3  # of the least distance between nodes, so that the response stays linear
-
-
-def rounding_of(column: Array) -> Array:
-    """The standard deviation (n,) of each number's rounding, from the digits that the column shows.
-
-    A column has either a fixed number of decimals or a fixed number of significant digits.
-    """
-    sample = column[:: -(-len(column) // _LOOKED_AT)].tolist()
-    typed = [Decimal(repr(number)).normalize().as_tuple() for number in sample]
-    last_decimal = 10.0 ** min(0, *(int(number.exponent) for number in typed))
-    significant = max(len(number.digits) for number in typed)
-    last_significant = 10.0 ** (np.floor(np.log10(np.abs(column) + 1e-300)) + 1 - significant)
-    steps = np.maximum(np.maximum(last_decimal, last_significant), np.spacing(np.abs(column)))
-    return steps / math.sqrt(12)
 
 
 class LastDigits:

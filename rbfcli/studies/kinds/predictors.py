@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from rbfcli.data.results import Table, format_cell, least
+from rbfcli.engine.analysis.agreement import pair_agreement
 from rbfcli.engine.analysis.criteria import CRITERIA
-from rbfcli.engine.numbers.arithmetic import Array, is_finite, log10
 from rbfcli.experiment.output_spec import Plot
 from rbfcli.studies.default_plot import error_columns, sweep_plot
 from rbfcli.studies.kinds import convergence
@@ -71,23 +71,6 @@ def _selection(table: Table, swept: Sequence[str]) -> Table:
     return Table([*labels, "criterion", *shown, "score", *errors, "rank", "status"], rows)
 
 
-def _agreement(scores: Array, errors: Array) -> list[float | None]:
-    """Count the pairs, the share that scores and errors order alike, and the worst miss's cost."""
-    usable = is_finite(scores) & is_finite(errors)
-    scores, errors = scores[usable], errors[usable]
-    order = np.argsort(errors, kind="stable")
-    ranks = np.unique(scores, return_inverse=True)[1][order]
-    logs = np.array([log10(error) for error in errors[order]])
-    pairs = correct = 0
-    worst = 0.0
-    for i in range(len(logs)):
-        worse = logs[i + 1 :] > logs[i]
-        misses = worse & (ranks[i + 1 :] <= ranks[i])
-        pairs, correct = pairs + int(worse.sum()), correct + int((worse & ~misses).sum())
-        worst = max(worst, (logs[i + 1 :][misses] - logs[i]).max(initial=0.0))
-    return [pairs, correct / pairs if pairs else None, 10 ** min(worst, 308)]
-
-
 def _pairs(table: Table, swept: Sequence[str]) -> Table:
     """How often each criterion picks the better of two (kernel, shape) pairs."""
     labels = [c for c in swept if not _is_under("kernel", c) and not _is_under("shape", c)]
@@ -98,7 +81,9 @@ def _pairs(table: Table, swept: Sequence[str]) -> Table:
         group = group.take(range(0, len(group), step))
         for criterion in _criteria(table):
             for region, part in (("all", group), ("stable", group.where({"status": OK}))):
-                found = _agreement(part.numbers(criterion), part.numbers(error_columns(table)[0]))
+                found = pair_agreement(
+                    part.numbers(criterion), part.numbers(error_columns(table)[0])
+                )
                 rows.append([*key, criterion, region, *map(format_cell, found)])
     return Table([*labels, "criterion", "region", "pairs", "share_correct", "worst_ratio"], rows)
 

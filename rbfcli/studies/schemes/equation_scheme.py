@@ -9,19 +9,23 @@ from rbfcli.engine.capabilities import Capability
 from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.equations.assembling import Cloud, assemble
 from rbfcli.engine.equations.collocation import OFFERED_BY_COLLOCATION, Collocation, SecondSolve
+from rbfcli.engine.equations.defaults import default_degree, default_stencil
 from rbfcli.engine.equations.linear_systems import direct_bytes, takes_multigrid
 from rbfcli.engine.equations.posed import Equation
+from rbfcli.engine.findings import Findings, note
 from rbfcli.engine.numbers.arithmetic import to_double
 from rbfcli.engine.runtime.resources import granted_memory
+from rbfcli.engine.spaces.basis import Space
 from rbfcli.engine.spaces.operators import partial_operator
 from rbfcli.engine.stencils.walls import Walls
 from rbfcli.errors import SettingError
+from rbfcli.experiment.case import Case
+from rbfcli.experiment.shape_spec import ShapeSpec
 from rbfcli.studies.schemes.scheme import EVERY_STAGE, Cost, Needs, Prepared, needs_solution
 from rbfcli.studies.schemes.second_solution import more_accurate
 from rbfcli.studies.schemes.stencil_builder import StencilBuilder
 from rbfcli.studies.setup.boundary_parts import BoundaryParts
 from rbfcli.studies.setup.equation_data import EquationData
-from rbfcli.studies.setup.equation_method import convergence_note, default_degree, default_stencil
 from rbfcli.studies.setup.setting import Setting
 from rbfcli.studies.setup.shape import Chosen
 from rbfcli.studies.truth import Truth
@@ -161,7 +165,7 @@ class EquationScheme:
             self._cloud.samples(equation)[0]
         )  # which notes where it contradicts `exact`
         findings = layout.findings + self._edge.findings + tuple(self._data.notes)
-        findings += convergence_note(setting.case, space, setting.shape, equation.form.order)
+        findings += _convergence_note(setting.case, space, setting.shape, equation.form.order)
         return Prepared(equation, method, chosen, space.smoothing, findings, stencils, seconds)
 
     def _second(self, chosen: Chosen) -> tuple[Equation, Collocation]:
@@ -174,3 +178,14 @@ class EquationScheme:
             raise EngineError(error.cause, error.remedy) from None
         assert isinstance(other.method, Collocation)
         return other.problem, other.method
+
+
+def _convergence_note(case: Case, space: Space, shape: ShapeSpec, order: int) -> Findings:
+    """Note a tail that is too low, where the kernel looks the same at any spacing."""
+    is_stationary = space.kernel.family.scale_free or shape.rule is not None
+    if (case.stencil and case.stencil.size == "all") or not is_stationary or space.degree >= order:
+        return ()
+    return note(
+        f"with a tail of degree {space.degree}, these stencils cannot converge: the error levels "
+        f"off as nodes are added. Give `degree: {order + 2}`, or name no kernel, shape or degree"
+    )

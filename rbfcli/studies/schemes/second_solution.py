@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
+from rbfcli.engine.equations.defaults import default_degree
 from rbfcli.engine.numbers.arithmetic import to_double
 from rbfcli.engine.spaces.basis import Shape, Space
 from rbfcli.engine.spaces.polynomials import tail_size
 from rbfcli.experiment.case import Case
 from rbfcli.experiment.method_spec import KernelSpec
 from rbfcli.experiment.shape_spec import ShapeSpec
-from rbfcli.studies.setup.equation_method import default_degree
 from rbfcli.studies.setup.setting import Setting
 
 _FLATTER = 0.8  # the shape of a global solve's companion, as a share of its own

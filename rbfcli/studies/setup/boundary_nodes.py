@@ -1,11 +1,8 @@
-"""Give the nodes of an equation a boundary, on its region or on its box."""
+"""Give the nodes of an equation a boundary on its region."""
 
 from typing import TYPE_CHECKING
 
-import numpy as np
-
-from rbfcli.engine.geometry.nodes import on_faces, surface_grid
-from rbfcli.engine.numbers.arithmetic import Arithmetic, Array, to_double
+from rbfcli.engine.numbers.arithmetic import Array, to_double
 from rbfcli.errors import SettingError
 from rbfcli.experiment.sources import NodeSet
 from rbfcli.studies.setup.numbers import generator
@@ -33,13 +30,3 @@ def build_nodes(builder: PointBuilder, spec: NodeSet) -> tuple[Array, "Filled | 
         )
     filled = with_boundary(builder.region, nodes[inside], generator(job.case.seed, 1, "boundary"))
     return exact(filled.nodes), filled
-
-
-def with_box_boundary(nodes: Array, domain: Array, arithmetic: Arithmetic) -> Array:
-    """Nodes of which none lies on the domain's faces get a boundary of their own spacing."""
-    if on_faces(to_double(nodes), domain := to_double(domain)).any():
-        return nodes
-    widths = domain[:, 1] - domain[:, 0]
-    counts = np.ceil(widths * (len(nodes) / widths.prod()) ** (1 / len(widths))).astype(int) + 1
-    axes = [np.linspace(a, b, count) for (a, b), count in zip(domain, counts, strict=True)]
-    return np.vstack([nodes, arithmetic.exact(surface_grid(axes))])

@@ -8,19 +8,14 @@ import numpy as np
 
 from rbfcli.engine.equations.forms import NORMALS, Form
 from rbfcli.engine.equations.ghosts import ghost_nodes
+from rbfcli.engine.equations.sides import Sides
 from rbfcli.engine.findings import Cause, Findings, doubt, note
-from rbfcli.engine.formulas.functions import sample
-from rbfcli.engine.geometry.boundary import unit
-from rbfcli.engine.geometry.corners import adjacent_sides, point_inward
-from rbfcli.engine.geometry.implicit import ImplicitRegion
 from rbfcli.engine.geometry.nodes import describe_point, on_faces
 from rbfcli.engine.numbers.arithmetic import Array, to_double
 from rbfcli.errors import SettingError
 from rbfcli.experiment.equation_spec import EquationSpec
 from rbfcli.studies.setup.numbers import blame
 from rbfcli.studies.setup.samples import Samples
-
-_ALONG = 1e-6  # of the way from a corner to the next node
 
 
 @dataclass(frozen=True)
@@ -41,8 +36,9 @@ class BoundaryParts:
         elif samples.filled:
             found = samples.filled.normals.any(axis=1)
         else:
-            found = self._faces.any(axis=(1, 2))
-            for axis, side in np.argwhere(self._faces.sum(axis=0) < min(samples.numbers.d, 2)):
+            faces = on_faces(to_double(samples.nodes), to_double(samples.domain))
+            found = faces.any(axis=(1, 2))
+            for axis, side in np.argwhere(faces.sum(axis=0) < min(samples.numbers.d, 2)):
                 raise SettingError(
                     "nodes",
                     f"too few lie on the face x{axis + 1} = {float(samples.domain[axis, side]):g}",
@@ -53,68 +49,27 @@ class BoundaryParts:
         return found
 
     @cached_property
-    def _faces(self) -> Array:
-        return on_faces(to_double(self.samples.nodes), to_double(self.samples.domain))
+    def sides(self) -> Sides:
+        """The normals and corners: those of `even` nodes, or else the region's or the box's."""
+        samples, nodes = self.samples, to_double(self.samples.nodes)
+        if filled := samples.filled:
+            return Sides(nodes, filled.normals, filled.on_corner, samples.region)
+        return Sides.of(nodes, self.mask, to_double(samples.domain), samples.region)
 
-    @cached_property
+    @property
     def normals(self) -> Array:
-        """The outward normals (n, d); zero where there is none."""
-        samples = self.samples
-        if samples.filled:
-            return samples.filled.normals
-        if isinstance(samples.region, ImplicitRegion):
-            return samples.region.nearest_sides(to_double(samples.nodes))[1] * self.mask[:, None]
-        return unit(self._faces @ [-1.0, 1.0])
-
-    @cached_property
-    def _on_corner(self) -> Array:
-        """Which nodes (n,) lie on more than one side."""
-        samples = self.samples
-        if samples.filled:
-            return samples.filled.on_corner
-        if isinstance(samples.region, ImplicitRegion):
-            return samples.region.nearest_sides(to_double(samples.nodes))[2] > 1
-        return self._faces.sum(axis=(1, 2)) > 1
-
-    def _corners_and_sides(self, corners: Array, sides: Array) -> tuple[Array, ...]:
-        nodes = to_double(self.samples.nodes)
-        return nodes[corners], self.normals[corners], nodes[sides], self.normals[sides]
+        return self.sides.normals
 
     def condition_at(self, number: int, rows: Array) -> tuple[Array, dict[str, Array]]:
-        """Where a condition's formulas are sampled for some of its nodes, and the normals there.
-
-        A corner stands for the end of a side that has this condition. It takes that side's normal,
-        and if the formulas jump at the corner, their values from just along the side.
-        """
-        points, normals = self.samples.nodes.copy(), self.normals.copy()
-        corners, sides = rows[self._on_corner[rows]], rows[~self._on_corner[rows]]
-        if len(corners) and len(sides) and normals.shape[1] > 1:
-            near = adjacent_sides(*self._corners_and_sides(corners, sides))
-            first = near[np.arange(len(near)), np.argmax(near >= 0, axis=1)]
-            corners, sides = corners[first >= 0], sides[first[first >= 0]]
-            at, _, others, normals[corners] = self._corners_and_sides(corners, sides)
-            if isinstance(region := self.samples.region, ImplicitRegion):  # a side may be curved
-                normals[corners] = region.side_normals(at, others, normals[corners])
-            jumping = self._jumps(number, at, others, normals[corners])
-            moved = at + _ALONG * (others - at)
-            points[corners[jumping]] = self.samples.numbers.arithmetic.exact(moved[jumping])
-        return points[rows], self._named(normals[rows])
-
-    def _jumps(self, number: int, corners: Array, others: Array, normals: Array) -> Array:
-        """Tell at which corners a condition differs from its limit from another point."""
-        form, value = self.forms[number], self.equation.conditions[number].value or "0"
-        named: dict[str, Any] = dict.fromkeys(NORMALS, 0) | dict(
-            zip(NORMALS, normals.T, strict=False)
-        )
-        named |= {name: 0.7**i for i, name in enumerate(form.unknowns)}  # any values, if unalike
-        named |= {"t": 1.0, "n": self.samples.numbers.n}
-        with blame(("equation", "conditions", number)), np.errstate(all="ignore"):
-            own, beside, far = (
-                sample(form.formula, points, **named) - sample(value, points, **named)
-                for points in (corners, corners + _ALONG * (others - corners), others)
+        """Give the points at which a condition is sampled for some nodes, and the normals there."""
+        numbers, value = self.samples.numbers, self.equation.conditions[number].value or "0"
+        with blame(("equation", "conditions", number)):
+            normals, jumping, beside = self.sides.for_condition(
+                rows, self.forms[number], value, numbers.n
             )
-            rounding = 1e-9 * np.abs(far)
-            return np.abs(own - beside) > np.abs(beside - far) + rounding
+        points = self.samples.nodes.copy()
+        points[jumping] = numbers.arithmetic.exact(beside)
+        return points[rows], self._named(normals)
 
     def _named(self, normals: Array) -> dict[str, Array]:
         exact = self.samples.numbers.arithmetic.exact
@@ -158,13 +113,7 @@ class BoundaryParts:
     @cached_property
     def singular(self) -> Array:
         """The nodes at inward corners with a condition on a derivative, which is infinite there."""
-        if not len(rows := self._with_derivative) or self.samples.numbers.d == 1:
-            return rows[:0]
-        corners = rows[self._on_corner[rows]]
-        sides = np.flatnonzero(self.normals.any(axis=1) & ~self._on_corner)
-        if not (len(corners) and len(sides)):
-            return rows[:0]
-        return corners[point_inward(*self._corners_and_sides(corners, sides))]
+        return self.sides.inward_corners(self._with_derivative)
 
     @cached_property
     def ghosts(self) -> tuple[Array, Array]:

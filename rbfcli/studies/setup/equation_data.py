@@ -4,19 +4,19 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
-from typing import Any
 
 import numpy as np
 
+from rbfcli.engine.equations.consistency import ImpliedData
 from rbfcli.engine.equations.forms import Form
 from rbfcli.engine.equations.posed import Condition, Equation
 from rbfcli.engine.equations.rows import Data
 from rbfcli.engine.findings import Finding, note
 from rbfcli.engine.formulas.expression import Node
-from rbfcli.engine.formulas.functions import graph_of, partial_derivative, sample
+from rbfcli.engine.formulas.functions import graph_of, sample
 from rbfcli.engine.formulas.symbolic import ZERO, derivative, simplified
 from rbfcli.engine.geometry.nodes import describe_point
-from rbfcli.engine.numbers.arithmetic import Array, to_double
+from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.errors import KeyPath, SettingError
 from rbfcli.experiment.equation_spec import EquationSpec
 from rbfcli.studies.setup.boundary_parts import BoundaryParts
@@ -24,10 +24,6 @@ from rbfcli.studies.setup.numbers import blame
 from rbfcli.studies.setup.samples import Samples
 
 MAX_STEPS = 10_000_000
-_COMPARED = 200  # points
-_DISAGREE = 1e-3  # of the size of the terms; a series that is cut short agrees no better
-_ROUNDING = 1e-8  # the same share: a smaller difference is allowed where the true data are 0
-_CANCELS = 1e-13  # the same share: a source that is no larger is 0 but for rounding
 
 
 @dataclass(frozen=True)
@@ -163,30 +159,12 @@ class EquationData:
         """Give the formula, or 0 for an implied one whose terms cancel, and note a disagreement."""
         assert self._exact
         times = np.zeros(1) if key[-1] == "initial" else self.times
-        rows = np.arange(0, len(points), 1 + len(points) // _COMPARED)
-        some: dict[str, Any] = {name: to_double(values[rows]) for name, values in others.items()}
-        some |= {"n": self.samples.numbers.n, "t": times[np.arange(len(rows)) * 7919 % len(times)]}
-
-        def at(own: Node) -> Array:
-            return np.nan_to_num(sample(own, to_double(points[rows]), **some), posinf=0, neginf=0)
-
-        unknowns = form.unknowns.values() if form else ()
-        terms = [np.abs(at(partial_derivative(self._exact, axes))) for axes in unknowns]
-        wanted = at(implied)
+        data = ImpliedData(implied, self._exact, form, points, others, times, self.samples.nodes)
         if formula is implied:
-            is_heat_source = key[-1] == "source" and self.equation.type == "heat" and len(rows) > 5
-            cancels = is_heat_source and (np.abs(wanted) <= _CANCELS * sum(terms)).all()
-            return ZERO if cancels else formula
-        misses = np.abs(at(formula) - wanted)
-        nodes = to_double(self.samples.nodes[:: 1 + len(self.samples.nodes) // _COMPARED])
-        exact = sample(self._exact, nodes, n=some["n"], t=times[0])
-        size = max(
-            part.max() for part in [np.abs(np.nan_to_num(exact, posinf=0, neginf=0)), *terms]
-        )
-        if misses.max() > _DISAGREE * np.abs(wanted).max() + _ROUNDING * size:
+            is_heat_source = key[-1] == "source" and self.equation.type == "heat"
+            return ZERO if is_heat_source and data.cancels else formula
+        if found := data.disagreement(formula):
             name = f"condition {int(key[2]) + 1}" if len(key) > 2 else f"`{key[-1]}`"
-            place = describe_point(points[rows[misses.argmax()]])
-            self.notes.extend(
-                note(f"{name} disagrees with `exact`, by {misses.max():.2g} at {place}")
-            )
+            text = f"{name} disagrees with `exact`, by {found[0]:.2g} at {describe_point(found[1])}"
+            self.notes.extend(note(text))
         return formula

@@ -5,10 +5,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from rbfcli.engine.findings import Checked, note
-from rbfcli.engine.geometry.nodes import first_occurrence
+from rbfcli.engine.geometry.coincidence import GOLDEN, hides_error
 from rbfcli.engine.numbers.arithmetic import Array, to_double
 from rbfcli.errors import SettingError
 from rbfcli.experiment.sources import NodeSet
@@ -17,10 +15,7 @@ from rbfcli.studies.setup.points import PointBuilder
 if TYPE_CHECKING:
     from rbfcli.studies.setup.samples import Samples
 
-_GOLDEN = (1 + 5**0.5) / 2  # its multiples keep as far from any even grid as can be
 _TRIES = 12
-# Points hide the error if they lie nearer to the nodes than this share of the usual distance.
-_TOO_NEAR = 0.25
 _OUTLINE = note(
     "no domain is known, so the evaluation points keep to the outline of the file's nodes; "
     "give `domain` or `evaluate` to measure elsewhere"
@@ -38,7 +33,7 @@ def evaluation_points(samples: "Samples") -> Checked[Array]:
         return Checked(_build(builder, case.evaluate, samples))
     for spec in _default_sets(samples):
         points = _build(builder, spec, samples)
-        if not _hides_error(to_double(points), samples, spec.type == "grid"):
+        if not hides_error(to_double(points), to_double(samples.nodes), spec.type == "grid"):
             break
     if samples.footprint is None or (inside := samples.footprint.contains(to_double(points))).all():
         return Checked(points)
@@ -69,29 +64,5 @@ def _default_sets(samples: "Samples") -> Iterator[NodeSet]:
         spec = NodeSet(type="halton", n=(total or 4000,))
     yield spec
     for more in range(_TRIES):
-        larger = {"n": (math.ceil(_GOLDEN * float(spec.n[0])) + more,)}
+        larger = {"n": (math.ceil(GOLDEN * float(spec.n[0])) + more,)}
         yield spec.model_copy(update={"skip": n + more} if spec.type == "halton" else larger)
-
-
-def _hides_error(points: Array, samples: "Samples", is_grid: bool) -> bool:
-    """Tell whether the points lie much nearer to the nodes than arbitrary ones would.
-
-    A grid is judged along each axis, since one that repeats the nodes' along one hides that part.
-    """
-    nodes = to_double(samples.nodes)
-    if not is_grid:
-        rounded = np.vstack([nodes, points]) / (np.ptp(points) or 1.0)
-        repeats = first_occurrence(rounded.round(9))[len(nodes) :] < len(nodes)
-        return bool(repeats.mean() > 1 - _TOO_NEAR)
-    for own, of_nodes in zip(map(np.unique, points.T), map(np.unique, nodes.T), strict=True):
-        arbitrary = own[0] + np.ptp(own) * (np.arange(1, 1001) * _GOLDEN % 1)
-        if _mean_gap(own, of_nodes) < _TOO_NEAR * _mean_gap(arbitrary, of_nodes):
-            return True
-    return False
-
-
-def _mean_gap(numbers: Array, others: Array) -> float:
-    """Give the mean distance from some numbers to the nearest of others, which are in order."""
-    above = np.searchsorted(others, numbers)
-    gaps = [np.abs(others[i.clip(0, len(others) - 1)] - numbers) for i in (above - 1, above)]
-    return float(np.minimum(*gaps).mean())

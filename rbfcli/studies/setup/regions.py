@@ -1,8 +1,4 @@
-"""From the `region` setting to a region, and the points and cells that keep to it."""
-
-from collections.abc import Callable
-
-import numpy as np
+"""From the `region` setting to a region."""
 
 from rbfcli.engine.formulas.functions import axis_of, graph_of
 from rbfcli.engine.geometry.boundary import Region
@@ -42,17 +38,3 @@ def build_region(job: Job, numbers: Numbers, domain: Array | None) -> Region:
             raise SettingError("region", cause, "Remove `domain` and `dimension`.")
         volume_of(region)
     return region
-
-
-def cells_within(points: Array, contains: Callable[[Array], Array] | None) -> Array:
-    """The triangles or tetrahedra (c, d + 1) between some points, without those outside."""
-    from scipy.spatial import Delaunay, QhullError  # slow to import
-
-    try:
-        cells = Delaunay(points).simplices
-    except QhullError:
-        return np.empty((0, points.shape[1] + 1), int)
-    corners = points[cells]
-    edges = corners[:, 1:] - corners[:, :1]
-    kept = np.abs(np.linalg.det(edges)) > 1e-9 * np.abs(edges).max(axis=(1, 2)) ** points.shape[1]
-    return cells[kept if contains is None else kept & contains(corners.mean(axis=1))]

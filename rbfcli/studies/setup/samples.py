@@ -14,7 +14,12 @@ from rbfcli.engine.formulas.expression import Node
 from rbfcli.engine.formulas.formula_errors import rounding_errors
 from rbfcli.engine.formulas.functions import NAMED_FUNCTIONS
 from rbfcli.engine.geometry.boundary import Region
-from rbfcli.engine.geometry.nodes import bounding_box, describe_point, first_occurrence
+from rbfcli.engine.geometry.nodes import (
+    bounding_box,
+    describe_point,
+    first_occurrence,
+    with_box_boundary,
+)
 from rbfcli.engine.numbers.arithmetic import (
     ROUNDOFF,
     Arithmetic,
@@ -29,7 +34,7 @@ from rbfcli.engine.solvers import METHODS
 from rbfcli.errors import KeyPath, SettingError
 from rbfcli.experiment.case import MAX_DIMENSION, Case
 from rbfcli.plugins.parts import Call
-from rbfcli.studies.setup.boundary_nodes import build_nodes, with_box_boundary
+from rbfcli.studies.setup.boundary_nodes import build_nodes
 from rbfcli.studies.setup.evaluation import evaluation_points
 from rbfcli.studies.setup.measurements import read_measurements
 from rbfcli.studies.setup.numbers import Numbers, generator

@@ -1,10 +1,7 @@
-"""The tail and stencil that an equation gets by default, and what given ones cannot do."""
+"""The tail and the stencil that an equation gets by default."""
 
-from rbfcli.engine.findings import Findings, note
 from rbfcli.engine.spaces.basis import Space
 from rbfcli.engine.spaces.polynomials import tail_size
-from rbfcli.experiment.case import Case
-from rbfcli.experiment.shape_spec import ShapeSpec
 
 # A second derivative converges with the degree less one, and these leave a margin above order 4.
 _DEGREES = {1: 6, 2: 6, 3: 5}
@@ -25,16 +22,6 @@ def default_degree(space: Space, stencil: int | None) -> int:
 
 
 def default_stencil(space: Space) -> int:
+    """Choose the number of nodes in a stencil."""
     n, d = space.centres.shape
     return min(n, max(10, 3 ** min(d, 3), _NODES_PER_POLYNOMIAL * tail_size(d, space.degree)))
-
-
-def convergence_note(case: Case, space: Space, shape: ShapeSpec, order: int) -> Findings:
-    """Note a tail that is too low, where the kernel looks the same at any spacing."""
-    is_stationary = space.kernel.family.scale_free or shape.rule is not None
-    if (case.stencil and case.stencil.size == "all") or not is_stationary or space.degree >= order:
-        return ()
-    return note(
-        f"with a tail of degree {space.degree}, these stencils cannot converge: the error levels "
-        f"off as nodes are added. Give `degree: {order + 2}`, or name no kernel, shape or degree"
-    )
