@@ -79,6 +79,8 @@ def left_to_chance(settings):
             given["points"] = _digits(scheme.truth().points)
         scales = shape.scales[:1] if given["stencil_shapes"] else shape.scales
         given["scales"] = _digits(np.broadcast_to(scales, (count, space.centres.shape[1])))
+        if settings.get("shape", {}).get("rule") == "best":
+            given["is_sound"] = run(settings | {"metrics": ["solver_used"]}).status == "ok"
         if "data" in settings:
             given |= {"values": _digits(samples.values), "exact": _digits(samples.exact)}
         elif "noise" in settings:

@@ -111,7 +111,9 @@ class Studied:
         if shape.get("rule") == "hardy":
             gaps = [sorted(distance(a, b) for b in space.centres)[1] for a in space.centres]
             return space.with_shape(len(gaps) / (mp.mpf("0.815") * mp.fsum(gaps)))
-        if "candidates" in shape and self.settings.get("smoothing") != "auto":
+        # `best` goes by the errors that the solver makes, even where they come from rounding.
+        is_exact = shape.get("rule") != "best" or self.given["is_sound"]
+        if "candidates" in shape and is_exact and self.settings.get("smoothing") != "auto":
             spaces = [space.with_shape(mp.mpf(str(each))) for each in shape["candidates"]]
             with suppress(Undefined):  # then, as after a tie, any choice will do
                 scores = [self._score(shape["rule"], each, fit) for each in spaces]

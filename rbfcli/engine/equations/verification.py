@@ -66,11 +66,10 @@ def _second_opinion(own: Array, second: SecondValues, suspect: Findings) -> Find
 
 def _unresolved(equation: Equation, own: Array, other: Array, kind: str) -> Findings:
     """Doubt a solution that differs from a better one by more than the size of either."""
-    error, at_start = (
-        largest(other - own),
-        0.0 if equation.start is None else largest(equation.start),
-    )
-    size = max(min(largest(own), largest(other)), _FLAT * float(at_start))
+    error, size = largest(other - own), min(largest(own), largest(other))
+    if equation.start is not None:  # what has decayed counts if all times are wanted
+        share = 1.0 if equation.keeps_all_times else _FLAT
+        size = max(size, share * float(largest(equation.start)))
     if error <= size:
         return ()
     text = f"the {kind}error, {error:.2g}, is larger than the solution, which is not resolved"

@@ -12,7 +12,7 @@ from rbfcli.engine.analysis.measures import MEASURES
 from rbfcli.engine.analysis.search import Objective, Range, minimise, nearest_minimum
 from rbfcli.engine.analysis.smoothing import SmoothingPath
 from rbfcli.engine.engine_error import EngineError
-from rbfcli.engine.findings import Cause, Checked, Findings, doubt, first_cause, note
+from rbfcli.engine.findings import Cause, Checked, doubt, first_cause, note
 from rbfcli.engine.geometry.nodes import nearest_distances
 from rbfcli.engine.numbers.arithmetic import Array, Real, log10, to_double
 from rbfcli.engine.options import Option
@@ -135,6 +135,10 @@ def _required(choice: Choice | None) -> Choice:
 def _criterion_score(criterion: str, task: ShapeProblem, options: RuleOptions) -> Objective:
     if task.auto_smoothing and options.norm != 2:
         raise EngineError("`smoothing: auto` goes by the 2-norm", "Remove `norm`.")
+    if task.has_centres:
+        return _solution_score(
+            lambda found: found.criterion(criterion, options.norm), task, options
+        )
 
     def score(epsilon: float) -> float | None:
         basis = task.space.with_epsilon(epsilon)
@@ -160,8 +164,6 @@ def _criterion_score(criterion: str, task: ShapeProblem, options: RuleOptions) -
 
 
 def _by_criterion(criterion: str, task: ShapeProblem, options: RuleOptions) -> Choice:
-    if task.has_centres:
-        return _by_solution(lambda found: found.criterion(criterion, options.norm), task, options)
     return _search(_criterion_score(criterion, task, options), task, options)
 
 
@@ -204,14 +206,13 @@ def _rippa(task: ShapeProblem, options: RuleOptions) -> Choice:
 @rule("best", "least true error", "exact", *_SEARCH_OPTIONS, _METRIC)
 def _best(task: ShapeProblem, options: RuleOptions) -> Choice:
     assert task.error
-    return _by_solution(task.error, task, options)
+    return _search(_solution_score(task.error, task, options), task, options)
 
 
-def _by_solution(
+def _solution_score(
     measure: Callable[[Solution], Checked[Real]], task: ShapeProblem, options: RuleOptions
-) -> Choice:
-    """Search by a measure of the case's solution. A doubt about the winner's is one about it."""
-    doubts: dict[float, Findings] = {}
+) -> Objective:
+    """Score each shape by a measure of the solution that the case would have with it."""
 
     def score(epsilon: float) -> float | None:
         assert task.solve
@@ -228,8 +229,6 @@ def _by_solution(
         if options.stable and solution.system and not _is_stable(solution.system.working_factor):
             return None
         value, findings = measure(solution)
-        doubts[epsilon] = tuple(each for each in solution.findings + findings if each.cause)
         return None if first_cause(findings) and solver.facts.is_exact else log10(value)
 
-    epsilon, findings = _search(score, task, options)
-    return Choice(epsilon, findings + doubts.get(epsilon, ()))
+    return score

@@ -100,7 +100,7 @@ def _run(job: Job) -> CaseRows:
         "nodes": [[*node, value] for node, value in nodes],
     }
     if _has_cells(setting):
-        from rbfcli.engine.geometry.cells import cells_within  # slow to import
+        from rbfcli.engine.geometry.triangulation import cells_within  # slow to import
 
         tables["cells"] = (cells_within(to_double(points), setting.samples.contains) + 1).tolist()
     return CaseRows(tables, findings)
