@@ -55,9 +55,13 @@ class NearCentre:
 
     @cached_property
     def _lost_digits(self) -> float:
+        with (arithmetic := Arithmetic(_TRIAL_DIGITS)).active():
+            s = midpoints(
+                arithmetic.pi * 100.0**-_TRIAL_DECADES
+            )  # a short one would not be rounded
+
         def at(digits: int) -> Any:
             with (arithmetic := Arithmetic(digits)).active():
-                s = arithmetic.exact(np.e * 100.0**-_TRIAL_DECADES)
                 return evaluate(self.graph, {"s": s}, arithmetic)
 
         rough, fine = at(_TRIAL_DIGITS), at(2 * _TRIAL_DIGITS)

@@ -157,6 +157,7 @@ def test_polyharmonic_kernels_of_any_power(power):
 
 CANCELLING = {
     "(1 - exp(-r^2))/r^2": lambda r: -mp.expm1(-r * r) / r**2,
+    "log(1 + r^2)/r^2": lambda r: mp.log1p(r * r) / r**2,
     "besselj(1, r)/r": lambda r: mp.besselj(1, r) / r,
     "(sin(r) - r*cos(r))/r^3": lambda r: (mp.sin(r) - r * mp.cos(r)) / r**3,
     "(1 + r)*exp(-r)": lambda r: (1 + r) * mp.exp(-r),
