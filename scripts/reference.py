@@ -47,6 +47,7 @@ Wherever a case takes a number, a formula in `n` (the number of nodes) and `d` (
 stand. Formulas take `+ - * / ^ **`, comparisons, `and`, `or`, `not`, `pi`, `e`,
 `sum(term, k, first, last)`, `prod` likewise, `x[k]` for a coordinate, and:
 {", ".join(sorted(FUNCTIONS))}. They are parsed, never run as code.
+Signs that are pasted from a paper may stand too: − – × · ÷ π ² ⁻¹ √ ≤ ≥ ≠.
 `==` holds within 1e-12, or that share of a larger number.
 """
 
