@@ -11,7 +11,7 @@ from benchmarks.harness import Row, benchmark, in_new_process, race, version, ve
 from rbfcli.engine.formulas.functions import sample
 from rbfcli.engine.kernels import make_kernel
 from rbfcli.engine.shapes import RULES, condition
-from rbfcli.engine.shapes.per_stencil import choose_shapes, log10_conditions
+from rbfcli.engine.shapes.per_stencil import choose_shapes
 from rbfcli.engine.shapes.rules import RuleOptions
 from rbfcli.engine.solvers import Solver
 from rbfcli.engine.spaces.basis import Basis, Shape
@@ -59,7 +59,7 @@ def condition_rule() -> Iterator[Row]:
         lambda: choose_shapes(layout, RULES["learned"], RuleOptions(threshold=12)),
         rounds=3,
     )
-    levels = log10_conditions(layout, shapes.final)
+    levels = layout.log10_conditions(shapes.final)
     assert condition.DEFAULT_BAND[0] <= levels.min() <= levels.max() <= condition.DEFAULT_BAND[1]
     equal = np.isclose(shapes.final[layout.groups[0].numbers], reference, rtol=1e-3).mean()
     what = "Condition rule, 100,000 stencils of 10"
