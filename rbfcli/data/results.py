@@ -133,6 +133,14 @@ class Table:
         arithmetic = Arithmetic(17) if any(map(is_precise, known.values())) else DOUBLE
         return np.broadcast_to(formula(known, arithmetic), len(self))
 
+    def with_column(self, name: str, cells: Iterable[str]) -> "Table":
+        """Give the table with a column replaced, or added at its end."""
+        at = self.columns.index(name) if name in self.columns else len(self.columns)
+        rows = [
+            [*row[:at], cell, *row[at + 1 :]] for row, cell in zip(self.rows, cells, strict=True)
+        ]
+        return Table([*self.columns[:at], name, *self.columns[at + 1 :]], rows)
+
     def take(self, indices: Iterable[int]) -> "Table":
         return Table(self.columns, [self.rows[i] for i in indices])
 

@@ -3,11 +3,12 @@
 from collections import Counter
 from collections.abc import Mapping
 
+from rbfcli.data import row_bounds
 from rbfcli.data.results import Table, format_cell, quantiles
 from rbfcli.runner.plan import Plan
 from rbfcli.studies import Result
 from rbfcli.studies.default_plot import metric_columns
-from rbfcli.studies.study import FAILED, ILL_CONDITIONED, OK
+from rbfcli.studies.study import BOUNDS, FAILED, ILL_CONDITIONED, OK
 
 _QUANTILES = {"median": 0.5, "q1": 0.25, "q3": 0.75, "min": 0.0, "max": 1.0}
 
@@ -15,9 +16,11 @@ _QUANTILES = {"median": 0.5, "q1": 0.25, "q3": 0.75, "min": 0.0, "max": 1.0}
 def assemble(plan: Plan, results: Mapping[str, Result] | None = None) -> dict[str, Table]:
     """Build all tables, with rows in sweep order. Without results they have only columns."""
     tables, shown = plan.empty_tables(), len(plan.verdict_columns)
+    bounds = Table(row_bounds.COLUMNS, [])
     for labels, task in zip(plan.labels, plan.tasks, strict=True) if results else ():
         result = results[task.key]  # type: ignore[index]
         verdict = (result.status, result.message, result.cause)
+        first = len(tables["table"]) + 1
         for name, own in task.outline.columns.items():
             is_main, columns = name == "table", plan.columns[name]
             for i, row in enumerate(result.rows.get(name) or [[""] * len(own)] * is_main):
@@ -26,9 +29,13 @@ def assemble(plan: Plan, results: Mapping[str, Result] | None = None) -> dict[st
                     cells = dict(zip(own, row, strict=True))
                     row = [cells.get(column, "") for column in columns]
                 tables[name].rows.append([*labels, *row, *end[:shown] * is_main])
+        for column, bound in result.rows.get(BOUNDS, ()):
+            if column in plan.columns["table"]:
+                bounds.rows.append([str(first), str(len(tables["table"])), column, bound])
     if any(labels[-1] != "1" for labels in plan.labels):
         tables["summary"] = _summary(plan, tables["table"])
-    return tables | plan.study.derive(tables["table"], plan.swept)
+    tables |= plan.study.derive(tables["table"], plan.swept)
+    return tables | ({row_bounds.NAME: bounds} if len(bounds) else {})
 
 
 def _summary(plan: Plan, table: Table) -> Table:

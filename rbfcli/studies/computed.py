@@ -51,6 +51,10 @@ class Computed:
         return self._prepared
 
     @property
+    def is_solved(self) -> bool:
+        return self._solution is not None
+
+    @property
     def solution(self) -> Solution:
         assert self._solution, "a metric must declare that it needs the solution"
         return self._solution

@@ -7,6 +7,7 @@ from typing import Any
 from rbfcli.engine.analysis.measures import MEASURES
 from rbfcli.engine.capabilities import Capability
 from rbfcli.engine.findings import Checked
+from rbfcli.engine.numbers.arithmetic import largest
 from rbfcli.errors import KeyPath, SettingError, choices
 from rbfcli.experiment.case import Case
 from rbfcli.experiment.plugin_settings import call_text
@@ -97,7 +98,18 @@ def checked_outline(
     scheme.setting.job.require_memory(memory := memory + _ROW_BYTES * rows)
     check_metrics(names, scheme)
     scheme.check(needs)
-    return Outline(columns, seconds + 1e-5 * rows, memory, size, rows)
+    samples = scheme.setting.samples
+    values = scheme.truth().values if scheme.setting.case.equation else samples.values
+    height = 0.0 if values is None else float(f"{float(largest(values)):.0e}")
+    return Outline(
+        columns,
+        seconds + 1e-5 * rows,
+        memory,
+        size,
+        rows,
+        (len(samples.nodes), samples.numbers.d),
+        height,
+    )
 
 
 def computed_for(

@@ -13,7 +13,7 @@ from rbfcli.engine.analysis.bounds import (
     log10_gaussian_condition_bound,
 )
 from rbfcli.engine.analysis.kernel_system import KernelSystem
-from rbfcli.engine.analysis.matrix import KernelMatrix, condition_derivative
+from rbfcli.engine.analysis.matrix import KernelMatrix, condition_derivative, one_norm_condition
 from rbfcli.engine.analysis.measures import MEASURES, Measure
 from rbfcli.engine.capabilities import Capability
 from rbfcli.engine.findings import Checked
@@ -153,6 +153,12 @@ METRICS = {
         "2-norm condition of the kernel matrix, without the tail",
         r"condition $\kappa_2$",
         _of_matrix(lambda matrix: matrix.condition),
+        Need.MATRIX,
+    ),
+    "cond_1": Metric(
+        "the same in the 1-norm",
+        r"condition $\kappa_1$",
+        _of_matrix(one_norm_condition),
         Need.MATRIX,
     ),
     "cond_estimate": Metric(

@@ -14,6 +14,7 @@ from rbfcli.experiment.output_spec import Plot
 
 OK, ILL_CONDITIONED, FAILED = "ok", "ill_conditioned", "failed"
 
+BOUNDS = "_bounds"  # among a doubtful case's rows: a column, and how far it may be off
 FILES = "_files"  # among a case's rows: those that are whole files, made by `as_file`
 
 Columns = dict[str, list[str]]  # of each table that a case adds rows to; "table" is the main one
@@ -68,6 +69,8 @@ class Outline(NamedTuple):
     memory: float  # bytes
     matrix_size: int  # the rows of its largest system; a large one gets all CPUs
     rows: int = 1
+    nodes: tuple[int, int] = (0, 0)  # their number and dimension
+    value_size: float = 0.0  # of the function that errors are measured against
 
 
 @dataclass(frozen=True)

@@ -137,6 +137,12 @@ def cond(case):
 
 
 @metric
+def cond_1(case):
+    both = worst(case).matrix, worst(case).matrix_inverse
+    return mp.fprod(max(mp.norm(column, 1) for column in zip(*m, strict=True)) for m in both)
+
+
+@metric
 def log10_cond_frobenius(case):
     return mp.log10(max(space.condition for space in case.spaces))
 

@@ -185,6 +185,14 @@ class PreciseMatrix:
 KernelMatrix = DoubleMatrix | PreciseMatrix
 
 
+def one_norm_condition(matrix: KernelMatrix) -> Any:
+    """Find ‖K‖·‖K⁻¹‖ in the norm of the largest column sum, which MATLAB's `condest` estimates."""
+    digits = matrix.digits if matrix.basis.precise else None
+    with Arithmetic(digits).active():
+        own, inverse = (largest(np.abs(a).sum(axis=0)) for a in (matrix.entries, matrix.inverse))
+        return to_decimal(own * inverse, 15) if digits else own * inverse
+
+
 def condition_derivative(matrix: KernelMatrix) -> Any:
     """d/dε of ‖K‖·‖K⁻¹‖ in the Frobenius norm; for several shapes, all grow as their median."""
     basis, digits = matrix.basis, matrix.digits if matrix.basis.precise else None

@@ -12,6 +12,7 @@ from rbfcli.studies.computed import Computed
 from rbfcli.studies.default_plot import metric_columns, sweep_plot
 from rbfcli.studies.measuring import checked_outline, computed_for, measure
 from rbfcli.studies.order import with_order
+from rbfcli.studies.rounding_bounds import with_bounds
 from rbfcli.studies.schemes import scheme_of
 from rbfcli.studies.schemes.scheme import Need, Scheme
 from rbfcli.studies.setup.setting import Setting
@@ -63,7 +64,7 @@ def rows_with(scheme: Scheme, names: list[str]) -> CaseRows:
     computed = computed_for(scheme, names, Need.SOLUTION if is_greedy else Need.NODES)
     last, findings = measure(names, computed)
     if not is_greedy:
-        return CaseRows({"table": [last]}, findings)
+        return with_bounds(CaseRows({"table": [last]}, findings), names, last, computed)
     earlier = computed.solution.stages[:-1]
     rows = [[_at_stage(name, stage, computed) for name in names] for stage in earlier]
     of_all = (

@@ -18,6 +18,7 @@ from rbfcli.experiment.case import Case
 from rbfcli.experiment.output_spec import Plot
 from rbfcli.studies.computed import Computed
 from rbfcli.studies.measuring import checked_outline, computed_for, measure, require
+from rbfcli.studies.rounding_bounds import with_bounds
 from rbfcli.studies.schemes import scheme_of
 from rbfcli.studies.schemes.scheme import Need
 from rbfcli.studies.setup.numbers import blame
@@ -103,7 +104,9 @@ def _run(job: Job) -> CaseRows:
         from rbfcli.engine.geometry.triangulation import cells_within  # slow to import
 
         tables["cells"] = (cells_within(to_double(points), setting.samples.contains) + 1).tolist()
-    return CaseRows(tables, findings)
+    if _need(case) is not Need.SOLUTION:  # `value` is not the solution's
+        return CaseRows(tables, findings)
+    return with_bounds(CaseRows(tables, findings), case.metrics or (), metrics, computed)
 
 
 def _plots(table: Table, swept: Sequence[str]) -> list[Plot]:
