@@ -29,6 +29,7 @@ SECTIONS = {
     "EquationSpec": "`equation`",
     "ConditionSpec": "`equation.conditions`",
     "TrainingSpec": "`training`",
+    "InputSpec": "An entry of `inputs`",
     "Plot": "`plot`",
     "Expectation": "`expect`",
     "Quantity": "A quantity to compare with",

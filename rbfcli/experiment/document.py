@@ -36,6 +36,7 @@ class Text(str):
     """A string, and the folder from which it is read if it is a path."""
 
     folder = Path()
+    redirected: Path | None = None  # the file that it stands for, if `inputs` names one
 
 
 class Block(dict[str, Any]):

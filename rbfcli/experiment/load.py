@@ -1,10 +1,12 @@
 """Read an experiment file, with its includes and defaults, and apply the command line."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
+
+from pydantic import Field
 
 from rbfcli.errors import InputError, KeyPath, Place, SettingError, choices
 from rbfcli.experiment.case import Case
@@ -16,8 +18,10 @@ from rbfcli.experiment.document import (
     parse_document,
     read_document,
 )
+from rbfcli.experiment.input_copies import InputSpec, redirect
 from rbfcli.experiment.output_spec import Expectation, FileName, Plot
 from rbfcli.experiment.overrides import overlay
+from rbfcli.experiment.plot_overrides import change_plots, picks_plot
 from rbfcli.experiment.sources import resolve
 from rbfcli.experiment.spec_types import Label, Spec, validate
 from rbfcli.experiment.sweep import fix_swept, mapping
@@ -44,6 +48,8 @@ class Heading(Spec):
     """One plot or a list. With none given, a sensible one is drawn; `[]` draws none."""
     expect: tuple[Expectation, ...] = ()
     """Values and comparisons that the results must meet."""
+    inputs: dict[str, InputSpec] = Field(default={})
+    """For a file that the settings name, its copy. A results folder's experiment.yaml has this."""
 
 
 @dataclass(frozen=True)
@@ -54,6 +60,7 @@ class Experiment:
     document: Block
     place: Place
     quick: bool = False
+    siblings: Sequence["Experiment"] = field(default=(), repr=False, compare=False)  # of its file
 
     @property
     def expectations(self) -> list[Expectation]:
@@ -100,8 +107,9 @@ def load(
     else:
         changes = [_parse_override(text) for text in overrides]
     experiments: dict[str, Experiment] = {}
+    unused = {key: each.places[key] for each in changes for key in each if picks_plot(key)}
     for document, place in _documents(source, Block(), [], set()):
-        experiment = _experiment(document, place, quick, changes)
+        experiment = _experiment(document, place, quick, changes, unused)
         first = experiments.setdefault(experiment.name.casefold(), experiment)
         if first is not experiment:
             raise InputError(
@@ -109,12 +117,17 @@ def load(
                 "Give each experiment its own name.",
                 locate(document, ("name",), place),
             )
+    for key, at in unused.items():
+        cause = f"no plot has the number or name in '{key}'"
+        raise InputError(cause, "Write it like plot.2.width or plot.NAME.width.", at)
+    everything = list(experiments.values())
     known = [experiment.name for experiment in experiments.values()]
     for pattern in names:
         if not any(fnmatchcase(name, pattern) for name in known):
             cause = f"no experiment matches '{pattern}'"
             raise InputError(cause, choices(pattern, known), Place(place.source))
-    return [e for e in experiments.values() if any(fnmatchcase(e.name, p) for p in names or ["*"])]
+    chosen = [e for e in everything if any(fnmatchcase(e.name, p) for p in names or ["*"])]
+    return [replace(experiment, siblings=everything) for experiment in chosen]
 
 
 def _documents(
@@ -174,12 +187,21 @@ def settings_from(overrides: Sequence[str]) -> Block:
     return settings
 
 
-def _experiment(document: Block, place: Place, quick: bool, overrides: list[Block]) -> Experiment:
+def _experiment(
+    document: Block, place: Place, quick: bool, overrides: list[Block], unused: dict[str, Place]
+) -> Experiment:
+    """Apply the overrides, and strike from `unused` those that found their plot."""
     reduced = mapping(document, "quick", "{trials: 3, sweep.shape.n: 10}")
     for changes in [reduced] * quick + overrides:
-        document = overlay(fix_swept(document, changes), changes, place)
+        of_plots = [key for key in changes if key.startswith("plot.")]
+        others = changes.only(changes.keys() - set(of_plots))
+        document = overlay(fix_swept(document, others), others, place)
+        for key in of_plots:
+            if changed := change_plots(document, key, changes[key], changes.places[key]):
+                document = changed
+                unused.pop(key, None)
     document = document.only(document.keys() - {"quick"})
-    public = [name for name, field in Case.model_fields.items() if field.repr]
+    public = [name for name, each in Case.model_fields.items() if each.repr]
     valid = [*Heading.model_fields, *public, *EXPANSION_KEYS]
     for key in [*document, *(key.partition(".")[0] for key in reduced)]:
         if key not in valid:
@@ -191,6 +213,9 @@ def _experiment(document: Block, place: Place, quick: bool, overrides: list[Bloc
         if isinstance(heading.get(key), dict):
             heading[key] = document[key] = Items([heading[key]], {0: document.places[key]})
     try:
-        return Experiment(validate(Heading, heading), document, place, quick)
+        experiment = Experiment(validate(Heading, heading), document, place, quick)
+        if experiment.heading.inputs:
+            redirect(experiment.settings, document["inputs"])
+        return experiment
     except SettingError as fault:
         raise _located(fault, document, place) from None

@@ -3,7 +3,14 @@
 import re
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, PlainValidator, StrictBool, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    PlainValidator,
+    StrictBool,
+    model_validator,
+)
 
 from rbfcli.errors import SettingError
 from rbfcli.experiment.spec_types import (
@@ -16,6 +23,7 @@ from rbfcli.experiment.spec_types import (
     Range,
     Spec,
     Words,
+    any_case,
     one_or_more,
     validate,
 )
@@ -54,9 +62,32 @@ def _condition(value: Any) -> Any:
     return value
 
 
+def _legend_word(value: Any) -> Any:
+    return ("below" if value else "none") if isinstance(value, bool) else any_case(value)
+
+
 FileName = Annotated[Label, AfterValidator(_safe_name)]
 Where = dict[str, Annotated[Any, PlainValidator(_condition)]]
-Format = Annotated[Literal["png", "pdf", "svg", "vtu"], ANY_CASE]
+Format = Annotated[Literal["png", "pdf", "svg", "vtu", "csv", "tex", "md"], ANY_CASE]
+_PER_INCH = {"mm": 25.4, "cm": 2.54, "in": 1.0, "pt": 72.27}  # TeX's point, as in a column's width
+_LEAST_INCHES, _MOST_INCHES = 0.75, 60
+
+
+def inches(length: str) -> float:
+    """Convert a length such as "85mm"."""
+    found = re.fullmatch(r"(\d+\.?\d*|\.\d+) ?(mm|cm|in|pt)", str(length).strip().lower())
+    if not found:
+        raise SettingError(
+            (), f"'{length}' is not a length", "Write it like 85mm, 8.5cm, 3.3in or 240pt."
+        )
+    if not _LEAST_INCHES <= (size := float(found[1]) / _PER_INCH[found[2]]) <= _MOST_INCHES:
+        raise SettingError((), f"{length} is no size for a figure", "Give from 2cm to 150cm.")
+    return size
+
+
+Length = Annotated[
+    str, PlainValidator(lambda text: inches(text) and str(text), json_schema_input_type=str)
+]
 
 
 class Plot(Spec):
@@ -94,6 +125,8 @@ class Plot(Spec):
     """Columns drawn rescaled beside `y`, each with its minimum marked on `y`."""
     reference: str | None = None
     """A column drawn for comparison, such as `exact`."""
+    points: dict[str, tuple[Finite, Finite]] = Field(default={})
+    """Named points [x, y] to mark, such as a value from a paper."""
     nodes: StrictBool | Literal["coloured"] = False
     """Show the nodes of a field. On a map, `coloured` fills each with the colour of its value."""
     large_first: StrictBool = False
@@ -125,7 +158,29 @@ class Plot(Spec):
     view: tuple[Finite, Finite] = (28, -125)
     """Elevation and azimuth, in degrees, from which a surface is seen."""
     formats: Annotated[tuple[Format, ...], one_or_more(Format)] = ("png",)
-    """`pdf` and `svg`, written beside the PNG; and for a field, `vtu` for ParaView."""
+    """`pdf` and `svg`, written beside the PNG; for a field, `vtu` for ParaView; and for a table,
+    `tex` and `md` beside the CSV."""
+    width: Length | None = None
+    """The figure's exact width, in mm, cm, in or pt, such as 85mm. Default: as its panels need."""
+    height: Length | None = None
+    """Its exact height. Default: as its panels and legend need."""
+    font_size: Annotated[Positive, Field(ge=3, le=60)] | None = None
+    """In points. Lines and markers follow it. Default: 10, or 8 with a `width`."""
+    dpi: Annotated[Count, Field(ge=20, le=2400)] | None = None
+    """The resolution of the PNG, and of the maps in a PDF. Default: 150, or 300 with a `width`."""
+    legend: Annotated[
+        Literal["below", "right", "inside", "none"], BeforeValidator(_legend_word)
+    ] = "below"
+    """Where the legend stands: `below`, `right`, `inside` or `none`."""
+    colour: StrictBool = True
+    """`false` draws in black and grey, and tells curves apart by dashes and markers."""
+    slopes: Annotated[tuple[Finite, ...], one_or_more(float)] = ()
+    """Labelled triangles with these slopes, on logarithmic axes. They fall where the curves do."""
+    digits: Annotated[Count, Field(le=50)] = 3
+    """The significant digits in a `tex` or `md` table."""
+    orders: StrictBool | str = False
+    """In a table, each error's observed order beside it. `true` takes it against the first column
+    that exists of `fill_distance`, `spacing`, `node_count` and `nodes.n`; or name the column."""
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -135,8 +190,16 @@ class Plot(Spec):
             limits = getattr(self, f"{axis}lim")
             if limits and limits[0] <= 0 and getattr(self, f"{axis}scale") == "log":
                 raise SettingError(f"{axis}lim", "a log axis cannot reach 0", "Raise the limit.")
+        if self.slopes and ({self.xscale, self.yscale} - {None, "log"} or 0 in self.slopes):
+            cause = "a slope is not 0, and needs `log` as `xscale` and `yscale`"
+            raise SettingError("slopes", cause, "Remove one.")
         self.parts()
         return self
+
+    @property
+    def is_look_only(self) -> bool:
+        """Whether it says only how the default plot should look."""
+        return not self.given("x", "y", "z", "panels", "type")
 
     def parts(self) -> list["Plot"]:
         """The plot of each entry of `panels`, or just this one."""
@@ -212,6 +275,8 @@ class Expectation(Quantity):
     """[low, high], both included."""
     spans: Finite | None = None
     """A number that must lie between the least and the largest value, as over many trials."""
+    rival: Where | None = None
+    """With `spans`, the rows of another method. If they span it too, it is not checkable."""
     rtol: Annotated[Number, Field(ge=0)] = 0
     """With `equals`, the relative tolerance."""
     atol: Annotated[Number, Field(ge=0)] = 0
@@ -225,7 +290,8 @@ class Expectation(Quantity):
     source: Label = ""
     """Where the value or the claim is printed. Checks without one are counted apart."""
     printed: Finite | None = None
-    """A printed number that lies in rounding noise. It is shown, and the check is of the region."""
+    """A printed number that lies in rounding noise. The check is of its region. Unless that is
+    `between` two ends within a factor of 10, the number counts as not checkable."""
     unpublished: Label = ""
     """What the source withholds, such as its nodes. A pass then counts as consistent."""
     known_difference: Label = ""
@@ -243,6 +309,8 @@ class Expectation(Quantity):
                 raise SettingError(name, "a tolerance goes with `equals`", "Use `times` here.")
         if self.ours is not None and not self.known_difference:
             raise SettingError("ours", "this goes with `known_difference`", "Add the reason.")
+        if self.rival and self.spans is None:
+            raise SettingError("rival", "this goes with `spans`", "Remove it.")
         if self.at_min:
             self.one_of("at_min", "take")
         return self

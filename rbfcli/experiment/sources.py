@@ -97,6 +97,8 @@ class Attachments:
 
 def resolve(name: str) -> Path:
     """A path, read from the folder of the file that names it."""
+    if redirected := getattr(name, "redirected", None):
+        return Path(redirected)
     return getattr(name, "folder", Path()) / (Path.home() / name[2:] if name[:2] == "~/" else name)
 
 
