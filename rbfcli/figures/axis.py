@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 from matplotlib.colors import LogNorm, Normalize
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from rbfcli.data.results import Table
 from rbfcli.engine.numbers.arithmetic import Array, is_finite, is_precise, log10, to_double
 from rbfcli.experiment.output_spec import Plot
-from rbfcli.figures.style import Labels, literal, with_mathematics
+from rbfcli.figures.style import Labels, with_mathematics
+from rbfcli.figures.ticks import use_round_powers
 
 _POSITIONS = ("value", "exact", "scale", "x1", "x2", "x3", "trial", "index", "epoch", "mle")
 _DRAWABLE_DECADES = 150  # Matplotlib's log axes overflow when padded much beyond this
@@ -24,7 +25,7 @@ class Axis:
         self.name, self.limits = name, getattr(plot, f"{name}lim")
         self.columns: Sequence[str] = [chosen] if isinstance(chosen, str) else chosen or []
         given = getattr(plot, f"{name}label")
-        default = ", ".join(map(labels.axis, self.columns))
+        default = ", ".join(map(labels.axis, self.columns)) if given is None else ""
         self.label = default if given is None else with_mathematics(given)
         self.categories: list[str] = []
         if len(self.columns) == 1 and (
@@ -32,10 +33,14 @@ class Axis:
         ):
             self.categories = list(dict.fromkeys(table.cells(self.columns[0])))
         columns = [] if self.categories else [table.numbers(c) for c in self.columns]
+        self._named = {cell: labels.category(self.columns[0], cell) for cell in self.categories}
         values = np.concatenate([v[is_finite(v)] for v in columns] or [np.empty(0)])
         self._logs = np.array([log10(v) for v in values]) if is_precise(values) else _log10(values)
+        self._range = to_double([values.min(), values.max()] if len(values) else [0, 1])
         self._whole = not is_precise(values) and bool((values == np.round(values)).all())
-        self.scale = getattr(plot, f"{name}scale") or self._natural_scale(values)
+        self.scale = getattr(plot, f"{name}scale") or (
+            "log" if plot.slopes else self._natural_scale(values)
+        )
         if self.scale == "log" and not (values > 0).any():
             self.scale = "linear"
         extreme = np.abs(self._logs[np.isfinite(self._logs)]).max(initial=0) > _DRAWABLE_DECADES
@@ -72,6 +77,19 @@ class Axis:
         placed[shown] = [log10(v) for v in values[shown]] if self.exponents else values[shown]
         return np.where(np.isfinite(placed), placed, np.nan)
 
+    def position(self, table: Table, column: str) -> Array:
+        """Give where a column's cells go, in units that are even along this axis."""
+        placed = self.place(table, column)
+        return np.log10(placed) if self.scale == "log" and not self.exponents else placed
+
+    @property
+    def span(self) -> float:
+        """The length of this axis, in the units of `position`."""
+        if self.scale == "log":
+            logs = np.log10(self.limits) if self.limits else self._logs[np.isfinite(self._logs)]
+            return float(np.ptp(logs)) or 1.0
+        return float(np.ptp(self.limits or self._range)) or float(np.abs(self._range).max())
+
     def _placed_limits(self) -> Any:
         return np.log10(self.limits) if self.limits and self.exponents else self.limits
 
@@ -82,10 +100,9 @@ class Axis:
         axes.set(**{f"{name}label": self.label})
         if self.categories:
             crowded = name == "x" and sum(map(len, self.categories)) > 36
+            ruler.set_gid("names")  # none of which may be left out
             slant = {"rotation": 30, "ha": "right"} if crowded else {}
-            ruler.set_ticks(
-                range(len(self.categories)), list(map(literal, self.categories)), **slant
-            )
+            ruler.set_ticks(range(len(self.categories)), list(self._named.values()), **slant)
         elif self.exponents:
             self.label_powers(ruler)
         elif self.scale == "symlog":
@@ -96,11 +113,7 @@ class Axis:
             ruler.get_major_locator().set_params(numticks=7 if name == "y" else 5)
         elif self.scale == "log":
             axes.set(**{f"{name}scale": "log"})
-            finite = self._logs[np.isfinite(self._logs)]
-            if 0.3 < np.ptp(finite) < 2.2 and -3 < finite.min() < 4 and name == "x":
-                ruler.set_major_locator(LogLocator(subs=(1, 2, 5)))
-                ruler.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-                ruler.set_minor_formatter(NullFormatter())
+            use_round_powers(ruler)
         elif self._whole and self.columns and self.columns[0] not in _POSITIONS[:6]:
             ruler.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
         if self.limits:

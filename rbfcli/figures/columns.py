@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from rbfcli.data.results import Table
 from rbfcli.errors import InputError, SettingError, choices
 from rbfcli.experiment.output_spec import Plot
+from rbfcli.figures.pivot import order_column
 
 MAPS = ("heatmap", "contour", "surface")
 _NEEDS = {"histogram": "x", "table": "y", **dict.fromkeys(MAPS, "xyz")}
@@ -12,7 +13,7 @@ _NEEDS = {"histogram": "x", "table": "y", **dict.fromkeys(MAPS, "xyz")}
 
 def check_plot(plot: Plot, tables: Mapping[str, Table]) -> None:
     """Raise `SettingError` with the path of the key at fault."""
-    for i, part in enumerate(plot.parts()):
+    for i, part in enumerate(() if plot.is_look_only else plot.parts()):
         for key in Plot.model_fields:
             try:
                 _check_key(part, key, tables)
@@ -40,5 +41,7 @@ def _check_key(plot: Plot, key: str, tables: Mapping[str, Table]) -> None:
     elif key in ("series", "panel", "rows", "where"):
         for name in names:
             table.cells(name)
+    elif key == "orders" and value and plot.type == "table":
+        table.cells(order_column(plot, table.columns))
     elif key == "nodes" and value and "nodes" not in tables:
         raise InputError("only a `field` has nodes to show", "Remove `nodes`.")

@@ -1,34 +1,23 @@
 """Line, scatter and bar plots, and histograms."""
 
-from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
-from matplotlib import colormaps
+from matplotlib import rcParams
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from rbfcli.data.results import Table
 from rbfcli.engine.numbers.arithmetic import Array, is_finite, log10
 from rbfcli.figures.axis import Axis
-from rbfcli.figures.panel import Panel, ill_conditioned
-from rbfcli.figures.style import COLOUR_MAP, COLOURS, DASHES, MARKERS
+from rbfcli.figures.panel import Panel, visibly_moved
+from rbfcli.figures.series import CurveSource, series_of
+from rbfcli.figures.style import DASHES, GREYS, HATCHES, hues, scaled
 
 _BANDS = {"quartiles": (0.25, 0.75), "range": (0.0, 1.0), "none": (0.5, 0.5)}
 _MOST_MARKERS = 40  # longer curves mark only their ill-conditioned points
 _MOST_ENTRIES = 24
 _MOST_ROOTS = 8  # that get a label
-
-
-class CurveSource(NamedTuple):
-    """The rows and the look of one curve."""
-
-    label: str
-    table: Table
-    column: str
-    colour: Any
-    dashes: Any
-    marker: str
 
 
 class Curve(NamedTuple):
@@ -39,32 +28,6 @@ class Curve(NamedTuple):
     low: Array
     high: Array
     ill: Array
-
-
-def _series(panel: Panel) -> Iterator[CurveSource]:
-    plot = panel.plot
-    columns = plot.y or (plot.x or "",)
-    # Columns that do not multiply, such as variants with sweeps of their own, all go by colour.
-    sizes = [
-        len(panel.whole.groups(part)) for part in (plot.series, plot.series[:1], plot.series[1:])
-    ]
-    split = len(plot.series) if sizes[0] < sizes[1] + sizes[2] and min(sizes) > 1 else 1
-    firsts = sorted(panel.whole.groups(plot.series[:split]), key=lambda key: key == ("false",))
-    others = list(panel.whole.groups(plot.series[split:]))
-    for key, table in panel.table.groups(plot.series).items():
-        for i, column in enumerate(columns):
-            hue, dash = firsts.index(key[:split]), others.index(key[split:]) * len(columns) + i
-            if not plot.series:
-                hue, dash = i, 0
-            colour: Any = COLOURS[hue % len(COLOURS)]
-            if len(firsts) > len(COLOURS):
-                colour = colormaps[COLOUR_MAP](0.92 * hue / (len(firsts) - 1))
-            parts = [panel.labels.entry(plot.series, key)]
-            if len(columns) > 1:
-                parts.append(panel.labels.axis(column))
-            marker = MARKERS[(dash if len(others) * len(columns) > 1 else hue) % len(MARKERS)]
-            label = ", ".join(filter(None, parts))
-            yield CurveSource(label, table, column, colour, DASHES[dash % len(DASHES)], marker)
 
 
 def _curve(x: Array, y: Array, ill: Array, band: str) -> Curve:
@@ -80,7 +43,7 @@ def _curve(x: Array, y: Array, ill: Array, band: str) -> Curve:
     return Curve(places, found[:, 0], found[:, 1], found[:, 2], mostly_ill)
 
 
-def _along_sweep(panel: Panel, table: Table, x: Array, y: Array) -> Curve | None:
+def _along_sweep(panel: Panel, table: Table, x: Array, y: Array, ill: Array) -> Curve | None:
     """Where x is a result, such as a time: a point for each swept value, in their order."""
     factors = table.varying(panel.swept)
     if (
@@ -93,29 +56,46 @@ def _along_sweep(panel: Panel, table: Table, x: Array, y: Array) -> Curve | None
         return None
     cells = table.cells(factors[0])
     steps = np.array(list(map(list(dict.fromkeys(cells)).index, cells)), float)
-    across, up = (_curve(steps, v, ill_conditioned(table), panel.plot.band) for v in (x, y))
+    across, up = (_curve(steps, v, ill, panel.plot.band) for v in (x, y))
     return up._replace(x=across.y)
 
 
 def _mark_points(
-    axes: Any, panel: Panel, series: CurveSource, curve: Curve, all_points: bool
-) -> None:
-    """Filled markers for sound points and hollow ones for ill-conditioned points."""
-    size = 4.2 if len(curve.x) <= _MOST_MARKERS else 3.2 if len(curve.x) < 2000 else 1.5
-    size = 6 if panel.plot.type == "scatter" and len(curve.x) < 8 else size
-    style = {
+    axes: Any, panel: Panel, series: CurveSource, curve: Curve, line: bool
+) -> dict[str, Any]:
+    """Draw markers, hollow where rounding may show, and give their look for the legend."""
+    count, is_scatter = len(curve.x), panel.plot.type == "scatter"
+    size = 4.2 if count <= _MOST_MARKERS else 3.2 if count < 2000 else 1.5
+    size = 6 if is_scatter and count < 8 else 4.2 if line and not panel.plot.colour else size
+    style: dict[str, Any] = {
         "linestyle": "none",
         "marker": series.marker,
-        "markersize": size,
+        "markersize": scaled(size),
         "color": series.colour,
     }
-    if all_points:
-        axes.plot(curve.x[~curve.ill], curve.y[~curve.ill], markeredgewidth=0.4, **style)
-    if len(ill := np.flatnonzero(curve.ill)):
-        ill = ill[:: 1 if all_points or len(curve.x) < 250 else len(curve.x) // 40]
-        hollow = {"markerfacecolor": "white", "markeredgewidth": 0.7}
+    sound, ill = (
+        np.flatnonzero((curve.ill == flag) & ~np.isnan(curve.y)) for flag in (False, True)
+    )
+    if line and count > _MOST_MARKERS:  # without colour, a few markers tell the curve apart
+        step = count // 10
+        sound = sound[:0] if panel.plot.colour else sound[series.number * 3 % step :: step]
+        ill = ill[:: 1 if count < 250 and panel.plot.colour else count // 25]
+    # On a line a marker covers it. Among scattered points it must not hide the others.
+    hollow: dict[str, Any] = {
+        "markerfacecolor": "white" if line or count < 30 else "none",
+        "markeredgewidth": scaled(0.7),
+    }
+    axes.plot(curve.x[sound], curve.y[sound], markeredgewidth=0.4, **style)
+    if len(ill):
         axes.plot(curve.x[ill], curve.y[ill], **style, **hollow)
-        panel.explain("ill-conditioned", marker="o", markersize=4.2, **hollow)
+        key: dict[str, Any] = {**style, **hollow, "color": "0.25", "markersize": scaled(4.2)}
+        panel.hollow[series.marker] = Line2D([], [], **key)
+    shown = {"marker": series.marker if len(sound) or len(ill) else "", "markersize": scaled(4.2)}
+    return shown | (hollow if len(ill) and not len(sound) else {})
+
+
+def _moved(table: Table, x: Axis, y: Axis, column: str) -> Array:
+    return visibly_moved(table, x) | visibly_moved(table, y, column)
 
 
 def _mark_roots(axes: Any, panel: Panel, curve: Curve) -> None:
@@ -124,11 +104,25 @@ def _mark_roots(axes: Any, panel: Panel, curve: Curve) -> None:
     x, y = (column[(curve.y != 0) & ~np.isnan(curve.y)] for column in (curve.x, curve.y))
     i = np.flatnonzero(np.sign(y[:-1]) != np.sign(y[1:]))
     roots = x[i] - y[i] * (x[i + 1] - x[i]) / (y[i + 1] - y[i])
-    look: dict[str, Any] = {"marker": "D", "markersize": 5, "color": COLOURS[1]}
+    look: dict[str, Any] = {
+        "marker": "D",
+        "markersize": scaled(5),
+        "color": hues()[1 % len(hues())] if panel.plot.colour else "black",
+    }
     axes.plot(roots, 0 * roots, linestyle="none", zorder=6, **look)
     for number, root in enumerate(roots[:_MOST_ROOTS]):
-        offset = (4, -12) if number % 2 else (4, 5)  # in turn, so that close ones stay apart
-        axes.annotate(f"{root:.3g}", (root, 0), offset, textcoords="offset points", fontsize=9)
+        # A line ties each label to its root, on the side to which the curve does not go next.
+        up = (-1 if y[i[number] + 1] > 0 else 1) * scaled(22)
+        axes.annotate(
+            f"{root:.3g}",
+            (root, 0),
+            (scaled(9), up),
+            textcoords="offset points",
+            va="center",
+            fontsize="small",
+            arrowprops={"arrowstyle": "-", "linewidth": 0.5, "relpos": (0, 0.5), "shrinkA": 1},
+        )
+    axes.margins(y=0.15)
     panel.explain("root", **look)
 
 
@@ -136,7 +130,7 @@ def _draw_curve(axes: Any, panel: Panel, series: CurveSource, curve: Curve) -> L
     style = {"color": series.colour, "linestyle": series.dashes}
     if np.isnan(curve.x).all():  # this series does not depend on x
         style["linestyle"] = DASHES[1] if series.dashes == "-" else series.dashes
-        axes.axhline(curve.y[0], linewidth=1.1, **style)
+        axes.axhline(curve.y[0], **style)
         if curve.high[0] > curve.low[0]:
             axes.axhspan(curve.low[0], curve.high[0], color=series.colour, alpha=0.15, linewidth=0)
         return Line2D([], [], **style)
@@ -144,16 +138,17 @@ def _draw_curve(axes: Any, panel: Panel, series: CurveSource, curve: Curve) -> L
         axes.fill_between(curve.x, curve.low, curve.high, color=series.colour, alpha=0.18, lw=0)
         panel.key[f"{panel.plot.band} round the median"] = Patch(color="0.25", alpha=0.18, lw=0)
     if curve.ill.any():
-        axes.plot(curve.x, curve.y, linewidth=0.9, alpha=0.6, **style)
+        axes.plot(curve.x, curve.y, linewidth=0.7 * rcParams["lines.linewidth"], alpha=0.6, **style)
     axes.plot(curve.x, np.where(curve.ill, np.nan, curve.y), **style)
-    short = len(curve.x) <= _MOST_MARKERS
-    _mark_points(axes, panel, series, curve, short)
+    markers = _mark_points(axes, panel, series, curve, line=True)
+    panel.traces.append(np.c_[curve.x, curve.y])
+    panel.sound.append(panel.traces[-1][~curve.ill])
     if panel.plot.mark == "roots":
         _mark_roots(axes, panel, curve)
     if panel.plot.mark == "min" and not np.isnan(curve.y).all():
         best = np.nanargmin(curve.y)
         panel.draw_minimum(axes, curve.x[best], curve.y[best], colour=series.colour)
-    return Line2D([], [], marker=series.marker if short else "", markersize=4.2, **style)
+    return Line2D([], [], **markers, **style)
 
 
 def _draw_overlays(
@@ -172,16 +167,16 @@ def _draw_overlays(
         level = np.full(len(values), np.nan)
         positive = (values[finite] > 0).all() and column != "mle"
         level[finite] = [log10(v) for v in values[finite]] if positive else values[finite]
-        curve = _curve(x.place(series.table), level, ill_conditioned(series.table), "none")
+        curve = _curve(x.place(series.table), level, ~finite, "none")
         span = [np.nanmin(curve.y), np.nanmax(curve.y)]
         stretched = np.interp(curve.y, span, np.log10(ends) if logarithmic else ends)
         style = {
-            "color": COLOURS[(i + 1) % len(COLOURS)],
+            "color": hues()[(i + 1) % len(hues())] if panel.plot.colour else str(0.25 * (i % 3)),
             "linestyle": DASHES[(i + 1) % len(DASHES)],
         }
-        axes.plot(curve.x, 10**stretched if logarithmic else stretched, linewidth=1.3, **style)
+        axes.plot(curve.x, 10**stretched if logarithmic else stretched, **style)
         best = np.nanargmin(curve.y)
-        size = 11 - 2.5 * min(i, 3)  # nested, so that minima at one place all show
+        size = scaled(11 - 2.5 * min(i, 3))  # nested, so that minima at one place all show
         look: dict[str, Any] = {"marker": "o", "markersize": size, "markeredgecolor": "white"}
         axes.plot(main.x[best], main.y[best], color=style["color"], zorder=7, **look)
         panel.legend[f"{panel.labels.axis(column)} (rescaled)"] = Line2D([], [], **style, **look)
@@ -192,11 +187,12 @@ def _draw_context(axes: Any, panel: Panel, x: Axis, y: Axis) -> None:
     plot = panel.plot
     if plot.reference and not np.isnan(true := y.place(panel.table, plot.reference)).all():
         curve = _curve(x.place(panel.table), true, np.zeros(len(true), bool), "none")
-        style = {"color": "black", "linestyle": DASHES[2], "linewidth": 1.2}
+        style = {"color": "black", "linestyle": DASHES[2]}
+        style |= {} if plot.colour else {"color": "0.6", "linestyle": "-"}
         axes.plot(curve.x, curve.y, zorder=4, **style)
         panel.explain(panel.labels.axis(plot.reference), **style)
     if panel.nodes is not None and {plot.x, plot.y[0]} <= set(panel.nodes.columns):
-        look = {"color": "black", "linestyle": "none", "marker": "o", "markersize": 3.2}
+        look = {"color": "black", "linestyle": "none", "marker": "o", "markersize": scaled(3.2)}
         axes.plot(x.place(panel.nodes), y.place(panel.nodes, plot.y[0]), zorder=5, **look)
         panel.explain("nodes", **look)
 
@@ -209,12 +205,13 @@ def _remember(panel: Panel, handles: dict[str, Any]) -> None:
 
 def draw_lines(axes: Any, panel: Panel) -> None:
     x, y, handles = panel.axis("x"), panel.axis("y"), {}
-    for series in _series(panel):
+    for series in series_of(panel):
         places = x.place(series.table), y.place(series.table, series.column)
         if np.isnan(places[1]).all():
             continue
-        curve = _along_sweep(panel, series.table, *places) or _curve(
-            *places, ill_conditioned(series.table), panel.plot.band
+        ill = _moved(series.table, x, y, series.column)
+        curve = _along_sweep(panel, series.table, *places, ill) or _curve(
+            *places, ill, panel.plot.band
         )
         label = series.label or panel.labels.axis(series.column) * bool(panel.plot.overlay)
         handles[label] = _draw_curve(axes, panel, series, curve)
@@ -227,43 +224,56 @@ def draw_lines(axes: Any, panel: Panel) -> None:
 
 def draw_scatter(axes: Any, panel: Panel) -> None:
     x, y, handles = panel.axis("x"), panel.axis("y"), {}
-    everything = list(_series(panel))
+    everything = list(series_of(panel))
     for i, series in enumerate(everything):
         heights, across = y.place(series.table, series.column), x.place(series.table)
+        ill = _moved(series.table, x, y, series.column)
         if x.categories:  # side by side, and with a line for the spread of repeats
             across += 0.6 * ((i + 0.5) / len(everything) - 0.5)
-            points = _curve(across, heights, ill_conditioned(series.table), panel.plot.band)
+            points = _curve(across, heights, ill, panel.plot.band)
             axes.vlines(points.x, points.low, points.high, color=series.colour, linewidth=1.2)
             axes.set_xlim(-0.5, len(x.categories) - 0.5)
         else:
-            points = Curve(across, heights, heights, heights, ill_conditioned(series.table))
-        _mark_points(axes, panel, series, points, all_points=True)
+            points = Curve(across, heights, heights, heights, ill)
+        markers = _mark_points(axes, panel, series, points, line=False)
+        panel.traces.append(np.c_[points.x, points.y])
+        panel.sound.append(panel.traces[-1][~points.ill])
         if panel.plot.mark == "min" and not np.isnan(heights).all():
             best = np.nanargmin(points.y)
             panel.draw_minimum(axes, points.x[best], points.y[best], colour=series.colour)
-        style = {"color": series.colour, "marker": series.marker, "markersize": 4.2}
-        handles[series.label] = Line2D([], [], linestyle="none", **style)
+        handles[series.label] = Line2D([], [], linestyle="none", color=series.colour, **markers)
     _remember(panel, handles)
     _draw_context(axes, panel, x, y)
     x.apply(axes)
     y.apply(axes)
 
 
+def _fill(panel: Panel, series: CurveSource) -> dict[str, Any]:
+    """Give the grey and the hatching of a series' bars; nothing if there is colour."""
+    grey, hatch = GREYS[series.number % len(GREYS)], HATCHES[series.number % len(HATCHES)]
+    return {} if panel.plot.colour else {"facecolor": grey, "edgecolor": "0.3", "hatch": hatch}
+
+
 def draw_bars(axes: Any, panel: Panel) -> None:
     x, y, handles = panel.axis("x"), panel.axis("y"), {}
-    everything = list(_series(panel))
+    everything = list(series_of(panel))
     width = 0.8 / len(everything)
     for i, series in enumerate(everything):
         places = x.place(series.table), y.place(series.table, series.column)
-        bars = _curve(*places, ill_conditioned(series.table), panel.plot.band)
+        bars = _curve(*places, _moved(series.table, x, y, series.column), panel.plot.band)
         at = bars.x - 0.4 + width * (i + 0.5)
-        hatches = np.where(bars.ill, "////", "").tolist()
-        drawn = axes.bar(at, bars.y, width, color=series.colour, edgecolor="white", hatch=hatches)
+        fill = _fill(panel, series) or {
+            "facecolor": series.colour,
+            "edgecolor": "white",
+            "hatch": "",
+        }
+        hatches = np.where(bars.ill, "////", fill["hatch"]).tolist()
+        drawn = axes.bar(at, bars.y, width, **fill | {"hatch": hatches})
         if len(everything) == len(at) == 1:  # a single case: its number is all there is to see
             axes.bar_label(drawn, fmt="%.4g", padding=3)
             axes.margins(x=1.5, y=0.15)
         axes.vlines(at, bars.low, bars.high, color="black", linewidth=1)
-        handles[series.label] = Patch(color=series.colour)
+        handles[series.label] = Patch(**fill)
         if bars.ill.any():
             panel.key["ill-conditioned"] = Patch(facecolor="0.4", edgecolor="white", hatch="////")
     _remember(panel, handles)
@@ -278,7 +288,7 @@ def draw_histogram(axes: Any, panel: Panel) -> None:
     everything = x.place(panel.table)
     spread = np.log10(everything) if logarithmic else everything
     edges = np.histogram_bin_edges(spread[~np.isnan(spread)], 40)
-    for series in _series(panel):
+    for series in series_of(panel):
         values = x.place(series.table)
         values = values[~np.isnan(values)]
         if len(values):
@@ -286,6 +296,8 @@ def draw_histogram(axes: Any, panel: Panel) -> None:
                 values
             )
             style = {"facecolor": (series.colour, 0.3), "edgecolor": series.colour}
+            if grey := _fill(panel, series):
+                style = grey | {"facecolor": (grey["facecolor"], 0.4), "linestyle": series.dashes}
             axes.stairs(
                 shares, 10**edges if logarithmic else edges, fill=True, linewidth=1, **style
             )

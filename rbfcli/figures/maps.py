@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+from matplotlib import rcParams
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 from matplotlib.tri import Triangulation
@@ -11,8 +12,9 @@ from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.errors import InputError
 from rbfcli.figures.axis import Axis
 from rbfcli.figures.cell_files import cells_of, points_of, section
-from rbfcli.figures.panel import Panel, ill_conditioned
-from rbfcli.figures.style import COLOUR_MAP, COLOURS
+from rbfcli.figures.panel import Panel, visibly_moved
+from rbfcli.figures.style import hues
+from rbfcli.figures.ticks import use_round_powers
 
 _MANY_NODES = 200
 
@@ -24,6 +26,11 @@ class Grid(NamedTuple):
     y: Array  # (rows,)
     z: Array  # (rows, columns)
     ill: Array
+
+
+def _moved(panel: Panel) -> Array:
+    """Tell which rows rounding may move visibly: in colour or height, or to another place."""
+    return np.any([visibly_moved(panel.table, panel.axis(name)) for name in "xyz"], axis=0)
 
 
 def _grid(panel: Panel, x: Array, y: Array, z: Array) -> Grid | None:
@@ -38,7 +45,7 @@ def _grid(panel: Panel, x: Array, y: Array, z: Array) -> Grid | None:
     starts = np.cumsum(counts) - counts
     heights, ill = np.full(len(xs) * len(ys), np.nan), np.zeros(len(xs) * len(ys), bool)
     heights[cells] = (ranked[starts + (counts - 1) // 2] + ranked[starts + counts // 2]) / 2
-    ill[cells] = 2 * np.bincount(cell, ill_conditioned(panel.table)[kept])[cells] >= counts
+    ill[cells] = 2 * np.bincount(cell, _moved(panel)[kept])[cells] >= counts
     return Grid(xs, ys, heights.reshape(len(ys), -1), ill.reshape(len(ys), -1))
 
 
@@ -61,7 +68,7 @@ def _contours(axes: Any, grid: Grid, z: Axis) -> Any:
     levels = MaxNLocator(12, integer=z.scale == "log").tick_values(*ends)
     z.exponents = z.scale == "log"
     extend = "both" if z.limits else "neither"
-    return axes.contourf(grid.x, grid.y, heights, levels, cmap=COLOUR_MAP, extend=extend)
+    return axes.contourf(grid.x, grid.y, heights, levels, extend=extend)
 
 
 def _hatch_ill(axes: Any, panel: Panel, grid: Grid, x: Axis, y: Axis) -> None:
@@ -91,7 +98,7 @@ def _fill_cells(axes: Any, panel: Panel, cells: Array, values: Array, colours: A
     if points.shape[1] == 3:
         points, values, cells, level = section(points, values, cells)
         notes.append(f"{panel.labels.axis('x3')} = {level:.3g}")
-    if ill_conditioned(panel.table).any():
+    if _moved(panel).any():
         notes.append("ill-conditioned")
     panel.title = ", ".join(filter(None, notes))
     axes.grid(False)
@@ -108,12 +115,12 @@ def draw_map(axes: Any, panel: Panel) -> None:
     if np.isnan(heights).all():
         raise InputError(f"`{plot.z}` has no value to show", "See the table's messages.")
     grid = None if plot.type == "scatter" else _grid(panel, across, up, heights)
-    colours = {"cmap": COLOUR_MAP, "norm": z.norm()}
+    colours = {"norm": z.norm()}
     is_map = (plot.x, plot.y) == ("x1", ("x2",)) and plot.type != "scatter"
     if is_map and (cells := cells_of(panel.cells, panel.table)) is not None:
         grid, shown = None, _fill_cells(axes, panel, cells, heights, colours)
     elif grid is None:
-        ill = ill_conditioned(panel.table)
+        ill = _moved(panel)
         size = float(np.clip(6000 / len(across), 3, 30))
         shown = axes.scatter(across, up, size, heights, linewidths=0, **colours)
         if ill.any():
@@ -151,6 +158,8 @@ def draw_map(axes: Any, panel: Panel) -> None:
         z.label_powers(bar.ax.yaxis)
         low, high = bar.vmin, bar.vmax  # a tick beyond them would stand on the pointed end
         bar.ax.set_yticks([tick for tick in bar.ax.get_yticks() if low <= tick <= high])
+    elif z.scale == "log":
+        use_round_powers(bar.ax.yaxis)
     x.apply(axes)
     y.apply(axes)
 
@@ -160,7 +169,12 @@ def draw_surface(axes: Any, panel: Panel) -> None:
     axis = [panel.axis(name) for name in "xyz"]
     across, up, heights = (a.place(panel.table) for a in axis)
     grid = _grid(panel, across, up, heights)
-    look = {"cmap": COLOUR_MAP, "linewidth": 0.1, "edgecolor": (0, 0, 0, 0.25), "rasterized": True}
+    look = {
+        "cmap": rcParams["image.cmap"],
+        "linewidth": 0.1,
+        "edgecolor": (0, 0, 0, 0.25),
+        "rasterized": True,
+    }
     if axis[2].limits:  # so that surfaces with one range also share their colours
         look["norm"] = axis[2].norm()
     if grid is not None and min(grid.z.shape) > 1:
@@ -175,7 +189,7 @@ def draw_surface(axes: Any, panel: Panel) -> None:
     if plot.reference and (
         true := _grid(panel, across, up, axis[2].place(panel.table, plot.reference))
     ):
-        wire = {"color": COLOURS[1], "linewidth": 0.7}
+        wire = {"color": hues()[1 % len(hues())] if plot.colour else "black", "linewidth": 0.7}
         axes.plot_wireframe(*np.meshgrid(true.x, true.y), true.z, rcount=8, ccount=8, **wire)
         panel.explain(panel.labels.axis(plot.reference), linestyle="-", **wire)
     if panel.nodes is not None and plot.z in panel.nodes.columns:
@@ -183,11 +197,11 @@ def draw_surface(axes: Any, panel: Panel) -> None:
         dots["markeredgewidth"] = 0.4
         axes.plot(*(a.place(panel.nodes) for a in axis), linestyle="none", zorder=10, **dots)
         panel.explain("nodes", **dots)
-    if (ill := ill_conditioned(panel.table)).any():
+    if (ill := _moved(panel)).any():
         panel.title = f"{panel.title} ({'' if ill.all() else 'partly '}ill-conditioned)".strip()
     axes.view_init(*plot.view)
     axes.set_box_aspect((1, 1, 0.75), zoom=0.95)
-    axes.tick_params(labelsize=8.5, pad=1)
+    axes.tick_params(labelsize="small", pad=1)
     for each in axis:
         ruler = getattr(axes, f"{each.name}axis")
         ruler.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))

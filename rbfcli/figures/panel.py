@@ -1,5 +1,6 @@
 """One panel's rows and axes, and the legend that panels share."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -8,10 +9,13 @@ import numpy as np
 from matplotlib.lines import Line2D
 
 from rbfcli.data.results import Table
-from rbfcli.engine.numbers.arithmetic import Array
+from rbfcli.data.row_bounds import column_bounds, doubtful_rows
+from rbfcli.engine.numbers.arithmetic import Array, to_double
 from rbfcli.experiment.output_spec import Plot
 from rbfcli.figures.axis import Axis
-from rbfcli.figures.style import Labels
+from rbfcli.figures.style import Labels, scaled
+
+_VISIBLE = 0.01  # of an axis's length
 
 
 @dataclass
@@ -26,6 +30,10 @@ class Panel:
     title: str
     swept: Sequence[str] = ()
     cells: Table | None = None  # between the rows of a field on a region
+    everything: Table | None = None  # the rows of all plots
+    hollow: dict[str, Any] = field(default_factory=dict)  # the hollow markers drawn, with handles
+    traces: list[Array] = field(default_factory=list)  # the points (m, 2) of each curve
+    sound: list[Array] = field(default_factory=list)  # the same without the hollow ones
     legend: dict[str, Any] = field(default_factory=dict)  # label to handle
     key: dict[str, Any] = field(default_factory=dict)  # the same for symbols, which come last
 
@@ -39,7 +47,7 @@ class Panel:
     def draw_minimum(self, axes: Any, *point: float, colour: Any = "white") -> None:
         style = {
             "marker": "*",
-            "markersize": 12,
+            "markersize": scaled(12),
             "markeredgecolor": "black",
             "markeredgewidth": 0.6,
         }
@@ -47,10 +55,22 @@ class Panel:
         self.explain("minimum", markerfacecolor="white", **style)
 
 
-def ill_conditioned(table: Table) -> Array:
-    """Which rows rounding may have spoiled."""
-    if "status" in table.columns:
-        return np.array(table.cells("status")) == "ill_conditioned"
-    if "ill_conditioned" in table.columns:
-        return 2 * table.numbers("ill_conditioned") > table.numbers("trials")
-    return np.zeros(len(table), dtype=bool)
+def visibly_moved(table: Table, axis: Axis, column: str | None = None) -> Array:
+    """Tell in which rows rounding may visibly move a column, or a formula of them, on an axis."""
+    column, doubtful = column or axis.columns[0], doubtful_rows(table)
+    if axis.categories or not doubtful.any():
+        return doubtful & False
+    used = [
+        name
+        for name in table.columns
+        if re.search(rf"(?<![\w.]){re.escape(name)}(?![\w.])", column, re.I)
+    ]
+    at, moves = axis.position(table, column), np.zeros(len(table))
+    for name in filter(table.is_numeric, used):
+        bounds, values = column_bounds(table, name), to_double(table.numbers(name))
+        if not bounds.any():
+            continue
+        ends = (table.with_column(name, map(repr, (values + s * bounds).tolist())) for s in (1, -1))
+        changes = np.max([np.abs(axis.position(end, column) - at) for end in ends], axis=0)
+        moves += np.where(bounds > 0, np.where(np.isnan(changes), np.inf, changes), 0)
+    return doubtful & (moves > _VISIBLE * axis.span)

@@ -5,9 +5,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from cycler import cycler
+from matplotlib import rcParams
 from matplotlib.mathtext import MathTextParser
 
 from rbfcli.errors import listed_as
+from rbfcli.experiment.output_spec import Plot
+from rbfcli.figures.figure_warning import warn
+from rbfcli.figures.loading import users_style
 
 # Okabe and Ito's palette, without its yellow, then three of Tol's: distinct to colour-blind eyes.
 COLOURS = (
@@ -21,28 +26,72 @@ DASHES: tuple[Any, ...] = (
     (0, (6, 1.5, 1, 1.5)),
     (0, (3, 1, 1, 1, 1, 1)),
 )
-MARKERS = ("o", "s", "^", "D", "v", "P", "X")
-COLOUR_MAP = "viridis"
+MARKERS = ("o", "s", "^", "D", "v", "P", "X", "<", ">", "p", "h")
 PANEL_INCHES = (4.6, 3.5)
 
-SETTINGS: dict[Any, Any] = {
-    "font.size": 10,
+GREYS = ("0.15", "0.85", "0.5", "1.0", "0.7", "0.35")
+HATCHES = ("", "", "", "..", "xx", "--", "||")
+
+_SETTINGS: dict[Any, Any] = {
     "font.family": ["STIXGeneral", "DejaVu Sans"],
     "mathtext.fontset": "stix",
-    "axes.titlesize": 11,
-    "axes.labelsize": 11,
+    "axes.prop_cycle": cycler(color=COLOURS),
     "axes.grid": True,
     "axes.axisbelow": True,
     "axes.formatter.use_mathtext": True,
     "axes.formatter.limits": (-3, 6),
     "axes.formatter.useoffset": False,
     "grid.color": "0.91",
-    "lines.linewidth": 1.3,
+    "image.cmap": "viridis",
     "legend.frameon": False,
-    "savefig.dpi": 150,
+    "legend.handlelength": 2.6,
     "svg.hashsalt": "rbf",
     "pdf.fonttype": 42,
 }
+_AT_TEN_POINTS = {
+    **{"axes.titlesize": 11, "axes.labelsize": 11, "axes.titlepad": 6, "axes.labelpad": 4},
+    **{
+        "lines.linewidth": 1.3,
+        "lines.markersize": 4.2,
+        "axes.linewidth": 0.8,
+        "grid.linewidth": 0.8,
+    },
+    **{f"{axis}tick.major.{key}": 3.5 for axis in "xy" for key in ("size", "pad")},
+}
+_FONT_KEYS = (
+    "axes.titlesize",
+    "axes.labelsize",
+    "xtick.labelsize",
+    "ytick.labelsize",
+    "legend.fontsize",
+)
+
+
+def settings_for(plot: Plot) -> dict[Any, Any]:
+    """Lay the user's style over ours, and the plot's own keys over both."""
+    style = dict(users_style())
+    size = plot.font_size or style.get("font.size") or (8 if plot.width else 10)
+    scaled = {key: value * size / 10 for key, value in _AT_TEN_POINTS.items()}
+    found = _SETTINGS | scaled | {"savefig.dpi": 300 if plot.width else 150} | style
+    if plot.font_size or plot.width:  # a journal wants one size
+        found |= {
+            key: size
+            for key in (*_FONT_KEYS, "figure.titlesize")
+            if plot.font_size or key not in style
+        }
+    found |= {"font.size": size, "savefig.bbox": None, "figure.autolayout": False}
+    found |= {"savefig.dpi": plot.dpi} if plot.dpi else {}
+    return found | ({} if plot.colour else {"image.cmap": "gray"})
+
+
+def scaled(size: float) -> float:
+    """Scale the size of a marker that suits the default look to the present one."""
+    return size * rcParams["lines.markersize"] / _AT_TEN_POINTS["lines.markersize"]
+
+
+def hues() -> list[Any]:
+    return list(rcParams["axes.prop_cycle"].by_key().get("color", COLOURS))
+
 
 _SYMBOLS = {
     "shape": "ε",
@@ -74,7 +123,7 @@ _LABELS = {
     "eigenvalue_imag": r"Im $\lambda$",
     "singular_value": r"singular value $\sigma_i$",
     "shape": r"shape parameter $\varepsilon$",
-    "nodes.n": "number of nodes $n$",
+    "nodes.n": "$n$",
     "solver.alpha": r"global scale $\alpha$",
     "solver.terms": "number of terms $M$",
     "kernel.nu": r"smoothness $\nu$",
@@ -92,12 +141,20 @@ def literal(text: str) -> str:
 
 
 def with_mathematics(text: str) -> str:
-    """A label in which $...$ is typeset, unless that is not valid mathematics."""
+    """Give a label in which $...$ is typeset. What cannot be stays text, with a warning."""
+    if rcParams["text.usetex"]:  # LaTeX knows more, and itself stops at what it does not
+        return text
     try:
+        if len(re.findall(r"(?<!\\)\$", text)) % 2 and re.search(r"\$[^$]*[\\^_]", text):
+            raise ValueError("a $ is not closed")
         for line in text.split("\n"):
             if len(re.findall(r"(?<!\\)\$", line)) > 1:
                 MathTextParser("path").parse(line)
-    except ValueError:
+    except ValueError as error:
+        cause = (
+            str(error).strip().splitlines()[-1].partition(": ")[2].partition(", found")[0] or error
+        )
+        warn(f"the mathematics in '{text}' cannot be typeset ({cause}), so it stands as raw text")
         return literal(text)
     return text
 
@@ -117,6 +174,7 @@ class Labels:
 
     known: Mapping[str, str]
     given: Mapping[str, str] = field(default_factory=dict)
+    places: Mapping[str, Mapping[str, int]] = field(default_factory=dict)  # see `series_places`
 
     def axis(self, column: str) -> str:
         if column in self.given:
@@ -134,6 +192,11 @@ class Labels:
         return ", ".join(
             self._pair(c, cell) for c, cell in zip(columns, cells, strict=True) if cell
         )
+
+    def category(self, column: str, cell: str) -> str:
+        """Name a cell where its column's name stands beside it, as on an axis or in a table."""
+        is_named = cell in self.given or (column in ("kernel", "kernel.name") and cell)
+        return self._pair(column, cell) if is_named else literal(cell)
 
     def _pair(self, column: str, cell: str) -> str:
         if cell in self.given:

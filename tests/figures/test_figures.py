@@ -7,7 +7,8 @@ import pytest
 from rbfcli.data.results import Table
 from rbfcli.experiment.output_spec import Plot
 from rbfcli.experiment.spec_types import validate
-from rbfcli.figures.draw import draw, make_figure
+from rbfcli.figures.arrangement import make_figure
+from rbfcli.figures.draw import draw
 from rbfcli.figures.pivot import pivot
 from rbfcli.figures.style import Labels
 
