@@ -1,6 +1,7 @@
 """`rbfcli.run`."""
 
 import os
+import warnings
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ import numpy as np
 from rbfcli.data.results import Table
 from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.experiment.load import load
+from rbfcli.figures.loading import using_style
 from rbfcli.plugins.bundles import Given
 from rbfcli.runner import run as runner
 from rbfcli.runner.plugin_loading import using_plugins
@@ -31,6 +33,7 @@ def run(
     quick: bool = False,
     jobs: int | None = None,
     plugins: Iterable[Given] | Given = (),
+    style: str | os.PathLike[str] | None = None,
 ) -> dict[str, dict[str, dict[str, Array]]]:
     """Do what `rbf run` does, and return the tables. Bad input raises `ValueError`.
 
@@ -50,6 +53,8 @@ def run(
         Worker processes. By default, and at most, the CPUs granted.
     plugins : list of paths or functions
         Python files, or functions under a decorator of `rbfcli.plugins`, as from a notebook.
+    style : str or path-like, optional
+        A Matplotlib style for the figures: a file or a name.
 
     Returns
     -------
@@ -69,13 +74,15 @@ def run(
     ['ok']
     """
     folder = runner.results_folder(None if out is None else Path(out), quick)
-    with using_plugins(plugins):
+    with using_plugins(plugins), using_style(style):
         experiments = load(
             path if isinstance(path, Mapping) else Path(path), names, quick, overrides or {}
         )
         works = [runner.prepare(each, folder) for each in experiments]
         with LocalExecutor(jobs) as executor:
             outcomes = runner.run(works, executor)
+    for text in (text for outcome in outcomes for text in outcome.warnings):
+        warnings.warn(text, stacklevel=2)
     return {
         outcome.name: {
             name: {column: _column(table, column) for column in table.columns}

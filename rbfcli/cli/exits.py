@@ -74,10 +74,11 @@ def guarded() -> Iterator[None]:
 
 
 @contextmanager
-def guarded_with(plugins: list[Path] | None) -> Iterator[None]:
-    """Guard a command that reads experiments, and load the plug-ins that they may use."""
+def guarded_with(plugins: list[Path] | None, style: Path | None = None) -> Iterator[None]:
+    """Guard a command that reads experiments, and load the plug-ins and style for them."""
     with guarded():
+        from rbfcli.figures.loading import using_style
         from rbfcli.runner.plugin_loading import using_plugins
 
-        with using_plugins(plugins):
+        with using_plugins(plugins), using_style(style):
             yield

@@ -23,6 +23,10 @@ Plugins = Annotated[
     list[Path] | None,
     Option("--plugin", metavar="FILE", help="A Python file with your own rules, methods and more."),
 ]
+Style = Annotated[
+    Path | None,
+    Option(metavar="FILE", help="A Matplotlib style for the figures: a file or a name."),
+]
 Verbose = Annotated[
     bool, Option("--verbose", "-v", help="Also list the files written and every expectation.")
 ]
@@ -69,3 +73,4 @@ class Selection(NamedTuple):
     quick: bool
     overrides: list[str] | None
     plugins: list[Path] | None = None
+    style: Path | None = None

@@ -9,8 +9,9 @@ from rbfcli.cli.running import conclude, experiments, folder_of, require_output
 from rbfcli.cli.terminal import say
 from rbfcli.data.files import write_text
 from rbfcli.errors import InputError, Place
+from rbfcli.experiment.load import Experiment, load
 from rbfcli.figures.gallery import Entry, sections
-from rbfcli.figures.report import html_page, markdown_page
+from rbfcli.figures.report import html_page, markdown_pages
 from rbfcli.runner.provenance import read_record
 from rbfcli.runner.results_folder import redraw
 
@@ -28,9 +29,25 @@ def result_folders(root: Path, names: Sequence[str] | None = None) -> list[Path]
     return sorted(folders)
 
 
+def _with_overrides(folders: Sequence[Path], overrides: list[str]) -> Sequence[Experiment | None]:
+    """Apply `--set` to the plots that each folder's last run drew."""
+    for text in (text for text in overrides if not text.startswith("plot")):
+        raise InputError(
+            "only a plot can change without computing", "Use `rbf run`.", Place(f"--set {text}")
+        )
+    listed = [{"name": folder.name, "plot": read_record(folder)["plots"]} for folder in folders]
+    return load({"experiments": listed}, overrides=overrides)
+
+
 def plot(chosen: Selection, verbose: bool) -> None:
     if chosen.file.is_dir():
-        conclude([redraw(folder) for folder in result_folders(chosen.file, chosen.names)], verbose)
+        folders = result_folders(chosen.file, chosen.names)
+        changed = (
+            _with_overrides(folders, chosen.overrides)
+            if chosen.overrides
+            else [None] * len(folders)
+        )
+        conclude(list(map(redraw, folders, changed)), verbose)
     else:
         conclude(
             [redraw(folder_of(chosen) / each.name, each) for each in experiments(chosen)], verbose
@@ -41,7 +58,7 @@ def report(root: Path, out: Path | None, markdown: bool) -> None:
     papers = sections([Entry(folder, read_record(folder)) for folder in result_folders(root)])
     pages = {out or root / "report.html": html_page(papers)}
     if markdown:
-        pages[root / "README.md"] = markdown_page(papers, root)
+        pages |= {root / name: lines for name, lines in markdown_pages(papers, root).items()}
     for path, lines in pages.items():
         require_output(path)
         write_text(path, "\n".join(lines))

@@ -28,6 +28,10 @@ def _command(verb: str, chosen: Selection) -> str:
     words = [sys.executable, "-P", "-m", "rbfcli", verb, str(chosen.file.absolute())]
     words += [*(chosen.names or ()), f"--out={folder_of(chosen).absolute()}"]
     words += ["--quick"] * chosen.quick + [f"--set={text}" for text in chosen.overrides or ()]
+    if chosen.style and verb == "merge":
+        words.append(
+            f"--style={chosen.style.absolute() if chosen.style.exists() else chosen.style}"
+        )
     return join([*words, *(f"--plugin={path.absolute()}" for path in chosen.plugins or ())])
 
 

@@ -133,6 +133,8 @@ def show_outcomes(outcomes: Sequence["Outcome"], verbose: bool = False) -> None:
         folder = outcomes[0].folder if len(outcomes) == 1 else outcomes[0].folder.parent
         say(f"The tables and figures are in {folder}; --verbose lists them.")
     for outcome in outcomes:
+        for warning in outcome.warnings:
+            say(f"warning: {warning}", "yellow")
         for problem in outcome.problems:
             say(f"{outcome.name}: {problem}", "bold red")
         for verdict in outcome.verdicts:

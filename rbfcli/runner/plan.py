@@ -48,6 +48,7 @@ class Plan:
     columns: Columns = field(default_factory=dict)
     kernels: set[str] = field(default_factory=set)
     old_spellings: set[str] = field(default_factory=set)
+    meanings_of_n: set[str] = field(default_factory=set)  # what `nodes.n` counts in the cases
 
     @property
     def notes(self) -> list[str]:
@@ -111,6 +112,13 @@ def make_plan(experiment: Experiment, memory_limit: float | None = None) -> Plan
     return planner.plan
 
 
+def _meaning_of_n(typed: tuple[float | str, ...], count: int, dimension: int) -> str:
+    """Give an axis label for `nodes.n` that is true of so many nodes."""
+    if len(typed) == 1 and not isinstance(n := typed[0], str) and count in (n, n**dimension):
+        return "number of nodes $n$" if count == n else "nodes per axis $n$"
+    return "$n$ of the node set"
+
+
 def _fixed(settings: Block, key: str) -> str:
     """The plain value of a key that only other variants sweep."""
     value: object = settings
@@ -151,6 +159,8 @@ class _Planner:
             cause = f"the table would be past the limit of {MAX_ROWS:,} rows"
             raise SettingError("evaluate", cause, "Use fewer evaluation points or cases.")
         plan.kind = case.kind
+        if case.nodes and case.nodes.n and task:
+            plan.meanings_of_n.add(_meaning_of_n(case.nodes.n, *task.outline.nodes))
         plan.old_spellings.update(case.old_spellings)
         plan.kernels.add(case.kernel.family.name)
 

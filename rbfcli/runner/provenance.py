@@ -71,8 +71,16 @@ def describe(plan: Plan) -> dict[str, Any]:
             if isinstance(item, Bundle) and any(digest in task.settings for task in plan.tasks)
         },
         "swept": plan.swept,
-        "labels": _labels(plan.columns["table"], first),
+        "labels": _labels(plan.columns["table"], first) | _label_of_n(plan),
+        "value_size": min(
+            (t.outline.value_size for t in plan.tasks if t.outline.value_size), default=0
+        ),
     }
+
+
+def _label_of_n(plan: Plan) -> dict[str, str]:
+    first, *others = plan.meanings_of_n or [""]
+    return {"nodes.n": "$n$ of the node set" if others else first} if first else {}
 
 
 def _labels(columns: list[str], first: Case) -> dict[str, str]:

@@ -15,6 +15,8 @@ from rbfcli.experiment.output_spec import Plot
 from rbfcli.experiment.spec_types import validate
 from rbfcli.figures.columns import check_plot
 from rbfcli.figures.loading import load_matplotlib
+from rbfcli.figures.series_places import series_places
+from rbfcli.runner.evidence import NAME, copy_inputs, write_experiment
 from rbfcli.runner.expect import MISSED, Verdict, judge
 from rbfcli.runner.plan import Plan
 from rbfcli.runner.provenance import describe, read_record, write_record
@@ -33,6 +35,7 @@ class Outcome:
     files: list[str] = field(default_factory=list)
     verdicts: list[Verdict] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)  # about files that were written
     problems: list[str] = field(default_factory=list)  # failed cases, and plots not drawn
 
     @property
@@ -82,11 +85,16 @@ def write_tables(
             name = name.replace(".", f"-{number}." if len(plan.tasks) > 1 else ".")
             write_bytes(outcome.folder / name, content := base64.b64decode(encoded))
             checksums[name] = checksum(content)
-    outcome.files = list(checksums)
+    inputs, copies = copy_inputs(plan, outcome.folder)
+    outcome.files = list(checksums := checksums | copies)
     failures = Counter(r.message for t in plan.tasks if (r := results[t.key]).status == FAILED)
     outcome.problems += [f"{count:,} failed: {cause}" for cause, count in failures.most_common(3)]
     statuses = Counter(results[task.key].status for task in plan.tasks)
-    return describe(plan) | {"cases": dict(statuses), "tables": list(tables)}, checksums
+    return describe(plan) | {
+        "cases": dict(statuses),
+        "tables": list(tables),
+        "inputs": inputs,
+    }, checksums
 
 
 def finish(
@@ -95,8 +103,12 @@ def finish(
     """Draw the figures, check the expectations, and write run.json."""
     record |= experiment.heading.model_dump(include={"title", "description", "paper"})
     outcome.statuses = Counter(record["cases"])
-    plots = _plots(experiment, record, tables)
+    plots, record["places"] = _plots(experiment, record, tables), series_places(experiment)
     _draw(plots, tables, record, outcome)
+    if write_experiment(experiment, record["inputs"], outcome.folder):
+        outcome.files.append(NAME)
+    else:
+        outcome.warnings.append(f"{outcome.folder / NAME} is your own file, and is left as it is")
     for expectation in experiment.expectations:
         try:
             outcome.verdicts.append(judge(expectation, tables))
@@ -112,9 +124,14 @@ def finish(
 def _remove_outdated(outcome: Outcome) -> None:
     """Delete the tables that an earlier run wrote and this one did not: they would mislead."""
     try:
-        earlier = read_record(outcome.folder)["tables"]
+        record = read_record(outcome.folder)
     except InputError:
         return
+    earlier = record["tables"]
+    stale = set(record.get("files", ())) - set(outcome.files)
+    for path in outcome.folder.glob("inputs/*/*"):
+        if path.relative_to(outcome.folder).as_posix() in stale:
+            path.unlink()
     for path in outcome.folder.glob("*.csv"):
         if path.stem in earlier and path.name not in outcome.files:
             path.unlink(missing_ok=True)
@@ -122,9 +139,15 @@ def _remove_outdated(outcome: Outcome) -> None:
 
 def _plots(experiment: Experiment, record: Mapping[str, Any], tables: Mapping[str, Table]) -> Any:
     plots: Sequence[Plot] | None = experiment.heading.plot
-    if plots is None:
-        plots = STUDIES[record["kind"]].default_plots(tables["table"], record["swept"])
-    return named_plots(experiment.name, plots)
+    found = []
+    for plot in [Plot()] if plots is None else plots:
+        own = [plot]
+        if plot.is_look_only:
+            defaults = STUDIES[record["kind"]].default_plots(tables["table"], record["swept"])
+            look = plot.model_dump(exclude_unset=True)
+            own = [validate(Plot, each.model_dump(exclude_unset=True) | look) for each in defaults]
+        found += own
+    return named_plots(experiment.name, found)
 
 
 def _draw(
@@ -143,7 +166,10 @@ def _draw(
         labels |= {f"x{axis}": name for axis, name in enumerate(names, 1)}
     for plot in plots:
         try:
-            outcome.files += draw(plot, tables, labels, record["swept"], outcome.folder)
+            warnings: list[str] = []
+            where = outcome.folder, record.get("places"), warnings.append
+            outcome.files += draw(plot, tables, labels, record["swept"], *where)
+            outcome.warnings += [f"{plot.name}: {warning}" for warning in warnings]
         except InputError as error:
             outcome.problems.append(f"cannot draw {plot.name}: {error}")
 
@@ -161,6 +187,7 @@ def redraw(folder: Path, experiment: Experiment | None = None) -> Outcome:
     else:
         check_outputs(experiment, tables)
         plots = _plots(experiment, record, tables)
+        record["places"] = series_places(experiment) or record.get("places")
     outcome = Outcome(record["name"], folder)
     _draw(plots, tables, record, outcome)
     return outcome

@@ -27,7 +27,7 @@ def _folders(value: Any) -> set[Path]:
     """Where the paths among some settings would be read from."""
     if isinstance(value, dict | list):
         return set().union(*map(_folders, value.values() if isinstance(value, dict) else value))
-    return {getattr(value, "folder", Path())}
+    return {getattr(value, "redirected", None) or getattr(value, "folder", Path())}
 
 
 def _identity(experiment: Experiment) -> str:
@@ -63,7 +63,9 @@ def recall(experiment: Experiment, store: Store, folder: Path) -> dict[str, Any]
             note["identity"] == _identity(experiment)
             and all(checksum(Path(p).read_bytes()) == found for p, found in note["inputs"].items())
             and _checksums(store.segments()) == note["segments"]
-            and _checksums(folder / name for name in note["outputs"]) == note["outputs"]
+            and all(
+                checksum((folder / n).read_bytes()) == found for n, found in note["outputs"].items()
+            )
         )
         return note["state"] if unchanged else None
     except (OSError, ValueError, KeyError, TypeError, AttributeError):

@@ -32,9 +32,10 @@ def run(
     force: Annotated[bool, typer.Option("--force", help="Compute stored cases again.")] = False,
     verbose: flags.Verbose = False,
     plugins: flags.Plugins = None,
+    style: flags.Style = None,
 ) -> None:
     """Run experiments, and write their tables and figures."""
-    with guarded_with(plugins):
+    with guarded_with(plugins, style):
         from rbfcli.cli import running
 
         chosen = flags.Selection(file, names, out, quick, overrides)
@@ -55,12 +56,32 @@ def plot(
     quick: flags.Quick = False,
     overrides: flags.Overrides = None,
     verbose: flags.Verbose = False,
+    style: flags.Style = None,
 ) -> None:
     """Redraw figures from saved tables, without computing."""
     with guarded():
         from rbfcli.cli import reporting
+        from rbfcli.figures.loading import using_style
 
-        reporting.plot(flags.Selection(file, names, out, quick, overrides), verbose)
+        with using_style(style):
+            reporting.plot(flags.Selection(file, names, out, quick, overrides), verbose)
+
+
+@app.command()
+def compare(
+    old: Annotated[Path, typer.Argument(help="A results folder, or one experiment's.")],
+    new: Annotated[Path, typer.Argument(help="Another.")],
+    rtol: Annotated[float, typer.Option(min=0, help="The relative tolerance.")] = 1e-4,
+    atol: Annotated[float, typer.Option(min=0, help="The absolute tolerance.")] = 0.0,
+    verbose: Annotated[
+        bool, typer.Option("--verbose", "-v", help="List every difference.")
+    ] = False,
+) -> None:
+    """Say which settings, rows and numbers differ, and exit with 1 if any do."""
+    with guarded():
+        from rbfcli.cli import comparing
+
+        comparing.compare(old, new, rtol, atol, verbose)
 
 
 @app.command()
@@ -70,10 +91,10 @@ def report(
         Path | None, typer.Option(metavar="FILE", help="Default: DIR/report.html.")
     ] = None,
     markdown: Annotated[
-        bool, typer.Option("--markdown", help="Also write DIR/README.md, for a git host.")
+        bool, typer.Option("--markdown", help="Also write DIR/README.md and a page for each paper.")
     ] = False,
 ) -> None:
-    """Write one page with the figures, settings and expectations of some results."""
+    """Write a report with the figures, checks and settings of some results."""
     with guarded():
         from rbfcli.cli import reporting
 

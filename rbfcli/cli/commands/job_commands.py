@@ -35,15 +35,16 @@ def submit(
     timeout: flags.Timeout = None,
     only_print: Annotated[bool, typer.Option("--print", help="Only show the script.")] = False,
     plugins: flags.Plugins = None,
+    style: flags.Style = None,
 ) -> None:
     """Submit a Slurm array, and a job that merges its shards."""
-    with guarded_with(plugins):
+    with guarded_with(plugins, style):
         from rbfcli.cli import slurm
 
         named = {"partition": partition, "time": time, "mem": memory, "cpus-per-task": cpus}
         for_slurm = [f"--{name}={value}" for name, value in named.items() if value] + (sbatch or [])
         slurm.submit(
-            flags.Selection(file, names, out, quick, overrides, plugins),
+            flags.Selection(file, names, out, quick, overrides, plugins, style),
             slurm.Jobs(shards, throttle, for_slurm, timeout),
             only_print,
         )
@@ -74,9 +75,10 @@ def merge(
     overrides: flags.Overrides = None,
     verbose: flags.Verbose = False,
     plugins: flags.Plugins = None,
+    style: flags.Style = None,
 ) -> None:
     """Write the tables and figures of finished shards, or name the missing ones."""
-    with guarded_with(plugins):
+    with guarded_with(plugins, style):
         from rbfcli.cli import stores
 
         stores.merge(flags.Selection(file, names, out, quick, overrides), verbose)
