@@ -13,16 +13,50 @@ from rbfcli.data.results import Table
 
 Rows = Sequence[Sequence[str]]
 
-OUTCOMES = ("matching", "consistent", "different", "missed")
+OUTCOMES = ("matching", "consistent", "different", "missed", "not checkable")
 LEGEND = (
-    "Matching: the printed number or the claim is met. Consistent: it is met, but it lies in "
-    "rounding noise, or its nodes, seed or weights are not published. Different: it is not met, "
-    "for the reason given. Missed: it is not met, and that was not known. In the figures, hollow "
-    "markers are results that rounding may dominate."
+    "Matching: the printed number or the claim is met. Consistent: a check that could tell it from "
+    "its opposite is met, but it lies in rounding noise, or its nodes, seed or weights are not "
+    "published. Different: it is not met, for the reason given. Missed: it is not met, and that "
+    "was not known. Not checkable: no check of ours could tell it from a wrong number. In the "
+    "figures, a marker is hollow where rounding may visibly move it."
 )
 _MOST_ROWS = 40
 _OTHERS = "Other experiments"
 _NUMBERED = re.compile(r".*?-(fig|table)-(fig-|section-|example-)?(\d+(?:\.\d+)*)(?:-(.+))?")
+
+
+class Check(NamedTuple):
+    """An expectation's verdict, in words."""
+
+    outcome: str
+    sentence: str
+    source: str
+    reason: str
+
+    @classmethod
+    def of(cls, verdict: Mapping[str, str]) -> "Check":
+        claim, ours, expected = (
+            verdict["claim"].rstrip("."),
+            verdict["obtained"],
+            verdict["expected"],
+        )
+        sentence = f"{claim}: we get {ours}, and the check is for {expected}."
+        if printed := verdict.get("printed"):
+            sentence = f"{claim}: printed as {printed}, and we get {ours}."
+        return cls(verdict["outcome"], sentence, verdict["source"], verdict["reason"])
+
+    @property
+    def headings(self) -> list[str]:
+        """The figures or tables that its source names, such as both of "Figs. 8 and 9"."""
+        found = re.match(
+            r"(Fig|Table)s?\.? (\d+(?:\.\d+)*)[a-z]?(?: (and|to) (\d+(?:\.\d+)*))?", self.source
+        )
+        if not found:
+            return []
+        return [
+            f"{'Fig.' if found[1] == 'Fig' else 'Table'} {n}" for n in (found[2], found[4]) if n
+        ]
 
 
 class Entry(NamedTuple):
@@ -42,12 +76,8 @@ class Entry(NamedTuple):
         return " ".join(part.rstrip(". ") + "." for part in parts if part)
 
     @property
-    def verdicts(self) -> Rows:
-        """The rows of an experiment's verdicts, with a header; empty if there are none."""
-        keys = ("claim", "source", "expected", "obtained", "outcome", "reason")
-        rows = [[verdict[key] for key in keys] for verdict in self.record["expect"]]
-        header = ["Claim", "Source", "Printed or expected", "Obtained", "Outcome", "Reason"]
-        return [header, *rows] if rows else []
+    def checks(self) -> list["Check"]:
+        return [Check.of(verdict) for verdict in self.record["expect"]]
 
     @property
     def details(self) -> dict[str, str]:
@@ -70,6 +100,7 @@ class Item(NamedTuple):
     path: Path
     caption: str
     entry: Entry
+    checks: list[Check]  # those that stand under it
 
     @property
     def heading(self) -> str:
@@ -110,7 +141,7 @@ def _items(entry: Entry) -> Iterator[Item]:
     for plot in entry.record["plots"]:
         name = Path(f"{plot['name']}.{'csv' if plot.get('type') == 'table' else 'png'}").name
         if (path := entry.folder / name).is_file() and not path.is_symlink():
-            yield Item(path, plot.get("caption", ""), entry)
+            yield Item(path, plot.get("caption", ""), entry, [])
 
 
 class Section(NamedTuple):
@@ -119,6 +150,8 @@ class Section(NamedTuple):
     title: str
     items: list[Item]
     entries: list[Entry]
+    loose: list[Check]  # those of experiments that show nothing
+    page: str  # the name of its file
 
     @property
     def score(self) -> str:
@@ -128,11 +161,12 @@ class Section(NamedTuple):
             # Results of version 0.1 do not tell numbers from claims.
             kind = verdict.get("kind") or ("claim" if verdict["source"] else "own")
             counts[kind][verdict["outcome"]] += 1
-        sentences = []
+        sentences, apart = [], sum(each.pop("not checkable", 0) for each in counts.values())
         if numbers := counts["number"]:
             rest = [f"{numbers[name]} {name}" for name in OUTCOMES[1:] if numbers[name]]
             first = f"{numbers['matching']} of {numbers.total()} printed numbers match"
             sentences.append(f"{first} ({', '.join(rest)})." if rest else f"{first}.")
+        sentences += [f"{apart} {'more ' * bool(numbers)}cannot be checked."] * bool(apart)
         for kind, noun in (("claim", "claims"), ("own", "checks of our own")):
             if found := counts[kind]:
                 held = found["matching"] + found["consistent"]
@@ -148,5 +182,35 @@ def sections(entries: Sequence[Entry]) -> list[Section]:
         items = sorted((item for entry in own for item in _items(entry)), key=lambda i: i.place)
         in_order = {entry.folder: entry for entry in [*(item.entry for item in items), *own]}
         title = paper or (_OTHERS if found else "Experiments")
-        found.append(Section(title, items, list(in_order.values())))
+        loose = [
+            check
+            for entry in in_order.values()
+            for check in entry.checks
+            if not _placed(check, entry, items)
+        ]
+        names = {entry.folder.name.partition("-")[0] for entry in own}
+        page = (
+            names.pop()
+            if len(names) == 1 and paper
+            else re.sub(r"\W+", "-", title.lower())[:40].strip("-")
+        )
+        is_taken = page.lower() in ("readme", "", *(section.page.lower() for section in found))
+        found.append(
+            Section(
+                title,
+                items,
+                list(in_order.values()),
+                loose,
+                f"{page}-{len(found) + 1}" if is_taken else page,
+            )
+        )
     return found
+
+
+def _placed(check: Check, entry: Entry, items: Sequence[Item]) -> bool:
+    """Put a check under the figure that its source names, or else its experiment's first."""
+    named = [item for item in items if item.heading in check.headings]
+    for item in (named or [item for item in items if item.entry.folder == entry.folder])[:1]:
+        item.checks.append(check)
+        return True
+    return False

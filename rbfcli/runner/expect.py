@@ -1,6 +1,7 @@
 """Compare results with what a file expects of them."""
 
 import math
+import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -10,10 +11,13 @@ from rbfcli.data.results import Table, format_cell, least, parse_numbers, quanti
 from rbfcli.engine.numbers.arithmetic import is_precise, midpoints
 from rbfcli.errors import InputError, choices
 from rbfcli.experiment.output_spec import Expectation, Quantity
+from rbfcli.studies.metrics import METRICS
 
 MATCHING, CONSISTENT, DIFFERENT, MISSED = "matching", "consistent", "different", "missed"
 _SHARES = {"min": 0.0, "median": 0.5, "max": 1.0}
 _PIN_TOLERANCE = 0.01
+NOT_CHECKABLE = "not checkable"
+_TELLING = 10  # a range whose ends differ by this factor or more would hold a wrong number too
 _NOISE = "The printed number lies in rounding noise, so only its region is checked."
 
 
@@ -27,6 +31,7 @@ class Verdict(NamedTuple):
     source: str
     reason: str
     kind: str  # a printed `number`, a printed `claim`, or our `own` check
+    printed: str = ""  # the number itself
 
 
 def values_of(quantity: Quantity, tables: Mapping[str, Table]) -> list[Any]:
@@ -72,24 +77,56 @@ def _holds(rule: Expectation, value: Any, target: Any) -> bool:
     return bool(value == target or abs(value - target) <= rule.atol + rule.rtol * abs(target))
 
 
+def _short(number: float) -> str:
+    """Write four digits, with an exponent as papers would."""
+    return re.sub(
+        r"e\+?(-?)0*",
+        r"e\1",
+        f"{number:.4g}" if not number.is_integer() or abs(number) >= 1e6 else f"{number:.0f}",
+    )
+
+
 def _show(values: list[Any]) -> str:
     if not values:
         return "no rows"
     if isinstance(values[0], str):
         return ", ".join(list(dict.fromkeys(values))[:5])
     ends = [*quantiles(np.array(values), [0.0, 1.0]), *(v for v in values if v != v)]
-    texts = [v.str(4, radius=False) if is_precise(v) else f"{v:.6g}" for v in ends]
+    texts = [v.str(4, radius=False) if is_precise(v) else _short(float(v)) for v in ends]
     return " to ".join(dict.fromkeys(texts))
 
 
+def _words(column: str) -> str:
+    label = METRICS[column].label if column in METRICS else column
+    words = re.sub(r" \$[^$]*\$$", "", label)  # without the symbol at its end
+    words = column if "$" in words else words
+    return words.replace("_", " ") if words.isidentifier() else words
+
+
+def _condition(column: str, wanted: Any) -> str:
+    if isinstance(wanted, dict):
+        ends = (
+            f"{word} {wanted[key]:g}"
+            for key, word in (("min", "from"), ("max", "up to"))
+            if key in wanted
+        )
+        return f"{_words(column)} {' '.join(ends)}"
+    options = wanted if isinstance(wanted, list | tuple) else [wanted]
+    if column == "criterion":
+        return "at the least " + " or ".join(map(_words, options))
+    if all(isinstance(option, str) for option in options):
+        return " or ".join(option.replace("_", " ") for option in options)
+    return f"{_words(column)} {' or '.join(map(format_cell, options))}"
+
+
 def _name(quantity: Quantity) -> str:
-    where = ", ".join(f"{column} = {value}" for column, value in quantity.where.items())
-    name = quantity.of if quantity.take == "all" else f"{quantity.take} {quantity.of}"
-    return (
-        name
-        + f" at the least {quantity.at_min}" * bool(quantity.at_min)
-        + f" [{where}]" * bool(where)
+    """Say in words which numbers a quantity takes."""
+    take = {"all": "", "min": "least ", "max": "largest ", "sum": "total "}.get(
+        quantity.take, f"{quantity.take} "
     )
+    at = f" at the least {_words(quantity.at_min)}" if quantity.at_min else ""
+    where = "; ".join(_condition(*pair) for pair in quantity.where.items())
+    return f"The {take}{_words(quantity.of)}{at}" + f" ({where})" * bool(where)
 
 
 def _compare(rule: Expectation, values: list[Any], tables: Mapping[str, Table]) -> tuple[bool, str]:
@@ -97,12 +134,14 @@ def _compare(rule: Expectation, values: list[Any], tables: Mapping[str, Table]) 
     relation = rule.one_of("equals", "below", "above", "between", "spans")
     if rule.spans is not None:
         ends = _ends(values)
-        return bool(ends and ends[0] <= rule.spans <= ends[1]), f"a range that holds {rule.spans:g}"
+        return bool(
+            ends and ends[0] <= rule.spans <= ends[1]
+        ), f"a range that holds {_short(rule.spans)}"
     targets = [0.0] if rule.between else _targets(getattr(rule, relation), tables)
     paired = targets * len(values) if len(targets) == 1 else targets
     met = 0 < len(values) == len(paired) and all(map(_holds, [rule] * len(values), values, paired))
     if rule.between:
-        return met, "between {:g} and {:g}".format(*rule.between)
+        return met, "between {} and {}".format(*map(_short, rule.between))
     words = [
         "" if relation == "equals" else relation,
         f"{rule.times:g} ×" if rule.times != 1 else "",
@@ -144,20 +183,46 @@ def _kind(rule: Expectation) -> str:
     return "number" if is_number or rule.printed is not None else "claim"
 
 
+def _weakness(rule: Expectation, values: list[Any], tables: Mapping[str, Table]) -> str:
+    """Say why a check that is met could not tell the printed number from a wrong one, if so."""
+
+    def is_telling(low: Any, high: Any) -> bool:
+        return bool(low * high > 0 and max(low / high, high / low) < _TELLING)
+
+    if rule.printed is not None and not (rule.between and is_telling(*rule.between)):
+        return "It lies in rounding noise, and we can tell only its wide region."
+    if rule.spans is None or not rule.source:
+        return ""
+    if not is_telling(*_ends(values)):
+        return "Our range is so wide that it would hold a wrong number too."
+    others = (
+        _ends(values_of(rule.model_copy(update={"where": rule.rival}), tables))
+        if rule.rival
+        else []
+    )
+    return (
+        "The rival method's range holds it too."
+        if others and others[0] <= rule.spans <= others[1]
+        else ""
+    )
+
+
 def judge(rule: Expectation, tables: Mapping[str, Table]) -> Verdict:
     """Check one expectation. One that selects no rows, or a NaN, is missed."""
     values = values_of(rule, tables)
     if rule.over:
         values = _ratios(values, values_of(rule.over, tables))
     met, expected = _compare(rule, values, tables)
-    if rule.printed is not None:
-        expected = f"{expected} (printed: {rule.printed:g})"
     if met:
         reason = rule.unpublished if rule.printed is None else _NOISE
         outcome = CONSISTENT if reason else MATCHING
+        if weakness := _weakness(rule, values, tables):
+            outcome, reason = NOT_CHECKABLE, f"{rule.unpublished} {weakness}".strip()
     elif rule.ours is None or _is_as_pinned(rule.ours, values):
         outcome, reason = DIFFERENT if rule.known_difference else MISSED, rule.known_difference
     else:
         outcome, reason = MISSED, f"Our own result has changed; it was {rule.ours}."
     claim = rule.claim or _name(rule)
-    return Verdict(outcome, claim, expected, _show(values), rule.source, reason, _kind(rule))
+    numbers = (x for x in (rule.printed, rule.spans, rule.equals) if isinstance(x, int | float))
+    printed = _show([next(numbers)]) if (kind := _kind(rule)) == "number" else ""
+    return Verdict(outcome, claim, expected, _show(values), rule.source, reason, kind, printed)

@@ -50,7 +50,7 @@ def test_the_page_stands_alone_and_users_text_stays_text(report):
     page = Page(report.read_text("utf-8"))
     assert not {tag for tag, _ in page.tags} & {"script", "b", "i", "link"}
     assert {"<b>bold</b>", "<i>Misprint</i>", "0.0625", "a closed form"} <= set(page.texts)
-    marks = [attributes["class"] for tag, attributes in page.tags if tag == "td" and attributes]
+    marks = [attributes["class"] for tag, attributes in page.tags if tag == "span"]
     assert marks == ["matching", "consistent", "different"]
     [source] = [attributes["src"] for _, attributes in page.tags if "src" in attributes]
     assert (
@@ -105,3 +105,47 @@ def test_it_opens_with_a_line_for_each_paper_and_shows_the_figures_in_their_orde
         "1 of 2 printed numbers match (1 different). 1 of 1 checks of our own hold."
     )
     assert gallery.index("**Fig. 9.** Sooner.") < gallery.index("**Fig. 10.** Later.")
+
+
+def test_each_paper_has_a_page_with_sentences_under_its_figures(rbf):
+    text = """
+        defaults: {function: x^2, nodes: [0, 0.5, 1], kernel: linear, plot: []}
+        experiments:
+          - name: one-plots
+            paper: First
+            plot: [&bar {name: one-fig-1, type: bar, x: variant, y: max_error},
+                   {<<: *bar, name: one-fig-2}]
+          - name: one-numbers
+            paper: First
+            expect:
+              - {of: max_error, where: {trial: [1, 2]}, equals: 0.0625, rtol: 1e-3, source: Fig. 1b}
+              - {of: max_error, between: [1e-9, 1], printed: 0.06, source: Fig. 2}
+              - {of: max_error, between: [0.03, 0.1], printed: 0.06, source: Fig. 2}
+          - {name: two, paper: Second}
+    """
+    rbf("run", rbf.write(text))
+    rbf("report", "results", "--markdown")
+    score = "1 of 2 printed numbers match (1 consistent). 1 more cannot be checked."
+    assert f"- [First](one.md): {score}" in Path("results/README.md").read_text("utf-8")
+    _, first, second = Path("results/one.md").read_text("utf-8").split("**Fig. ")
+    assert "The maximum error (trial 1 or 2): printed as 0.0625, and we get 0.0625." in first
+    assert re.findall(r"- \*\*([\w ]+)\.\*\* The", second) == ["Not checkable", "Consistent"]
+    assert Path("results/two.md").exists()
+
+
+@pytest.mark.parametrize(
+    ("sweep", "rival", "outcome"),
+    [
+        ("[3, 4]", "", "consistent"),
+        ("[2, 9]", "", "not checkable"),
+        ("[3, 4]", ", rival: {variant: b}", "not checkable"),
+    ],
+)
+def test_a_range_counts_only_if_it_could_rule_a_number_out(rbf, sweep, rival, outcome):
+    rbf.run(f"""
+        {{function: x^2, domain: [0, 1], nodes.type: grid, kernel: linear,
+          sweep: {{nodes.n: {sweep}}}, variants: {{a: {{}}, b: {{degree: 1}}}},
+          expect: {{of: max_error, where: {{variant: a}}, spans: 0.04,
+                   source: Table 1, unpublished: n{rival}}}}}
+    """)
+    assert f"Expectations: 1 {outcome}" in rbf.output
