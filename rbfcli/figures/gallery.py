@@ -41,7 +41,7 @@ class Check(NamedTuple):
             verdict["obtained"],
             verdict["expected"],
         )
-        sentence = f"{claim}: we get {ours}, and the check is for {expected}."
+        sentence = f"{claim}: we get {ours}, and it should be {expected}."
         if printed := verdict.get("printed"):
             sentence = f"{claim}: printed as {printed}, and we get {ours}."
         return cls(verdict["outcome"], sentence, verdict["source"], verdict["reason"])

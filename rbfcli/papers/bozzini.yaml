@@ -1,6 +1,7 @@
 # The paper's "scale δ" is our shape 1/δ. It lists neither its scattered nodes nor its noise: ours
 # follow its descriptions, with seed 0, and its numbers must lie in the range of our trials.
-# Conditions are also given in 40 digits, because those above 1e16 are noise in double precision.
+# Its conditions are in the 1-norm.
+# They are also given in 40 digits, because those above 1e16 are noise in double precision.
 defaults:
   paper: M. Bozzini, L. Lenarduzzi, M. Rossini and R. Schaback, Interpolation with Variably Scaled Kernels
   function: runge
@@ -8,11 +9,13 @@ defaults:
   shape: 1/(0.1*sqrt(2))
   solver: direct
   evaluate: {type: grid, n: 5000}
-  metrics: [max_error, cond]
+  metrics: [max_error, cond, cond_1]
 
 experiments:
   - name: bozzini-chebyshev
     title: Chebyshev nodes, lifted to a semicircle
+    description: The lifted error peaks sharply at the ends, so it is taken on 10,001 points.
+    evaluate.n: 10001
     variants:
       equidistant, single scale: {nodes: {type: grid, n: 55}}
       Chebyshev, single scale: {nodes: {type: chebyshev, n: 55}}
@@ -22,25 +25,21 @@ experiments:
         variants:
           no noise: {}
           noise 0.001: {noise: {uniform: 0.001}, trials: 100, metrics: [max_error]}
-          40 digits: {precision: 40, metrics: [cond]}
+          40 digits: {precision: 40, metrics: [cond, cond_1]}
     quick: &fewer {sweep.values.variants.noise 0.001.trials: 9}
     plot: &table {name: bozzini-table-1, type: table, rows: variant, series: values,
-                  y: [cond, max_error],
+                  y: [cond_1, max_error, cond],
                   caption: 'Lifting lowers the condition by ten digits, and noise no longer spoils the fit.'}
     expect:
-      - &one {of: cond, source: Table 1, equals: 5e14, atol: 0.5e14, ours: 3.94e14,
-              where: {variant: 'equidistant, single scale', values: 40 digits},
-              known_difference: 'Ours is exact. In doubles, rounding could move a condition this large by some 10%.'}
-      - {<<: *one, where: {variant: 'Chebyshev, variable scale', values: 40 digits}, equals: 8e5,
-         atol: 0.5e5, ours: 7.1e5, known_difference: We found no reason.}
-      - &singular {of: cond, where: {variant: 'Chebyshev, single scale', values: no noise},
+      - &one {of: cond_1, source: Table 1, equals: 5e14, atol: 0.5e14,
+              where: {variant: 'equidistant, single scale', values: 40 digits}}
+      - {<<: *one, where: {variant: 'Chebyshev, variable scale', values: 40 digits}, equals: 8e5, atol: 0.5e5}
+      - &singular {of: cond_1, where: {variant: 'Chebyshev, single scale', values: no noise},
                    above: 1e15, printed: 1e16, source: Table 1}
       - {of: max_error, where: {variant: 'equidistant, single scale', values: no noise},
          equals: 7e-5, atol: 0.5e-5, source: Table 1}
       - {of: max_error, where: {variant: 'Chebyshev, variable scale', values: no noise},
-         equals: 1.3e-4, atol: 0.05e-4, source: Table 1, ours: 1.2e-4,
-         known_difference: 'The error peaks sharply at the ends, so it depends on the error points,
-           which are not given.'}
+         equals: 1.3e-4, atol: 0.05e-4, source: Table 1}
       - {of: max_error, where: {variant: 'Chebyshev, single scale', values: no noise},
          between: [1e-6, 1e-2], printed: 1.1e-5, source: Table 1}
       - &noisy {of: max_error, where: {variant: 'Chebyshev, variable scale', values: noise 0.001},
@@ -66,15 +65,15 @@ experiments:
               source: Table 2, unpublished: &nodes The nodes are not published.}
       - {<<: *two, where: {variant: variable scale, values: noise 0.001}, spans: 0.0125}
       - {<<: *two, where: {variant: single scale, values: noise 0.001}, spans: 0.0344, ours: [0.035, 1000],
-         known_difference: &other_nodes 'The variable scale''s errors fit these nodes, but the single scale''s
-           depend on the gaps at the ends. We guess that the paper''s are narrower.'}
+         known_difference: &other_nodes 'The single scale''s errors depend on the gaps between the nodes,
+           which are not published. Which nodes give the printed ones is not known.'}
       - {<<: *two, where: {variant: single scale, values: no noise}, spans: 1.3e-5, ours: [2e-5, 3e-4],
          known_difference: *other_nodes}
       - {<<: *singular, take: median, where: {variant: single scale, values: no noise}, printed: 2.6e16,
          source: Table 2}
-      - {<<: *two, of: cond, spans: 3.8e8, ours: [100, 1e5],
+      - {<<: *two, of: cond_1, spans: 3.8e8, ours: [100, 3e5],
          known_difference: 'Such a condition needs nearly even nodes, on which the error is far below the
-           printed one: see bozzini-jitter.'}
+           printed one, as the figure beside this table shows.'}
       - {claim: With noise the variable scale is more accurate, of: max_error, take: median,
          where: {variant: variable scale, values: noise 0.001}, source: Section 4.1.2,
          below: {of: max_error, take: median, where: {variant: single scale, values: noise 0.001}},
@@ -88,12 +87,13 @@ experiments:
     trials: 20
     sweep: {nodes.jitter: {log: [1e-4, 0.5], n: 9}}
     quick: {trials: 4}
-    plot: {name: bozzini-table-2-jitter, type: scatter, x: cond, y: max_error, z: nodes.jitter,
+    plot: {name: bozzini-table-2-jitter, type: scatter, x: cond_1, y: max_error, z: nodes.jitter,
+           points: {printed: [3.8e8, 0.0126]},
            labels: {nodes.jitter: 'jitter, in steps'},
            caption: 'The printed pair, a condition of 3.8e8 with an error of 0.0126, lies far off this curve.'}
     expect:
       - {claim: 'Where the condition passes 1e8, the error is under a tenth of the printed 0.0126',
-         of: max_error, where: {cond: {min: 1e8}}, below: 0.00126}
+         of: max_error, where: {cond_1: {min: 1e8}}, below: 0.00126}
 
   - name: bozzini-monotone
     title: The monotone scale function
@@ -102,8 +102,13 @@ experiments:
     scale: monotone
     evaluate.n: 2001
     metrics: [lifted_separation_distance, lifted_fill_distance]
-    plot: &curve {name: bozzini-fig-1, x: x1, y: scale, nodes: true, xlabel: $x$,
-                  caption: The scale function climbs between close nodes and is flat over the widest gap.}
+    plot:
+      name: bozzini-fig-1
+      caption: The scale function climbs between close nodes, and is flat over the widest gap.
+      <<: &curve {x: x1, y: scale, nodes: true, xlabel: $x$}
+      panels:
+        - {title: (a) the whole interval}
+        - {title: (b) a fifth of it, xlim: [-0.2, 0.2], ylim: [1, 1.7]}
     expect: {claim: 'The lifted nodes are equidistant, so q = 2h', source: Section 4.1.2,
              of: lifted_separation_distance/lifted_fill_distance, between: [1.98, 2.02]}
 
@@ -121,9 +126,8 @@ experiments:
     plot: {<<: *table, name: bozzini-table-3,
            caption: Lifting the cluster makes the matrix solvable and the fit robust against noise.}
     expect:
-      - {of: cond, where: {variant: variable scale, values: 40 digits}, equals: 6.9e10, atol: 0.05e10,
-         source: Table 3, ours: 4.4e10,
-         known_difference: The cluster's exact place is not published; we guess that it is the cause.}
+      - {of: cond_1, where: {variant: variable scale, values: 40 digits}, equals: 6.9e10, atol: 0.05e10,
+         source: Table 3}
       - {of: max_error, where: {variant: variable scale, values: no noise}, equals: 9.4e-6,
          atol: 0.05e-6, source: Table 3}
       - {<<: *noisy, where: {variant: variable scale, values: noise 0.001}, spans: 3e-3, source: Table 3}
@@ -132,6 +136,10 @@ experiments:
          printed: 6.02e-5, source: Table 3}
       - {of: max_error, take: median, where: {variant: single scale, values: noise 0.001}, above: 0.03,
          printed: 0.54, source: Table 3}
+      - {claim: With noise the variable scale is over ten times as accurate, of: max_error, take: median,
+         where: {variant: variable scale, values: noise 0.001}, source: Table 3, times: 0.1,
+         below: {of: max_error, take: median, where: {variant: single scale, values: noise 0.001}},
+         unpublished: The noise is not published.}
 
   - name: bozzini-cluster-fields
     title: The skew-Gaussian scale function, and the errors with and without it
@@ -196,9 +204,9 @@ experiments:
     plot: []
     expect:
       - &classical {of: max_error, where: {variant: classical}, spans: 2.5e-2, source: Section 4.2.1,
-                    unpublished: *nodes}
-      - {<<: &scaled {<<: *classical, where: {variant: variably scaled}}, spans: 6.4e-3,
-         ours: [6.4e-3, 1.2e-2], known_difference: 'The paper''s nodes are "carefully chosen"; ours come within 2%.'}
+                    rival: {variant: variably scaled}, unpublished: *nodes}
+      - {<<: &scaled {<<: *classical, where: {variant: variably scaled}, rival: {variant: classical}}, spans: 6.4e-3,
+         ours: [6.4e-3, 1.2e-2], known_difference: 'The paper''s nodes are "carefully chosen" and not published. Our best come within 2%.'}
 
   - name: bozzini-sigmoid
     title: The sigmoid function, with a scale from a multiquadric fit
@@ -256,8 +264,8 @@ experiments:
       - {claim: The variable scale gains fivefold, of: max_error, where: {variant: classical, parameters.k: 2.5},
          over: {of: max_error, where: {variant: variably scaled, parameters.k: 2.5}}, equals: 5.2, atol: 0.3,
          source: Section 4.2.2, ours: [3, 3.3],
-         known_difference: 'We gain threefold. Our variably scaled error is the printed one, and the classical
-           error grows with the gaps between the nodes, which are not published.'}
+         known_difference: 'The gain depends on the nodes, which are not published. None of ours gives
+           fivefold, and why is not known.'}
 
   - name: bozzini-franke
     title: Franke's function, with the density-driven scale of eq. 4.6
@@ -284,12 +292,13 @@ experiments:
     metrics: [max_error, cond]
     plot:
       - {<<: *sites, name: bozzini-fig-14, caption: The nodes gather at the two humps and the dip.}
-      - {<<: *lifted, name: bozzini-fig-15, view: [35, -125],
-         caption: The scale function climbs most steeply where the nodes are dense.}
+      - {name: bozzini-fig-15, type: heatmap, x: x1, y: x2, z: scale, nodes: true, where: {variant: variably scaled},
+         caption: 'The scale function climbs along x where the nodes are dense. Unlike the paper''s, this
+           lifting does not even out the distances between the nodes.'}
       - {<<: *surface, name: bozzini-fig-16, view: [28, 30], zlim: [0, 1.3],
          caption: The classical interpolant swings near the edges.}
       - {<<: *surface, name: bozzini-fig-17, view: [28, 30], zlim: [0, 1.3],
-         where: {variant: variably scaled}, caption: The variably scaled interpolant does not.}
+         where: {variant: variably scaled}, caption: 'The variably scaled interpolant does not, though not for the paper''s reason: see Fig. 15.'}
       - {<<: *misfit, name: bozzini-fig-18, view: &view [28, -60], zlim: [0, 0.35],
          caption: The classical error is largest at the edges.}
       - {<<: *misfit, name: bozzini-fig-19, view: *view, zlim: [0, 0.35], where: {variant: variably scaled},

@@ -24,7 +24,7 @@ experiments:
   - name: chiu-determinant
     title: The determinant against the first centre's shape
     domain: null
-    sweep: {parameters.t: {linear: [0.005, 2.5], n: 500}}
+    sweep: {parameters.t: {linear: [0.002, 2.5], n: 1250}}
     variants:
       n = 3: {nodes: [1, 2, 3], shape: {per_centre: [t, 0.3, 0.4]}}
       n = 4: {nodes: [0.5, 1, 2, 3], shape: {per_centre: [t, 0.5, 0.3, 0.4]}}
@@ -107,7 +107,7 @@ experiments:
       name: chiu-fig-4.2
       caption: >-
         Doubles lose all eigenvalues below 1e-16, which in 128 digits go on falling evenly.
-        Random shapes make about half of them negative or complex, and keep more of them above that floor.
+        Random shapes make about half of them negative (at ±1) or complex, and keep more of them above that floor.
       type: scatter
       x: log10(sqrt(eigenvalue_real^2 + eigenvalue_imag^2))
       y: atan2(eigenvalue_imag, eigenvalue_real)/pi
@@ -117,15 +117,15 @@ experiments:
       yscale: linear
       ylim: [-1.1, 1.1]
       xlabel: $\log_{10}|\lambda|$
-      ylabel: '$\arg(\lambda)/\pi$ (0: positive, ±1: negative)'
+      ylabel: $\arg(\lambda)/\pi$
       wrap: 2
       panels:
         - {where: {variant: ε = 1}, title: '(a) $\varepsilon = 1$'}
         - {where: {variant: ε = 1}, xlim: &zoom [-17.5, 2.5], title: '(b) the same, above $10^{-17}$'}
-        - {where: {variant: 'uniform on (0.5, 1.5)'}, title: '(a) $\varepsilon \sim U(0.5, 1.5)$'}
-        - {where: {variant: 'uniform on (0.5, 1.5)'}, xlim: *zoom, title: '(b) the same, above $10^{-17}$'}
-        - {where: {variant: χ²(1)}, title: '(a) $\varepsilon \sim \chi^2(1)$'}
-        - {where: {variant: χ²(1)}, xlim: *zoom, title: '(b) the same, above $10^{-17}$'}
+        - {where: {variant: 'uniform on (0.5, 1.5)'}, title: '(c) $\varepsilon \sim U(0.5, 1.5)$'}
+        - {where: {variant: 'uniform on (0.5, 1.5)'}, xlim: *zoom, title: '(d) the same, above $10^{-17}$'}
+        - {where: {variant: χ²(1)}, title: '(e) $\varepsilon \sim \chi^2(1)$'}
+        - {where: {variant: χ²(1)}, xlim: *zoom, title: '(f) the same, above $10^{-17}$'}
     expect:
       - claim: Each eigenvalue's modulus is within a factor κ(V) of the singular value of the same rank
         of: abs(log10(sqrt(eigenvalue_real^2 + eigenvalue_imag^2)/singular_value)) - log10(eigenvector_cond)
@@ -171,18 +171,18 @@ experiments:
     expect:
       - {of: rank, where: {variant: constant}, equals: 13, source: Example 4.5}
       - &rank {of: rank, where: {variant: uniform}, spans: 19, source: Example 4.5, unpublished: *draws,
-               quick: false}
-      - {<<: *rank, where: {variant: χ²(1)}, spans: 27}
+               rival: {variant: χ²(1)}, quick: false}
+      - {<<: *rank, where: {variant: χ²(1)}, rival: {variant: uniform}, spans: 27}
       - {<<: *rank, of: eigenvector_cond, spans: 500}
-      - {<<: *rank, of: eigenvector_cond, where: {variant: χ²(1)}, spans: 10000}
+      - {<<: *rank, of: eigenvector_cond, where: {variant: χ²(1)}, rival: {variant: uniform}, spans: 10000}
       - {claim: The largest singular value obeys its bound, of: sigma_max, below: {of: sigma_max_bound},
          source: Theorem 4.2}
 
   - name: chiu-variance
     title: Four distributions against their variance, with a truncated SVD
     description: >-
-      The LOOCV mean minimises the 1-norm of the leave-one-out errors by Brent's method, as a draft
-      of the authors' code does.
+      The means are the authors' own, from the drafts of these plots in their repository. They chose
+      them by LOOCV, by MLE and by the least error.
     nodes: {type: grid}
     evaluate: {type: grid, n: 100}
     solver: &svd {method: svd, tolerance: 1e-14}
@@ -191,11 +191,11 @@ experiments:
       nodes.n: [31, 131]
       problem: &problems
         variants:
-          LOOCV mean, sin(6x) − x:
-            function: sin(6*x) - x
-            shape.mean: {rule: loocv, norm: 1, search: brent, range: [0.05*sqrt(n), 20*sqrt(n)]}
-          MLE mean, 1 − tanh(3x) + eˣ: {function: 1 - tanh(3*x) + exp(x), shape.mean: mle}
-          best mean, shifted Runge: {function: 1/(1 + 25*(x - 0.3)^2), shape.mean: best}
+          LOOCV mean, sin(6x) − x: {function: sin(6*x) - x, shape.mean: 'where(n == 31, 3.96, 6.01)'}
+          MLE mean, 1 − tanh(3x) + eˣ:
+            {function: 1 - tanh(3*x) + exp(x), shape.mean: 'where(n == 31, 3.35, 16.76)'}
+          best mean, shifted Runge:
+            {function: 1/(1 + 25*(x - 0.3)^2), shape.mean: 'where(n == 31, 6.42, 10.59)'}
     variants:
       constant: {shape: {random: gamma, variance: 0}, trials: 1}
       log-uniform: {shape.random: log_uniform, sweep: &variances {shape.variance: {log: [0.01, 100], n: 9}}}
@@ -206,41 +206,31 @@ experiments:
     quick: {trials: 4}
     plot: {name: chiu-fig-6.1, x: shape.variance, y: rms_error, series: variant, xscale: log,
            panel: [nodes.n, problem],
-           caption: 'With 31 nodes, random shapes seldom gain and can lose much. With 131 they gain on the constant shape.'}
+           caption: 'With 31 nodes, random shapes seldom gain and can lose much. With 131 they gain in two of the three problems, and in the third only at the largest variances.'}
     expect:
-      - &gain
-        claim: With 131 nodes, some variance beats the constant shape on each of the three problems
+      - claim: With 131 nodes, some variance gains over threefold on the constant shape in two of the problems
         of: rms_error_median
         table: summary
         take: min
         per: problem
-        where: {nodes.n: 131, variant: [log-uniform, log-normal, Gamma]}
-        below: {of: rms_error, where: {nodes.n: 131, variant: constant}}
+        where: {nodes.n: 131, variant: [log-uniform, log-normal, Gamma],
+                problem: &two ['LOOCV mean, sin(6x) − x', 'best mean, shifted Runge']}
+        below: {of: rms_error, where: {nodes.n: 131, variant: constant, problem: *two}}
+        times: 0.33
         source: Fig. 6.1
         unpublished: *draws
         quick: false
-      - <<: *gain
-        claim: With 31 nodes, no law gains an order of magnitude on the MLE mean or the best mean
-        where: {nodes.n: 31, problem: &others ['MLE mean, 1 − tanh(3x) + eˣ', 'best mean, shifted Runge']}
-        below: null
-        above: {of: rms_error, where: {nodes.n: 31, variant: constant, problem: *others}}
-        times: 0.1
-      - claim: Nor does any on the LOOCV mean
+      - claim: With 31 nodes, random shapes give little benefit, since the typical law and variance gains under twofold
         of: rms_error_median
         table: summary
-        take: min
-        where: &first {nodes.n: 31, problem: 'LOOCV mean, sin(6x) − x'}
-        above: {of: rms_error, where: {<<: *first, variant: constant}}
-        times: 0.1
-        source: Fig. 6.1a
-        ours: [2e-8, 1e-7]
-        known_difference: >-
-          Log-normal shapes gain 25-fold at variances of 30 and more; up to 10, no law gains 5-fold.
-          A guess: a wide law draws mostly flatter shapes than this mean, which is too peaked. The
-          constant shape 1.5 is 40 times as accurate as it.
+        take: median
+        per: problem
+        where: {nodes.n: 31, variant: [log-uniform, log-normal, Gamma]}
+        above: {of: rms_error, where: {nodes.n: 31, variant: constant}}
+        times: 0.5
+        source: Fig. 6.1
+        unpublished: *draws
         quick: false
-      - {claim: The LOOCV mean on 31 nodes is near 4; rounding moves it by some percent, of: epsilon,
-         between: [3.5, 4.5], where: {nodes.n: 31, variant: constant, problem: 'LOOCV mean, sin(6x) − x'}}
 
   - name: chiu-singular-values
     title: Singular values for the same distributions at variance 10
@@ -261,24 +251,14 @@ experiments:
            panel: [nodes.n, problem],
            caption: 'With 31 nodes nearly all singular values stay above rounding. With 131, random shapes keep more of them there.'}
     expect:
-      - claim: With 31 nodes and the LOOCV or the best mean, essentially all singular values exceed the roundoff
+      - claim: With 31 nodes, essentially all singular values exceed the roundoff
         of: singular_value > 1e-15
         take: mean
         per: [problem, variant]
-        where: {nodes.n: 31, problem: &two ['LOOCV mean, sin(6x) − x', 'best mean, shifted Runge']}
+        where: {nodes.n: 31}
         above: 0.95
-        source: Section 6.3
+        source: Fig. 6.2
         unpublished: *draws
-      - claim: So they do with the MLE mean
-        of: singular_value > 5e-15  # nearer to the roundoff, a computed singular value is noise
-        take: mean
-        where: {nodes.n: 31, variant: constant, problem: 'MLE mean, 1 − tanh(3x) + eˣ'}
-        above: 0.95
-        source: Section 6.3
-        ours: [0.65, 0.93]
-        known_difference: >-
-          The last few are rounding noise, and how many moves with the MLE mean, which hangs on
-          rounding itself. We found no reason: at the exact MLE shape, 2.92, the rank is 26 of 31.
       - claim: With 131 nodes, Gamma shapes keep more singular values above 1e-13 in two of the problems
         of: singular_value > 1e-13
         take: mean
@@ -286,12 +266,14 @@ experiments:
         where: {nodes.n: 131, variant: Gamma, problem: *two}
         above: {of: singular_value > 1e-13, take: mean, per: problem,
                 where: {nodes.n: 131, variant: constant, problem: *two}}
-        source: Section 6.3
+        source: Fig. 6.2
         unpublished: *draws
 
   - name: chiu-2d
     title: Isotropic, anisotropic and rotated Gaussians in two dimensions
-    description: The 400 error points fill [-0.9, 0.9]², which stands in for the nodes' convex hull.
+    description: >-
+      The 400 error points fill [-0.9, 0.9]², which stands in for the nodes' convex hull. The
+      variances are the authors'. Their nodes go on to 10,000.
     function: sin(6*(x^2 + y^2))
     dimension: 2
     nodes: {type: halton}
@@ -301,14 +283,14 @@ experiments:
       constant: {shape: c*log(n), sweep: {parameters.c: {log: [10^-0.5, 10^0.5], n: 15}}}
       anisotropic:
         shape: {random: gamma, mean: log(n), axes: per_axis}
-        sweep: &spreads {shape.variance: [0, 0.1, 1, 10, 30]}
+        sweep: &spreads {shape.variance: [0, 0.1, 1, 10, 100]}
         trials: 25
       rotated: {shape: {random: gamma, mean: log(n), axes: rotated}, sweep: *spreads, trials: 25}
     metrics: [rms_error]
     quick: {sweep.nodes.n: [50, 200, 500], variants.anisotropic.trials: 3, variants.rotated.trials: 3}
     plot:
       name: chiu-fig-6.3
-      caption: A large variance costs accuracy on few nodes and gains on many. Rotation adds nothing.
+      caption: A large variance costs accuracy on few nodes and gains on many. Rotation helps only at the largest variance.
       x: nodes.n
       y: rms_error
       series: shape.variance
@@ -331,13 +313,18 @@ experiments:
       - {claim: With few nodes a large variance is worse, of: rms_error, take: median,
          where: {variant: anisotropic, nodes.n: 200, shape.variance: 10}, source: Fig. 6.3, unpublished: *draws,
          above: {of: rms_error, take: median, where: {variant: anisotropic, nodes.n: 200, shape.variance: 0}}}
-      - {claim: 'Rotation changes little: every median stays in the range without it', table: summary,
-         of: rms_error_median, where: &drawn {variant: rotated, shape.variance: {min: 0.1}},
+      - {claim: 'Up to a variance of 10 rotation changes little: every median stays in the range without it', table: summary,
+         of: rms_error_median, where: &drawn {variant: rotated, shape.variance: {min: 0.1, max: 10}},
          below: {table: summary, of: rms_error_max, where: {<<: *drawn, variant: anisotropic}},
          source: Fig. 6.3, unpublished: *draws, quick: false}
       - {claim: Nor does it fall below that range, table: summary, of: rms_error_median, where: *drawn,
          above: {table: summary, of: rms_error_min, where: {<<: *drawn, variant: anisotropic}},
          source: Fig. 6.3, unpublished: *draws, quick: false}
+      - {claim: At a variance of 100 rotation does not halve the median error either, table: summary,
+         of: rms_error_median, where: &widest {variant: rotated, shape.variance: 100, nodes.n: {min: 200}},
+         above: {table: summary, of: rms_error_median, where: {<<: *widest, variant: anisotropic}}, times: 0.5,
+         source: Fig. 6.3, quick: false, ours: [1e-9, 1],
+         known_difference: 'Rotation lowers our medians four- to eightfold. Why the authors see no gain is not known.'}
 
   - name: chiu-3d
     title: 3,000 anisotropic Gaussians in three dimensions

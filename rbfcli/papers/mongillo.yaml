@@ -1,6 +1,7 @@
 # The paper calls its 120 and 80 sites random. They are Halton points, and its shapes are 2^(k/10):
 # with those, its printed digits follow. Its LOOCV and GCV take diag(K⁻¹) from a pseudoinverse.
-# Its 8 sites are not published. Ours cover the square, each as far as can be from those before.
+# Its 8 sites are not published. We take the first 8 Halton points, which are not the paper's, so
+# that Fig. 13 grows from them as in the paper.
 defaults:
   paper: M. Mongillo, Choosing Basis Functions and Shape Parameters for Radial Basis Function Methods
   function: x*sin(x)^2*exp(-y^2)
@@ -16,13 +17,13 @@ experiments:
   - name: mongillo-sites
     title: The test function and 8 sites
     kind: field
-    nodes: &eight {type: spread, n: 8}
+    nodes: &eight {type: halton, n: 8}
     evaluate.n: 30
     shape: 1
     metrics: []
     plot:
       name: mongillo-fig-1
-      caption: The test function is smooth and falls steeply in x₂. The 8 sites cover its square.
+      caption: The test function is smooth and falls steeply in x₂. The 8 sites are scattered over its square.
       x: x1
       y: x2
       zlabel: $f$
@@ -53,12 +54,22 @@ experiments:
     kind: field
     nodes: *eight
     sweep: {shape: [3, 1, 0.4]}
-    plot: {name: mongillo-fig-3, type: surface, x: x1, y: x2, z: value, reference: exact,
-           panel: [shape, rms_error], view: [25, 50], zlim: [-0.1, 0.7],
-           caption: The flatter kernels follow the function (the wire frame) more closely.}
+    plot:
+      name: mongillo-fig-3
+      caption: The two flatter kernels follow the function (the wire frame) far more closely, as the errors below show.
+      type: surface
+      x: x1
+      y: x2
+      view: [25, 50]
+      wrap: 3
+      panels:
+        - {z: value, reference: exact, panel: [shape, rms_error], zlim: [-0.1, 0.7]}
+        - {z: abs(value - exact), zlabel: absolute error, panel: shape, zscale: linear, zlim: [0, 0.4]}
     expect:
-      - {claim: The flattest of the three is the most accurate, of: shape, at_min: rms_error,
-         equals: {of: shape, take: min}, source: Fig. 3, unpublished: &sites The 8 sites are not published.}
+      - {claim: The peaked one is the least accurate, of: rms_error, take: min, where: {shape: 3}, source: Fig. 3,
+         above: {of: rms_error, take: max, where: {shape: [1, 0.4]}}, unpublished: &sites The 8 sites are not published.}
+      - {claim: The flattest is the most accurate, of: shape, at_min: rms_error, below: 0.5, source: Fig. 3, ours: 1,
+         known_difference: 'It depends on the 8 sites, which are not published.'}
 
   - name: mongillo-8-sites
     title: Error and predictors of the Gaussian on 8 sites
@@ -66,7 +77,7 @@ experiments:
     nodes: *eight
     sweep: {shape: &shapes {log: [2^-6.6, 2^6.6], n: 133}}
     plot:
-      - {name: mongillo-fig-4, x: shape, y: rms_error, mark: min, where: {shape: {max: 3}}, yscale: log,
+      - {name: mongillo-fig-4, x: shape, y: rms_error, mark: min, yscale: log,
          caption: 'The error falls with ε down to a minimum, and is larger again in the flat limit.'}
       - &overlay {name: mongillo-fig-6, x: shape, y: rms_error, overlay: [loocv, gcv, mle],
                   mark: min, yscale: log,
@@ -74,8 +85,9 @@ experiments:
       - &minima {name: mongillo-table-fig-6, type: table, table: selection, rows: criterion,
                  y: [shape, rms_error, status], caption: 'The shape that each curve picks, and its error.'}
     expect:
-      - {claim: The least error is at a small shape above zero, of: shape, at_min: rms_error,
-         between: [0.1, 1], source: Fig. 4, unpublished: *sites}
+      - {claim: The least error lies at a shape between 0.4 and 0.5, of: shape, at_min: rms_error,
+         between: [0.4, 0.5], source: Fig. 4, ours: [0.51, 1.5],
+         known_difference: 'It depends on the 8 sites, which are not published.'}
 
   - name: mongillo-8-sites-spread
     title: The numbers of Figs. 3 and 6, over 60 random choices of the 8 sites
@@ -92,8 +104,8 @@ experiments:
     plot: []
     expect:
       - &three {of: rms_error, where: {variant: Fig. 3, shape: 3}, spans: 6.29e-2, source: Fig. 3,
-                unpublished: *sites}
-      - {<<: *three, where: {variant: Fig. 3, shape: 1}, spans: 1.14e-2}
+                rival: {variant: Fig. 3, shape: 1}, unpublished: *sites}
+      - {<<: *three, where: {variant: Fig. 3, shape: 1}, rival: {variant: Fig. 3, shape: 0.4}, spans: 1.14e-2}
       - {<<: *three, where: {variant: Fig. 3, shape: 0.4}, spans: 7.60e-3, ours: [9.6e-3, 4.8e-2],
          known_difference: 'It is also below the least error of any shape in the paper''s own Fig. 6,
            9.402e-3, so the two figures cannot share their sites and error points.'}
@@ -101,12 +113,13 @@ experiments:
          of: rms_error_median, where: {variant: Fig. 3, shape: 3}, unpublished: *sites,
          above: {table: summary, of: rms_error_median, take: max, where: {variant: Fig. 3, shape: [1, 0.4]}}}
       - &six {table: selection, of: rms_error, where: {variant: Fig. 6, criterion: rms_error},
-              spans: 9.402e-3, source: Fig. 6, unpublished: *sites, quick: false}
-      - {<<: *six, where: {variant: Fig. 6, criterion: loocv}, spans: 1.243e-2}
+              spans: 9.402e-3, source: Fig. 6, unpublished: *sites, quick: false,
+              rival: {variant: Fig. 6, criterion: loocv}}
+      - {<<: *six, where: {variant: Fig. 6, criterion: loocv}, rival: &mle {variant: Fig. 6, criterion: mle}, spans: 1.243e-2}
       - {<<: *six, where: {variant: Fig. 6, criterion: gcv}, spans: 1.242e-2}
       - {<<: *six, where: {variant: Fig. 6, criterion: mle}, spans: 1.391e-2}
       - {<<: *six, of: shape, spans: 5.74e-1}
-      - {<<: *six, of: shape, where: {variant: Fig. 6, criterion: loocv}, spans: 1.36e-2}
+      - {<<: *six, of: shape, where: {variant: Fig. 6, criterion: loocv}, rival: *mle, spans: 1.36e-2}
       - {<<: *six, of: shape, where: {variant: Fig. 6, criterion: gcv}, spans: 2.06e-2}
       - {<<: *six, of: shape, where: {variant: Fig. 6, criterion: mle}, spans: 9.33e-1}
 
@@ -121,6 +134,7 @@ experiments:
       - {name: mongillo-fig-5, x: shape, y: rms_error,
          caption: 'The curve is smooth for large shapes, and rounding noise for small ones.'}
       - &cholesky {name: mongillo-fig-10, x: shape, y: rms_error, series: positive_definite,
+                   labels: {'true': Cholesky succeeds, 'false': Cholesky fails},
                    caption: Cholesky's factorisation fails from about where the noise begins.}
     expect:
       - &edge {claim: Cholesky succeeds down to this shape, of: shape, take: min,
@@ -149,7 +163,7 @@ experiments:
       - &fig7 {table: selection, of: shape, where: {criterion: loocv}, equals: 1.23, rtol: 0.01,
                source: Fig. 7, ours: 1.072,
                known_difference: 'For this same problem, Figs. 15 and 16 print 1.07 and 1.32, and we match
-                 those. Our guess is that Fig. 7 was made on other sites.'}
+                 those. Why Fig. 7 differs from them is not known.'}
       - {<<: *fig7, where: {criterion: gcv}, ours: 1.320}
       - {<<: *fig7, of: rms_error, equals: 6.473e-6, ours: [1.63e-6, 1.73e-6]}
       - {<<: *fig7, of: rms_error, where: {criterion: gcv}, equals: 6.473e-6, ours: 8.687e-6}
@@ -387,10 +401,13 @@ experiments:
          where: {kernel: multiquadric, criterion: loocv}, equals: 2}
       - {<<: *rank, claim: GCV wrongly ranks the Gaussian second, source: Fig. 16,
          where: {kernel: gaussian, criterion: gcv}, equals: 2}
+      - {<<: *rank, claim: MLE ranks the multiquadric above the inverse multiquadric, source: Fig. 17,
+         where: {kernel: multiquadric, criterion: mle}, equals: 2, ours: 3,
+         known_difference: Both minima lie in rounding noise. Why the order differs is not known.}
       - &stable {table: pairs, of: share_correct, where: {criterion: loocv, region: stable},
                  equals: 0.934, rtol: 0.01, source: Section 3.1, ours: 0.958,
-                 known_difference: 'The paper does not say where its stable region ends. Ours ends at a
-                   condition of 1e12; we guess that this is the cause.'}
+                 known_difference: 'The reason is not known. It is not where the stable region ends: no limit on
+                   the condition from 1e8 to 1e16 gives the printed worst ratio of GCV.'}
       - {<<: *stable, where: {criterion: gcv, region: stable}, equals: 0.93, ours: 0.944}
       - {<<: *stable, where: {criterion: mle, region: stable}, equals: 0.929, ours: 0.959}
       - {<<: *stable, of: worst_ratio, equals: 1.57, ours: [2.3, 2.8]}
@@ -399,6 +416,6 @@ experiments:
       - {<<: *stable, of: worst_ratio, where: {criterion: mle, region: stable}, equals: 1.6,
          ours: [1.85, 2.3]}
       - &overall {<<: *stable, where: {criterion: loocv, region: all}, equals: 0.634, ours: [0.74, 0.79],
-                  known_difference: We found no reason. Rounding moves our shares by under 1%.}
+                  known_difference: The reason is not known. Rounding moves our shares by under 1%.}
       - {<<: *overall, where: {criterion: gcv, region: all}, equals: 0.633, ours: [0.73, 0.78]}
       - {<<: *overall, where: {criterion: mle, region: all}, equals: 0.637, ours: [0.84, 0.89]}

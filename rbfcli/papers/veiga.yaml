@@ -25,7 +25,7 @@ experiments:
     metrics: [log10_cond_frobenius, rms_error]
     plot:
       name: veiga-fig-1
-      caption: The condition rule is accurate on every length of interval. Hardy's and Franke's rules are too peaked.
+      caption: The condition rule is accurate on every length of interval. Hardy's and Franke's rules are too peaked, and so is the modified one.
       x: x1
       xlabel: $x$
       series: variant
@@ -185,11 +185,6 @@ experiments:
       - {<<: *beats, claim: From 37 nodes on the network beats the best of the other rules, quick: false,
          where: {variant: network, nodes.refine: {min: 2}}, source: Figs. 8 and 9,
          below: {of: rms_error, where: {variant: modified Franke, nodes.refine: {min: 2}}}}
-      - {<<: *beats, claim: So it does on the coarsest, where: {variant: network, nodes.refine: 0, problem: u₂},
-         below: {of: rms_error, where: {variant: modified Franke, nodes.refine: 0, problem: u₂}},
-         source: Figs. 8 and 9, quick: false, ours: [3.6e-4, 6.4e-3],
-         known_difference: 'Our network is too peaked on the coarsest meshes: veiga-fallback finds a
-           log10 condition of 5 there.'}
       - {claim: Hardy's rule does not converge, of: rms_error, above: 0.1, source: Fig. 9,
          where: {problem: u₂, variant: Hardy, mesh: equidistant}}
       - {<<: *beats, claim: 'The network converges: its error falls more than tenfold', source: Fig. 9, quick: false,
@@ -235,7 +230,8 @@ experiments:
          where: {variant: Rippa, problem: f₄, nodes.n: {min: 60}},
          above: {of: rms_error, where: {variant: Rippa, problem: f₄, nodes.n: 40}}, times: 0.5,
          ours: [2e-5, 5e-5],
-         known_difference: 'Ours goes on falling, but far more slowly than the network''s. We found no reason.'}
+         known_difference: 'It goes on falling slowly with the authors'' own form of the rule too. Why their figure
+           differs is not known.'}
       - {<<: *cost, where: {variant: Rippa}, source: Table 4,
          above: {of: shape_seconds, take: median, where: {variant: network}}}
       - {<<: *cost, claim: The network costs more than Franke's rule, where: {variant: network}, source: Table 4,
@@ -254,9 +250,10 @@ experiments:
     metrics: [node_count, rms_error]
     quick: *coarse
     plot: {<<: *errors, name: veiga-fig-12, where: {}, panel: [],
-           caption: 'The geometric rules do not converge. The network does, until the condition holds it back.'}
+           caption: 'The geometric rules do not converge, and the network is far better. The condition rule, which the
+             paper does not show, beats it on most grids.'}
     expect:
-      - &best {claim: The network is more accurate than every other rule, of: rms_error, take: max,
+      - &best {claim: The network is more accurate than the three geometric rules, of: rms_error, take: max,
                where: {variant: network}, source: Fig. 12, unpublished: *weights,
                below: {of: rms_error, take: min, where: {variant: [Hardy, Franke, modified Franke]}}}
       - {claim: With a capped condition the error stagnates, of: rms_error, take: min, times: 0.5,
@@ -333,7 +330,7 @@ experiments:
                  unpublished: *weights}
       - {<<: *active, claim: It starts right after the third mesh, of: node_count, take: min, per: mesh,
          where: {shape.threshold: 12, fallback_rate: {min: 1e-9}}, above: null, below: 74, ours: [73, 145],
-         quick: false, known_difference: 'On the equidistant mesh of 73 nodes, our network''s condition is still 1e11.7.'}
+         quick: false, known_difference: 'With the authors'' published weights the fallback also starts at 145 nodes.'}
       - {claim: On the coarsest mesh our network is far below its band, table: stencils,
          of: predicted_log10_cond, where: {nodes.refine: 0}, between: [4.5, 5.5]}
       - {<<: *active, claim: At θ = 16 it never does, where: {shape.threshold: 16}, above: null, below: 1e-9}

@@ -113,7 +113,7 @@ def _condition(column: str, wanted: Any) -> str:
         return f"{_words(column)} {' '.join(ends)}"
     options = wanted if isinstance(wanted, list | tuple) else [wanted]
     if column == "criterion":
-        return "at the least " + " or ".join(map(_words, options))
+        return "by " + " or ".join(map(_words, options))
     if all(isinstance(option, str) for option in options):
         return " or ".join(option.replace("_", " ") for option in options)
     return f"{_words(column)} {' or '.join(map(format_cell, options))}"
