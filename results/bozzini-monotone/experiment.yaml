@@ -22,6 +22,7 @@ plot:
   - {title: (a) the whole interval}
   - title: (b) a fifth of it
     xlim: [-0.2, 0.2]
+    ylim: [1, 1.7]
 expect:
 - claim: The lifted nodes are equidistant, so q = 2h
   source: Section 4.1.2
