@@ -172,8 +172,9 @@ class Verdict:
     def _condition(self):
         found = [1]
         with suppress(AttributeError, Undefined):  # a plug-in has no matrix
-            found += [frobenius(s.system) * frobenius(s.inverse) for s in self.case.spaces]
             found += [s.condition for s in self.case.spaces]
+        with suppress(AttributeError, Undefined):  # a tail may be singular where K is not
+            found += [frobenius(s.system) * frobenius(s.inverse) for s in self.case.spaces]
         with suppress(AttributeError, Undefined):  # and only a regression has its own condition
             found.append(self.case.model.condition**2)
         return max(found) * (1e3 if self.case.equation else 1)

@@ -67,14 +67,14 @@ class Kernel:
         return (-1) ** self.order
 
     def __call__(self, r):
-        return _profile(self.text, max(self.dimension, 3) // 2 + 1, r)
+        return _profile(self.text, max(self.dimension, 3) // 2 + 1, r, mp.mp.dps)
 
 
 @cache
-def _profile(text, p, r):
+def _profile(text, p, r, digits):
     """At 0 it is the limit. More digits make up for what a formula loses near there."""
-    r = r or mp.mpf(10) ** -mp.mp.dps
-    with mp.workdps(mp.mp.dps - 2 * min(int(mp.log10(r)), 0)):
+    r = r or mp.mpf(10) ** -digits
+    with mp.workdps(digits - 2 * min(int(mp.log10(r)), 0)):
         return formula(text, r=r, p=p)
 
 
