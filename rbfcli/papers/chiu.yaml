@@ -219,7 +219,6 @@ experiments:
         times: 0.33
         source: Fig. 6.1
         unpublished: *draws
-        quick: false
       - claim: With 31 nodes, random shapes give little benefit, since the typical law and variance gains under twofold
         of: rms_error_median
         table: summary
