@@ -75,7 +75,10 @@ class LinearModel:
             try:
                 inverse = divide(normal, promote(np.eye(len(normal))))
             except ZeroDivisionError:  # a ridge of rounding size leaves the condition to tell
-                ridge = largest(normal) * Arithmetic(1).number(f"1e-{2 * self.digits - 1}")
+                size = largest(normal)  # it is 0 if a compact kernel reaches no node
+                ridge = (1 if size == 0 else size) * Arithmetic(1).number(
+                    f"1e-{2 * self.digits - 1}"
+                )
                 inverse = divide(normal + np.eye(len(normal)) * ridge, promote(np.eye(len(normal))))
         else:
             left, squares, _ = decompose(normal)

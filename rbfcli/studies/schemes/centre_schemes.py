@@ -132,6 +132,9 @@ def _check(chooser: ShapeChooser, size: int, needs: Needs, searches: tuple[str, 
             "solver", "it does not work with `centres`", "Use `auto`, `direct` or `svd`."
         )
     require_tail(setting.case, setting.samples, setting.space)
+    if len(chooser.space.tail or ()) > len(setting.space.tail or ()):
+        cause = "`nodes` on a sphere do not determine the tail that these centres have"
+        raise SettingError("centres", cause, "Put them on the sphere too, or lower `degree`.")
     if not len(setting.space.tail or ()) <= size <= n:
         remedy = "Use no more than the nodes, and enough for the tail's `degree`."
         raise SettingError("centres", f"there are {size:,}, for {n:,} nodes", remedy)
