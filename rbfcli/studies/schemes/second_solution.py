@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from rbfcli.engine.equations.defaults import default_degree
+from rbfcli.engine.geometry.nodes import nearest_distances
 from rbfcli.engine.numbers.arithmetic import to_double
 from rbfcli.engine.spaces.basis import Shape, Space
 from rbfcli.engine.spaces.polynomials import tail_size
@@ -25,9 +26,9 @@ def more_accurate(setting: Setting, space: Space, shape: Shape, step: float) -> 
     case, (n, d) = setting.case, setting.samples.nodes.shape
     is_global = bool(case.stencil and case.stencil.size == "all")
     changes: dict[str, Any] = {"metrics": None, "evaluate": None}
-    if is_global and not space.kernel.family.scale_free:
-        flatter = _FLATTER * float(np.median(to_double(shape.scales)))
-        changes["shape"] = ShapeSpec(value=flatter)
+    epsilon = float(np.median(to_double(shape.scales)))
+    if is_global and not space.kernel.family.scale_free and _overlaps(space, epsilon):
+        changes["shape"] = ShapeSpec(value=_FLATTER * epsilon)
     else:
         higher = max(space.degree + (2 if d < 3 else 1), default_degree(space, None))
         fits = 2 * tail_size(d, higher) <= n and higher < round(n ** (1 / d))
@@ -43,3 +44,13 @@ def more_accurate(setting: Setting, space: Space, shape: Shape, step: float) -> 
     if case.equation and case.equation.has_time:
         changes["equation"] = case.equation.model_copy(update={"dt": step / 2})
     return case.model_copy(update=changes)
+
+
+def _overlaps(space: Space, epsilon: float) -> bool:
+    """Whether a kernel keeps half its height at the next node.
+
+    One that does not is as wrong when it is a little flatter, and so cannot be its own check.
+    """
+    r = epsilon * np.array([0, np.median(nearest_distances(space.centres))])
+    peak, beside = np.abs(space.with_epsilon(1.0).rounded().kernel.of_squared(r * r))
+    return bool(beside >= peak / 2)
