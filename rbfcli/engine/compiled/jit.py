@@ -8,6 +8,7 @@ compile at the same time cannot overwrite each other's entries.
 
 from collections.abc import Callable
 from functools import cache
+from pathlib import Path
 from types import FunctionType
 from typing import Any, TypeVar
 
@@ -33,6 +34,15 @@ def template(function: F) -> F:
 def reduction(function: F) -> F:
     """A template whose sums may be reordered, so that they vectorise."""
     _templates[function] = {"fastmath": vector_math.FUSED | {"reassoc"}}
+    return function
+
+
+def in_place(function: F) -> F:
+    """A template that makes no array, so that taking a view of one need not count references.
+
+    Where other templates call it, it is compiled only once, for arrays of any strides.
+    """
+    _templates[function] = {"_nrt": False}
     return function
 
 
@@ -69,15 +79,34 @@ def _copy(function: Any, family: Family | None, **constants: int) -> Any:
         if (used is phi or used is quick_phi) and family is not None:
             namespace[name] = _of_squared(family.profiles[0], family.squared, used is quick_phi)
         elif isinstance(used, FunctionType) and used in _templates:
-            namespace[name] = _copy(used, family)
+            is_general = "_nrt" in _templates[used]
+            namespace[name] = _general_copy(used) if is_general else _copy(used, family)
     copy = FunctionType(function.__code__, namespace, function.__name__)
     names = [function.__name__, family.name if family else "any", *map(str, constants.values())]
     copy.__qualname__ = "_".join(names)
     return numba.njit(copy, **(_OPTIONS | _templates[function]))
 
 
+def general(kind: Any) -> Any:
+    """Widen one of Numba's types to arrays of any strides, or to numbers of any value."""
+    is_array = isinstance(kind, numba.types.Array)
+    return kind.copy(layout="A") if is_array else numba.types.unliteral(kind)
+
+
 @cache
-def specialise(function: Any, family: Family | None, signature: str, **constants: int) -> Any:
+def _general_copy(function: Any) -> Any:
+    """Copy a template that others call. Numba would compile it for each layout and constant."""
+    options = (
+        _OPTIONS | _templates[function] | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    )
+    copy = numba.njit(_copy(function, None).py_func, **options)
+    resolve = copy.get_call_template
+    copy.get_call_template = lambda given, named: resolve(tuple(map(general, given)), named)
+    return copy
+
+
+@cache
+def specialise(function: Any, family: Family | None, signature: Any, **constants: int) -> Any:
     """The compiled form of a template for one kernel family, from the disk cache if it is there.
 
     `constants` replace the module's variables of those names.
@@ -87,9 +116,10 @@ def specialise(function: Any, family: Family | None, signature: str, **constants
 
 
 @cache  # a thread that waited for another must find its result
-def _load_or_compile(function: Any, family: Family | None, signature: str, **constants: int) -> Any:
+def _load_or_compile(function: Any, family: Family | None, signature: Any, **constants: int) -> Any:
     compiled = _copy(function, family, **constants)
-    before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder())
+    folder = cache_folder(Path(function.__code__.co_filename).parent)
+    before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
         compiled.enable_caching()
     finally:

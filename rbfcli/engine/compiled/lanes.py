@@ -14,23 +14,25 @@ from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
 WIDTH = 8
-_VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 
 
-class _Lanes(types.Type):
-    def __init__(self) -> None:
-        super().__init__(name="Lanes")
+class Lanes(types.Type):
+    """Numba's type for so many doubles. LLVM splits them over the registers that there are."""
+
+    def __init__(self, width: int) -> None:
+        super().__init__(name=f"Lanes{width}")
+        self.vector = ir.VectorType(ir.DoubleType(), width)
 
 
-_LANES = _Lanes()
-register_model(_Lanes)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
+_LANES = Lanes(WIDTH)
+register_model(Lanes)(lambda manager, kind: models.PrimitiveModel(manager, kind, kind.vector))
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     array = context.make_array(signature.args[0])(context, builder, arguments[0])
     stride = builder.extract_value(array.strides, 0)
     offset = builder.mul(arguments[1], stride)
-    return cgutils.pointer_add(builder, array.data, offset, _VECTOR.as_pointer())
+    return cgutils.pointer_add(builder, array.data, offset, _LANES.vector.as_pointer())
 
 
 @intrinsic
@@ -53,38 +55,46 @@ def put(context: Any, array: Any, row: Any, value: Any) -> Any:
     return types.void(array, types.intp, _LANES), generate
 
 
+def broadcast(builder: Any, kind: Lanes, value: Any) -> Any:
+    """Emit the code that puts one double in every lane."""
+    first = builder.insert_element(ir.Constant(kind.vector, None), value, ir.IntType(32)(0))
+    zeros = ir.Constant(ir.VectorType(ir.IntType(32), kind.vector.count), None)
+    return builder.shuffle_vector(first, first, zeros)
+
+
 @intrinsic
 def filled(context: Any, value: Any) -> Any:
     """One number in every lane."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        vector = ir.Constant(_VECTOR, None)
-        for lane in range(WIDTH):
-            vector = builder.insert_element(vector, arguments[0], ir.IntType(32)(lane))
-        return vector
-
-    return _LANES(types.float64), generate
+    return _LANES(types.float64), lambda _, builder, __, xs: broadcast(builder, _LANES, xs[0])
 
 
 def _define(function: Callable[..., Any], arity: int, emit: Callable[..., Any]) -> None:
-    """Let a Python function or operator act on lanes."""
-    typed = _LANES(*[_LANES] * arity), lambda context, builder, signature, xs: emit(builder, *xs)
+    """Let a Python function or operator act on lanes of any width."""
+
+    def typed(kind: Lanes) -> Any:
+        return kind(*[kind] * arity), lambda context, builder, signature, xs: emit(builder, *xs)
+
     if arity == 1:
-        unary = intrinsic(lambda context, a: typed)
-        overload(function)(lambda a: (lambda a: unary(a)) if a == _LANES else None)
+        unary = intrinsic(lambda context, a: typed(a))
+        overload(function)(lambda a: (lambda a: unary(a)) if isinstance(a, Lanes) else None)
     else:
-        binary = intrinsic(lambda context, a, b: typed)
-        overload(function)(lambda a, b: (lambda a, b: binary(a, b)) if a == b == _LANES else None)
+        binary = intrinsic(lambda context, a, b: typed(a))
+        overload(function)(
+            lambda a, b: (lambda a, b: binary(a, b)) if a == b and isinstance(a, Lanes) else None
+        )
 
 
 def _instruction(name: str) -> Callable[..., Any]:
     return lambda builder, *operands: getattr(builder, name)(*operands, flags=["contract"])
 
 
-def _builtin(name: str) -> Callable[..., Any]:
+def builtin(name: str) -> Callable[..., Any]:
+    """Give what emits a call of one of LLVM's own functions on lanes."""
+
     def emit(builder: Any, *operands: Any) -> Any:
-        kind = ir.FunctionType(_VECTOR, [_VECTOR] * len(operands))
-        full = f"llvm.{name}.v{WIDTH}f64"
+        vector = operands[0].type
+        kind = ir.FunctionType(vector, [vector] * len(operands))
+        full = f"llvm.{name}.v{vector.count}f64"
         return builder.call(cgutils.get_or_insert_function(builder.module, kind, full), operands)
 
     return emit
@@ -102,6 +112,6 @@ for _name, _opcode in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "
     _define(getattr(operator, _name), 2, _instruction(_opcode))
     _define(getattr(operator, f"i{_name}"), 2, _instruction(_opcode))
 _define(operator.neg, 1, _instruction("fneg"))
-_define(abs, 1, _builtin("fabs"))
-_define(root, 1, _builtin("sqrt"))
-_define(with_sign, 2, _builtin("copysign"))
+_define(abs, 1, builtin("fabs"))
+_define(root, 1, builtin("sqrt"))
+_define(with_sign, 2, builtin("copysign"))

@@ -48,7 +48,7 @@ def _reinterpret(source: Any, target: Any) -> Any:
     return intrinsic(typer)
 
 
-_bits = _reinterpret(types.float64, types.int64)
+bits_of = _reinterpret(types.float64, types.int64)
 _from_bits = _reinterpret(types.int64, types.float64)
 
 
@@ -119,7 +119,7 @@ def inverse_root(x: float) -> float:
     Halving the exponent's bits gives 3.5%. With e = 1 − xy², the series of y/√(1 − e) then gives
     6 digits, and once more, all of them.
     """
-    y = _from_bits(0x5FE6EB50C7B537A9 - (_bits(x) >> 1))
+    y = _from_bits(0x5FE6EB50C7B537A9 - (bits_of(x) >> 1))
     e = 1.0 - x * y * y
     y += (y * e) * (0.5 + e * (0.375 + e * (0.3125 + e * 0.2734375)))
     e = 1.0 - x * y * y
@@ -144,15 +144,17 @@ def exponential(x: float) -> float:
     middle = (c[6] + t * c[7]) + t2 * (c[8] + t * c[9])
     high = (c[10] + t * c[11]) + t2 * (c[12] + t * c[13])
     series = 1.0 + (t + t2 * (low + t4 * (middle + t4 * high)))
-    value = (series + series) * _from_bits((_bits(shifted) + 1022) << 52)  # 2ᵏ itself may overflow
+    value = (series + series) * _from_bits(
+        (bits_of(shifted) + 1022) << 52
+    )  # 2ᵏ itself may overflow
     return 0.0 if x < -707.0 else math.inf if x > 709.9 else value
 
 
 @_compiled_form_of(elementary.log0)
 def logarithm(x: float) -> float:
     """log x = k·ln 2 + 2·atanh((m − 1)/(m + 1)), where x = 2ᵏ·m and m is near 1."""
-    biased = (_bits(x) + (0x3FF0000000000000 - 0x3FE6A09E667F3BCD)) >> 52
-    m = _from_bits(_bits(x) - ((biased - 1023) << 52))
+    biased = (bits_of(x) + (0x3FF0000000000000 - 0x3FE6A09E667F3BCD)) >> 52
+    m = _from_bits(bits_of(x) - ((biased - 1023) << 52))
     k = _from_bits(biased | 0x4330000000000000) - (2.0**52 + 1023)
     f = m - 1.0
     t = f / (m + 1.0)

@@ -91,8 +91,13 @@ def _pool(threads: int, process: int) -> ThreadPoolExecutor:
 
 def for_rows(task: Callable[[slice], object], rows: int, work_per_row: float) -> None:
     """Call `task` on slices that cover range(rows), in threads if there is enough work."""
+    for_compiled_rows(task, rows, 0 if holds_precision() else work_per_row)
+
+
+def for_compiled_rows(task: Callable[[slice], object], rows: int, work_per_row: float) -> None:
+    """Do what `for_rows` does, for a task that never uses FLINT and so cannot wait for it."""
     parts = int(rows * work_per_row // _WORK_PER_THREAD)
-    if parts < 2 or (threads := thread_count()) == 1 or holds_precision():
+    if parts < 2 or (threads := thread_count()) == 1:
         task(slice(0, rows))
         return
     step = -(-rows // min(parts, 4 * threads))
