@@ -115,6 +115,7 @@ _SOLVERS = {
     "svd": "truncated SVD",
     "direct": "direct solve",
     "extended": "more digits",
+    "spline": "B-splines",
 }
 _LABELS = {
     "value": "interpolant $s$",

@@ -287,7 +287,7 @@ METRICS = {
         Need.NODES,
     ),
     "solver_used": Metric(
-        "the method that gave the result; `extended` is `auto` with more digits",
+        "the method that gave the result; `auto` adds `spline`, and `extended` for more digits",
         "solver",
         lambda c: c.solution.solver,
         Need.SOLUTION,
