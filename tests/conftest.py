@@ -9,6 +9,7 @@ from threadpoolctl import threadpool_limits
 from typer.testing import CliRunner
 
 from rbfcli.cli.app import app
+from rbfcli.engine import limbs
 from rbfcli.runner.batches import Finished
 from rbfcli.runner.plugin_loading import using_plugins
 from rbfcli.studies import compute
@@ -101,3 +102,9 @@ def public_data():
     if not folder.is_dir():
         pytest.skip("the public data sets are not in ../shared/data")
     return folder
+
+
+@pytest.fixture
+def always_in_limbs(monkeypatch):
+    """Give limbs the small jobs too, which FLINT would do."""
+    monkeypatch.setattr(limbs, "are_worthwhile", lambda values, digits: digits <= limbs.MOST_DIGITS)

@@ -73,8 +73,8 @@ class Criteria:
 
     @cached_property
     def _coefficients_by_inverse(self) -> Array:
-        """The coefficients. In high precision the diagonal's inverse spares an elimination."""
-        if not isinstance(self._factor, PreciseFactor):
+        """The coefficients. Where FLINT finds the diagonal, its inverse spares an elimination."""
+        if not isinstance(self._factor, PreciseFactor) or self._factor.keeps_factors:
             return self._coefficients
         return product(self._factor.inverse[: len(self._values)], promote(self._values))
 

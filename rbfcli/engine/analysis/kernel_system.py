@@ -14,12 +14,14 @@ from rbfcli.engine.numbers.arithmetic import Array, Real, largest, log10, midpoi
 from rbfcli.engine.numbers.originals import ALL, Originals
 from rbfcli.engine.solvers import Solver
 from rbfcli.engine.solvers.factors import (
+    LIMBS_GAIN,
     Factor,
+    cost,
     factor_with_enough_digits,
     factorise,
+    in_more_digits,
     kriging_variances,
-    more_digits,
-    refactorise,
+    limit_for_flint,
 )
 from rbfcli.engine.solvers.factors.factor import DIGITS_TO_KEEP, arithmetic_of, factor_findings
 from rbfcli.engine.solvers.registry import PROMISED_DIGITS, at_cost_limit, error_findings
@@ -70,10 +72,16 @@ class KernelSystem:
     @cached_property
     def matrix(self) -> Checked[KernelMatrix]:
         """The kernel matrix without its tail, in enough digits for its condition."""
-        if self.basis.degree < 0:
+        basis, limit = self.basis, self.solver.extra_digits_cost
+        if basis.degree < 0 and cost(basis, self.factor.value.digits) <= limit_for_flint(
+            basis, limit
+        ):
             factor, findings = self.factor
-        else:
-            factor, findings = self._with_enough_digits(factorise(replace(self.basis, degree=-1)))
+        else:  # FLINT computes its properties, so the speed of limbs buys it no more digits
+            first = (
+                self.working_factor if basis.degree < 0 else factorise(replace(basis, degree=-1))
+            )
+            factor, findings = self._with_enough_digits(first, in_flint=True)
         return Checked(matrix_of(factor), findings)
 
     def ties(self, factor: Factor) -> Findings:
@@ -110,7 +118,7 @@ class KernelSystem:
             size = largest(basis.translates(basis.centres[:1]))
             return variances, log10(largest(errors)) + 1, log10(size)
 
-        return self._roots(squares, len(points))
+        return self._roots(squares, LIMBS_GAIN * len(points))  # FLINT evaluates the kernel there
 
     def _roots(self, squares: _Squares, points: int = 0) -> Checked[Array]:
         """Take the roots of squares that come from cancelling terms, in the digits that needs.
@@ -129,15 +137,16 @@ class KernelSystem:
             limit = self.solver.extra_digits_cost * (_CHEAP if is_enough else 1)
             wanted = factor.digits + relative + _DIGITS_WANTED
             if relative <= -_DIGITS_WANTED or not (
-                digits := more_digits(self.basis, factor, wanted, limit, points)
+                better := in_more_digits(self.basis, factor, wanted, limit, self.originals, points)
             ):
                 break
-            factor = refactorise(self.basis, digits, self.originals)
+            factor = better
         findings = findings or at_cost_limit(error_findings(relative, DIGITS_TO_KEEP), self.solver)
         return Checked(roots if self.basis.precise else to_double(roots), findings)
 
-    def _with_enough_digits(self, factor: Factor) -> Checked[Factor]:
+    def _with_enough_digits(self, factor: Factor, in_flint: bool = False) -> Checked[Factor]:
         limit, originals = self.solver.extra_digits_cost, self.originals
+        limit = limit_for_flint(self.basis, limit) if in_flint else limit
         factor = factor_with_enough_digits(factor, limit * _CHEAP, _DIGITS_WANTED, originals)
         factor = factor_with_enough_digits(factor, limit, originals=originals)
         return Checked(factor, factor_findings(factor) + self.ties(factor))

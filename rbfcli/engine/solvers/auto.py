@@ -1,7 +1,7 @@
 """The one policy that chooses a solver: for experiments, for fits and for the Python classes.
 
 It takes the cheapest route whose error estimate meets the accuracy that is wanted: iteration on
-many nodes, a direct solve, RBF-QR, or a direct solve in more digits.
+many nodes, a direct solve, RBF-QR or B-splines, or a direct solve in more digits.
 """
 
 from collections.abc import Callable
@@ -15,9 +15,9 @@ from rbfcli.engine.kernels import Kernel
 from rbfcli.engine.numbers.arithmetic import DOUBLE, Array
 from rbfcli.engine.numbers.originals import ALL, Originals
 from rbfcli.engine.numbers.sequences import halton
-from rbfcli.engine.solvers import iterative, qr
+from rbfcli.engine.solvers import iterative, qr, spline
 from rbfcli.engine.solvers.attempt import TRIAL_POINTS, Attempt, error_bound
-from rbfcli.engine.solvers.factors import Factor, factorise, more_digits, refactorise
+from rbfcli.engine.solvers.factors import Factor, factorise, in_more_digits
 from rbfcli.engine.solvers.factors.double import DoubleFactor
 from rbfcli.engine.solvers.interpolant import KernelSum
 from rbfcli.engine.solvers.registry import (
@@ -35,13 +35,14 @@ from rbfcli.engine.spaces.basis import Basis
 
 _QR_TERMS_PER_NODE = 25  # beyond this, more digits are about as fast and are sure to work
 _CHECKED_POINTS = 48  # stand for all of the box round the centres
+_LONG_LINE = 300  # nodes; a dense solve of fewer is sooner done than B-splines are imported
 _MODEST = 20_000  # centres; up to here SciPy can be compared, and an iteration must agree with it
 
 
 def everyday_accuracy(kernel: Kernel, count: int, residual: float | None = None) -> Accuracy:
     """Give the accuracy that fits and the Python classes want of an interpolant on so many sites.
 
-    More digits make every later evaluation about a thousand times slower, so this asks for less
+    More digits make every later evaluation some tens of times slower, so this asks for less
     than an experiment does. A kernel without a flat limit loses digits only next to very close
     sites, and the estimate is then far too cautious for the other places.
     """
@@ -62,6 +63,13 @@ def interpolate(
     round the centres, and the answer has no values yet. `inspect` may refuse the system before it
     is solved: it gets the first factorisation, or None before an iteration.
     """
+    is_long_line = len(values) >= _LONG_LINE and spline.applies(basis)
+    if is_long_line and not (request or accuracy.at_linear_cost):
+        inspect(None)
+        with np.errstate(all="ignore"):
+            promised = accuracy.digits or PROMISED_DIGITS
+            if banded := spline.fit(_over_box(basis, values, accuracy), promised):
+                return banded
     if accuracy.at_linear_cost or iterative.beats_dense(basis, values.shape[1]):
         inspect(None)
         if request and not accuracy.residual:
@@ -77,12 +85,14 @@ def interpolate(
         if error_bound(first, values, direct.coefficients) <= 10.0 ** -(accuracy.digits or 16):
             return Fitted(direct, values[:0], "direct", (), {"digits": first.digits}, first)
     with np.errstate(all="ignore"):
-        return _with_enough_digits(request or _over_box(basis, values), first, accuracy.digits)
+        return _with_enough_digits(
+            request or _over_box(basis, values, accuracy), first, accuracy.digits
+        )
 
 
 @method(
     "auto",
-    "Direct, or `fast` on many nodes, where that is accurate; else RBF-QR; else more digits.",
+    "Direct, or `fast` on many nodes, if that is accurate; else a stable basis; else more digits.",
     COST_LIMIT,
     covers_samples=True,
     is_exact=True,
@@ -92,18 +102,26 @@ def fit(request: Request) -> Fitted:
     return interpolate(request.basis, request.values, Accuracy(), request)
 
 
-def _over_box(basis: Basis, values: Array) -> Request:
+def in_digits(request: Request) -> Fitted:
+    """Solve directly, and to two more digits than are promised, as a check on another method."""
+    return _with_enough_digits(request, factorise(request.basis), None, is_check=True)
+
+
+def _over_box(basis: Basis, values: Array, accuracy: Accuracy) -> Request:
     """Ask for an interpolant that is right at points all over the box round its centres."""
     box = bounding_box(basis.centres)
     unit = halton(_CHECKED_POINTS, min(len(box), 100), DOUBLE)[:, np.arange(len(box)) % 100]
     points = np.vstack([into_box(unit, box), box.T, 0.99 * box.T + 0.01 * box.T[::-1]])
-    return Request(basis, values, points, Solver(), Originals.exact(basis.centres, values, points))
+    solver = Solver(max_cost=accuracy.max_cost)
+    return Request(basis, values, points, solver, Originals.exact(basis.centres, values, points))
 
 
-def _with_enough_digits(request: Request, first: Factor, enough: int | None) -> Fitted:
+def _with_enough_digits(
+    request: Request, first: Factor, enough: int | None, is_check: bool = False
+) -> Fitted:
     """Take the first factorisation if it keeps `enough` digits. Any later route must keep all."""
     basis, _, points, solver, originals = request
-    factor, promised = first, max(PROMISED_DIGITS, first.digits - 6)
+    factor, promised = first, max(PROMISED_DIGITS, first.digits - 6) + 2 * is_check
     trial = slice(None, None, -(-len(points) // TRIAL_POINTS))
     while True:
         attempt = Attempt(request, factor, factor is not first, enough or promised)
@@ -112,7 +130,7 @@ def _with_enough_digits(request: Request, first: Factor, enough: int | None) -> 
             found = attempt.evaluate(ALL)
             if found.error <= -attempt.promised:
                 return attempt.fitted(found, first)
-        if factor is first and (stable := _try_qr(request)):
+        if factor is first and not is_check and (stable := _try_stable_basis(request)):
             return stable._replace(factor=first)
         if factor.digits > originals.value_digits + factor.log10_condition:  # the solve is exact
             found = attempt.evaluate(ALL)
@@ -121,17 +139,20 @@ def _with_enough_digits(request: Request, first: Factor, enough: int | None) -> 
                 return attempt.fitted(found, first, doubt(Cause.PLUGIN, text, "", **each.numbers))
             return attempt.fitted(found, first)
         wanted = max(factor.digits + found.error + promised, factor.log10_condition + 3)
-        if not (digits := more_digits(basis, factor, wanted, solver.max_cost, len(points))):
+        better = in_more_digits(basis, factor, wanted, solver.max_cost, originals, len(points))
+        if not better:
             break
-        factor, enough = refactorise(basis, digits, originals), None
+        factor, enough = better, None
     found = attempt.evaluate(ALL)
     return attempt.fitted(
         found, first, at_cost_limit(error_findings(found.error, promised), solver)
     )
 
 
-def _try_qr(request: Request) -> Fitted | None:
-    """Give RBF-QR's answer if that applies, is affordable, and vouches for its result."""
+def _try_stable_basis(request: Request) -> Fitted | None:
+    """Give the answer in B-splines or by RBF-QR, if one applies, is affordable, and is sure."""
+    if spline.applies(request.basis):
+        return spline.fit(request, PROMISED_DIGITS)
     n = len(request.values)
     limit = min(qr.term_limit(n), _QR_TERMS_PER_NODE * n + 500)
     if qr.obstacle(request.basis) or 30 * n * n * limit > 100 * request.solver.max_cost:

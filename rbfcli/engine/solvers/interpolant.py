@@ -44,8 +44,8 @@ class KernelSum:
         if not self.basis.precise:
             return self.basis.evaluate(self.coefficients, points)
         with self._arithmetic.active():
-            found = self.basis.evaluate(self.coefficients, self._arithmetic.exact(points))
-        return found if is_precise(points) else to_double(found)
+            evaluate = self.basis.evaluate if is_precise(points) else self.basis.evaluate_rounded
+            return evaluate(self.coefficients, points)
 
     def apply(self, operators: Sequence[Operator], points: Array) -> Array:
         shape = (len(operators), len(points), self.coefficients.shape[1])

@@ -24,6 +24,7 @@ from rbfcli.engine.solvers.qr_basis import (
     interpolate,
 )
 from rbfcli.engine.solvers.registry import (
+    COST_LIMIT,
     PROBES,
     TOLERANCE,
     Fitted,
@@ -185,6 +186,7 @@ def check(basis: Basis, solver: Solver) -> None:
     "RBF-QR, for the Gaussian.",
     ALPHA,
     TOLERANCE,
+    COST_LIMIT,
     Option(
         "leading_degree",
         "size",

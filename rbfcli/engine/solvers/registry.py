@@ -23,7 +23,8 @@ PROBES = 2  # columns of noise
 COST_LIMIT = Option(
     "max_cost",
     "limit",
-    "Limit on digits·n·(n² + 200·m) when `auto` adds digits, for m evaluation points.",
+    "Limit on digits·n·(n² + 200·m)/50 when `auto` adds digits, for m evaluation points. `qr` "
+    "spends up to a twentieth of it to check a result that it doubts.",
     MAX_COST,
 )
 TOLERANCE = Option(
@@ -64,6 +65,7 @@ class Accuracy(NamedTuple):
     digits: int | None = None  # with so many sure digits, a solve in doubles is taken as it is
     residual: float | None = None  # where an iteration ends, over half the values' range
     at_linear_cost: bool = False  # a dense solve is no option, even if the iteration stalls
+    max_cost: float = MAX_COST  # of more digits, where no request names a solver
 
 
 class Request(NamedTuple):
@@ -170,10 +172,10 @@ def at_cost_limit(findings: Findings, solver: Solver) -> Findings:
     if not solver.facts.is_exact:
         return findings
     remedy = f"raise solver.max_cost from {solver.max_cost:g}"
-    return tuple(
-        replace(each, text=f"{each.text}: more digits would pass the cost limit", remedy=remedy)
-        for each in findings
+    reason = (
+        "more digits would pass the cost limit" if solver.max_cost else "no digits may be added"
     )
+    return tuple(replace(each, text=f"{each.text}: {reason}", remedy=remedy) for each in findings)
 
 
 def unless_overflowed(findings: Findings, result: Array) -> Findings:

@@ -2,15 +2,27 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
+from rbfcli.engine import limbs
 from rbfcli.engine.compiled import is_worth_compiling
 from rbfcli.engine.kernels import Kernel
-from rbfcli.engine.numbers.arithmetic import Array, Real, midpoints, product, promote, to_double
+from rbfcli.engine.numbers.arithmetic import (
+    Array,
+    Real,
+    current_digits,
+    midpoints,
+    product,
+    promote,
+    to_double,
+)
 from rbfcli.engine.numbers.originals import ALL, Originals
 from rbfcli.engine.spaces.polynomials import Tail
+
+if TYPE_CHECKING:
+    from rbfcli.engine.spaces.limb_sums import Sums
 
 _BLOCK_ENTRIES = 200_000  # of a matrix that is formed only to be multiplied
 
@@ -150,6 +162,8 @@ class Basis(Space):
     def evaluate(self, coefficients: Array, points: Array) -> Array:
         """s (m, k) for coefficients (n + tail, k), in memory that does not grow with m·n."""
         n = len(self.centres)
+        if self.precise and (sums := self._sums_in_limbs(coefficients, points)):
+            return sums.precise()
         if self.precise:
             values = np.empty((len(points), coefficients.shape[1]), dtype=object)
             for rows in blocks(len(points), n):
@@ -165,6 +179,19 @@ class Basis(Space):
         if self.tail is not None:
             self.tail.add_to(values, coefficients[n:], points)
         return midpoints(values) if self.precise else values
+
+    def evaluate_rounded(self, coefficients: Array, points: Array) -> Array:
+        """Evaluate a basis in high precision at points in doubles, and round the result."""
+        if sums := self._sums_in_limbs(coefficients, points):
+            return sums.rounded()
+        return to_double(self.evaluate(coefficients, promote(points)))
+
+    def _sums_in_limbs(self, coefficients: Array, points: Array) -> "Sums | None":
+        if not limbs.are_worthwhile(len(points) * len(self.centres), current_digits()):
+            return None
+        from rbfcli.engine.spaces.limb_sums import limb_sums  # imports Numba
+
+        return limb_sums(self, coefficients, points)
 
     def _is_small(self, points: Array) -> bool:
         return self.shape.rotations is None and not is_worth_compiling(

@@ -6,11 +6,12 @@ from functools import cache, cached_property
 from itertools import combinations_with_replacement
 
 import numpy as np
+from flint import arb, arb_poly
 from numpy.polynomial import chebyshev
 
 from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.geometry.nodes import centre_and_radius
-from rbfcli.engine.numbers.arithmetic import Array, midpoints, product, to_double
+from rbfcli.engine.numbers.arithmetic import Array, Real, midpoints, product, to_double
 
 _BLOCK_ENTRIES = 200_000
 
@@ -29,6 +30,22 @@ def exponents(dimension: int, degree: int) -> Array:
         for axes in combinations_with_replacement(range(dimension), total)
     ]
     return np.array(rows, dtype=np.int64).reshape(-1, dimension)
+
+
+@cache
+def lowered(dimension: int, degree: int) -> Array:
+    """Number, for each axis and monomial, the one with a power less of that axis; else 0."""
+    powers = exponents(dimension, degree)
+    index = {tuple(power): row for row, power in enumerate(powers)}
+    steps = np.eye(dimension, dtype=int)
+    return np.array([[index.get(tuple(p - step), 0) for p in powers] for step in steps], dtype=int)
+
+
+@cache
+def monomial_factors(dimension: int, degree: int) -> list[tuple[int, int]]:
+    """Each monomial after the first as an axis times an earlier monomial."""
+    axes = np.argmax(exponents(dimension, degree) > 0, axis=1)
+    return [(axis, lowered(dimension, degree)[axis, row]) for row, axis in enumerate(axes)][1:]
 
 
 @dataclass(frozen=True)
@@ -76,6 +93,22 @@ class Tail:
         for axis in range(1, points.shape[1]):
             values = values * by_degree[:, axis, self.powers[:, axis]]
         return values
+
+    def in_monomials(self, origin: Array, length: Real) -> Array:
+        """Give the matrix (monomials, m) of these polynomials in powers of (x − origin)/length.
+
+        It is in the active high precision, and its rows follow `exponents`.
+        """
+        degree = int(self.powers.sum(axis=1).max())
+        powers, matrix = exponents(len(origin), degree), 1
+        for axis, radius in enumerate(self.radius):
+            line = arb_poly([(arb(origin[axis]) - self.centre[axis]) / radius, length / radius])
+            table = [arb_poly([1]), line]
+            for _ in range(1, degree):
+                table.append(2 * line * table[-1] - table[-2])
+            terms = np.array([[each[k] for each in table] for k in range(degree + 1)])
+            matrix = matrix * terms[np.ix_(powers[:, axis], self.powers[:, axis])]
+        return np.asarray(midpoints(matrix))
 
     def add_to(self, values: Array, coefficients: Array, points: Array) -> None:
         """Add the polynomials with coefficients (m, k), at some points, to values there."""

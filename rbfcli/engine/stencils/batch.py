@@ -14,7 +14,7 @@ from rbfcli.engine.numbers.arithmetic import Arithmetic, Array, to_double
 from rbfcli.engine.runtime.threads import for_rows
 from rbfcli.engine.solvers.factors import MAX_COST, factor_with_enough_digits, factorise
 from rbfcli.engine.spaces.basis import Basis, Shape, Space
-from rbfcli.engine.spaces.polynomials import exponents
+from rbfcli.engine.spaces.polynomials import exponents, lowered, monomial_factors
 
 MAX_COMPILED = 400  # nodes in a stencil; the lead over LAPACK on each has shrunk to 1.8× there
 MEASURABLE = 13.5  # log₁₀ of the largest condition that doubles give to 1%
@@ -147,7 +147,7 @@ class StencilBatch:
         dimension, degree = len(self.points), self.space.degree
         for axis in axes:
             factors = exponents(dimension, degree)[:, axis, None, None] / self.frame[1][axis]
-            monomials = monomials[_lowered(dimension, degree)[axis]] * factors
+            monomials = monomials[lowered(dimension, degree)[axis]] * factors
         return monomials
 
     def supports_tail(self, compiles: bool) -> Array:
@@ -211,19 +211,3 @@ class StencilBatch:
             return math.inf
         with Arithmetic(factor.digits if factor.basis.precise else None).active():
             return float(matrix_of(factor).log10_frobenius_condition)
-
-
-@cache
-def _lowered(dimension: int, degree: int) -> Array:
-    """Number, for each axis and monomial, the one with a power less of that axis; else 0."""
-    powers = exponents(dimension, degree)
-    index = {tuple(power): row for row, power in enumerate(powers)}
-    steps = np.eye(dimension, dtype=int)
-    return np.array([[index.get(tuple(p - step), 0) for p in powers] for step in steps], dtype=int)
-
-
-@cache
-def monomial_factors(dimension: int, degree: int) -> list[tuple[int, int]]:
-    """Each monomial after the first as an axis times an earlier monomial."""
-    axes = np.argmax(exponents(dimension, degree) > 0, axis=1)
-    return [(axis, _lowered(dimension, degree)[axis, row]) for row, axis in enumerate(axes)][1:]

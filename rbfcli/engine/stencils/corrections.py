@@ -14,7 +14,8 @@ import numpy as np
 
 from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.engine.numbers.double_double import DoubleDouble
-from rbfcli.engine.stencils.batch import StencilBatch, compiled, monomial_factors
+from rbfcli.engine.spaces.polynomials import monomial_factors
+from rbfcli.engine.stencils.batch import StencilBatch, compiled
 
 
 class Interpolated(NamedTuple):

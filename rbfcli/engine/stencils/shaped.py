@@ -17,7 +17,7 @@ from rbfcli.engine.geometry.nodes import describe_point
 from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.engine.numbers.originals import Originals
 from rbfcli.engine.solvers import Solver
-from rbfcli.engine.solvers.factors import cost
+from rbfcli.engine.solvers.factors import LIMBS_GAIN, cost
 from rbfcli.engine.solvers.factors.factor import DIGITS_TO_KEEP, condition_findings
 from rbfcli.engine.solvers.registry import at_cost_limit
 from rbfcli.engine.spaces.basis import Basis, Shape, Space
@@ -134,7 +134,9 @@ class Part:
             len(np.unique(self.local.layout.owners[self.rows[doubtful]])),
         )
         if count and solver.facts.is_exact:
-            each = _OVERHEAD + cost(self.batch.one(0, Shape.constant(1.0)), 37, self.batch.size)
+            each = _OVERHEAD + LIMBS_GAIN * cost(
+                self.batch.one(0, Shape.constant(1.0)), 37, self.batch.size
+            )
             if count * each <= solver.max_cost:
                 return doubtful | broken
         return broken

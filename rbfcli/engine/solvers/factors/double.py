@@ -112,6 +112,7 @@ class DoubleFactor:
     """Cholesky where the matrix is numerically definite, and LU with pivoting elsewhere."""
 
     digits = 16
+    expected_log10_condition = 0.0
 
     def __init__(self, basis: Basis, pivot: bool = True) -> None:
         """Factorise. Without `pivot`, a matrix that is not definite is only reported as such."""

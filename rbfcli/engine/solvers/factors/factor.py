@@ -25,6 +25,10 @@ class Factor(Protocol):
     def log10_condition(self) -> float: ...
 
     @property
+    def expected_log10_condition(self) -> float:
+        """What the pivots foretell, if they sank into the rounding before the end; else 0."""
+
+    @property
     def positive_definite(self) -> bool: ...
 
     def solve(self, values: Array) -> Array:

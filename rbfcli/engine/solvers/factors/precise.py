@@ -63,29 +63,57 @@ class PreciseFactor:
     estimate rides along with the first one.
     """
 
+    keeps_factors = False
+    expected_log10_condition = 0.0
+
     def __init__(self, basis: Basis) -> None:
         self.basis, self.digits = basis, current_digits()
         self._precision = Arithmetic(self.digits).active
-        self.kernel_matrix = basis.matrix()
         self._n, self._m = len(basis.centres), len(basis.tail or ())
-        self._rows = self.kernel_matrix[:: -(-self._n // 8)]  # enough to tell the sizes
-        self._size = arb(largest(self._rows) or 1)
-        self._system = self.kernel_matrix
-        if basis.tail is not None:
-            self._border = midpoints(basis.tail(basis.centres) * self._size)
-            corner = promote(np.zeros((self._m, self._m)))
-            self._system = np.block([[self._system, self._border], [self._border.T, corner]])
         self._condition: float | None = None
 
+    @cached_property
+    def kernel_matrix(self) -> Array:
+        with self._precision():
+            return self.basis.matrix()
+
+    @cached_property
+    def _sizes(self) -> tuple[Real, float]:
+        """The kernel matrix's largest entry and log₁₀ of its Frobenius norm, from some rows."""
+        return self._sizes_from(self.kernel_matrix[:: -(-self._n // 8)])
+
+    def _sizes_from(self, rows: Array) -> tuple[Real, float]:
+        size = largest(rows)
+        return arb(1 if size == 0 else size), log10(norm(rows)) + math.log10(
+            self._n / len(rows)
+        ) / 2
+
     @property
-    def _log10_norm(self) -> float:
-        """The Frobenius norm, estimated from some rows."""
-        return log10(norm(self._rows)) + math.log10(self._n / len(self._rows)) / 2
+    def _size(self) -> Real:
+        return self._sizes[0]
+
+    @cached_property
+    def _border(self) -> Array:
+        assert self.basis.tail
+        return np.asarray(midpoints(self.basis.tail(self.basis.centres) * self._size))
+
+    @cached_property
+    def _system(self) -> Array:
+        if not self._m:
+            return self.kernel_matrix
+        corner = promote(np.zeros((self._m, self._m)))
+        return np.block([[self.kernel_matrix, self._border], [self._border.T, corner]])
+
+    @property
+    def is_nearly_resolved(self) -> bool:
+        """Whether a few more digits are known to do, even if the condition takes all of these."""
+        return False
 
     def _divide(self, right: Array) -> Array:
-        return self._eliminate(promote(np.vstack([right, np.zeros((self._m, right.shape[1]))])))
+        return self._eliminate(np.vstack([right, np.zeros((self._m, right.shape[1]))]))
 
     def _eliminate(self, padded: Array) -> Array:
+        padded = promote(padded)
         try:
             return divide(self._system, padded)
         except ZeroDivisionError:  # as in double, a pivot of rounding size stands in for zero
@@ -99,7 +127,8 @@ class PreciseFactor:
             solved, responses = np.split(solved, [values.shape[1]], axis=1)
             if self._condition is None:  # ‖A⁻¹g‖ is about ‖A⁻¹‖ for a standard normal g
                 inverse_norm = max(log10(norm(z[: self._n])) for z in responses.T)
-                self._condition = max(0.0, inverse_norm + self._log10_norm)
+                is_lost = math.isnan(inverse_norm)
+                self._condition = math.inf if is_lost else max(0.0, inverse_norm + self._sizes[1])
             solved[self._n :] *= self._size
             return midpoints(solved)
 
