@@ -16,6 +16,7 @@ from rbfcli.engine.solvers.registry import PROMISED_DIGITS, at_cost_limit, error
 from rbfcli.engine.spaces.operators import VALUE
 from rbfcli.engine.stencils import corrections
 from rbfcli.engine.stencils.batch import StencilBatch
+from rbfcli.engine.stencils.in_limbs import interpolate_in_limbs
 from rbfcli.engine.stencils.shaped import Doubted, Part, ShapedStencils, sides_of, summarise
 from rbfcli.engine.stencils.shared import interpolate_shared
 
@@ -49,8 +50,12 @@ def interpolate(
         redo = np.ones(len(part.rows), dtype=bool)
         if part.epsilon is not None:
             found, errors, conditions = _interpolate_compiled(part, columns, points, digits)
-            result[part.rows] = found
             doubtful = errors > -digits if exact else conditions > 16 - DIGITS_TO_KEEP
+            if exact and len(which := np.flatnonzero(doubtful)):
+                better, is_sure = interpolate_in_limbs(part.take(which), columns, points)
+                found[which[is_sure]], doubtful[which[is_sure]] = better[is_sure], False
+                methods |= {"extended"} if is_sure.any() else set()
+            result[part.rows] = found
             redo = part.to_redo(doubtful, ~np.isfinite(found.sum(axis=1)))
             if len(left := np.flatnonzero(doubtful & ~redo)):
                 worst = left[np.argmax((errors if exact else conditions)[left])]
