@@ -4,31 +4,37 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import count
 
 import numpy as np
 
-from rbfcli.engine.analysis.criteria import CRITERIA, Criteria
+from rbfcli.engine.analysis.criteria import CRITERIA
 from rbfcli.engine.analysis.measures import MEASURES
 from rbfcli.engine.analysis.search import Objective, Range, minimise, nearest_minimum
 from rbfcli.engine.analysis.smoothing import SmoothingPath
 from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.findings import Cause, Checked, doubt, first_cause, note
 from rbfcli.engine.geometry.nodes import nearest_distances
-from rbfcli.engine.numbers.arithmetic import Array, Real, log10, to_double
+from rbfcli.engine.numbers.arithmetic import (
+    Array,
+    Real,
+    log10,
+    to_double,
+)
 from rbfcli.engine.options import Option
+from rbfcli.engine.runtime.progress import Progress
 from rbfcli.engine.shapes import stencil_searches
 from rbfcli.engine.shapes.rules import AT_END, Choice, RuleOptions, ShapeProblem, rule
+from rbfcli.engine.shapes.scores import SEARCH_SHARE, CriterionScores, SettledError, is_stable
 from rbfcli.engine.solution import Solution
-from rbfcli.engine.solvers.factors import Factor, factor_with_enough_digits, factorise
-from rbfcli.engine.solvers.factors.factor import factor_findings
 from rbfcli.engine.stencils.batch import MAX_COMPILED, StencilBatch
 
-_SEARCH_SHARE = 1 / 50  # of the cost limit, for each of a search's steps
 _BLOCKED = doubt(
     Cause.ROUNDING,
     "flatter shapes may be better, but would pass the cost limit",
     "raise solver.max_cost",
 )
+_SETTLED = note("the search ended where the leave-one-out errors come down to the values' rounding")
 _AT_EDGE = note("the best shape is the flattest that is stable")
 _FLATTER = 1e-4  # how far below its usual range a search may go on
 _PEAKED = 100  # ε times the least distance, at which any kernel has reached its limit
@@ -118,9 +124,15 @@ def _best_within(objective: Objective, task: ShapeProblem, options: RuleOptions)
 
 def _search(objective: Objective, task: ShapeProblem, options: RuleOptions) -> Choice:
     """Search among the user's `candidates` or `range`, or else widen the search as needed."""
+    progress, counter = Progress("searching for the shape"), count(1)
+
+    def reported(epsilon: float) -> float | None:
+        progress.report(f"shape {next(counter)} is {epsilon:.3g}")
+        return objective(epsilon)
+
     if options.candidates:
-        return _required(_best_of(objective, options.candidates))
-    return _required(_best_within(objective, task, options))
+        return _required(_best_of(reported, options.candidates))
+    return _required(_best_within(reported, task, options))
 
 
 def _required(choice: Choice | None) -> Choice:
@@ -139,39 +151,20 @@ def _criterion_score(criterion: str, task: ShapeProblem, options: RuleOptions) -
         return _solution_score(
             lambda found: found.criterion(criterion, options.norm), task, options
         )
-
-    def score(epsilon: float) -> float | None:
-        basis = task.space.with_epsilon(epsilon)
-        if task.auto_smoothing:
-            value = SmoothingPath(basis, task.values).best(criterion)[1]
-        else:
-            factor = factorise(basis)
-            if options.stable and not _is_stable(factor):
-                return None
-            if limit := task.solver.extra_digits_cost * _SEARCH_SHARE:
-                factor = factor_with_enough_digits(factor, limit, originals=task.originals)
-                if factor_findings(factor):
-                    return None
-            found = Criteria(factor, task.values, task.originals, task.pseudoinverse)
-            value = (
-                np.abs(found.leave_one_out_errors()).sum()
-                if options.norm == 1
-                else found[criterion]
-            )
-        return float(value) if criterion == "mle" else log10(value)
-
-    return score
+    return CriterionScores(criterion, task, options)
 
 
 def _by_criterion(criterion: str, task: ShapeProblem, options: RuleOptions) -> Choice:
-    return _search(_criterion_score(criterion, task, options), task, options)
-
-
-def _is_stable(factor: Factor) -> bool:
-    """Whether Cholesky succeeds or, where it cannot apply, the matrix is not singular."""
-    if factor.basis.degree + 1 < factor.basis.kernel.order:
-        return factor.log10_condition < factor.digits
-    return factor.positive_definite
+    """Search among cheap shapes, and go on to costly ones only while there is an error to lower."""
+    scores = _criterion_score(criterion, task, options)
+    try:
+        choice = _search(scores, task, options)
+        if choice.findings == _BLOCKED and isinstance(scores, CriterionScores):
+            scores.extend()
+            choice = _search(scores, task, options)
+    except SettledError as settled:
+        return Choice(settled.epsilon, _SETTLED)
+    return choice
 
 
 for _name, _summary in zip(
@@ -219,14 +212,14 @@ def _solution_score(
         basis = task.space.with_epsilon(epsilon)
         if task.auto_smoothing:
             basis = replace(basis, smoothing=SmoothingPath(basis, task.values).best("loocv")[0])
-        solver = task.solver.changed(max_cost=task.solver.max_cost * _SEARCH_SHARE)
+        solver = task.solver.changed(max_cost=task.solver.max_cost * SEARCH_SHARE)
         try:
             solution = task.solve(basis, solver)
         except EngineError:  # such as RBF-QR at a shape that is not flat
             return math.nan
         if first_cause(solution.findings) and solver.facts.is_exact:
             return None
-        if options.stable and solution.system and not _is_stable(solution.system.working_factor):
+        if options.stable and solution.system and not is_stable(solution.system.working_factor):
             return None
         value, findings = measure(solution)
         return None if first_cause(findings) and solver.facts.is_exact else log10(value)
