@@ -1,6 +1,7 @@
 """Progress, tables and summaries on the terminal. Users' text is never read as markup."""
 
 import sys
+import threading
 import time
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
     from rbfcli.runner.expect import Verdict
     from rbfcli.runner.results_folder import Outcome
 
-_PLAIN_LINE_SECONDS = 60
+_LONG_CASE_SECONDS, _PLAIN_LINE_SECONDS = 8, 60
 _SETTLING_SECONDS, _SETTLING_SHARE = 45, 0.2
 _OUTCOME_STYLES = {"missed": "bold red", "different": "yellow"}
 
@@ -84,11 +85,25 @@ def progress_display(cases: int, seconds: float) -> Iterator[Callable[[str, floa
             print(f"{line} ({name})", file=sys.stderr, flush=True)
             last = now
 
+    def tell_of_long_cases() -> None:
+        """Without a bar, a single long case would be silent."""
+        pause, before = _LONG_CASE_SECONDS, done
+        while not ended.wait(pause):
+            if done == before < cases:
+                elapsed = timedelta(seconds=round(time.monotonic() - start))
+                print(f"{done:,}/{cases:,} cases after {elapsed}", file=sys.stderr, flush=True)
+                pause = _PLAIN_LINE_SECONDS
+            before = done
+
+    ended = threading.Event()
     if live:
         bar.start()
+    else:
+        threading.Thread(target=tell_of_long_cases, daemon=True).start()
     try:
         yield advance
     finally:
+        ended.set()
         if live:
             bar.stop()
 

@@ -2,7 +2,8 @@
 
 import logging
 import sys
-import time
+
+from rbfcli.engine.runtime import stopwatch
 
 LOGGER = logging.getLogger("rbfcli")
 _QUIET_SECONDS = 5.0  # before the first message, and between two
@@ -12,10 +13,10 @@ class Progress:
     """Passes on a report now and then. A short task stays silent."""
 
     def __init__(self, task: str) -> None:
-        self._task, self._last = task, time.monotonic()
+        self._task, self._last = task, stopwatch.now()
 
     def report(self, state: str) -> None:
-        if (now := time.monotonic()) - self._last >= _QUIET_SECONDS:
+        if (now := stopwatch.now()) - self._last >= _QUIET_SECONDS:
             self._last = now
             LOGGER.info("%s: %s", self._task, state)
 
