@@ -12,13 +12,16 @@ from rbfcli.engine.analysis.kernel_system import KernelSystem
 from rbfcli.engine.capabilities import Capability
 from rbfcli.engine.findings import Checked
 from rbfcli.engine.methods.scattered import Problem
-from rbfcli.engine.numbers.arithmetic import Array, midpoints
+from rbfcli.engine.numbers.arithmetic import Array, largest, log10, midpoints
+from rbfcli.engine.runtime import stopwatch
 from rbfcli.engine.solution import Solution
-from rbfcli.engine.solvers import Fitted, Solver, fit
-from rbfcli.engine.solvers.registry import Request
+from rbfcli.engine.solvers import Fitted, Solver, auto, fit
+from rbfcli.engine.solvers.registry import PROMISED_DIGITS, Request, log10_relative_error
 from rbfcli.engine.spaces.basis import Basis
 
 Capabilities = dict[Capability, Callable[..., Checked[Any]]]
+
+_CHECK_SHARE = 1 / 20  # of the cost limit, for a check of RBF-QR's result
 
 
 @dataclass(frozen=True)
@@ -33,7 +36,11 @@ class Interpolation:
         return KernelSystem(self.basis, self.solver, problem.originals)
 
     def solve(self, problem: Problem) -> Solution:
+        start = stopwatch.now()
         fitted = fit(self.basis, problem.values, problem.points, self.solver, problem.originals)
+        seconds = stopwatch.now() - start
+        if fitted.findings and fitted.method == "qr" and self._is_confirmed(problem, fitted):
+            fitted = fitted._replace(findings=())
         system = replace(self.system(problem), known_factor=fitted.factor)
         if fitted.findings and fitted.method == "direct":
             fitted = fitted._replace(findings=fitted.findings + system.ties(system.working_factor))
@@ -42,7 +49,18 @@ class Interpolation:
         )
         if not fitted.leave_one_out:
             found |= self._of_system(problem, system)
-        return solution_of(problem, fitted, {c: found[c] for c in self.solver.facts.offers}, system)
+        offered = {c: found[c] for c in self.solver.facts.offers}
+        return replace(solution_of(problem, fitted, offered, system), seconds=seconds)
+
+    def _is_confirmed(self, problem: Problem, fitted: Fitted) -> bool:
+        """Whether a solve in more digits, if that is cheap, shows a doubted result to be right."""
+        values = problem.values[:, None]
+        solver = Solver(max_cost=self.solver.max_cost * _CHECK_SHARE)
+        exact = auto.in_digits(Request(self.basis, values, problem.points, solver, problem.sources))
+        if exact.findings:
+            return False
+        error = log10(largest(exact.values[:, 0] - fitted.values))
+        return log10_relative_error([error], exact.values, values) <= -PROMISED_DIGITS
 
     def _of_system(self, problem: Problem, system: KernelSystem) -> Capabilities:
         """Give what the kernel's interpolant owes to the factors of its system."""
