@@ -63,7 +63,7 @@ def _number_or_rule(value: Any) -> Any:
 
 class _GivenOrRule(Spec):
     value: Scalar | None = None
-    """One ε for all centres. A bare number means the same."""
+    """One ε for all centres; 0 for the flat limit. A bare number means the same."""
     per_axis: tuple[Scalar, ...] | None = None
     """One ε for each axis."""
     per_centre: Annotated[

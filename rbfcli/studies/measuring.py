@@ -24,7 +24,7 @@ _ROW_BYTES = 400
 _LATE_IMPORTS = (
     *("scipy.optimize", "scipy.spatial", "scipy.sparse.linalg", "mpmath"),
     *(f"rbfcli.engine.compiled.{name}" for name in ("dense", "clouds", "small")),
-    "rbfcli.engine.solvers.fast.system",
+    *("rbfcli.engine.solvers.fast.system", "rbfcli.engine.solvers.factors.in_limbs"),
 )
 
 
@@ -93,6 +93,9 @@ def checked_outline(
     rows: int = 1,
 ) -> Outline:
     """Check a case with these metrics, whose kind itself needs `also`, and estimate its cost."""
+    if also not in scheme.offers:
+        cause = f"a {scheme.setting.case.kind} is not defined {scheme.where}"
+        raise SettingError("kind", cause, "Use another kind.")
     needs = needs_of(names, scheme.setting.case, also)
     seconds, memory, size = scheme.cost(needs)
     scheme.setting.job.require_memory(memory := memory + _ROW_BYTES * rows)

@@ -7,6 +7,7 @@ import mpmath as mp
 import numpy as np
 
 DIGITS = 130
+FLATTEST, FLAT_DIGITS = "1e-30", 600  # the shape that stands for 0, and the digits that it needs
 STEP = mp.mpf(10) ** -18  # of difference quotients
 
 
@@ -26,7 +27,9 @@ def eliminate(matrix, sides):
     """Solve for each column of `sides` by Gauss's method. Also give the determinant."""
     n, determinant = len(matrix), mp.mpf(1)
     rows = [[*row, *side] for row, side in zip(matrix, sides, strict=True)]
-    floor = max(abs(entry) for row in matrix for entry in row) * mp.mpf(10) ** (15 - DIGITS)
+    floor = max(abs(entry) for row in matrix for entry in row) * mp.mpf(10) ** (
+        15 - max(mp.mp.dps, DIGITS)
+    )
     for k in range(n):
         pivot = max(range(k, n), key=lambda i, k=k: abs(rows[i][k]))
         if abs(rows[pivot][k]) <= floor:

@@ -61,6 +61,7 @@ def factors(d=2, is_lifted=False):
         "shape": {
             "number": {"shape": {"value": 1.3}},
             "flat": {"shape": {"value": 0.05}},
+            "flat limit": {"shape": {"value": 0}},
             "per axis": {"shape": {"per_axis": [1.1, 1.6, 0.8, 1.3][: d + is_lifted]}},
             "formula": {"shape": {"formula": "1 + x/2"}},
             "random": {"shape": drawn},

@@ -8,7 +8,7 @@ from functools import cached_property
 import mpmath as mp
 
 from reference import metrics, product
-from reference.algebra import DIGITS, Undefined, frobenius
+from reference.algebra import DIGITS, FLAT_DIGITS, Undefined, frobenius
 from reference.covering import text_of
 from reference.generator import settings_of
 from reference.metrics import METRICS, Between, Optional
@@ -37,14 +37,21 @@ _ABSOLUTE = _IN_ALL_DIGITS - {"loocv", "gcv"} | {
 }
 
 
-def require_sound(choices):
-    """Fail on any fault, and if so few numbers were compared that faults could hide."""
+def require_agreement(choices):
+    """Fail on any fault. Give the counts of what became of the metrics."""
     verdicts = [Verdict(settings_of(choice)) for choice in choices]
     faults = [
         f"{text_of(c)}: {v.faults[0]}" for c, v in zip(choices, verdicts, strict=True) if v.faults
     ]
     assert not faults, "\n".join(faults)
     counts = sum((verdict.counts for verdict in verdicts), Counter())
+    assert counts["compared"] > counts["not ok"], counts
+    return counts
+
+
+def require_sound(choices):
+    """Fail on any fault, and if so few numbers were compared that faults could hide."""
+    counts = require_agreement(choices)
     computed = counts.total() - counts["refused"]
     assert counts["refused"] < MOST_REFUSED * counts.total(), counts
     assert counts["not ok"] < MOST_NOT_OK * computed, counts
@@ -68,7 +75,7 @@ class Verdict:
         names = self._accepted(list(METRICS))
         whole = product.run(settings | {"metrics": names})
         self.given = None
-        with mp.workdps(DIGITS):
+        with mp.workdps(FLAT_DIGITS if settings.get("shape") == {"value": 0} else DIGITS):
             for name in names:
                 own = whole if whole.status == "ok" else product.run(settings | {"metrics": [name]})
                 self._judge(name, own, self._compare_cell)
@@ -99,7 +106,9 @@ class Verdict:
         return self._accepted(names[: len(names) // 2]) + self._accepted(names[len(names) // 2 :])
 
     def _judge(self, name, ran, compare):
-        if ran.status == "failed":
+        # A dry run applies no rule, and so cannot know how many terms its shape will take.
+        is_unforeseen = "rule" in self.settings.get("shape", ()) and "RBF-QR would" in ran.message
+        if ran.status == "failed" and not is_unforeseen:
             self.faults.append(f"{name} passes the dry run, and fails: {ran.message}")
         elif ran.status != "ok":
             self.counts["not ok"] += 1
@@ -116,6 +125,7 @@ class Verdict:
 
     def _compare_cell(self, name, rows):
         size = METRICS["cond"](self.case) if name == "cond_derivative" else 0
+        size = 1e-20 if name == "epsilon" else size  # for the shape that stands for 0
         self._compare(name, rows[-1][name], METRICS[name](self.case), size)
 
     def _compare_columns(self, _, rows):

@@ -5,6 +5,7 @@ bounds, or a set of the cells that may stand in the table.
 """
 
 from dataclasses import replace
+from itertools import combinations
 from typing import NamedTuple
 
 import mpmath as mp
@@ -306,9 +307,11 @@ def solver_used(case):
         return {"direct", "extended"}
     if isinstance(case.model, models.Regression) and "centres" in case.settings:
         return {"least_squares"}
-    return (
-        {"direct", "qr", "extended"} if case.solver["method"] == "auto" else {case.solver["method"]}
-    )
+    if case.solver["method"] != "auto":
+        return {case.solver["method"]}
+    routes = ["direct", "extended", "qr", "spline"]  # stencils may take several
+    counts = range(1, 5 if "stencil" in case.settings else 2)
+    return {"+".join(some) for count in counts for some in combinations(routes, count)}
 
 
 @metric

@@ -11,7 +11,7 @@ from itertools import product
 import mpmath as mp
 
 from reference import models
-from reference.algebra import Undefined, distance, formula, laplacian, solve
+from reference.algebra import FLATTEST, Undefined, distance, formula, laplacian, solve
 from reference.spaces import Kernel, Space, scale_function
 
 CUT = "x + y < 1.7"  # each region is the part of the unit box where this holds; in 1-D, y is x
@@ -90,7 +90,7 @@ class Studied:
         smoothing = self.given["smoothing"] if smoothing == "auto" else smoothing
         if "value" in shape or "per_axis" in shape:
             scales = exactly(
-                [shape.get("per_axis") or [shape["value"] for _ in axes]] * len(centres)
+                [shape.get("per_axis") or [shape["value"] or FLATTEST for _ in axes]] * len(centres)
             )
         elif "formula" in shape:
             scales = [[formula(shape["formula"], centre) for _ in axes] for centre in centres]

@@ -1,6 +1,7 @@
 """One module for each way to solve a case. Each turns a case into a problem and a method."""
 
 from rbfcli.studies.schemes.centre_schemes import GreedyScheme, LeastSquaresScheme
+from rbfcli.studies.schemes.flat_scheme import FlatScheme, is_flat
 from rbfcli.studies.schemes.global_scheme import GlobalScheme
 from rbfcli.studies.schemes.plugin_scheme import PluginScheme
 from rbfcli.studies.schemes.scheme import Scheme
@@ -12,6 +13,8 @@ from rbfcli.studies.study import Job
 def scheme_of(job: Job) -> Scheme:
     """Set up the way to solve that a job's case describes."""
     case, setting = job.case, Setting.of(job)
+    if is_flat(setting):
+        return FlatScheme(setting)
     if case.equation:
         from rbfcli.studies.schemes.equation_scheme import EquationScheme  # slow to import
 
