@@ -16,7 +16,7 @@ from scipy.linalg import lapack
 from rbfcli.api.arguments import require_finite
 from rbfcli.api.wording import as_notes
 from rbfcli.engine.engine_error import EngineError
-from rbfcli.engine.findings import Checked, Findings
+from rbfcli.engine.findings import Checked, Findings, note
 from rbfcli.engine.geometry.nodes import first_occurrence
 from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.engine.runtime.threads import blas_threads_for
@@ -37,6 +37,7 @@ _SUSPECT_CONDITION = 12  # log₁₀; above it, look for sites that coincide
 _UNTHREADED = 64  # sites; on so few BLAS starts no threads, and limiting it only costs time
 _PATCH = 400  # sites on which the smoothing is chosen, if there are `neighbors`
 _UNCOMPILED_POINTS = 300  # are solved one by one, which is sooner done than compiling
+_SLOWER = "since doubles are not enough; `exact=False` is faster"
 _NO_TAIL = (
     "Singular matrix: the sites do not determine the polynomial, for they lie on a line or curve"
 )
@@ -72,8 +73,9 @@ class AllSites:
         epsilon: float | str,
         auto_smoothing: bool,
         tolerance: float | None,
+        solver: Solver,
     ) -> None:
-        self._tolerance = tolerance
+        self._tolerance, self._solver = tolerance, solver
         finite = np.isfinite(values).all(axis=0)
         self._spoiled = None if finite.all() else ~finite
         self._values = values if self._spoiled is None else np.where(finite, values, 0.0)
@@ -84,12 +86,12 @@ class AllSites:
                 if not auto_smoothing:
                     _require_regular(space, None)
                 epsilon, smoothing, chosen = _shape_choice().choose_globally(
-                    space, self._values, epsilon, auto_smoothing
+                    space, self._values, epsilon, auto_smoothing, solver
                 )
                 space = replace(space, smoothing=smoothing)
             self.space, self.epsilon = space, float(epsilon)
             self._interpolant, self.findings = self._solve()
-        self.notes = as_notes(chosen)
+        self.notes = as_notes(chosen + self._added)
 
     def _solve(self) -> Checked[Interpolant]:
         if not self.epsilon:
@@ -101,7 +103,11 @@ class AllSites:
             partial(_require_regular, self.space),
         )
         accuracy = auto.everyday_accuracy(basis.kernel, len(self._values), self._tolerance)
+        accuracy = accuracy._replace(max_cost=self._solver.max_cost)
         fitted = auto.interpolate(basis, self._values, accuracy, inspect=inspect)
+        self._added: Findings = ()
+        if fitted.method == "extended":
+            self._added = note(f"it works in {fitted.details['digits']} digits, {_SLOWER}")
         self._is_plain = fitted.method in ("direct", "fast")
         return Checked(fitted.interpolant, fitted.findings)
 
@@ -147,10 +153,16 @@ class NearestSites:
     findings: Findings = ()
 
     def __init__(
-        self, space: Space, values: Array, epsilon: float | str, auto_smoothing: bool, size: int
+        self,
+        space: Space,
+        values: Array,
+        epsilon: float | str,
+        auto_smoothing: bool,
+        size: int,
+        solver: Solver,
     ) -> None:
         self._search, self._size, self._served = Neighbours(space.centres), size, 0
-        finite = np.isfinite(values)
+        self._solver, finite = solver, np.isfinite(values)
         self._spoiled = None if finite.all() else ~finite
         self._values = values if self._spoiled is None else np.where(finite, values, 0.0)
         chosen: Findings = ()
@@ -159,10 +171,11 @@ class NearestSites:
             patch = self._search.nearest(middle, min(len(values), max(size, _PATCH)))[0]
             with np.errstate(all="ignore"):
                 epsilon, smoothing, chosen = _shape_choice().choose_globally(
-                    space.among(patch), self._values[patch], epsilon, True
+                    space.among(patch), self._values[patch], epsilon, True, solver
                 )
             space = replace(space, smoothing=smoothing)
-        self.space, self.epsilon, self.notes = space, epsilon, as_notes(chosen)
+        self.space, self.epsilon, self._chosen = space, epsilon, chosen
+        self.notes = as_notes(chosen)
         if isinstance(epsilon, str):
             _shape_choice().named_rule(epsilon, space, True, size)
         first = _twins(space)
@@ -175,6 +188,8 @@ class NearestSites:
             local, chosen = self._stencils(points)
             digits = auto.everyday_accuracy(self.space.kernel, self._size).digits
             found = interpolate(local, self._values, points, digits)
+        if "extended" in found.method:
+            self.notes = as_notes(self._chosen + note(f"some points took more digits, {_SLOWER}"))
         return self._masked(found.values, local), found.findings or chosen
 
     def gradients(self, points: Array) -> tuple[Array, Findings]:
@@ -204,12 +219,12 @@ class NearestSites:
             if not self.epsilon:
                 raise LinAlgError("Singular matrix: `epsilon` is 0.")
             shapes = np.full(len(points), abs(self.epsilon))
-            return ShapedStencils(layout, shapes, Solver(), None, compiled), ()
+            return ShapedStencils(layout, shapes, self._solver, None, compiled), ()
         rule = _shape_choice().named_rule(self.epsilon, self.space, True, self._size)
         shapes, findings = _shape_choice().choose_on_stencils(
             layout.on(self.space, self._values), rule
         )
-        return ShapedStencils(layout, shapes, Solver()), findings
+        return ShapedStencils(layout, shapes, self._solver), findings
 
     def _masked(self, results: Array, local: ShapedStencils) -> Array:
         if self._spoiled is not None:

@@ -15,6 +15,7 @@ from rbfcli.api.wording import as_warning
 from rbfcli.engine.findings import Findings
 from rbfcli.engine.kernels import FAMILIES, Kernel
 from rbfcli.engine.numbers.arithmetic import Array
+from rbfcli.engine.solvers import Solver
 from rbfcli.engine.spaces.basis import Space
 from rbfcli.engine.spaces.polynomials import exponents, tail_size
 from rbfcli.errors import InputError
@@ -49,6 +50,9 @@ class RBFInterpolator:
         Many sites in up to three dimensions are solved by iteration, until the values are met to
         this share of half their range. By default 1e-10 up to 20,000 sites; with more, 1e-6 for
         the kernels that need no `epsilon` and 1e-9 for the others.
+    exact : bool, optional
+        Add digits where doubles are not enough, which takes several times as long. With False the
+        work stays in doubles, as SciPy's does, and a warning tells how much rounding may have done.
     **parameters
         ``nu``, ``beta`` or ``power`` for a kernel that takes it, or the other names in a formula.
 
@@ -61,7 +65,7 @@ class RBFInterpolator:
     status : str
         "ok", or "ill_conditioned" once a warning has been given.
     message : str
-        The last warning, and notes on a search.
+        The last warning, and notes on a search and on digits that were added.
 
     Raises
     ------
@@ -90,6 +94,7 @@ class RBFInterpolator:
         degree: int | None = None,
         *,
         tolerance: float | None = None,
+        exact: bool = True,
         **parameters: float,
     ) -> None:
         self.y = np.array(point_array(y, "y"), order="C")
@@ -117,10 +122,11 @@ class RBFInterpolator:
             found, self.y, degree, 0.0 if auto_smoothing else _checked_smoothing(smoothing, n)
         )
         arguments = space, self.d, _checked_epsilon(epsilon, found), auto_smoothing
+        solver = Solver() if exact else Solver(max_cost=0.0)
         self._backend = (
-            AllSites(*arguments, tolerance)
+            AllSites(*arguments, tolerance, solver)
             if self.neighbors is None
-            else NearestSites(*arguments, self.neighbors)
+            else NearestSites(*arguments, self.neighbors, solver)
         )
         self.epsilon = self._backend.epsilon
         self.smoothing = np.full(n, self._backend.space.smoothing)
@@ -169,6 +175,8 @@ class RBFInterpolator:
             self.status = "ill_conditioned"
             self.message = "; ".join(filter(None, [warning, self._backend.notes]))
             warnings.warn(warning, LinAlgWarning, stacklevel=3)
+        elif self.status == "ok":
+            self.message = self._backend.notes
 
 
 def _checked_degree(degree: int | None, kernel: Kernel) -> int:

@@ -50,7 +50,7 @@ def _options(rule: Rule) -> RuleOptions:
 
 
 def choose_globally(
-    space: Space, values: Array, epsilon: Any, auto_smoothing: bool
+    space: Space, values: Array, epsilon: Any, auto_smoothing: bool, solver: Solver
 ) -> tuple[float, Any, Findings]:
     """Choose ε and the smoothing for values (n, k), as `rbf run` does."""
     findings: Findings = ()
@@ -58,8 +58,11 @@ def choose_globally(
     if isinstance(epsilon, str):
         rule = named_rule(epsilon, space, True, None)
         side = float(np.prod(np.ptp(space.centres, axis=0))) ** (1 / space.centres.shape[1])
-        task = ShapeProblem(space, values, Solver(), auto_smoothing, lambda: side)
-        epsilon, findings = choose_for_all(rule, task, _options(rule))[0]
+        task = ShapeProblem(space, values, solver, auto_smoothing, lambda: side)
+        options = _options(rule)
+        if not solver.max_cost and "stable" in rule.option_names:  # else rounding would choose
+            options = options.changed(stable=True)
+        epsilon, findings = choose_for_all(rule, task, options)[0]
     if not auto_smoothing:
         return float(epsilon), space.smoothing, findings
     smoothing, at_end = SmoothingPath(space.with_epsilon(epsilon), values).search(criterion)

@@ -5,6 +5,7 @@ import os
 import pickle
 import subprocess
 import sys
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -12,6 +13,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.linalg import LinAlgError
+from scipy.interpolate import CubicSpline
 from scipy.interpolate import RBFInterpolator as SciPy
 from scipy.linalg import LinAlgWarning
 
@@ -126,8 +128,9 @@ def test_flat_kernels_are_exact_also_in_threads_and_after_pickling(kernel, degre
     np.testing.assert_allclose(s.gradient(X), np.stack(slopes, axis=-1), atol=1e-4)
 
 
-def test_it_warns_where_it_cannot_be_exact():
+def test_it_warns_where_it_cannot_be_exact(monkeypatch):
     y, d, _ = scattered(1900, 2)
+    monkeypatch.setattr("rbfcli.engine.solvers.factors.LIMBS_GAIN", 1)  # or it takes 7,000 sites
     with pytest.warns(LinAlgWarning, match="rounding may have changed.*larger `epsilon`"):
         s = RBFInterpolator(y, d, kernel="inverse_quadratic", epsilon=0.1)
     assert s.status == "ill_conditioned"
@@ -208,3 +211,41 @@ def test_each_public_name_has_an_example_that_runs(with_workers, name):
     results = [doctest.DocTestRunner().run(test) for test in tests]
     assert sum(result.attempted for result in results) > 0
     assert not any(result.failed for result in results)
+
+
+@pytest.mark.parametrize("neighbors", [None, 25])
+def test_it_says_when_it_adds_digits_and_what_doing_without_them_costs(neighbors):
+    y, d, x = scattered(60, 2)
+    settings = {"kernel": "multiquadric", "epsilon": 0.05, "neighbors": neighbors}
+    exact = RBFInterpolator(y, d, **settings)
+    values = exact(x)
+    assert exact.status == "ok"
+    assert "digits" in exact.message
+    with pytest.warns(LinAlgWarning, match="rounding may have changed.*no digits may be added"):
+        rough = (plain := RBFInterpolator(y, d, **settings, exact=False))(x)
+    assert plain.status == "ill_conditioned"
+    assert abs(rough - values).max() > 1e-8
+    sound = RBFInterpolator(y, d, **settings | {"epsilon": 5}, exact=False)
+    np.testing.assert_array_equal(sound(x), RBFInterpolator(y, d, **settings | {"epsilon": 5})(x))
+    assert (sound.status, sound.message) == ("ok", "")
+
+
+def test_without_more_digits_a_rule_stays_where_doubles_can_judge():
+    y, d, x = scattered(60, 2)
+    with warnings.catch_warnings(action="ignore"):
+        s = RBFInterpolator(y, d, kernel="gaussian", epsilon="loocv", exact=False)
+    assert "digits, since" not in s.message
+    assert abs(s(x) - np.sin(3 * x.sum(axis=1)) - x[:, 0]).max() < 0.01
+
+
+def test_a_long_noisy_line_needs_no_more_digits():
+    random = np.random.default_rng(0)
+    y, d = np.sort(1000 * random.random(500)), random.standard_normal(500)
+    x = np.linspace(y[0], y[-1], 999)
+    s = RBFInterpolator(y[:, None], d, kernel="cubic")
+    exact = CubicSpline(y, d, bc_type="natural")(x)
+    assert (s.status, s.message) == ("ok", "")
+    for each in (s, pickle.loads(pickle.dumps(s))):
+        np.testing.assert_allclose(each(x[:, None]), exact, atol=1e-9 * abs(exact).max())
+    with pytest.raises(np.linalg.LinAlgError, match="coincide"):
+        RBFInterpolator(np.append(y, y[3])[:, None], np.append(d, 0), kernel="cubic")
