@@ -1,51 +1,19 @@
-"""High precision, the default solver, and RBF-QR."""
+"""The default solver where doubles do, and RBF-QR."""
 
 import json
 from collections.abc import Iterator
 from functools import partial
 
-import mpmath as mp
 import numpy as np
 
-from benchmarks.harness import Row, benchmark, in_new_process, race, version, versus
+from benchmarks.harness import Row, benchmark, in_new_process, race, versus
 from rbfcli.engine.geometry.nodes import axis_points, tensor_product
 from rbfcli.engine.kernels import make_kernel
-from rbfcli.engine.numbers.arithmetic import DOUBLE, Arithmetic, Array, to_decimal
+from rbfcli.engine.numbers.arithmetic import DOUBLE, Array
 from rbfcli.engine.numbers.sequences import halton
 from rbfcli.engine.solvers import Solver, fit
 from rbfcli.engine.spaces.basis import Basis, Shape
 from rbfcli.studies import compute
-
-
-@benchmark
-def precision() -> Iterator[Row]:
-    """Build and solve 100 Gaussians in 512 digits."""
-    arithmetic = Arithmetic(512)
-
-    def ours() -> str:
-        with arithmetic.active():
-            nodes = axis_points("grid", 100, arithmetic.typed([-1, 1]), arithmetic)[:, None]
-            basis = Basis(make_kernel("gaussian", 1), nodes, Shape.constant(3.0))
-            found = fit(basis, np.sin(nodes[:, 0]), arithmetic.typed([[0.3]]), Solver("direct"))
-            return str(to_decimal(found.values[0], 512))
-
-    @mp.workdps(512)
-    def theirs() -> mp.mpf:
-        nodes = mp.linspace(-1, 1, 100)
-        matrix = mp.matrix([[mp.exp(-9 * (a - b) ** 2) for a in nodes] for b in nodes])
-        weights = mp.lu_solve(matrix, list(map(mp.sin, nodes)))
-        return mp.fdot(weights, [mp.exp(-9 * (mp.mpf("0.3") - x) ** 2) for x in nodes])
-
-    (fast, a), (slow, b) = race(ours, theirs, rounds=2)
-    with mp.workdps(512):
-        digits = int(-mp.log10(abs(mp.mpf(a) - b)))
-    yield Row(
-        "Build and solve, n = 100, 512 digits",
-        f"{version('mpmath')} on {version(mp.libmp.BACKEND + '2')}",
-        slow / fast,
-        "≥ 10×",
-        f"{versus(fast, slow)}; agree to {digits} digits",
-    )
 
 
 @benchmark

@@ -11,8 +11,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import yaml
+from threadpoolctl import threadpool_limits
 
 from rbfcli.data.results import Table
+from rbfcli.engine.runtime.threads import set_threads
 from rbfcli.experiment.load import load
 from rbfcli.runner import run as runner
 from rbfcli.runner.process_executor import LocalExecutor
@@ -97,3 +99,14 @@ def experiment(settings: dict[str, Any], jobs: int | None = None) -> Iterator[Ca
             return Table.read(runner.run(works, executor)[0].folder / "table.csv")
 
         yield run
+
+
+@contextmanager
+def on_cores(count: int) -> Iterator[None]:
+    """Keep our threads and those of BLAS to so many."""
+    set_threads(count)
+    try:
+        with threadpool_limits(count):
+            yield
+    finally:
+        set_threads(None)
