@@ -84,25 +84,34 @@ def one_blas_thread() -> AbstractContextManager[None]:
 
 
 @cache
-def _pool(threads: int, process: int) -> ThreadPoolExecutor:
-    """One pool per process: a forked child does not inherit its parent's threads."""
+def _pool(threads: int, process: int, is_for_flint: bool) -> ThreadPoolExecutor:
+    """Give this process's pool, since a forked child does not inherit its parent's threads.
+
+    Tasks that may wait for FLINT have their own, lest they hold up the thread that they wait for.
+    """
     return ThreadPoolExecutor(threads)
 
 
 def for_rows(task: Callable[[slice], object], rows: int, work_per_row: float) -> None:
     """Call `task` on slices that cover range(rows), in threads if there is enough work."""
-    for_compiled_rows(task, rows, 0 if holds_precision() else work_per_row)
+    _share_out(task, rows, 0 if holds_precision() else work_per_row, is_for_flint=True)
 
 
 def for_compiled_rows(task: Callable[[slice], object], rows: int, work_per_row: float) -> None:
     """Do what `for_rows` does, for a task that never uses FLINT and so cannot wait for it."""
+    _share_out(task, rows, work_per_row, is_for_flint=False)
+
+
+def _share_out(
+    task: Callable[[slice], object], rows: int, work_per_row: float, is_for_flint: bool
+) -> None:
     parts = int(rows * work_per_row // _WORK_PER_THREAD)
     if parts < 2 or (threads := thread_count()) == 1:
         task(slice(0, rows))
         return
     step = -(-rows // min(parts, 4 * threads))
     slices = [slice(start, min(start + step, rows)) for start in range(0, rows, step)]
-    list(_pool(threads, os.getpid()).map(task, slices))
+    list(_pool(threads, os.getpid(), is_for_flint).map(task, slices))
 
 
 def in_parallel(task: Callable[[Any], T], items: Sequence[Any]) -> list[T]:
