@@ -10,9 +10,10 @@ import numpy as np
 
 from rbfcli.data.results import Table
 from rbfcli.engine.capabilities import Capability
-from rbfcli.engine.numbers.arithmetic import Array, to_double
+from rbfcli.engine.numbers.arithmetic import Array, midpoints, to_double
 from rbfcli.engine.solvers import qr, qr_alpha
 from rbfcli.engine.solvers.qr_regression import first_indices
+from rbfcli.engine.spaces.basis import blocks
 from rbfcli.errors import SettingError
 from rbfcli.experiment.case import Case
 from rbfcli.experiment.output_spec import Plot
@@ -73,7 +74,10 @@ def _basis_function(computed: Computed, number: int) -> Array:
     )
     if not setting.solver.facts.expands:
         unit = setting.samples.shuffled(np.eye(len(basis.centres), 1, 1 - number))
-        return replace(basis, degree=-1).evaluate(setting.case.arithmetic.exact(unit), points)[:, 0]
+        if basis.precise:  # a sum would keep the digits of its largest value only
+            parts, own = blocks(len(points), len(unit)), unit.argmax()
+            return midpoints(np.hstack([basis.translates(points[rows])[:, own] for rows in parts]))
+        return replace(basis, degree=-1).evaluate(unit, points)[:, 0]
     expansion = qr_alpha.candidates(basis.centres, basis.shape.scales[0], setting.solver)[0]
     return expansion(points, first_indices(expansion, basis.centres, number)[-1:])[:, 0]
 
