@@ -12,6 +12,7 @@ from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.engine.runtime.progress import Progress
 
 LU = -1  # in place of a number of negative pivots
+_NOISE = 30  # in units of the last limb for each row, about what rounding leaves in a pivot of LU
 
 
 def empty_factors(n: int, limbs: int, negatives: int) -> Factors:
@@ -64,9 +65,21 @@ class Triangles:
         return self._factors.entries[np.arange(self.n), np.arange(self.n)]
 
     @property
-    def failed_pivot(self) -> Array:
-        """The limbs of the pivot at which an incomplete elimination ended."""
-        return self._factors.entries[self.columns, self.columns]
+    def sound_pivots(self) -> int:
+        """Count the pivots before they sink into the rounding; all n if they do not.
+
+        L·Σ·Lᵀ ends at the first that does, but also at one that has the wrong sign in truth.
+        """
+        if self._factors.negatives == LU:
+            diagonal = self.diagonal[: self.columns]
+            is_sound = diagonal[:, :-1].any(axis=1) | (np.abs(diagonal[:, -1]) > _NOISE * self.n)
+            return int(is_sound.sum()) if self.is_complete else self.n
+        if (
+            self.is_complete
+            or self._factors.entries[self.columns, self.columns, : self.limbs // 2].any()
+        ):
+            return self.n
+        return self.columns
 
     def solve(self, sides: Array) -> Array:
         """Solve for right-hand sides (n, k, limbs). The result has `whole_limbs` more, in front.

@@ -15,6 +15,7 @@ from rbfcli.engine.stencils.shaped import Part
 
 _RUNGS = (33, 46, 73, 113)  # digits, which fill 3, 4, 6 and 9 limbs
 _AT_ONCE = 20_000  # stencils, which share the table of the kernel
+_MOST_SHARED = 20  # points for each stencil; with more, one solve for all of them is faster
 _OVERHEAD = 2e4  # of a stencil, for each digit, in the units of `factors.cost`
 
 
@@ -26,6 +27,8 @@ def interpolate_in_limbs(part: Part, values: Array, points: Array) -> tuple[Arra
     k, budget = part.batch.size, part.local.solver.max_cost
     result, is_sure = np.empty((len(part.rows), values.shape[1])), np.zeros(len(part.rows), bool)
     progress = Progress("stencils in more digits")
+    if len(part.rows) > _MOST_SHARED * len(np.unique(part.local.layout.owners[part.rows])):
+        return result, is_sure
     for digits in _RUNGS:
         left = np.flatnonzero(~is_sure)
         budget -= len(left) * digits * (_OVERHEAD + k * k * (k + 200) / 50)

@@ -1,5 +1,6 @@
 """Systems that are built, factorised and evaluated in limbs, against mpmath and FLINT."""
 
+import threading
 from dataclasses import replace
 
 import mpmath as mp
@@ -20,7 +21,7 @@ from rbfcli.engine.numbers.arithmetic import (
     product,
     promote,
 )
-from rbfcli.engine.runtime.threads import set_threads
+from rbfcli.engine.runtime.threads import for_rows, set_threads
 from rbfcli.engine.shapes.distributions import rotations
 from rbfcli.engine.solvers import Solver, fit
 from rbfcli.engine.solvers.factors import MAX_COST, factor_with_enough_digits, factorise
@@ -157,12 +158,14 @@ def test_a_singular_matrix_is_known_as_such(degree):
 
 
 @pytest.mark.parametrize("dimension", [1, 2, 3])
-def test_the_first_pivots_foretell_the_condition(dimension):
-    basis = basis_of("inverse_quadratic", scattered(70 * dimension, dimension, 5)[0], 0.01)
+@pytest.mark.parametrize("degree", [-1, 1])
+def test_the_first_pivots_foretell_the_condition(dimension, degree):
+    nodes = scattered(70 * dimension, dimension, 5)[0]
+    basis = basis_of("inverse_quadratic", nodes, 0.01, degree)
     with Arithmetic(33).active():
         expected = factorise(basis.promoted()).expected_log10_condition
     found = factor_with_enough_digits(factorise(basis), MAX_COST).log10_condition
-    assert 0.7 < expected / found < 1.3
+    assert 0.7 < expected / found < 1.4
 
 
 @pytest.mark.parametrize("degree", [-1, 0])
@@ -196,3 +199,20 @@ def test_flint_takes_over_where_fixed_point_has_no_room():
     assert np.isnan(found[0])
     exact = interpolate("quintic", nodes, values, 1.0, points[1:], 2).astype(float)
     np.testing.assert_allclose(found[1:], exact, atol=1e-14)
+
+
+def test_tasks_that_wait_for_flint_do_not_hold_up_the_one_that_has_it():
+    basis, conditions = basis_of("inverse_quadratic", scattered(260, 2)[0], 0.5), []
+
+    def task(rows):
+        conditions.append(factor_with_enough_digits(factorise(basis), MAX_COST).log10_condition)
+
+    set_threads(2)
+    try:
+        waiting = threading.Thread(target=for_rows, args=(task, 3, 1e9), daemon=True)
+        waiting.start()
+        waiting.join(200)
+    finally:
+        set_threads(None)
+    assert len(conditions) == 3
+    assert len(set(conditions)) == 1

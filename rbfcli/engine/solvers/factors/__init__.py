@@ -73,7 +73,13 @@ def in_more_digits(
         choices = range(digits, max(math.ceil(least), _FEWEST_DIGITS) - 1, -1)
         return next((d for d in choices if cost(basis, d, points) <= limit), 0)
 
-    if factor.log10_condition < factor.digits - 2 and math.isfinite(wanted):
+    def foretold(broken: Factor) -> int:
+        expected, more = broken.expected_log10_condition, broken.digits + 1
+        return affordable(max(expected, more), max(0.9 * expected, more)) if expected else 0
+
+    if factor.expected_log10_condition:
+        digits = foretold(factor)
+    elif factor.log10_condition < factor.digits - 2 and math.isfinite(wanted):
         digits = affordable(wanted + _SPARE_DIGITS, max(wanted, factor.digits + 1))
     elif isinstance(factor, PreciseFactor) and factor.is_nearly_resolved:
         digits = affordable(factor.log10_condition + 3 * _SPARE_DIGITS, factor.digits + 1)
@@ -84,12 +90,7 @@ def in_more_digits(
         found = None  # frees its memory
         with Arithmetic(digits).active():
             found = factorise(basis.resampled(originals, digits) if originals else basis.promoted())
-        expected = found.expected_log10_condition
-        digits = (
-            affordable(max(expected, digits + 1), max(0.9 * expected, digits + 1))
-            if expected
-            else 0
-        )
+        digits = foretold(found)
     return found
 
 
@@ -99,7 +100,8 @@ def factor_with_enough_digits(
     """A factorisation that keeps some digits despite the condition, or the best one affordable."""
     basis = factor.basis
     while (wanted := factor.log10_condition + keep) > factor.digits:
-        if not (better := in_more_digits(basis, factor, wanted, limit, originals)):
+        better = in_more_digits(basis, factor, wanted, limit, originals)
+        if not better or better.expected_log10_condition:  # it broke down, and more cost too much
             break
         factor = better
     return factor

@@ -27,6 +27,7 @@ from rbfcli.engine.spaces.polynomials import tail_size
 
 _AT_ONCE = 4 * LANES  # right-hand sides
 _UNDERESTIMATE = 1.15  # the condition exceeds what the last pivot alone would make it
+_MOST_PAST = 10  # digits by which a condition may pass the promised ones, with no pivot lost
 _MOST_RISE = 16  # of a multiquadric from its centre, for an elimination without pivoting
 
 
@@ -119,19 +120,19 @@ class LimbFactor(PreciseFactor):
     @cached_property
     def expected_log10_condition(self) -> float:  # type: ignore[override]
         """The pivots of a smooth kernel lose digits as the degree of their polynomials rises."""
-        found, basis = self._cholesky, self.basis
-        if not found or found.is_complete or found.failed_pivot[: found.limbs // 2].any():
+        found, basis = self._cholesky or self._triangles, self.basis
+        if not found or found.sound_pivots == found.n:
             return 0.0
         if math.isfinite(basis.kernel.smoothness):
             return 1.5 * self.digits
         dimension = basis.centres.shape[1] - basis.lifted
-        rise = _degree(self._n, dimension) / _degree(found.columns + 1, dimension)
+        sound = max(found.sound_pivots - self._m, 0)
+        rise = _degree(self._n, dimension) / _degree(sound + 1, dimension)
         return _UNDERESTIMATE * self.digits * rise
 
     @property
     def is_nearly_resolved(self) -> bool:
-        is_definite = self._cholesky is not None and self._cholesky.is_complete
-        return is_definite and math.isfinite(self.log10_condition)
+        return not self.expected_log10_condition and self.log10_condition < self.digits + _MOST_PAST
 
     def _eliminate(self, padded: Array) -> Array:
         if not (triangles := self._triangles):
