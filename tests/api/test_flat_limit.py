@@ -130,3 +130,10 @@ def test_more_digits_decide_whether_a_doubt_of_rbf_qr_was_right(alpha, status, m
     )
     error = max(abs(checked(X) - exact))
     assert error < 1e-11 if status == "ok" else error > 1e-9
+
+
+def test_a_search_tells_of_its_progress(monkeypatch, caplog):
+    monkeypatch.setattr("rbfcli.engine.runtime.progress._QUIET_SECONDS", 0)
+    with caplog.at_level("INFO", "rbfcli"):
+        rbfcli.solve(LINE | {"function": "cos(5.5*x)", "shape": "loocv"})
+    assert "searching for the shape: shape 3 is " in caplog.text
