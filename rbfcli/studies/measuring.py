@@ -24,7 +24,7 @@ _ROW_BYTES = 400
 _LATE_IMPORTS = (
     *("scipy.optimize", "scipy.spatial", "scipy.sparse.linalg", "mpmath"),
     *(f"rbfcli.engine.compiled.{name}" for name in ("dense", "clouds", "small")),
-    *("rbfcli.engine.solvers.fast.system", "rbfcli.engine.solvers.factors.in_limbs"),
+    *("rbfcli.engine.solvers.fast.system", "rbfcli.engine.solvers.factors.limb_factor"),
 )
 
 

@@ -13,7 +13,7 @@ from rbfcli.engine.numbers.arithmetic import Array, is_precise, midpoints, to_do
 
 
 @dataclass(frozen=True)
-class Frame:
+class UnitFrame:
     """Coordinates X = (x − origin)/2^exponent, in which no two points are 0.7 apart."""
 
     origin: Array  # (d,), doubles
@@ -21,7 +21,7 @@ class Frame:
     diameter: float  # of the points' box, as it was given
 
     @classmethod
-    def around(cls, *sets: Array) -> "Frame":
+    def around(cls, *sets: Array) -> "UnitFrame":
         points = np.vstack([to_double(each).reshape(-1, each.shape[-1]) for each in sets])
         low, high = points.min(axis=0), points.max(axis=0)
         # Rounding to doubles may have hidden a part of each side.

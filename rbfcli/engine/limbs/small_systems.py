@@ -11,7 +11,7 @@ from rbfcli.engine.limbs import BASE, BITS, HEADROOM, LANES, limbs_for, loops
 from rbfcli.engine.limbs.calls import compiled, in_threads
 from rbfcli.engine.limbs.conversion import exponent_above, in_panels, rounded, to_limbs, zeros
 from rbfcli.engine.limbs.elimination import BLOCK, Factors, eliminate_block, update
-from rbfcli.engine.limbs.pairs import Frame, Pairs
+from rbfcli.engine.limbs.pairs import Pairs, UnitFrame
 from rbfcli.engine.limbs.products import SPARE, add_products, carry, clear
 from rbfcli.engine.limbs.profile import Profile, largest_value
 from rbfcli.engine.limbs.substitution import Scratch, solve, whole_limbs
@@ -36,7 +36,7 @@ class Systems(NamedTuple):
     monomials: Array | None  # of the tail, as `loops.monomials` takes them
 
 
-class Solved(NamedTuple):
+class Interpolants(NamedTuple):
     """What is known of each system's interpolants. All is NaN for one that overflowed."""
 
     values: Array  # (s, columns), at its point
@@ -44,10 +44,10 @@ class Solved(NamedTuple):
     terms: Array  # (s, columns): the length of the coefficients, times the largest entry
 
 
-def solve_systems(systems: Systems) -> Solved:
+def solve_systems(systems: Systems) -> Interpolants:
     """Interpolate in the digits that are active, by LU with pivoting."""
     kernel, nodes, values, smoothing, members, points, epsilon, _ = systems
-    (count, k), frame = members.shape, Frame.around(nodes, points)
+    (count, k), frame = members.shape, UnitFrame.around(nodes, points)
     around = np.concatenate([to_double(nodes)[members], to_double(points)[:, None]], axis=1)
     sides, spread = np.ptp(around, axis=1), np.ptp(around[:, :k], axis=1).max(axis=1) * epsilon
     whole = largest_value(kernel, arb((np.linalg.norm(sides, axis=1) * epsilon).max()))
@@ -83,7 +83,7 @@ def solve_systems(systems: Systems) -> Solved:
         )
     results, lengths = map(np.concatenate, zip(*found, strict=True))
     terms = np.ldexp(lengths[:, 1:], exponents + size - exponent)
-    return Solved(np.ldexp(results[:, 1:], exponents), lengths[:, 0], terms)
+    return Interpolants(np.ldexp(results[:, 1:], exponents), lengths[:, 0], terms)
 
 
 def _each_in_panels(rows: Array) -> Array:

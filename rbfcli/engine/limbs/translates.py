@@ -9,7 +9,7 @@ from rbfcli.engine.kernels import Kernel
 from rbfcli.engine.limbs import BASE, HEADROOM, LANES, limbs_for, loops
 from rbfcli.engine.limbs.calls import compiled, in_threads
 from rbfcli.engine.limbs.conversion import exponent_above, from_panels, in_panels, to_limbs, zeros
-from rbfcli.engine.limbs.pairs import Frame, Pairs
+from rbfcli.engine.limbs.pairs import Pairs, UnitFrame
 from rbfcli.engine.limbs.profile import Profile, largest_value
 from rbfcli.engine.numbers.arithmetic import Array, Real, largest, promote, to_double
 from rbfcli.engine.runtime.progress import Progress
@@ -39,7 +39,7 @@ class Translates:
         """Plan the scaling, without any costly work. `diagonal` will be added to their matrix."""
         self._kernel, self._centres, self._points = kernel, centres, points
         self._scales, self._rotations = promote(scales), rotations
-        self.frame, steepest = Frame.around(centres, points), largest(self._scales)
+        self.frame, steepest = UnitFrame.around(centres, points), largest(self._scales)
         added = np.abs(promote(np.atleast_1d(diagonal)))
         # Far points, or a box that the centres do not fill, must not cost the others any digits.
         side = float(np.ptp(to_double(centres), axis=0).max())

@@ -16,7 +16,7 @@ from rbfcli.engine.solvers.registry import PROMISED_DIGITS, at_cost_limit, error
 from rbfcli.engine.spaces.operators import VALUE
 from rbfcli.engine.stencils import corrections
 from rbfcli.engine.stencils.batch import StencilBatch
-from rbfcli.engine.stencils.in_limbs import interpolate_in_limbs
+from rbfcli.engine.stencils.flat_stencils import interpolate_in_limbs
 from rbfcli.engine.stencils.shaped import Doubted, Part, ShapedStencils, sides_of, summarise
 from rbfcli.engine.stencils.shared import interpolate_shared
 

@@ -1,6 +1,6 @@
 """A case with `shape: 0`, which asks for the flat limit."""
 
-from rbfcli.engine.methods.flat_limit import HAVE_LIMITS, FlatLimit
+from rbfcli.engine.methods.in_the_limit import HAVE_LIMITS, FlatLimit
 from rbfcli.engine.spaces.basis import Shape
 from rbfcli.errors import SettingError
 from rbfcli.studies.last_digits import LastDigits, last_digit_notes

@@ -25,7 +25,7 @@ from rbfcli.engine.runtime.threads import for_rows, set_threads
 from rbfcli.engine.shapes.distributions import rotations
 from rbfcli.engine.solvers import Solver, fit
 from rbfcli.engine.solvers.factors import MAX_COST, factor_with_enough_digits, factorise
-from rbfcli.engine.solvers.factors.in_limbs import LimbFactor
+from rbfcli.engine.solvers.factors.limb_factor import LimbFactor
 from rbfcli.engine.solvers.factors.precise import PreciseFactor
 from rbfcli.engine.spaces.basis import Basis, Shape
 

@@ -24,7 +24,7 @@ def factorise(basis: Basis) -> Factor:
     if not basis.precise:
         return DoubleFactor(basis)
     if _suits_limbs(basis, current_digits()):
-        from rbfcli.engine.solvers.factors.in_limbs import LimbFactor  # imports Numba
+        from rbfcli.engine.solvers.factors.limb_factor import LimbFactor  # imports Numba
 
         if (factor := LimbFactor(basis)).has_room:
             return factor
