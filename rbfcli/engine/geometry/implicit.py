@@ -5,7 +5,6 @@ larger of two such distances and `or` the smaller. Edges and corners are where s
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import combinations
 from typing import NamedTuple
 
@@ -13,7 +12,8 @@ import numpy as np
 
 from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.formulas.expression import Node, node, number, variable
-from rbfcli.engine.formulas.functions import partial_derivative, sample
+from rbfcli.engine.formulas.functions import axis_of, sample
+from rbfcli.engine.formulas.symbolic import substitute
 from rbfcli.engine.geometry.boundary import (
     CORNER,
     EDGE,
@@ -24,6 +24,7 @@ from rbfcli.engine.geometry.boundary import (
     thinned,
     unit,
 )
+from rbfcli.engine.geometry.level_sets import ON, signed_distances
 from rbfcli.engine.geometry.nodes import tensor_product
 from rbfcli.engine.geometry.relaxation import neighbours_of, pushes
 from rbfcli.engine.numbers.arithmetic import Array
@@ -32,7 +33,6 @@ from rbfcli.engine.numbers.arithmetic import Array
 _FIRST_CELLS = {1: 1001, 2: 61, 3: 21}
 _CELLS_PER_SPACING = 2.5
 _MOST_LEVELS = 30
-_ON = 1e-11  # of the box's size: a point this near to a surface lies on it
 _NEWTON_STEPS, _SLIDES = 8, {1: 0, 2: 16, 3: 4}
 _LEAST_ANGLE = 0.02  # as a sine; surfaces that meet at a smaller one touch without an edge
 _COMPARISONS = {"less": 1, "at_most": 1, "greater": -1, "at_least": -1}
@@ -82,25 +82,28 @@ class ImplicitRegion:
     def facets(self) -> Array:
         return np.empty((0, len(self.box), len(self.box)))
 
+    def in_units(self, units: Array) -> "ImplicitRegion":
+        scaled = {
+            name: node("multiply", number(units[axis]), variable(name))
+            for g in self.surfaces
+            for name in g.variables
+            if (axis := axis_of(name)) is not None
+        }
+        planes = {i: (n, offset / (np.abs(n) @ units)) for i, (n, offset) in self.planes.items()}
+        surfaces = [substitute(g, scaled) for g in self.surfaces]
+        return ImplicitRegion(self.box / units[:, None], surfaces, self.tree, planes)
+
     def may_meet(self, cells: Array) -> Array:
         centres = cells.mean(axis=1)
         radii = np.linalg.norm(cells - centres[:, None], axis=2).max(axis=1, initial=0.0)
         return self.nearest_sides(centres)[0] < 1.5 * radii
-
-    @cached_property
-    def _slopes(self) -> list[list[Node]]:
-        return [[partial_derivative(g, (a,)) for a in range(len(self.box))] for g in self.surfaces]
 
     def _surface(self, index: int, points: Array) -> tuple[Array, Array]:
         """Estimate the signed distance (m,) from one surface, and give its normal (m, d)."""
         if plane := self.planes.get(index):
             normal, offset = plane
             return points @ normal + offset, np.broadcast_to(normal, points.shape)
-        slopes = np.column_stack([sample(slope, points) for slope in self._slopes[index]])
-        slopes = np.where(np.isfinite(slopes), slopes, 0.0)
-        lengths = np.maximum(np.sqrt(np.einsum("md,md->m", slopes, slopes)), 1e-100)
-        distances = sample(self.surfaces[index], points) / lengths
-        return np.where(np.isnan(distances), np.inf, distances), slopes / lengths[:, None]
+        return signed_distances(self.surfaces[index], points)
 
     def nearest_sides(self, points: Array) -> tuple[Array, Array, Array]:
         """The signed distance (m,), the normal, and the number of surfaces that are that far."""
@@ -110,7 +113,7 @@ class ImplicitRegion:
                 return (*self._surface(part, points), np.ones(len(points)))
             distances, normals, counts = zip(*map(visit, part.parts), strict=True)
             best = (np.max if part.is_intersection else np.min)(distances, axis=0)
-            tied = np.abs(distances - best) <= _ON * self._size
+            tied = np.abs(distances - best) <= ON * self._size
             return best, np.einsum("pm,pmd->md", tied, normals), (tied * counts).sum(axis=0)
 
         with np.errstate(all="ignore"):
@@ -123,7 +126,7 @@ class ImplicitRegion:
         for index in range(len(self.surfaces)):
             with np.errstate(all="ignore"):
                 (own, normals), (theirs, _) = (self._surface(index, p) for p in (corners, others))
-            shared = np.maximum(np.abs(own), np.abs(theirs)) <= _ON * self._size
+            shared = np.maximum(np.abs(own), np.abs(theirs)) <= ON * self._size
             found[shared] = normals[shared]
         return found
 
@@ -171,7 +174,7 @@ class ImplicitRegion:
         for _ in range(_NEWTON_STEPS):
             distances, normals, _ = self.nearest_sides(points[rows])
             points[rows] -= np.nan_to_num(distances)[:, None] * normals
-            if not len(rows := rows[np.abs(distances) > _ON * self._size]):
+            if not len(rows := rows[np.abs(distances) > ON * self._size]):
                 break
         return points
 
@@ -196,7 +199,7 @@ class ImplicitRegion:
     def _described(self, points: Array, kind: int, sides: int) -> tuple[Boundary, Array]:
         distances, normals, counts = self.nearest_sides(points)
         step = 1e-7 * np.ptp(self.box, axis=1).min() * normals
-        is_sound = (np.abs(distances) <= _ON * self._size) & (counts >= sides)
+        is_sound = (np.abs(distances) <= ON * self._size) & (counts >= sides)
         is_sound &= self.contains(points - step) & ~self.contains(points + step)
         return Boundary(points, normals, np.full(len(points), kind)), is_sound
 

@@ -1,0 +1,51 @@
+"""Surfaces g = 0: the distance from them, the nearest points on them, and where edges cross."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from rbfcli.engine.formulas.expression import Node
+from rbfcli.engine.formulas.functions import partial_derivative, sample
+from rbfcli.engine.numbers.arithmetic import Array
+
+ON = 1e-11  # of the box's size: a point this near to a surface lies on it
+_NEWTON_STEPS, _HALVINGS = 6, 54
+_PARALLEL = 1e-9  # as a squared sine; surfaces that meet at a smaller angle count as one
+
+
+def signed_distances(g: Node, points: Array) -> tuple[Array, Array]:
+    """Estimate the signed distance (m,) from a surface as g/‖∇g‖, and give its normal (m, d)."""
+    axes = range(points.shape[1])
+    slopes = np.column_stack([sample(partial_derivative(g, (axis,)), points) for axis in axes])
+    slopes = np.where(np.isfinite(slopes), slopes, 0.0)
+    lengths = np.maximum(np.sqrt(np.einsum("md,md->m", slopes, slopes)), 1e-100)
+    distances = sample(g, points) / lengths
+    return np.where(np.isnan(distances), np.inf, distances), slopes / lengths[:, None]
+
+
+def projected(points: Array, surfaces: Sequence[Node], on: Array) -> Array:
+    """Move each point (m, d) onto all the surfaces that `on` (m, surfaces) gives it."""
+    points, d = points.copy(), points.shape[1]
+    for _ in range(_NEWTON_STEPS if on.any() else 0):
+        gram, side = np.tile(_PARALLEL * np.eye(d), (len(points), 1, 1)), 0 * points
+        for g, rows in zip(surfaces, on.T, strict=True):
+            distances, normals = signed_distances(g, points[rows])
+            gram[rows] += normals[:, :, None] * normals[:, None]
+            side[rows] += np.nan_to_num(distances, posinf=0, neginf=0)[:, None] * normals
+        if not side.any():
+            break
+        points -= np.linalg.solve(gram, side[..., None])[..., 0]
+    return points
+
+
+def crossings(g: Node, points: Array, edges: Array, tolerance: float) -> tuple[Array, Array]:
+    """Find the edges (e, 2) whose ends lie clearly on both sides, and where each crosses."""
+    distances = signed_distances(g, points)[0]
+    sides = np.sign(distances) * (np.abs(distances) > tolerance)
+    rows = np.flatnonzero(sides[edges].prod(axis=1) < 0)
+    starts, ends = points[edges[rows].T]
+    for _ in range(_HALVINGS if len(rows) else 0):
+        middles = (starts + ends) / 2
+        is_before = (np.sign(sample(g, middles)) == sides[edges[rows, 0]])[:, None]
+        starts, ends = np.where(is_before, middles, starts), np.where(is_before, ends, middles)
+    return rows, ends
