@@ -5,7 +5,7 @@ from typing import Annotated, Any, Self
 from pydantic import PlainValidator, StrictBool, model_validator
 
 from rbfcli.engine.equations.forms import NORMALS
-from rbfcli.engine.formulas.formula import parse
+from rbfcli.engine.formulas.formula import parse_with_vectors
 from rbfcli.engine.formulas.functions import function_formula
 from rbfcli.errors import SettingError
 from rbfcli.experiment.spec_types import Function, Scalar, Spec, function_of, one_or_more, word_from
@@ -13,11 +13,14 @@ from rbfcli.experiment.spec_types import Function, Scalar, Spec, function_of, on
 
 def _formula(value: Any) -> str:
     """Accept any formula. Its names are checked once the dimension is known."""
-    return parse(str(value)).text
+    parse_with_vectors(text := str(value))
+    return text
 
 
 InTime = Annotated[str, function_of("t")]
 InU = Annotated[str, PlainValidator(_formula, json_schema_input_type=str)]
+METHODS = ("auto", "collocation", "conservative")
+RADIAL_POWERS = {"axial": 1, "spherical": 2}
 _IN_TIME = ("initial", "dt", "until", "average")
 _EQUATION_OPTIONS = {
     "steady": ("operator", "initial"),
@@ -33,7 +36,7 @@ class ConditionSpec(Spec):
     where: Annotated[str, function_of(*NORMALS)] = "1"
     """True at the boundary nodes that are meant, as in x == 1. Default: all."""
     operator: InU = "u"
-    """A formula in u, its first derivatives and u_n, the outward normal derivative."""
+    """A formula in u, its first derivatives, the outward derivative u_n, and the outward `flux`."""
     value: Annotated[str, function_of("t", *NORMALS)] | None = None
     """A formula, which may use the normal nx, ny, nz. Default: from `exact`, or else 0."""
 
@@ -45,7 +48,8 @@ class EquationSpec(Spec):
     """`steady`: operator = source. `evolution`: ∂u/∂t = operator + source. `poisson` and `heat`
     are those with the operator Δu, or diffusivity·Δu."""
     operator: InU | None = None
-    """A formula in position, u, u_x, u_xy, … and `laplacian`; it may be nonlinear."""
+    """A formula in position, u, u_x, u_xy, …, `laplacian` and div(k*grad(u)); it may be
+    nonlinear. k may jump, depend on u, or be a matrix such as [[2, 1], [1, 2]]."""
     source: InTime | None = None
     """A formula; with time, all formulas may use t. Default: from `exact`, or else 0."""
     exact: InTime | None = None
@@ -68,12 +72,22 @@ class EquationSpec(Spec):
     """The final time."""
     average: StrictBool = False
     """Measure the errors over all time steps, and not at the last alone."""
+    method: Annotated[str, word_from("method", METHODS)] = "auto"
+    """`collocation` is RBF-FD, and `conservative` is Galerkin's method on the cells between the
+    nodes. `auto` takes the second wherever the first is in doubt."""
+    symmetry: Annotated[str, word_from("symmetry", RADIAL_POWERS)] | None = None
+    """Makes x a radius: `axial` in 1-D or 2-D, or `spherical` in 1-D."""
     verify: StrictBool = True
     """Without `exact`, check the solution by a second one, which takes several times as long."""
 
     @property
     def has_time(self) -> bool:
         return self.type in ("evolution", "heat")
+
+    @property
+    def radial_power(self) -> int:
+        """The power of the radius x with which volumes grow."""
+        return RADIAL_POWERS.get(self.symmetry or "", 0)
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -84,15 +98,23 @@ class EquationSpec(Spec):
             "conditions",
             "on_boundary",
             "verify",
+            "method",
+            "symmetry",
             *_EQUATION_OPTIONS[self.type],
         )
         self.refuse_others(f"the {self.type} equation", options, "type")
         if "operator" in options and not self.operator:
             raise SettingError((), "the equation needs `operator`", "Add it, as in u_xx + u_yy.")
-        texts = [(key, getattr(self, key)) for key in ("operator", "source", "exact", "boundary")]
-        texts += [("conditions", text) for c in self.conditions for text in (c.operator, c.value)]
-        for name, text in texts:
-            if text and not self.has_time and "t" in function_formula(text).variables:
+        texts = [(key, getattr(self, key)) for key in ("source", "exact", "boundary")]
+        texts += [("conditions", c.value) for c in self.conditions]
+        forms = [
+            ("operator", self.operator),
+            *(("conditions", c.operator) for c in self.conditions),
+        ]
+        used = [(key, function_formula(text).variables) for key, text in texts if text]
+        used += [(key, parse_with_vectors(text).variables) for key, text in forms if text]
+        for name, variables in used:
+            if not self.has_time and "t" in variables:
                 raise SettingError(
                     name, "this equation has no time t", "Remove it, or use `type: evolution`."
                 )

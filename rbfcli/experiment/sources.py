@@ -120,7 +120,7 @@ ColumnName = Annotated[
 ]
 ColumnNames = Annotated[tuple[ColumnName, ...], one_or_more(ColumnName)]
 MissingCode = Annotated[Finite | str, Field(union_mode="left_to_right")]
-NODE_TYPES = (*GRID_TYPES, *SCATTERED_TYPES)
+NODE_TYPES = (*GRID_TYPES, *SCATTERED_TYPES, "adaptive")
 NodeType = Annotated[str, word_from("node type", NODE_TYPES, "nodes")]
 
 
@@ -185,9 +185,13 @@ class NodeSet(TableFile):
     """`grid`, `chebyshev` (with ends), `chebyshev_zeros`, `boundary` (a grid's outer points),
     `halton`, `sobol`, `random`, `spread` (each as far as can be from those before), or `sphere`
     (even points on the unit sphere, or on the one that fills the domain). `even` fills the `region`
-    with well-spaced nodes, on its boundary too; the others are clipped to it."""
+    with well-spaced nodes, on its boundary too; the others are clipped to it. `adaptive` refines
+    until an equation's estimated error meets `tolerance`."""
     n: Scalars = ()
-    """Points per axis for the first four types (one number, or one per axis); else in all."""
+    """Points per axis for the first four types (one number, or one per axis); else in all. For
+    `adaptive`, the most that it may take; default 300,000."""
+    tolerance: Annotated[Number, Field(gt=0, le=0.1)] = 1e-3
+    """For `adaptive`: the error that is allowed, as a share of the solution's range."""
     refine: Annotated[Whole, Field(le=30)] = 0
     """For a grid of any type, how many times to add the midpoint of each gap."""
     jitter: Annotated[Number, Field(ge=0, le=1)] = 0
@@ -222,7 +226,8 @@ class NodeSet(TableFile):
             "type": [
                 "n",
                 "domain",
-                *([] if self.type == "sphere" else ["density"]),
+                *([] if self.type in ("sphere", "adaptive") else ["density"]),
+                *(["tolerance"] if self.type == "adaptive" else []),
                 *(["refine"] if self.type in GRID_TYPES else []),
                 *(["skip"] if self.type in ("halton", "sobol") else []),
                 *(["jitter"] if self.type == "grid" else []),
@@ -231,7 +236,7 @@ class NodeSet(TableFile):
             "file": ["columns", "sheet", "missing", "decimal"],
         }
         self.refuse_others(f"`{form}`", allowed.get(form, ()), form, "content", "plugin")
-        if form == "type" and not self.n:
+        if form == "type" and not self.n and self.type != "adaptive":
             raise SettingError("n", "the number of points is missing", "Add it, as in `n: 20`.")
         if not getattr(self, form):
             raise SettingError(form, "the list is empty", "Give at least one.")
@@ -243,7 +248,7 @@ class NodeSet(TableFile):
 
     @property
     def is_random(self) -> bool:
-        return self.type in ("random", "even") or self.jitter > 0 or bool(self.plugin)
+        return self.type in ("random", "even", "adaptive") or self.jitter > 0 or bool(self.plugin)
 
     def parts(self) -> list["NodeSet"]:
         """The sets of which this is the union, or just itself."""

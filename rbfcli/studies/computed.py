@@ -6,7 +6,7 @@ from functools import cached_property
 from rbfcli.engine.analysis.kernel_system import KernelSystem
 from rbfcli.engine.findings import Findings
 from rbfcli.engine.solution import Solution, solve
-from rbfcli.studies.schemes.scheme import Need, Needs, Prepared, Scheme, needs_solution
+from rbfcli.studies.schemes.scheme import Need, Needs, Prepared, Refining, Scheme, needs_solution
 from rbfcli.studies.setup.setting import Setting
 from rbfcli.studies.truth import Truth
 
@@ -23,6 +23,7 @@ class Computed:
     @classmethod
     def of(cls, scheme: Scheme, needs: Needs) -> "Computed":
         """Do the work that these needs call for."""
+        scheme = scheme.with_final_nodes() if isinstance(scheme, Refining) else scheme
         setting = scheme.setting
         if needs <= {Need.NODES}:
             return cls(scheme, setting.findings)

@@ -37,3 +37,4 @@ class Equation:
     exact: Callable[[Array, float], Array] | None = None  # the true solution at points and a time
     points: Array | None = None  # where the solution is wanted, if not at the nodes
     keeps_all_times: bool = False  # its values are those after each step in turn, not the last's
+    remedy: str = ""  # for a solution that is not resolved

@@ -12,20 +12,22 @@ import numpy as np
 from scipy import sparse
 
 from rbfcli.engine.equations.forms import Form
+from rbfcli.engine.equations.linear_systems import LinearSystem
+from rbfcli.engine.equations.sparse_solvers import Matrix as Matrix
+from rbfcli.engine.equations.sparse_solvers import rows_scaled
 from rbfcli.engine.formulas.expression import Node
 from rbfcli.engine.formulas.functions import sample
-from rbfcli.engine.numbers.arithmetic import Arithmetic, Array, is_precise, midpoints
+from rbfcli.engine.numbers.arithmetic import (
+    Arithmetic,
+    Array,
+    is_precise,
+    largest,
+    midpoints,
+    to_double,
+)
 from rbfcli.engine.spaces.operators import Axes, Operator, Term, partial_operator
 
-Matrix = Any
 Data = Callable[[float], Array]  # given values, at a time
-
-
-def rows_scaled(factors: Array, matrix: Matrix) -> Matrix:
-    if is_precise(matrix):
-        return midpoints(factors[:, None] * matrix)
-    data = matrix.data * np.repeat(factors, np.diff(matrix.indptr))
-    return sparse.csr_array((data, matrix.indices, matrix.indptr), matrix.shape)
 
 
 @dataclass(frozen=True)
@@ -136,3 +138,19 @@ class Discretised:
         """The matrix `value`, with rows of zeros for the conditions."""
         others = sum(len(block.points) for block in self.blocks[1:])
         return sparse.vstack([self.value(), sparse.csr_array((others, len(self.nodes)))], "csr")
+
+    @property
+    def feels_level(self) -> bool:
+        """Whether the equation or a condition depends on u itself."""
+        return any("u" in block.form.unknowns for block in self.blocks)
+
+    @property
+    def source_size(self) -> float:
+        """The constant source that is as large as the data."""
+        zero, width = 0 * self.nodes[:, 0], np.ptp(to_double(self.nodes), axis=0).max()
+        source, *fluxes = (float(largest(block.residual(zero, 0.0))) for block in self.blocks)
+        return float(source + max(fluxes, default=0.0) / width)
+
+    def solver(self, matrix: Matrix, repeated: bool = False) -> LinearSystem:
+        """Prepare to solve with a matrix like the Jacobian, once or many times."""
+        return LinearSystem(self, matrix, repeated)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from rbfcli.engine.equations.rows import rows_scaled
+from rbfcli.engine.equations.sparse_solvers import rows_scaled
 from rbfcli.engine.findings import Cause, Findings, doubt
 from rbfcli.engine.kernels import make_kernel
 from rbfcli.engine.numbers.arithmetic import Array, largest

@@ -3,10 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.optimize import brentq
 
 from rbfcli.engine.engine_error import EngineError
-from rbfcli.engine.equations.linear_systems import LinearSystem
-from rbfcli.engine.equations.rows import Discretised
+from rbfcli.engine.equations.discrete import Discrete, System
 from rbfcli.engine.findings import Cause, Findings, doubt
 from rbfcli.engine.numbers.arithmetic import Arithmetic, Array, largest, midpoints
 
@@ -26,7 +26,7 @@ class SteadyState(NamedTuple):
     has_constant_nullspace: bool  # any constant may be added
 
 
-def solve_steady(equation: Discretised, start: Array) -> SteadyState:
+def solve_steady(equation: Discrete, start: Array) -> SteadyState:
     """Solve from the nodal values `start`, which must hold the given ones."""
     u = start
     findings = doubt(
@@ -36,7 +36,10 @@ def solve_steady(equation: Discretised, start: Array) -> SteadyState:
     for step in range(1, _MOST_STEPS + 1):
         residual = equation.residual(u, 0.0)
         try:
-            system = LinearSystem(equation, equation.jacobian(u, 0.0))
+            system = equation.solver(equation.jacobian(u, 0.0))
+            if step == 1 and (level := _balancing_level(equation, system, u)):
+                u = midpoints(u + level)
+                continue
             change = system.solve(-residual)
         except EngineError:
             if equation.is_linear:
@@ -58,7 +61,26 @@ def solve_steady(equation: Discretised, start: Array) -> SteadyState:
     )
 
 
-def _damping(equation: Discretised, system: LinearSystem, u: Array, change: Array) -> float:
+def _balancing_level(equation: Discrete, system: System, u: Array) -> float:
+    """Find a constant to add to u, at which sources and fluxes balance, or give 0.
+
+    It serves where the first Jacobian cannot tell the level, as for radiation at u = 0.
+    """
+    if equation.is_linear or not (system.has_constant_nullspace and equation.feels_level):
+        return 0.0
+
+    def imbalance(level: float) -> float:
+        system.solve(equation.residual(midpoints(u + level), 0.0))
+        return system.imbalance
+
+    first = imbalance(0.0)
+    for level in (sign * 4.0**power for sign in (1, -1) for power in range(-10, 20)):
+        if imbalance(level) * first < 0:
+            return float(brentq(imbalance, 0, level, rtol=1e-3))
+    return 0.0
+
+
+def _damping(equation: Discrete, system: System, u: Array, change: Array) -> float:
     """The share of a step after which the next one is shorter, by Deuflhard's test; else 0."""
     share = 1.0
     while share > _LEAST_DAMPING:
@@ -76,11 +98,8 @@ def _stalled(step: int, cause: str) -> Findings:
     return doubt(Cause.NOT_CONVERGED, text, remedy, step=step)
 
 
-def _imbalance_findings(equation: Discretised, imbalance: float) -> Findings:
-    zero = 0 * equation.nodes[:, 0]
-    width = float(np.ptp(equation.nodes.astype(float), axis=0).max())
-    source, *fluxes = (float(largest(block.residual(zero, 0.0))) for block in equation.blocks)
-    if abs(imbalance) <= _UNBALANCED * (source + max(fluxes, default=0.0) / width):
+def _imbalance_findings(equation: Discrete, imbalance: float) -> Findings:
+    if abs(imbalance) <= _UNBALANCED * equation.source_size:
         return ()
     text = (
         "the source does not balance the flux through the boundary, so there is no solution; "

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rbfcli.engine.equations.linear_systems import LinearSystem
-from rbfcli.engine.equations.rows import Discretised, rows_scaled
+from rbfcli.engine.equations.discrete import Discrete, System
+from rbfcli.engine.equations.sparse_solvers import rows_scaled
 from rbfcli.engine.findings import Cause, Findings, doubt
 from rbfcli.engine.numbers.arithmetic import Array, largest
 
@@ -29,9 +29,9 @@ _SLOW = 0.3  # if a change is more than this share of the one before, the Jacobi
 class Stages:
     """Solves u − base = h·F(u, t), with the conditions at t."""
 
-    def __init__(self, equation: Discretised, h: float) -> None:
+    def __init__(self, equation: Discrete, h: float) -> None:
         self._equation, self._h = equation, h
-        self._system: LinearSystem | None = None
+        self._system: System | None = None
         self.findings: Findings = ()
         self.method = "direct"
 
@@ -42,7 +42,7 @@ class Stages:
             if self._system is None:
                 jacobian = equation.jacobian(u, t)
                 matrix = equation.mass - rows_scaled(np.full(jacobian.shape[0], self._h), jacobian)
-                self._system = LinearSystem(equation, matrix, repeated=True)
+                self._system = equation.solver(matrix, repeated=True)
             side = self._h * equation.residual(u, t) - equation.mass @ (u - base)
             if not (equation.is_fixed or np.isfinite(side).all()):
                 break
@@ -59,7 +59,7 @@ class Stages:
         return np.full(len(u), np.nan)
 
 
-def bdf2(equation: Discretised, initial: Array, times: Array) -> Iterator[tuple[Array, Stages]]:
+def bdf2(equation: Discrete, initial: Array, times: Array) -> Iterator[tuple[Array, Stages]]:
     """The values after each equal step. The first is the θ-method, which at 2/3 has its matrix."""
     stages, before = Stages(equation, 2 * times[0] / 3), initial
     data = (initial[equation.given] + 2 * equation.data(times[0])) / 3
@@ -70,7 +70,7 @@ def bdf2(equation: Discretised, initial: Array, times: Array) -> Iterator[tuple[
         yield now, stages
 
 
-def sdirk4(equation: Discretised, initial: Array, times: Array) -> Iterator[tuple[Array, Stages]]:
+def sdirk4(equation: Discrete, initial: Array, times: Array) -> Iterator[tuple[Array, Stages]]:
     """The values after each equal step. It ends early once they are not finite."""
     dt, now = times[0], initial
     stages = Stages(equation, _DIAGONAL * dt)

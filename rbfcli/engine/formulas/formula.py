@@ -60,6 +60,12 @@ def _expanded(text: str, d: int) -> Node:
     return _GraphBuilder(text, d).build()
 
 
+@lru_cache(maxsize=256)
+def parse_with_vectors(text: str, dimension: int | None = None) -> Node:
+    """Parse an equation's operator, which may also hold `div`, `grad` and lists in brackets."""
+    return _GraphBuilder(text, dimension, has_vectors=True).build()
+
+
 def with_values(text: str, parameters: Mapping[str, Any]) -> str:
     """Write the value of each named number in its place in a text."""
 
@@ -73,13 +79,13 @@ def with_values(text: str, parameters: Mapping[str, Any]) -> str:
 class _GraphBuilder:
     """Turns a syntax tree into nodes, writes out sums, and refuses whatever is not listed."""
 
-    def __init__(self, text: str, dimension: int | None) -> None:
+    def __init__(self, text: str, dimension: int | None, has_vectors: bool = False) -> None:
         if len(text) > MAX_LENGTH:
             raise EngineError(
                 f"the formula has {len(text):,} characters, past the limit of {MAX_LENGTH:,}",
                 "Shorten it, or give the values as `data`.",
             )
-        self._text, self._dimension = text, dimension
+        self._text, self._dimension, self._has_vectors = text, dimension, has_vectors
         self._source = " ".join(plain_signs(text).replace("^", "**").split()).encode()
         self._operations, self.uses_dimension = 0, False
 
@@ -125,6 +131,12 @@ class _GraphBuilder:
                 return self._coordinate(self._whole(tree.slice, depth, indices), text)
             case ast.Call(func=ast.Name(id=name), keywords=[]) if name in _SERIES:
                 return self._series(name, tree.args, depth, indices)
+            case ast.Call(func=ast.Name(id="div" | "grad" as name), args=[inner], keywords=[]) if (
+                self._has_vectors
+            ):
+                return node(name, *parts(inner))
+            case ast.List(elts=[_, *_]) if self._has_vectors:
+                return node("list", *parts(*tree.elts))
             case ast.Call(func=ast.Name(id=name), keywords=[]):
                 _require_function(name, len(tree.args))
                 return node(name, *parts(*tree.args))

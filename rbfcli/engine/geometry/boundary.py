@@ -43,6 +43,9 @@ class Region(Protocol):
     def contains(self, points: Array) -> Array:
         """Tell which points (m, d) lie inside or on the boundary."""
 
+    def in_units(self, units: Array) -> "Region":
+        """Give the same region with each coordinate divided by its unit (d,)."""
+
     def may_meet(self, cells: Array) -> Array:
         """Tell which small simplices (c, k, d) reach inside, by more than a corner of `facets`."""
 

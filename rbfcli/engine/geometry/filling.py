@@ -11,7 +11,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from rbfcli.engine.engine_error import EngineError
-from rbfcli.engine.geometry.boundary import FACE, Boundary, Region, Spacing
+from rbfcli.engine.geometry.boundary import FACE, Boundary, Region, Spacing, unit
 from rbfcli.engine.geometry.nodes import into_box, tensor_product
 from rbfcli.engine.geometry.relaxation import neighbours_of, pushes
 from rbfcli.engine.numbers.arithmetic import DOUBLE, Array
@@ -86,6 +86,15 @@ def even_nodes(
     moved = int(np.count_nonzero(distances < _MOVED * h))
     inner[band] = _relaxed(inner[band], moved, edge, region, spacing, _SWEEPS)
     return Filled.of(inner, edge)
+
+
+def even_in_units(
+    region: Region, units: Array, n: int, density: Density | None, random: np.random.Generator
+) -> Filled:
+    """Place nodes that are even once each coordinate is divided by its unit, a power of 2."""
+    own = None if density is None else lambda points: density(points * units)
+    nodes, normals, on_corner = even_nodes(region.in_units(units), n, own, random)
+    return Filled(nodes * units, unit(normals / units), on_corner)
 
 
 def with_boundary(region: Region, inner: Array, random: np.random.Generator) -> Filled:

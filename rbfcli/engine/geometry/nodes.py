@@ -154,11 +154,11 @@ def surface_grid(axes: Sequence[Array]) -> Array:
     return np.concatenate([tensor_product(face) for face in faces])
 
 
-def with_box_boundary(nodes: Array, domain: Array, arithmetic: Arithmetic) -> Array:
-    """Add a boundary of their own spacing to nodes of which none lies on the domain's faces."""
+def with_box_boundary(nodes: Array, domain: Array, units: Array, arithmetic: Arithmetic) -> Array:
+    """Add a boundary of their own spacing, in some units, to nodes that have none on the box."""
     if on_faces(to_double(nodes), domain := to_double(domain)).any():
         return nodes
-    widths = domain[:, 1] - domain[:, 0]
+    widths = (domain[:, 1] - domain[:, 0]) / units
     counts = np.ceil(widths * (len(nodes) / widths.prod()) ** (1 / len(widths))).astype(int) + 1
     axes = [np.linspace(a, b, count) for (a, b), count in zip(domain, counts, strict=True)]
     return np.vstack([nodes, arithmetic.exact(surface_grid(axes))])

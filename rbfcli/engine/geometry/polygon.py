@@ -43,6 +43,9 @@ class PolygonRegion:
 
         return np.asarray(shapely.intersects_xy(self._polygon, *points.T))
 
+    def in_units(self, units: Array) -> "PolygonRegion":
+        return PolygonRegion(self._rings[0] / units, [ring / units for ring in self._rings[1:]])
+
     def may_meet(self, cells: Array) -> Array:
         return has_corner_in(self, cells)
 

@@ -36,6 +36,9 @@ class SolidRegion:
 
         return crossings(self.facets @ _TILT, points @ _TILT) % 2 == 1
 
+    def in_units(self, units: Array) -> "SolidRegion":
+        return SolidRegion(self._vertices / units, self._triangles)
+
     def may_meet(self, cells: Array) -> Array:
         return has_corner_in(self, cells)
 

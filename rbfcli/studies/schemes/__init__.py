@@ -16,9 +16,9 @@ def scheme_of(job: Job) -> Scheme:
     if is_flat(setting):
         return FlatScheme(setting)
     if case.equation:
-        from rbfcli.studies.schemes.equation_scheme import EquationScheme  # slow to import
+        from rbfcli.studies.schemes.choice import equation_scheme  # slow to import
 
-        return EquationScheme(setting)
+        return equation_scheme(setting)
     if case.method:
         return PluginScheme(setting)
     if case.centres:

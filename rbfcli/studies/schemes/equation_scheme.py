@@ -10,10 +10,14 @@ from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.equations.assembling import Cloud, assemble
 from rbfcli.engine.equations.collocation import OFFERED_BY_COLLOCATION, Collocation, SecondSolve
 from rbfcli.engine.equations.defaults import default_degree, default_stencil
-from rbfcli.engine.equations.linear_systems import direct_bytes, takes_multigrid
+from rbfcli.engine.equations.forms import Form, unknowns_in
+from rbfcli.engine.equations.linear_systems import takes_multigrid
 from rbfcli.engine.equations.posed import Equation
+from rbfcli.engine.equations.rows import Rows
+from rbfcli.engine.equations.sparse_solvers import direct_bytes
 from rbfcli.engine.findings import Findings, note
-from rbfcli.engine.numbers.arithmetic import to_double
+from rbfcli.engine.formulas.jumps import fixed_steps
+from rbfcli.engine.numbers.arithmetic import is_finite, to_double
 from rbfcli.engine.runtime.resources import granted_memory
 from rbfcli.engine.spaces.basis import Space
 from rbfcli.engine.spaces.operators import partial_operator
@@ -25,9 +29,10 @@ from rbfcli.studies.schemes.scheme import EVERY_STAGE, Cost, Needs, Prepared, ne
 from rbfcli.studies.schemes.second_solution import more_accurate
 from rbfcli.studies.schemes.stencil_builder import StencilBuilder
 from rbfcli.studies.setup.boundary_parts import BoundaryParts
-from rbfcli.studies.setup.equation_data import EquationData
+from rbfcli.studies.setup.equation_data import EquationData, advice
 from rbfcli.studies.setup.setting import Setting
 from rbfcli.studies.setup.shape import Chosen
+from rbfcli.studies.setup.shared_samples import collocation_keys
 from rbfcli.studies.truth import Truth
 
 _SECOND_SOLUTION = 4.5  # times the cost of the first: it has twice the nodes, in wider stencils
@@ -42,9 +47,7 @@ class EquationScheme:
         case, samples, space = setting.case, setting.samples, setting.space
         assert case.equation
         self.setting, self._spec = setting, case.equation
-        self._edge: BoundaryParts = samples.memo.setdefault(
-            "boundary", BoundaryParts(samples, case.equation)
-        )
+        self._edge = BoundaryParts.of(samples, case.equation)
         self._data = EquationData(samples, case.equation)
         self._is_global = bool(case.stencil and case.stencil.size == "all")
         given = None
@@ -77,14 +80,15 @@ class EquationScheme:
     @cached_property
     def equation(self) -> Equation:
         """The equation on the nodes. A spectrum's has no values to start from."""
-        return self._data.posed(self._edge, self.setting.case.kind != "spectrum")
+        case, form = self.setting.case, self._data.form
+        can_adapt = form.flux is not None and form.dimension <= 3 and not collocation_keys(case)
+        remedy = advice(self._spec, can_adapt)
+        return self._data.posed(self._edge, case.kind != "spectrum", remedy)
 
     def check(self, needs: Needs) -> None:
         case, spec, solves = self.setting.case, self._spec, self.setting.case.kind != "spectrum"
         if solves:
-            spec.require_data()
-            if spec.average and case.kind == "field":
-                raise SettingError("equation.average", "a field shows one time", "Remove it.")
+            self._data.require_complete()
             if len(left := self._edge.parts[-1]) and not (spec.boundary or spec.exact):
                 cause = f"no condition applies to {len(left)} boundary nodes"
                 remedy = "Add `boundary`, or a last one without `where`."
@@ -107,10 +111,22 @@ class EquationScheme:
         if not (solves or rows.is_linear):
             cause = "a spectrum needs a linear operator and conditions"
             raise SettingError("equation", cause, "Linearise them.")
+        self._refuse_axis(rows.blocks[0])
         for t in self._data.times[[0, -1]] if solves else ():
             rows.data(t)
             for block in rows.blocks:
                 block.target(t)
+
+    def _refuse_axis(self, rows: Rows) -> None:
+        """Refuse a term such as u_x/x, if the equation is imposed at x = 0."""
+        if (slope := rows.form.coefficients.get("u_0")) and not unknowns_in(slope):
+            on_axis = to_double(rows.points[:, 0]) == 0
+            if not is_finite(rows.sample(slope, 1.0)[on_axis]).all():
+                cause = "the factor of u_x is not finite at x = 0"
+                remedy = (
+                    "If x is a radius, write `laplacian`, and add `symmetry: axial` or `spherical`."
+                )
+                raise SettingError("equation.operator", cause, remedy)
 
     def cost(self, needs: Needs) -> Cost:
         """Estimate the work. A check by a second solution is left out where memory forbids it."""
@@ -137,14 +153,7 @@ class EquationScheme:
         return _SECOND_SOLUTION * self._first_cost.memory <= limit
 
     def truth(self) -> Truth:
-        samples, spec, values = self.setting.samples, self._spec, None
-        points = samples.points if self.setting.case.evaluate else samples.nodes
-        times = self._data.times if spec.average else self._data.times[-1:]
-        if spec.exact:
-            self.setting.job.require_memory(80.0 * len(times) * len(points))
-            tiled, t = np.tile(points, (len(times), 1)), np.repeat(times, len(points))
-            values = samples.sample(spec.exact, tiled, "equation.exact", "point", t=t)
-        return Truth(samples, points, values, spec.exact, "equation.exact", float(times[-1]))
+        return self._data.truth()
 
     def prepare(self) -> Prepared:
         setting, space, spec = self.setting, self._builder.space, self._spec
@@ -164,7 +173,9 @@ class EquationScheme:
         equation.source(
             self._cloud.samples(equation)[0]
         )  # which notes where it contradicts `exact`
-        findings = layout.findings + self._edge.findings + tuple(self._data.notes)
+        findings = (
+            layout.findings + self._edge.findings + self._data.findings + _jump_note(equation.form)
+        )
         findings += _convergence_note(setting.case, space, setting.shape, equation.form.order)
         return Prepared(equation, method, chosen, space.smoothing, findings, stencils, seconds)
 
@@ -188,4 +199,13 @@ def _convergence_note(case: Case, space: Space, shape: ShapeSpec, order: int) ->
     return note(
         f"with a tail of degree {space.degree}, these stencils cannot converge: the error levels "
         f"off as nodes are added. Give `degree: {order + 2}`, or name no kernel, shape or degree"
+    )
+
+
+def _jump_note(form: Form) -> Findings:
+    if not fixed_steps(entry for row in form.diffusion for entry in row):
+        return ()
+    return note(
+        "a coefficient jumps outside `div`, so the slope is continuous there and the flux is not; "
+        "for materials, write div(k*grad(u))"
     )

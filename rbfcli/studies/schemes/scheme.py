@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from enum import Enum, auto
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 from rbfcli.engine.capabilities import Capability
 from rbfcli.engine.findings import Findings
@@ -73,6 +73,14 @@ class Scheme(Protocol):
 
     def prepare(self) -> Prepared:
         """Choose the shapes, and pose the problem."""
+
+
+@runtime_checkable
+class Refining(Protocol):
+    """A scheme whose nodes may be known only once its problem is solved."""
+
+    def with_final_nodes(self) -> Scheme:
+        """Give the scheme on the nodes that it ends with."""
 
 
 def number_bytes(setting: Setting) -> int:

@@ -15,6 +15,7 @@ from rbfcli.engine.numbers.arithmetic import Array, to_double
 from rbfcli.errors import SettingError
 from rbfcli.experiment.equation_spec import EquationSpec
 from rbfcli.studies.setup.numbers import blame
+from rbfcli.studies.setup.operator import operator_of
 from rbfcli.studies.setup.samples import Samples
 
 
@@ -24,6 +25,11 @@ class BoundaryParts:
 
     samples: Samples
     equation: EquationSpec
+
+    @classmethod
+    def of(cls, samples: Samples, equation: EquationSpec) -> "BoundaryParts":
+        """Give the one that all cases with these samples share."""
+        return samples.memo.setdefault("boundary", cls(samples, equation))
 
     @cached_property
     def mask(self) -> Array:
@@ -77,10 +83,10 @@ class BoundaryParts:
 
     @cached_property
     def forms(self) -> list[Form]:
-        found = []
+        found, operator = [], operator_of(self.equation, self.samples.numbers)
         for number, condition in enumerate(self.equation.conditions):
             with blame(("equation", "conditions", number, "operator")):
-                found.append(Form.of(condition.operator, self.samples.numbers.d, on_boundary=True))
+                found.append(operator.condition(condition.operator))
         return found
 
     @cached_property

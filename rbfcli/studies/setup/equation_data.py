@@ -11,7 +11,7 @@ from rbfcli.engine.equations.consistency import ImpliedData
 from rbfcli.engine.equations.forms import Form
 from rbfcli.engine.equations.posed import Condition, Equation
 from rbfcli.engine.equations.rows import Data
-from rbfcli.engine.findings import Finding, note
+from rbfcli.engine.findings import Finding, Findings, note
 from rbfcli.engine.formulas.expression import Node
 from rbfcli.engine.formulas.functions import graph_of, sample
 from rbfcli.engine.formulas.symbolic import ZERO, derivative, simplified
@@ -21,9 +21,28 @@ from rbfcli.errors import KeyPath, SettingError
 from rbfcli.experiment.equation_spec import EquationSpec
 from rbfcli.studies.setup.boundary_parts import BoundaryParts
 from rbfcli.studies.setup.numbers import blame
+from rbfcli.studies.setup.operator import operator_of
 from rbfcli.studies.setup.samples import Samples
+from rbfcli.studies.truth import Truth
 
 MAX_STEPS = 10_000_000
+
+
+def advice(equation: EquationSpec, can_adapt: bool) -> str:
+    """Say what to do about a solution that is not resolved."""
+    more = "add nodes and shorten `dt`" if equation.has_time else "add nodes"
+    return f"{more}, or use `nodes: {{type: adaptive}}`" if can_adapt else more
+
+
+@dataclass(frozen=True)
+class Sampled:
+    """A formula, which is called with a time for its values at some points."""
+
+    formula: Node
+    at: Data
+
+    def __call__(self, t: float) -> Array:
+        return self.at(t if "t" in self.formula.variables else 0.0)
 
 
 @dataclass(frozen=True)
@@ -34,7 +53,7 @@ class EquationData:
     equation: EquationSpec
     notes: list[Finding] = field(default_factory=list)  # where given data and `exact` disagree
 
-    def posed(self, edge: BoundaryParts, with_start: bool) -> Equation:
+    def posed(self, edge: BoundaryParts, with_start: bool, remedy: str) -> Equation:
         """State the equation for the engine, with the values to start from if they are wanted."""
         spec, samples, nodes = self.equation, self.samples, self.samples.nodes
         plain, left = Form.of("u", samples.numbers.d), edge.parts[-1]
@@ -51,9 +70,6 @@ class EquationData:
         elif with_start and spec.initial:
             start = samples.sample(spec.initial, nodes, "equation.initial", t=0.0)
 
-        def exact(points: Array, t: float) -> Array:
-            return sample(spec.exact or "", points, samples.numbers.arithmetic, t=t, **variables)
-
         return Equation(
             self.form,
             self.source,
@@ -65,10 +81,48 @@ class EquationData:
             start,
             self.times if spec.has_time else None,
             spec.type in ("poisson", "heat"),
-            exact if spec.exact else None,
-            samples.points if samples.job.case.evaluate else None,
+            self.exact_at if spec.exact else None,
+            self.points,
             spec.average,
+            remedy,
         )
+
+    def require_complete(self) -> None:
+        """Refuse an equation that lacks what a solution needs."""
+        self.equation.require_data()
+        if self.equation.average and self.samples.job.case.kind == "field":
+            raise SettingError("equation.average", "a field shows one time", "Remove it.")
+
+    def exact_at(self, points: Array, t: float) -> Array:
+        numbers = self.samples.numbers
+        return sample(self.equation.exact or "", points, numbers.arithmetic, t=t, n=numbers.n)
+
+    @cached_property
+    def points(self) -> Array | None:
+        """The points of `evaluate` at which the solution has a value; None for the nodes."""
+        if not self.samples.job.case.evaluate:
+            return None
+        if not (inside := self.samples.has_value_at(self.samples.points)).any():
+            raise SettingError("evaluate", "none of these points lies in the region", "Move them.")
+        return self.samples.points[inside]
+
+    def truth(self) -> Truth:
+        """Give what is known of the true solution, where and when errors are measured."""
+        samples, spec, values = self.samples, self.equation, None
+        points = samples.nodes if self.points is None else self.points
+        times = self.times if spec.average else self.times[-1:]
+        if spec.exact:
+            samples.job.require_memory(80.0 * len(times) * len(points))
+            tiled, t = np.tile(points, (len(times), 1)), np.repeat(times, len(points))
+            values = samples.sample(spec.exact, tiled, "equation.exact", "point", t=t)
+        return Truth(samples, points, values, spec.exact, "equation.exact", float(times[-1]))
+
+    @property
+    def findings(self) -> Findings:
+        """The notes on data that disagree, and on points that have no value."""
+        outside = 0 if self.points is None else len(self.samples.points) - len(self.points)
+        text = f"{outside} of the points in `evaluate` lie outside the region, and have no value"
+        return tuple(self.notes) + (note(text) if outside else ())
 
     @cached_property
     def times(self) -> Array:
@@ -85,13 +139,7 @@ class EquationData:
 
     @cached_property
     def form(self) -> Form:
-        equation, numbers = self.equation, self.samples.numbers
-        factor = ""
-        if equation.type == "heat":
-            numbers.positive(equation.diffusivity, "equation.diffusivity")
-            factor = f"({equation.diffusivity})*"
-        with blame("equation.operator"):
-            return Form.of(equation.operator or f"{factor}laplacian", numbers.d)
+        return operator_of(self.equation, self.samples.numbers)
 
     @cached_property
     def _exact(self) -> Node | None:
@@ -99,7 +147,7 @@ class EquationData:
             graph_of(self.equation.exact, self.samples.numbers.d) if self.equation.exact else None
         )
 
-    def source(self, points: Array) -> Data:
+    def source(self, points: Array) -> Sampled:
         """Give what the operator must equal at some points. With time, that is minus the source."""
         found = None
         if self._exact:
@@ -110,15 +158,17 @@ class EquationData:
         data = self._data(
             self.equation.source, found, points, ("equation", "source"), {}, self.form
         )
-        return (lambda t: -data(t)) if self.equation.has_time else data
+        if self.equation.has_time:
+            return Sampled(simplified("negative", data.formula), lambda t: -data(t))
+        return data
 
-    def values(self, name: str, points: Array) -> Data:
+    def values(self, name: str, points: Array) -> Sampled:
         """Give the data of the key `boundary` or `initial` at some points."""
         return self._data(getattr(self.equation, name), self._exact, points, ("equation", name), {})
 
     def condition(
         self, number: int, form: Form, points: Array, normal: Mapping[str, Array]
-    ) -> Data:
+    ) -> Sampled:
         with blame("equation.exact"):
             found = self._exact and form.on(self._exact)
         given = self.equation.conditions[number].value
@@ -134,7 +184,7 @@ class EquationData:
         key: KeyPath,
         others: Mapping[str, Array],
         form: Form | None = None,
-    ) -> Data:
+    ) -> Sampled:
         formula = graph_of(given, self.samples.numbers.d) if given else implied or ZERO
         if implied and len(points):
             formula = self._compared(formula, implied, points, key, others, form)
@@ -145,7 +195,7 @@ class EquationData:
         def at(t: float) -> Array:
             return self.samples.sample(formula, points, blamed, role, t=t, **others)
 
-        return at if "t" in formula.variables else lambda t: at(0.0)
+        return Sampled(formula, at)
 
     def _compared(
         self,

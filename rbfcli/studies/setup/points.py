@@ -107,9 +107,9 @@ class PointBuilder:
             raise SettingError(self.key, "none of these points lies in the region", "Use more.")
         return points[inside]
 
-    def filled(self, spec: NodeSet, index: int = 0) -> "Filled":
-        """The nodes of the type `even`, with their normals."""
-        from rbfcli.engine.geometry.filling import even_nodes  # slow to import
+    def filled(self, spec: NodeSet, index: int = 0, units: Array | None = None) -> "Filled":
+        """The nodes of the type `even`, with their normals. Its axes may have their own units."""
+        from rbfcli.engine.geometry.filling import even_in_units, even_nodes  # slow to import
         from rbfcli.engine.geometry.implicit import ImplicitRegion
 
         box = build_domain(spec.domain, self.numbers, self.key) if spec.domain else self.domain
@@ -130,9 +130,10 @@ class PointBuilder:
                 raise SettingError(
                     f"{self.key}.density", "it uses an axis that there is not", "Correct it."
                 )
-            return even_nodes(
-                region, n, partial(sample, text, n=n) if text else None, self._random(spec, index)
-            )
+            weight, random = partial(sample, text, n=n) if text else None, self._random(spec, index)
+            if units is None or (units == 1).all():
+                return even_nodes(region, n, weight, random)
+            return even_in_units(region, units, n, weight, random)
 
     def _part(self, spec: NodeSet, index: int) -> Array:
         numbers, arithmetic = self.numbers, self.numbers.arithmetic
@@ -141,6 +142,9 @@ class PointBuilder:
             return np.array([[numbers.real(x, key) for x in point] for point in spec.points])
         if spec.file:
             return arithmetic.typed(self.job.files[spec.content].values)
+        if spec.type == "adaptive":
+            cause = "`adaptive` is for all the `nodes` of an `equation`"
+            raise SettingError(self.key, cause, "Use `even`.")
         if spec.type == "even":
             return arithmetic.exact(self.filled(spec, index).nodes)
         box = build_domain(spec.domain, numbers, self.key) if spec.domain else self.domain

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import product
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -53,6 +54,7 @@ if TYPE_CHECKING:
 Place = Literal["nodes", "points"]
 
 _FEWEST_DIGITS = 40  # of a problem that is sampled again
+_NEXT_TO = 1e-3  # of the box: a point on the boundary may be typed with few digits
 _PLUGIN_ROUNDINGS = 10  # in a plug-in's values, whose points were rounded too
 _DOUBTFUL = 1e-13  # of a function's size: a value with a larger rounding error is sampled again
 
@@ -99,6 +101,24 @@ class Samples:
         """A test of which points lie in the region or the footprint; None for the whole box."""
         area = self.region or self.footprint
         return area.contains if area else None
+
+    def has_value_at(self, points: Array) -> Array:
+        """Tell at which points an equation's solution is defined: in or just next to its region."""
+        points, box = to_double(points), to_double(self.domain)
+        if self.contains is None:
+            box = bounding_box(np.vstack([box.T, to_double(self.nodes)]))
+            return np.asarray(
+                (np.abs(points - box.mean(axis=1)) <= (0.5 + _NEXT_TO) * np.ptp(box, axis=1)).all(
+                    axis=1
+                )
+            )
+        found = self.contains(points)
+        for shift in product((-_NEXT_TO, 0, _NEXT_TO), repeat=min(len(box), 3)):
+            if len(rows := np.flatnonzero(~found)):
+                found[rows] = self.contains(
+                    points[rows] + np.resize(shift, len(box)) * np.ptp(box, axis=1)
+                )
+        return found
 
     @cached_property
     def evaluation(self) -> Checked[Array]:
@@ -246,7 +266,10 @@ def build_samples(job: Job, arithmetic: Arithmetic, node_shifts: Array | None = 
     else:
         nodes, measured, lines, held_out = read_measurements(job, numbers)
     if case.equation and not case.equation.on_boundary and domain is not None and filled is None:
-        nodes = with_box_boundary(nodes, domain, arithmetic)
+        from rbfcli.studies.setup.operator import axis_units  # slow to import
+
+        units = axis_units(case.equation, numbers, domain)
+        nodes = with_box_boundary(nodes, domain, units, arithmetic)
     has_domain = domain is not None
     domain = bounding_box(nodes) if domain is None else domain
     if case.shuffle and not (case.stencil or case.equation):

@@ -1,0 +1,129 @@
+"""The parts of a sparse solve that both discretisations use: factors, multigrid and BiCGStab."""
+
+import math
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from rbfcli.engine.findings import Cause, Findings, doubt, located
+from rbfcli.engine.numbers.arithmetic import Array, is_precise, log10, midpoints
+from rbfcli.engine.runtime.progress import Progress
+from rbfcli.engine.solvers.factors.factor import condition_findings, probes
+
+Matrix = Any  # sparse, or a dense array in high precision
+
+ENOUGH = 1e-13  # a backward error, on rows that are scaled to a size of 1
+FLOATING = 1e-9  # of a row's size: if no row's sum is larger, constants solve the equation
+_GOAL = 2e-16  # the backward error at which steps end
+_MOST_STEPS, _WINDOW = 120, 12  # the residual must halve in each window of steps
+
+
+def rows_scaled(factors: Array, matrix: Matrix) -> Matrix:
+    if is_precise(matrix):
+        return midpoints(factors[:, None] * matrix)
+    data = matrix.data * np.repeat(factors, np.diff(matrix.indptr))
+    return sparse.csr_array((data, matrix.indices, matrix.indptr), matrix.shape)
+
+
+def direct_bytes(n: int, row_length: float, dimension: int) -> float:
+    """Estimate the memory that the sparse factors take."""
+    growth = 1 if dimension == 1 else math.log2(n + 1) if dimension == 2 else 3 * n ** (1 / 3)
+    return 12 * n * min(row_length * growth, n)
+
+
+def factorised(square: Matrix) -> tuple[Any, float]:
+    """Give the LU factors of a matrix, and an estimate of the log10 of its condition."""
+    try:
+        factors = splu(square.tocsc(), "MMD_AT_PLUS_A", 0.001, options={"SymmetricMode": True})
+    except RuntimeError:
+        raise ZeroDivisionError from None
+    vector = probes(square.shape[1])[:, 0]
+    for transposed in "NTN":
+        vector = factors.solve(vector / np.linalg.norm(vector), transposed)
+    return factors, log10(np.linalg.norm(vector) * abs(square).sum(axis=1).max())
+
+
+def findings_on_condition(log10_condition: float, digits: int = 16) -> Findings:
+    known = math.inf if math.isnan(log10_condition) else log10_condition
+    return located("in the discretised equation,", condition_findings(known, digits))
+
+
+def stopped_short(error: float) -> Findings:
+    text = (
+        f"the iterative solve stopped short, at a residual of {error:.0e}, and a direct one "
+        "would not fit in memory"
+    )
+    return doubt(Cause.NOT_CONVERGED, text, "use fewer or more even nodes", residual=error)
+
+
+def for_pyamg(matrix: Matrix) -> Matrix:
+    """Give the same entries in the form that PyAMG takes."""
+    matrix = sparse.csr_matrix(matrix)
+    matrix.indices, matrix.indptr = (
+        a.astype(np.int32, copy=False) for a in (matrix.indices, matrix.indptr)
+    )
+    return matrix
+
+
+class VCycle:
+    """One cycle of algebraic multigrid. PyAMG's own also measures residuals, which is needless."""
+
+    def __init__(self, matrix: Matrix) -> None:
+        import pyamg  # slow to import
+
+        self._signs = np.where(matrix.diagonal() < 0, -1.0, 1.0)
+        with warnings.catch_warnings(action="ignore"):
+            self._hierarchy = pyamg.ruge_stuben_solver(
+                for_pyamg(rows_scaled(self._signs, for_pyamg(matrix))),
+                strength=("classical", {"theta": 0.25, "norm": "min"}),
+                presmoother=("gauss_seidel", {"sweep": "forward"}),
+                postsmoother=("gauss_seidel", {"sweep": "backward"}),
+                max_coarse=800,
+                coarse_solver="splu",
+            )
+
+    def __call__(self, side: Array) -> Array:
+        return self._on_level(self._signs * side, 0)
+
+    def _on_level(self, side: Array, depth: int) -> Array:
+        level, found = self._hierarchy.levels[depth], np.zeros(len(side))
+        if depth + 1 == len(self._hierarchy.levels):
+            return self._hierarchy.coarse_solver(level.A, side)
+        level.presmoother(level.A, found, side)
+        found += level.P @ self._on_level(level.R @ (side - level.A @ found), depth + 1)
+        level.postsmoother(level.A, found, side)
+        return found
+
+
+def bicgstab(
+    matrix: Matrix, side: Array, precondition: Callable[[Array], Array]
+) -> tuple[Array, float]:
+    """Give the solution and its backward error. Unlike SciPy's, it stops by that or a stall."""
+    found, direction, product, residual = 0 * side, 0 * side, 0 * side, side
+    shadow, progress = probes(len(side))[:, 0], Progress(f"multigrid on {len(side):,} unknowns")
+    rho = alpha = omega = 1.0
+    errors: list[float] = []
+
+    def backward_error(residual: Array) -> float:
+        return float(
+            np.linalg.norm(residual) / (np.linalg.norm(found) + np.linalg.norm(side) + 1e-300)
+        )
+
+    while len(errors) < _MOST_STEPS and side.any():
+        before, rho = rho, float(shadow @ residual)
+        direction = residual + (rho / before) * (alpha / omega) * (direction - omega * product)
+        product = matrix @ (first := precondition(direction))
+        half = residual - (alpha := rho / (shadow @ product)) * product
+        pushed = matrix @ (second := precondition(half))
+        omega = (pushed @ half) / (pushed @ pushed)
+        found, residual = found + alpha * first + omega * second, half - omega * pushed
+        errors.append(min([backward_error(residual), *errors[-1:]]))
+        progress.report(f"step {len(errors)}, residual {errors[-1]:.0e}")
+        has_stalled = len(errors) > _WINDOW and 2 * errors[-1] > errors[-1 - _WINDOW]
+        if has_stalled or not errors[-1] > _GOAL:
+            break
+    return found, float(np.nan_to_num(backward_error(side - matrix @ found), nan=np.inf))

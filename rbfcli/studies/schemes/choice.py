@@ -1,0 +1,121 @@
+"""Choose between collocation and the conservative form, for a case with an `equation`."""
+
+from contextlib import suppress
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from rbfcli.engine.equations.diffusion import STRONG, Diffusion
+from rbfcli.engine.equations.forms import Form
+from rbfcli.engine.formulas.functions import graph_of, partial_derivative, sample
+from rbfcli.engine.formulas.jumps import fixed_steps, jump_surfaces
+from rbfcli.engine.geometry.level_sets import crossings
+from rbfcli.engine.numbers.arithmetic import Array, to_double
+from rbfcli.errors import SettingError
+from rbfcli.studies.schemes.conservative_scheme import ConservativeScheme
+from rbfcli.studies.schemes.equation_scheme import EquationScheme
+from rbfcli.studies.schemes.scheme import Scheme
+from rbfcli.studies.setup.boundary_parts import BoundaryParts
+from rbfcli.studies.setup.numbers import blame
+from rbfcli.studies.setup.operator import axis_units, operator_of
+from rbfcli.studies.setup.setting import Setting
+from rbfcli.studies.setup.shared_samples import collocation_keys
+
+_THIN = 2.5  # spacings, across a region
+_OPPOSITE = -0.7  # as a cosine, between the normals of two sides
+_SINGULAR = 1e6  # times the typical second derivative
+
+
+def equation_scheme(setting: Setting) -> Scheme:
+    """Take the conservative form where it is asked for, or where collocation is in doubt."""
+    case = setting.case
+    assert case.equation
+    form, kept = operator_of(case.equation, setting.samples.numbers), collocation_keys(case)
+    if needed := _needed_by(setting, form):
+        for key in kept:
+            cause = f"`{key}` is for collocation, and {needed} needs the conservative form"
+            remedy = "Remove one." if key != "degree" else "Add `equation.method: conservative`."
+            raise SettingError(key, cause, remedy)
+        return ConservativeScheme(setting, "")
+    if form.divergence and not kept:
+        return ConservativeScheme(setting, "")
+    if not kept and form.flux and setting.samples.numbers.d <= 3:
+        with suppress(SettingError):  # collocation is then the only way, or says what is wrong
+            if reason := _doubt(setting, form):
+                return ConservativeScheme(setting, reason)
+    return EquationScheme(setting)
+
+
+def _needed_by(setting: Setting, form: Form) -> str:
+    """Name a setting that collocation cannot serve, if there is one."""
+    equation, nodes = setting.case.equation, setting.case.nodes
+    assert equation and nodes
+    reasons = {
+        "`equation.method`": equation.method == "conservative",
+        "`nodes: adaptive`": nodes.type == "adaptive",
+        "`equation.symmetry`": equation.symmetry,
+        "a jump in `div`": form.divergence and fixed_steps(form.divergence.flux),
+    }
+    return next((name for name, holds in reasons.items() if holds), "")
+
+
+def _doubt(setting: Setting, form: Form) -> str:
+    """Say what puts collocation in doubt, if anything does."""
+    samples, case = setting.samples, setting.case
+    assert case.equation
+    edge = BoundaryParts.of(samples, case.equation)
+    nodes, d = to_double(samples.nodes), samples.numbers.d
+    if (axis_units(case.equation, samples.numbers, samples.domain) != 1).any():
+        return "the axes have unlike units"
+    rim = np.flatnonzero(edge.mask)
+    near = rim[KDTree(nodes[rim]).query(nodes[rim], range(1, min(8 * d, len(rim)) + 1))[1]]
+    if case.equation.exact and not _is_singular(edge, near):
+        return ""
+    has_flux = any(each.order for each in edge.forms)
+    cosines = np.einsum("bkd,bd->bk", edge.normals[near], edge.normals[rim])
+    parts = np.zeros(len(nodes), int)
+    for number, own in enumerate(edge.parts):
+        parts[own] = number
+    on_side = ~edge.sides.on_corner[near] & ~edge.sides.on_corner[rim, None]
+    are_neighbours = on_side & (cosines > 0.9) & (np.arange(near.shape[1]) < 3 * d - 3)
+    values = [graph_of(c.value or "0", d) for c in case.equation.conditions]
+    has_patches = (are_neighbours & (parts[near] != parts[rim, None])).any() or fixed_steps(values)
+    doubts = {
+        "the region has an inward corner": lambda: len(edge.sides.inward_corners(rim)),
+        "a flux is given on a patch": lambda: has_flux and d > 1 and has_patches,
+        "a flux is given on a solid": lambda: (
+            has_flux and d == 3 and case.region and case.region.file
+        ),
+        "heat must be conserved": lambda: has_flux and edge.equation.has_time,
+        "the region is thin": lambda: _is_thin(nodes, edge.normals, near, cosines),
+        "diffusion is strongly anisotropic": lambda: (
+            Diffusion.of(form, nodes[~edge.mask], len(nodes)).anisotropy(np.ones(d)) >= STRONG
+        ),
+    }
+    return next((reason for reason, holds in doubts.items() if holds()), "")
+
+
+def _is_thin(nodes: Array, normals: Array, near: Array, cosines: Array) -> bool:
+    """Whether two opposite sides have few nodes between them, in a region that is far longer."""
+    offsets = nodes[near] - nodes[near[:, :1]]
+    distances = np.linalg.norm(offsets, axis=2)
+    is_behind = np.einsum("bkd,bd->bk", offsets, normals[near[:, 0]]) < 0
+    spacings = KDTree(nodes).query(nodes[near[:, 0]], [2 * nodes.shape[1] - 1])[0]
+    limits = np.minimum(_THIN * spacings, np.ptp(nodes, axis=0).max() / 4)
+    return bool((is_behind & (cosines < _OPPOSITE) & (distances < limits)).any())
+
+
+def _is_singular(edge: BoundaryParts, near: Array) -> bool:
+    """Whether `exact` has infinite curvature at a boundary node, or where two conditions meet."""
+    nodes, equation = to_double(edge.samples.nodes), edge.equation
+    (n, d), pairs = nodes.shape, near[:, [0, 1, 0, -1 if near.shape[1] < 3 else 2]].reshape(-1, 2)
+    ends = jump_surfaces(graph_of(condition.where, d) for condition in equation.conditions)
+    points = np.vstack([nodes[near[:, 0]], *(crossings(g, nodes, pairs, 0.0)[1] for g in ends)])
+    exact, inner = graph_of(equation.exact or "0", d), nodes[~edge.mask][:: 1 + n // 200]
+
+    def curvature(at: Array) -> Array:
+        terms = (sample(partial_derivative(exact, (a, a)), at, t=1.0, n=n) for a in range(d))
+        return np.asarray(sum(map(np.abs, terms)))
+
+    with blame("equation.exact"):
+        return not curvature(points).max() <= _SINGULAR * np.mean(curvature(inner))
