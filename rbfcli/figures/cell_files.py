@@ -45,6 +45,14 @@ def section(points: Array, values: Array, cells: Array) -> tuple[Array, Array, A
     return table[:, :2], table[:, 2], triangles, level
 
 
+def _right_handed(points: Array, corners: Array) -> Array:
+    """Order each cell's corners so that its signed area or volume is positive, as VTK expects."""
+    if corners.shape[1] != points.shape[1] + 1:
+        return corners
+    is_inverted = np.linalg.det(points[corners[:, 1:]] - points[corners[:, :1]]) < 0
+    return np.where(is_inverted[:, None], corners[:, [1, 0, *range(2, corners.shape[1])]], corners)
+
+
 def write_vtu(table: Table, cells: Table | None, path: Path) -> None:
     """The columns `value` and `exact` of one case, on its cells."""
     try:
@@ -68,4 +76,4 @@ def write_vtu(table: Table, cells: Table | None, path: Path) -> None:
     known = {name: column for name, column in data.items() if not np.isnan(column).all()}
     with replacing(path) as partial:
         padded = np.pad(points, ((0, 0), (0, 3 - points.shape[1])))
-        meshio.Mesh(padded, [(kind, corners)], known).write(partial, "vtu")
+        meshio.Mesh(padded, [(kind, _right_handed(points, corners))], known).write(partial, "vtu")
