@@ -1,13 +1,15 @@
 """Derivatives of formulas, and substitution in them.
 
 Results stay graphs of the formulas' own operations, so they run in any precision. At a corner or a
-jump, a derivative is that of the side on which the point falls.
+jump, a derivative is that of the side on which the point falls. A branch whose derivative is zero
+contributes zero, even where the chain rule multiplies it by an infinite factor.
 """
 
 from collections.abc import Collection, Mapping
 from decimal import Decimal
 
 from rbfcli.engine.engine_error import EngineError
+from rbfcli.engine.formulas.branches import NEVER, on_zero_branch, takes_first
 from rbfcli.engine.formulas.expression import (
     NUMBER,
     PARAMETER,
@@ -67,21 +69,32 @@ def derivative(root: Node, names: Collection[str]) -> Node:
         name = step.operation.replace("arc", "a", 1)
         if all(part is ZERO for part in inner):
             return ONE if name == VARIABLE and step.text in names else ZERO
-        if name == "where":
-            return simplified("where", step.operands[0], *inner[1:])
-        if name in ("min", "max"):
-            test = node("less" if name == "min" else "greater", *step.operands)
-            return simplified("where", test, *inner)
+        if name in ("where", "min", "max"):
+            return simplified("where", takes_first(step), *inner[-2:])
         total, operands = ZERO, dict(zip("ab", step.operands, strict=False))
         for text, part in zip(_PARTIALS.get(name, ()), inner, strict=False):  # steps have none
             if part is not ZERO:
                 if text is None:
                     raise EngineError(f"rbf cannot differentiate {name} here", "Do without it.")
                 partial = substitute(parse(text).in_dimension(1), operands)
-                total = simplified("add", total, simplified("multiply", partial, part))
+                total = simplified("add", total, _chain_term(partial, part))
         return total
 
     return fold(root, combine)
+
+
+def _chain_term(partial: Node, part: Node) -> Node:
+    """Multiply an outer and an inner derivative, so that a zero branch of either gives zero.
+
+    A step among the outer factors is no branch: in a kernel, (r > 0) masks a single point, at
+    which the limit is wanted.
+    """
+    term = simplified("multiply", partial, part)
+    inner = on_zero_branch(part, steps_count=True) if partial.operands else NEVER
+    for test in dict.fromkeys([inner, on_zero_branch(partial, steps_count=False)]):
+        if test is not NEVER:
+            term = simplified("where", test, ZERO, term)
+    return term
 
 
 def substitute(root: Node, replacements: Mapping[str, Node]) -> Node:
