@@ -1,5 +1,6 @@
 """A formula as a graph of operations, in which equal parts are one node and are evaluated once."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -8,11 +9,13 @@ from weakref import WeakValueDictionary
 
 import numpy as np
 
-from rbfcli.engine.formulas.formula_operations import OPERATIONS
+from rbfcli.engine.formulas.formula_operations import OPERATIONS, ORDERINGS
+from rbfcli.engine.formulas.ties import widest_tie
 from rbfcli.engine.numbers.arithmetic import DOUBLE, Arithmetic
 
 # The leaves. A parameter is a number that a sweep may change, so compiled code does not fix it.
 NUMBER, PARAMETER, VARIABLE, PI = "number", "parameter", "variable", "pi"
+_OF_KERNELS = {"s"}  # a squared distance; unlike a coordinate, it is accurate however small it is
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -26,6 +29,17 @@ class Node:
     @cached_property
     def variables(self) -> frozenset[str]:
         return frozenset(step.text for step in steps(self) if step.operation == VARIABLE)
+
+    @cached_property
+    def finest(self) -> float:
+        """The smallest number between 0 and 1 that is written in it; infinite if there is none."""
+        constants: set[Node] = set()
+        for step in steps(self)[:-1]:
+            if step.operation != VARIABLE and constants.issuperset(step.operands):
+                constants.add(step)
+        written = (step for step in constants if step.operation in (NUMBER, PARAMETER, "power"))
+        sizes = (abs(float(evaluate(step, {}))) for step in written)
+        return min((size for size in sizes if 0 < size < 1), default=math.inf)
 
 
 _nodes: WeakValueDictionary[tuple[Any, ...], Node] = WeakValueDictionary()
@@ -73,6 +87,9 @@ def evaluate(root: Node, values: Mapping[str, Any], arithmetic: Arithmetic = DOU
     """Evaluate a formula on numbers or arrays. Overflow silently gives infinity, and 0/0 NaN."""
 
     def combine(step: Node, *operands: Any) -> Any:
+        if step.operation in ORDERINGS:
+            a, b = operands
+            operands = a, b, widest_tie(a, b, step.finest, pooled=step.variables != _OF_KERNELS)
         if operands:
             return OPERATIONS[step.operation](arithmetic, *operands)
         if step.operation == VARIABLE:

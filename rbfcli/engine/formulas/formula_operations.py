@@ -10,10 +10,10 @@ import numpy as np
 from flint import arb, ctx
 from scipy import special
 
+from rbfcli.engine.formulas.ties import is_equal
 from rbfcli.engine.numbers.arithmetic import Arithmetic, each
 
 _TIE_BITS = 4  # high-precision numbers that differ only in so many last bits are equal
-_EQUAL = 1e-12  # for `==`; absolute, or relative to a number above 1
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,16 @@ def _difference(a: Any, b: Any) -> Any:
 
 
 def _comparison(relation: Callable[[Any, Any], Any]) -> Operation:
-    return Operation(relation, lambda a, b: relation(_difference(a, b), 0), 2, rounds=False)
+    """Make a comparison whose third operand is the gap below which the sides count as equal."""
+
+    def double(a: Any, b: Any, tie: Any) -> Any:
+        return np.where(abs(a - b) < tie, relation(0, 0), relation(a, b))
+
+    def precise(a: Any, b: Any, tie: Any) -> Any:
+        difference = _difference(a, b)
+        return relation(0 if abs(difference) < tie else difference, 0)
+
+    return Operation(double, precise, 3, rounds=False)
 
 
 def _to_whole(name: str) -> Operation:
@@ -90,11 +99,6 @@ FUNCTIONS: dict[str, Operation] = {
 }
 
 
-def _is_equal(a: Any, b: Any) -> Any:
-    """Compare within `_EQUAL`, so that x^2 + y^2 == 1 holds at nodes that were rounded."""
-    return (abs(a - b) <= _EQUAL) | (abs(a - b) <= _EQUAL * abs(a))
-
-
 def _logical(function: Callable[..., Any], arguments: int = 2) -> Operation:
     return Operation(function, function, arguments, rounds=False)
 
@@ -109,8 +113,8 @@ _OPERATORS: dict[type, tuple[str, Operation]] = {
     ast.LtE: ("at_most", _comparison(operator.le)),
     ast.Gt: ("greater", _comparison(operator.gt)),
     ast.GtE: ("at_least", _comparison(operator.ge)),
-    ast.Eq: ("equal", _logical(_is_equal)),
-    ast.NotEq: ("unequal", _logical(lambda a, b: _is_equal(a, b) ^ True)),
+    ast.Eq: ("equal", _logical(is_equal)),
+    ast.NotEq: ("unequal", _logical(lambda a, b: is_equal(a, b) ^ True)),
     ast.And: ("and", _logical(lambda a, b: (a != 0) & (b != 0))),
     ast.Or: ("or", _logical(lambda a, b: (a != 0) | (b != 0))),
     ast.Not: ("not", _logical(lambda a: a == 0, 1)),
@@ -118,4 +122,5 @@ _OPERATORS: dict[type, tuple[str, Operation]] = {
     ast.UAdd: ("positive", Operation(operator.pos, operator.pos, rounds=False)),
 }
 OPERATORS = {kind: name for kind, (name, _) in _OPERATORS.items()}  # the name of each sign
+ORDERINGS = ("less", "at_most", "greater", "at_least")
 OPERATIONS = FUNCTIONS | dict(_OPERATORS.values())

@@ -11,7 +11,9 @@ from typing import Any
 import numpy as np
 
 from rbfcli.engine.formulas.expression import NUMBER, PARAMETER, PI, VARIABLE, Node, steps
+from rbfcli.engine.formulas.formula_operations import ORDERINGS
 from rbfcli.engine.formulas.symbolic import value_of
+from rbfcli.engine.formulas.ties import EQUAL, NARROWED
 from rbfcli.engine.kernels.family import Family
 from rbfcli.engine.numbers import elementary
 from rbfcli.engine.numbers.arithmetic import Array
@@ -32,6 +34,11 @@ _PLAIN = (
     "gamma",
 )
 _INVERSES = ("asin", "acos", "atan", "asinh", "acosh", "atanh")
+_GAP = "abs({0} - {1})"
+# This is `widest_tie` at a single point, where nothing else ties with 0.
+_TIE = (
+    f"min({EQUAL}*max(1.0, abs({{0}}), abs({{1}})), {NARROWED}*min(abs({{0}}), abs({{1}}), {{2}}))"
+)
 _CODE = {
     **{name: f"math.{name}({{0}})" for name in (*_PLAIN, *_INVERSES)},
     **{f"arc{name[1:]}": f"math.{name}({{0}})" for name in _INVERSES},
@@ -52,12 +59,12 @@ _CODE = {
     "power": "{0}**{1}",
     "negative": "-{0}",
     "positive": "{0}",
-    "less": "1.0*({0} < {1})",
-    "at_most": "1.0*({0} <= {1})",
-    "greater": "1.0*({0} > {1})",
-    "at_least": "1.0*({0} >= {1})",
-    "equal": "1.0*(abs({0} - {1}) <= 1e-12*max(1.0, abs({0})))",
-    "unequal": "1.0*(abs({0} - {1}) > 1e-12*max(1.0, abs({0})))",
+    "less": f"1.0*(({{0}} < {{1}}) & ({_GAP} >= {_TIE}))",
+    "at_most": f"1.0*(({{0}} <= {{1}}) | ({_GAP} < {_TIE}))",
+    "greater": f"1.0*(({{0}} > {{1}}) & ({_GAP} >= {_TIE}))",
+    "at_least": f"1.0*(({{0}} >= {{1}}) | ({_GAP} < {_TIE}))",
+    "equal": f"1.0*({_GAP} <= {EQUAL}*max(1.0, abs({{0}})))",
+    "unequal": f"1.0*({_GAP} > {EQUAL}*max(1.0, abs({{0}})))",
     "and": "1.0*(({0} != 0) & ({1} != 0))",
     "or": "1.0*(({0} != 0) | ({1} != 0))",
     "not": "1.0*({0} == 0)",
@@ -74,6 +81,10 @@ def compilable(root: Node, at_centre: float | None, table: Array | None) -> tupl
     for step in steps(root):
         if step.operation == PARAMETER:
             code, numbers = f"p[{len(numbers)}]", [*numbers, float(step.text)]
+        elif step.operation in ORDERINGS:
+            sides = (names[operand] for operand in step.operands)
+            code = _CODE[step.operation].format(*sides, f"p[{len(numbers)}]")
+            numbers = [*numbers, step.finest]
         else:
             code = _code(step, names)
         names[step] = f"t{len(names)}"
