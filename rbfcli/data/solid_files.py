@@ -1,14 +1,18 @@
 """Read a closed surface from an STL or OBJ file."""
 
-import io
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from rbfcli.engine.geometry.nodes import describe_point
+from rbfcli.data.files import decode
+from rbfcli.data.obj_files import obj_triangles
+from rbfcli.data.stl_files import stl_triangles
 from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.errors import InputError, Place
+
+_SURFACES = (".stl", ".obj")
+_OTHER_SOLIDS = (".3mf", ".glb", ".gltf", ".iges", ".igs", ".msh", ".off", ".ply", ".step", ".stp")
 
 
 class ClosedSurface(NamedTuple):
@@ -16,53 +20,42 @@ class ClosedSurface(NamedTuple):
     triangles: Array  # (t, 3)
 
 
+def names_a_solid(name: str) -> bool:
+    """Tell whether a file's ending is that of a solid, even one that cannot be read."""
+    return name.lower().endswith(_SURFACES + _OTHER_SOLIDS)
+
+
 def parse_surface(content: bytes, path: Path) -> ClosedSurface:
-    place, kind = Place(str(path)), path.suffix.lower().lstrip(".")
-    if kind not in ("stl", "obj"):
+    """Read the surface of the union of a file's bodies."""
+    source, kind = str(path), path.suffix.lower()
+    if kind not in _SURFACES:
         raise InputError(
-            "a region's file is an STL or OBJ surface", "End its name in .stl or .obj.", place
+            "a solid's file is an STL or OBJ surface", "Export it as .stl or .obj.", Place(source)
         )
-    try:
-        import trimesh
-    except ImportError:
-        raise InputError(
-            "solids need the package trimesh", "Install it with: pip install trimesh"
-        ) from None
-    is_binary = kind == "stl" and len(content) == 84 + 50 * int.from_bytes(content[80:84], "little")
-    try:
-        stream = io.BytesIO(content if is_binary else _as_plain_text(content))
-        corners = np.asarray(
-            trimesh.load_mesh(stream, kind, process=False, skip_materials=True).triangles, float
-        )
-        if not len(corners) or not np.isfinite(corners).all():
-            raise ValueError("it holds no triangles, or a number that is not finite")
-    except Exception as error:  # the library raises whatever its parser runs into
-        raise InputError(
-            f"this is no {kind.upper()} surface ({error})", "Export it again.", place
-        ) from None
-    return _closed(corners.reshape(-1, 3), place)
+    if kind == ".obj":
+        corners, ranks = obj_triangles(decode(content, source), source)
+    else:
+        corners = stl_triangles(content, source)
+        ranks = np.arange(len(corners))
+    if not len(corners) or not np.isfinite(corners).all():
+        fault = "a number that is not finite" if len(corners) else "no triangles"
+        cause = f"this is no {kind[1:].upper()} surface (it holds {fault})"
+        raise InputError(cause, "Export it again.", Place(source))
+    return _closed(corners.reshape(-1, 3), ranks, Place(source))
 
 
-def _as_plain_text(content: bytes) -> bytes:
-    """Convert to ASCII with Unix line ends. Only names and comments hold other characters."""
-    text = content.decode(
-        "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", "ignore"
-    )
-    return "\n".join(" ".join(line.split()) for line in text.splitlines()).encode("ascii", "ignore")
+def _closed(corners: Array, ranks: Array, place: Place) -> ClosedSurface:
+    """Join the corners that coincide, and unite the bodies that meet."""
+    from rbfcli.data.shells import shells_of  # slow to import
+    from rbfcli.data.solid_union import united
 
-
-def _closed(corners: Array, place: Place) -> ClosedSurface:
-    """Join the corners that coincide, and refuse an edge that has not exactly two triangles."""
     rounded = np.round(corners / (np.ptp(corners, axis=0).max() or 1.0), 9) + 0.0
     _, first, numbers = np.unique(rounded, axis=0, return_index=True, return_inverse=True)
-    triangles = numbers.reshape(-1, 3)
-    triangles = triangles[(triangles != np.roll(triangles, 1, axis=1)).all(axis=1)]
-    edges, counts = np.unique(
-        np.sort(triangles[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)), axis=0, return_counts=True
-    )
-    for edge in edges[counts != 2]:
-        middle = describe_point(corners[first[edge]].mean(axis=0))
-        count = np.count_nonzero(counts != 2)
-        cause = f"the surface is not closed at {count:,} edges, such as the one at {middle}"
-        raise InputError(cause, "Repair it, so that each edge joins two triangles.", place)
-    return ClosedSurface(corners[first], triangles)
+    vertices, triangles = corners[first], numbers.reshape(-1, 3)
+    is_proper = (triangles != np.roll(triangles, 1, axis=1)).all(axis=1)
+    if not len(triangles := triangles[is_proper]):
+        raise InputError("the surface encloses nothing", "Export a solid body.", place)
+    shells = shells_of(vertices, triangles, ranks[is_proper], place)
+    edges = np.sort(triangles[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)) @ [len(vertices), 1]
+    share_edges = 2 * len(np.unique(edges)) < len(edges)
+    return ClosedSurface(*(united(shells, share_edges, place) or (vertices, triangles)))
