@@ -1,5 +1,7 @@
 """From the `region` setting to a region."""
 
+import numpy as np
+
 from rbfcli.engine.formulas.functions import axis_of, graph_of
 from rbfcli.engine.geometry.boundary import Region
 from rbfcli.engine.geometry.filling import volume_of
@@ -8,8 +10,11 @@ from rbfcli.engine.geometry.polygon import PolygonRegion
 from rbfcli.engine.geometry.solid import SolidRegion
 from rbfcli.engine.numbers.arithmetic import Array, to_double
 from rbfcli.errors import SettingError
+from rbfcli.experiment.region_spec import PolygonFile, Ring
 from rbfcli.studies.setup.numbers import Numbers, blame
 from rbfcli.studies.study import Job
+
+_CLOSING = 1e-12  # of the size of a ring; a last vertex so near to the first repeats it
 
 
 def build_region(job: Job, numbers: Numbers, domain: Array | None) -> Region:
@@ -25,11 +30,9 @@ def build_region(job: Job, numbers: Numbers, domain: Array | None) -> Region:
                 cause = f"it uses {min(unknown)}, which this {numbers.d}-D region does not have"
                 raise SettingError("region", cause, "Give the domain one [a, b] per axis.")
             region: Region = ImplicitRegion.of(formula, to_double(domain))
-        elif spec.polygon:
-            rings = (spec.polygon, *spec.holes)
-            outline, *holes = (
-                to_double([[numbers.real(x, "region") for x in p] for p in ring]) for ring in rings
-            )
+        elif spec.dimension == 2:
+            rings = (spec.polygon or spec, *spec.holes)
+            outline, *holes = (_vertices(ring, job, numbers) for ring in rings)
             region = PolygonRegion(outline, holes)
         else:
             region = SolidRegion(*job.files[spec.content])
@@ -38,3 +41,12 @@ def build_region(job: Job, numbers: Numbers, domain: Array | None) -> Region:
             raise SettingError("region", cause, "Remove `domain` and `dimension`.")
         volume_of(region)
     return region
+
+
+def _vertices(ring: Ring | PolygonFile, job: Job, numbers: Numbers) -> Array:
+    """Give the vertices (v, 2) of a ring that is listed, or that a file holds."""
+    if not isinstance(ring, PolygonFile):
+        return to_double([[numbers.real(x, "region") for x in vertex] for vertex in ring])
+    vertices = to_double(job.files[ring.content].values)
+    closes = np.abs(vertices[-1] - vertices[0]).max() <= _CLOSING * np.ptp(vertices, axis=0).max()
+    return vertices[:-1] if closes else vertices

@@ -240,7 +240,7 @@ def build_samples(job: Job, arithmetic: Arithmetic, node_shifts: Array | None = 
         typed = [[-1, 1]] * 3
     own = len(case.data.inputs) if case.data else listed_dimension(case.nodes, job)
     if case.region and not case.region.formula:
-        typed, own = case.domain, 2 if case.region.polygon else 3
+        typed, own = case.domain, case.region.dimension
     d = case.dimension or (len(typed) if typed else own or 1)
     if typed and len(typed) not in (1, d):
         cause = f"it is {d}, and the domain has {len(typed)} axes"
