@@ -15,6 +15,7 @@ SECTIONS = {
     "Span": "`sweep`",
     "NodeSet": "`nodes` and `evaluate`",
     "RegionSpec": "`region`",
+    "PolygonFile": "A file as `region.polygon`, or in `region.holes`",
     "CentresSpec": "`centres`",
     "MethodSpec": "`method`",
     "DataSpec": "`data` and `test`",
@@ -49,7 +50,16 @@ stand. Formulas take `+ - * / ^ **`, comparisons, `and`, `or`, `not`, `pi`, `e`,
 `sum(term, k, first, last)`, `prod` likewise, `x[k]` for a coordinate, and:
 {", ".join(sorted(FUNCTIONS))}. They are parsed, never run as code.
 Signs that are pasted from a paper may stand too: − – × · ÷ π ² ⁻¹ √ ≤ ≥ ≠.
-`==` holds within 1e-12, or that share of a larger number.
+`==` holds within 1e-12, or that share of a larger number. `<=` and `>=` hold there too, and `<` and
+`>` do not, so `x <= 0` takes in a node that was rounded to 4e-16. For these four, the tolerance is
+at most 1e-9 of any number below 1 that is written in the comparison, and of each side's largest
+value at the points in question, zeros aside. So `x <= 1e-13`, `x > 1 - 1e-12`, and `x <= 0` on a
+tiny domain mean what they say. In a kernel, each r counts by itself, and `r > 0` is exact. `min`
+and `max` have no tolerance.
+
+At a corner or a jump, the derivative of a formula is that of the side on which the point falls; at
+a tie, `min` and `max` take their second argument. A branch that is constant contributes zero at
+every order, so all derivatives of `max(x, 0)^1.1` are 0 where x ≤ 0.
 """
 
 
