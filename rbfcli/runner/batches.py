@@ -45,7 +45,8 @@ def make_batches(name: str, tasks: Iterable[Task], files: Mapping[str, Any]) -> 
     seconds = BATCH_SECONDS
     for task in sorted(tasks, key=lambda task: task.problem):
         seconds += task.outline.seconds
-        if seconds > BATCH_SECONDS or len(groups[-1]) >= BATCH_TASKS:
+        is_full = seconds > BATCH_SECONDS or len(groups[-1]) >= BATCH_TASKS
+        if is_full or _is_large(task) != _is_large(groups[-1][0]):
             groups.append([])
             seconds = task.outline.seconds
         groups[-1].append(task)
@@ -55,7 +56,12 @@ def make_batches(name: str, tasks: Iterable[Task], files: Mapping[str, Any]) -> 
             [(task.key, task.settings, task.trial) for task in group],
             {k: v for k, v in files.items() if any(k in task.settings for task in group)},
             max(task.outline.memory for task in group),
-            any(task.outline.matrix_size >= LARGE_MATRIX for task in group),
+            _is_large(group[0]),
         )
         for group in groups
     ]
+
+
+def _is_large(task: Task) -> bool:
+    """Whether a task gets all CPUs. A small one in its batch would, and so round differently."""
+    return task.outline.matrix_size >= LARGE_MATRIX
