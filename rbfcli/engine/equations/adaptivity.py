@@ -10,7 +10,7 @@ from rbfcli.engine.equations.weak_form import WeakProblem
 from rbfcli.engine.equations.weak_rows import WeakRows
 from rbfcli.engine.findings import Cause, Checked, doubt
 from rbfcli.engine.geometry.mesh import Mesh
-from rbfcli.engine.geometry.meshing import cut_at_jumps, refined
+from rbfcli.engine.geometry.splitting import cut_at_jumps, refined
 from rbfcli.engine.numbers.arithmetic import Array, largest
 from rbfcli.engine.runtime.progress import Progress
 

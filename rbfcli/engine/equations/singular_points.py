@@ -11,7 +11,7 @@ from rbfcli.engine.equations.weak_form import WeakProblem
 from rbfcli.engine.geometry.borders import Borders
 from rbfcli.engine.geometry.level_sets import signed_distances
 from rbfcli.engine.geometry.mesh import Mesh
-from rbfcli.engine.geometry.meshing import bisected, can_be_bisected
+from rbfcli.engine.geometry.splitting import bisected, can_be_bisected
 from rbfcli.engine.numbers.arithmetic import Array
 
 _CORNER = np.radians(30)  # a smaller turn belongs to a curve

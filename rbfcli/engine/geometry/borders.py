@@ -12,7 +12,10 @@ from rbfcli.engine.geometry.facets import nearest_on_facets
 from rbfcli.engine.geometry.implicit import ImplicitRegion
 from rbfcli.engine.geometry.level_sets import ON, projected, signed_distances
 from rbfcli.engine.geometry.mesh import Faces, Mesh
+from rbfcli.engine.geometry.solid import SolidRegion
 from rbfcli.engine.numbers.arithmetic import Array
+
+_NEAR = 2e-3  # of the box: a face, however small, is not astray by half of that
 
 
 @dataclass(frozen=True)
@@ -51,7 +54,7 @@ class Borders:
         rows = on.any(axis=1)
         found = points.copy()
         found[rows] = projected(points[rows], surfaces, on[rows])
-        reach = np.repeat(np.linalg.norm(ends - starts, axis=1), len(shares)) / 3
+        reach = np.repeat(np.linalg.norm(ends - starts, axis=1), len(shares)) / 2
         if mesh.dimension == 3 and len(self.region.facets):  # a polygon's sides are kept exactly
             rows = np.repeat(np.isin(edges, mesh.edges_of(mesh.boundary)), len(shares))
             found[rows] = nearest_on_facets(self.region.facets, found[rows], reach[rows])
@@ -59,11 +62,27 @@ class Borders:
         is_bent = (self.tolerance < moves) & (moves < reach)
         return np.where(is_bent[:, None], found, points).reshape(straight.shape)
 
+    def onto_sharp_edges(self, starts: Array, ends: Array) -> Array:
+        """Give the point of a solid's edge between each two on it, or NaN if it has none there."""
+        middles, reach = (starts + ends) / 2, np.linalg.norm(ends - starts, axis=1) / 4
+        if isinstance(self.region, SolidRegion):
+            found = nearest_on_facets(self.region.sharp_edges, middles, reach)
+        else:
+            assert isinstance(self.region, ImplicitRegion)
+            shared = self.lie_on(self.sides, starts) & self.lie_on(self.sides, ends)
+            found = projected(middles, self.sides, shared)
+            distances, _, counts = self.region.nearest_sides(found)
+            found[(counts < 2) | (np.abs(distances) > self.tolerance)] = np.nan
+        return np.where(
+            np.linalg.norm(found - middles, axis=1)[:, None] < reach[:, None], found, np.nan
+        )
+
     def face_middles(self, mesh: Mesh) -> Array:
         """Give the true boundary's point next to each boundary face's centre, or NaN if none is."""
         corners = mesh.points[mesh.corners_of(mesh.boundary)]
         centres = corners.mean(axis=1)
-        reach = np.linalg.norm(corners - centres[:, None], axis=2).max(axis=1) + self.tolerance
+        reach = np.linalg.norm(corners - centres[:, None], axis=2).max(axis=1)
+        reach = np.maximum(reach, _NEAR * np.ptp(self.region.box, axis=1).max())
         if not isinstance(self.region, ImplicitRegion):
             found = nearest_on_facets(self.region.facets, centres, reach)
         else:

@@ -30,7 +30,7 @@ def facet_crossings(facets: Array, segments: Array, tolerance: float) -> tuple[A
 def nearest_on_facets(facets: Array, points: Array, reach: Array) -> Array:
     """Find the facets' nearest point to each point (m, d); beyond its `reach` (m,), perhaps NaN."""
     rows, own = _overlapping(points - reach[:, None], points + reach[:, None], facets)
-    d, least, found = points.shape[1], np.full(len(rows), np.inf), points[rows]
+    d, least, found = facets.shape[1], np.full(len(rows), np.inf), points[rows]
     for size in range(1, d + 1):  # the nearest point is on a corner, on an edge, or inside
         for part in combinations(range(d), size):
             corners = facets[own][:, part]

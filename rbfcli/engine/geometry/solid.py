@@ -61,14 +61,24 @@ class SolidRegion:
         faces = Boundary(points, normals[own], np.full(len(own), FACE))
         return thinned(Boundary.joined([faces, *self._features(finest)]), spacing, random)
 
-    def _features(self, finest: Array) -> list[Boundary]:
-        """Candidates along the sharp edges, and the vertices where those end, meet or bend."""
-        normals, vertices = self._normals_and_areas[0], self._vertices
+    @property
+    def sharp_edges(self) -> Array:
+        """The ends (e, 2, 3) of the edges between triangles that belong to different faces."""
+        return self._vertices[self._sharp[0]]
+
+    @cached_property
+    def _sharp(self) -> tuple[Array, Array]:
+        """The two vertices and the two triangles of each sharp edge."""
+        normals = self._normals_and_areas[0]
         edges = np.sort(self._triangles[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2), axis=1)
         order = np.lexsort(edges.T)
         sides = (order // 3).reshape(-1, 2)
         is_sharp = (normals[sides[:, 0]] * normals[sides[:, 1]]).sum(axis=1) < _SHARP
-        ends, sides = edges[order[::2]][is_sharp], sides[is_sharp]
+        return edges[order[::2]][is_sharp], sides[is_sharp]
+
+    def _features(self, finest: Array) -> list[Boundary]:
+        """Candidates along the sharp edges, and the vertices where those end, meet or bend."""
+        normals, vertices, (ends, sides) = self._normals_and_areas[0], self._vertices, self._sharp
         along, outward = (
             vertices[ends[:, 1]] - vertices[ends[:, 0]],
             unit(normals[sides].sum(axis=1)),

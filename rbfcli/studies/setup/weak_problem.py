@@ -16,9 +16,10 @@ from rbfcli.engine.formulas.jumps import jump_surfaces
 from rbfcli.engine.formulas.symbolic import ONE, ZERO
 from rbfcli.engine.geometry.borders import Borders
 from rbfcli.engine.geometry.boundary import Region
+from rbfcli.engine.geometry.first_cells import cells_on
 from rbfcli.engine.geometry.implicit import ImplicitRegion
 from rbfcli.engine.geometry.mesh import Mesh
-from rbfcli.engine.geometry.meshing import cells_on, cut_at_jumps, onto_jumps
+from rbfcli.engine.geometry.splitting import cut_at_jumps, onto_jumps
 from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.errors import SettingError
 from rbfcli.experiment.equation_spec import EquationSpec
@@ -47,17 +48,17 @@ def meshed(samples: Samples, equation: EquationSpec) -> Meshed:
     units = axis_units(equation, samples.numbers, samples.domain)
     weak = _weak_form(data, samples.nodes[~edge.mask])
     nodes, borders = samples.nodes, Borders(region)
+    ranks = edge.mask * (1 + (edge.sides.on_corner | (samples.numbers.d == 1)))
     with blame("nodes"):
-        mesh = cells_on(nodes, edge.mask, borders, units)
+        mesh = cells_on(nodes, ranks, borders, units)
     problem = _posed(data, edge, weak, mesh)
     interfaces = jump_surfaces([*weak.inside(problem.target), problem.start or ZERO])
     on_boundary = (f for part in problem.parts for f in (part.where, part.form.formula, part.value))
     ends = [g for g in jump_surfaces(on_boundary) if g not in interfaces]
     borders = Borders(region, tuple(interfaces), tuple(ends))
     if case.nodes and case.nodes.type in ("even", "adaptive") and (interfaces or ends):
-        ranks = edge.mask + (edge.sides.on_corner | (mesh.dimension == 1)) * edge.mask.astype(int)
         nodes = onto_jumps(nodes, ranks, mesh, borders, generator(case.seed, 1, "boundary"))
-        mesh = cells_on(nodes, edge.mask, borders, units)
+        mesh = cells_on(nodes, ranks, borders, units)
     problem = replace(problem, nodes=nodes)
     mesh = cut_at_jumps(mesh, borders)
     _check_parts(problem, BoundaryFaces.of(mesh, borders, weak.radial > 0), data)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 
-from rbfcli.engine.equations import linear_systems
+from rbfcli.engine.equations import linear_systems, sparse_solvers
 
 SQUARE = """
     kind: pde
@@ -264,7 +264,7 @@ def test_multigrid_agrees_with_the_direct_solve_and_falls_back_to_it(rbf, monkey
     [direct] = rbf.run(text, *options)
     monkeypatch.setitem(linear_systems._MULTIGRID_FROM, 2, 100)
     [iterated] = rbf.run(text, *options)
-    monkeypatch.setattr(linear_systems, "_MOST_STEPS", 1)
+    monkeypatch.setattr(sparse_solvers, "_MOST_STEPS", 1)
     [fallen] = rbf.run(text, *options)
     rows = [direct, iterated, fallen]
     assert [row["solver_used"] for row in rows] == ["direct", "multigrid", "direct"]

@@ -1,28 +1,15 @@
-"""Make the cells between the nodes in a region, with faces on its boundary and its interfaces.
-
-They are Delaunay's. An edge that crosses a surface is split there, which adds a vertex.
-"""
+"""Split the cells of a mesh: where they cross an interface, or to make them smaller."""
 
 import numpy as np
-from scipy.spatial import Delaunay, KDTree
+from scipy.spatial import KDTree
 
-from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.formulas.expression import Node
 from rbfcli.engine.geometry.borders import Borders
 from rbfcli.engine.geometry.boundary import Boundary, thinned
-from rbfcli.engine.geometry.facets import facet_crossings
-from rbfcli.engine.geometry.implicit import ImplicitRegion
 from rbfcli.engine.geometry.level_sets import crossings, projected
 from rbfcli.engine.geometry.mesh import Mesh
-from rbfcli.engine.geometry.nodes import nearest_distances, tensor_product
+from rbfcli.engine.geometry.nodes import nearest_distances
 from rbfcli.engine.numbers.arithmetic import Array
-
-# A slight shear decides between the equally good cells of a grid, some of which have no volume.
-_SHEAR = 1e-3 * np.array([[0, 0.83, 0.59], [0, 0, 0.31], [0, 0, 0]])
-_FAR = 3.0  # times the box: points that far out keep flat sides off the convex hull
-_FLAT = 1e-11  # a cell's volume, as a share of a cube with its longest edge
-_SLIVER = 0.01  # the same share; a regular tetrahedron has 0.118
-_MOST_PASSES = 40
 
 
 def cut_at_jumps(mesh: Mesh, borders: Borders) -> Mesh:
@@ -87,75 +74,6 @@ def onto_jumps(
                 if not (is_taken[own] or is_served[i]) and apart[i, k] < spacings[free[own]]:
                     nodes[free[own]], is_taken[own], is_served[i] = places[i] * units, True, True
     return nodes
-
-
-def cells_on(nodes: Array, on_boundary: Array, borders: Borders, units: Array) -> Mesh:
-    """Fill a region with cells whose faces follow its boundary, but no interface yet."""
-    region, d = borders.region, nodes.shape[1]
-    corners = (
-        region.facets[:, 0] if d == 2 and len(region.facets) else tensor_product(list(region.box))
-    )
-    corners = corners[
-        region.contains(corners) & (KDTree(nodes).query(corners)[0] > borders.tolerance)
-    ]
-    points = np.vstack([np.unique(nodes[on_boundary], axis=0), corners])
-    outer, points = len(points), np.vstack([points, np.unique(nodes[~on_boundary], axis=0)])
-    if d == 1:
-        cells = np.arange(len(points) - 1)[:, None] + [0, 1]
-        mesh = Mesh(np.sort(points, axis=0), cells, units)
-    else:
-        middle, size = region.box.mean(axis=1), (np.ptp(region.box, axis=1) / units).max()
-        far = middle + _FAR * size * units * tensor_product([np.array([-1.0, 1.0])] * d)
-        points = np.vstack([points, far])
-        cells = Delaunay((points - middle) / units @ (np.eye(d) + _SHEAR[:d, :d])).simplices
-        mesh = Mesh(points, np.sort(cells, axis=1).astype(np.int64), units)
-    cut = _cut_at_boundary(mesh, outer, borders)
-    is_far = (cut.cells >= len(points) - 2**d) & (cut.cells < len(points)) & (d > 1)
-    fullness = cut.volumes / units.prod() / cut.diameters**d
-    kept = region.contains(cut.centres) & ~is_far.any(axis=1) & (fullness > _FLAT)
-    if not kept.any():
-        raise EngineError("no cell between the nodes lies in the region", "Use more nodes.")
-    return _peeled(cut.only(kept), fullness[kept]) if d == 3 else cut.only(kept)
-
-
-def _cut_at_boundary(mesh: Mesh, outer: int, borders: Borders) -> Mesh:
-    """Split the edges that pass through the boundary, on which the first `outer` vertices lie."""
-    region, count, tolerance = borders.region, len(mesh.points), borders.tolerance
-    for _ in range(_MOST_PASSES):
-        before = mesh
-        if isinstance(region, ImplicitRegion):
-            for g in region.surfaces:
-                edges, points = crossings(g, mesh.points, mesh.edges.corners, tolerance)
-                is_real = np.abs(region.nearest_sides(points)[0]) <= tolerance
-                if is_real.any():
-                    mesh = mesh.split(edges[is_real], points[is_real])
-        else:
-            ends, edges = mesh.edges.corners, np.arange(len(mesh.lengths))
-            if mesh.dimension == 3:  # an edge between two nodes on a curved face is its chord
-                edges = edges[((ends >= outer) & (ends < count - 8)).any(axis=1)]
-                depths = KDTree(mesh.points[:outer]).query(mesh.points)[0][ends[edges]]
-                edges = edges[depths.min(axis=1) < 2 * mesh.lengths[edges] * mesh.units.max()]
-            rows, points = facet_crossings(region.facets, mesh.points[ends[edges]], tolerance)
-            if len(rows):
-                mesh = mesh.split(edges[rows], points)
-        if mesh is before:
-            break
-    return mesh
-
-
-def _peeled(mesh: Mesh, fullness: Array) -> Mesh:
-    """Drop the flat tetrahedra that lie on a curved boundary with two of their faces."""
-    for _ in range(3):
-        faces = mesh.boundary
-        cells = np.flatnonzero(np.bincount(faces.cells, minlength=len(fullness)) == 2)
-        own = faces.among(np.isin(faces.cells, cells[fullness[cells] < _SLIVER]))
-        normals = mesh.normals(own)
-        is_lid = (normals[::2] * normals[1::2]).sum(axis=1) > 0.7
-        kept = ~np.isin(np.arange(len(fullness)), own.cells[::2][is_lid])
-        if kept.all():
-            break
-        mesh, fullness = mesh.only(kept), fullness[kept]
-    return mesh
 
 
 def _cut(mesh: Mesh, edges: Array, g: Node, borders: Borders) -> Mesh:
