@@ -63,9 +63,8 @@ def _panels(
                 if c in rows.columns
             }
             nodes = tables["nodes"].where(shared) if part.nodes else None
-            is_field = (
-                "cells" in tables and part.table == "table" and set(part.where) <= set(shared)
-            )
+            keeps_all_points = set(part.where) <= {*shared, "index"}
+            is_field = "cells" in tables and part.table == "table" and keeps_all_points
             cells = tables["cells"].where(shared) if is_field else None
             titles = [with_mathematics(part.title or "") if plot.panels else ""]
             titles.append(labels.entry(part.panel, key))

@@ -110,11 +110,14 @@ def _save(
 def _write_cases(
     plot: Plot, tables: Mapping[str, Table], swept: Sequence[str], folder: Path
 ) -> list[str]:
-    """A VTK file for each case that the plot shows, numbered if there are several."""
+    """Write a VTK file for each case or eigenfunction shown, numbered if there are several."""
     keys, names = [*swept, "variant", "trial"], list[str]()
-    groups = tables[plot.table].where(plot.where).groups(keys)
+    table = tables[plot.table].where(plot.where)
+    if "exact" not in table.columns:
+        table = table.with_column("exact", [""] * len(table))
+    groups = table.groups([*keys, "index"] if "index" in table.columns else keys)
     for number, (key, rows) in enumerate(groups.items(), 1):
-        own = {column: [cell] for column, cell in zip(keys, key, strict=True)}
+        own = {column: [cell] for column, cell in zip(keys, key, strict=False)}
         names.append(f"{plot.name}-case{number}.vtu" if len(groups) > 1 else f"{plot.name}.vtu")
         write_vtu(
             rows, tables["cells"].where(own) if "cells" in tables else None, folder / names[-1]
