@@ -47,7 +47,7 @@ MAX_DIMENSION = 100
 
 MAX_DIGITS = 10_000
 KINDS = ("convergence", "predictors", "spectrum", "field", "fallback", "pde", "training")
-FIELDS = ("interpolant", "lebesgue_function", "power_function")
+FIELDS = ("interpolant", "lebesgue_function", "power_function", "eigenfunctions")
 
 
 def _precision(value: Any) -> Any:
@@ -92,6 +92,19 @@ class NoiseSpec(Spec):
     def _one_form(self) -> Self:
         self.one_of("normal", "uniform")
         return self
+
+
+class EigenvaluesSpec(Spec):
+    """The part of an equation's spectrum that is wanted."""
+
+    n: Count
+    """How many eigenvalues. A bare number means the same."""
+    which: Annotated[str, word_from("choice of eigenvalues", ("nearest", "lowest"))] = "nearest"
+    """Those `nearest` to 0 (default); or the `lowest`, at the bounded end of the spectrum: with the
+    smallest real parts for `-laplacian`, and the largest for `laplacian`."""
+
+
+Eigenvalues = Annotated[EigenvaluesSpec, shorthand(lambda n: {"n": n}, EigenvaluesSpec | Count)]
 
 
 class Case(Spec):
@@ -140,8 +153,8 @@ class Case(Spec):
     """Points per node: where an equation is imposed by least squares, or else errors measured."""
     equation: EquationSpec | None = None
     """What `kind: pde` solves. A `field` shows its solution, and a `spectrum` its operator's."""
-    eigenvalues: Count | None = None
-    """In the `spectrum` of an equation: only so many, the nearest to 0. Default: all."""
+    eigenvalues: Eigenvalues | None = None
+    """In the `spectrum` of an equation: so many, the nearest to 0 or the lowest. Default: all."""
     training: TrainingSpec | None = None
     """The options of `kind: training`, which also takes `kernel`, `stencil` and `seed`."""
     solver: Solver = SolverSpec()
@@ -167,7 +180,8 @@ class Case(Spec):
     basis_function: Count | None = None
     """In a `field`: show this basis function (with `qr`, eigenfunction) and not the interpolant."""
     show: Annotated[str, word_from("field", FIELDS)] = "interpolant"
-    """The `value` of a `field`: the `interpolant`, `lebesgue_function` or `power_function`."""
+    """The `value` of a `field`: the `interpolant`, `lebesgue_function` or `power_function`.
+    In the `spectrum` of an equation, `eigenfunctions`."""
 
     function_plugin: str = Field(default="", repr=False)  # the calls of what is named above
     metric_plugins: tuple[str, ...] = Field(default=(), repr=False)
@@ -198,8 +212,12 @@ class Case(Spec):
             )
             return self
         self._refuse("is for `kind: training`", "Remove it.", "training")
+        if self.show == "eigenfunctions" and not (self.kind == "spectrum" and self.equation):
+            cause = "`show: eigenfunctions` is for a `kind: spectrum` with an `equation`"
+            raise SettingError("show", cause, "Remove it, or add those.")
         if self.kind != "field" or self.stencil or self.equation:
-            self._refuse("is for a global `kind: field`", "Remove it.", "basis_function", "show")
+            shown = [] if self.show == "eigenfunctions" else ["show"]
+            self._refuse("is for a global `kind: field`", "Remove it.", "basis_function", *shown)
         self._check_other_methods()
         if self.kind != "spectrum" or not self.equation:
             self._refuse("is for the `spectrum` of an equation", "Remove it.", "eigenvalues")

@@ -10,7 +10,7 @@ import numpy as np
 from rbfcli.engine.analysis.kernel_system import KernelSystem
 from rbfcli.engine.capabilities import Capability
 from rbfcli.engine.equations.assembling import Cloud, assemble, damped
-from rbfcli.engine.equations.eigenvalues import eigenvalues
+from rbfcli.engine.equations.eigenvalues import Modes, Wanted, eigenvalues, with_unit_peak
 from rbfcli.engine.equations.nodal_values import States, start_values, states_in_time, steady_states
 from rbfcli.engine.equations.posed import Equation
 from rbfcli.engine.equations.rows import Discretised, Matrix
@@ -57,11 +57,15 @@ class Collocation:
         layout = self.stencils.layout._replace(owners=owners)
         return sparse_weights(replace(self.stencils, layout=layout), points, operators)
 
-    def spectrum(self, problem: Equation, count: int | None) -> Checked[Array]:
-        """Find the eigenvalues of a linear equation's operator: all, or so many nearest to 0."""
+    def spectrum(self, problem: Equation, wanted: Wanted) -> Checked[Modes]:
+        """Find eigenvalues of a linear equation's operator, and their functions at its points."""
         doubts: list[Finding] = []
-        values, findings = eigenvalues(self._rows(problem, np.zeros(1), doubts), count)
-        return Checked(values, (*doubts, *findings))
+        modes, findings = eigenvalues(self._rows(problem, np.zeros(1), doubts), wanted)
+        if modes.functions is not None:
+            found, more = self._at(modes.functions, problem.points)
+            scaled = with_unit_peak(found, modes.functions[: self.cloud.real_count])
+            modes, findings = modes._replace(functions=scaled), findings + more
+        return Checked(modes, (*doubts, *findings))
 
     def solve(self, problem: Equation) -> Solution:
         start = stopwatch.now()

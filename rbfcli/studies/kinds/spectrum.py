@@ -1,59 +1,128 @@
 """Kind `spectrum`: the kernel matrix's singular values and eigenvalues, in falling order.
 
-For an equation, the eigenvalues of its discretised operator, in rising order.
+For an equation, the eigenvalues of its discretised operator, and if wanted their functions.
 """
 
+import re
 from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, Protocol, cast
 
 import numpy as np
 
 from rbfcli.data.results import Table
-from rbfcli.engine.findings import Cause, doubt, first_cause
-from rbfcli.engine.numbers.arithmetic import log10
+from rbfcli.engine.findings import Cause, Checked, doubt, first_cause
+from rbfcli.engine.numbers.arithmetic import log10, to_double
 from rbfcli.engine.solvers.factors.factor import DIGITS_TO_KEEP
 from rbfcli.errors import SettingError
+from rbfcli.experiment.case import Case
 from rbfcli.experiment.output_spec import Plot
 from rbfcli.studies.measuring import checked_outline, computed_for, measure, needs_of
 from rbfcli.studies.schemes import scheme_of
 from rbfcli.studies.schemes.scheme import Need, needs_solution
+from rbfcli.studies.setup.setting import Setting
 from rbfcli.studies.study import CaseRows, Job, Outline, Study
+
+if TYPE_CHECKING:
+    from rbfcli.engine.equations.eigenvalues import Modes, Wanted
 
 COLUMNS = ["index", "singular_value", "eigenvalue_real", "eigenvalue_imag"]
 _MOST_FOR_ALL = 10_000  # nodes
+_ROW_BYTES = 500
 _FEW = 30  # eigenvalues; more are drawn in the complex plane
+_PANELS, _MOST_PANELS = 12, 36  # of eigenfunctions: for one case, and in all
+
+
+class HasSpectrum(Protocol):
+    """A method that can find the spectrum of an equation's operator."""
+
+    def spectrum(self, problem: Any, wanted: "Wanted") -> "Checked[Modes]":
+        """Give the eigenvalues, and any functions at the problem's points or else its nodes."""
+
+
+def _wanted(case: Case) -> "Wanted":
+    from rbfcli.engine.equations.eigenvalues import Wanted  # slow to import
+
+    spec = case.eigenvalues
+    count, lowest = (spec.n, spec.which == "lowest") if spec else (None, False)
+    return Wanted(count, lowest, case.show == "eigenfunctions")
+
+
+def _has_cells(setting: Setting) -> bool:
+    """Tell whether the points need not be a full grid, so that a picture needs triangles."""
+    samples = setting.samples
+    return samples.numbers.d in (2, 3) and bool(samples.region or not setting.case.evaluate)
+
+
+def _require_bounded_end(setting: Setting) -> None:
+    from rbfcli.engine.equations.bounded_end import has_bounded_end  # slow to import
+    from rbfcli.studies.setup.equation_data import EquationData
+
+    samples, equation = setting.samples, setting.case.equation
+    assert equation
+    form = EquationData(samples, equation).form
+    if not has_bounded_end(form, samples.nodes, {"n": samples.numbers.n}):
+        cause = "the `equation` is not elliptic, so none of its `eigenvalues` are the lowest"
+        raise SettingError(("eigenvalues", "which"), cause, "Remove it, for those nearest to 0.")
 
 
 def _operator_outline(job: Job) -> Outline:
-    scheme, names = scheme_of(job), list(job.case.metrics or ())
+    from rbfcli.engine.equations.eigenvalues import eigenvalue_bytes  # slow to import
+
+    scheme, names, wanted = scheme_of(job), list(job.case.metrics or ()), _wanted(job.case)
     if needs_solution(needs_of(names, job.case)):
         raise SettingError(
             "metrics",
             "`kind: spectrum` has no solution of the `equation` to measure",
             "Remove those.",
         )
-    n = len(scheme.setting.samples.nodes)
-    columns = {"table": [c for c in COLUMNS if c != "singular_value"] + names}
-    found = checked_outline(scheme, names, columns, Need.SHAPE, job.case.eigenvalues or n)
-    if job.case.eigenvalues:
-        return found
-    if n > _MOST_FOR_ALL:
+    n, d = scheme.setting.samples.nodes.shape
+    if not wanted.n and n > _MOST_FOR_ALL:
         cause = f"all eigenvalues of {n:,} nodes are past the limit of {_MOST_FOR_ALL:,}"
         raise SettingError("nodes", cause, "Ask for the smallest, as with `eigenvalues: 10`.")
-    return found._replace(seconds=1e-9 * n**3, memory=found.memory + 24 * n * n, matrix_size=n)
+    rows = count = min(wanted.n or n, n)
+    columns = {"table": [c for c in COLUMNS if c != "singular_value"]}
+    if wanted.functions:
+        rows *= len(scheme.truth().points)
+        columns["table"] += [*(f"x{axis + 1}" for axis in range(d)), "value"]
+        if _has_cells(scheme.setting):
+            columns["cells"] = [f"corner{number + 1}" for number in range(d + 1)]
+    columns["table"] += names
+    found = checked_outline(scheme, names, columns, Need.SHAPE)
+    memory = found.memory + eigenvalue_bytes(n, wanted) + _ROW_BYTES * rows
+    if memory > job.memory_limit:
+        cause = (
+            f"{count:,} `eigenvalues` on {n:,} `nodes` need about {memory / 1e9:,.1f} GB, past the "
+            f"limit of {job.memory_limit / 1e9:,.1f} GB that this process may use"
+        )
+        remedy = "Use fewer nodes, or ask for fewer, as with `eigenvalues: 10`."
+        raise SettingError("eigenvalues" if wanted.n else "nodes", cause, remedy)
+    if wanted.lowest:
+        _require_bounded_end(scheme.setting)
+    seconds = found.seconds * (4 if wanted.lowest else 1) + 1e-9 * n * min(4 * count, n) ** 2
+    size = max(found.matrix_size, min(4 * count, n))
+    return found._replace(seconds=seconds + 1e-5 * rows, memory=memory, matrix_size=size, rows=rows)
 
 
 def _operator_rows(job: Job) -> CaseRows:
-    from rbfcli.engine.equations.collocation import Collocation  # slow to import
-
     computed = computed_for(scheme_of(job), job.case.metrics or (), Need.SHAPE)
-    (metrics, findings), method = (
-        measure(job.case.metrics or (), computed),
-        computed.prepared.method,
-    )
-    assert isinstance(method, Collocation)
-    values, doubts = method.spectrum(computed.prepared.problem, job.case.eigenvalues)
-    rows = [[index, value.real, value.imag, *metrics] for index, value in enumerate(values, 1)]
-    return CaseRows({"table": rows}, findings + doubts)
+    metrics, findings = measure(job.case.metrics or (), computed)
+    method = cast(HasSpectrum, computed.prepared.method)
+    (values, functions), doubts = method.spectrum(computed.prepared.problem, _wanted(job.case))
+    heads = [[index, value.real, value.imag] for index, value in enumerate(values, 1)]
+    if functions is None:
+        return CaseRows({"table": [[*head, *metrics] for head in heads]}, findings + doubts)
+    points = to_double(computed.truth.points)
+    rows = [
+        [*head, *point, value, *metrics]
+        for head, function in zip(heads, functions.T, strict=True)
+        for point, value in zip(points.tolist(), function.tolist(), strict=True)
+    ]
+    tables = {"table": rows}
+    if _has_cells(computed.setting):
+        from rbfcli.engine.geometry.triangulation import cells_within  # slow to import
+
+        tables["cells"] = (cells_within(points, computed.setting.samples.contains) + 1).tolist()
+    return CaseRows(tables, findings + doubts)
 
 
 def _outline(job: Job) -> Outline:
@@ -84,8 +153,31 @@ def _run(job: Job) -> CaseRows:
     return CaseRows(tables, findings + noise, 0 if first_cause(findings) else sound)
 
 
+def _function_plot(table: Table, factors: Sequence[str]) -> Plot:
+    """Give a panel to each of the first eigenfunctions. In 1-D, the cases share it."""
+    is_curve = "x2" not in table.columns
+    cases = 1 if is_curve else len(table.groups(factors))
+    shown = min(max(_MOST_PANELS // cases, 1), _PANELS, len(set(table.cells("index"))))
+    named = ("index",) if factors else ("index", "eigenvalue_real")
+    shared: dict[str, Any] = {
+        "x": "x1",
+        "where": {"trial": 1, "index": {"max": shown}},
+        "labels": {"value": "eigenfunction", "index": "$i$"},
+        "wrap": shown if shown <= 3 or (cases > 1 and shown == 4) else 2 if shown == 4 else 3,
+    }
+    if is_curve:
+        return Plot(y=("value",), series=tuple(factors), panel=named, yscale="linear", **shared)
+    panel = (*factors, *named)
+    if "x4" in table.columns:
+        return Plot(type="scatter", y=("value",), panel=panel, yscale="linear", **shared)
+    colours: dict[str, Any] = {"z": "value", "zscale": "linear", "zlim": (-1, 1)}
+    return Plot(type="heatmap", y=("x2",), panel=panel, **colours, **shared)
+
+
 def _plots(table: Table, swept: Sequence[str]) -> list[Plot]:
     factors = table.varying([*swept, "variant"])
+    if "value" in table.columns:
+        return [_function_plot(table, factors)]
     series, panel = tuple(factors[:2]), tuple(factors[2:])
     if "singular_value" not in table.columns:
         is_few = len(table) <= _FEW * len(table.groups([*factors, "trial"]))
@@ -106,9 +198,9 @@ def _plots(table: Table, swept: Sequence[str]) -> list[Plot]:
 
 STUDY = Study(
     "one row per case and singular value, with the eigenvalue of the same rank; "
-    "for an equation, per eigenvalue",
+    "for an equation, per eigenvalue, or per eigenvalue and point",
     _outline,
     _run,
     _plots,
-    index=lambda column: column == "index",
+    index=lambda column: bool(re.fullmatch(r"index|x\d+", column)),
 )

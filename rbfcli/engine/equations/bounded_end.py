@@ -1,0 +1,64 @@
+"""The end of an elliptic operator's spectrum: whether there is one, and a shift just beyond it."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from rbfcli.engine.equations.forms import Form
+from rbfcli.engine.equations.pencil import Pencil
+from rbfcli.engine.formulas.functions import sample
+from rbfcli.engine.numbers.arithmetic import Array
+from rbfcli.engine.solvers.factors.factor import probes
+
+_STEPS, _APPROACH, _MOST_STAGES = 30, 30, 12
+_BEYOND = 4  # times the largest row, which allows for a mass matrix that is not diagonal
+_APART = 0.8  # the shift is near enough if the fourth eigenvalue's inverse distance is this share
+_INDEFINITE = 1e-9  # of the largest second-order coefficient; less is rounding
+
+
+def has_bounded_end(form: Form, points: Array, variables: Mapping[str, Any]) -> bool:
+    """Tell whether a linear form's second-order terms have one sign, and are definite somewhere."""
+    m, d = points.shape
+    matrices, others = np.zeros((m, d, d)), {**variables, **dict.fromkeys(form.unknowns, 0.0)}
+    for name, axes in form.unknowns.items():
+        if len(axes) == 2:
+            values = sample(form.coefficients[name], points, t=0.0, **others) / 2
+            matrices[:, axes[0], axes[1]] += values
+            matrices[:, axes[1], axes[0]] += values
+    found = np.linalg.eigvalsh(matrices[np.isfinite(matrices).all(axis=(1, 2))])
+    least = _INDEFINITE * np.abs(found).max(initial=0.0)
+    return any((own >= -least).all() and (own > least).all(axis=1).any() for own in (found, -found))
+
+
+def shift_beyond(pencil: Pencil) -> float:
+    """Find a shift that lies beyond the bounded end, and near enough to tell its eigenvalues apart.
+
+    It starts far out, and each stage goes most of the way to the nearest eigenvalue that a few of
+    Arnoldi's steps show. They would magnify one that such a stride passes about e¹¹ times.
+    """
+    shift = -pencil.direction * _BEYOND * float(pencil.row_sizes.max())
+    for _ in range(_MOST_STAGES):
+        nearest = _ritz_values(pencil.inverse(shift)[0], pencil.size)
+        if len(nearest) < 4 or abs(nearest[3]) < _APART * abs(nearest[0]):
+            break
+        distance = 1 / nearest[0]
+        shift += distance.real - pencil.direction * abs(distance) / _APPROACH
+    return shift
+
+
+def _ritz_values(apply: Callable[[Array], Array], size: int) -> Array:
+    """Estimate a map's eigenvalues, by falling modulus."""
+    basis, projected = np.zeros((_STEPS + 1, size)), np.zeros((_STEPS + 1, _STEPS))
+    basis[0] = (start := probes(size)[:, 0]) / np.linalg.norm(start)
+    for step in range(_STEPS):
+        vector = apply(basis[step])
+        for _ in range(2):
+            projected[:, step] += (parts := basis @ vector)
+            vector -= parts @ basis
+        projected[step + 1, step] = length = np.linalg.norm(vector)
+        if length <= 1e-12 * np.linalg.norm(projected[:, step]):
+            break
+        basis[step + 1] = vector / length
+    values = np.linalg.eigvals(projected[: step + 1, : step + 1])
+    return values[np.argsort(-np.abs(values))]

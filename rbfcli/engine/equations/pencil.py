@@ -1,0 +1,116 @@
+"""The problem J·v = λ·mass·v of a discretised linear operator, with homogeneous conditions."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any, Protocol, cast
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from rbfcli.engine.equations.linear_systems import LinearSystem
+from rbfcli.engine.equations.rows import Matrix
+from rbfcli.engine.findings import Findings
+from rbfcli.engine.numbers.arithmetic import Array
+
+_SYMMETRIC = 1e-13  # of the largest entry; a smaller difference from the transpose is rounding
+
+
+class LinearRows(Protocol):
+    """What an eigenvalue problem uses of a `Discretised`. Matrices have a column for each node."""
+
+    @property
+    def nodes(self) -> Array: ...
+    @property
+    def given(self) -> Array: ...
+    @property
+    def row_nodes(self) -> Array | None: ...
+    @property
+    def equation_rows(self) -> int: ...
+    @property
+    def mass(self) -> Matrix: ...
+    def jacobian(self, u: Array, t: float) -> Matrix: ...
+
+
+class Pencil:
+    """Its vectors hold the values at the nodes of the equation's rows. Conditions give the rest."""
+
+    def __init__(self, equation: LinearRows) -> None:
+        assert equation.row_nodes is not None
+        self._equation, self.size = equation, equation.equation_rows
+        self._own, self._others = np.split(equation.row_nodes, [self.size])
+        self._matrix = sparse.csr_array(equation.jacobian(np.zeros(len(equation.nodes)), 0.0))
+        self._mass = sparse.csr_array(equation.mass)
+        self.stiffness = self._matrix[: self.size][:, self._own]
+        self.mass = self._mass[: self.size][:, self._own]
+        self.is_floating = not equation.given.any()
+
+    @cached_property
+    def is_symmetric(self) -> bool:
+        return not len(self._others) and all(
+            abs(part - part.T).max() <= _SYMMETRIC * abs(part).max()
+            for part in (self.stiffness, self.mass)
+        )
+
+    @cached_property
+    def row_sizes(self) -> Array:
+        """Each row's size in the units of λ. The largest is about that of the largest λ."""
+        return abs(self._matrix[: self.size]).sum(axis=1) / abs(self.mass.diagonal())
+
+    @cached_property
+    def direction(self) -> float:
+        """It is +1 if the spectrum runs off to the right, and −1 if to the left.
+
+        It runs from the quotient of a constant towards that of a spike at one node.
+        """
+        constant = self._matrix[: self.size].sum() / self._mass.sum()
+        return 1.0 if self.stiffness.trace() / self.mass.trace() >= constant else -1.0
+
+    @cached_property
+    def drift(self) -> float:
+        """The mean speed's square over the mean diffusion, from the moments of the rows.
+
+        (Im λ)² grows about so fast with the distance from the bounded end of the spectrum.
+        """
+        if self.is_symmetric:
+            return 0.0
+        rows, speeds, diffusion = self._matrix[: self.size], np.zeros(self.size), 0.0
+        lengths = np.diff(rows.indptr)
+        owners = np.repeat(np.arange(self.size), lengths)
+        for axis in self._equation.nodes.T:
+            offsets = axis[rows.indices] - np.repeat(axis[self._own], lengths)
+            speeds += np.bincount(owners, rows.data * offsets, self.size) ** 2
+            diffusion += abs(rows.data @ offsets**2) / 2 / self._equation.nodes.shape[1]
+        return float(np.sqrt(speeds).sum() ** 2 / (diffusion * abs(self._mass.sum()) + 1e-300))
+
+    def dense(self) -> Array:
+        """Give J as a square array, without the values that the conditions give."""
+        reduced = self.stiffness.toarray()
+        if len(self._others):
+            reduced += self._matrix[: self.size][:, self._others] @ self._from_conditions()
+        return reduced
+
+    def inverse(self, shift: float) -> tuple[Callable[[Array], Array], Callable[[], Findings]]:
+        """Give the map (J − shift·mass)⁻¹·mass, and what gives the doubts about its solves."""
+        system = LinearSystem(cast(Any, self._equation), self._matrix - shift * self._mass, True)
+        zeros = np.zeros(len(self._others))
+        return lambda x: system.solve(np.append(self.mass @ x, zeros))[self._own], (
+            lambda: system.findings
+        )
+
+    def at_all_nodes(self, vectors: Array) -> Array:
+        """Extend vectors (size, k) by the conditions, and by 0 where values are given."""
+        whole = np.zeros((len(self._equation.nodes), vectors.shape[1]), vectors.dtype)
+        whole[self._own] = vectors
+        if len(self._others):
+            whole[self._others] = self._from_conditions(vectors.real)
+            if np.iscomplexobj(vectors):
+                whole[self._others] += 1j * self._from_conditions(vectors.imag)
+        return whole
+
+    def _from_conditions(self, vectors: Array | None = None) -> Array:
+        """Give the other nodes' values for some vectors, or else for each unit vector."""
+        conditions = self._matrix[self.size :]
+        own = conditions[:, self._own]
+        sides = own.toarray() if vectors is None else own @ vectors
+        return -splu(conditions[:, self._others].tocsc()).solve(sides)
