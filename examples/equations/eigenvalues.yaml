@@ -1,4 +1,4 @@
-# Eigenvalues of the Laplacian with Dirichlet conditions.
+# Eigenvalues of the Laplacian with Dirichlet conditions, and the lowest states of a well.
 defaults:
   kind: spectrum
   equation: {operator: -laplacian}
@@ -16,3 +16,13 @@ experiments:
     eigenvalues: 10
     expect:  # Fox, Henrici and Moler's 9.6397238
       - {of: eigenvalue_real, where: {index: 1}, between: [9.6392, 9.6402]}
+  - name: well-eigenfunctions
+    domain: [[-5, 5], [-5, 5]]
+    region: x^2 + y^2 < 25
+    nodes: {type: even, n: 2000}
+    equation: {operator: -laplacian + (x^2 + 2.25*y^2 - 20)*u}
+    eigenvalues: {n: 6, which: lowest}
+    show: eigenfunctions
+    expect:  # a harmonic well has the levels (2i + 1) + 1.5*(2j + 1) - 20
+      - {of: eigenvalue_real, where: {index: 1}, between: [-17.501, -17.499]}
+      - {of: eigenvalue_real, where: {index: 6}, between: [-11.51, -11.49]}
