@@ -106,6 +106,10 @@ def factors(d=2, is_lifted=False):
             "basis_function": {"kind": "field", "basis_function": 2},
             "pde": {"kind": "pde"} | _equation(d),
             "operator": {"kind": "spectrum", "eigenvalues": 2} | _equation(d),
+            "lowest": {"kind": "spectrum", "eigenvalues": {"n": 2, "which": "lowest"}}
+            | _equation(d),
+            "eigenfunctions": {"kind": "spectrum", "eigenvalues": 1, "show": "eigenfunctions"}
+            | _equation(d),
         },
         "centres": {
             "none": {},

@@ -379,13 +379,35 @@ METRICS |= {
 }
 
 
+def _operator_spectrum(case):
+    """The Laplacian's lowest eigenvalues are those with the largest real parts."""
+    inner = [i for i, row in enumerate(case.operator) if row]
+    matrix = np.array([case.operator[i] for i in inner], float)[:, inner]
+    (values, vectors), wanted = np.linalg.eig(matrix), case.settings.get("eigenvalues")
+    if isinstance(wanted, dict):
+        lowest = values[np.argsort(-values.real)][: wanted["n"]]
+        return {"eigenvalue_real": lowest.real, "eigenvalue_size": np.sort(abs(lowest))}
+    sizes = np.sort(abs(values))
+    if "show" not in case.settings:
+        return {"eigenvalue_size": sizes[:wanted]}
+    if (sizes[1:2] < 1.001 * sizes[0]).any():
+        raise Undefined("which of two eigenfunctions comes first")
+    at_nodes = np.zeros(len(case.nodes))
+    at_nodes[inner] = vectors[:, abs(values).argmin()].real
+    shown = at_nodes
+    if "evaluate" in case.settings:
+        model = case.through(list(map(mp.mpf, at_nodes)))
+        shown = np.array([float(model(point)) for point in case.points])
+    both = np.r_[at_nodes, shown]
+    if abs(both.max() + both.min()) < 1e-3 * np.ptp(both):
+        raise Undefined("which of two peaks is the higher")
+    return {"eigenvalue_size": [sizes[0]] * len(shown), "value": shown / max(both, key=abs)}
+
+
 def _spectrum(case):
     """Give the columns of `kind: spectrum`. Doubles get them right to 1e-13 of the largest."""
     if case.equation:
-        inner = [i for i, row in enumerate(case.operator) if row]
-        matrix = np.array([case.operator[i] for i in inner], float)[:, inner]
-        sizes = np.sort(abs(np.linalg.eigvals(matrix)))[: case.settings.get("eigenvalues")]
-        return {"eigenvalue_size": sizes}
+        return _operator_spectrum(case)
     matrix = _as_doubles(worst(case))
     sizes = np.sort(abs(np.linalg.eigvals(matrix)))
     return {"singular_value": np.linalg.svd(matrix, compute_uv=False), "eigenvalue_size": sizes}

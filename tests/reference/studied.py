@@ -195,7 +195,7 @@ class Studied:
 
     def _collocated(self):
         """Solve Poisson's equation with the true values on the boundary, and interpolate that."""
-        n, local = len(self.nodes), self._stencils
+        n = len(self.nodes)
         if "oversampling" in self.settings:
             raise Undefined("the points at which least squares impose an equation")
         matrix = [row or [int(i == j) for j in range(n)] for i, row in enumerate(self.operator)]
@@ -204,8 +204,13 @@ class Studied:
             for node, row in zip(self.nodes, self.operator, strict=True)
         ]
         self.at_nodes = solve(matrix, sides)
+        return self.through(self.at_nodes)
+
+    def through(self, values):
+        """Make the stencils interpolate some values at the nodes."""
+        local = self._stencils
         for part, members in zip(local.parts, local.members, strict=True):
-            part.values = [self.at_nodes[i] for i in members]
+            part.values = [values[i] for i in members]
             part.__dict__.pop("weights", None)
         return local
 
