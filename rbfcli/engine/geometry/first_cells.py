@@ -18,8 +18,7 @@ from rbfcli.engine.numbers.arithmetic import Array
 # A slight shear decides between the equally good cells of a grid, some of which have no volume.
 _SHEAR = 1e-3 * np.array([[0, 0.83, 0.59], [0, 0, 0.31], [0, 0, 0]])
 _FAR = 3.0  # times the box: points that far out keep flat sides off the convex hull
-# A cell's volume, as a share of a cube on its longest edge. A regular tetrahedron has 0.118.
-_EMPTY, _FLAT, _SLIVER = 1e-11, 1e-5, 1e-2
+_EMPTY, _FLAT, _SLIVER = 1e-11, 1e-5, 1e-2  # as `Mesh.fullness`
 _MOST_BEND = 0.05  # of an edge on a plane region's boundary, which is a turn of 23°
 _ROUNDS, _MOST_CUTS = 4, {1: 1, 2: 100, 3: 3}
 
@@ -34,12 +33,13 @@ def cells_on(nodes: Array, ranks: Array, borders: Borders, units: Array) -> Mesh
     corners = region.facets[:, 0] if is_polygon else tensor_product(list(region.box))
     are_new = KDTree(nodes).query(corners)[0] > borders.tolerance
     outer = np.vstack([nodes[ranks > 0], corners[region.contains(corners) & are_new]])
+    inner = nodes[ranks == 0]
     if d == 3:
         outer = np.vstack([outer, _on_sharp_edges(nodes, nodes[ranks > 1], borders, units)])
     for left in reversed(range(_ROUNDS)):
-        whole = _delaunay(nodes[ranks == 0], outer, region.box, units)
-        mesh = _inside(whole, borders)
-        missed = _missed(whole, np.count_nonzero(ranks == 0), mesh, borders) if left else outer[:0]
+        whole = _delaunay(inner, outer, region.box, units)
+        mesh = _inside(whole, len(inner), borders)
+        missed = _missed(whole, len(inner), mesh, borders) if left else outer[:0]
         if not len(missed):
             break
         outer = np.vstack([outer, missed])
@@ -59,18 +59,19 @@ def _delaunay(inner: Array, outer: Array, box: Array, units: Array) -> Mesh:
     return Mesh(points, np.sort(cells, axis=1).astype(np.int64), units)
 
 
-def _inside(whole: Mesh, borders: Borders) -> Mesh:
+def _inside(whole: Mesh, inner_count: int, borders: Borders) -> Mesh:
     """Cut the cells that the boundary passes through, and keep those inside it."""
     mesh, d, count = whole, whole.dimension, len(whole.points)
     for _ in range(_MOST_CUTS[d]):
         if mesh is (mesh := _cut_once(mesh, borders)):
             break
     is_far = ((mesh.cells >= count - 2**d) & (mesh.cells < count)).any(axis=1)
-    fullness = mesh.volumes / mesh.units.prod() / mesh.diameters**d
-    kept = borders.region.contains(mesh.centres) & ~is_far & (fullness > _EMPTY)
+    kept = mesh.cells[:, 0] < inner_count  # its centre may lie beyond a curved face
+    kept[~kept] = borders.region.contains(mesh.centres[~kept])
+    kept &= ~is_far & (mesh.fullness > _EMPTY)
     if not kept.any():
         raise EngineError("no cell between the nodes lies in the region", "Use more nodes.")
-    return _peeled(mesh.only(kept), fullness[kept]) if d == 3 else mesh.only(kept)
+    return _peeled(mesh.only(kept)) if d == 3 else mesh.only(kept)
 
 
 def _cut_once(mesh: Mesh, borders: Borders) -> Mesh:
@@ -133,10 +134,10 @@ def _apart(points: Array, radii: Array, others: Array) -> Array:
     return points[is_free]
 
 
-def _peeled(mesh: Mesh, fullness: Array) -> Mesh:
+def _peeled(mesh: Mesh) -> Mesh:
     """Drop the tetrahedra that lie flat on the boundary, which could not be bent onto it."""
     for _ in range(2 * _ROUNDS):
-        faces = mesh.boundary
+        faces, fullness = mesh.boundary, mesh.fullness
         exposed = np.bincount(faces.cells, minlength=len(fullness))
         own = faces.among(((exposed == 2) & (fullness < _SLIVER))[faces.cells])
         normals, is_dropped = mesh.normals(own), (exposed > 0) & (fullness < _FLAT)
@@ -144,5 +145,5 @@ def _peeled(mesh: Mesh, fullness: Array) -> Mesh:
         is_dropped[own.cells[::2]] |= (normals[::2] * normals[1::2]).sum(axis=1) > 0.7
         if not is_dropped.any():
             break
-        mesh, fullness = mesh.only(~is_dropped), fullness[~is_dropped]
+        mesh = mesh.only(~is_dropped)
     return mesh

@@ -39,13 +39,24 @@ def projected(points: Array, surfaces: Sequence[Node], on: Array) -> Array:
 
 
 def crossings(g: Node, points: Array, edges: Array, tolerance: float) -> tuple[Array, Array]:
-    """Find the edges (e, 2) whose ends lie clearly on both sides, and where each crosses."""
-    distances = signed_distances(g, points)[0]
-    sides = np.sign(distances) * (np.abs(distances) > tolerance)
-    rows = np.flatnonzero(sides[edges].prod(axis=1) < 0)
-    starts, ends = points[edges[rows].T]
-    for _ in range(_HALVINGS if len(rows) else 0):
+    """Find the edges (e, 2) that pass clearly through a surface, and where each does.
+
+    An edge that ends on a curved surface may pass through it once more, well before that end.
+    """
+
+    def sides_of(some: Array) -> Array:
+        distances = signed_distances(g, some)[0]
+        return np.asarray(np.sign(distances) * (np.abs(distances) > tolerance))
+
+    sides = sides_of(points)[edges]
+    rows = np.flatnonzero((sides.prod(axis=1) <= 0) & sides.any(axis=1))
+    sides, ends = sides[rows], points[edges[rows]]
+    ends[sides == 0] += (ends[:, ::-1] - ends)[sides == 0] / 4
+    sides[sides == 0] = sides_of(ends[sides == 0])
+    passes = sides.prod(axis=1) < 0
+    first, (starts, ends) = sides[passes, 0], ends[passes].swapaxes(0, 1)
+    for _ in range(_HALVINGS if passes.any() else 0):
         middles = (starts + ends) / 2
-        is_before = (np.sign(sample(g, middles)) == sides[edges[rows, 0]])[:, None]
+        is_before = (np.sign(sample(g, middles)) == first)[:, None]
         starts, ends = np.where(is_before, middles, starts), np.where(is_before, ends, middles)
-    return rows, ends
+    return rows[passes], ends

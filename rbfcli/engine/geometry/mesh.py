@@ -108,6 +108,11 @@ class Mesh:
     def volumes(self) -> Array:
         return np.abs(np.linalg.det(self.jacobians(slice(None)))) / factorial(self.dimension)
 
+    @property
+    def fullness(self) -> Array:
+        """Each volume, over that of a cube on the longest edge: 0.43 or 0.12 for regular cells."""
+        return np.asarray(self.volumes / self.units.prod() / self.diameters**self.dimension)
+
     def normals(self, faces: Faces) -> Array:
         """Give the normals (f, d) of some faces, which point out of their cells."""
         slopes = np.linalg.inv(self.jacobians(faces.cells))  # of the barycentric coordinates
