@@ -12,6 +12,7 @@ from rbfcli.engine.elements.element_space import ElementSpace
 from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.equations.sparse_solvers import (
     ENOUGH,
+    Matrix,
     VCycle,
     bicgstab,
     direct_bytes,
@@ -25,6 +26,8 @@ from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.engine.runtime.resources import granted_memory
 
 _MULTIGRID_FROM = {2: 60_000, 3: 4_000}  # unknowns, in each dimension
+_COARSE_DIRECT = {2: 50_000, 3: 6_000}  # vertices
+_FLAT, _MOST_FLAT = 0.01, 20_000  # as `Mesh.fullness`, and a number of cells
 _REPEATED = 8  # times as many, if one factorisation would serve many solves
 _FLOATING = 1e-12  # of a row's diagonal: if no row's sum is larger, constants solve the equation
 
@@ -102,19 +105,35 @@ class ElementSystem:
         return factors
 
     @cached_property
-    def _coarse(self) -> tuple[sparse.csr_array, VCycle]:
-        """The matrix from the vertices to all unknowns, and a cycle for the linear elements."""
+    def _coarse(self) -> tuple[Matrix, Callable[[Array], Array]]:
+        """The matrix from the vertices to all unknowns, and a solver for the linear elements."""
         vertices = self._unknowns[self._unknowns < len(self._space.mesh.points)]
         spread = sparse.diags_array(1 / self._scales) @ self._space.from_vertices[self._unknowns]
         spread = for_pyamg(spread[:, vertices])
-        return spread, VCycle(spread.T.tocsr() @ (self._matrix @ spread))
+        matrix = spread.T.tocsr() @ (self._matrix @ spread)
+        is_small = len(vertices) < _COARSE_DIRECT[self._space.mesh.dimension]
+        return spread, factorised(matrix)[0].solve if is_small else VCycle(matrix)
+
+    @cached_property
+    def _in_flat_cells(self) -> tuple[Array, Matrix, Any]:
+        """The unknowns of the flattest cells, which sweeps hardly change; their rows; their LU."""
+        fullness = self._space.mesh.fullness
+        cells = np.argsort(fullness, kind="stable")[: min((fullness < _FLAT).sum(), _MOST_FLAT)]
+        own = np.flatnonzero(np.isin(self._unknowns, self._space.numbers[cells]))
+        rows = self._matrix[own]
+        return own, rows, factorised(rows[:, own])[0] if len(own) else None
 
     def _cycle(self, side: Array) -> Array:
         from pyamg.relaxation.relaxation import gauss_seidel  # slow to import
 
-        (spread, cycle), found = self._coarse, np.zeros(len(side))
+        (spread, coarse), (own, rows, factors) = self._coarse, self._in_flat_cells
+        found = np.zeros(len(side))
         gauss_seidel(self._matrix, found, side, sweep="forward")
-        found += spread @ cycle(spread.T @ (side - self._matrix @ found))
+        if factors:
+            found[own] += factors.solve(side[own] - rows @ found)
+        found += spread @ coarse(spread.T @ (side - self._matrix @ found))
+        if factors:
+            found[own] += factors.solve(side[own] - rows @ found)
         gauss_seidel(self._matrix, found, side, sweep="backward")
         return found
 
@@ -122,7 +141,12 @@ class ElementSystem:
         """Solve by multigrid, or give None if that fails and the direct solve can take over."""
         try:
             found, error = bicgstab(self._matrix, side, self._cycle)
-        except (RuntimeError, ValueError, np.linalg.LinAlgError):  # a coarse level is singular
+        except (
+            ArithmeticError,
+            RuntimeError,
+            ValueError,
+            np.linalg.LinAlgError,
+        ):  # a coarse level is singular
             found, error = 0 * side, math.inf
         if error <= ENOUGH:
             return found
