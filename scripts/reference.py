@@ -19,6 +19,7 @@ SECTIONS = {
     "CentresSpec": "`centres`",
     "MethodSpec": "`method`",
     "DataSpec": "`data` and `test`",
+    "EigenvaluesSpec": "`eigenvalues`",
     "NoiseSpec": "`noise`",
     "KernelSpec": "`kernel`",
     "ShapeSpec": "`shape`",

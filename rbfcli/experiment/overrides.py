@@ -13,6 +13,7 @@ SHORTHANDS = {
     "mean": "rule",
     "scale": "type",
     "stencil": "size",
+    "eigenvalues": "n",
     "method": "name",
     "function": "name",
 }
@@ -44,7 +45,7 @@ def assign(base: Block, key: str, value: Any, place: Place, literal: bool = Fals
         dot, rest = key[len(head) :][:1], key[len(head) + 1 :]
     old, inner_literal = base.get(head), head in _LITERAL_KEYS
     if (
-        isinstance(old, int | str if head == "stencil" else str)
+        isinstance(old, int | str if head in ("stencil", "eigenvalues") else str)
         and head in SHORTHANDS
         and not literal
     ):

@@ -85,7 +85,11 @@ def _label_of_n(plan: Plan) -> dict[str, str]:
 
 def _labels(columns: list[str], first: Case) -> dict[str, str]:
     labels = {column: METRICS[column].label for column in columns if column in METRICS}
-    shown = {"lebesgue_function": "Lebesgue function", "power_function": "power function"}
+    shown = {
+        "lebesgue_function": "Lebesgue function",
+        "power_function": "power function",
+        "eigenfunctions": "eigenfunction",
+    }
     if first.equation and "value" in columns:
         labels["value"] = "solution $u$"
     return labels | ({"value": shown[first.show]} if first.show in shown else {})

@@ -9,7 +9,8 @@ from scipy.sparse.linalg import ArpackError, LinearOperator, eigs, splu
 
 from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.equations.bounded_end import shift_beyond
-from rbfcli.engine.equations.pencil import LinearRows, Pencil
+from rbfcli.engine.equations.discrete import Discrete
+from rbfcli.engine.equations.pencil import Pencil
 from rbfcli.engine.findings import Cause, Checked, Findings, doubt
 from rbfcli.engine.numbers.arithmetic import Array
 
@@ -36,7 +37,7 @@ class Modes(NamedTuple):
     functions: Array | None = None
 
 
-def eigenvalues(equation: LinearRows, wanted: Wanted) -> Checked[Modes]:
+def eigenvalues(equation: Discrete, wanted: Wanted) -> Checked[Modes]:
     """Solve J·v = λ·mass·v. The functions are given at all nodes, unscaled, and may be complex."""
     pencil, findings = Pencil(equation), Findings()
     if wanted.n is None or _takes_dense(pencil.size, wanted.n):

@@ -12,6 +12,7 @@ from rbfcli.engine.analysis.kernel_system import KernelSystem
 from rbfcli.engine.capabilities import Capability
 from rbfcli.engine.elements.element_space import ElementSpace
 from rbfcli.engine.equations import time_steps
+from rbfcli.engine.equations.eigenvalues import Modes, Wanted, eigenvalues, with_unit_peak
 from rbfcli.engine.equations.forms import Form
 from rbfcli.engine.equations.nodal_values import States
 from rbfcli.engine.equations.sparse_solvers import rows_scaled
@@ -138,6 +139,19 @@ class Galerkin:
 
     def system(self, problem: WeakProblem) -> KernelSystem:
         return self.stencil_system()
+
+    def spectrum(self, problem: WeakProblem, wanted: Wanted) -> Checked[Modes]:
+        """Find eigenvalues of a linear equation's operator, and their functions at its points."""
+        rows = self.solutions.rows
+        modes, findings = eigenvalues(rows, wanted)
+        if modes.functions is not None:
+            at_nodes, at_points = (
+                rows.space.matrices(problem.nodes if points is None else points, [()])[0]
+                @ modes.functions
+                for points in (None, problem.points)
+            )
+            modes = modes._replace(functions=with_unit_peak(at_points, at_nodes))
+        return Checked(modes, findings + self._boundary_findings)
 
     def solve(self, problem: WeakProblem) -> Solution:
         start, both, space = stopwatch.now(), self.solutions, self.solutions.rows.space

@@ -2,40 +2,22 @@
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any, Protocol, cast
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from rbfcli.engine.equations.linear_systems import LinearSystem
-from rbfcli.engine.equations.rows import Matrix
+from rbfcli.engine.equations.discrete import Discrete
 from rbfcli.engine.findings import Findings
 from rbfcli.engine.numbers.arithmetic import Array
 
 _SYMMETRIC = 1e-13  # of the largest entry; a smaller difference from the transpose is rounding
 
 
-class LinearRows(Protocol):
-    """What an eigenvalue problem uses of a `Discretised`. Matrices have a column for each node."""
-
-    @property
-    def nodes(self) -> Array: ...
-    @property
-    def given(self) -> Array: ...
-    @property
-    def row_nodes(self) -> Array | None: ...
-    @property
-    def equation_rows(self) -> int: ...
-    @property
-    def mass(self) -> Matrix: ...
-    def jacobian(self, u: Array, t: float) -> Matrix: ...
-
-
 class Pencil:
     """Its vectors hold the values at the nodes of the equation's rows. Conditions give the rest."""
 
-    def __init__(self, equation: LinearRows) -> None:
+    def __init__(self, equation: Discrete) -> None:
         assert equation.row_nodes is not None
         self._equation, self.size = equation, equation.equation_rows
         self._own, self._others = np.split(equation.row_nodes, [self.size])
@@ -92,7 +74,7 @@ class Pencil:
 
     def inverse(self, shift: float) -> tuple[Callable[[Array], Array], Callable[[], Findings]]:
         """Give the map (J − shift·mass)⁻¹·mass, and what gives the doubts about its solves."""
-        system = LinearSystem(cast(Any, self._equation), self._matrix - shift * self._mass, True)
+        system = self._equation.solver(self._matrix - shift * self._mass, repeated=True)
         zeros = np.zeros(len(self._others))
         return lambda x: system.solve(np.append(self.mass @ x, zeros))[self._own], (
             lambda: system.findings

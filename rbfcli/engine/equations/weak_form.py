@@ -109,3 +109,8 @@ class WeakProblem:
     points: Array | None = None  # where the solution is wanted, if not at the nodes
     keeps_all_times: bool = False  # its values are those after each step in turn, not the last's
     remedy: str = ""  # for a solution that is not resolved
+
+    @property
+    def in_cells(self) -> list[Node]:
+        """The formulas that are integrated over the region."""
+        return [*self.form.inside(self.target), self.form.weight, self.start or ZERO]

@@ -66,7 +66,7 @@ class WeakRows:
 
         A cell takes it from its centre, so all its points belong to one material.
         """
-        found = fixed_steps(self.problem.form.inside(self.problem.target))
+        found = fixed_steps(self.problem.in_cells)
         return {step: sample(step, self.space.middles) for step in found}
 
     def by_cells(self, formula: Node) -> Node:

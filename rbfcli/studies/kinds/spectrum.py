@@ -79,6 +79,7 @@ def _operator_outline(job: Job) -> Outline:
     if not wanted.n and n > _MOST_FOR_ALL:
         cause = f"all eigenvalues of {n:,} nodes are past the limit of {_MOST_FOR_ALL:,}"
         raise SettingError("nodes", cause, "Ask for the smallest, as with `eigenvalues: 10`.")
+    n = max(n, scheme.size)  # the conservative form has more unknowns than nodes
     rows = count = min(wanted.n or n, n)
     columns = {"table": [c for c in COLUMNS if c != "singular_value"]}
     if wanted.functions:
@@ -91,7 +92,7 @@ def _operator_outline(job: Job) -> Outline:
     memory = found.memory + eigenvalue_bytes(n, wanted) + _ROW_BYTES * rows
     if memory > job.memory_limit:
         cause = (
-            f"{count:,} `eigenvalues` on {n:,} `nodes` need about {memory / 1e9:,.1f} GB, past the "
+            f"{count:,} `eigenvalues` of these `nodes` need about {memory / 1e9:,.1f} GB, past the "
             f"limit of {job.memory_limit / 1e9:,.1f} GB that this process may use"
         )
         remedy = "Use fewer nodes, or ask for fewer, as with `eigenvalues: 10`."

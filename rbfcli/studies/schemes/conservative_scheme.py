@@ -46,9 +46,10 @@ class ConservativeScheme:
         case, memo = setting.case, setting.samples.memo
         assert case.equation and case.nodes
         self._spec, self._nodes, self._as_typed = case.equation, case.nodes, setting
-        if "meshed" not in memo:
-            memo["meshed"] = meshed(setting.samples, case.equation)
-        own: Meshed = memo["meshed"]
+        # Tiny cells have huge eigenvalues, whose rounding would spoil a whole spectrum.
+        if (key := ("meshed", case.kind != "spectrum" or bool(case.eigenvalues))) not in memo:
+            memo[key] = meshed(setting.samples, case.equation, key[1])
+        own: Meshed = memo[key]
         self.setting, self._findings = _on(setting, own.samples), own.findings
         self.offers = EVERY_STAGE | galerkin.OFFERED_BY_GALERKIN
         if doubt:
@@ -56,7 +57,7 @@ class ConservativeScheme:
         else:  # files that were written for collocation keep the metrics of its stencils
             self.offers -= {Need.MATRIX}
         space = ElementSpace(own.mesh, own.borders, self._degree(len(own.mesh.cells)))
-        self.size, self._seconds = len(own.samples.nodes), 0.0
+        self.size, self._seconds = space.size, 0.0
         second = galerkin.checking_degree(len(own.mesh.cells), own.mesh.dimension, space.degree)
         self._solutions = Solutions(WeakRows(own.problem, space), second, kept_steps(own.problem))
 
@@ -137,7 +138,8 @@ class ConservativeScheme:
         return self._is_adaptive or sum(self._cost_of(degree).memory for degree in both) <= limit
 
     def truth(self) -> Truth:
-        return EquationData(self.setting.samples, self._spec).truth()
+        times = self._solutions.rows.problem.times  # refinement may have shortened the steps
+        return EquationData(self.setting.samples, self._spec).truth(times)
 
     def with_final_nodes(self) -> "ConservativeScheme":
         """Refine `adaptive` nodes, which takes the equation's solution."""

@@ -12,6 +12,7 @@ from rbfcli.engine.equations.collocation import OFFERED_BY_COLLOCATION, Collocat
 from rbfcli.engine.equations.defaults import default_degree, default_stencil
 from rbfcli.engine.equations.forms import Form, unknowns_in
 from rbfcli.engine.equations.linear_systems import takes_multigrid
+from rbfcli.engine.equations.narrow_data import missed_findings
 from rbfcli.engine.equations.posed import Equation
 from rbfcli.engine.equations.rows import Rows
 from rbfcli.engine.equations.sparse_solvers import direct_bytes
@@ -29,6 +30,7 @@ from rbfcli.studies.schemes.scheme import EVERY_STAGE, Cost, Needs, Prepared, ne
 from rbfcli.studies.schemes.second_solution import more_accurate
 from rbfcli.studies.schemes.stencil_builder import StencilBuilder
 from rbfcli.studies.setup.boundary_parts import BoundaryParts
+from rbfcli.studies.setup.collocated_data import narrow_for_nodes, step_findings
 from rbfcli.studies.setup.equation_data import EquationData, advice
 from rbfcli.studies.setup.setting import Setting
 from rbfcli.studies.setup.shape import Chosen
@@ -176,6 +178,9 @@ class EquationScheme:
         findings = (
             layout.findings + self._edge.findings + self._data.findings + _jump_note(equation.form)
         )
+        if setting.case.kind != "spectrum":
+            findings += missed_findings(narrow_for_nodes(self._edge), equation.remedy)
+            findings += step_findings(self._edge)
         findings += _convergence_note(setting.case, space, setting.shape, equation.form.order)
         return Prepared(equation, method, chosen, space.smoothing, findings, stencils, seconds)
 

@@ -106,11 +106,11 @@ class EquationData:
             raise SettingError("evaluate", "none of these points lies in the region", "Move them.")
         return self.samples.points[inside]
 
-    def truth(self) -> Truth:
+    def truth(self, times: Array | None = None) -> Truth:
         """Give what is known of the true solution, where and when errors are measured."""
         samples, spec, values = self.samples, self.equation, None
         points = samples.nodes if self.points is None else self.points
-        times = self.times if spec.average else self.times[-1:]
+        times = (self.times if times is None else times)[0 if spec.average else -1 :]
         if spec.exact:
             samples.job.require_memory(80.0 * len(times) * len(points))
             tiled, t = np.tile(points, (len(times), 1)), np.repeat(times, len(points))

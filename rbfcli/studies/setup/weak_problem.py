@@ -5,12 +5,16 @@ from typing import Any
 
 import numpy as np
 
+from rbfcli.engine.elements.element_space import ElementSpace
 from rbfcli.engine.equations.diffusion import Diffusion
 from rbfcli.engine.equations.forms import Form, unknowns_in
+from rbfcli.engine.equations.narrow_data import Datum, refined_for, short_step_findings, step_for
 from rbfcli.engine.equations.part_faces import BoundaryFaces
 from rbfcli.engine.equations.singular_points import graded
+from rbfcli.engine.equations.weak_data import data_of, materials_on
 from rbfcli.engine.equations.weak_form import BoundaryPart, WeakForm, WeakProblem
-from rbfcli.engine.findings import Findings
+from rbfcli.engine.equations.weak_rows import WeakRows
+from rbfcli.engine.findings import Checked, Findings
 from rbfcli.engine.formulas.functions import graph_of, sample
 from rbfcli.engine.formulas.jumps import jump_surfaces
 from rbfcli.engine.formulas.symbolic import ONE, ZERO
@@ -24,7 +28,7 @@ from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.errors import SettingError
 from rbfcli.experiment.equation_spec import EquationSpec
 from rbfcli.studies.setup.boundary_parts import BoundaryParts
-from rbfcli.studies.setup.equation_data import EquationData, advice
+from rbfcli.studies.setup.equation_data import MAX_STEPS, EquationData, advice
 from rbfcli.studies.setup.numbers import blame, generator
 from rbfcli.studies.setup.operator import axis_units
 from rbfcli.studies.setup.samples import Samples
@@ -41,8 +45,11 @@ class Meshed:
     findings: Findings
 
 
-def meshed(samples: Samples, equation: EquationSpec) -> Meshed:
-    """Pose an equation, or raise `SettingError` for one that has no conservative form."""
+def meshed(samples: Samples, equation: EquationSpec, grades: bool) -> Meshed:
+    """Pose an equation, or raise `SettingError` for one that has no conservative form.
+
+    With `grades`, the cells shrink towards singular points.
+    """
     edge, case = BoundaryParts.of(samples, equation), samples.job.case
     region, data = _region(samples, edge), EquationData(samples, equation)
     units = axis_units(equation, samples.numbers, samples.domain)
@@ -52,7 +59,7 @@ def meshed(samples: Samples, equation: EquationSpec) -> Meshed:
     with blame("nodes"):
         mesh = cells_on(nodes, ranks, borders, units)
     problem = _posed(data, edge, weak, mesh)
-    interfaces = jump_surfaces([*weak.inside(problem.target), problem.start or ZERO])
+    interfaces = jump_surfaces(problem.in_cells)
     on_boundary = (f for part in problem.parts for f in (part.where, part.form.formula, part.value))
     ends = [g for g in jump_surfaces(on_boundary) if g not in interfaces]
     borders = Borders(region, tuple(interfaces), tuple(ends))
@@ -60,10 +67,30 @@ def meshed(samples: Samples, equation: EquationSpec) -> Meshed:
         nodes = onto_jumps(nodes, ranks, mesh, borders, generator(case.seed, 1, "boundary"))
         mesh = cells_on(nodes, ranks, borders, units)
     problem = replace(problem, nodes=nodes)
-    mesh = cut_at_jumps(mesh, borders)
+    mesh, findings = _fitted(problem, mesh, borders)
     _check_parts(problem, BoundaryFaces.of(mesh, borders, weak.radial > 0), data)
-    mesh = graded(mesh, borders, problem)
-    return Meshed(replace(samples, nodes=nodes, memo={}), problem, mesh, borders, data.findings)
+    mesh = graded(mesh, borders, problem) if grades else mesh
+    if problem.times is not None:
+        step = step_for(data_of(WeakRows(problem, ElementSpace(mesh, borders, 1))), problem.times)
+        if step and case.nodes and case.nodes.type == "adaptive":
+            count = min(round(problem.times[-1] / step[1]), MAX_STEPS)
+            problem = replace(problem, times=np.linspace(0, problem.times[-1], count + 1)[1:])
+        else:
+            findings += short_step_findings(step)
+    findings = data.findings + (() if equation.exact else findings)  # else the truth judges
+    return Meshed(replace(samples, nodes=nodes, memo={}), problem, mesh, borders, findings)
+
+
+def _fitted(problem: WeakProblem, mesh: Mesh, borders: Borders) -> Checked[Mesh]:
+    """Cut the cells at all jumps, and refine them where they would miss some of the data."""
+
+    def data_on(cells: Mesh) -> list[Datum]:
+        return data_of(WeakRows(problem, ElementSpace(cut_at_jumps(cells, borders), borders, 1)))
+
+    until = 0.0 if problem.times is None else problem.times[-1]
+    mesh, findings = refined_for(lambda m: materials_on(m, borders), mesh, borders, until)
+    mesh, more = refined_for(data_on, mesh, borders, until)
+    return Checked(cut_at_jumps(mesh, borders), findings + more)
 
 
 def _region(samples: Samples, edge: BoundaryParts) -> Region:

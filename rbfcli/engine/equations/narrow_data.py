@@ -1,0 +1,120 @@
+"""Notice data that are narrower than the nodes' spacing or the time step, and refine for them."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from rbfcli.engine.elements.element_space import ElementSpace
+from rbfcli.engine.equations.hidden_data import Hidden, hidden_part
+from rbfcli.engine.findings import Cause, Checked, Findings, doubt
+from rbfcli.engine.formulas.expression import Node
+from rbfcli.engine.formulas.functions import axis_of
+from rbfcli.engine.geometry.borders import Borders
+from rbfcli.engine.geometry.mesh import Mesh
+from rbfcli.engine.geometry.nodes import describe_point
+from rbfcli.engine.geometry.splitting import bisected, can_be_bisected
+from rbfcli.engine.numbers.arithmetic import Array
+
+_MISSED = 0.1  # of the integral of a formula's size
+_NARROW = 4  # times finer than a cell; a second solution notices what is wider
+_TIMES = (1, 0.61, 0.23)  # shares of the last, at which data are looked at in space
+_PLACES, _MOST_STEPS = 12, 100_000  # at which data are looked at in time
+_SPARE_CELLS, _ROUNDS = 30_000, 4  # refining may add so many cells, and as many as there are
+
+
+class Datum(NamedTuple):
+    """A formula that an equation takes on some cells, or on some faces of the boundary."""
+
+    name: str  # as a message calls it
+    formula: Node
+    simplices: Array  # (c, k, d): their corners
+    others: Mapping[str, Any]  # its further variables: numbers, or a value for each simplex
+
+
+def narrow_in_space(data: Iterable[Datum], until: float) -> Iterator[tuple[str, Hidden]]:
+    """Yield the data that the corners of their simplices miss."""
+    for name, formula, simplices, others in data:
+        if any(axis_of(each) is not None for each in formula.variables):
+            for share in _TIMES[: 3 if "t" in formula.variables and "t" not in others else 1]:
+                hidden = hidden_part(formula, simplices, {"t": share * until, **others})
+                if _is_narrow(hidden, simplices):
+                    yield name, hidden
+                    break
+
+
+def missed_findings(narrow: Iterable[tuple[str, Hidden]], remedy: str) -> Findings:
+    for name, hidden in narrow:
+        text = f"the nodes miss a narrow part of {name}, near {describe_point(hidden.points[0])}"
+        return doubt(Cause.UNRESOLVED, text, remedy, share=hidden.share)
+    return ()
+
+
+def refined_for(
+    data_on: Callable[[Mesh], list[Datum]], mesh: Mesh, borders: Borders, until: float
+) -> Checked[Mesh]:
+    """Bisect cells until they resolve the data, or until that takes too many."""
+    most = 2 * len(mesh.cells) + _SPARE_CELLS
+    for left in reversed(range(_ROUNDS)):
+        narrow = list(narrow_in_space(data_on(mesh), until))
+        if not (narrow and left) or len(mesh.cells) > most:
+            break
+        points, sizes = (np.concatenate([each[i] for _, each in narrow]) for i in (1, 2))
+        while len(points) and len(mesh.cells) <= most:
+            cells = ElementSpace(mesh, borders, 1).located(points)[0]
+            are_wide = mesh.diameters[cells] * mesh.units.max() > sizes
+            are_wide &= can_be_bisected(mesh, borders)[cells]
+            points, sizes = points[are_wide], sizes[are_wide]
+            mesh = bisected(mesh, cells[are_wide], borders) if len(points) else mesh
+    return Checked(mesh, missed_findings(narrow, "add nodes, with a `density` that is large there"))
+
+
+def step_for(data: Iterable[Datum], times: Array) -> tuple[str, float] | None:
+    """Name data that the time steps miss, and give a step that resolves them."""
+    for name, formula, simplices, others in data:
+        if "t" not in formula.variables or "t" in others or not len(simplices):
+            continue
+        for own in dict.fromkeys([formula, *_factors_in_time(formula)]):
+            count = min(_PLACES, len(simplices), 1 + _MOST_STEPS // len(times))
+            rows = np.linspace(
+                0, len(simplices) - 1, count if own.variables != {"t"} else 1
+            ).astype(int)
+            places = np.repeat(simplices[rows].mean(axis=1), len(times), axis=0)
+            steps = np.tile(np.column_stack([times - times[0], times]), (len(rows), 1))
+            segments = np.dstack([np.stack([places, places], axis=1), steps])
+            at = np.repeat(rows, len(times))
+            hidden = hidden_part(
+                own, segments, {k: v[at] if np.ndim(v) else v for k, v in others.items()}
+            )
+            if hidden.share > _MISSED and np.median(hidden.sizes) < times[0] / _NARROW:
+                return name, _short_step(hidden)
+    return None
+
+
+def short_step_findings(found: tuple[str, float] | None) -> Findings:
+    if found is None:
+        return ()
+    text = f"the time steps miss a short part of {found[0]}"
+    return doubt(Cause.UNRESOLVED, text, f"use `dt: {found[1]:.1g}`", step=found[1])
+
+
+def _short_step(hidden: Hidden) -> float:
+    """Give a step of which the widest pieces that were missed take several."""
+    return float(f"{hidden.sizes.max() / 8:.1g}")
+
+
+def _factors_in_time(formula: Node) -> list[Node]:
+    """List the factors of a product that depend on time alone."""
+    if formula.variables == {"t"}:
+        return [formula]
+    count = {"multiply": 2, "divide": 1, "negative": 1}.get(formula.operation, 0)
+    return [factor for part in formula.operands[:count] for factor in _factors_in_time(part)]
+
+
+def _is_narrow(hidden: Hidden, simplices: Array) -> bool:
+    if hidden.share <= _MISSED:
+        return False
+    own = simplices[KDTree(simplices.mean(axis=1)).query(hidden.points)[1]]
+    widths = np.linalg.norm(np.ptp(own, axis=1), axis=1)
+    return bool(np.median(widths / hidden.sizes) > _NARROW)
