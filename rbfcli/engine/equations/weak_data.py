@@ -6,18 +6,19 @@ from rbfcli.engine.equations.forms import unknowns_in
 from rbfcli.engine.equations.narrow_data import Datum
 from rbfcli.engine.equations.weak_rows import WeakRows
 from rbfcli.engine.formulas.expression import node
+from rbfcli.engine.formulas.functions import sample
 from rbfcli.engine.formulas.symbolic import ZERO
 from rbfcli.engine.geometry.borders import Borders
 from rbfcli.engine.geometry.mesh import Mesh
 
 
 def materials_on(mesh: Mesh, borders: Borders) -> list[Datum]:
-    """List both sides of each interface, of which one may be smaller than any cell."""
-    cells = mesh.points[mesh.cells]
+    """List the sides of interfaces that hold hardly any vertex, and may be smaller than a cell."""
+    sides = (node(side, g, ZERO) for g in borders.interfaces for side in ("less", "greater"))
     return [
-        Datum("a formula that jumps", node(side, g, ZERO), cells, {})
-        for g in borders.interfaces
-        for side in ("less", "greater")
+        Datum("a formula that jumps", side, mesh.points[mesh.cells], {})
+        for side in sides
+        if sample(side, mesh.points).sum() <= mesh.dimension
     ]
 
 

@@ -64,7 +64,7 @@ class WeakRows:
     def _sides(self) -> dict[Node, Array]:
         """The value of each step of the formulas, in each cell.
 
-        A cell takes it from its centre, so all its points belong to one material.
+        It is taken at the centre, so that a face on a jump has its own cell's material.
         """
         found = fixed_steps(self.problem.in_cells)
         return {step: sample(step, self.space.middles) for step in found}
@@ -79,8 +79,7 @@ class WeakRows:
 
     @cached_property
     def _inside(self) -> _Integral:
-        factors = self.problem.form.inside(self.problem.target)
-        return _Integral(self.cells, list(map(self.by_cells, factors)))
+        return _Integral(self.cells, self.problem.form.inside(self.problem.target))
 
     @cached_property
     def _integrals(self) -> list[_Integral]:
@@ -166,7 +165,7 @@ class WeakRows:
     @cached_property
     def whole_mass(self) -> sparse.csr_array:
         """The integrals ∫ w·vᵢ·vⱼ, for all points."""
-        weight = self.by_cells(product(self.problem.form.density, self.problem.form.weight))
+        weight = product(self.problem.form.density, self.problem.form.weight)
         return self.cells.matrix({(0, 0): weight}, None, self.others(0.0))
 
     @cached_property
@@ -176,7 +175,7 @@ class WeakRows:
     def projected(self, formula: Node) -> Array:
         """Give the function of the space that is nearest to a formula, and has the same heat."""
         weighted = product(self.problem.form.density, self.problem.form.weight, formula)
-        side = self.cells.vector([self.by_cells(weighted)], None, self.others(0.0))
+        side = self.cells.vector([weighted], None, self.others(0.0))
         system = ElementSystem(self.space, np.arange(self.space.size), self.whole_mass)
         return system.solve(self._finite(side, "`initial`"))
 
@@ -188,7 +187,7 @@ class WeakRows:
     @cached_property
     def _unit_source(self) -> Array:
         weight = product(self.problem.form.density, self.problem.form.weight)
-        return self.cells.vector([self.by_cells(weight)], np.zeros(self.space.size), self.others(0))
+        return self.cells.vector([weight], None, self.others(0))
 
     @property
     def source_size(self) -> float:

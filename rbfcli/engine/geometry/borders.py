@@ -15,6 +15,7 @@ from rbfcli.engine.geometry.mesh import Faces, Mesh
 from rbfcli.engine.geometry.solid import SolidRegion
 from rbfcli.engine.numbers.arithmetic import Array
 
+_MOST_BEND = 0.05  # of an edge's length, which is a turn of 23°
 _NEAR = 2e-3  # of the box: a face, however small, is not astray by half of that
 
 
@@ -61,6 +62,12 @@ class Borders:
         moves = np.linalg.norm(found - points, axis=1)
         is_bent = (self.tolerance < moves) & (moves < reach)
         return np.where(is_bent[:, None], found, points).reshape(straight.shape)
+
+    def sharp_bends(self, mesh: Mesh, edges: Array) -> tuple[Array, Array]:
+        """Tell which of some edges follow a curve that turns far, and give the curves' middles."""
+        middles = self.along_edges(mesh, edges, np.array([0.5]))[:, 0]
+        moves = (middles - mesh.points[mesh.edges.corners[edges]].mean(axis=1)) / mesh.units
+        return np.linalg.norm(moves, axis=1) > _MOST_BEND * mesh.lengths[edges], middles
 
     def onto_sharp_edges(self, starts: Array, ends: Array) -> Array:
         """Give the point of a solid's edge between each two on it, or NaN if it has none there."""

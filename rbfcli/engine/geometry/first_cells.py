@@ -19,7 +19,6 @@ from rbfcli.engine.numbers.arithmetic import Array
 _SHEAR = 1e-3 * np.array([[0, 0.83, 0.59], [0, 0, 0.31], [0, 0, 0]])
 _FAR = 3.0  # times the box: points that far out keep flat sides off the convex hull
 _EMPTY, _FLAT, _SLIVER = 1e-11, 1e-5, 1e-2  # as `Mesh.fullness`
-_MOST_BEND = 0.05  # of an edge on a plane region's boundary, which is a turn of 23°
 _ROUNDS, _MOST_CUTS = 4, {1: 1, 2: 100, 3: 3}
 
 
@@ -90,10 +89,8 @@ def _cut_once(mesh: Mesh, borders: Borders) -> Mesh:
 def _missed(whole: Mesh, inner_count: int, mesh: Mesh, borders: Borders) -> Array:
     """List points of the boundary that should be vertices."""
     if mesh.dimension == 2 and borders.sides:  # the middles of sharp curves
-        edges = mesh.edges_of(mesh.boundary)[:, 0]
-        middles = borders.along_edges(mesh, edges, np.array([0.5]))[:, 0]
-        moves = (middles - mesh.points[mesh.edges.corners[edges]].mean(axis=1)) / mesh.units
-        return middles[np.linalg.norm(moves, axis=1) > _MOST_BEND * mesh.lengths[edges]]
+        is_sharp, middles = borders.sharp_bends(mesh, mesh.edges_of(mesh.boundary)[:, 0])
+        return middles[is_sharp]
     if mesh.dimension < 3 or borders.sides:
         return mesh.points[:0]
     # In a solid, where an edge from an inner node leaves it. Other edges may be chords of a curve.

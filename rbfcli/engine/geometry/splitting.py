@@ -1,14 +1,11 @@
 """Split the cells of a mesh: where they cross an interface, or to make them smaller."""
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from rbfcli.engine.formulas.expression import Node
 from rbfcli.engine.geometry.borders import Borders
-from rbfcli.engine.geometry.boundary import Boundary, thinned
 from rbfcli.engine.geometry.level_sets import crossings, projected
 from rbfcli.engine.geometry.mesh import Mesh
-from rbfcli.engine.geometry.nodes import nearest_distances
 from rbfcli.engine.numbers.arithmetic import Array
 
 
@@ -32,6 +29,17 @@ def refined(mesh: Mesh, halvings: Array, borders: Borders, most_cells: float) ->
     return mesh
 
 
+def smoothed(mesh: Mesh, borders: Borders) -> Mesh:
+    """Halve the edges that follow a sharp curve in the plane."""
+    for _ in range(4 if mesh.dimension == 2 and borders.interfaces else 0):
+        edges = np.flatnonzero(borders.followed_by_edges(mesh).any(axis=1))
+        is_sharp, middles = borders.sharp_bends(mesh, edges)
+        if not is_sharp.any():
+            break
+        mesh = cut_at_jumps(_split(mesh, edges[is_sharp], middles[is_sharp]), borders)
+    return mesh
+
+
 def can_be_bisected(mesh: Mesh, borders: Borders) -> Array:
     """Tell which cells are still far larger than the rounding of their vertices."""
     return np.asarray(mesh.diameters * mesh.units.min() > borders.least_size)
@@ -41,39 +49,6 @@ def bisected(mesh: Mesh, cells: Array, borders: Borders) -> Mesh:
     """Cut some cells in two at their longest edges, and as many others as that takes."""
     edges = mesh.edges_to_bisect(cells)
     return _split(mesh, edges, borders.along_edges(mesh, edges, np.array([0.5]))[:, 0])
-
-
-def onto_jumps(
-    nodes: Array, ranks: Array, before: Mesh, borders: Borders, random: np.random.Generator
-) -> Array:
-    """Move some even nodes of a mesh onto the interfaces and the ends of the boundary's parts.
-
-    A node's rank is 0 inside, 1 on the boundary, and 2 on an edge or a corner, where it stays.
-    """
-    mesh, units = cut_at_jumps(before, borders), before.units
-    new = np.arange(len(before.points), len(mesh.points))
-    if not len(new):
-        return nodes
-    tree, points = KDTree(nodes / units), mesh.points[new] / units
-    spacings = nearest_distances(nodes / units)
-    is_outer = np.isin(new, mesh.corners_of(mesh.boundary))
-    meeting = borders.lie_on([*borders.interfaces, *borders.part_ends], mesh.points[new]).sum(1)
-    kept = thinned(
-        Boundary(points, 0 * points, 2 * meeting + is_outer),
-        lambda some: spacings[tree.query(some)[1]],
-        random,
-    )
-    nodes = nodes.copy()
-    for rank in (0, 1):  # each place takes the nearest node of its own rank that is still free
-        places, free = kept.points[kept.kinds % 2 == rank], np.flatnonzero(ranks == rank)
-        if len(places) and len(free):
-            apart, near = KDTree(tree.data[free]).query(places, range(1, min(3, len(free)) + 1))
-            is_taken, is_served = np.zeros(len(free), bool), np.zeros(len(places), bool)
-            for i, k in zip(*np.divmod(np.argsort(apart, axis=None), near.shape[1]), strict=True):
-                own = near[i, k]
-                if not (is_taken[own] or is_served[i]) and apart[i, k] < spacings[free[own]]:
-                    nodes[free[own]], is_taken[own], is_served[i] = places[i] * units, True, True
-    return nodes
 
 
 def _cut(mesh: Mesh, edges: Array, g: Node, borders: Borders) -> Mesh:
