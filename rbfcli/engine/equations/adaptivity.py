@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from rbfcli.engine.elements.element_space import ElementSpace
-from rbfcli.engine.equations.galerkin import Solutions, solved, standard_of, with_half_steps
+from rbfcli.engine.equations.galerkin import Solutions, solved, standard_of
+from rbfcli.engine.equations.time_spans import with_half_steps
 from rbfcli.engine.equations.weak_form import WeakProblem
 from rbfcli.engine.equations.weak_rows import WeakRows
 from rbfcli.engine.findings import Cause, Checked, doubt

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import count
 from math import factorial
 
 import numpy as np
@@ -17,6 +18,7 @@ from rbfcli.engine.equations.forms import Form
 from rbfcli.engine.equations.nodal_values import States
 from rbfcli.engine.equations.sparse_solvers import rows_scaled
 from rbfcli.engine.equations.steady import solve_steady
+from rbfcli.engine.equations.time_spans import spans, with_half_steps
 from rbfcli.engine.equations.verification import Standard
 from rbfcli.engine.equations.weak_form import BoundaryPart, WeakForm, WeakProblem
 from rbfcli.engine.equations.weak_rows import WeakRows
@@ -55,12 +57,6 @@ def checking_degree(cells: float, dimension: int, degree: int) -> int:
     return degree - 1 if is_large and degree > 1 else degree + 1
 
 
-def with_half_steps(problem: WeakProblem) -> WeakProblem:
-    if (times := problem.times) is None:
-        return problem
-    return replace(problem, times=np.linspace(0, times[-1], 2 * len(times) + 1)[1:])
-
-
 def solved(rows: WeakRows, kept: Array) -> States:
     """Solve an equation. With time, the values after the steps with these numbers are kept."""
     return _steady(rows) if rows.problem.times is None else _in_time(rows, kept)
@@ -95,11 +91,15 @@ def _in_time(rows: WeakRows, kept: Array) -> States:
     times, start, progress = rows.problem.times, rows.problem.start, Progress("time steps")
     assert times is not None
     method = time_steps.bdf2 if rows.problem.is_diffusion else time_steps.sdirk4
-    found, wanted = [], set(kept.tolist())
-    for number, (values, stages) in enumerate(method(rows, rows.projected(start or ZERO), times)):
-        found += [values] * (number in wanted)
-        findings = stages.findings
-        progress.report(f"t = {times[number]:.3g} of {times[-1]:.3g}")
+    found, wanted, values = [], set(kept.tolist()), rows.projected(start or ZERO)
+    findings: Findings = ()
+    numbers = count()
+    for dt, own in spans(rows.problem):
+        steps = method(rows, values, own, dt)
+        for time, (values, stages) in zip(own, steps, strict=True):
+            found += [values] * (next(numbers) in wanted)
+            findings = findings or stages.findings
+            progress.report(f"t = {time:.3g} of {times[-1]:.3g}")
     if not (findings or np.isfinite(values).all()):
         findings = doubt(Cause.UNSTABLE, "the solution blows up")
     return States(np.transpose(found), findings, stages.method, len(times))

@@ -20,6 +20,7 @@ from rbfcli.engine.numbers.arithmetic import Array
 _MISSED = 0.1  # of the integral of a formula's size
 _NARROW = 4  # times finer than a cell; a second solution notices what is wider
 _TIMES = (1, 0.61, 0.23)  # shares of the last, at which data are looked at in space
+_INSIDE = 1e-6  # of a step, by which its ends are moved off any jump
 _PLACES, _MOST_STEPS = 12, 100_000  # at which data are looked at in time
 _SPARE_CELLS, _ROUNDS = 30_000, 4  # refining may add so many cells, and as many as there are
 
@@ -63,7 +64,7 @@ def refined_for(
         points, sizes = (np.concatenate([each[i] for _, each in narrow]) for i in (1, 2))
         while len(points) and len(mesh.cells) <= most:
             cells = ElementSpace(mesh, borders, 1).located(points)[0]
-            are_wide = mesh.diameters[cells] * mesh.units.max() > sizes
+            are_wide = mesh.diameters[cells] * mesh.units.max() > _NARROW * sizes
             are_wide &= can_be_bisected(mesh, borders)[cells]
             points, sizes = points[are_wide], sizes[are_wide]
             mesh = bisected(mesh, cells[are_wide], borders) if len(points) else mesh
@@ -72,6 +73,7 @@ def refined_for(
 
 def step_for(data: Iterable[Datum], times: Array) -> tuple[str, float] | None:
     """Name data that the time steps miss, and give a step that resolves them."""
+    lengths = np.diff(times, prepend=0)
     for name, formula, simplices, others in data:
         if "t" not in formula.variables or "t" in others or not len(simplices):
             continue
@@ -81,13 +83,16 @@ def step_for(data: Iterable[Datum], times: Array) -> tuple[str, float] | None:
                 0, len(simplices) - 1, count if own.variables != {"t"} else 1
             ).astype(int)
             places = np.repeat(simplices[rows].mean(axis=1), len(times), axis=0)
-            steps = np.tile(np.column_stack([times - times[0], times]), (len(rows), 1))
+            steps = np.tile(
+                np.column_stack([times - (1 - _INSIDE) * lengths, times - _INSIDE * lengths]),
+                (len(rows), 1),
+            )
             segments = np.dstack([np.stack([places, places], axis=1), steps])
             at = np.repeat(rows, len(times))
             hidden = hidden_part(
                 own, segments, {k: v[at] if np.ndim(v) else v for k, v in others.items()}
             )
-            if hidden.share > _MISSED and np.median(hidden.sizes) < times[0] / _NARROW:
+            if hidden.share > _MISSED and np.median(hidden.sizes) < lengths.max() / _NARROW:
                 return name, _short_step(hidden)
     return None
 

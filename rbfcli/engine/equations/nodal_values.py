@@ -69,7 +69,7 @@ def states_in_time(equation: Equation, cloud: Cloud, rows: Discretised) -> State
     findings: Findings = ()
     sizes = [largest(start)] * 2
     peak = bound = sizes[0]
-    for time, (values, stages) in zip(times, method(rows, start, times), strict=True):
+    for time, (values, stages) in zip(times, method(rows, start, times, times[0]), strict=True):
         if _has_maximum_principle(equation, rows):
             bound = max(min(bound, max(sizes)), largest(rows.data(time)), 1e-9 * peak)
             moment = time if kept else 2 * time / 3

@@ -59,21 +59,24 @@ class Stages:
         return np.full(len(u), np.nan)
 
 
-def bdf2(equation: Discrete, initial: Array, times: Array) -> Iterator[tuple[Array, Stages]]:
+def bdf2(
+    equation: Discrete, initial: Array, times: Array, dt: float
+) -> Iterator[tuple[Array, Stages]]:
     """The values after each equal step. The first is the θ-method, which at 2/3 has its matrix."""
-    stages, before = Stages(equation, 2 * times[0] / 3), initial
+    stages, before = Stages(equation, 2 * dt / 3), initial
     data = (initial[equation.given] + 2 * equation.data(times[0])) / 3
-    now = initial + 1.5 * (stages.solve(initial, 2 * times[0] / 3, initial, data) - initial)
+    now = initial + 1.5 * (stages.solve(initial, times[0] - dt / 3, initial, data) - initial)
     yield now, stages
     for time in times[1:]:
         before, now = now, stages.solve((4 * now - before) / 3, time, now)
         yield now, stages
 
 
-def sdirk4(equation: Discrete, initial: Array, times: Array) -> Iterator[tuple[Array, Stages]]:
+def sdirk4(
+    equation: Discrete, initial: Array, times: Array, dt: float
+) -> Iterator[tuple[Array, Stages]]:
     """The values after each equal step. It ends early once they are not finite."""
-    dt, now = times[0], initial
-    stages = Stages(equation, _DIAGONAL * dt)
+    stages, now = Stages(equation, _DIAGONAL * dt), initial
     for end in times:
         start, changes = now, list[Array]()
         for row in _STAGES if np.isfinite(now).all() else ():

@@ -103,12 +103,13 @@ class WeakProblem:
     variables: Mapping[str, Any]  # the further names in the formulas
     nodes: Array  # (n, d): where the solution is judged
     start: Node | None = None  # the values at t = 0, or a first guess
-    times: Array | None = None  # the end of each of the equal time steps
+    times: Array | None = None  # the end of each time step
     is_diffusion: bool = False  # the operator is a constant times Δ
     exact: Callable[[Array, float], Array] | None = None  # the true solution at points and a time
     points: Array | None = None  # where the solution is wanted, if not at the nodes
     keeps_all_times: bool = False  # its values are those after each step in turn, not the last's
     remedy: str = ""  # for a solution that is not resolved
+    breaks: tuple[float, ...] = ()  # times at which data jump; steps are equal between them
 
     @property
     def in_cells(self) -> list[Node]:

@@ -16,7 +16,7 @@ from rbfcli.studies.schemes.conservative_scheme import ConservativeScheme
 from rbfcli.studies.schemes.equation_scheme import EquationScheme
 from rbfcli.studies.schemes.scheme import Scheme
 from rbfcli.studies.setup.boundary_parts import BoundaryParts
-from rbfcli.studies.setup.collocated_data import narrow_for_nodes
+from rbfcli.studies.setup.collocated_data import narrow_for_nodes, step_findings
 from rbfcli.studies.setup.numbers import blame
 from rbfcli.studies.setup.operator import axis_units, operator_of
 from rbfcli.studies.setup.setting import Setting
@@ -89,6 +89,7 @@ def _doubt(setting: Setting, form: Form) -> str:
         ),
         "heat must be conserved": lambda: has_flux and edge.equation.has_time,
         "the nodes miss narrow data": lambda: narrow_for_nodes(edge),
+        "the time steps miss short data": lambda: step_findings(edge),
         "the region is thin": lambda: _is_thin(nodes, edge.normals, near, cosines),
         "diffusion is strongly anisotropic": lambda: (
             Diffusion.of(form, nodes[~edge.mask], len(nodes)).anisotropy(np.ones(d)) >= STRONG

@@ -11,6 +11,7 @@ from rbfcli.engine.equations.forms import Form, unknowns_in
 from rbfcli.engine.equations.narrow_data import Datum, refined_for, short_step_findings, step_for
 from rbfcli.engine.equations.part_faces import BoundaryFaces
 from rbfcli.engine.equations.singular_points import graded
+from rbfcli.engine.equations.time_spans import with_breaks, with_steps_within
 from rbfcli.engine.equations.weak_data import data_of, materials_on
 from rbfcli.engine.equations.weak_form import BoundaryPart, WeakForm, WeakProblem
 from rbfcli.engine.equations.weak_rows import WeakRows
@@ -22,8 +23,9 @@ from rbfcli.engine.geometry.borders import Borders
 from rbfcli.engine.geometry.boundary import Region
 from rbfcli.engine.geometry.first_cells import cells_on
 from rbfcli.engine.geometry.implicit import ImplicitRegion
+from rbfcli.engine.geometry.interfaces import Ranked, moved_onto, on_jumps, vertices_with
 from rbfcli.engine.geometry.mesh import Mesh
-from rbfcli.engine.geometry.splitting import cut_at_jumps, onto_jumps
+from rbfcli.engine.geometry.splitting import cut_at_jumps, smoothed
 from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.errors import SettingError
 from rbfcli.experiment.equation_spec import EquationSpec
@@ -63,18 +65,19 @@ def meshed(samples: Samples, equation: EquationSpec, grades: bool) -> Meshed:
     on_boundary = (f for part in problem.parts for f in (part.where, part.form.formula, part.value))
     ends = [g for g in jump_surfaces(on_boundary) if g not in interfaces]
     borders = Borders(region, tuple(interfaces), tuple(ends))
-    if case.nodes and case.nodes.type in ("even", "adaptive") and (interfaces or ends):
-        nodes = onto_jumps(nodes, ranks, mesh, borders, generator(case.seed, 1, "boundary"))
-        mesh = cells_on(nodes, ranks, borders, units)
-    problem = replace(problem, nodes=nodes)
+    if interfaces or ends:
+        places = on_jumps(mesh, borders, generator(case.seed, 1, "boundary"))
+        if case.nodes and case.nodes.type == "even":
+            nodes = moved_onto(Ranked(nodes, ranks), places, mesh)
+        mesh = cells_on(*vertices_with(Ranked(nodes, ranks), places, mesh, borders), borders, units)
+    problem = with_breaks(replace(problem, nodes=nodes))
     mesh, findings = _fitted(problem, mesh, borders)
     _check_parts(problem, BoundaryFaces.of(mesh, borders, weak.radial > 0), data)
     mesh = graded(mesh, borders, problem) if grades else mesh
     if problem.times is not None:
         step = step_for(data_of(WeakRows(problem, ElementSpace(mesh, borders, 1))), problem.times)
         if step and case.nodes and case.nodes.type == "adaptive":
-            count = min(round(problem.times[-1] / step[1]), MAX_STEPS)
-            problem = replace(problem, times=np.linspace(0, problem.times[-1], count + 1)[1:])
+            problem = with_steps_within(problem, max(step[1], problem.times[-1] / MAX_STEPS))
         else:
             findings += short_step_findings(step)
     findings = data.findings + (() if equation.exact else findings)  # else the truth judges
@@ -90,7 +93,7 @@ def _fitted(problem: WeakProblem, mesh: Mesh, borders: Borders) -> Checked[Mesh]
     until = 0.0 if problem.times is None else problem.times[-1]
     mesh, findings = refined_for(lambda m: materials_on(m, borders), mesh, borders, until)
     mesh, more = refined_for(data_on, mesh, borders, until)
-    return Checked(cut_at_jumps(mesh, borders), findings + more)
+    return Checked(smoothed(cut_at_jumps(mesh, borders), borders), findings + more)
 
 
 def _region(samples: Samples, edge: BoundaryParts) -> Region:
