@@ -128,6 +128,8 @@ class ElementSpace:
 
     def matrices(self, points: Array, derivatives: Sequence[Axes]) -> list[sparse.csr_array]:
         """Give the matrix (m, size) for each partial derivative at some points."""
+        if not any(derivatives) and points is self.points:
+            return [sparse.eye_array(self.size, format="csr") for _ in derivatives]
         cells, places = self.located(points)
         values, found = polynomials(places, self.degree)[:, 0], []
         if any(derivatives):  # a slope is taken at the cell's own points, and interpolated

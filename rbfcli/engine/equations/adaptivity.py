@@ -16,6 +16,7 @@ from rbfcli.engine.numbers.arithmetic import Array, largest
 from rbfcli.engine.runtime.progress import Progress
 
 _AIM = 0.5  # of the tolerance, since the estimate is too small next to a singularity
+_SOLVED = 0.03  # of the tolerance: the accuracy of the linear solves
 _WITHIN = 0.03  # of the largest local error: cells with a smaller one wait for a later round
 _MOST_HALVINGS = 2  # of a cell's diameter, or of the time step, in one round
 _SNAPSHOTS = 8  # times at which local errors are taken
@@ -37,7 +38,9 @@ def adapted(
     for done in range(_MOST_ROUNDS):
         problem = replace(problem, nodes=space.points)
         both = Solutions(
-            WeakRows(problem, space), space.degree + 1, kept_steps(problem, _SNAPSHOTS)
+            WeakRows(problem, space, _SOLVED * tolerance),
+            space.degree + 1,
+            kept_steps(problem, _SNAPSHOTS),
         )
         fine, first, second = both.second_space, both.first.values, both.second.values
         if (

@@ -28,6 +28,7 @@ from rbfcli.engine.runtime.resources import granted_memory
 _MULTIGRID_FROM = {2: 60_000, 3: 4_000}  # unknowns, in each dimension
 _COARSE_DIRECT = {2: 50_000, 3: 6_000}  # vertices
 _FLAT, _MOST_FLAT = 0.01, 20_000  # as `Mesh.fullness`, and a number of cells
+_ROUGH = 4  # times fewer, if a few digits will do
 _REPEATED = 8  # times as many, if one factorisation would serve many solves
 _FLOATING = 1e-12  # of a row's diagonal: if no row's sum is larger, constants solve the equation
 
@@ -41,6 +42,7 @@ class ElementSystem:
 
     If `unit_source` is given and constants solve it, the first point keeps its value, and a
     multiple of that source becomes an unknown. That `imbalance` is 0 if there is a solution.
+    An `accuracy` above 0 is the share of δ by which it may be wrong.
     """
 
     def __init__(
@@ -50,12 +52,12 @@ class ElementSystem:
         matrix: sparse.csr_array,
         repeated: bool = False,
         unit_source: Callable[[], Array] | None = None,
+        accuracy: float = 0.0,
     ) -> None:
         self.findings: Findings = ()
+        self._accuracy, count = accuracy, len(unknowns) * (_ROUGH if accuracy else 1)
         self.imbalance, self._space, self._unit_source = 0.0, space, unit_source
-        self.method = (
-            "multigrid" if iterates(len(unknowns), space.mesh.dimension, repeated) else "direct"
-        )
+        self.method = "multigrid" if iterates(count, space.mesh.dimension, repeated) else "direct"
         sizes = np.maximum.reduceat(np.abs(np.append(matrix.data, 0)), matrix.indptr[:-1]) + 1e-300
         self.has_constant_nullspace = unit_source is not None and bool(
             (np.abs(matrix @ np.ones(space.size)) <= _FLOATING * sizes).all()
@@ -140,7 +142,7 @@ class ElementSystem:
     def _iterated(self, side: Array) -> Array | None:
         """Solve by multigrid, or give None if that fails and the direct solve can take over."""
         try:
-            found, error = bicgstab(self._matrix, side, self._cycle)
+            found, error = bicgstab(self._matrix, side, self._cycle, self._accuracy)
         except (
             ArithmeticError,
             RuntimeError,

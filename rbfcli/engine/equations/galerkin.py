@@ -35,6 +35,7 @@ from rbfcli.engine.spaces.operators import VALUE, Operator
 OFFERED_BY_GALERKIN = frozenset({Capability.DERIVATIVES, Capability.ERROR_ESTIMATE})
 MOST_DEGREE = 6  # polynomials on evenly spaced points are ill-conditioned beyond it
 _DEGREES = {1: 5, 2: 3, 3: 2}
+_TO_CHECK = 0.05  # the accuracy of the difference between two solutions
 _MOST_ENTRIES, _MOST_TO_CHECK = 6e7, 2e7  # of the matrix
 
 
@@ -57,17 +58,17 @@ def checking_degree(cells: float, dimension: int, degree: int) -> int:
     return degree - 1 if is_large and degree > 1 else degree + 1
 
 
-def solved(rows: WeakRows, kept: Array) -> States:
+def solved(rows: WeakRows, kept: Array, guess: Array | None = None) -> States:
     """Solve an equation. With time, the values after the steps with these numbers are kept."""
-    return _steady(rows) if rows.problem.times is None else _in_time(rows, kept)
+    return _steady(rows, guess) if rows.problem.times is None else _in_time(rows, kept)
 
 
-def _steady(rows: WeakRows) -> States:
-    problem, start = rows.problem, np.zeros(rows.space.size)
-    if problem.start:
+def _steady(rows: WeakRows, guess: Array | None) -> States:
+    problem, start = rows.problem, np.zeros(rows.space.size) if guess is None else guess
+    if problem.start and guess is None:
         start = sample(problem.start, rows.nodes, t=0.0, **problem.variables)
     start[rows.given] = rows.data(0.0)
-    if not rows.is_linear and problem.start is None and rows.given.any():
+    if not rows.is_linear and problem.start is None and guess is None and rows.given.any():
         start = solve_steady(_harmonic(rows), start).values
     values, findings, method, steps, has_constant_nullspace = solve_steady(rows, start)
     if has_constant_nullspace:  # the mean at the nodes is made that of the exact solution, or 0
@@ -124,8 +125,9 @@ class Solutions:
     @cached_property
     def second(self) -> States:
         """The solution of another degree, with half the time step."""
-        rows = WeakRows(with_half_steps(self.rows.problem), self.second_space)
-        return solved(rows, 2 * self.kept + 1)
+        rows = WeakRows(with_half_steps(self.rows.problem), self.second_space, _TO_CHECK)
+        guess = self.rows.space.values_for(self.second_space, self.first.values[:, -1])
+        return solved(rows, 2 * self.kept + 1, guess)
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from rbfcli.engine.geometry.splitting import bisected, can_be_bisected
 from rbfcli.engine.numbers.arithmetic import Array
 
 _MISSED = 0.1  # of the integral of a formula's size
-_NARROW = 4  # times finer than a cell; a second solution notices what is wider
+NARROW = 4  # times finer than a cell; a second solution notices what is wider
 _TIMES = (1, 0.61, 0.23)  # shares of the last, at which data are looked at in space
 _INSIDE = 1e-6  # of a step, by which its ends are moved off any jump
 _PLACES, _MOST_STEPS = 12, 100_000  # at which data are looked at in time
@@ -34,13 +34,15 @@ class Datum(NamedTuple):
     others: Mapping[str, Any]  # its further variables: numbers, or a value for each simplex
 
 
-def narrow_in_space(data: Iterable[Datum], until: float) -> Iterator[tuple[str, Hidden]]:
-    """Yield the data that the corners of their simplices miss."""
+def narrow_in_space(
+    data: Iterable[Datum], until: float, narrow: float = NARROW
+) -> Iterator[tuple[str, Hidden]]:
+    """Yield the data that the corners of their simplices miss, and that are so many times finer."""
     for name, formula, simplices, others in data:
         if any(axis_of(each) is not None for each in formula.variables):
             for share in _TIMES[: 3 if "t" in formula.variables and "t" not in others else 1]:
                 hidden = hidden_part(formula, simplices, {"t": share * until, **others})
-                if _is_narrow(hidden, simplices):
+                if _is_narrow(hidden, simplices, narrow):
                     yield name, hidden
                     break
 
@@ -53,18 +55,22 @@ def missed_findings(narrow: Iterable[tuple[str, Hidden]], remedy: str) -> Findin
 
 
 def refined_for(
-    data_on: Callable[[Mesh], list[Datum]], mesh: Mesh, borders: Borders, until: float
+    data_on: Callable[[Mesh], list[Datum]],
+    mesh: Mesh,
+    borders: Borders,
+    until: float,
+    factor: float,
 ) -> Checked[Mesh]:
-    """Bisect cells until they resolve the data, or until that takes too many."""
+    """Bisect cells until the data are at most a factor finer, or until that takes too many."""
     most = 2 * len(mesh.cells) + _SPARE_CELLS
     for left in reversed(range(_ROUNDS)):
-        narrow = list(narrow_in_space(data_on(mesh), until))
+        narrow = list(narrow_in_space(data_on(mesh), until, factor))
         if not (narrow and left) or len(mesh.cells) > most:
             break
         points, sizes = (np.concatenate([each[i] for _, each in narrow]) for i in (1, 2))
         while len(points) and len(mesh.cells) <= most:
             cells = ElementSpace(mesh, borders, 1).located(points)[0]
-            are_wide = mesh.diameters[cells] * mesh.units.max() > _NARROW * sizes
+            are_wide = mesh.diameters[cells] * mesh.units.max() > factor * sizes
             are_wide &= can_be_bisected(mesh, borders)[cells]
             points, sizes = points[are_wide], sizes[are_wide]
             mesh = bisected(mesh, cells[are_wide], borders) if len(points) else mesh
@@ -92,7 +98,7 @@ def step_for(data: Iterable[Datum], times: Array) -> tuple[str, float] | None:
             hidden = hidden_part(
                 own, segments, {k: v[at] if np.ndim(v) else v for k, v in others.items()}
             )
-            if hidden.share > _MISSED and np.median(hidden.sizes) < lengths.max() / _NARROW:
+            if hidden.share > _MISSED and np.median(hidden.sizes) < lengths.max() / NARROW:
                 return name, _short_step(hidden)
     return None
 
@@ -117,9 +123,9 @@ def _factors_in_time(formula: Node) -> list[Node]:
     return [factor for part in formula.operands[:count] for factor in _factors_in_time(part)]
 
 
-def _is_narrow(hidden: Hidden, simplices: Array) -> bool:
+def _is_narrow(hidden: Hidden, simplices: Array, narrow: float) -> bool:
     if hidden.share <= _MISSED:
         return False
     own = simplices[KDTree(simplices.mean(axis=1)).query(hidden.points)[1]]
     widths = np.linalg.norm(np.ptp(own, axis=1), axis=1)
-    return bool(np.median(widths / hidden.sizes) > _NARROW)
+    return bool(np.median(widths / hidden.sizes) > narrow)

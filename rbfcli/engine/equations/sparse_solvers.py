@@ -10,7 +10,7 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from rbfcli.engine.findings import Cause, Findings, doubt, located
-from rbfcli.engine.numbers.arithmetic import Array, is_precise, log10, midpoints
+from rbfcli.engine.numbers.arithmetic import Array, is_precise, largest, log10, midpoints
 from rbfcli.engine.runtime.progress import Progress
 from rbfcli.engine.solvers.factors.factor import condition_findings, probes
 
@@ -100,13 +100,18 @@ class VCycle:
 
 
 def bicgstab(
-    matrix: Matrix, side: Array, precondition: Callable[[Array], Array]
+    matrix: Matrix, side: Array, precondition: Callable[[Array], Array], accuracy: float = 0.0
 ) -> tuple[Array, float]:
-    """Give the solution and its backward error. Unlike SciPy's, it stops by that or a stall."""
+    """Give the solution and its backward error. Unlike SciPy's, it stops by that or a stall.
+
+    It also stops once the residual has fallen to the share `accuracy`, and two steps in turn change
+    the solution by less than that share. The error is then given as 0.
+    """
     found, direction, product, residual = 0 * side, 0 * side, 0 * side, side
     shadow, progress = probes(len(side))[:, 0], Progress(f"multigrid on {len(side):,} unknowns")
     rho = alpha = omega = 1.0
     errors: list[float] = []
+    small_steps = 0
 
     def backward_error(residual: Array) -> float:
         return float(
@@ -120,7 +125,11 @@ def bicgstab(
         half = residual - (alpha := rho / (shadow @ product)) * product
         pushed = matrix @ (second := precondition(half))
         omega = (pushed @ half) / (pushed @ pushed)
-        found, residual = found + alpha * first + omega * second, half - omega * pushed
+        change = alpha * first + omega * second
+        found, residual = found + change, half - omega * pushed
+        small_steps = (small_steps + 1) * (largest(change) < accuracy * largest(found))
+        if small_steps >= 2 and np.linalg.norm(residual) <= accuracy * np.linalg.norm(side):
+            return found, 0.0
         errors.append(min([backward_error(residual), *errors[-1:]]))
         progress.report(f"step {len(errors)}, residual {errors[-1]:.0e}")
         has_stalled = len(errors) > _WINDOW and 2 * errors[-1] > errors[-1 - _WINDOW]

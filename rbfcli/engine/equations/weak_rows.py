@@ -43,6 +43,7 @@ class WeakRows:
 
     problem: WeakProblem
     space: ElementSpace
+    accuracy: float = 0.0  # of a steady linear solve, as a share of its change; 0 is rounding
 
     @property
     def nodes(self) -> Array:
@@ -182,7 +183,8 @@ class WeakRows:
     def solver(self, matrix: sparse.csr_array, repeated: bool = False) -> ElementSystem:
         """Prepare to solve with a matrix like the Jacobian, once or many times."""
         unit = None if repeated or self.given.any() else lambda: self._unit_source
-        return ElementSystem(self.space, self.row_nodes, matrix, repeated, unit)
+        accuracy = self.accuracy if self.is_linear and not repeated else 0.0
+        return ElementSystem(self.space, self.row_nodes, matrix, repeated, unit, accuracy)
 
     @cached_property
     def _unit_source(self) -> Array:

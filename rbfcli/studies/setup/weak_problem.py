@@ -8,7 +8,13 @@ import numpy as np
 from rbfcli.engine.elements.element_space import ElementSpace
 from rbfcli.engine.equations.diffusion import Diffusion
 from rbfcli.engine.equations.forms import Form, unknowns_in
-from rbfcli.engine.equations.narrow_data import Datum, refined_for, short_step_findings, step_for
+from rbfcli.engine.equations.narrow_data import (
+    NARROW,
+    Datum,
+    refined_for,
+    short_step_findings,
+    step_for,
+)
 from rbfcli.engine.equations.part_faces import BoundaryFaces
 from rbfcli.engine.equations.singular_points import graded
 from rbfcli.engine.equations.time_spans import with_breaks, with_steps_within
@@ -35,6 +41,8 @@ from rbfcli.studies.setup.numbers import blame, generator
 from rbfcli.studies.setup.operator import axis_units
 from rbfcli.studies.setup.samples import Samples
 
+_NOTICED = 12  # times finer than a cell: Gauss points then see the data, and refinement goes on
+
 
 @dataclass(frozen=True)
 class Meshed:
@@ -54,6 +62,7 @@ def meshed(samples: Samples, equation: EquationSpec, grades: bool) -> Meshed:
     """
     edge, case = BoundaryParts.of(samples, equation), samples.job.case
     region, data = _region(samples, edge), EquationData(samples, equation)
+    is_adaptive = bool(case.nodes and case.nodes.type == "adaptive")
     units = axis_units(equation, samples.numbers, samples.domain)
     weak = _weak_form(data, samples.nodes[~edge.mask])
     nodes, borders = samples.nodes, Borders(region)
@@ -71,12 +80,12 @@ def meshed(samples: Samples, equation: EquationSpec, grades: bool) -> Meshed:
             nodes = moved_onto(Ranked(nodes, ranks), places, mesh)
         mesh = cells_on(*vertices_with(Ranked(nodes, ranks), places, mesh, borders), borders, units)
     problem = with_breaks(replace(problem, nodes=nodes))
-    mesh, findings = _fitted(problem, mesh, borders)
+    mesh, findings = _fitted(problem, mesh, borders, _NOTICED if is_adaptive else NARROW)
     _check_parts(problem, BoundaryFaces.of(mesh, borders, weak.radial > 0), data)
     mesh = graded(mesh, borders, problem) if grades else mesh
     if problem.times is not None:
         step = step_for(data_of(WeakRows(problem, ElementSpace(mesh, borders, 1))), problem.times)
-        if step and case.nodes and case.nodes.type == "adaptive":
+        if step and is_adaptive:
             problem = with_steps_within(problem, max(step[1], problem.times[-1] / MAX_STEPS))
         else:
             findings += short_step_findings(step)
@@ -84,15 +93,15 @@ def meshed(samples: Samples, equation: EquationSpec, grades: bool) -> Meshed:
     return Meshed(replace(samples, nodes=nodes, memo={}), problem, mesh, borders, findings)
 
 
-def _fitted(problem: WeakProblem, mesh: Mesh, borders: Borders) -> Checked[Mesh]:
+def _fitted(problem: WeakProblem, mesh: Mesh, borders: Borders, factor: float) -> Checked[Mesh]:
     """Cut the cells at all jumps, and refine them where they would miss some of the data."""
 
     def data_on(cells: Mesh) -> list[Datum]:
         return data_of(WeakRows(problem, ElementSpace(cut_at_jumps(cells, borders), borders, 1)))
 
     until = 0.0 if problem.times is None else problem.times[-1]
-    mesh, findings = refined_for(lambda m: materials_on(m, borders), mesh, borders, until)
-    mesh, more = refined_for(data_on, mesh, borders, until)
+    mesh, findings = refined_for(lambda m: materials_on(m, borders), mesh, borders, until, factor)
+    mesh, more = refined_for(data_on, mesh, borders, until, factor)
     return Checked(smoothed(cut_at_jumps(mesh, borders), borders), findings + more)
 
 
