@@ -98,8 +98,8 @@ def _missed(whole: Mesh, inner_count: int, mesh: Mesh, borders: Borders) -> Arra
     is_outer = np.isin(np.arange(len(whole.points)), ends[ends[:, 1] >= inner_count])
     segments = whole.points[ends[is_outer[ends].any(axis=1)]]
     rows, points = facet_crossings(borders.region.facets, segments, borders.tolerance)
-    lengths = np.linalg.norm(points - segments[rows, 0], axis=1)
-    return _apart(points, 0.3 * lengths, whole.points[inner_count:])
+    lengths = np.linalg.norm(segments[rows, 1] - segments[rows, 0], axis=1)
+    return _apart(points, 0.1 * lengths, whole.points)
 
 
 def _on_sharp_edges(nodes: Array, sharp: Array, borders: Borders, units: Array) -> Array:
