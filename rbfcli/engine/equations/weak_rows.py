@@ -158,7 +158,8 @@ class WeakRows:
     def residual(self, u: Array, t: float) -> Array:
         if not self.is_fixed:
             return self.whole_residual(u, t)[self.row_nodes]
-        return np.asarray(self._matrix @ u + (self._load(t) if self._varies else self._first_load))
+        load, level = self._load(t) if self._varies else self._first_load, u.mean()
+        return np.asarray(self._matrix @ (u - level) + level * self._response_to_one + load)
 
     def jacobian(self, u: Array, t: float) -> sparse.csr_array:
         return self._matrix if self.is_fixed else self._assembled(u, t)
@@ -205,6 +206,17 @@ class WeakRows:
     @cached_property
     def _matrix(self) -> sparse.csr_array:
         return self._assembled(None, 0.0)
+
+    @cached_property
+    def _response_to_one(self) -> Array:
+        """The matrix times a constant, without the rounding of its rows' sums, which makes heat."""
+        parts = (
+            each.over.vector(
+                [each.slopes[i, 0] for i in range(len(each.factors))], None, self.others(0)
+            )
+            for each in self._integrals
+        )
+        return np.asarray(sum(parts))[self.row_nodes]
 
     @cached_property
     def _varies(self) -> bool:
