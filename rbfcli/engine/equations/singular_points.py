@@ -6,8 +6,10 @@ given values meet a given flux. Rings of ever smaller cells resolve any such pow
 
 import numpy as np
 
+from rbfcli.engine.equations.forms import is_linear
 from rbfcli.engine.equations.part_faces import BoundaryFaces
 from rbfcli.engine.equations.weak_form import WeakProblem
+from rbfcli.engine.formulas.symbolic import ONE, substitute
 from rbfcli.engine.geometry.borders import Borders
 from rbfcli.engine.geometry.level_sets import signed_distances
 from rbfcli.engine.geometry.mesh import Mesh
@@ -21,8 +23,12 @@ _SPARE_CELLS = 4_000  # grading may add so many, and as many as there are
 
 
 def graded(mesh: Mesh, borders: Borders, problem: WeakProblem) -> Mesh:
-    """Refine the cells round the singular points of a mesh in the plane. Others are kept."""
-    if mesh.dimension != 2:
+    """Refine the cells round the singular points of a mesh in the plane. Others are kept.
+
+    So is that for a flux that is not linear in the slopes: steep ones defeat Newton's method.
+    """
+    at_one = (substitute(part, {"u": ONE}) for part in problem.form.flux)
+    if mesh.dimension != 2 or not all(map(is_linear, at_one)):
         return mesh
     rounds = 2 * np.round(_RINGS * (1 / _powers(mesh, borders, problem) - 0.5))
     most = 2 * len(mesh.cells) + _SPARE_CELLS
