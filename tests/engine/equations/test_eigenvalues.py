@@ -1,6 +1,6 @@
 """The eigenvalue solver, on finite elements and differences whose spectra have closed forms."""
 
-from functools import reduce
+from functools import partial, reduce
 from types import SimpleNamespace
 
 import numpy as np
@@ -9,6 +9,7 @@ from scipy import sparse
 
 from rbfcli.engine.equations import eigenvalues as solver
 from rbfcli.engine.equations.eigenvalues import Wanted, eigenvalues, with_unit_peak
+from rbfcli.engine.equations.linear_systems import LinearSystem
 
 
 @pytest.fixture(params=["dense", "iterated"])
@@ -20,7 +21,7 @@ def rows_of(matrix, mass, nodes, given):
     """Offer only what the solver may use."""
     free = np.flatnonzero(~given)
     matrix, mass = sparse.csr_array(matrix)[free], sparse.csr_array(mass)[free]
-    return SimpleNamespace(
+    rows = SimpleNamespace(
         nodes=nodes,
         given=given,
         row_nodes=free,
@@ -28,6 +29,8 @@ def rows_of(matrix, mass, nodes, given):
         jacobian=lambda u, t: matrix,
         mass=mass,
     )
+    rows.solver = partial(LinearSystem, rows)
+    return rows
 
 
 def elements(n, d, potential=0.0, signs=(1, 1), is_fixed=True):

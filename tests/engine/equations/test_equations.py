@@ -1,6 +1,5 @@
 """General equations, conditions and spectra, against closed forms."""
 
-import re
 from pathlib import Path
 
 import numpy as np
@@ -162,7 +161,7 @@ def test_a_condition_at_a_corner_is_that_of_its_own_side(rbf, place, exact, cond
     assert "disagrees" not in rows[0]["message"]
 
 
-def test_an_insulated_inward_corner_is_pointed_out_with_its_error(rbf):
+def test_collocation_at_an_insulated_inward_corner_is_pointed_out_with_its_error(rbf):
     rows = rbf.run("""
         kind: pde
         region: {polygon: [[0, 0], [1, 0], [1, 1], [-1, 1], [-1, -1], [0, -1]]}
@@ -172,13 +171,13 @@ def test_an_insulated_inward_corner_is_pointed_out_with_its_error(rbf):
           source: 0
           exact: (x^2 + y^2)^(1/3)*cos(2/3*(atan2(-x - y, y - x) + 3*pi/4))
           conditions: {where: "max(abs(x), abs(y)) < 1", operator: u_n, value: 0}
-        metrics: [max_error]
+          method: collocation
+        metrics: [max_error, error_estimate]
         trials: 3
     """)
     for row in rows:
         assert "inward corner, such as (0, 0)" in row["message"]
-        estimate = float(re.search("differs by ([^,]+),", row["message"])[1])
-        assert float(row["max_error"]) < min(5 * estimate, 0.3)
+        assert float(row["max_error"]) < min(5 * float(row["error_estimate"]), 0.3)
 
 
 def test_bratus_problem_is_solved_below_its_fold_and_flagged_above(rbf):

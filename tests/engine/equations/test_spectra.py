@@ -154,5 +154,5 @@ def test_the_krylov_basis_counts_against_the_memory():
         return STUDY.outline(Job(validate(Case, settings | {"eigenvalues": count}), 1, {}, 1e9))
 
     assert outline(201).memory - outline(1).memory > 8 * 20_000 * 400
-    with pytest.raises(SettingError, match="3,000 `eigenvalues` on 20,000 `nodes`"):
+    with pytest.raises(SettingError, match="3,000 `eigenvalues` of these `nodes`"):
         outline(3000)
