@@ -149,7 +149,7 @@ class ConservativeScheme:
         final._solutions, findings = adapted(
             rows.problem, rows.space, self._nodes.tolerance, self._most_nodes
         )
-        nodes = final._solutions.rows.nodes
+        nodes = final._solutions.rows.problem.nodes
         samples = replace(self.setting.samples, nodes=nodes, filled=None, memo={})
         final.setting, final.size = _on(self.setting, samples), len(nodes)
         final._findings, final._seconds = self._findings + findings, stopwatch.now() - start
