@@ -10,7 +10,7 @@ from rbfcli.engine.elements.element_space import ElementSpace
 from rbfcli.engine.equations.hidden_data import Hidden, hidden_part
 from rbfcli.engine.findings import Cause, Checked, Findings, doubt
 from rbfcli.engine.formulas.expression import Node
-from rbfcli.engine.formulas.functions import axis_of
+from rbfcli.engine.formulas.functions import axis_of, sample
 from rbfcli.engine.geometry.borders import Borders
 from rbfcli.engine.geometry.mesh import Mesh
 from rbfcli.engine.geometry.nodes import describe_point
@@ -41,8 +41,8 @@ def narrow_in_space(
     for name, formula, simplices, others in data:
         if any(axis_of(each) is not None for each in formula.variables):
             for share in _TIMES[: 3 if "t" in formula.variables and "t" not in others else 1]:
-                hidden = hidden_part(formula, simplices, {"t": share * until, **others})
-                if _is_narrow(hidden, simplices, narrow):
+                own = Datum(name, formula, simplices, {"t": share * until, **others})
+                if _is_narrow(hidden := hidden_part(*own[1:]), own, narrow):
                     yield name, hidden
                     break
 
@@ -123,9 +123,17 @@ def _factors_in_time(formula: Node) -> list[Node]:
     return [factor for part in formula.operands[:count] for factor in _factors_in_time(part)]
 
 
-def _is_narrow(hidden: Hidden, simplices: Array, narrow: float) -> bool:
+def _is_narrow(hidden: Hidden, datum: Datum, narrow: float) -> bool:
+    """Whether what the corners miss is far finer than the simplices, and few centres see it.
+
+    Many do where a formula vanishes on a curved boundary, of which the faces are chords.
+    """
     if hidden.share <= _MISSED:
         return False
-    own = simplices[KDTree(simplices.mean(axis=1)).query(hidden.points)[1]]
-    widths = np.linalg.norm(np.ptp(own, axis=1), axis=1)
-    return bool(np.median(widths / hidden.sizes) > narrow)
+    centres, others = datum.simplices.mean(axis=1), datum.others
+    own = KDTree(centres).query(hidden.points)[1]
+    there = {name: each[own] if np.ndim(each) else each for name, each in others.items()}
+    height = np.median(np.abs(sample(datum.formula, hidden.points, **there)))
+    seen = np.count_nonzero(np.abs(sample(datum.formula, centres, **others)) > height / 4)
+    widths = np.linalg.norm(np.ptp(datum.simplices[own], axis=1), axis=1)
+    return bool(np.median(widths / hidden.sizes) > narrow and seen <= 2 + len(centres) / 10)
