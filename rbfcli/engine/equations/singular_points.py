@@ -1,71 +1,118 @@
 """Grade a plane mesh towards the vertices at which the solution's gradient may be infinite.
 
-At a corner with the angle ω, the solution behaves like r^λ with λ = π/ω, or half of that where
-given values meet a given flux. Rings of ever smaller cells resolve any such power.
+Near a corner, or where materials or conditions meet, the solution behaves like r^λ·f(θ). The powers
+solve −(k·f′)′ = λ²·k·f on the sectors round the vertex. Rings of ever smaller cells resolve them.
 """
 
 import numpy as np
+from scipy.linalg import eigvalsh
 
+from rbfcli.engine.elements.integrals import state_names
 from rbfcli.engine.equations.forms import is_linear
 from rbfcli.engine.equations.part_faces import BoundaryFaces
 from rbfcli.engine.equations.weak_form import WeakProblem
-from rbfcli.engine.formulas.symbolic import ONE, substitute
+from rbfcli.engine.findings import Cause, Checked, doubt
+from rbfcli.engine.formulas.functions import sample
+from rbfcli.engine.formulas.jumps import has_jumps
+from rbfcli.engine.formulas.symbolic import ONE, derivative, substitute
 from rbfcli.engine.geometry.borders import Borders
 from rbfcli.engine.geometry.level_sets import signed_distances
 from rbfcli.engine.geometry.mesh import Mesh
+from rbfcli.engine.geometry.nodes import describe_point
 from rbfcli.engine.geometry.splitting import bisected, can_be_bisected
 from rbfcli.engine.numbers.arithmetic import Array
 
 _CORNER = np.radians(30)  # a smaller turn belongs to a curve
-_RINGS = 10  # times 1/λ − ½: each ring has half the radius of the one before
-_WHERE_MATERIALS_MEET = 2 / 3  # the power that is assumed there
+_RINGS, _MOST_RINGS = 10, 30  # times 1/λ − ½: each ring has half the radius of the one before
 _SPARE_CELLS = 4_000  # grading may add so many, and as many as there are
+_PIECES = 4  # of a sector, on each of which f is linear
+_MISSED = 0.02  # the share of the energy in the smallest cells from which they spoil the solution
+_MOST_POINTS = 2_000
 
 
-def graded(mesh: Mesh, borders: Borders, problem: WeakProblem) -> Mesh:
+def graded(mesh: Mesh, borders: Borders, problem: WeakProblem) -> Checked[Mesh]:
     """Refine the cells round the singular points of a mesh in the plane. Others are kept.
 
     So is that for a flux that is not linear in the slopes: steep ones defeat Newton's method.
     """
-    at_one = (substitute(part, {"u": ONE}) for part in problem.form.flux)
+    at_one = [substitute(part, {"u": ONE}) for part in problem.form.flux]
     if mesh.dimension != 2 or not all(map(is_linear, at_one)):
-        return mesh
-    rounds = 2 * np.round(_RINGS * (1 / _powers(mesh, borders, problem) - 0.5))
+        return Checked(mesh)
+    parts = BoundaryFaces.of(mesh, borders, problem.form.radial > 0).parts(problem)
+    vertices, data_jump = _suspects(mesh, borders, problem, parts)
+    terms = (
+        derivative(part, [name]) for part, name in zip(at_one, state_names(2)[1:], strict=True)
+    )
+    k = sum(np.abs(sample(term, mesh.centres, t=1.0, **problem.variables)) for term in terms)
+    has_value = np.isin(parts, [i for i, part in enumerate(problem.parts) if not part.form.order])
+    given = set(map(frozenset, mesh.corners_of(mesh.boundary)[has_value].tolist()))
+    powers = np.array([_least_power(mesh, vertex, np.asarray(k), given) for vertex in vertices])
+    powers = np.where(data_jump, np.minimum(powers, 1), powers)
+    rounds = 2 * np.minimum(np.round(_RINGS * (1 / powers - 0.5)), _MOST_RINGS)
     most = 2 * len(mesh.cells) + _SPARE_CELLS
-    for done in range(int(rounds.max())):
-        is_near = np.isin(mesh.cells, np.flatnonzero(rounds > done)).any(axis=1)
+    for done in range(int(rounds.max(initial=0))):
+        is_near = np.isin(mesh.cells, vertices[rounds > done]).any(axis=1)
         cells = np.flatnonzero(is_near & can_be_bisected(mesh, borders))
         if len(mesh.cells) > most or not len(cells):
             break
         mesh = bisected(mesh, cells, borders)
-    return mesh
+    shortest = np.full(len(mesh.points), np.inf)
+    np.minimum.at(shortest, mesh.edges.corners, mesh.lengths[:, None])
+    size = np.ptp(mesh.points / mesh.units, axis=0).max()
+    for i in np.flatnonzero((shortest[vertices] / size) ** (2 * powers) > _MISSED):
+        if powers[i] < 0.5:  # the second solution tells the error at a milder one
+            place = describe_point(mesh.points[vertices[i]])
+            text = f"the solution varies like r^{powers[i]:.2g} at {place}, which no cells resolve"
+            return Checked(
+                mesh,
+                doubt(Cause.UNRESOLVED, text, "let the parts overlap there, or keep them apart"),
+            )
+    return Checked(mesh)
 
 
-def _powers(mesh: Mesh, borders: Borders, problem: WeakProblem) -> Array:
-    """Estimate λ at each vertex. It is infinite where nothing suggests a singularity."""
+def _suspects(
+    mesh: Mesh, borders: Borders, problem: WeakProblem, parts: Array
+) -> tuple[Array, Array]:
+    """List the vertices that may be singular, and tell at which of them the data may jump."""
     count, ends = len(mesh.points), mesh.corners_of(mesh.boundary)
     corners = mesh.points[mesh.cells] / mesh.units @ [1, 1j]
     turns = (np.roll(corners, 1, axis=1) - corners) / (np.roll(corners, 2, axis=1) - corners)
     angles = np.bincount(mesh.cells.ravel(), np.abs(np.angle(turns)).ravel(), count)
-    parts = BoundaryFaces.of(mesh, borders, problem.form.radial > 0).parts(problem)
-    has_value = np.isin(parts, [i for i, part in enumerate(problem.parts) if not part.form.order])
-
-    def changes(labels: Array) -> Array:
-        low, high = np.full(count, np.inf), np.full(count, -np.inf)
-        np.minimum.at(low, ends, labels[:, None])
-        np.maximum.at(high, ends, labels[:, None])
-        return low < high
-
-    rows = np.unique(ends)
+    low, high = np.full(count, np.inf), np.full(count, -np.inf)
+    np.minimum.at(low, ends, parts[:, None])
+    np.maximum.at(high, ends, parts[:, None])
     on_jump = borders.lie_on([*borders.interfaces, *borders.part_ends], mesh.points)
     on_jump &= ~on_jump[ends].all(axis=1).any(axis=0)  # a side may lie in such a surface
-    is_special = (np.abs(angles - np.pi) > _CORNER) | changes(parts) | on_jump.any(axis=1)
-    rows, powers = rows[is_special[rows]], np.full(count, np.inf)
-    powers[rows] = (np.pi / angles / (1 + changes(has_value)))[rows]
+    is_corner, is_outer = np.abs(angles - np.pi) > _CORNER, np.isfinite(low)
+    data_jump = (low < high) | on_jump.any(axis=1)
+    data_jump |= is_corner & any(has_jumps(part.value) for part in problem.parts)
     gram = np.zeros((count, 2, 2))
     for g in borders.interfaces:
         distances, normals = signed_distances(g, mesh.points)
-        normals[np.abs(distances) > borders.tolerance] = 0
-        gram += normals[:, :, None] * normals[:, None]
-    are_junctions = np.linalg.det(gram) > np.sin(_CORNER) ** 2
-    return np.where(are_junctions, np.minimum(powers, _WHERE_MATERIALS_MEET), powers)
+        is_on = np.abs(distances) <= borders.tolerance
+        gram += is_on[:, None, None] * normals[:, :, None] * normals[:, None]
+    spokes = np.bincount(
+        mesh.edges.corners[borders.followed_by_edges(mesh).any(axis=1)].ravel(), minlength=count
+    )
+    are_junctions = (np.linalg.det(gram) > np.sin(_CORNER) ** 2) | (spokes > 2)
+    found = np.flatnonzero((is_outer & (is_corner | data_jump)) | are_junctions)[:_MOST_POINTS]
+    return found, (data_jump & is_outer)[found]
+
+
+def _least_power(mesh: Mesh, vertex: int, k: Array, given: set[frozenset[int]]) -> float:
+    """Find the least λ above 0, with f = 0 on the edges that have given values."""
+    cells = np.flatnonzero((mesh.cells == vertex).any(axis=1))
+    ends = mesh.cells[cells][mesh.cells[cells] != vertex].reshape(-1, 2)
+    ways = (mesh.points[ends] - mesh.points[vertex]) / mesh.units @ [1, 1j]
+    spokes, numbers = np.unique(ends, return_inverse=True)
+    inner = len(spokes) + np.arange(len(cells) * (_PIECES - 1)).reshape(len(cells), -1)
+    chains = np.insert(inner, [0, _PIECES - 1], numbers.reshape(-1, 2), axis=1)
+    unit = np.eye(chains.max() + 1)
+    before, after = unit[chains[:, :-1].ravel()], unit[chains[:, 1:].ravel()]
+    steps = np.repeat(np.abs(np.angle(ways[:, 0] / ways[:, 1])) / _PIECES + 1e-6, _PIECES)
+    weights = np.repeat(np.nan_to_num(k[cells] / k[cells].max(), nan=1.0) + 1e-8, _PIECES)
+    stiffness = (after - before).T * (weights / steps) @ (after - before)
+    mass = np.diag((after + before).T @ (weights * steps / 2))
+    fixed = [i for i, spoke in enumerate(spokes.tolist()) if frozenset((vertex, spoke)) in given]
+    free = np.ix_(*[np.delete(np.arange(len(unit)), fixed)] * 2)
+    return float(np.sqrt(max(eigvalsh(stiffness[free], mass[free])[0 if fixed else 1], 1e-8)))

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 
 from rbfcli.engine.formulas.expression import PI, Node, fold, node, steps
 from rbfcli.engine.formulas.functions import axis_of
+from rbfcli.engine.formulas.symbolic import ZERO, value_of
 
 _COMPARISONS = {"less", "at_most", "greater", "at_least"}
 STEPS = {"sign", "floor", "ceil", *_COMPARISONS}  # the operations that are constant in pieces
@@ -19,6 +20,12 @@ def fixed_steps(formulas: Iterable[Node]) -> list[Node]:
     ]
 
 
+def has_jumps(formula: Node) -> bool:
+    """Whether a formula may jump from one place to the next."""
+    tests = (step for step in steps(formula) if step.operation in {*STEPS, "equal", "unequal"})
+    return any(axis_of(name) is not None for step in tests for name in step.variables)
+
+
 def jump_surfaces(formulas: Iterable[Node]) -> list[Node]:
     """List functions of position, one of which changes its sign wherever a formula jumps."""
     found = []
@@ -26,12 +33,21 @@ def jump_surfaces(formulas: Iterable[Node]) -> list[Node]:
         first = step.operands[0]
         if step.operation in _COMPARISONS:
             pairs = ((a, b) for a in _branches(first) for b in _branches(step.operands[1]))
-            found += [node("subtract", a, b) for a, b in pairs]
+            found += [g for a, b in pairs for g in _differences(a, b)]
         elif step.operation == "sign":
-            found.append(first)
+            found += _differences(first, ZERO)
         else:
             found.append(node("sin", node("multiply", node(PI), first)))
     return list(dict.fromkeys(found))
+
+
+def _differences(a: Node, b: Node) -> list[Node]:
+    """Give a − b; or if that is a product, its factors, since their surfaces may cross."""
+    if value_of(a) == 0 and value_of(b) != 0:
+        return _differences(b, a)
+    if value_of(b) == 0 and a.operation == "multiply":
+        return [g for factor in a.operands if factor.variables for g in _differences(factor, b)]
+    return [node("subtract", a, b)]
 
 
 def _branches(side: Node) -> list[Node]:

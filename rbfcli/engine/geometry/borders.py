@@ -63,11 +63,19 @@ class Borders:
         is_bent = (self.tolerance < moves) & (moves < reach)
         return np.where(is_bent[:, None], found, points).reshape(straight.shape)
 
-    def sharp_bends(self, mesh: Mesh, edges: Array) -> tuple[Array, Array]:
-        """Tell which of some edges follow a curve that turns far, and give the curves' middles."""
+    def sharp_bends(
+        self, mesh: Mesh, edges: Array, of_height: float = np.inf
+    ) -> tuple[Array, Array]:
+        """Tell which of some edges follow a curve that turns far, and give the curves' middles.
+
+        So does one that is bent by more than some share of the height of a triangle beside it.
+        """
         middles = self.along_edges(mesh, edges, np.array([0.5]))[:, 0]
         moves = (middles - mesh.points[mesh.edges.corners[edges]].mean(axis=1)) / mesh.units
-        return np.linalg.norm(moves, axis=1) > _MOST_BEND * mesh.lengths[edges], middles
+        areas = np.full(len(mesh.lengths), np.inf)
+        np.minimum.at(areas, mesh.edges.of_cells, mesh.volumes[:, None] / mesh.units.prod())
+        limits = np.minimum(_MOST_BEND * mesh.lengths, of_height * 2 * areas / mesh.lengths)
+        return np.linalg.norm(moves, axis=1) > limits[edges] + self.tolerance, middles
 
     def onto_sharp_edges(self, starts: Array, ends: Array) -> Array:
         """Give the point of a solid's edge between each two on it, or NaN if it has none there."""

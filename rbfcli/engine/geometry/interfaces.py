@@ -10,12 +10,15 @@ from scipy.spatial import KDTree
 
 from rbfcli.engine.geometry.borders import Borders
 from rbfcli.engine.geometry.boundary import Boundary, thinned
+from rbfcli.engine.geometry.first_cells import cells_on
 from rbfcli.engine.geometry.level_sets import signed_distances
 from rbfcli.engine.geometry.mesh import Mesh
 from rbfcli.engine.geometry.splitting import cut_at_jumps
 from rbfcli.engine.numbers.arithmetic import Array
 
 _CLEAR = 0.4  # spacings, between an interface and the other vertices
+_MOST_OF_HEIGHT = 0.15  # of the cells beside an edge, by which it may be bent
+_ROUNDS, _SPARE = 7, 10_000  # of adding vertices, and how many beyond twice the first
 
 
 class Ranked(NamedTuple):
@@ -73,6 +76,25 @@ def vertices_with(nodes: Ranked, places: Ranked, mesh: Mesh, borders: Borders) -
     return Ranked(
         np.vstack([points[kept], places.points]), np.append(nodes.ranks[kept], places.ranks)
     )
+
+
+def following(vertices: Ranked, borders: Borders, units: Array) -> Mesh:
+    """Make cells. In the plane, vertices are added until all can be bent onto the interfaces."""
+    points, ranks = vertices
+    for _ in range(_ROUNDS):
+        mesh = cells_on(points, ranks, borders, units)
+        if mesh.dimension != 2 or len(points) > 2 * len(vertices.points) + _SPARE:
+            break
+        cut = cut_at_jumps(mesh, borders)
+        edges = np.flatnonzero(borders.followed_by_edges(cut)[:, len(borders.sides) :].any(axis=1))
+        is_sharp, middles = borders.sharp_bends(cut, edges, _MOST_OF_HEIGHT)
+        if not is_sharp.any():
+            break
+        points, ranks = (
+            np.vstack([points, middles[is_sharp]]),
+            np.append(ranks, [0] * is_sharp.sum()),
+        )
+    return mesh
 
 
 class _Spacings:

@@ -1,14 +1,15 @@
 """Choose between collocation and the conservative form, for a case with an `equation`."""
 
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from rbfcli.engine.equations.diffusion import STRONG, Diffusion
-from rbfcli.engine.equations.forms import Form
+from rbfcli.engine.equations.forms import NORMALS, Form
 from rbfcli.engine.formulas.functions import graph_of, partial_derivative, sample
-from rbfcli.engine.formulas.jumps import fixed_steps, jump_surfaces
+from rbfcli.engine.formulas.jumps import fixed_steps, has_jumps, jump_surfaces
 from rbfcli.engine.geometry.level_sets import crossings
 from rbfcli.engine.numbers.arithmetic import Array, to_double
 from rbfcli.errors import SettingError
@@ -24,6 +25,7 @@ from rbfcli.studies.setup.shared_samples import collocation_keys
 
 _THIN = 2.5  # spacings, across a region
 _OPPOSITE = -0.7  # as a cosine, between the normals of two sides
+_JUMP = 0.1  # of the values' range, between two parts' formulas at one node
 _SINGULAR = 1e6  # times the typical second derivative
 
 
@@ -84,6 +86,7 @@ def _doubt(setting: Setting, form: Form) -> str:
     doubts = {
         "the region has an inward corner": lambda: len(edge.sides.inward_corners(rim)),
         "a flux is given on a patch": lambda: has_flux and d > 1 and has_patches,
+        "the values on the boundary jump": lambda: d > 1 and _values_jump(edge, parts, near),
         "a flux is given on a solid": lambda: (
             has_flux and d == 3 and case.region and case.region.file
         ),
@@ -96,6 +99,24 @@ def _doubt(setting: Setting, form: Form) -> str:
         ),
     }
     return next((reason for reason, holds in doubts.items() if holds()), "")
+
+
+def _values_jump(edge: BoundaryParts, parts: Array, near: Array) -> bool:
+    """Whether given values jump within a formula, or where two parts of the boundary meet."""
+    equation, nodes, rim = edge.equation, edge.samples.nodes, near[:, 0]
+    pairs = zip(equation.conditions, edge.forms, strict=True)
+    texts = [*((c.value or "0") if f.gives_value else None for c, f in pairs), equation.boundary]
+    formulas = {i: graph_of(text, nodes.shape[1]) for i, text in enumerate(texts) if text}
+    others: dict[str, Any] = dict.fromkeys(NORMALS, 0.0) | {"t": 1.0, "n": len(nodes)}
+    values = np.full((len(texts), len(rim)), np.nan)
+    for i, formula in formulas.items():
+        values[i] = sample(formula, nodes[rim], **others)
+    at_nodes = values[parts[near[:, :3]], np.arange(len(rim))[:, None]]  # by the neighbours' parts
+    known = at_nodes[np.isfinite(at_nodes)]
+    limit = _JUMP * (np.ptp(known) if len(known) else 0.0)
+    return any(map(has_jumps, formulas.values())) or bool(
+        (np.abs(at_nodes - at_nodes[:, :1]) > limit).any()
+    )
 
 
 def _is_thin(nodes: Array, normals: Array, near: Array, cosines: Array) -> bool:

@@ -29,7 +29,7 @@ from rbfcli.engine.geometry.borders import Borders
 from rbfcli.engine.geometry.boundary import Region
 from rbfcli.engine.geometry.first_cells import cells_on
 from rbfcli.engine.geometry.implicit import ImplicitRegion
-from rbfcli.engine.geometry.interfaces import Ranked, moved_onto, on_jumps, vertices_with
+from rbfcli.engine.geometry.interfaces import Ranked, following, moved_onto, on_jumps, vertices_with
 from rbfcli.engine.geometry.mesh import Mesh
 from rbfcli.engine.geometry.splitting import cut_at_jumps, smoothed
 from rbfcli.engine.numbers.arithmetic import Array
@@ -78,11 +78,13 @@ def meshed(samples: Samples, equation: EquationSpec, grades: bool) -> Meshed:
         places = on_jumps(mesh, borders, generator(case.seed, 1, "boundary"))
         if case.nodes and case.nodes.type == "even":
             nodes = moved_onto(Ranked(nodes, ranks), places, mesh)
-        mesh = cells_on(*vertices_with(Ranked(nodes, ranks), places, mesh, borders), borders, units)
+        mesh = following(vertices_with(Ranked(nodes, ranks), places, mesh, borders), borders, units)
     problem = with_breaks(replace(problem, nodes=nodes))
     mesh, findings = _fitted(problem, mesh, borders, _NOTICED if is_adaptive else NARROW)
     _check_parts(problem, BoundaryFaces.of(mesh, borders, weak.radial > 0), data)
-    mesh = graded(mesh, borders, problem) if grades else mesh
+    if grades:
+        mesh, doubts = graded(mesh, borders, problem)
+        findings += doubts
     if problem.times is not None:
         step = step_for(data_of(WeakRows(problem, ElementSpace(mesh, borders, 1))), problem.times)
         if step and is_adaptive:

@@ -156,6 +156,32 @@ def test_both_methods_solve_a_smooth_problem(operator, condition):
         assert found.metric("max_error") < (1e-4 if method == "conservative" else 1e-2)
 
 
+def test_a_checkerboard_conducts_as_the_geometric_mean():
+    """That is Keller's theorem. At the centre the solution varies like r^0.39."""
+    sides = [{"where": "x == 0 or x == 1", "value": "x"}, {"operator": "flux"}]
+    operator = "div(where((x - 0.5)*(y - 0.5) > 0, 10, 1)*grad(u))"
+    found, y = solved(SQUARE, 300, operator=operator, conditions=sides), np.arange(0.5, 200) / 200
+    flux = np.where(y < 0.5, 10, 1) * found.apply("u_x", np.c_[0 * y, y])
+    assert flux.mean() == pytest.approx(10**0.5, rel=1e-3)
+
+
+def test_a_thin_curved_layer_has_its_resistance():
+    operator = "div(where(abs(sqrt(x^2 + y^2) - 0.5) < 0.001, 0.001, 1)*grad(u))"
+    pipe = WIDE | {"region": "x^2 + y^2 < 1 and x^2 + y^2 > 0.04"}
+    found = solved(pipe, 300, operator=operator, boundary="x^2 + y^2 > 0.5")
+    resistances = np.diff(np.log([0.2, 0.499, 0.501, 1])) / [1, 0.001, 1]
+    assert found([0.499, 0]) == pytest.approx(resistances[0] / resistances.sum(), rel=1e-3)
+
+
+@pytest.mark.parametrize("nodes", [200, {"type": "adaptive"}])
+@pytest.mark.parametrize(
+    "lid", [{"boundary": "y == 1"}, {"conditions": {"where": "y == 1", "value": 1}}]
+)
+def test_a_square_with_one_hot_side_has_a_quarter_at_its_centre(nodes, lid):
+    found = solved(SQUARE, nodes, **{"type": "poisson", "boundary": 0} | lid)
+    assert found([0.5, 0.5]) == pytest.approx(0.25, abs=1e-4)
+
+
 def test_a_conductivity_that_depends_on_u_gives_kirchhoffs_solution():
     found = solved({"domain": [0, 1]}, 30, operator="div(u*grad(u))", boundary="1 + 2*x")
     assert found([0.25, 0.5]) == pytest.approx(np.sqrt([3, 5]))

@@ -106,6 +106,22 @@ def test_an_error_of_a_tenth_of_the_range_is_not_ok_and_the_advice_helps(method,
         assert rbfcli.solve(case | ADAPTIVE).status == "ok"
 
 
+def test_materials_that_touch_at_a_point_are_flagged_unless_they_overlap():
+    def touching(overlap):
+        parts = f"x < {0.5 + overlap} and y < {0.5 + overlap} or x > 0.5 and y > 0.5"
+        equation = {"operator": f"div(where({parts}, 1e4, 1)*grad(u))", "boundary": "x + y"}
+        return rbfcli.solve(SQUARE | {"equation": equation})
+
+    assert "r^0.013 at (0.5, 0.5)" in touching(0).message
+    assert [touching(overlap).cause for overlap in (0, 0.02)] == ["unresolved", ""]
+
+
+def test_values_that_vanish_on_a_curve_are_not_taken_for_narrow_ones():
+    equation = {"type": "poisson", "source": -4, "boundary": "1 - x^2 - y^2"}
+    disc = {"domain": [-1, 1], "dimension": 2, "region": "x^2 + y^2 < 1"}
+    assert rbfcli.solve(SQUARE | disc | {"equation": equation}).message == ""
+
+
 def test_a_flat_solution_and_one_that_has_decayed_are_ok():
     assert rbfcli.solve(SQUARE | {"equation": {"type": "poisson", "boundary": 300}}).status == "ok"
     cooled = {"type": "heat", "initial": "sin(pi*x)", "boundary": 0, "dt": 0.1, "until": 5}
