@@ -14,7 +14,8 @@ class Capability(Enum):
     VARIANCES = "power function"
     NATIVE_NORM = "native norm"
     ERROR_ESTIMATE = "second solution"
+    CELLS = "cells of its own"
 
 
-OF_KERNEL_INTERPOLANT = frozenset(Capability) - {Capability.ERROR_ESTIMATE}
+OF_KERNEL_INTERPOLANT = frozenset(Capability) - {Capability.ERROR_ESTIMATE, Capability.CELLS}
 OF_LEAST_SQUARES = frozenset({Capability.CARDINALS, Capability.LEAVE_ONE_OUT, Capability.GCV})

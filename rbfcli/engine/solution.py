@@ -67,6 +67,10 @@ class Solution:
         """Find the largest difference from a second solution that is more accurate."""
         return self._use(Capability.ERROR_ESTIMATE)
 
+    def on_cells(self) -> Checked[tuple[Any, Array]]:
+        """Give the rows of Galerkin's equations, and the last values at their space's points."""
+        return self._use(Capability.CELLS)
+
     def criterion(self, name: str, power: int = 2) -> Checked[Real]:
         """Find `gcv`, `mle`, or `loocv`, which sums that power of the leave-one-out errors."""
         if name != "loocv":

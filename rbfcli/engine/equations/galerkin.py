@@ -188,7 +188,11 @@ class Galerkin:
             states.method,
             findings,
             lambda at: Checked(derivatives([VALUE], at).value[0]),
-            {Capability.DERIVATIVES: derivatives, Capability.ERROR_ESTIMATE: error_estimate},
+            {
+                Capability.DERIVATIVES: derivatives,
+                Capability.ERROR_ESTIMATE: error_estimate,
+                Capability.CELLS: lambda: Checked((both.rows, last)),
+            },
             {"steps": states.steps, "unknowns": space.size},
             seconds=seconds,
         )

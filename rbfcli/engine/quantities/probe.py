@@ -1,0 +1,52 @@
+"""Evaluate formulas in a solution and its derivatives, at any points."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from rbfcli.engine.equations.forms import unknowns_in
+from rbfcli.engine.findings import Finding
+from rbfcli.engine.formulas.expression import Node
+from rbfcli.engine.formulas.functions import sample
+from rbfcli.engine.numbers.arithmetic import Arithmetic, Array, midpoints, to_double
+from rbfcli.engine.solution import Solution
+from rbfcli.engine.spaces.operators import partial_operator
+
+_BATCH = 20_000  # points
+
+
+@dataclass(frozen=True)
+class Probe:
+    """A solution, with the doubts that its evaluations have raised so far."""
+
+    solution: Solution
+    arithmetic: Arithmetic
+    doubts: list[Finding] = field(default_factory=list)
+
+    def __call__(self, formula: Node, points: Array) -> Array:
+        """Give a formula's values (m,) at points (m, d), in doubles."""
+        return sample(formula, points, **self.unknowns(formula, points))
+
+    def in_all_digits(self, formula: Node, points: Array) -> Array:
+        """Give a formula's values (m,) at points (m, d), both in the solution's precision."""
+        known = dict(zip(unknowns_in(formula), self._derivatives(formula, points), strict=True))
+        return midpoints(sample(formula, points, self.arithmetic, **known))
+
+    def unknowns(self, formula: Node, points: Array) -> dict[str, Array]:
+        """Give u and the derivatives that a formula uses, at points (m, d), in doubles."""
+        names = unknowns_in(formula)
+        found = np.empty((len(names), len(points)))
+        for start in range(0, len(points) if names else 0, _BATCH):
+            own = self.arithmetic.exact(points[start : start + _BATCH])
+            found[:, start : start + _BATCH] = to_double(self._derivatives(formula, own))
+        return dict(zip(names, found, strict=True))
+
+    def _derivatives(self, formula: Node, points: Array) -> Array:
+        if not (wanted := list(unknowns_in(formula).values())):
+            return np.empty((0, len(points)))
+        if any(wanted):
+            found, findings = self.solution.derivatives(list(map(partial_operator, wanted)), points)
+        else:
+            found, findings = self.solution.evaluate(points)
+        self.doubts.extend(finding for finding in findings if finding.cause)
+        return found.reshape(len(wanted), -1)
