@@ -30,6 +30,7 @@ SECTIONS = {
     "AlphaSpec": "`solver.alpha`",
     "EquationSpec": "`equation`",
     "ConditionSpec": "`equation.conditions`",
+    "QuantitySpec": "An entry of `quantities`",
     "TrainingSpec": "`training`",
     "InputSpec": "An entry of `inputs`",
     "Plot": "`plot`",

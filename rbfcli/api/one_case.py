@@ -16,7 +16,7 @@ from rbfcli.engine.findings import Checked, describe
 from rbfcli.engine.numbers.arithmetic import Array, is_precise, to_decimal, to_double
 from rbfcli.engine.runtime.resources import granted_memory
 from rbfcli.engine.spaces.operators import parse_operator
-from rbfcli.errors import InputError, SettingError
+from rbfcli.errors import InputError, SettingError, listed_as
 from rbfcli.experiment.case import Case
 from rbfcli.experiment.load import Experiment, load
 from rbfcli.experiment.parameters import substituted
@@ -29,6 +29,7 @@ from rbfcli.studies.computed import Computed
 from rbfcli.studies.least_memory import least_node_bytes
 from rbfcli.studies.measuring import checked_outline, computed_for, metric_named, require
 from rbfcli.studies.metrics import epsilon_used
+from rbfcli.studies.order import order_column
 from rbfcli.studies.schemes import scheme_of
 from rbfcli.studies.schemes.scheme import Need
 from rbfcli.studies.study import Job, status_of
@@ -76,13 +77,16 @@ class CaseSolution:
 
     def metric(self, name: str) -> Any:
         """Give what a table's column of that name would hold; with `precision`, a `Decimal`."""
-        case, name = self._job.case, name.lower()
-        if name == "order":
-            raise InputError("`order` compares the cases of a sweep", "Use `rbfcli.run`.")
+        case = self._job.case
+        name = own if (own := listed_as(name, case.quantities)) in case.quantities else name.lower()
+        if name == "order" or name in map(order_column, case.quantities):
+            raise InputError(f"`{name}` compares the cases of a sweep", "Use `rbfcli.run`.")
         with working_on(self._job):
             checked_outline(self._computed.scheme, [name], {}, Need.SOLUTION)
             found = metric_named(name, case).compute(self._computed)
             value = self._unless_doubted(found) if isinstance(found, Checked) else found
+            if value is None and name in case.quantities:
+                warnings.warn(describe(found.findings), RuntimeWarning, stacklevel=2)
             if is_precise(value):
                 return (
                     to_decimal(value, case.arithmetic.digits)
@@ -159,7 +163,7 @@ def solve(
         with _located_in(experiment):
             job = _only_job(experiment)
             with working_on(job):
-                scheme, names = scheme_of(job), job.case.metrics or ()
+                scheme, names = scheme_of(job), [*(job.case.metrics or ()), *job.case.quantities]
                 require(Need.SOLUTION, scheme, (), "a solution")
                 checked_outline(scheme, names, {}, Need.SOLUTION)
                 return CaseSolution(computed_for(scheme, names, Need.SOLUTION))

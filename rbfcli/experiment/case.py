@@ -23,6 +23,7 @@ from rbfcli.experiment.method_spec import (
     UserMethodSpec,
 )
 from rbfcli.experiment.plugin_settings import call_text
+from rbfcli.experiment.quantity_spec import QuantitySpec
 from rbfcli.experiment.region_spec import RegionSetting
 from rbfcli.experiment.shape_spec import Shape
 from rbfcli.experiment.sources import Centres, DataSpec, Domain, Nodes
@@ -176,6 +177,8 @@ class Case(Spec):
     value and shape. A result that then changes hangs on rounding."""
     metrics: Names | None = None
     """The columns to compute; `rbf list metrics` shows them."""
+    quantities: dict[str, QuantitySpec] = Field(default={})
+    """Further columns by name: integrals, fluxes, extremes and point values of the solution."""
 
     basis_function: Count | None = None
     """In a `field`: show this basis function (with `qr`, eigenfunction) and not the interpolant."""
@@ -206,6 +209,7 @@ class Case(Spec):
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
+        self._check_quantities()
         if self.kind == "training":
             self.refuse_others(
                 "training", ("training", "kernel", "stencil", "seed", "trials"), "kind", "shuffle"
@@ -243,6 +247,16 @@ class Case(Spec):
             other = self.one_of("test", "holdout")
             self._refuse(f"and `{other}` exclude each other", "Remove one.", "evaluate")
         return self
+
+    def _check_quantities(self) -> None:
+        against = {
+            f"kind: {self.kind}": self.kind in ("predictors", "spectrum", "training"),
+            f"show: {self.show}": self.show != "interpolant",
+            "basis_function": self.basis_function,
+        }
+        for other in filter(against.get, against if self.quantities else ()):
+            cause = f"`quantities` describe a solution, which `{other}` does not show"
+            raise SettingError("quantities", cause, "Remove one.")
 
     def _check_other_methods(self) -> None:
         for name in self.given("method", "centres"):

@@ -6,8 +6,10 @@ from collections.abc import Mapping
 from rbfcli.data import row_bounds
 from rbfcli.data.results import Table, format_cell, quantiles
 from rbfcli.runner.plan import Plan
+from rbfcli.runner.quantity_orders import quantity_orders
 from rbfcli.studies import Result
 from rbfcli.studies.default_plot import metric_columns
+from rbfcli.studies.order import order_column, without_quantities
 from rbfcli.studies.study import BOUNDS, FAILED, ILL_CONDITIONED, OK
 
 _QUANTILES = {"median": 0.5, "q1": 0.25, "q3": 0.75, "min": 0.0, "max": 1.0}
@@ -17,7 +19,10 @@ def assemble(plan: Plan, results: Mapping[str, Result] | None = None) -> dict[st
     """Build all tables, with rows in sweep order. Without results they have only columns."""
     tables, shown = plan.empty_tables(), len(plan.verdict_columns)
     bounds = Table(row_bounds.COLUMNS, [])
-    for labels, task in zip(plan.labels, plan.tasks, strict=True) if results else ():
+    cases = (
+        zip(plan.labels, plan.tasks, quantity_orders(plan, results), strict=True) if results else ()
+    )
+    for labels, task, orders in cases:
         result = results[task.key]  # type: ignore[index]
         verdict = (result.status, result.message, result.cause)
         first = len(tables["table"]) + 1
@@ -27,6 +32,7 @@ def assemble(plan: Plan, results: Mapping[str, Result] | None = None) -> dict[st
                 end = (OK, "", "") if i < result.sound_rows else verdict
                 if own != columns:
                     cells = dict(zip(own, row, strict=True))
+                    cells |= {order_column(q): orders[q] for q in orders if cells.get(q)}
                     row = [cells.get(column, "") for column in columns]
                 tables[name].rows.append([*labels, *row, *end[:shown] * is_main])
         for column, bound in result.rows.get(BOUNDS, ()):
@@ -34,8 +40,19 @@ def assemble(plan: Plan, results: Mapping[str, Result] | None = None) -> dict[st
                 bounds.rows.append([str(first), str(len(tables["table"])), column, bound])
     if any(labels[-1] != "1" for labels in plan.labels):
         tables["summary"] = _summary(plan, tables["table"])
-    tables |= plan.study.derive(tables["table"], plan.swept)
+    tables |= _derived(plan, tables["table"])
     return tables | ({row_bounds.NAME: bounds} if len(bounds) else {})
+
+
+def _derived(plan: Plan, table: Table) -> dict[str, Table]:
+    """Give what the kind derives from the main table, in which the quantities take no part."""
+    if not plan.quantities:
+        return plan.study.derive(table, plan.swept)
+    found = plan.study.derive(without_quantities(table, plan.quantities), plan.swept)
+    if changed := found.get("table"):
+        columns = [(changed if c in changed.columns else table).cells(c) for c in table.columns]
+        found["table"] = Table(table.columns, list(map(list, zip(*columns, strict=True))))
+    return found
 
 
 def _summary(plan: Plan, table: Table) -> Table:

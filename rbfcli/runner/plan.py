@@ -18,6 +18,7 @@ from rbfcli.experiment.sources import Attachments
 from rbfcli.experiment.spec_types import validate
 from rbfcli.experiment.sweep import MAX_CASES, branches
 from rbfcli.studies import STUDIES, outline
+from rbfcli.studies.order import order_column, refining_keys
 from rbfcli.studies.setup.shared_samples import problem_key
 from rbfcli.studies.study import Columns, Job, Outline, Study
 
@@ -46,6 +47,7 @@ class Plan:
     labels: list[tuple[str, ...]] = field(default_factory=list)  # swept values, variant, trial
     tasks: list[Task] = field(default_factory=list)
     columns: Columns = field(default_factory=dict)
+    quantities: list[str] = field(default_factory=list)
     kernels: set[str] = field(default_factory=set)
     old_spellings: set[str] = field(default_factory=set)
     meanings_of_n: set[str] = field(default_factory=set)  # what `nodes.n` counts in the cases
@@ -106,10 +108,25 @@ def make_plan(experiment: Experiment, memory_limit: float | None = None) -> Plan
                 if context and str(fault.path[:1]).strip("(',)") not in shown:
                     error.cause += f" (for {context})"
                 raise error from None
+    _place_quantities(planner.plan)
     for column in set(swept) & set(planner.plan.columns["table"]):
         cause = f"'{column}' is also a column of the results"
         raise experiment.error(SettingError(("sweep", column), cause, "Use another label."))
     return planner.plan
+
+
+def _place_quantities(plan: Plan) -> None:
+    """Put the quantities after the other results, each with its order if the nodes are swept."""
+    columns = [column for column in plan.columns["table"] if column not in plan.quantities]
+    for name in plan.quantities:
+        own = [name, order_column(name)] if refining_keys(plan.swept) else [name]
+        for column in set(own) & {*columns, *plan.swept}:
+            cause = f"'{column}' is the name of another column"
+            raise plan.experiment.error(
+                SettingError(("quantities", name), cause, "Use another name.")
+            )
+        columns += own
+    plan.columns["table"] = columns
 
 
 def _meaning_of_n(typed: tuple[float | str, ...], count: int, dimension: int) -> str:
@@ -161,6 +178,7 @@ class _Planner:
         plan.kind = case.kind
         if case.nodes and case.nodes.n and task:
             plan.meanings_of_n.add(_meaning_of_n(case.nodes.n, *task.outline.nodes))
+        plan.quantities += [name for name in case.quantities if name not in plan.quantities]
         plan.old_spellings.update(case.old_spellings)
         plan.kernels.add(case.kernel.family.name)
 

@@ -19,6 +19,7 @@ from rbfcli.experiment.case import Case
 from rbfcli.plugins.bundles import Bundle
 from rbfcli.runner.plan import Plan, engine_version
 from rbfcli.studies.metrics import METRICS
+from rbfcli.studies.order import order_column
 
 FORMAT = 1
 _ALWAYS = (
@@ -71,11 +72,18 @@ def describe(plan: Plan) -> dict[str, Any]:
             if isinstance(item, Bundle) and any(digest in task.settings for task in plan.tasks)
         },
         "swept": plan.swept,
-        "labels": _labels(plan.columns["table"], first) | _label_of_n(plan),
+        "quantities": plan.quantities,
+        "labels": _labels(plan.columns["table"], first) | _label_of_n(plan) | _own_labels(plan),
         "value_size": min(
             (t.outline.value_size for t in plan.tasks if t.outline.value_size), default=0
         ),
     }
+
+
+def _own_labels(plan: Plan) -> dict[str, str]:
+    """Label each quantity with its name, which is never typeset as mathematics."""
+    names = {name: name.replace("$", r"\$") for name in plan.quantities}
+    return names | {order_column(name): f"observed order of {text}" for name, text in names.items()}
 
 
 def _label_of_n(plan: Plan) -> dict[str, str]:

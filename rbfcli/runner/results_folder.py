@@ -21,6 +21,8 @@ from rbfcli.runner.expect import MISSED, Verdict, judge
 from rbfcli.runner.plan import Plan
 from rbfcli.runner.provenance import describe, read_record, write_record
 from rbfcli.studies import STUDIES, Result
+from rbfcli.studies.default_plot import with_quantity_panels
+from rbfcli.studies.order import without_quantities
 from rbfcli.studies.study import FAILED, FILES
 
 
@@ -137,13 +139,24 @@ def _remove_outdated(outcome: Outcome) -> None:
             path.unlink(missing_ok=True)
 
 
+def _default_plots(record: Mapping[str, Any], table: Table) -> list[Plot]:
+    """Give the kind's plots, and the quantities as further panels or in plots of their own."""
+    names, swept = record.get("quantities", []), record["swept"]
+    plots = STUDIES[record["kind"]].default_plots(
+        without_quantities(table, names) if names else table, swept
+    )
+    if record["kind"] == "field" and not table.varying([*swept, "variant"]):
+        return plots
+    return with_quantity_panels(plots, table, swept, [q for q in names if any(table.cells(q))])
+
+
 def _plots(experiment: Experiment, record: Mapping[str, Any], tables: Mapping[str, Table]) -> Any:
     plots: Sequence[Plot] | None = experiment.heading.plot
     found = []
     for plot in [Plot()] if plots is None else plots:
         own = [plot]
         if plot.is_look_only:
-            defaults = STUDIES[record["kind"]].default_plots(tables["table"], record["swept"])
+            defaults = _default_plots(record, tables["table"])
             look = plot.model_dump(exclude_unset=True)
             own = [validate(Plot, each.model_dump(exclude_unset=True) | look) for each in defaults]
         found += own

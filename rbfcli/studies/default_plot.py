@@ -48,3 +48,19 @@ def sweep_plot(table: Table, swept: Sequence[str], metrics: Sequence[str]) -> li
         panels=tuple({"y": name} for name in metrics[: 1 if others[2:] else _PANELS]),
     )
     return [plot]
+
+
+def with_quantity_panels(
+    plots: list[Plot], table: Table, swept: Sequence[str], names: Sequence[str]
+) -> list[Plot]:
+    """Add a panel for each quantity: to the last plot if that is alike and has room, or anew."""
+    plots = list(plots)
+    for name in names:
+        [own] = sweep_plot(table, swept, [name])
+        last = plots[-1] if plots else None
+        is_alike = last and last.model_copy(update={"panels": own.panels}) == own
+        if last and is_alike and not own.panel and len(last.panels) < _PANELS:
+            plots[-1] = last.model_copy(update={"panels": (*last.panels, *own.panels)})
+        else:
+            plots.append(own)
+    return plots

@@ -1,12 +1,13 @@
 """Check and compute the metrics that a case names, ours and the plug-ins'."""
 
 import importlib
+import re
 from collections.abc import Sequence
 from typing import Any
 
 from rbfcli.engine.analysis.measures import MEASURES
 from rbfcli.engine.capabilities import Capability
-from rbfcli.engine.findings import Checked
+from rbfcli.engine.findings import Checked, describe, first_cause, note
 from rbfcli.engine.numbers.arithmetic import largest
 from rbfcli.errors import KeyPath, SettingError, choices
 from rbfcli.experiment.case import Case
@@ -14,11 +15,13 @@ from rbfcli.experiment.plugin_settings import call_text
 from rbfcli.plugins.parts import HINT, Call, user_part, user_parts
 from rbfcli.studies.computed import Computed
 from rbfcli.studies.metrics import METRICS, Metric
+from rbfcli.studies.order import order_column
 from rbfcli.studies.schemes.scheme import Need, Needs, Scheme
 from rbfcli.studies.study import Columns, Outline
 from rbfcli.studies.truth import require_measurable
 
 _WITHOUT_VALUES = {Need.NODES, Need.SHAPE, Need.MATRIX, Capability.CARDINALS, Capability.VARIANCES}
+_OTHER_COLUMNS = ("variant", "trial", "status", "message", "cause", "value", "exact", "scale")
 _ROW_BYTES = 400
 # The engine imports these on first use. For a timing, that must happen before the clock starts.
 _LATE_IMPORTS = (
@@ -29,7 +32,11 @@ _LATE_IMPORTS = (
 
 
 def metric_named(name: str, case: Case) -> Metric:
-    """Find one of our metrics or of the case's plug-ins, or refuse the name."""
+    """Find one of our metrics, or of the case's plug-ins or quantities, or refuse the name."""
+    if name in case.quantities:
+        from rbfcli.studies.quantity_values import quantity_value  # slow to import
+
+        return Metric(name, name, lambda c: quantity_value(name, c), Need.SOLUTION)
     if name in METRICS:
         return METRICS[name]
     for call in map(Call.of, case.metric_plugins):
@@ -71,6 +78,9 @@ def check_metrics(names: Sequence[str], scheme: Scheme) -> None:
     """Refuse unknown metrics, and those for which the case lacks something."""
     case = scheme.setting.case
     for i, name in enumerate(names):
+        if name in case.quantities:
+            _check_quantity(name, scheme)
+            continue
         metric = metric_named(name, case)
         if name in names[:i]:
             raise SettingError(("metrics", i), f"{name} is listed twice", "List it once.")
@@ -83,6 +93,20 @@ def check_metrics(names: Sequence[str], scheme: Scheme) -> None:
         require(Need.MATRIX if metric.kernel else metric.needs, scheme, ("metrics", i), name)
         if name in MEASURES:
             require_measurable(name, scheme.setting, scheme.truth(), "metrics")
+
+
+def _check_quantity(name: str, scheme: Scheme) -> None:
+    from rbfcli.studies.quantity_setup import check_quantity  # slow to import
+
+    case, key = scheme.setting.case, ("quantities", name)
+    taken = {*METRICS, *_OTHER_COLUMNS, *(case.metrics or ())}
+    is_order = name in map(order_column, case.quantities)
+    if name.lower() in taken or is_order or re.fullmatch(r"x\d+", name):
+        raise SettingError(key, f"'{name}' is the name of another column", "Use another name.")
+    if not name.strip() or not name.isprintable():
+        raise SettingError(key, f"{name!r} cannot name a column", "Use a word, such as `heat`.")
+    require(Need.SOLUTION, scheme, key, name)
+    check_quantity(name, scheme)
 
 
 def checked_outline(
@@ -131,6 +155,12 @@ def measure(names: Sequence[str], computed: Computed) -> Checked[list[Any]]:
     for name in names:
         found = metric_named(name, computed.setting.case).compute(computed)
         value, own = found if isinstance(found, Checked) else (found, ())
+        if name in computed.setting.case.quantities and first_cause(own):
+            # A quantity changes no status, so a sound row does without one that is in doubt.
+            is_shown = first_cause(computed.findings)
+            value, own = (
+                (value, ()) if is_shown else (None, note(f"{name} is left out: {describe(own)}"))
+            )
         values.append(value)
         findings += own
     return Checked(values, findings)

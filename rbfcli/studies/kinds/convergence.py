@@ -11,7 +11,7 @@ from rbfcli.experiment.output_spec import Plot
 from rbfcli.studies.computed import Computed
 from rbfcli.studies.default_plot import metric_columns, sweep_plot
 from rbfcli.studies.measuring import checked_outline, computed_for, measure
-from rbfcli.studies.order import with_order
+from rbfcli.studies.order import with_order, with_spacing
 from rbfcli.studies.rounding_bounds import with_bounds
 from rbfcli.studies.schemes import scheme_of
 from rbfcli.studies.schemes.scheme import Need, Scheme
@@ -48,7 +48,7 @@ def metrics_of(setting: Setting, always: Sequence[str] = ()) -> list[str]:
         always = [*always, "centre_count"]
     if "order" in names:
         always = [*always, "spacing"]
-    return names + [name for name in always if name not in names]
+    return names + [name for name in always if name not in names] + list(setting.case.quantities)
 
 
 def outline_with(scheme: Scheme, names: list[str]) -> Outline:
@@ -64,7 +64,8 @@ def rows_with(scheme: Scheme, names: list[str]) -> CaseRows:
     computed = computed_for(scheme, names, Need.SOLUTION if is_greedy else Need.NODES)
     last, findings = measure(names, computed)
     if not is_greedy:
-        return with_bounds(CaseRows({"table": [last]}, findings), names, last, computed)
+        only = with_spacing(CaseRows({"table": [last]}, findings), computed)
+        return with_bounds(only, names, last, computed)
     earlier = computed.solution.stages[:-1]
     rows = [[_at_stage(name, stage, computed) for name in names] for stage in earlier]
     of_all = (
@@ -77,7 +78,7 @@ def rows_with(scheme: Scheme, names: list[str]) -> CaseRows:
         if first_cause(of_all) or not first_cause(findings)
         else sum(stage.is_sound for stage in earlier)
     )
-    return CaseRows({"table": [*rows, last]}, findings, sound)
+    return with_spacing(CaseRows({"table": [*rows, last]}, findings, sound), computed)
 
 
 def _at_stage(name: str, stage: Stage, computed: Computed) -> Any:

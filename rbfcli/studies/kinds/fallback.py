@@ -9,6 +9,7 @@ from rbfcli.engine.shapes.rules import THRESHOLD
 from rbfcli.errors import SettingError
 from rbfcli.studies.kinds import convergence
 from rbfcli.studies.measuring import checked_outline, computed_for, measure
+from rbfcli.studies.order import with_spacing
 from rbfcli.studies.rounding_bounds import with_bounds
 from rbfcli.studies.schemes import scheme_of
 from rbfcli.studies.schemes.scheme import Need
@@ -69,7 +70,7 @@ def _run(job: Job) -> CaseRows:
         "stencils": list(map(list, zip(*columns, strict=True))),
         "distances": [[name, distance] for name in sets for distance in sets[name]],
     }
-    return with_bounds(CaseRows(tables, findings), names, metrics, computed)
+    return with_bounds(with_spacing(CaseRows(tables, findings), computed), names, metrics, computed)
 
 
 STUDY = replace(

@@ -19,6 +19,7 @@ from rbfcli.experiment.case import Case
 from rbfcli.experiment.output_spec import Plot
 from rbfcli.studies.computed import Computed
 from rbfcli.studies.measuring import checked_outline, computed_for, measure, require
+from rbfcli.studies.order import with_spacing
 from rbfcli.studies.rounding_bounds import with_bounds
 from rbfcli.studies.schemes import scheme_of
 from rbfcli.studies.schemes.scheme import Need
@@ -38,6 +39,10 @@ def _need(case: Case) -> Need | Capability:
     return Need.SHAPE if is_basis_function else _SHOWN[case.show]
 
 
+def _names(case: Case) -> list[str]:
+    return [*(case.metrics or ()), *case.quantities]
+
+
 def _has_cells(setting: Setting) -> bool:
     """Tell whether the points are no full grid, so that a picture needs triangles between them."""
     case, samples = setting.case, setting.samples
@@ -47,7 +52,7 @@ def _has_cells(setting: Setting) -> bool:
 
 
 def _outline(job: Job) -> Outline:
-    scheme, case, names = scheme_of(job), job.case, list(job.case.metrics or ())
+    scheme, case, names = scheme_of(job), job.case, _names(job.case)
     setting, rows = scheme.setting, len(scheme.truth().points)
     axes = [f"x{axis + 1}" for axis in range(setting.samples.numbers.d)]
     if case.scale is not None:
@@ -83,9 +88,9 @@ def _basis_function(computed: Computed, number: int) -> Array:
 
 
 def _run(job: Job) -> CaseRows:
-    case = job.case
-    computed = computed_for(scheme_of(job), case.metrics or (), _need(case))
-    (metrics, findings), setting = measure(case.metrics or (), computed), computed.setting
+    case, names = job.case, _names(job.case)
+    computed = computed_for(scheme_of(job), names, _need(case))
+    (metrics, findings), setting = measure(names, computed), computed.setting
     points = setting.lifting.points if case.scale else computed.truth.points
     centres = computed.system.basis.centres if case.centres else setting.lifting.nodes
     exact: Any = computed.truth.values
@@ -110,7 +115,7 @@ def _run(job: Job) -> CaseRows:
         tables["cells"] = (cells_within(to_double(points), setting.samples.contains) + 1).tolist()
     if _need(case) is not Need.SOLUTION:  # `value` is not the solution's
         return CaseRows(tables, findings)
-    return with_bounds(CaseRows(tables, findings), case.metrics or (), metrics, computed)
+    return with_bounds(with_spacing(CaseRows(tables, findings), computed), names, metrics, computed)
 
 
 def _plots(table: Table, swept: Sequence[str]) -> list[Plot]:

@@ -1,0 +1,72 @@
+"""Compute a case's `quantities` from its solution."""
+
+import math
+from typing import Any
+
+from rbfcli.engine.capabilities import Capability
+from rbfcli.engine.elements.element_space import ElementSpace
+from rbfcli.engine.engine_error import EngineError
+from rbfcli.engine.equations.part_faces import BoundaryFaces
+from rbfcli.engine.findings import Cause, Checked, doubt, note
+from rbfcli.engine.formulas.symbolic import substitute
+from rbfcli.engine.geometry.boundary import Region
+from rbfcli.engine.numbers.arithmetic import to_double
+from rbfcli.engine.quantities.consistent_flux import WeakState
+from rbfcli.engine.quantities.covering_cells import cells_covering
+from rbfcli.engine.quantities.extremes import highest
+from rbfcli.engine.quantities.integration import FLUX, Integrator
+from rbfcli.engine.quantities.probe import Probe
+from rbfcli.studies.computed import Computed
+from rbfcli.studies.quantity_setup import PosedQuantity, plain_flux, posed_quantity
+from rbfcli.studies.setup.samples import Samples
+
+
+def quantity_value(name: str, computed: Computed) -> Checked[Any]:
+    """Give a quantity with the doubts about it; or None, with a note that says why."""
+    posed = posed_quantity(name, computed.setting)
+    probe = Probe(computed.solution, computed.setting.case.arithmetic)
+    try:
+        value = _value(posed, probe, computed)
+    except EngineError as error:
+        return Checked(None, note(f"{name} has no value: {error.cause}"))
+    if value is None:
+        return Checked(
+            None, note(f"{name} has no value: `where` is true on no part of the boundary")
+        )
+    if not math.isfinite(value):
+        return Checked(None, note(f"{name} has no value: its formula is not finite everywhere"))
+    return Checked(value, tuple(probe.doubts[:1]))
+
+
+def _value(posed: PosedQuantity, probe: Probe, computed: Computed) -> Any:
+    setting, solution, state = computed.setting, computed.solution, None
+    if posed.point is not None:
+        return probe.in_all_digits(posed.formula, posed.point)[0]
+    assert posed.region and posed.area
+    if Capability.CELLS in solution.capabilities:
+        state = WeakState(*solution.on_cells().value)
+    if posed.form in ("max", "min"):
+        nodes = state.rows.nodes if state else to_double(setting.samples.nodes)
+        sign, samples = 1 if posed.form == "max" else -1, posed.area.samples(nodes)
+        return sign * highest(lambda at: sign * probe(posed.formula, at), posed.area, samples) + 0.0
+    space = state.rows.space if state else _cells(setting.samples, posed.region, probe)
+    radial = setting.case.equation.radial_power if setting.case.equation else 0
+    integrator, formula = Integrator(probe, space, radial, state), posed.formula
+    if posed.form == "integral":
+        return integrator.over_region(formula, posed.where)
+    if FLUX in formula.variables and not state:
+        formula = substitute(formula, {FLUX: plain_flux(setting)})
+    return integrator.over_boundary(formula, posed.where)
+
+
+def _cells(samples: Samples, region: Region, probe: Probe) -> ElementSpace:
+    """Cover a region with cells, once for all the cases that have these nodes."""
+    if "covering cells" not in samples.memo:
+        space = cells_covering(region, to_double(samples.nodes))
+        is_astray = BoundaryFaces.of(space.mesh, space.borders, False).are_astray.any()
+        samples.memo["covering cells"] = space, is_astray
+    space, is_astray = samples.memo["covering cells"]
+    if is_astray:
+        text = "the cells to integrate over do not follow the region's boundary"
+        probe.doubts.extend(doubt(Cause.UNRESOLVED, text, "add nodes"))
+    return space
