@@ -50,4 +50,7 @@ def substituted(settings: Block) -> Block:
             return parameters[value]
         return with_values(value, parameters)
 
-    return write(settings.only(settings.keys() - {"parameters"}))
+    found = write(settings.only(settings.keys() - {"parameters"}))
+    if isinstance(named := settings.get("quantities"), Block):  # these keys are the user's own
+        found["quantities"] = Block(((k, write(v)) for k, v in named.items()), places=named.places)
+    return found
