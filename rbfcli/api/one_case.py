@@ -58,22 +58,29 @@ class CaseSolution:
         return f"<solution on {len(self.nodes):,} nodes in {self.nodes.shape[1]}-D: {self.status}>"
 
     def __call__(self, points: ArrayLike) -> Array:
-        """Give the values (m,) at points (m, d), in doubles. In 1-D the points may be (m,)."""
+        """Give the values (m,) at points (m, d), in doubles. In 1-D the points may be (m,).
+
+        Outside an equation's region, they are NaN.
+        """
         with working_on(self._job):
-            if not len(own := self._points(points)):
-                return np.empty(0)
-            return to_double(self._unless_doubted(self._computed.solution.evaluate(own)))
+            own, inside = self._points(points)
+            values = np.full(len(inside), np.nan)
+            if len(own):
+                found = self._computed.solution.evaluate(own)
+                values[inside] = to_double(self._unless_doubted(found))
+            return values
 
     def apply(self, operator: str, points: ArrayLike) -> Array:
         """Give the values (m,) of an operator, such as "u_xx", "laplacian" or "y*u_x - u"."""
         with working_on(self._job):
             require(Capability.DERIVATIVES, self._computed.scheme, (), operator)
-            if not len(own := self._points(points)):
-                return np.empty(0)
-            found = self._computed.solution.derivatives(
-                [parse_operator(operator, to_double(own))], own
-            )
-            return to_double(self._unless_doubted(found)[0])
+            own, inside = self._points(points)
+            values = np.full(len(inside), np.nan)
+            if len(own):
+                operators = [parse_operator(operator, to_double(own))]
+                found = self._computed.solution.derivatives(operators, own)
+                values[inside] = to_double(self._unless_doubted(found)[0])
+            return values
 
     def metric(self, name: str) -> Any:
         """Give what a table's column of that name would hold; with `precision`, a `Decimal`."""
@@ -95,13 +102,17 @@ class CaseSolution:
                 )
         return value.item() if isinstance(value, np.generic) else value
 
-    def _points(self, points: ArrayLike) -> Array:
+    def _points(self, points: ArrayLike) -> tuple[Array, Array]:
+        """Give the points at which the solution has a value, and tell which (m,) they are."""
         array, d = np.asarray(points, float), self.nodes.shape[1]
         if array.ndim < 2 and (d == 1 or array.size == d):
             array = array.reshape(-1, d)
         if array.shape[1:] != (d,) or not np.isfinite(array).all():
             raise ValueError(f"`points` must be finite, with the shape (m, {d}); not {array.shape}")
-        return self._job.case.arithmetic.exact(array)
+        inside = np.ones(len(array), bool)
+        if self._job.case.equation and len(array):
+            inside = self._computed.setting.samples.has_value_at(array)
+        return self._job.case.arithmetic.exact(array[inside]), inside
 
     def _unless_doubted(self, found: Checked[Any]) -> Any:
         """Give a value, with a warning for each doubt that `message` does not hold."""
