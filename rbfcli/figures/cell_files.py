@@ -24,7 +24,8 @@ def cells_of(cells: Table | None, table: Table) -> Array | None:
     if len(table.groups(cells.columns[:first])) > 1:
         return None
     corners = to_double([cells.numbers(c) for c in cells.columns[first:]]).T.astype(int) - 1
-    return corners if 0.9 * len(table) <= corners.max() + 1 <= len(table) else None
+    valued = sum(map(bool, table.cells("value"))) if "value" in table.columns else len(table)
+    return corners if 0.9 * valued <= corners.max() + 1 <= len(table) else None
 
 
 def section(points: Array, values: Array, cells: Array) -> tuple[Array, Array, Array, float]:
@@ -68,7 +69,8 @@ def write_vtu(table: Table, cells: Table | None, path: Path) -> None:
     points = points_of(table)
     if (corners := cells_of(cells, table)) is None:
         try:
-            corners = Delaunay(points).simplices
+            valued = np.flatnonzero(list(map(bool, table.cells("value"))))
+            corners = valued[Delaunay(points[valued]).simplices]
         except (QhullError, ValueError):
             corners = np.arange(len(points))[:, None]
     data = {name: to_double(table.numbers(name)) for name in ("value", "exact")}

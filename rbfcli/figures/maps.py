@@ -94,7 +94,9 @@ def _draw_coloured(axes: Any, at: tuple[Array, Array], values: Array, shown: Any
 
 def _fill_cells(axes: Any, panel: Panel, cells: Array, values: Array, colours: Any) -> Any:
     """A field between its points; in 3-D, on a plane through them."""
-    points, notes = points_of(panel.table), [panel.title]
+    used, numbers = np.unique(cells, return_inverse=True)  # points outside belong to no cell
+    points, values, notes = points_of(panel.table)[used], values[used], [panel.title]
+    cells = numbers.reshape(cells.shape)
     if points.shape[1] == 3:
         points, values, cells, level = section(points, values, cells)
         notes.append(f"{panel.labels.axis('x3')} = {level:.3g}")

@@ -54,6 +54,8 @@ def _has_cells(setting: Setting) -> bool:
 def _outline(job: Job) -> Outline:
     scheme, case, names = scheme_of(job), job.case, _names(job.case)
     setting, rows = scheme.setting, len(scheme.truth().points)
+    if case.equation and case.evaluate:
+        rows = len(setting.samples.points)
     axes = [f"x{axis + 1}" for axis in range(setting.samples.numbers.d)]
     if case.scale is not None:
         axes.append("scale")
@@ -87,6 +89,14 @@ def _basis_function(computed: Computed, number: int) -> Array:
     return expansion(points, first_indices(expansion, basis.centres, number)[-1:])[:, 0]
 
 
+def _all_points(setting: Setting, valued: Array) -> tuple[Array, Array]:
+    """Give the table's points, and the rows of those with a value. An equation has none outside."""
+    if not (setting.case.equation and setting.case.evaluate):
+        return valued, np.arange(len(valued))
+    points = setting.samples.points
+    return points, np.flatnonzero(setting.samples.has_value_at(points))
+
+
 def _run(job: Job) -> CaseRows:
     case, names = job.case, _names(job.case)
     computed = computed_for(scheme_of(job), names, _need(case))
@@ -103,16 +113,23 @@ def _run(job: Job) -> CaseRows:
         values = _basis_function(computed, case.basis_function)
     else:
         values = computed.solution.values
-    field = zip(points.tolist(), values, repeat(None) if exact is None else exact, strict=False)
+    shown, rows = _all_points(setting, points)
+    field = [[*point, None, None, *metrics] for point in shown.tolist()]
+    for row, value, true in zip(
+        rows, values, repeat(None) if exact is None else exact, strict=False
+    ):
+        field[row][shown.shape[1] : shown.shape[1] + 2] = value, true
     nodes = zip(centres.tolist(), repeat(None) if given is None else given, strict=False)
     tables = {
-        "table": [[*point, value, true, *metrics] for point, value, true in field],
+        "table": field,
         "nodes": [[*node, value] for node, value in nodes],
     }
     if _has_cells(setting):
         from rbfcli.engine.geometry.triangulation import cells_within  # slow to import
 
-        tables["cells"] = (cells_within(to_double(points), setting.samples.contains) + 1).tolist()
+        tables["cells"] = (
+            rows[cells_within(to_double(points), setting.samples.contains)] + 1
+        ).tolist()
     if _need(case) is not Need.SOLUTION:  # `value` is not the solution's
         return CaseRows(tables, findings)
     return with_bounds(with_spacing(CaseRows(tables, findings), computed), names, metrics, computed)
