@@ -73,8 +73,8 @@ class SearchArea:
         kept = self._contains(points)
         if len(self.region.facets) and len(out := np.flatnonzero(~kept)):
             feet = nearest_on_facets(self.region.facets, points[out], reach[rows[out]])
-            is_moved = (feet != points[out]).any(axis=1)
-            points[out], kept[out] = feet, is_moved & (sample(self._closed, feet) != 0)
+            is_found = ~np.isnan(feet[:, 0])
+            points[out], kept[out] = feet, is_found & (sample(self._closed, feet) != 0)
         return points[kept], rows[kept]
 
     @cached_property
