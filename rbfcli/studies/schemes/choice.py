@@ -57,7 +57,7 @@ def _needed_by(setting: Setting, form: Form) -> str:
         "`equation.method`": equation.method == "conservative",
         "`nodes: adaptive`": nodes.type == "adaptive",
         "`equation.symmetry`": equation.symmetry,
-        "a jump in `div`": form.divergence and fixed_steps(form.divergence.flux),
+        "a jump in the `equation`'s `div`": form.divergence and fixed_steps(form.divergence.flux),
     }
     return next((name for name, holds in reasons.items() if holds), "")
 
