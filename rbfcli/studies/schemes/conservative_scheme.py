@@ -64,9 +64,9 @@ class ConservativeScheme:
     def _degree(self, cells: int) -> int:
         case, numbers = self.setting.case, self.setting.samples.numbers
         if case.degree is not None:
-            if (degree := numbers.whole(case.degree, "degree")) > galerkin.MOST_DEGREE:
-                cause = f"the conservative `equation.method` goes up to {galerkin.MOST_DEGREE}"
-                raise SettingError("degree", cause, "Lower it.")
+            if not 0 < (degree := numbers.whole(case.degree, "degree", -1)) <= galerkin.MOST_DEGREE:
+                cause = f"the conservative `equation.method` takes 1 to {galerkin.MOST_DEGREE}"
+                raise SettingError("degree", cause, "Choose one of those.")
             return degree
         degree = galerkin.default_element_degree(cells, numbers.d)
         if case.kind == "spectrum" and not case.eigenvalues:
