@@ -135,7 +135,7 @@ def _point(typed: tuple[float | str, ...], key: KeyPath, setting: Setting) -> Ar
 
 def _region(key: KeyPath, setting: Setting) -> Region:
     samples, box = setting.samples, to_double(setting.samples.domain)
-    if setting.case.is_on_sphere:
+    if setting.case.is_on_sphere and not setting.case.equation:
         raise SettingError(key, "this is not defined for `nodes` on a sphere", "Use `at`.")
     if not np.ptp(box, axis=1).all():
         raise SettingError(key, "the box round the `nodes` has no volume", "Add `domain`.")
