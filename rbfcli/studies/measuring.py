@@ -85,7 +85,7 @@ def check_metrics(names: Sequence[str], scheme: Scheme) -> None:
         if name in names[:i]:
             raise SettingError(("metrics", i), f"{name} is listed twice", "List it once.")
         if metric.kernel not in (None, case.kernel.name):
-            cause = f"{name} holds for the {metric.kernel} kernel only"
+            cause = f"{name} holds for the {metric.kernel} `kernel` only"
             raise SettingError(("metrics", i), cause, "Remove it.")
         if metric.needs_one_shape and scheme.setting.shape.varies:
             cause = f"{name} needs one `shape` for all centres"

@@ -59,7 +59,7 @@ class Network:
         about = self.about
         own = (kernel.name, float(kernel.parameter))
         faults = {
-            f"the {about['kernel']} kernel": own[0] != about["kernel"],
+            f"the {about['kernel']} `kernel`": own[0] != about["kernel"],
             f"a kernel parameter of {about['parameter']:g}": own[1] != about["parameter"],
             f"{about['stencil']} nodes, not {size}": size != about["stencil"],
             f"a `dimension` in {about['dimensions']}, not {dimension}": dimension
