@@ -27,6 +27,26 @@ EQUATION = {
     "equation": {"operator": "laplacian + u_x", "exact": "sin(3*x)*exp(y)"},
     "metrics": ["max_error", "gradient_error", "error_estimate", "cond"],
 }
+QUANTITIES = {
+    "heat": {"integral": "u", "where": "x < 0.3"},
+    "rim": {"boundary_integral": "u_n", "where": "y > 0.4"},
+    "peak": {"max": "u"},
+    "middle": {"at": [0.5, 0.4]},
+}
+ON_CELLS = {
+    "kind": "pde",
+    "domain": [[0, 1], [0, 1]],
+    "nodes": {"type": "even", "n": 25},
+    "equation": {"type": "poisson", "exact": "cos(x)*exp(y)", "method": "conservative"},
+    "metrics": ["max_error", "error_estimate"],
+    "quantities": {"loss": {"boundary_integral": "flux", "where": "y > 0.4"}},
+}
+MATERIALS = {
+    "operator": "div(where(x < 0.5, 1, 4)*grad(u))",
+    "source": -1,
+    "boundary": 0,
+    "conditions": {"where": "x == 1", "operator": "flux + u"},
+}
 # These share their samples, and so could pass work or a check on to each other.
 VARIANTS = {
     "fit": [
@@ -65,6 +85,17 @@ VARIANTS = {
             {"equation.conditions": {"where": "x == 1", "operator": "u_n"}, "degree": 3},
             {"equation": {"type": "heat", "exact": "exp(-t)*sin(x + y)", "dt": 0.1, "until": 0.3}},
             {"equation": {"operator": "laplacian + 900*u", "exact": "sin(30*x)"}},
+        )
+    ],
+    "conservative": [
+        ON_CELLS | change
+        for change in (
+            {},
+            {"degree": 2},
+            {"equation.method": "collocation"},
+            {"equation.symmetry": "axial"},
+            {"nodes": {"type": "adaptive", "tolerance": 0.01}},
+            {"equation": MATERIALS, "metrics": ["error_estimate", "spacing"]},
         )
     ],
 }
@@ -113,9 +144,19 @@ def test_other_metrics_change_neither_a_number_nor_the_verdict_on_the_solution(n
                 assert own.status == whole.status, (case, metric)
 
 
+@pytest.mark.parametrize("case", [FIT, EQUATION, VARIANTS["conservative"][-1]])
+def test_quantities_change_neither_each_other_nor_the_rest(case):
+    whole, plain = (alone(case | {"quantities": own}) for own in (QUANTITIES, {}))
+    assert (whole.status, whole.message) == (plain.status, plain.message)
+    assert plain.rows[0].items() < whole.rows[0].items()
+    for name in reversed(QUANTITIES):
+        own = product.run(case | {"quantities": {name: QUANTITIES[name]}})
+        assert own.rows[0][name] == whole.rows[0][name] != "", name
+
+
 def test_earlier_runs_in_the_process_change_nothing():
     """A new process has compiled nothing, and computes the cases in the opposite order."""
-    cases = VARIANTS["fit"][::2] + VARIANTS["equation"][::3]
+    cases = VARIANTS["fit"][::2] + VARIANTS["equation"][::3] + VARIANTS["conservative"][-2:]
     code = (
         "import json, sys, threadpoolctl; from reference import product\n"
         "threadpoolctl.threadpool_limits(1)\n"
