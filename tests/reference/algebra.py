@@ -88,7 +88,7 @@ def _compiled(text):
 _NAMES = {
     name: getattr(mp, name)
     for name in ["mpf", "sin", "cos", "exp", "log", "sqrt", "gamma", "besselk"]
-}
+} | {"where": lambda holds, first, second: first if holds else second}
 
 
 def formula(text, point=(), **variables):

@@ -1,7 +1,7 @@
 """The list of cases in which every two values of different factors meet.
 
-It takes a minute to find, and so is kept in cases.txt. After a change to the generator, write it
-again, from the folder `tests`:
+It takes some minutes to find, and so is kept in cases.txt. After a change to the generator, write
+it again, from the folder `tests`:
 
     python -m reference.covering
 """
@@ -14,11 +14,17 @@ from pathlib import Path
 from allpairspy import AllPairs
 
 from reference import product
-from reference.generator import FACTORS, completed, settings_of, write_files
+from reference.generator import CONSERVATIVE, FACTORS, completed, settings_of, write_files
 
 FILE = Path(__file__).with_name("cases.txt")
 VALUES = [(factor, label) for factor in FACTORS for label in FACTORS[factor]]
 PAIRS = [(a, b) for a, b in combinations(VALUES, 2) if a[0] != b[0]]
+# These are costly, or exclude most others. They get as few cases as hold their own pairs.
+SPARING = {
+    *CONSERVATIVE,
+    ("kernel", "default"),
+    *(("quantities", label) for label in FACTORS["quantities"][1:]),
+}
 
 
 def text_of(choice):
@@ -39,6 +45,11 @@ def pairs_in(choice):
 
 def _has_plugin(pair):
     return ("method", "plug-in") in pair
+
+
+def _group(pair):
+    """Pairs share a case only with those of their group."""
+    return bool(SPARING & set(pair)), _has_plugin(pair), bool(set(CONSERVATIVE) & set(pair))
 
 
 def _is_accepted(choice):
@@ -66,18 +77,16 @@ def _shortened(choice):
 def find_cases():
     """Give cases that rbf accepts, which hold every pair that it accepts; then the other pairs."""
     refused = [pair for pair in PAIRS if not _is_accepted(dict(pair))]
-    apart, values = (
-        set(refused),
-        [[(f, label) for label in FACTORS[f]] for f in FACTORS if f != "method"],
-    )
+    apart, common = set(refused), [value for value in VALUES if value not in SPARING]
+    values = [[value for value in common if value[0] == f] for f in FACTORS if f != "method"]
+    values = [own for own in values if len(own) > 1]
     rows = AllPairs(values, filter_func=lambda row: all((a, row[-1]) not in apart for a in row))
     cases = [_accepted_part([value] for value in row) for row in rows]
     met = apart.union(*map(pairs_in, cases))
     # The filter knows only pairs, so some are lost with a third value that had to be left out.
     while left := [pair for pair in PAIRS if pair not in met]:
-        cases.append(
-            _accepted_part(pair for pair in left if _has_plugin(pair) == _has_plugin(left[0]))
-        )
+        first = min(map(_group, left))
+        cases.append(_accepted_part(pair for pair in left if _group(pair) == first))
         met |= pairs_in(cases[-1])
     return [*map(_shortened, cases), *map(dict, refused)]
 

@@ -8,6 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
+from reference.closed_form import CONTRAST, INTERFACE
+from reference.quantities import END, POINT
 from reference.spaces import KERNELS, PARAMETERS
 from reference.studied import CUT
 
@@ -48,6 +50,28 @@ def _equation(d):
     return {"function": None, "equation": {"type": "poisson", "exact": FUNCTIONS[d - 1]}}
 
 
+def _reproduced(d, whole):
+    """Pose an equation whose solution is a polynomial of the cells' degree in each material."""
+    is_linear, is_axial = whole["degree"] == "1", whole["symmetry"] == "axial"
+    power, slope, end = ("x", "1", INTERFACE) if is_linear else ("x^2", "2*x", INTERFACE**2)
+    source = ("1/x" if is_axial else "0") if is_linear else ("4" if is_axial else "2")
+    rest = ["2", "2 + y/3", "2 + y/3 - z/5"][d - 1]
+    across = ["0", "ny/3", "ny/3 - nz/5"][d - 1]  # the rest's slope along the normal
+    if whole["materials"] == "one":
+        return {"type": "poisson", "exact": f"{rest} + {power}", "source": source}
+    exact = f"{rest} + where(x < {INTERFACE}, {power}, {end} + ({power} - {end})/{CONTRAST})"
+    return {
+        "operator": f"div(where(x < {INTERFACE}, 1, {CONTRAST})*grad(u))",
+        "exact": exact,
+        "source": source,
+        "conditions": {
+            "where": "nx > 0.9",
+            "operator": "flux + 2*u",
+            "value": f"{slope}*nx + {CONTRAST}*({across}) + 2*({exact})",
+        },
+    }
+
+
 def factors(d=2, is_lifted=False):
     """Give the settings that each value of each factor stands for, in d dimensions."""
     n, drawn = COUNTS[d - 1], {"random": "uniform", "low": 0.7, "high": 1.6}
@@ -57,6 +81,7 @@ def factors(d=2, is_lifted=False):
             **{name: _kernel(name) for name in KERNELS},
             "typed": {"kernel": {"formula": "(1 - exp(-r^2))/r^2"}},
             "typed of order 2": {"kernel": {"formula": "exp(-r^2) + r^3/10", "order": 2}},
+            "default": {},
         },
         "shape": {
             "number": {"shape": {"value": 1.3}},
@@ -95,6 +120,7 @@ def factors(d=2, is_lifted=False):
             "file without domain": {"nodes": {"file": f"nodes{d}.csv"}, "domain": None},
             "data and test": measured | {"test": _file("test", d)},
             "data and holdout": measured | {"holdout": 0.2},
+            "adaptive": {"nodes": {"type": "adaptive"}},
         },
         "kind": {
             **{name: {"kind": name} for name in ("convergence", "predictors", "field", "spectrum")},
@@ -155,11 +181,32 @@ def factors(d=2, is_lifted=False):
         "precision": {"double": {}, "30": {"precision": 30}},
         "noise": {"none": {}, "normal": {"noise": 0.01}},
         "shuffle": {"none": {}, "1": {"shuffle": 1}},
+        "quantities": {
+            "none": {},
+            "at a point": {"quantities": {"slope": {"at": list(POINT[:d]), "of": "x*u + u_x"}}},
+            "over parts": {
+                "quantities": {
+                    "heat": {"integral": "u", "where": f"x < {END}"},
+                    "rim": {"boundary_integral": "u", "where": "nx > 0.9"},
+                    "peak": {"max": "u", "where": f"x < {END}"},
+                }
+            },
+        },
+        # These three stand for keys of the equation, which `settings_of` poses.
+        "form": {"auto": {}, "conservative": {}},
+        "materials": {"one": {}, "two": {}},
+        "symmetry": {"none": {}, "axial": {}},
     }
 
 
 FACTORS = {name: list(values) for name, values in factors().items()}
+CONSERVATIVE = [
+    *(("form", "conservative"), ("materials", "two"), ("symmetry", "axial")),
+    ("nodes", "adaptive"),
+]
 WANTS = {
+    **{value: {"kind": "pde", "kernel": "default", "shape": "default"} for value in CONSERVATIVE},
+    ("quantities", "over parts"): {"dimension": "1"},
     ("solver", "polynomial"): {"dimension": "1"},
     ("scale", "monotone"): {"dimension": "1"},
     ("stencil", "blocks"): {"dimension": "1"},
@@ -176,8 +223,8 @@ WANTS = {
 
 def completed(choice):
     whole = {name: labels[0] for name, labels in FACTORS.items()}
-    for pair in choice.items():
-        whole |= WANTS.get(pair, {})
+    for pair in sorted(choice.items(), key=lambda pair: pair[0] != "quantities"):
+        whole |= WANTS.get(pair, {})  # the wish for few dimensions gives way to any other
     return whole | choice
 
 
@@ -188,6 +235,13 @@ def settings_of(choice):
     settings = {"function": FUNCTIONS[d - 1], "domain": [0, 1]}
     for name, label in whole.items():
         settings |= values[name][label]
+    asked = {factor for factor, label in CONSERVATIVE if whole[factor] == label}
+    if asked - {"nodes"} or (asked and "equation" in settings):
+        settings |= {"function": None, "equation": _reproduced(d, whole)}
+        settings["equation"] |= {"method": "conservative"} if "form" in asked else {}
+        settings["equation"] |= {"symmetry": "axial"} if "symmetry" in asked else {}
+    if whole["quantities"] == "over parts" and asked and "equation" in settings:
+        settings["quantities"]["rim"]["boundary_integral"] = "flux"
     if whole["evaluate"] == "own" and settings.get("function"):
         settings["oversampling"] = 2  # the default points, but few of them
     if whole["shape"] == "learned" and whole["stencil"] not in ("none", "all"):

@@ -9,9 +9,11 @@ import mpmath as mp
 
 from reference import metrics, product
 from reference.algebra import DIGITS, FLAT_DIGITS, Undefined, frobenius
+from reference.closed_form import Reproduced, is_conservative
 from reference.covering import text_of
 from reference.generator import settings_of
 from reference.metrics import METRICS, Between, Optional
+from reference.quantities import QUANTITIES
 from reference.studied import Studied
 
 MOST_REFUSED, MOST_NOT_OK, MOST_UNDEFINED = 0.35, 0.15, 0.15  # as shares of the metrics
@@ -72,6 +74,8 @@ class Verdict:
         if message := product.refusal_to_solve(settings):
             self._refused(message)
             return
+        asked, self.is_reproduced = settings, is_conservative(settings)
+        self.settings = settings = {key: asked[key] for key in asked if key != "quantities"}
         names = self._accepted(list(METRICS))
         whole = product.run(settings | {"metrics": names})
         self.given = None
@@ -86,6 +90,18 @@ class Verdict:
             )
             if settings["kind"] in ("field", "spectrum"):
                 self._judge("rows", own, self._compare_columns)
+            if "quantities" in asked:
+                self._judge_quantities(asked)
+
+    def _judge_quantities(self, asked):
+        ran, plain = (product.run(s | {"metrics": ["solver_used"]}) for s in (asked, self.settings))
+        if ran.status != plain.status:
+            self.faults.append(f"quantities make it {ran.status}: {ran.message}")
+        for name in asked["quantities"]:
+            if f"{name} is left out" in ran.message:
+                self.counts["not ok"] += 1
+            else:
+                self._judge(name, ran, self._compare_quantity)
 
     def _refused(self, message):
         self.counts["refused"] += 1
@@ -110,12 +126,16 @@ class Verdict:
         is_unforeseen = "rule" in self.settings.get("shape", ()) and "RBF-QR would" in ran.message
         if ran.status == "failed" and not is_unforeseen:
             self.faults.append(f"{name} passes the dry run, and fails: {ran.message}")
+        elif ran.status != "ok" and self.is_reproduced:
+            self.faults.append(f"{name} is not ok, though the cells reproduce it: {ran.message}")
         elif ran.status != "ok":
             self.counts["not ok"] += 1
         else:
             if self.given is None:
                 self.given = product.left_to_chance(self.settings | {"metrics": ["node_count"]})
-                self.case = Studied(self.settings, self.given)
+                self.case = (Reproduced if self.is_reproduced else Studied)(
+                    self.settings, self.given
+                )
             try:
                 compare(name, ran.rows)
             except Undefined:
@@ -123,7 +143,13 @@ class Verdict:
             else:
                 self.counts["compared"] += 1
 
+    def _compare_quantity(self, name, rows):
+        self._compare(name, rows[-1][name], QUANTITIES[name](self.case), 1)
+
     def _compare_cell(self, name, rows):
+        if self.is_reproduced:
+            self._compare(name, rows[-1][name], self.case.metric(name))
+            return
         size = METRICS["cond"](self.case) if name == "cond_derivative" else 0
         size = 1e-20 if name == "epsilon" else size  # for the shape that stands for 0
         self._compare(name, rows[-1][name], METRICS[name](self.case), size)
@@ -136,6 +162,9 @@ class Verdict:
             rows = [
                 row | {"eigenvalue_size": str(size)} for row, size in zip(rows, sizes, strict=True)
             ]
+            if self.is_reproduced:
+                self._compare("least eigenvalue", str(sizes[0]), self.case.least_eigenvalue())
+                return
         for name, expected in metrics.columns(self.case).items():
             if len(rows) != len(expected):
                 self.faults.append(f"{len(rows)} rows in place of {len(expected)}")
@@ -169,6 +198,8 @@ class Verdict:
 
     def _tolerance(self, name):
         """Allow what the condition explains, and never more than the docs promise."""
+        if self.is_reproduced:
+            return 1e-9
         settings, solver = self.settings, self.settings["solver"]["method"]
         is_typed = {"value", "per_axis", "formula"} & set(settings.get("shape", ()))
         is_typed = is_typed and not {"noise", "method", "scale"} & set(settings)

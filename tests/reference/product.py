@@ -16,6 +16,7 @@ from rbfcli.studies.measuring import computed_for
 from rbfcli.studies.schemes import scheme_of
 from rbfcli.studies.schemes.scheme import Need
 from rbfcli.studies.study import Job
+from reference.closed_form import is_conservative
 
 KEYS = {name for name, field in Case.model_fields.items() if field.repr}
 
@@ -66,6 +67,12 @@ def left_to_chance(settings):
     with working_on(job):
         scheme = scheme_of(job)
         computed = computed_for(scheme, [], Need.SHAPE)
+        if is_conservative(settings):
+            final = computed.scheme
+            return {
+                "nodes": _digits(final.setting.samples.nodes),
+                "points": _digits(final.truth().points),
+            }
         samples, prepared, space = scheme.setting.samples, computed.prepared, scheme.setting.space
         shape, stencils = prepared.chosen.shape, prepared.chosen.stencils
         count = len(settings.get("centres", {}).get("points", space.centres))

@@ -21,11 +21,21 @@ def exactly(rows):
     return [tuple(mp.mpf(str(x)) for x in row) for row in rows]
 
 
+def _default_kernel(settings):
+    if "equation" not in settings or "shape" in settings or settings.get("degree", 1) < 1:
+        return "gaussian"
+    is_free = "degree" not in settings and settings.get("stencil", {}).get("size", "all") == "all"
+    return "quintic" if is_free else "cubic"
+
+
 class Studied:
     """One case. Points are lifted only where a name says so."""
 
     def __init__(self, settings, given):
-        self.settings, self.given = settings, given
+        self.settings, self.given = (
+            {"kernel": {"name": _default_kernel(settings)}} | settings,
+            given,
+        )
         self.nodes, self.solver = exactly(given["nodes"]), settings["solver"]
         self.d, self.equation = len(self.nodes[0]), settings.get("equation")
         self.text = self.equation["exact"] if self.equation else settings.get("function")

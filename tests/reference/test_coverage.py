@@ -19,7 +19,10 @@ ALL = [settings_of(dict([value])) for value in covering.VALUES]
 ELSEWHERE = {"training"}
 
 
-@pytest.mark.parametrize("name", ["algebra", "spaces", "models", "studied", "distances", "metrics"])
+@pytest.mark.parametrize(
+    "name",
+    ["algebra", "spaces", "models", "studied", "distances", "metrics", "closed_form", "quantities"],
+)
 def test_the_reference_imports_nothing_of_rbf(name):
     tree = ast.parse(Path(__file__).with_name(f"{name}.py").read_bytes())
     imports = [ast.unparse(n) for n in ast.walk(tree) if isinstance(n, ast.Import | ast.ImportFrom)]
