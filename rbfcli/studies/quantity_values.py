@@ -6,8 +6,7 @@ from typing import Any
 from rbfcli.engine.capabilities import Capability
 from rbfcli.engine.elements.element_space import ElementSpace
 from rbfcli.engine.engine_error import EngineError
-from rbfcli.engine.equations.part_faces import BoundaryFaces
-from rbfcli.engine.findings import Cause, Checked, doubt, note
+from rbfcli.engine.findings import Checked, note
 from rbfcli.engine.formulas.symbolic import substitute
 from rbfcli.engine.geometry.boundary import Region
 from rbfcli.engine.numbers.arithmetic import to_double
@@ -49,7 +48,7 @@ def _value(posed: PosedQuantity, probe: Probe, computed: Computed) -> Any:
         nodes = state.rows.nodes if state else to_double(setting.samples.nodes)
         sign, samples = 1 if posed.form == "max" else -1, posed.area.samples(nodes)
         return sign * highest(lambda at: sign * probe(posed.formula, at), posed.area, samples) + 0.0
-    space = state.rows.space if state else _cells(setting.samples, posed.region, probe)
+    space = state.rows.space if state else _cells(setting.samples, posed.region)
     radial = setting.case.equation.radial_power if setting.case.equation else 0
     integrator, formula = Integrator(probe, space, radial, state), posed.formula
     if posed.form == "integral":
@@ -59,14 +58,9 @@ def _value(posed: PosedQuantity, probe: Probe, computed: Computed) -> Any:
     return integrator.over_boundary(formula, posed.where)
 
 
-def _cells(samples: Samples, region: Region, probe: Probe) -> ElementSpace:
+def _cells(samples: Samples, region: Region) -> ElementSpace:
     """Cover a region with cells, once for all the cases that have these nodes."""
     if "covering cells" not in samples.memo:
-        space = cells_covering(region, to_double(samples.nodes))
-        is_astray = BoundaryFaces.of(space.mesh, space.borders, False).are_astray.any()
-        samples.memo["covering cells"] = space, is_astray
-    space, is_astray = samples.memo["covering cells"]
-    if is_astray:
-        text = "the cells to integrate over do not follow the region's boundary"
-        probe.doubts.extend(doubt(Cause.UNRESOLVED, text, "add nodes"))
+        samples.memo["covering cells"] = cells_covering(region, to_double(samples.nodes))
+    space: ElementSpace = samples.memo["covering cells"]
     return space

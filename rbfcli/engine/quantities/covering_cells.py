@@ -1,12 +1,14 @@
 """Make cells to integrate over, and cut them where an integrand jumps."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from rbfcli.engine.elements.element_space import ElementSpace
+from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.formulas.expression import Node
 from rbfcli.engine.geometry.borders import Borders
 from rbfcli.engine.geometry.boundary import Region, unit
@@ -18,6 +20,7 @@ from rbfcli.engine.geometry.splitting import bisected, can_be_bisected, cut_at_j
 from rbfcli.engine.numbers.arithmetic import Array
 
 _FEWEST_VERTICES = {1: 40, 2: 250, 3: 400}
+_FACTORS = (1, 4, 16, 64)  # on those, which are tried in turn
 _DEGREES = {1: 7, 2: 4, 3: 3}  # of the cells' shapes; each axis has one Gauss point more
 _MOST_POINTS = 1_000_000  # Gauss points, past which the degree is lowered as far as 2
 _LONG = 30  # a box with such unlike sides is filled as if it were a cube
@@ -32,16 +35,21 @@ def cells_covering(region: Region, nodes: Array) -> ElementSpace:
     is_long = sides.max() > _LONG * sides.min()
     units = 2.0 ** np.round(np.log2(sides / sides.max())) if is_long else np.ones(d)
     nodes = np.unique(nodes[region.contains(nodes)], axis=0)
-    points, ranks = _vertices(region.in_units(units), nodes / units)
-    mesh = cells_on(points * units, ranks, borders, units)
-    affordable = (_MOST_POINTS / len(mesh.cells)) ** (1 / d) - 1
-    return ElementSpace(mesh, borders, int(np.clip(affordable, 2, _DEGREES[d])))
+    for factor in _FACTORS:
+        with suppress(EngineError):  # the region is too thin or too intricate for so few
+            count = factor * _FEWEST_VERTICES[d]
+            points, ranks = _vertices(region.in_units(units), nodes / units, count)
+            mesh = cells_on(points * units, ranks, borders, units)
+            if not np.isnan(borders.face_middles(mesh)).any():
+                affordable = (_MOST_POINTS / len(mesh.cells)) ** (1 / d) - 1
+                return ElementSpace(mesh, borders, int(np.clip(affordable, 2, _DEGREES[d])))
+    raise EngineError("no cells were found that follow the region's boundary", "Simplify it.")
 
 
-def _vertices(region: Region, nodes: Array) -> tuple[Array, Array]:
+def _vertices(region: Region, nodes: Array, count: int) -> tuple[Array, Array]:
     """Fill the gaps between some nodes, and add the boundary. The ranks are those of `cells_on`."""
     d, random = nodes.shape[1], np.random.default_rng(0)
-    even = even_nodes(region, _FEWEST_VERTICES[d], None, random)
+    even = even_nodes(region, count, None, random)
     is_outer = even.normals.any(axis=1)
     spacing = np.median(KDTree(even.nodes).query(even.nodes, [2])[0])
     added = even.nodes[~is_outer]

@@ -8,7 +8,7 @@ from rbfcli.engine.equations.forms import unknowns_in
 from rbfcli.engine.findings import Finding
 from rbfcli.engine.formulas.expression import Node
 from rbfcli.engine.formulas.functions import sample
-from rbfcli.engine.numbers.arithmetic import Arithmetic, Array, midpoints, to_double
+from rbfcli.engine.numbers.arithmetic import DOUBLE, Arithmetic, Array, midpoints, to_double
 from rbfcli.engine.solution import Solution
 from rbfcli.engine.spaces.operators import partial_operator
 
@@ -25,7 +25,7 @@ class Probe:
 
     def __call__(self, formula: Node, points: Array) -> Array:
         """Give a formula's values (m,) at points (m, d), in doubles."""
-        return sample(formula, points, **self.unknowns(formula, points))
+        return sample(formula, points, DOUBLE, **self.unknowns(formula, points))
 
     def in_all_digits(self, formula: Node, points: Array) -> Array:
         """Give a formula's values (m,) at points (m, d), both in the solution's precision."""
