@@ -22,7 +22,7 @@ from rbfcli.engine.numbers.arithmetic import Array
 _FEWEST_VERTICES = {1: 40, 2: 250, 3: 400}
 _FACTORS = (1, 4, 16, 64)  # on those, which are tried in turn
 _DEGREES = {1: 7, 2: 4, 3: 3}  # of the cells' shapes; each axis has one Gauss point more
-_MOST_POINTS = 1_000_000  # Gauss points, past which the degree is lowered as far as 2
+_MOST_POINTS = 250_000  # Gauss points, past which the degree is lowered as far as 2
 _LONG = 30  # a box with such unlike sides is filled as if it were a cube
 _MOST_TURN = {1: 1.0, 2: 0.12, 3: 0.3}  # of a surface's normal within a cell, in radians
 _SNAP, _LEAST_SHARE = 0.3, 0.2  # of an edge, which a vertex may move; of a volume, which must stay
