@@ -49,9 +49,9 @@ def test_each_form_on_a_square(way):
 @pytest.mark.parametrize("way", ["interpolant", "conservative"])
 def test_curved_parts_however_small(way):
     small = {"integral": 1, "where": "(x - 0.3)^2 + (y - 0.4)^2 < 1e-6"}
-    arc = {"boundary_integral": 1, "where": "x > 0.5"}
+    arc = {"boundary_integral": 1, "where": "x > 0.5 or nx < -0.5"}
     assert found(DISC | WAYS[way], {"integral": 1}, small, arc, {"max": "x + 2*y"}) == approx(
-        [pi, 1e-6 * pi, 2 * pi / 3, sqrt(5)], rel=2e-5
+        [pi, 1e-6 * pi, 4 * pi / 3, sqrt(5)], rel=2e-5
     )
 
 

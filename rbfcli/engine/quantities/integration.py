@@ -1,21 +1,22 @@
 """Integrate a formula in a solution, over a part of its region or of the boundary."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from rbfcli.engine.elements.element_space import ElementSpace
-from rbfcli.engine.elements.integrals import GaussBatch, Quadrature
+from rbfcli.engine.elements.integrals import NORMALS, GaussBatch, Quadrature
 from rbfcli.engine.equations.forms import unknowns_in
 from rbfcli.engine.equations.part_faces import BoundaryFaces
-from rbfcli.engine.formulas.expression import Node, evaluate, number, variable
-from rbfcli.engine.formulas.functions import sample
+from rbfcli.engine.formulas.expression import Node, evaluate, node, number, variable
+from rbfcli.engine.formulas.functions import partial_derivative, sample
 from rbfcli.engine.formulas.jumps import fixed_steps, jump_surfaces, replaced
 from rbfcli.engine.formulas.symbolic import simplified, substitute
-from rbfcli.engine.formulas.vectors import product
+from rbfcli.engine.formulas.vectors import dot, product
+from rbfcli.engine.geometry.implicit import ImplicitRegion
 from rbfcli.engine.geometry.mesh import Faces
 from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.engine.quantities.consistent_flux import CORRECTION, WeakState
@@ -47,14 +48,32 @@ class Integrator:
 
     def over_boundary(self, formula: Node, where: Node) -> float | None:
         """Integrate over the faces on which `where` is true, or give None if there are none."""
-        space = cut_at(self.space, jump_surfaces([formula, where]), on_boundary=True)
-        is_wanted = BoundaryFaces.of(space.mesh, space.borders, self.radial > 0).holds(where, {})
-        if not is_wanted.any():
+        curved = list(self._on_curved_sides(where))
+        space = cut_at(self.space, jump_surfaces([formula, where, *curved]), on_boundary=True)
+        faces = BoundaryFaces.of(space.mesh, space.borders, self.radial > 0)
+        if curved and isinstance(region := space.borders.region, ImplicitRegion):
+            faces = faces._replace(normals=region.nearest_sides(faces.middles)[1])
+        if not (is_wanted := faces.holds(where, {})).any():
             return None
         if FLUX in formula.variables:
             return self._with_flux(formula, space, is_wanted)
         over = Quadrature(space, space.mesh.boundary.among(is_wanted))
         return float(self._totals(over, formula, {}).sum())
+
+    def _on_curved_sides(self, where: Node) -> Iterator[Node]:
+        """Write a formula in the normal as one in position, for each curved side of the region.
+
+        A part that one of the equation's conditions names keeps its whole faces.
+        """
+        parts = self.state.rows.problem.parts if self.state else ()
+        if where.variables.isdisjoint(NORMALS) or any(where is part.where for part in parts):
+            return
+        for g in self.space.borders.sides:
+            slopes = [partial_derivative(g, (axis,)) for axis in range(self.space.mesh.dimension)]
+            if any(slope.variables for slope in slopes):
+                length = node("sqrt", dot(slopes, slopes))
+                normal = (node("divide", slope, length) for slope in slopes)
+                yield substitute(where, dict(zip(NORMALS, normal, strict=False)))
 
     def _with_flux(self, formula: Node, space: ElementSpace, is_wanted: Array) -> float:
         """Integrate part by part, since each condition has its own formula for the flux."""
