@@ -11,7 +11,7 @@ from rbfcli.engine.formulas.formula import parse_with_vectors
 from rbfcli.engine.formulas.functions import axis_of, partial_derivative
 from rbfcli.engine.formulas.jumps import STEPS
 from rbfcli.engine.formulas.symbolic import ZERO, derivative, simplified, substitute
-from rbfcli.engine.formulas.vectors import EXAMPLE, Tensor, combined, dot, product, rank, total
+from rbfcli.engine.formulas.tensors import EXAMPLE, Tensor, combined, dot, product, rank, total
 from rbfcli.engine.spaces.operators import Axes, axes_of
 
 DIVERGENCE = "divergence"  # the variable that stands for the term div(…)

@@ -14,7 +14,7 @@ from rbfcli.engine.equations.forms import DIVERGENCE, Form, divergence_of, unkno
 from rbfcli.engine.formulas.expression import Node, number, variable
 from rbfcli.engine.formulas.jumps import fixed_steps
 from rbfcli.engine.formulas.symbolic import ONE, ZERO, derivative, simplified, substitute
-from rbfcli.engine.formulas.vectors import dot, product
+from rbfcli.engine.formulas.tensors import dot, product
 from rbfcli.engine.numbers.arithmetic import Array
 
 _IN_ONE_DIV = "Write all second derivatives in one term, as in div(k*grad(u))."

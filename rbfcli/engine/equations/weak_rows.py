@@ -18,7 +18,7 @@ from rbfcli.engine.formulas.expression import Node, variable
 from rbfcli.engine.formulas.functions import sample
 from rbfcli.engine.formulas.jumps import fixed_steps, replaced
 from rbfcli.engine.formulas.symbolic import derivative
-from rbfcli.engine.formulas.vectors import product
+from rbfcli.engine.formulas.tensors import product
 from rbfcli.engine.geometry.nodes import describe_point
 from rbfcli.engine.numbers.arithmetic import Array
 

@@ -13,7 +13,7 @@ from rbfcli.engine.elements.integrals import Quadrature
 from rbfcli.engine.equations.element_systems import ElementSystem
 from rbfcli.engine.equations.weak_rows import WeakRows
 from rbfcli.engine.formulas.expression import Node, variable
-from rbfcli.engine.formulas.vectors import product, total
+from rbfcli.engine.formulas.tensors import product, total
 from rbfcli.engine.numbers.arithmetic import Array
 
 CORRECTION = "correction"  # the variable that stands for it

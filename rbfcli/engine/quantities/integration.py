@@ -15,7 +15,7 @@ from rbfcli.engine.formulas.expression import Node, evaluate, node, number, vari
 from rbfcli.engine.formulas.functions import partial_derivative, sample
 from rbfcli.engine.formulas.jumps import fixed_steps, jump_surfaces, replaced
 from rbfcli.engine.formulas.symbolic import simplified, substitute
-from rbfcli.engine.formulas.vectors import dot, product
+from rbfcli.engine.formulas.tensors import dot, product
 from rbfcli.engine.geometry.implicit import ImplicitRegion
 from rbfcli.engine.geometry.mesh import Faces
 from rbfcli.engine.numbers.arithmetic import Array
