@@ -1,6 +1,7 @@
-"""Scalar differential equations, discretised by RBF-FD or by global collocation.
+"""Scalar differential equations, by collocation or in conservative form.
 
-`forms` reads the formulas, and `posed` states the problem. `assembling` turns it into `rows`, which
-`steady`, `time_steps` and `eigenvalues` solve. `collocation` is the method that joins these steps,
-and `verification` checks its result.
+`forms` reads the formulas. For collocation, `posed` states the problem, `assembling` turns it into
+`rows`, and `collocation` is the method. For the conservative form these are `weak_form`,
+`weak_rows` and `galerkin`, whose cells `singular_points` and `adaptivity` refine. Both kinds of
+rows are solved by `steady`, `time_steps` and `eigenvalues`. `verification` and `narrow_data` judge.
 """

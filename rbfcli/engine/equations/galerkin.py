@@ -12,6 +12,7 @@ from scipy import sparse
 from rbfcli.engine.analysis.kernel_system import KernelSystem
 from rbfcli.engine.capabilities import Capability
 from rbfcli.engine.elements.element_space import ElementSpace
+from rbfcli.engine.elements.integrals import Quadrature
 from rbfcli.engine.equations import time_steps
 from rbfcli.engine.equations.eigenvalues import Modes, Wanted, eigenvalues, with_unit_peak
 from rbfcli.engine.equations.forms import Form
@@ -24,8 +25,9 @@ from rbfcli.engine.equations.weak_form import BoundaryPart, WeakForm, WeakProble
 from rbfcli.engine.equations.weak_rows import WeakRows
 from rbfcli.engine.findings import Cause, Checked, Findings, doubt, first_cause
 from rbfcli.engine.formulas.functions import sample
-from rbfcli.engine.formulas.symbolic import ZERO
+from rbfcli.engine.formulas.symbolic import ONE, ZERO
 from rbfcli.engine.geometry.nodes import describe_point
+from rbfcli.engine.geometry.solid import SolidRegion
 from rbfcli.engine.numbers.arithmetic import Array, Real, largest
 from rbfcli.engine.runtime import stopwatch
 from rbfcli.engine.runtime.progress import Progress
@@ -35,6 +37,7 @@ from rbfcli.engine.spaces.operators import VALUE, Operator
 OFFERED_BY_GALERKIN = frozenset({Capability.DERIVATIVES, Capability.ERROR_ESTIMATE})
 MOST_DEGREE = 6  # polynomials on evenly spaced points are ill-conditioned beyond it
 _DEGREES = {1: 5, 2: 3, 3: 2}
+_OTHER_AREA = 0.05  # the share by which the cells' area may differ from a solid's
 _TO_CHECK = 0.05  # the accuracy of the difference between two solutions
 _MOST_ENTRIES, _MOST_TO_CHECK = 6e7, 2e7  # of the matrix
 
@@ -153,7 +156,7 @@ class Galerkin:
                 for points in (None, problem.points)
             )
             modes = modes._replace(functions=with_unit_peak(at_points, at_nodes))
-        return Checked(modes, findings + self._boundary_findings)
+        return Checked(modes, findings + _boundary_findings(self.solutions.rows))
 
     def solve(self, problem: WeakProblem) -> Solution:
         start, both, space = stopwatch.now(), self.solutions, self.solutions.rows.space
@@ -175,7 +178,7 @@ class Galerkin:
         def second_at_nodes() -> Array | None:
             return second_at(problem.nodes, slice(-1, None))[:, 0] if self.second_fits else None
 
-        findings = states.findings or self._boundary_findings
+        findings = states.findings or _boundary_findings(self.solutions.rows)
         if not first_cause(findings):
             own, standard = space.matrices(problem.nodes, [()])[0] @ last, standard_of(problem)
             if problem.exact:
@@ -197,14 +200,18 @@ class Galerkin:
             seconds=seconds,
         )
 
-    @property
-    def _boundary_findings(self) -> Findings:
-        faces = self.solutions.rows.faces
-        if not faces.are_astray.any():
-            return ()
+
+def _boundary_findings(rows: WeakRows) -> Findings:
+    """Doubt cells whose faces leave the boundary, or that lack a thin part of a solid."""
+    faces, space, text = rows.faces, rows.space, ""
+    if faces.are_astray.any():
         place = describe_point(faces.middles[faces.are_astray][0])
         text = f"the cells between the nodes do not follow the region's boundary near {place}"
-        return doubt(Cause.UNRESOLVED, text, "add nodes")
+    elif isinstance(region := space.borders.region, SolidRegion):
+        share = Quadrature(space, space.mesh.boundary).totals(ONE, None, {}).sum() / region.area
+        if abs(share - 1) > _OTHER_AREA:
+            text = f"the cells between the nodes have {share:.0%} of the solid's area"
+    return doubt(Cause.UNRESOLVED, text, "add nodes") if text else ()
 
 
 def standard_of(problem: WeakProblem) -> Standard:

@@ -50,6 +50,10 @@ class SolidRegion:
         inward = self.contains(self.facets.mean(axis=1) + step * normals)
         return np.where(inward[:, None], -normals, normals), np.linalg.norm(products, axis=1) / 2
 
+    @property
+    def area(self) -> float:
+        return float(self._normals_and_areas[1].sum())
+
     def boundary(self, spacing: Spacing, random: np.random.Generator) -> Boundary:
         normals, areas = self._normals_and_areas
         finest = spacing(self.facets.reshape(-1, 3)).reshape(-1, 3).min(axis=1)
