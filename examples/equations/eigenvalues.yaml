@@ -12,10 +12,10 @@ experiments:
       - {of: eigenvalue_real, where: {index: 1}, between: [5.783185, 5.783187]}
   - name: l-eigenvalues
     region: {polygon: [[-1, -1], [0, -1], [0, 0], [1, 0], [1, 1], [-1, 1]]}
-    nodes: {type: even, n: 4000, density: 1/(x^2 + y^2 + 1e-7)^0.8}
+    nodes: {type: even, n: 1000}
     eigenvalues: 10
     expect:  # Fox, Henrici and Moler's 9.6397238
-      - {of: eigenvalue_real, where: {index: 1}, between: [9.6392, 9.6402]}
+      - {of: eigenvalue_real, where: {index: 1}, between: [9.63972, 9.63974]}
   - name: well-eigenfunctions
     domain: [[-5, 5], [-5, 5]]
     region: x^2 + y^2 < 25

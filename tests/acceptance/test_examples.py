@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 FOLDER = Path(__file__).parents[2] / "examples"
+CONSERVATIVE = "solved in conservative form"
 METHODS = sorted(path for path in FOLDER.glob("*.yaml") if path.stem != "meuse")
 EQUATIONS = sorted(FOLDER.glob("equations/*.yaml"))
 
@@ -18,11 +19,13 @@ def test_an_example_meets_its_expectations(rbf, path):
 
 @pytest.mark.parametrize("path", EQUATIONS, ids=lambda path: path.stem)
 def test_an_equation_is_solved_and_its_error_is_estimated(rbf, path):
-    name = "*" if path.stem == "eigenvalues" else f"{path.stem}-errors"
+    has_errors = f"{path.stem}-errors" in path.read_text()
+    name = f"{path.stem}-errors" if has_errors else "*"
     assert "Expectations:" in rbf("run", path, name, "--quick", "--set", "plot=[]")
     rows = [row for table in Path("results/quick").glob("*/table.csv") for row in rbf.rows(table)]
-    assert {(row["status"], row["message"]) for row in rows} == {("ok", "")}
-    for row in rows if path.stem != "eigenvalues" else ():
+    assert {row["status"] for row in rows} == {"ok"}
+    assert {row["message"].partition(", since")[0] for row in rows} <= {"", CONSERVATIVE}
+    for row in rows if has_errors else ():
         assert 1 / 5 < float(row["error_estimate"]) / float(row["max_error"]) < 5
 
 
