@@ -179,10 +179,18 @@ class EquationScheme:
             layout.findings + self._edge.findings + self._data.findings + _jump_note(equation.form)
         )
         if setting.case.kind != "spectrum":
-            findings += missed_findings(narrow_for_nodes(self._edge), equation.remedy)
+            findings += missed_findings(narrow_for_nodes(self._edge), self._for_narrow_data)
             findings += step_findings(self._edge)
         findings += _convergence_note(setting.case, space, setting.shape, equation.form.order)
         return Prepared(equation, method, chosen, space.smoothing, findings, stencils, seconds)
+
+    @property
+    def _for_narrow_data(self) -> str:
+        """Say how narrow data can be resolved."""
+        keys = " and ".join(f"`{key}`" for key in collocation_keys(self.setting.case))
+        if keys and self._data.form.flux:
+            return f"remove {keys}, and the conservative form integrates it"
+        return "add nodes, with a `density` that is large there"
 
     def _second(self, chosen: Chosen) -> tuple[Equation, Collocation]:
         case = more_accurate(

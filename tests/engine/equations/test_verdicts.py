@@ -136,7 +136,7 @@ def test_a_narrow_source_is_integrated_or_flagged(width):
     assert (found.status, found([0.5])) == ("ok", pytest.approx(0.15, rel=1e-3))
     kept = rbfcli.solve(case | {"kernel": "quintic"})
     assert kept.cause == "unresolved"
-    assert "narrow part of `source`" in kept.message
+    assert re.search("narrow part of `source`.*remove `kernel`", kept.message)
 
 
 def test_a_small_heater_in_the_plane_is_found():
