@@ -17,6 +17,7 @@ from rbfcli.engine.runtime.progress import Progress
 
 _AIM = 0.5  # of the tolerance, since the estimate is too small next to a singularity
 _SOLVED = 0.03  # of the tolerance: the accuracy of the linear solves
+_MARGIN = 0.25  # of the aim, to which cells are refined, so that one more round is enough
 _WITHIN = 0.03  # of the largest local error: cells with a smaller one wait for a later round
 _MOST_HALVINGS = 2  # of a cell's diameter, or of the time step, in one round
 _SNAPSHOTS = 8  # times at which local errors are taken
@@ -116,7 +117,7 @@ class _Round:
         curved = differences - fine.from_vertices @ differences[: len(mesh.points)]
         local = np.abs(curved).max(axis=1)[fine.numbers].max(axis=1)
         wanted = local[self._counted].max() * np.clip(
-            0.5 * aim / self._at_end(differences), _WITHIN, 0.5
+            _MARGIN * aim / self._at_end(differences), _WITHIN, 0.5
         )
         halvings = np.minimum(np.log2(local / wanted + 1e-300) / fine.degree, _MOST_HALVINGS)
         most_cells = most * len(mesh.cells) / self.space.size
