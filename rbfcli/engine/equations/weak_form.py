@@ -12,7 +12,7 @@ from rbfcli.engine.elements.integrals import NORMALS, state_names
 from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.equations.forms import DIVERGENCE, Form, divergence_of, unknowns_in
 from rbfcli.engine.formulas.expression import Node, number, variable
-from rbfcli.engine.formulas.jumps import fixed_steps
+from rbfcli.engine.formulas.jumps import has_jumps
 from rbfcli.engine.formulas.symbolic import ONE, ZERO, derivative, simplified, substitute
 from rbfcli.engine.formulas.tensors import dot, product
 from rbfcli.engine.numbers.arithmetic import Array
@@ -39,7 +39,7 @@ class WeakForm:
             flux, rest = term.flux, substitute(term.outer, {DIVERGENCE: ZERO})
         elif form.flux is None:
             raise EngineError("the operator is no second-order one with a flux", _IN_ONE_DIV)
-        elif fixed_steps(entry for row in form.diffusion for entry in row):
+        elif has_jumps(*(entry for row in form.diffusion for entry in row)):
             raise EngineError("a coefficient jumps outside `div`", _IN_ONE_DIV)
         else:
             slopes, factor = list(map(variable, state_names(form.dimension)[1:])), number(sign)

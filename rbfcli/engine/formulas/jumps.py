@@ -20,10 +20,10 @@ def fixed_steps(formulas: Iterable[Node]) -> list[Node]:
     ]
 
 
-def has_jumps(formula: Node) -> bool:
-    """Whether a formula may jump from one place to the next."""
-    tests = (step for step in steps(formula) if step.operation in {*STEPS, "equal", "unequal"})
-    return any(axis_of(name) is not None for step in tests for name in step.variables)
+def has_jumps(*formulas: Node) -> bool:
+    """Whether a formula may jump from one place to the next, even if those places move."""
+    tests = (s for f in formulas for s in steps(f) if s.operation in {*STEPS, "equal", "unequal"})
+    return any(step.variables - {"t", "n", "d"} for step in tests)
 
 
 def jump_surfaces(formulas: Iterable[Node]) -> list[Node]:

@@ -57,7 +57,7 @@ def _needed_by(setting: Setting, form: Form) -> str:
         "`equation.method`": equation.method == "conservative",
         "`nodes: adaptive`": nodes.type == "adaptive",
         "`equation.symmetry`": equation.symmetry,
-        "a jump in the `equation`'s `div`": form.divergence and fixed_steps(form.divergence.flux),
+        "a jump in the `equation`'s `div`": form.divergence and has_jumps(*form.divergence.flux),
     }
     return next((name for name, holds in reasons.items() if holds), "")
 
@@ -108,15 +108,14 @@ def _values_jump(edge: BoundaryParts, parts: Array, near: Array) -> bool:
     texts = [*((c.value or "0") if f.gives_value else None for c, f in pairs), equation.boundary]
     formulas = {i: graph_of(text, nodes.shape[1]) for i, text in enumerate(texts) if text}
     others: dict[str, Any] = dict.fromkeys(NORMALS, 0.0) | {"t": 1.0, "n": len(nodes)}
-    values = np.full((len(texts), len(rim)), np.nan)
+    values = np.full((len(texts), len(nodes)), np.nan)
     for i, formula in formulas.items():
-        values[i] = sample(formula, nodes[rim], **others)
-    at_nodes = values[parts[near[:, :3]], np.arange(len(rim))[:, None]]  # by the neighbours' parts
-    known = at_nodes[np.isfinite(at_nodes)]
-    limit = _JUMP * (np.ptp(known) if len(known) else 0.0)
-    return any(map(has_jumps, formulas.values())) or bool(
-        (np.abs(at_nodes - at_nodes[:, :1]) > limit).any()
-    )
+        values[i, rim] = sample(formula, nodes[rim], **others)
+    # Each node is compared with its neighbours' formulas: at those nodes, if a formula has steps.
+    near = near[:, :3]
+    found = values[parts[near], near if has_jumps(*formulas.values()) else rim[:, None]]
+    known = found[np.isfinite(found)]
+    return bool(len(known) and (np.abs(found - found[:, :1]) > _JUMP * np.ptp(known)).any())
 
 
 def _is_thin(nodes: Array, normals: Array, near: Array, cosines: Array) -> bool:

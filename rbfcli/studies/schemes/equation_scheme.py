@@ -17,7 +17,7 @@ from rbfcli.engine.equations.posed import Equation
 from rbfcli.engine.equations.rows import Rows
 from rbfcli.engine.equations.sparse_solvers import direct_bytes
 from rbfcli.engine.findings import Findings, note
-from rbfcli.engine.formulas.jumps import fixed_steps
+from rbfcli.engine.formulas.jumps import has_jumps
 from rbfcli.engine.numbers.arithmetic import is_finite, to_double
 from rbfcli.engine.runtime.resources import granted_memory
 from rbfcli.engine.spaces.basis import Space
@@ -216,7 +216,7 @@ def _convergence_note(case: Case, space: Space, shape: ShapeSpec, order: int) ->
 
 
 def _jump_note(form: Form) -> Findings:
-    if not fixed_steps(entry for row in form.diffusion for entry in row):
+    if not has_jumps(*(entry for row in form.diffusion for entry in row)):
         return ()
     return note(
         "a coefficient jumps outside `div`, so the slope is continuous there and the flux is not; "

@@ -56,7 +56,8 @@ def test_a_file_for_collocation_keeps_the_metrics_of_its_stencils():
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        ({"kernel": "cubic"}, ["`kernel`", "a jump in `div`"]),
+        ({"kernel": "cubic"}, ["`kernel`", "a jump"]),
+        ({"kernel": "cubic", "equation.operator": "div((1 + (u > 0))*grad(u))"}, ["a jump"]),
         ({"equation.operator": "div(grad(u)) + u_xx"}, ["beside its `div`"]),
         ({"equation.operator": "div(grad(u)) + div(x*grad(u))"}, ["one `div`"]),
         ({"equation.operator": "div([[1, 0, 0]]*grad(u))"}, ["2 entries"]),
