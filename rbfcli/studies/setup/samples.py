@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import product
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -54,7 +53,6 @@ if TYPE_CHECKING:
 Place = Literal["nodes", "points"]
 
 _FEWEST_DIGITS = 40  # of a problem that is sampled again
-_NEXT_TO = 1e-3  # of the box: a point on the boundary may be typed with few digits
 _PLUGIN_ROUNDINGS = 10  # in a plug-in's values, whose points were rounded too
 _DOUBTFUL = 1e-13  # of a function's size: a value with a larger rounding error is sampled again
 
@@ -104,21 +102,10 @@ class Samples:
 
     def has_value_at(self, points: Array) -> Array:
         """Tell at which points an equation's solution is defined: in or just next to its region."""
-        points, box = to_double(points), to_double(self.domain)
-        if self.contains is None:
-            box = bounding_box(np.vstack([box.T, to_double(self.nodes)]))
-            return np.asarray(
-                (np.abs(points - box.mean(axis=1)) <= (0.5 + _NEXT_TO) * np.ptp(box, axis=1)).all(
-                    axis=1
-                )
-            )
-        found = self.contains(points)
-        for shift in product((-_NEXT_TO, 0, _NEXT_TO), repeat=min(len(box), 3)):
-            if len(rows := np.flatnonzero(~found)):
-                found[rows] = self.contains(
-                    points[rows] + np.resize(shift, len(box)) * np.ptp(box, axis=1)
-                )
-        return found
+        from rbfcli.engine.geometry.nearness import are_in_or_next_to  # slow to import
+
+        box = bounding_box(to_double(np.vstack([self.domain.T, self.nodes])))
+        return are_in_or_next_to(self.region or self.footprint, box, to_double(points))
 
     @cached_property
     def evaluation(self) -> Checked[Array]:
