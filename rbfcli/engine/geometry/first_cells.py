@@ -67,10 +67,20 @@ def _inside(whole: Mesh, inner_count: int, borders: Borders) -> Mesh:
     is_far = ((mesh.cells >= count - 2**d) & (mesh.cells < count)).any(axis=1)
     kept = mesh.cells[:, 0] < inner_count  # its centre may lie beyond a curved face
     kept[~kept] = borders.region.contains(mesh.centres[~kept])
-    kept &= ~is_far & (mesh.fullness > _EMPTY)
+    kept &= ~is_far & ~_have_no_volume(mesh)
     if not kept.any():
         raise EngineError("no cell between the nodes lies in the region", "Use more nodes.")
     return _peeled(mesh.only(kept)) if d == 3 else mesh.only(kept)
+
+
+def _have_no_volume(mesh: Mesh) -> Array:
+    """Tell which cells are flat from every corner. A needle is not, however thin it is."""
+    found = mesh.fullness < _EMPTY
+    corners = mesh.points[mesh.cells[found]] / mesh.units
+    lengths = np.linalg.norm(corners[:, :, None] - corners[:, None], axis=3)
+    boxes = (lengths + np.eye(mesh.dimension + 1)).prod(axis=2).min(axis=1)
+    found[found] = mesh.volumes[found] / mesh.units.prod() <= _EMPTY * boxes
+    return np.asarray(found)
 
 
 def _cut_once(mesh: Mesh, borders: Borders) -> Mesh:

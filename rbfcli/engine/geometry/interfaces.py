@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
+from rbfcli.engine.formulas.expression import Node
 from rbfcli.engine.geometry.borders import Borders
 from rbfcli.engine.geometry.boundary import Boundary, thinned
 from rbfcli.engine.geometry.first_cells import cells_on
@@ -16,6 +17,8 @@ from rbfcli.engine.geometry.mesh import Mesh
 from rbfcli.engine.geometry.splitting import cut_at_jumps
 from rbfcli.engine.numbers.arithmetic import Array
 
+_MARGIN = 1.1e-3  # of the region's width
+_TWIN = 1e-3  # spacings, between two points of which only the first becomes a vertex
 _CLEAR = 0.4  # spacings, between an interface and the other vertices
 _MOST_OF_HEIGHT = 0.15  # of the cells beside an edge, by which it may be bent
 _ROUNDS, _SPARE = 7, 10_000  # of adding vertices, and how many beyond twice the first
@@ -26,6 +29,15 @@ class Ranked(NamedTuple):
 
     points: Array
     ranks: Array
+
+
+def is_margin(g: Node, mesh: Mesh) -> bool:
+    """Whether a surface runs just beside a side, as x = 1e-9 does, and so only names that side."""
+    corners = mesh.points[mesh.corners_of(mesh.boundary)]
+    distances, normals = signed_distances(g, corners[:, 0])
+    is_near = np.abs(distances) <= _MARGIN * (np.abs(normals) @ np.ptp(mesh.points, axis=0))
+    is_along = np.abs((normals * mesh.normals(mesh.boundary)).sum(axis=1)) > 0.99
+    return bool((is_near & is_along).any())
 
 
 def on_jumps(mesh: Mesh, borders: Borders, random: np.random.Generator) -> Ranked:
@@ -40,6 +52,10 @@ def on_jumps(mesh: Mesh, borders: Borders, random: np.random.Generator) -> Ranke
     for rows in on.T:
         own = Boundary(points[rows], 0 * points[rows], kinds[rows])
         is_kept[tree.query(thinned(own, spacings, random).points)[1]] = True
+    # A very thin layer is left to be cut from finished cells, since Qhull cannot resolve it.
+    rows = np.flatnonzero((is_kept & ~is_old) | (is_outer & is_old))
+    pairs = KDTree(points[rows]).query_pairs(_TWIN * np.median(mesh.lengths), output_type="ndarray")
+    is_kept[rows[pairs[:, 1]]] = False
     return Ranked(cut.points[is_kept & ~is_old], is_outer[is_kept & ~is_old].astype(int))
 
 

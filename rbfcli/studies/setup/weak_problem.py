@@ -29,7 +29,14 @@ from rbfcli.engine.geometry.borders import Borders
 from rbfcli.engine.geometry.boundary import Region
 from rbfcli.engine.geometry.first_cells import cells_on
 from rbfcli.engine.geometry.implicit import ImplicitRegion
-from rbfcli.engine.geometry.interfaces import Ranked, following, moved_onto, on_jumps, vertices_with
+from rbfcli.engine.geometry.interfaces import (
+    Ranked,
+    following,
+    is_margin,
+    moved_onto,
+    on_jumps,
+    vertices_with,
+)
 from rbfcli.engine.geometry.mesh import Mesh
 from rbfcli.engine.geometry.splitting import cut_at_jumps, smoothed
 from rbfcli.engine.numbers.arithmetic import Array
@@ -72,7 +79,7 @@ def meshed(samples: Samples, equation: EquationSpec, grades: bool) -> Meshed:
     problem = _posed(data, edge, weak, mesh)
     interfaces = jump_surfaces(problem.in_cells)
     on_boundary = (f for part in problem.parts for f in (part.where, part.form.formula, part.value))
-    ends = [g for g in jump_surfaces(on_boundary) if g not in interfaces]
+    ends = [g for g in jump_surfaces(on_boundary) if not (g in interfaces or is_margin(g, mesh))]
     borders = Borders(region, tuple(interfaces), tuple(ends))
     if interfaces or ends:
         places = on_jumps(mesh, borders, generator(case.seed, 1, "boundary"))

@@ -233,6 +233,14 @@ def test_axes_in_unlike_units_are_as_accurate_as_a_square(nodes):
     assert max(errors[1:]) < 5 * errors[0] < 1e-3
 
 
+@pytest.mark.parametrize("d", [2, 3])
+def test_a_margin_in_where_names_the_side(d):
+    sides = [{"where": "x < 1e-9", "value": 0}, {"where": "x > 0.999", "value": 1}]
+    place, equation = {"domain": [0, 1], "dimension": d}, {"operator": "div(grad(u))"}
+    found = solved(place, 100, **equation, conditions=[*sides, {"operator": "u_n"}])
+    assert found(found.nodes) == pytest.approx(found.nodes[:, 0], abs=1e-9)
+
+
 def test_a_value_at_one_corner_fixes_the_level():
     sides = [{"where": "x == 0 and y == 0", "value": 7}, {"operator": "flux", "value": "nx"}]
     assert solved(SQUARE, 50, operator="div(grad(u))", conditions=sides)([1, 1]) == pytest.approx(8)
