@@ -12,7 +12,7 @@ import numpy as np
 from scipy import special
 
 from rbfcli.engine.formulas.expression import VARIABLE, Node, evaluate, fold
-from rbfcli.engine.formulas.formula_operations import OPERATIONS
+from rbfcli.engine.formulas.formula_operations import OPERATIONS, ORDERINGS
 from rbfcli.engine.numbers.arithmetic import Array
 
 Interval = tuple[Any, Any]  # the lower and the upper ends, as numbers or arrays
@@ -31,7 +31,8 @@ def enclosure(root: Node, lows: Mapping[str, Any], highs: Mapping[str, Any]) -> 
         if not operands:
             return (value := evaluate(step, {})), value
         if all(low is high for low, high in operands):
-            value = OPERATIONS[step.operation].double(*(low for low, _ in operands))
+            no_tie = [0.0] * (step.operation in ORDERINGS)
+            value = OPERATIONS[step.operation].double(*(low for low, _ in operands), *no_tie)
             return (value := np.asarray(value, float)), value
         if step.operation == "multiply" and step.operands[0] is step.operands[1]:
             return _corners(np.square, _abs(operands[0]))

@@ -5,10 +5,14 @@ from hypothesis import strategies as st
 
 from rbfcli.engine.formulas.expression import evaluate, node, number, steps, variable
 from rbfcli.engine.formulas.formula import parse
-from rbfcli.engine.formulas.formula_operations import OPERATIONS
+from rbfcli.engine.formulas.formula_operations import OPERATIONS, ORDERINGS
 from rbfcli.engine.formulas.intervals import RULES, enclosure
 
 LEAVES = [*map(variable, "xyz"), *map(number, (0, 1, 2, 3, -1, -2, 0.5, -1.5))]
+
+
+def operands_of(name):
+    return 2 if name in ORDERINGS else OPERATIONS[name].arguments
 
 
 def assert_encloses(root, seed):
@@ -38,7 +42,7 @@ def test_every_operation_has_a_rule():
 
 @pytest.mark.parametrize("name", OPERATIONS)
 def test_each_operation_encloses_its_values(name):
-    count = OPERATIONS[name].arguments
+    count = operands_of(name)
     assert_encloses(node(name, *LEAVES[:count]), 0)
     for seed, other in enumerate(LEAVES if count == 2 else ()):
         assert_encloses(node(name, LEAVES[0], other), seed)
@@ -47,7 +51,7 @@ def test_each_operation_encloses_its_values(name):
 
 def operations_on(parts):
     return st.sampled_from(sorted(OPERATIONS)).flatmap(
-        lambda name: st.builds(node, st.just(name), *[parts] * OPERATIONS[name].arguments)
+        lambda name: st.builds(node, st.just(name), *[parts] * operands_of(name))
     )
 
 
