@@ -4,9 +4,12 @@ import numpy as np
 
 from rbfcli.engine.formulas.expression import Node
 from rbfcli.engine.geometry.borders import Borders
+from rbfcli.engine.geometry.facets import nearest_on_facets
 from rbfcli.engine.geometry.level_sets import crossings, projected
 from rbfcli.engine.geometry.mesh import Mesh
 from rbfcli.engine.numbers.arithmetic import Array
+
+_TURNS = 6
 
 
 def cut_at_jumps(mesh: Mesh, borders: Borders) -> Mesh:
@@ -58,7 +61,14 @@ def _cut(mesh: Mesh, edges: Array, g: Node, borders: Borders) -> Mesh:
         return mesh
     surfaces = [*borders.sides, *borders.interfaces, g]
     on = np.column_stack([borders.followed_by_edges(mesh)[edges], np.ones(len(edges), bool)])
-    return _split(mesh, edges, projected(points, surfaces, on), points)
+    moved = projected(points, surfaces, on)
+    if mesh.dimension == 3 and len(facets := borders.region.facets):
+        rows = np.isin(edges, mesh.edges_of(mesh.boundary))
+        reach = mesh.lengths[edges[rows]] * mesh.units.max() / 2
+        for _ in range(_TURNS):  # onto the solid and onto the surface, in turn
+            near = nearest_on_facets(facets, moved[rows], reach)
+            moved[rows] = projected(np.where(np.isnan(near), moved[rows], near), surfaces, on[rows])
+    return _split(mesh, edges, moved, points)
 
 
 def _split(mesh: Mesh, edges: Array, points: Array, straight: Array | None = None) -> Mesh:

@@ -105,7 +105,9 @@ class Samples:
         from rbfcli.engine.geometry.nearness import are_in_or_next_to  # slow to import
 
         box = bounding_box(to_double(np.vstack([self.domain.T, self.nodes])))
-        return are_in_or_next_to(self.region or self.footprint, box, to_double(points))
+        return are_in_or_next_to(
+            self.region or self.footprint, box, to_double(self.nodes), to_double(points)
+        )
 
     @cached_property
     def evaluation(self) -> Checked[Array]:
