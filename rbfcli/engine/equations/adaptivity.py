@@ -42,15 +42,15 @@ def adapted(
         progress.report(f"{now.space.size:,} nodes, error {now.share:.0e} of the range")
         has_none = any(f.cause is Cause.NO_SOLUTION for f in now.both.first.findings)
         if not _AIM * tolerance < now.share < np.inf or (has_none and done >= _ROUNDS_TO_BALANCE):
-            return Checked(now.both)
+            return Checked(now.both.to_rounding())
         if (after := now.next(most)) is None:
             break
         now = after
     if now.share <= tolerance:
-        return Checked(now.both)
+        return Checked(now.both.to_rounding())
     text = f"at its limit, refinement has left an estimated error of {now.share:.1g} of the range"
     remedy = "raise `nodes.n` or `nodes.tolerance`"
-    return Checked(now.both, doubt(Cause.UNRESOLVED, text, remedy, share=now.share))
+    return Checked(now.both.to_rounding(), doubt(Cause.UNRESOLVED, text, remedy, share=now.share))
 
 
 @dataclass(frozen=True)

@@ -116,10 +116,13 @@ class Solutions:
     rows: WeakRows
     second_degree: int
     kept: Array = field(default_factory=lambda: np.zeros(1, int))  # the numbers of time steps
+    rough: "Solutions | None" = None  # the same ones, from less accurate linear solves
 
     @cached_property
     def first(self) -> States:
-        return solved(self.rows, self.kept)
+        return solved(
+            self.rows, self.kept, self.rough.first.values[:, -1].copy() if self.rough else None
+        )
 
     @cached_property
     def second_space(self) -> ElementSpace:
@@ -128,9 +131,17 @@ class Solutions:
     @cached_property
     def second(self) -> States:
         """The solution of another degree, with half the time step."""
+        if self.rough:
+            return self.rough.second
         rows = WeakRows(with_half_steps(self.rows.problem), self.second_space, _TO_CHECK)
         guess = self.rows.space.values_for(self.second_space, self.first.values[:, -1])
         return solved(rows, 2 * self.kept + 1, guess)
+
+    def to_rounding(self) -> "Solutions":
+        """Finish a first solution whose linear solve was cut short, so that its fluxes balance."""
+        if self.first.method == "direct" or self.rows.problem.times is not None:
+            return self
+        return replace(self, rows=replace(self.rows, accuracy=0.0), rough=self)
 
 
 @dataclass(frozen=True)
