@@ -6,7 +6,7 @@ import numpy as np
 
 from rbfcli.engine.equations.defaults import default_degree
 from rbfcli.engine.geometry.nodes import nearest_distances
-from rbfcli.engine.numbers.arithmetic import to_double
+from rbfcli.engine.numbers.arithmetic import Array, to_double
 from rbfcli.engine.spaces.basis import Shape, Space
 from rbfcli.engine.spaces.polynomials import tail_size
 from rbfcli.experiment.case import Case
@@ -27,7 +27,9 @@ def more_accurate(setting: Setting, space: Space, shape: Shape, step: float) -> 
     is_global = bool(case.stencil and case.stencil.size == "all")
     changes: dict[str, Any] = {"metrics": None, "evaluate": None}
     epsilon = float(np.median(to_double(shape.scales)))
-    if is_global and not space.kernel.family.scale_free and _overlaps(space, epsilon):
+    is_refined = bool(case.nodes and case.nodes.type in _REFINABLE)
+    has_shape = is_global and not space.kernel.family.scale_free
+    if has_shape and _overlaps(space, epsilon) and (is_refined or not _is_flat(space, epsilon)):
         changes["shape"] = ShapeSpec(value=_FLATTER * epsilon)
     else:
         higher = max(space.degree + (2 if d < 3 else 1), default_degree(space, None))
@@ -38,7 +40,7 @@ def more_accurate(setting: Setting, space: Space, shape: Shape, step: float) -> 
             "degree": higher if fits else max(space.degree - 1, 2),
             "stencil": case.stencil if is_global else None,
         }
-    if case.nodes and case.nodes.type in _REFINABLE:
+    if case.nodes and is_refined:
         count = setting.samples.numbers.whole(case.nodes.n[0], "nodes.n")
         changes["nodes"] = case.nodes.model_copy(update={"n": (2 * count,)})
     if case.equation and case.equation.has_time:
@@ -51,6 +53,17 @@ def _overlaps(space: Space, epsilon: float) -> bool:
 
     One that does not is as wrong when it is a little flatter, and so cannot be its own check.
     """
-    r = epsilon * np.array([0, np.median(nearest_distances(space.centres))])
-    peak, beside = np.abs(space.with_epsilon(1.0).rounded().kernel.of_squared(r * r))
+    peak, beside = _heights(space, epsilon * np.median(nearest_distances(space.centres)))
     return bool(beside >= peak / 2)
+
+
+def _is_flat(space: Space, epsilon: float) -> bool:
+    """Whether a kernel hardly changes across the nodes. A flatter one gives the same solution."""
+    width = np.linalg.norm(np.ptp(to_double(space.centres), axis=0))
+    peak, far = _heights(space, epsilon * width)
+    return bool(abs(far - peak) <= peak / 10)
+
+
+def _heights(space: Space, r: float) -> Array:
+    """Give the kernel's size at 0 and at r, for ε = 1."""
+    return np.abs(space.with_epsilon(1.0).rounded().kernel.of_squared(np.array([0, r * r])))
