@@ -114,8 +114,9 @@ def _indicators(basis: Any, u: Any, f: Any, problem: Problem) -> Any:
 @benchmark
 def adaptive_solves() -> Iterator[Row]:
     """The time to an error of 1e-3 of the range. Ours includes the estimate that ends it."""
-    ours(PROBLEMS["re-entrant corner"])  # loads the compiled code
-    theirs(PROBLEMS["re-entrant corner"])
+    for low in (0, None):  # other problems load the code, and leave no cells to be used again
+        ours(Problem("sin(9*x*y)", low))
+        theirs(Problem("sin(9*x*y)", low))
     for name, problem in PROBLEMS.items():
         [(seconds, found)] = race(partial(ours, problem), rounds=1, warm=False)
         their_seconds, their_error, unknowns = theirs(problem)

@@ -8,17 +8,18 @@ from scipy.spatial import Delaunay, KDTree
 
 from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.geometry.borders import Borders
-from rbfcli.engine.geometry.facets import facet_crossings
+from rbfcli.engine.geometry.facets import facet_crossings, nearest_on_facets
 from rbfcli.engine.geometry.implicit import ImplicitRegion
 from rbfcli.engine.geometry.level_sets import crossings
 from rbfcli.engine.geometry.mesh import Mesh
-from rbfcli.engine.geometry.nodes import tensor_product
+from rbfcli.engine.geometry.nodes import nearest_distances, tensor_product
 from rbfcli.engine.numbers.arithmetic import Array
 
 # A slight shear decides between the equally good cells of a grid, some of which have no volume.
 _SHEAR = 1e-3 * np.array([[0, 0.83, 0.59], [0, 0, 0.31], [0, 0, 0]])
 _FAR = 3.0  # times the box: points that far out keep flat sides off the convex hull
 _EMPTY, _FLAT, _SLIVER = 1e-11, 1e-5, 1e-2  # as `Mesh.fullness`
+_BESIDE = 0.15  # spacings from a solid's surface, within which a node's foot stands in for it
 _ROUNDS, _MOST_CUTS = 4, {1: 1, 2: 100, 3: 3}
 
 
@@ -33,6 +34,11 @@ def cells_on(nodes: Array, ranks: Array, borders: Borders, units: Array) -> Mesh
     are_new = KDTree(nodes).query(corners)[0] > borders.tolerance
     outer = np.vstack([nodes[ranks > 0], corners[region.contains(corners) & are_new]])
     inner = nodes[ranks == 0]
+    if d == 3 and len(region.facets):  # the cells between a face and a node beside it would be flat
+        reach = _BESIDE * nearest_distances(nodes / units)[ranks == 0] * units.min()
+        feet = nearest_on_facets(region.facets, inner, reach)
+        is_beside = np.linalg.norm(feet - inner, axis=1) < reach
+        inner, outer = inner[~is_beside], np.vstack([outer, feet[is_beside]])
     if d == 3:
         outer = np.vstack([outer, _on_sharp_edges(nodes, nodes[ranks > 1], borders, units)])
     for left in reversed(range(_ROUNDS)):
