@@ -20,6 +20,7 @@ _SHEAR = 1e-3 * np.array([[0, 0.83, 0.59], [0, 0, 0.31], [0, 0, 0]])
 _FAR = 3.0  # times the box: points that far out keep flat sides off the convex hull
 _EMPTY, _FLAT, _SLIVER = 1e-11, 1e-5, 1e-2  # as `Mesh.fullness`
 _BESIDE = 0.15  # spacings from a solid's surface, within which a node's foot stands in for it
+_INWARD = {1: 0.0, 2: 0.9, 3: 0.4}  # of the way; in the plane, no cell still crosses the boundary
 _ROUNDS, _MOST_CUTS = 4, {1: 1, 2: 100, 3: 3}
 
 
@@ -71,8 +72,11 @@ def _inside(whole: Mesh, inner_count: int, borders: Borders) -> Mesh:
         if mesh is (mesh := _cut_once(mesh, borders)):
             break
     is_far = ((mesh.cells >= count - 2**d) & (mesh.cells < count)).any(axis=1)
-    kept = mesh.cells[:, 0] < inner_count  # its centre may lie beyond a curved face
-    kept[~kept] = borders.region.contains(mesh.centres[~kept])
+    # A cell's centre may lie beyond a curved face, so it is moved towards any inner vertex.
+    has_inner = (mesh.cells[:, :1] < inner_count) * _INWARD[d]
+    kept = borders.region.contains(
+        mesh.centres + has_inner * (mesh.points[mesh.cells[:, 0]] - mesh.centres)
+    )
     kept &= ~is_far & ~_have_no_volume(mesh)
     if not kept.any():
         raise EngineError("no cell between the nodes lies in the region", "Use more nodes.")
