@@ -55,7 +55,8 @@ def _comparison(relation: Callable[[Any, Any], Any]) -> Operation:
 
     def precise(a: Any, b: Any, tie: Any) -> Any:
         difference = _difference(a, b)
-        return relation(0 if abs(difference) < tie else difference, 0)
+        is_tie = relation(0, 0) and abs(difference) < tie  # < and > go by all the digits
+        return relation(0 if is_tie else difference, 0)
 
     return Operation(double, precise, 3, rounds=False)
 
