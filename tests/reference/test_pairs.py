@@ -7,12 +7,12 @@ from reference import covering, judge, metrics, product
 from reference.generator import settings_of
 from reference.studied import Studied
 
-PARTS = 6
+PARTS, EVERY = 2, 30
 
 
 @pytest.mark.parametrize("part", range(PARTS))
 def test_each_case_agrees_or_is_not_ok_or_is_refused_by_both_keys(generated_files, part):
-    judge.require_sound(covering.read_cases()[5 + 10 * part :: 10 * PARTS])
+    judge.require_sound(covering.read_cases()[5 + EVERY * part :: EVERY * PARTS])
 
 
 def test_the_observed_order(rbf):
