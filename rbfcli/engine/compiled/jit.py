@@ -71,13 +71,23 @@ def _of_squared(profile: Any, squared: bool, quick: bool) -> Any:
     return numba.njit(lambda s, p: compiled(sqrt(s), p), forceinline=True, **_OPTIONS)
 
 
+def _phi_of(family: Family, quick: bool) -> Any:
+    first = _of_squared(family.profiles[0], family.squared, quick)
+    if family.added is None:
+        return first
+    second = _phi_of(family.added, quick)
+    return numba.njit(
+        lambda s, p: first(s, p[0]) + p[1] * second(p[2] * s, 0.0), forceinline=True, **_OPTIONS
+    )
+
+
 @cache
 def _copy(function: Any, family: Family | None, **constants: int) -> Any:
     namespace = function.__globals__ | constants
     for name in function.__code__.co_names:
         used = namespace.get(name)
         if (used is phi or used is quick_phi) and family is not None:
-            namespace[name] = _of_squared(family.profiles[0], family.squared, used is quick_phi)
+            namespace[name] = _phi_of(family, used is quick_phi)
         elif isinstance(used, FunctionType) and used in _templates:
             is_general = "_nrt" in _templates[used]
             namespace[name] = _general_copy(used) if is_general else _copy(used, family)

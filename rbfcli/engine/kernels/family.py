@@ -56,6 +56,8 @@ class Family:
     typed: TypedProfile | None = None
     # In place of profiles: the formula and the order for a value of the parameter.
     as_formula: Callable[[float], tuple[str, int]] | None = None
+    # A family ψ with which compiled loops take p as (p, a, b), and run φ(s) + a·ψ(b·s).
+    added: "Family | None" = None
 
     @cache  # noqa: B019 (families live as long as the program)
     def derived(self, times: int) -> "Family":
