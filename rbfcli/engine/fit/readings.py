@@ -18,10 +18,14 @@ class Readings(NamedTuple):
     noise: Array | None = None  # each value's variance, relative to a typical one; None: all alike
     groups: Array | None = None  # a number from 0 that the sites of one line or station share
     on_globe: bool = False  # the first three coordinates lie on a sphere round the origin
+    # (d,): a number from 0 that coordinates share if they must share one length; None: none do
+    owners: Array | None = None
 
     def among(self, rows: Array) -> "Readings":
         noise, groups = (None if a is None else a[rows] for a in (self.noise, self.groups))
-        return Readings(self.sites[rows], self.values[rows], noise, groups, self.on_globe)
+        return self._replace(
+            sites=self.sites[rows], values=self.values[rows], noise=noise, groups=groups
+        )
 
     @property
     def importance(self) -> Array:
