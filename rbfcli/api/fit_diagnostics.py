@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from rbfcli.data.tables import Columns
+from rbfcli.engine.fit.directions import AnglePredictor
 from rbfcli.engine.fit.fitted_surface import Report
 from rbfcli.engine.fit.predictor import Predictor
 from rbfcli.engine.fit.readings import Readings
@@ -15,7 +16,7 @@ from rbfcli.engine.kernels import family_named
 from rbfcli.engine.numbers.arithmetic import Array
 
 _SLOPE_SITES = 200  # at which the inputs' effects are measured
-_SHARED = ("inputs", "dates", "lonlat", "transform")  # by all columns of values
+_SHARED = ("inputs", "dates", "lonlat", "transform", "axes", "levels", "angles")  # by all values
 
 
 def diagnostics_of(
@@ -43,7 +44,6 @@ def diagnostics_of(
 
     patches = len(fitted.surface.partition)
     enlarged = in_data_units(validation.errors)
-    scales = fitted.frame.input_scales[-predictor.dimension :]
     return ranking[0] | {
         "expected_error": enlarged * math.hypot(fitted.spread * report.expected_error, scatter),
         "leave_one_out_error": enlarged * fitted.spread * report.leave_one_out_error,
@@ -52,14 +52,12 @@ def diagnostics_of(
         "inputs": table.names[:-1],
         "dates": [axis for axis in table.dates if axis < len(table.names) - 1],
         "value": table.names[-1],
-        "lonlat": predictor.sphere is not None,
+        "lonlat": predictor.encoding.sphere is not None,
         "transform": predictor.transform,
         "sites": len(sites),
         "bounds": bounding_box(sites[:, :-1]).tolist(),
-        "scales": (
-            predictor.sphere.degrees(scales[None])[0] if predictor.sphere else scales
-        ).tolist(),
-        "importance": _importance(predictor, sites[:, :-1]),
+        "scales": predictor.encoding.by_input(fitted.frame.input_scales).tolist(),
+        "importance": importance(predictor, sites[:, :-1]),
         "direction": _direction(predictor),
         "method": "global" if fitted.surface.whole else "partition" if patches > 1 else "dense",
         "patches": 1 if fitted.surface.whole else patches,
@@ -89,22 +87,32 @@ def _summary(candidate: Candidate, spread: float) -> dict[str, Any]:
     }
 
 
-def _importance(predictor: Predictor, points: Array) -> list[float]:
-    """Each input's share of the mean square slope, with the inputs scaled to equal spreads."""
+def importance(predictor: Predictor | AnglePredictor, points: Array) -> list[float]:
+    """Each input's share of the mean square slope, with the inputs scaled to equal spreads.
+
+    For a category it takes half the mean square change on a move to the level of another site.
+    """
     some = points[np.random.default_rng(0).permutation(len(points))[:_SLOPE_SITES]]
     with np.errstate(all="ignore"):
         effects = np.nan_to_num(predictor.gradient(some) * points.std(axis=0))
+        for axis in predictor.encoding.levels:
+            moved = some.copy()
+            moved[:, axis] = np.roll(some[:, axis], 1)
+            change = predictor(moved) - predictor(some)
+            if isinstance(predictor, AnglePredictor):
+                change = np.mod(change + 180, 360) - 180
+            effects[:, axis] = change / math.sqrt(2)
         effects = np.mean((effects / (np.abs(effects).max() or 1.0)) ** 2, axis=0)
     return (effects / (effects.sum() or 1.0)).tolist()
 
 
 def _direction(predictor: Predictor) -> dict[str, Any] | None:
     """Where the frame is turned: the unit vector along which values change most slowly."""
-    matrix = predictor.fitted.frame.matrix
+    matrix, encoding = predictor.fitted.frame.matrix, predictor.encoding
+    if encoding.arcs or encoding.levels:
+        return None
     if matrix.shape[0] != matrix.shape[1] or np.count_nonzero(matrix) == len(matrix):
         return None
     directions, sizes, _ = np.linalg.svd(matrix)
     along = directions[:, -1] * np.sign(directions[np.abs(directions[:, -1]).argmax(), -1])
-    if predictor.sphere:
-        along = predictor.sphere.degrees(along[None])[0]
-    return {"along": along.tolist(), "ratio": float(sizes[0] / sizes[-1])}
+    return {"along": encoding.by_input(along).tolist(), "ratio": float(sizes[0] / sizes[-1])}

@@ -2,15 +2,16 @@
 
 import math
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rbfcli.api.arguments import kernel_name, real_array
+from rbfcli.api.fit_angles import ValueFit, fit_value
 from rbfcli.api.fit_diagnostics import joined_diagnostics
-from rbfcli.api.fit_table import ColumnFit, Measurements, fit_column
+from rbfcli.api.fit_inputs import Measurements, require_few_inputs
 from rbfcli.api.model import Model
 from rbfcli.api.point_tables import column_labels, read_points
 from rbfcli.data.table_detection import describe_lines
@@ -47,6 +48,7 @@ def fit(
     robust: bool = False,
     transform: Literal["log", "sqrt"] | None = None,
     lonlat: bool = False,
+    angles: str | int | Iterable[str | int] | None = None,
 ) -> Model:
     """Fit measurements. What is left as None is chosen by cross-validation.
 
@@ -56,7 +58,8 @@ def fit(
     Parameters
     ----------
     points : array_like, shape (n, d), or (n,) in one dimension
-        A DataFrame keeps the names of its columns. Dates count in days.
+        A DataFrame keeps the names of its columns. Dates count in days. A column of text, or a
+        categorical one, is a category.
     values : array_like, shape (n,) or (n, k)
         Each of several columns gets a fit of its own.
     kernel : str or dict, optional
@@ -79,7 +82,10 @@ def fit(
     transform : {"log", "sqrt"}, optional
         Fit on that scale. Results come back in the units of the data.
     lonlat : bool
-        The first two inputs are longitude and latitude, in degrees.
+        Two inputs are longitude and latitude, in degrees: those so named, or else the first two.
+    angles : str, int or a list of them, optional
+        Columns in degrees that wrap round: inputs by name or by position from 0, and values by
+        name. A single column of values is also called "value".
 
     Returns
     -------
@@ -97,30 +103,35 @@ def fit(
     options = checked_options(
         FitOptions(name, shape, smoothing, criterion, scaling, method, robust, transform, lonlat)
     )
-    model = model_of([fit_column(data, options) for data in _tables(points, values, sigma, groups)])
+    tables = _tables(points, values, sigma, groups, angles)
+    model = model_of([fit_value(data, options) for data in tables])
     for note in model.diagnostics["notes"]:
         warnings.warn(note, stacklevel=2)
     return model
 
 
-def model_of(fits: list[ColumnFit]) -> Model:
+def model_of(fits: list[ValueFit]) -> Model:
     return Model([f.predictor for f in fits], joined_diagnostics([f.diagnostics for f in fits]))
 
 
-def _tables(points: Any, values: Any, sigma: Any, groups: Any) -> list[Measurements]:
+def _tables(points: Any, values: Any, sigma: Any, groups: Any, angles: Any) -> list[Measurements]:
     """Make a table for each column of values, of the rows in which nothing is missing."""
-    sites, labels, dates = read_points(points)
+    sites, labels, dates, levels = read_points(points)
     observed = real_array(values, "values")
     sites, n = sites[:, None] if sites.ndim == 1 else sites, len(sites) if sites.ndim else 0
     fitting = sites.ndim == 2 and observed.ndim in (1, 2) and len(observed) == n
     if not fitting or 0 in (*sites.shape[1:], *observed.shape[1:]):
         cause = f"the points have shape {sites.shape} and the values {observed.shape}"
         raise InputError(cause, "Give them as (n, d), and (n,) or (n, k).")
+    require_few_inputs(sites.shape[1])
     observed = observed[:, None] if observed.ndim == 1 else observed
     count = observed.shape[1]
     inputs = labels or [f"x{axis + 1}" for axis in range(sites.shape[1])]
     names = column_labels(values) or [f"value{i + 1}" for i in range(count)]
     errors, units = _standard_errors(sigma, observed.shape), _group_numbers(groups, n)
+    own_names = column_labels(values) or [getattr(values, "name", "")]  # a Series has one
+    aliases = [[name] for name in names] if count > 1 else [["value", *filter(None, own_names)]]
+    input_angles, value_angles = _angle_columns(angles, inputs, aliases)
     tables = []
     for i, name in enumerate(names if count > 1 else ["value"]):
         table = np.column_stack([sites, observed[:, i]])
@@ -135,8 +146,30 @@ def _tables(points: Any, values: Any, sigma: Any, groups: Any) -> list[Measureme
             "", [*inputs, name], table[kept], np.flatnonzero(kept), notes, tuple(dates)
         )
         own_errors = None if errors is None else errors[kept, i]
-        tables.append(Measurements(columns, own_errors, None if units is None else units[kept]))
+        own_groups = None if units is None else units[kept]
+        own_angles = (*input_angles, *([len(inputs)] if i in value_angles else []))
+        tables.append(Measurements(columns, own_errors, own_groups, levels, own_angles))
     return tables
+
+
+def _angle_columns(
+    angles: Any, inputs: list[str], values: list[list[Any]]
+) -> tuple[list[int], list[int]]:
+    """Find the inputs and the values that `angles` names. A value may go by several names."""
+    is_list = isinstance(angles, Iterable) and not isinstance(angles, str)
+    found: tuple[list[int], list[int]] = [], []
+    for angle in angles if is_list else [] if angles is None else [angles]:
+        is_position = isinstance(angle, int | np.integer) and not isinstance(angle, bool)
+        among_inputs = [i for i, name in enumerate(inputs) if angle == (i if is_position else name)]
+        among_values = [
+            i for i, own in enumerate(values) if isinstance(angle, str) and angle in own
+        ]
+        if not (among_inputs or among_values):
+            names = [*inputs, *(name for own in values for name in own if isinstance(name, str))]
+            raise InputError(f"`angles` has {angle!r}, which is no column", choices(angle, names))
+        found[0].extend(among_inputs)
+        found[1].extend(among_values)
+    return found
 
 
 def _standard_errors(sigma: Any, shape: tuple[int, ...]) -> Array | None:

@@ -5,7 +5,7 @@ import math
 import os
 import re
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, TypeGuard
 
@@ -14,9 +14,9 @@ from numpy.typing import ArrayLike
 
 from rbfcli.api.arguments import real_array
 from rbfcli.api.point_tables import column_labels, read_points, require_dates_where_fitted
+from rbfcli.data.categories import UNSEEN, some_of
 from rbfcli.data.files import write_bytes
-from rbfcli.data.model_files import model_bytes, read_model
-from rbfcli.engine.fit.predictor import Predictor
+from rbfcli.data.model_files import Column, model_bytes, read_model
 from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.engine.runtime.threads import blas_threads_for
 from rbfcli.errors import InputError
@@ -29,7 +29,7 @@ class Model:
     """A fitted function, from `fit` or `load`.
 
     Its methods take points of shape (..., d); in one dimension, also plain numbers of any shape.
-    A DataFrame's columns are found by name if the data had names.
+    A DataFrame's columns are found by name if the data had names. A category is given by its level.
     With k columns of values, results have an axis of length k after those of the points.
     A point that is not finite gives NaN. It can be pickled, and used from several threads.
 
@@ -42,9 +42,11 @@ class Model:
     [0.25] [[1.]] [False  True]
     """
 
-    def __init__(self, columns: Sequence[Predictor], diagnostics: dict[str, Any]) -> None:
+    def __init__(self, columns: Sequence[Column], diagnostics: dict[str, Any]) -> None:
         self._columns, self._diagnostics = list(columns), diagnostics
         self._point_shape = (columns[0].dimension,)
+        self._levels = diagnostics.get("levels") or [None] * columns[0].dimension
+        self._has_levels = any(self._levels)
 
     @property
     def diagnostics(self) -> dict[str, Any]:
@@ -55,29 +57,30 @@ class Model:
         """The predicted values (...)."""
         if self._is_few_and_plain(points):
             return self._columns[0](points)
-        return self._at(points, Predictor.__call__)
+        return self._at(points, "__call__")
 
     def gradient(self, points: ArrayLike) -> Array:
-        """The derivatives (..., d), in the units of the data."""
-        return self._at(points, Predictor.gradient)
+        """The derivatives (..., d), in the units of the data; NaN for a category."""
+        return self._at(points, "gradient")
 
     def std(self, points: ArrayLike) -> Array:
         """The standard error (...) of a new measurement: ±1.96 of it covers about 95%."""
         if self._is_few_and_plain(points):
             return self._columns[0].std(points)
-        return self._at(points, Predictor.std)
+        return self._at(points, "std")
 
     def interval(self, points: ArrayLike) -> tuple[Array, Array]:
         """The lower and upper ends (...) between which about 95% of new measurements lie.
 
         With a transform they are not equally far from the prediction, and never negative.
+        Those of an angle are not wrapped round, so they may pass 0 or 360.
         """
-        ends = self._at(points, Predictor.interval)
+        ends = self._at(points, "interval")
         return ends[..., 0], ends[..., 1]
 
     def extrapolates(self, points: ArrayLike) -> Array:
         """Which points (...) lie outside the region of the data, for any column of values."""
-        outside = self._at(points, Predictor.extrapolates) != 0
+        outside = self._at(points, "extrapolates") != 0
         return outside.any(axis=-1) if len(self._columns) > 1 else outside
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -94,6 +97,7 @@ class Model:
             type(points) is np.ndarray
             and points.shape[1:] == self._point_shape
             and len(self._columns) == 1
+            and not self._has_levels
             and len(points) <= _FEW_POINTS
             and points.dtype == np.float64
             and sum(map(abs, points.ravel().tolist())) < _HUGE
@@ -101,12 +105,13 @@ class Model:
 
     def _numbers(self, points: ArrayLike) -> Array:
         about = self._diagnostics
-        if type(points) is np.ndarray and points.dtype == np.float64:
+        if type(points) is np.ndarray and points.dtype == np.float64 and not self._has_levels:
             return points
         # Models of version 0.1 know no dates, and took `datetime64` as counts of its unit.
         if "dates" not in about and not column_labels(points):
             return real_array(points, "points")
-        table = read_points(points, about["inputs"] if self._has_names(points) else None)
+        names = about["inputs"] if self._has_names(points) else None
+        table = read_points(points, names, self._levels)
         require_dates_where_fitted(table.dates, about.get("dates", ()))
         return table.numbers
 
@@ -120,9 +125,17 @@ class Model:
             warnings.warn(message, stacklevel=5)
         return not labels.isdisjoint(names)
 
-    def _at(self, points: ArrayLike, method: Callable[[Predictor, Array], Array]) -> Array:
+    def _warn_of_new_levels(self, points: Array) -> None:
+        for name, levels, column in zip(
+            self._diagnostics["inputs"], self._levels, points.T, strict=True
+        ):
+            if levels and (column == UNSEEN).any():
+                message = f"the data had no other {name} than {some_of(levels)}"
+                warnings.warn(f"{message}; a new level is predicted between those", stacklevel=4)
+
+    def _at(self, points: ArrayLike, method: str) -> Array:
         def function(points: Array) -> Array:
-            each = [method(column, points) for column in self._columns]
+            each = [getattr(column, method)(points) for column in self._columns]
             return each[0] if len(each) == 1 else np.stack(each, axis=1)
 
         array, (d,) = self._numbers(points), self._point_shape
@@ -131,6 +144,8 @@ class Model:
         if array.shape[-1:] != (d,):
             raise InputError(f"the points have shape {array.shape}", f"Give them as (m, {d}).")
         flat = array.reshape(-1, d)
+        if self._has_levels and method != "extrapolates":
+            self._warn_of_new_levels(flat)
         threads = blas_threads_for(self._columns[0].fitted.surface.partition.largest)
         with np.errstate(all="ignore"), threads:
             if math.isfinite(flat.sum()):
@@ -140,6 +155,11 @@ class Model:
                 result = np.full((len(flat), *found.shape[1:]), np.nan)
                 result[finite] = found
         return result.reshape((*array.shape[:-1], *result.shape[1:]))
+
+
+def with_numbered_levels(columns: Sequence[Column], diagnostics: dict[str, Any]) -> Model:
+    """Make a model that takes each level of a category by its number."""
+    return Model(columns, diagnostics | {"levels": None})
 
 
 def load(path: str | os.PathLike[str]) -> Model:

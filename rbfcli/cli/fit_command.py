@@ -5,13 +5,15 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from rbfcli.api.fit_table import fit_column
+from rbfcli.api.fit_angles import fit_value
 from rbfcli.api.fitting import checked_options, model_of
 from rbfcli.cli.fit_input import Roles, read_measurements
+from rbfcli.cli.fit_map import shown_values
 from rbfcli.cli.fit_picture import draw_fit
 from rbfcli.cli.flags import Source
 from rbfcli.cli.running import require_output
 from rbfcli.cli.terminal import count, say, show_table
+from rbfcli.data.categories import some_of
 from rbfcli.engine.fit.fitted_surface import FitOptions
 from rbfcli.engine.runtime.progress import show_progress
 from rbfcli.errors import InputError, Place
@@ -34,8 +36,12 @@ def fit(source: Source, roles: Roles, out: Path, picture: bool, fixed: dict[str,
     for data in tables:
         *inputs, name = data.table.names
         say(f"Fitting {name} against {', '.join(inputs)}: {count(len(data.table.values), 'row')}.")
-        fits.append(fit_column(data, options))
-        _show(fits[-1].diagnostics, float(fits[-1].sites[:, -1].std()))
+        for axis, levels in data.levels.items():
+            say(
+                f"{inputs[axis]} is a category of {count(len(levels), 'level')}: {some_of(levels)}."
+            )
+        fits.append(fit_value(data, options))
+        _show(fits[-1].diagnostics, float(shown_values(fits[-1], fits[-1].sites[:, -1]).std()))
     model_of(fits).save(out)
     say(f"wrote {out}")
     for found, path in zip(fits, drawings, strict=False):
@@ -66,6 +72,7 @@ def _show(found: dict[str, Any], spread: float) -> None:
     for note in found["notes"]:
         say(f"note: {note}", "yellow")
     heading = f"error of the {found['transform']}" if found["transform"] else "error"
+    heading = "error of the cosine" if found["value_is_angle"] else heading
     first, ranking = found["ranking"][0], found["ranking"][:_SHOWN]
     for sites, entries in groupby(ranking, lambda entry: entry["sites"]):
         rows = [

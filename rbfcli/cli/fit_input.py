@@ -1,21 +1,21 @@
 """The columns that `rbf fit` reads from a table, named by flags or guessed."""
 
+from collections import Counter
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from rbfcli.api.fit_table import Measurements
+from rbfcli.api.fit_inputs import Measurements, require_few_inputs
 from rbfcli.cli.flags import Source
-from rbfcli.data.column_roles import (
-    holds_dates,
-    holds_short_dates,
-    names_an_error,
-    numeric_columns,
-    refuse_grid_of_values,
-)
-from rbfcli.data.table_detection import Sheet
+from rbfcli.cli.terminal import count
+from rbfcli.cli.unused_columns import notes_on_unused, unread_dates
+from rbfcli.data.categories import Labels, level_numbers, levels_of, read_labels
+from rbfcli.data.column_roles import holds_dates, holds_text, numeric_columns, refuse_grid_of_values
+from rbfcli.data.table_detection import Sheet, describe_lines
 from rbfcli.data.tables import (
     DECIMAL_MARKS,
+    Columns,
     column_names,
     complete_rows,
     find_column,
@@ -32,6 +32,7 @@ class Roles(NamedTuple):
     value: str | None
     sigma: str | None
     group: str | None
+    angles: list[str]
 
 
 def read_measurements(source: Source, roles: Roles) -> list[Measurements]:
@@ -43,22 +44,69 @@ def read_measurements(source: Source, roles: Roles) -> list[Measurements]:
     if len(sigmas) not in (0, 1, len(values)):
         cause = f"--sigma names {len(sigmas)} columns, and --value {len(values)}"
         raise InputError(cause, "Name one for all values, or one for each.", Place(sheet.source))
+    require_few_inputs(len(inputs), sheet.source)
+    angles = _angle_columns(sheet, roles.angles, {*inputs, *values})
+    missing = source.missing or ()
+    categories = {
+        index: read_labels([row[index] for row in sheet.rows], missing)
+        for index in inputs
+        if holds_text(sheet, index, missing)
+    }
+    levels = {axis: levels_of(categories[i]) for axis, i in enumerate(inputs) if i in categories}
     labels = [number_labels([row[index] for row in sheet.rows]) for index in group]
+    unused = notes_on_unused(sheet, inputs, values + group, sigmas, source.inputs is not None)
     found = []
     for number, value in enumerate(values):
         sigma = sigmas[number : number + 1] or sigmas
-        missing, mark = source.missing or (), DECIMAL_MARKS[source.decimal]
-        read = complete_rows(sheet, [*inputs, value, *sigma], missing, mark)
+        read = _complete_rows(sheet, [*inputs, value, *sigma], categories, source)
         table = read.first(len(inputs) + 1)
-        if not sigmas:
-            table.notes.extend(
-                _unused_errors(sheet, inputs + values + group, source.inputs, inputs)
-            )
-        if source.inputs is None:
-            table.notes.extend(_unread_dates(sheet, group))
+        table.notes.extend(unused)
         groups = labels[0][np.searchsorted(sheet.lines, table.lines)] if labels else None
-        found.append(Measurements(table, read.values[:, -1] if sigma else None, groups))
+        wrapping = tuple(axis for axis, index in enumerate([*inputs, value]) if index in angles)
+        errors = read.values[:, -1] if sigma else None
+        found.append(Measurements(table, errors, groups, levels, wrapping))
     return found
+
+
+def _angle_columns(sheet: Sheet, listed: list[str], used: set[int]) -> set[int]:
+    angles = {index for names in listed for index in find_columns(sheet, names)}
+    for index in angles - used:
+        cause = f"--angle names '{column_names(sheet)[index]}', which is no input and no value"
+        raise InputError(cause, "Name it in --inputs or --value too.", Place(sheet.source))
+    return angles
+
+
+def _complete_rows(
+    sheet: Sheet, indices: list[int], categories: dict[int, Labels], source: Source
+) -> Columns:
+    """Do as `complete_rows` does, where some columns are categories with these labels."""
+    names, place = column_names(sheet), Place(sheet.source)
+    for index in (index for index, uses in Counter(indices).items() if uses > 1):
+        raise InputError(f"column '{names[index]}' is used twice", "Name it once.", place)
+    numeric = [axis for axis, index in enumerate(indices) if index not in categories]
+    mark = DECIMAL_MARKS[source.decimal]
+    read = complete_rows(sheet, [indices[axis] for axis in numeric], source.missing or (), mark)
+    if not categories:
+        return read
+    values, rows = (
+        np.empty((len(read.lines), len(indices))),
+        np.searchsorted(sheet.lines, read.lines),
+    )
+    values[:, numeric] = read.values
+    for axis, index in enumerate(indices):
+        if index in categories:
+            values[:, axis] = level_numbers(categories[index], levels_of(categories[index]))[rows]
+    kept = ~np.isnan(values).any(axis=1)
+    if left := read.lines[~kept].tolist():
+        what = f"left out {count(len(left), 'row')} with a missing level"
+        read.notes.append(f"{sheet.source}: {what}: {describe_lines(left)}")
+    return replace(
+        read,
+        names=[names[index] for index in indices],
+        values=values[kept],
+        lines=read.lines[kept],
+        dates=tuple(numeric[axis] for axis in read.dates),
+    )
 
 
 def _inputs_and_values(
@@ -68,35 +116,16 @@ def _inputs_and_values(
     given = [] if inputs is None else find_columns(sheet, inputs)
     last = [] if value is None else find_columns(sheet, value)
     if not (given and last):
-        others = [i for i in numeric_columns(sheet, dates=True) if i not in given + last + taken]
+        named = {*given, *last, *taken}
+        others = [i for i in numeric_columns(sheet, dates=True) if i not in named]
         if not (given or last):
             refuse_grid_of_values(sheet, others)
         last = last or [i for i in others if not holds_dates(sheet, i)][-1:]
-        given = given or [i for i in others if i not in last]
+        given = given or sorted(set(others) - set(last))
     if not (given and last):
         remedy = "A fit needs an input and a value; name them with --inputs and --value."
-        cause = "; ".join(["there are too few numeric columns", *_unread_dates(sheet, taken)])
+        cause = "; ".join(["there are too few numeric columns", *unread_dates(sheet, set(taken))])
         raise InputError(cause, remedy, Place(sheet.source))
     if len(set(last)) < len(last):
         raise InputError("a --value column is used twice", "Name it once.", Place(sheet.source))
     return given, last
-
-
-def _unused_errors(
-    sheet: Sheet, used: list[int], named: str | None, inputs: list[int]
-) -> list[str]:
-    """A note on columns that look like standard errors, if they are idle or taken for inputs."""
-    names = column_names(sheet)
-    free = [i for i in range(sheet.width) if i not in used or (named is None and i in inputs)]
-    if not (found := [names[i] for i in free if names_an_error(names[i])]):
-        return []
-    return [f"if {' or '.join(found)} is the standard error of each value, name it with --sigma"]
-
-
-def _unread_dates(sheet: Sheet, used: list[int]) -> list[str]:
-    """A note on each idle column of dates whose years have two digits."""
-    return [
-        f"{name} is left out, as its years have two digits; write dates like 2024-01-31"
-        for index, name in enumerate(column_names(sheet))
-        if index not in used and holds_short_dates(sheet, index)
-    ]

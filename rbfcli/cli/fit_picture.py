@@ -1,64 +1,18 @@
 """The picture of a fit, as tables and a plot for `figures`."""
 
-from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from rbfcli.api.fit_table import ColumnFit
-from rbfcli.api.model import Model
+from rbfcli.api.fit_angles import AngleFit, ValueFit
+from rbfcli.cli.fit_map import MOST_POINTS, shown_values, surface_panel, table_of
 from rbfcli.data.results import Table, format_cell
 from rbfcli.engine.fit.fitted_surface import Report
-from rbfcli.engine.fit.frame import Frame
 from rbfcli.engine.fit.transforms import TRANSFORMS
-from rbfcli.engine.geometry.nodes import tensor_product
 from rbfcli.engine.kernels import family_named
+from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.experiment.output_spec import Plot
 from rbfcli.figures.loading import load_matplotlib
-
-_MOST_POINTS = 3_000
-
-
-def _table(columns: Mapping[str, Any], most: int | None = None) -> Table:
-    rows = list(zip(*columns.values(), strict=True))
-    step = -(-len(rows) // most) if most else 1
-    return Table(list(columns), [list(map(format_cell, row)) for row in rows[::step]])
-
-
-def _surface(fit: ColumnFit) -> tuple[dict[str, Table], dict[str, Any], dict[str, str]]:
-    """The fit along one or two inputs, with the others at their medians."""
-    found, data = fit.diagnostics, fit.sites
-    model = Model([fit.predictor], found)
-    varying = [i for i, (low, high) in enumerate(found["bounds"]) if low < high]
-    if len(varying) > 3 and not found["lonlat"]:  # hardly a map, so show what matters most
-        varying = sorted(sorted(varying, key=lambda i: -found["importance"][i])[:2]) + varying[2:]
-    shown = varying[: min(2, Frame.of(data[:, :-1], standardise=True).axes.shape[1])]
-    size = 600 if len(shown) == 1 else 120
-    along = tensor_product([np.linspace(a, b, size) for a, b in np.array(found["bounds"])[shown]])
-    points = np.tile(np.median(data[:, :-1], axis=0), (len(along), 1))
-    if len(shown) == 1:  # on a slanted line, the other inputs move with the first
-        ends = data[[data[:, shown[0]].argmin(), data[:, shown[0]].argmax()], :-1]
-        points = np.linspace(ends[0], ends[1], size)
-    points[:, shown] = along
-    values, is_slice = model(points), len(shown) == 2 and len(varying) > 2
-    if len(shown) == 2 and not is_slice and not (outside := model.extrapolates(points)).all():
-        values[outside] = np.nan
-    axes = [f"x{axis + 1}" for axis in range(len(shown))]
-    nodes = dict(zip(axes, data.T[shown], strict=True)) | {"value": data[:, -1]}
-    tables = {
-        "table": _table(dict(zip(axes, along.T, strict=True)) | {"value": values}),
-        "nodes": _table(nodes, _MOST_POINTS),
-    }
-    panel: dict[str, Any] = {"x": "x1", "y": "value", "nodes": True, "title": "the fit"}
-    if len(shown) == 2:
-        panel |= {"type": "heatmap", "y": "x2", "z": "value", "nodes": "coloured"}
-    if is_slice:
-        panel["title"] += ", with the other inputs at their medians"
-    names = list(found["inputs"])
-    for axis in found["dates"]:
-        names[axis] += " (days since 1970)"
-    return tables, panel, dict(zip(axes, [names[i] for i in shown], strict=True))
 
 
 def _curves(report: Report, spread: float, criterion: str) -> Table:
@@ -73,23 +27,36 @@ def _curves(report: Report, spread: float, criterion: str) -> Table:
     return Table(["kernel", "shape", "score"], [list(map(format_cell, row)) for row in rows])
 
 
-def draw_fit(fit: ColumnFit, path: Path) -> None:
+def _left_out(fit: ValueFit) -> tuple[Array, Array]:
+    """Give the numbers of the tested sites, and each one's prediction from the others."""
+    if isinstance(fit, AngleFit):
+        (first, cosines), (second, sines) = _left_out(fit.cosine), _left_out(fit.sine)
+        rows, i, j = np.intersect1d(first, second, return_indices=True)
+        observed = shown_values(fit, fit.sites[rows, -1])
+        errors = fit.predictor.dial.degrees(cosines[i], sines[j]) - observed
+        return rows, observed + np.mod(errors + 180, 360) - 180
+    predictor, validation = fit.predictor, fit.report.validation
+    observed = fit.sites[validation.rows, -1]
+    fitted = TRANSFORMS[predictor.transform].forward(observed) if predictor.transform else observed
+    errors = predictor.fitted.spread * validation.errors
+    return validation.rows, predictor.in_data_units(fitted - errors)
+
+
+def draw_fit(fit: ValueFit, path: Path) -> None:
     """The fit, the criterion against the shape, and predicted against observed values."""
     load_matplotlib()
     from rbfcli.figures.draw import draw
     from rbfcli.figures.style import literal
 
-    predictor, found, data, report = fit
-    spread, validation = predictor.fitted.spread, report.validation
-    tables, first, names = _surface(fit)
-    observed, criterion = data[validation.rows, -1], found["criterion"]
-    fitted = TRANSFORMS[predictor.transform].forward(observed) if predictor.transform else observed
-    predicted = predictor.in_data_units(fitted - spread * validation.errors)
-    tables["curves"] = _curves(report, spread, criterion)
-    tables["left_out"] = _table({"observed": observed, "predicted": predicted}, _MOST_POINTS)
+    found, (rows, predicted) = fit.diagnostics, _left_out(fit)
+    tuned, criterion = fit.cosine if isinstance(fit, AngleFit) else fit, found["criterion"]
+    tables, first, names = surface_panel(fit)
+    observed = shown_values(fit, fit.sites[rows, -1])
+    tables["curves"] = _curves(tuned.report, tuned.predictor.fitted.spread, criterion)
+    tables["left_out"] = table_of({"observed": observed, "predicted": predicted}, MOST_POINTS)
     scores = {"table": "curves", "x": "shape", "y": "score", "series": "kernel", "xscale": "log"}
     scores |= {
-        "title": "the choice",
+        "title": "the choice" if tuned is fit else "the choice for the cosine",
         "ylabel": "MLE" if criterion == "mle" else f"{criterion.upper()} error (RMS)",
     }
     agreement = {"table": "left_out", "type": "scatter", "x": "observed", "y": "predicted"}

@@ -1,11 +1,13 @@
 """Guess which columns of a table are measurements, when the user names none."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection
 
 import numpy as np
 
+from rbfcli.data.categories import is_text
 from rbfcli.data.cells import is_missing, is_number, read_number
+from rbfcli.data.compass import words_of
 from rbfcli.data.dates import has_short_year, is_date
 from rbfcli.data.table_detection import Sheet
 from rbfcli.errors import InputError, Place
@@ -13,8 +15,10 @@ from rbfcli.errors import InputError, Place
 _ROW_LABEL = re.compile(r"id|index|row|row\.?names|no|nr|fid|obs|unnamed: 0|.+[ _.]id|objectid")
 # These may be a quantity too, and so count as row numbers only if they run 1, 2, 3.
 _ROW_COUNTER = re.compile(r"#|[in]|(.+[ _.])?(no|nr|num|number)\.?|sample|point|site|station|run")
-_LATITUDE = re.compile(r"(.*[ _])?lat(itude)?([ _.(].*)?", re.IGNORECASE)
-_LONGITUDE = re.compile(r"(.*[ _])?(lon(g|gitude)?|lng)([ _.(].*)?", re.IGNORECASE)
+_ANGLE = re.compile(
+    r"\w*direction|(w|wind)?dir|wd|az(i|im|imuth)?|bearing|heading|course|aspect|angle|theta|phase"
+    r"|strike|orientation|yaw|hue"
+)
 _ERROR = re.compile(
     r"(.*[ _])?(sigma|std|stdev|stderr|sd|se|err|error|unc|uncertainty)([ _].*)?", re.IGNORECASE
 )
@@ -37,6 +41,12 @@ def holds_short_dates(sheet: Sheet, index: int) -> bool:
     return 2 * sum(map(has_short_year, cells)) > len(cells)
 
 
+def holds_text(sheet: Sheet, index: int, missing: Collection[str] = ()) -> bool:
+    """Tell whether a column is mostly words, other than those that stand for a missing value."""
+    words = {word.casefold() for word in missing}
+    return is_text(cell for cell in _sampled_cells(sheet, index) if cell.casefold() not in words)
+
+
 def numeric_columns(sheet: Sheet, dates: bool = False) -> list[int]:
     """The columns that hold mostly numbers, or `dates`, without one that only numbers the rows."""
     found = []
@@ -44,17 +54,12 @@ def numeric_columns(sheet: Sheet, dates: bool = False) -> list[int]:
         cells = _sampled_cells(sheet, index)
         if 2 * sum(map(is_number, cells)) > len(cells) or (dates and holds_dates(sheet, index)):
             found.append(index)
-    counters = [index for index in found if _numbers_the_rows(sheet, index, found)]
+    counters = {index for index in found if _numbers_the_rows(sheet, index, found)}
     return [index for index in found if index not in counters] or found
 
 
-def latitude_comes_first(names: Sequence[str]) -> bool:
-    return bool(_LATITUDE.fullmatch(names[0]) and not _LATITUDE.fullmatch(names[1]))
-
-
-def names_degrees(names: Sequence[str]) -> bool:
-    """Whether the first two names are those of a longitude and a latitude, in either order."""
-    return all(any(map(kind.fullmatch, names[:2])) for kind in (_LONGITUDE, _LATITUDE))
+def names_an_angle(name: str) -> bool:
+    return any(map(_ANGLE.fullmatch, words_of(name)))
 
 
 def names_an_error(name: str) -> bool:

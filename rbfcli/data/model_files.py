@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from rbfcli.data.encoding_files import describe_encoding, restore_encoding
 from rbfcli.data.files import read_bytes
 from rbfcli.engine.engine_error import EngineError
+from rbfcli.engine.fit.directions import AnglePredictor, Dial
 from rbfcli.engine.fit.fitted_surface import FittedSurface
 from rbfcli.engine.fit.frame import Frame
 from rbfcli.engine.fit.predictor import Predictor
-from rbfcli.engine.fit.sphere import Sphere
 from rbfcli.engine.fit.surface import KernelChoice, Surface
 from rbfcli.engine.fit.transforms import TRANSFORMS
 from rbfcli.engine.fit.whole import restored_whole
@@ -21,7 +22,7 @@ from rbfcli.engine.runtime.archive import pack, unpack
 from rbfcli.engine.solvers.partition import Partition
 from rbfcli.errors import InputError, Place
 
-FORMAT = 3  # a model is written in the earliest version that holds it
+FORMAT = 4  # a model is written in the earliest version that holds it
 _SINCE = {
     "values": 2,
     "scatter": 2,
@@ -30,6 +31,8 @@ _SINCE = {
     "transform": 3,
     "others": 3,
     "whole": 3,
+    "encoding": 4,
+    "dial": 4,
 }
 _FRAME = ("centre", "scales", "axes")
 _PARTITION = ("splits", "zones", "members", "ends")
@@ -37,15 +40,27 @@ _SURFACE = ("weights", "tails", "smoothings")
 _OPTIONAL = ("values", "noise")
 _NUMBERS = ("offset", "spread", "calibration")
 
+Column = Predictor | AnglePredictor
 
-def model_bytes(columns: Sequence[Predictor], diagnostics: dict[str, Any]) -> bytes:
+
+def model_bytes(columns: Sequence[Column], diagnostics: dict[str, Any]) -> bytes:
     """The arrays of a second column of values are called `1.weights`, and so on."""
-    (about, arrays), *others = map(_parts, columns)
+    (about, arrays), *others = map(_value_parts, columns)
     about["diagnostics"] = diagnostics
     for number, (own_about, own_arrays) in enumerate(others, 1):
         about.setdefault("others", []).append(own_about)
         arrays |= {f"{number}.{name}": array for name, array in own_arrays.items()}
-    return pack("model", max(_SINCE.get(name, 1) for name in [*about, *arrays]), about, arrays)
+    keys = [*about, *arrays, *(key for own_about, _ in others for key in own_about)]
+    return pack("model", max(_SINCE.get(key, 1) for key in keys), about, arrays)
+
+
+def _value_parts(column: Column) -> tuple[dict[str, Any], dict[str, Array]]:
+    """Store an angle as its cosine, with the arrays of its sine as `sine.weights`, and so on."""
+    if isinstance(column, Predictor):
+        return _parts(column)
+    (about, arrays), (sine, sine_arrays) = _parts(column.cosine), _parts(column.sine)
+    arrays |= {f"sine.{name}": array for name, array in sine_arrays.items()}
+    return about | {"dial": asdict(column.dial), "sine": sine}, arrays
 
 
 def _parts(column: Predictor) -> tuple[dict[str, Any], dict[str, Array]]:
@@ -58,22 +73,32 @@ def _parts(column: Predictor) -> tuple[dict[str, Any], dict[str, Array]]:
     if surface.whole:
         arrays["whole"], about["sum_error"] = surface.whole.coefficients, surface.whole.sum_error
     optional: dict[str, Any] = {"scatter": fitted.scatter, "transform": column.transform}
-    optional["sphere"] = column.sphere and asdict(column.sphere)
+    about |= describe_encoding(column.encoding)
     about |= {name: value for name, value in optional.items() if value}
     return about, {name: array for name, array in arrays.items() if array is not None}
 
 
-def _build(
-    about: dict[str, Any], arrays: dict[str, Array]
-) -> tuple[list[Predictor], dict[str, Any]]:
-    columns = [_column(about, arrays)]
+def _build(about: dict[str, Any], arrays: dict[str, Array]) -> tuple[list[Column], dict[str, Any]]:
+    columns = [_value(about, arrays)]
     for number, own in enumerate(about.get("others", ()), 1):
-        prefix = f"{number}."
-        named = {n.removeprefix(prefix): a for n, a in arrays.items() if n.startswith(prefix)}
-        columns.append(_column(own, named))
+        columns.append(_value(own, _named(arrays, f"{number}.")))
     if any(column.dimension != len(about["diagnostics"]["inputs"]) for column in columns):
         raise ValueError("the names do not match the inputs")
     return columns, about["diagnostics"]
+
+
+def _named(arrays: dict[str, Array], prefix: str) -> dict[str, Array]:
+    return {n.removeprefix(prefix): a for n, a in arrays.items() if n.startswith(prefix)}
+
+
+def _value(about: dict[str, Any], arrays: dict[str, Array]) -> Column:
+    column = _column(about, arrays)
+    if "dial" not in about:
+        return column
+    sine = _column(about["sine"], _named(arrays, "sine."))
+    if sine.encoding != column.encoding:
+        raise ValueError("the cosine and the sine have different inputs")
+    return AnglePredictor(column, sine, Dial(**{k: float(v) for k, v in about["dial"].items()}))
 
 
 def _column(about: dict[str, Any], arrays: dict[str, Array]) -> Predictor:
@@ -96,8 +121,7 @@ def _column(about: dict[str, Any], arrays: dict[str, Array]) -> Predictor:
     if "whole" in arrays:
         whole = restored_whole(surface, arrays["whole"], float(about["sum_error"]))
         fitted = replace(fitted, surface=replace(surface, whole=whole))
-    sphere = Sphere(**about["sphere"]) if "sphere" in about else None
-    return Predictor(fitted, sphere, about.get("transform"))
+    return Predictor(fitted, restore_encoding(about, len(frame.centre)), about.get("transform"))
 
 
 def _require_consistent(fitted: FittedSurface, arrays: dict[str, Array]) -> None:
@@ -129,7 +153,7 @@ def _require_consistent(fitted: FittedSurface, arrays: dict[str, Array]) -> None
         raise ValueError("the arrays do not fit each other")
 
 
-def read_model(path: Path) -> tuple[list[Predictor], dict[str, Any]]:
+def read_model(path: Path) -> tuple[list[Column], dict[str, Any]]:
     try:
         return unpack(read_bytes(path), "model", FORMAT, _build, "`rbf fit` writes one.")
     except EngineError as error:

@@ -192,7 +192,7 @@ def test_the_plane_keeps_the_distances_on_the_globe(lon, lat, width, seed):
     lons, lats = np.radians(points.T)
     haversine = np.sin(np.diff(lats) / 2) ** 2
     haversine += np.cos(lats[1:]) * np.cos(lats[:-1]) * np.sin(np.diff(lons) / 2) ** 2
-    found = np.linalg.norm(np.diff(Sphere.around(points, False)(points), axis=0), axis=1)
+    found = np.linalg.norm(np.diff(Sphere.around(points)(points), axis=0), axis=1)
     np.testing.assert_allclose(found, np.degrees(2 * np.arcsin(np.sqrt(haversine))), rtol=0.01)
     assert np.ptp(unbroken(np.mod(points[:, 0], 360))) <= 2 * width
 

@@ -30,8 +30,12 @@ def fit(
         str | None, typer.Option(metavar="log|sqrt", help="Fit skewed values on this scale.")
     ] = None,
     lonlat: Annotated[
-        bool, typer.Option("--lonlat", help="The first two inputs are degrees on a sphere.")
+        bool, typer.Option("--lonlat", help="Two inputs are longitude and latitude.")
     ] = False,
+    angle: Annotated[
+        list[str] | None,
+        typer.Option(metavar="COLUMN", help="An input or a value in degrees, which wraps round."),
+    ] = None,
     out: Annotated[
         Path, typer.Option(metavar="FILE", help="The model. Its picture is written beside it.")
     ] = Path("model.npz"),
@@ -62,7 +66,7 @@ def fit(
         fixed |= {"criterion": criterion, "scaling": scaling, "method": method}
         fixed |= {"robust": robust, "transform": transform, "lonlat": lonlat}
         source = flags.Source(data, inputs, missing, decimal, sheet)
-        fit_command.fit(source, Roles(value, sigma, group), out, picture, fixed)
+        fit_command.fit(source, Roles(value, sigma, group, angle or []), out, picture, fixed)
 
 
 @app.command()

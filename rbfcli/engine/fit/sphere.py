@@ -10,21 +10,19 @@ import numpy as np
 
 from rbfcli.engine.numbers.arithmetic import Array
 
-_RADIUS = 180 / np.pi
+RADIUS = 180 / np.pi  # of a circle whose arc lengths are degrees
 _WIDEST_PLANE = np.radians(15)  # from the middle; the projection then distorts lengths by under 1%
 _DECIMALS = 10  # of a degree; 185.1 − 360 and −174.9 differ in the last place of a double
 
 
 @dataclass(frozen=True)
 class Sphere:
-    """Maps (longitude, latitude, others…) to (x, y, others…) or to (x, y, z, others…)."""
+    """Maps (longitude, latitude) to (x, y) or to (x, y, z)."""
 
     middle: tuple[float, float] | None  # of Lambert's azimuthal projection; None: in space
-    swapped: bool = False  # the latitude is the first input, and the longitude the second
 
     @classmethod
-    def around(cls, points: Array, swapped: bool) -> "Sphere":
-        points = cls(None, swapped).degrees(points)
+    def around(cls, points: Array) -> "Sphere":
         directions = _local_axes(points[:, 0], points[:, 1])[2]
         x, y, z = (directions.min(axis=0) + directions.max(axis=0)) / 2
         middle = (
@@ -32,25 +30,19 @@ class Sphere:
             float(np.degrees(np.arctan2(z, np.hypot(x, y)))),
         )
         is_small = (directions @ _local_axes(*middle)[2]).min() > np.cos(_WIDEST_PLANE)
-        return cls(middle if is_small else None, swapped)
-
-    def degrees(self, points: Array) -> Array:
-        """The points with the longitude first. Done twice, it changes nothing."""
-        return points[:, [1, 0, *range(2, points.shape[1])]] if self.swapped else points
+        return cls(middle if is_small else None)
 
     def __call__(self, points: Array) -> Array:
         """A latitude beyond a pole gives NaN."""
-        points = self.degrees(points)
         up = _local_axes(points[:, 0], points[:, 1])[2]
         up[np.abs(points[:, 1]) > 90] = np.nan
         if self.middle is not None:
             turned = self._turned(up)
             up = turned[:, :2] * _stretch(turned)
-        return np.hstack([_RADIUS * up, points[:, 2:]])
+        return RADIUS * up
 
     def pull_back(self, points: Array, slopes: Array) -> Array:
         """The derivatives by the degrees, from those by the coordinates that `self` gives."""
-        points = self.degrees(points)
         east, north, up = _local_axes(points[:, 0], points[:, 1])
         steps = [east * np.cos(np.radians(points[:, 1:2])), north]
         if self.middle is not None:
@@ -60,9 +52,7 @@ class Sphere:
                 factor * step[:, :2] - factor**3 / 4 * step[:, 2:] * turned[:, :2]
                 for step in map(self._turned, steps)
             ]
-        width = steps[0].shape[1]
-        by_degrees = [(step * slopes[:, :width]).sum(axis=1) for step in steps]
-        return self.degrees(np.column_stack([*by_degrees, slopes[:, width:]]))
+        return np.column_stack([(step * slopes).sum(axis=1) for step in steps])
 
     def _turned(self, vectors: Array) -> Array:
         """Give the vectors' components eastward, northward and upward at the middle."""
@@ -83,10 +73,15 @@ def _local_axes(longitude: Array | float, latitude: Array | float) -> tuple[Arra
     return east, north, up
 
 
+def within_turn(degrees: Array) -> Array:
+    """Give each direction one number, from 0 up to 360."""
+    return np.mod(np.mod(degrees, 360).round(_DECIMALS), 360)
+
+
 def canonical(points: Array) -> Array:
     """The points with one pair of numbers for each place, so that repeats can be compared."""
-    longitude = np.mod(np.mod(points[:, 0], 360).round(_DECIMALS), 360)
-    return np.column_stack([np.where(np.abs(points[:, 1]) == 90, 0.0, longitude), points[:, 1:]])
+    longitude = np.where(np.abs(points[:, 1]) == 90, 0.0, within_turn(points[:, 0]))
+    return np.column_stack([longitude, points[:, 1]])
 
 
 def unbroken(longitudes: Array) -> Array:
