@@ -1,18 +1,18 @@
-"""NetCDF and GeoTIFF files of predictions, as geographic programs expect them."""
+"""GeoTIFF files of predictions, as geographic programs expect them."""
 
+import math
 import re
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from rbfcli.data.dates import to_days, to_moments
-from rbfcli.data.predictions import Predictions, as_array, distinct
-from rbfcli.engine.numbers.arithmetic import Array
+from rbfcli.data.dates import to_days
+from rbfcli.data.predictions import Predictions, as_array
 from rbfcli.errors import InputError, Place
 
-_NORTHWARD = re.compile(r"y|lat(itude)?|north(ing)?", re.IGNORECASE)
-_EASTWARD = re.compile(r"x|lon(g|gitude)?|lng|east(ing)?", re.IGNORECASE)
+_MOST_BANDS = 65_535
 
 
 def load_rasterio() -> Any:
@@ -39,80 +39,44 @@ def reference_system(text: str) -> str:
         raise InputError(cause, "Give a code such as EPSG:4326.", Place("--crs")) from None
 
 
-def _slowest_first(table: Predictions, count: int) -> list[int]:
-    """The grid's axes as maps store them: northward, then eastward, after any others."""
-    order = list(range(count))
-    if count > 1 and _NORTHWARD.fullmatch(table.names[0]) and _EASTWARD.fullmatch(table.names[1]):
-        order[:2] = [1, 0]
-    return order[::-1]
+def geotiff_plane(table: Predictions, path: Path, results: int) -> tuple[int, int]:
+    """Find the axes that run east and north, or refuse a table that is no such grid.
 
-
-def _layer(cells: Any, axes: list[Array], order: list[int]) -> Array:
-    return np.reshape(cells, list(map(len, axes))).transpose(order)
+    Any other axis must be a category or a single value.
+    """
+    axes = table.axes or []
+    numbers = [i for i, axis in enumerate(axes) if axis.dtype.kind != "U"]
+    wide = [i for i in numbers if len(axes[i]) > 1]
+    if len(wide) != 2:
+        remedy = (
+            "Use --grid or --spacing on a model of two inputs, or give other inputs equal ends in "
+            "--bounds, or write .nc."
+        )
+        raise InputError("a GeoTIFF holds a grid in two dimensions", remedy, Place(str(path)))
+    bands = results * math.prod(len(axis) for i, axis in enumerate(axes) if i not in wide)
+    if bands > _MOST_BANDS:
+        cause = f"{bands:,} bands are past a GeoTIFF's limit of {_MOST_BANDS:,}"
+        raise InputError(cause, "Write .nc.", Place(str(path)))
+    east, north = table.compass.plane or wide
+    return (east, north) if {east, north} == set(wide) else (wide[0], wide[1])
 
 
 def write_geotiff(table: Predictions, path: Path) -> None:
-    """One band for each result, north up, with the grid's points at the centres of the pixels."""
+    """Write a band for each result and level, north up, with the points at the pixels' centres."""
     assert table.axes is not None
-    rasterio, order = load_rasterio(), _slowest_first(table, 2)
-    north, east = (table.axes[axis] for axis in order)
+    rasterio, results = load_rasterio(), table.columns[table.given :]
+    plane = geotiff_plane(table, path, len(results))
+    east, north = (to_days(a) if a.dtype.kind == "M" else a for a in (table.axes[i] for i in plane))
     height, width = (np.ptp(axis) / (len(axis) - 1) for axis in (north, east))
     corner = rasterio.Affine(width, 0, east[0] - width / 2, 0, -height, north[-1] + height / 2)
-    bands = np.array([_layer(cells, table.axes, order)[::-1] for cells in table.columns[2:]], float)
+    others = [i for i in range(len(table.axes)) if i not in plane]
+    layers = [table.on_grid(as_array(cells), [*others, *plane[::-1]]) for cells in results]
+    bands = np.array(layers, float).reshape(-1, len(north), len(east))[:, ::-1]
+    levels = [table.axes[i].tolist() for i in others if table.axes[i].dtype.kind == "U"]
     layout = {"count": len(bands), "height": len(north), "width": len(east), "dtype": "float64"}
     place = {"crs": table.crs, "transform": corner, "nodata": np.nan}
     with rasterio.MemoryFile() as memory:
         with memory.open(driver="GTiff", compress="deflate", **layout, **place) as raster:
             raster.write(bands)
-            raster.descriptions = table.names[2:]
+            raster.descriptions = list(map(" ".join, product(table.names[table.given :], *levels)))
         path.write_bytes(memory.getbuffer())
-
-
-def write_netcdf(table: Predictions, path: Path) -> None:
-    """A grid with its coordinates, or else a list of points, after the CF conventions."""
-    from scipy.io import netcdf_file  # slow to import
-
-    plain = (re.sub(r"^(?![A-Za-z])", "v", re.sub(r"\W", "_", n, flags=re.A)) for n in table.names)
-    names, axes = distinct(["crs", "point", *plain])[2:], table.axes or []
-    order = _slowest_first(table, len(axes))
-    with netcdf_file(path, "w", version=2) as file:
-        file.Conventions = "CF-1.8"
-        dimensions = [names[axis] for axis in order] or ["point"]
-        sizes = [len(axes[axis]) for axis in order] or [len(table.columns[0])]
-        for name, size in zip(dimensions, sizes, strict=True):
-            file.createDimension(name, size)
-        for index, (name, cells) in enumerate(zip(names, table.columns, strict=True)):
-            values = as_array(cells)
-            if index < len(axes):
-                values = to_moments(axes[index]) if values.dtype.kind == "M" else axes[index]
-                variable = _variable(file, name, [name], values)
-                if len(axes) > 1 and index in order[-2:] and values.dtype.kind != "M":
-                    variable.axis = "X" if index == order[-1] else "Y"
-            else:
-                variable = _variable(
-                    file, name, dimensions, _layer(values, axes, order) if axes else values
-                )
-                if values.dtype.kind == "f":
-                    variable._FillValue = np.float64(np.nan)
-                if table.crs:
-                    variable.grid_mapping = "crs"
-            variable.long_name = table.names[index].encode()
-        if table.crs:
-            system = file.createVariable("crs", "i", ())
-            system[()] = 0
-            system.crs_wkt = system.spatial_ref = table.crs.encode()
-
-
-def _variable(file: Any, name: str, dimensions: list[str], values: Array) -> Any:
-    kind = values.dtype.kind
-    if kind == "U":  # classic NetCDF holds text as rows of bytes
-        values = np.char.encode(values, "utf-8").view("S1").reshape(len(values), -1)
-        dimensions = [*dimensions, f"{name}_length"]
-        file.createDimension(dimensions[-1], values.shape[1])
-    variable = file.createVariable(name, {"U": "c", "b": "b"}.get(kind, "d"), dimensions)
-    variable[:] = to_days(values) if kind == "M" else values
-    if kind == "U":
-        variable._Encoding = "utf-8"
-    if kind == "M":
-        variable.units, variable.calendar = "days since 1970-01-01", "proleptic_gregorian"
-    return variable

@@ -1,5 +1,6 @@
 """What `rbf predict` writes, as other programs read it."""
 
+from datetime import datetime
 from pathlib import Path
 
 import netCDF4
@@ -10,6 +11,7 @@ import pytest
 import rasterio
 
 import rbfcli
+from rbfcli.data.model_files import model_bytes, read_model
 
 
 def plane(east, north):
@@ -95,3 +97,109 @@ def test_what_cannot_be_written_is_refused(rbf, flags, expected):
     save_model()
     assert expected in " ".join(rbf("predict", "model.npz", *flags.split(), code=2).split())
     assert [path.name for path in Path().iterdir()] == ["model.npz"]
+
+
+def write_survey(names):
+    """Write values over a date, a depth, a latitude and a longitude, under these names."""
+    unit = np.random.default_rng(0).random((60, 4))
+    day, depth, lat, lon = (unit * [30, 50, 2, 4] + [0, 0, 50, 10]).T
+    dates = np.datetime64("2024-01-01") + day.astype(int)
+    columns = dict(zip(names, (dates, depth, lat, lon), strict=True))
+    pd.DataFrame(columns | {"v": plane(lon, lat)}).to_csv("survey.csv", index=False)
+
+
+QUICK = ("--kernel", "thin_plate_spline", "--smoothing", 0, "--no-plot")
+
+
+@pytest.mark.parametrize("flags", [[], ["--lonlat"]])
+@pytest.mark.parametrize(
+    "names",
+    [("lat_deg", "lon_deg"), ("decimalLatitude", "decimalLongitude"), ("Northing", "Easting")],
+)
+def test_east_is_east_under_any_name_and_after_a_date(rbf, names, flags):
+    write_survey(["date", "depth", *names])
+    rbf("fit", "survey.csv", "--inputs", ",".join(["date", *names]), *QUICK, *flags)
+    bounds = ("--spacing", 0.5, "--bounds", "2024-01-15,2024-01-15,50,52,10,14")
+    for name, opened in (("map.tif", "map.tif"), ("map.nc", "netcdf:map.nc:predicted")):
+        rbf("predict", "model.npz", *bounds, "--out", name)
+        with rasterio.open(opened) as raster:
+            assert next(raster.sample([(12.5, 51)]))[0] == pytest.approx(plane(12.5, 51), abs=0.05)
+
+
+def test_a_model_stores_its_axes_and_an_older_one_goes_by_its_names(rbf):
+    save_model(("north", "east"))
+    assert np.load("model.npz")["format"] == 1
+    columns, about = read_model(Path("model.npz"))
+    older = {k: v for k, v in about.items() if k not in ("axes", "levels", "angles")}
+    for diagnostics in (older, about | {"inputs": ["a", "b"]}):
+        Path("model.npz").write_bytes(model_bytes(columns, diagnostics))
+        rbf("predict", "model.npz", "--spacing", 0.5, "--out", "map.tif")
+        with rasterio.open("map.tif") as raster:
+            assert next(raster.sample([(3.5, 1)]))[0] == pytest.approx(plane(3.5, 1))
+
+
+def test_netcdf_has_the_axes_of_the_cf_conventions(rbf):
+    write_survey(["date", "depth_m", "lat", "lon"])
+    rbf("fit", "survey.csv", "--inputs", "lon,date,lat,depth_m", *QUICK)
+    rbf("predict", "model.npz", "--grid", 2, "--out", "grid.nc")
+    rbf("predict", "model.npz", "survey.csv", "--out", "points.nc")
+    for name in ("grid.nc", "points.nc"):
+        with netCDF4.Dataset(name) as file:
+            axes = [file[name] for name in ("date", "depth_m", "lat", "lon")]
+            assert [(axis.axis, axis.standard_name, axis.units) for axis in axes] == [
+                ("T", "time", "days since 1970-01-01"),
+                ("Z", "depth", "m"),
+                ("Y", "latitude", "degrees_north"),
+                ("X", "longitude", "degrees_east"),
+            ]
+            assert axes[1].positive == "down"
+            result = file["predicted"]
+            along = result.dimensions if name == "grid.nc" else result.coordinates.split()
+            assert list(along) == ["date", "depth_m", "lat", "lon"]
+
+
+@pytest.mark.parametrize("code", [4326, 32633, 32755, 27700, 3035, 2154, 5070, 2263])
+def test_gdal_finds_the_reference_system_from_the_cf_terms_alone(rbf, code):
+    save_model()
+    rbf("predict", "model.npz", "--grid", 3, "--crs", f"EPSG:{code}", "--out", "map.nc")
+    with rasterio.open("netcdf:map.nc:predicted") as raster:
+        assert raster.crs.to_epsg() == code
+    with netCDF4.Dataset("map.nc", "a") as file:
+        if code == 4326:
+            assert file["crs"].grid_mapping_name == "latitude_longitude"
+            return
+        del file["crs"].crs_wkt, file["crs"].spatial_ref
+    expected = rasterio.CRS.from_epsg(code).to_dict()
+    with rasterio.open("netcdf:map.nc:predicted") as raster:
+        found = raster.crs.to_dict()
+    for key in expected.keys() & {
+        "proj",
+        "zone",
+        "south",
+        "lat_0",
+        "lon_0",
+        "lat_1",
+        "x_0",
+        "y_0",
+        "k",
+    }:
+        assert found[key] == pytest.approx(expected[key], abs=1e-6)
+
+
+def test_copied_dates_stay_dates(rbf):
+    write_survey(["date", "depth", "lat", "lon"])
+    rbf("fit", "survey.csv", "--inputs", "date,lon", *QUICK)
+    rows = ["15/01/2024,11,2024-02-01T14:30+02:00,01/02/2024,1850-01-01", "NA,12,,03/04/2024,"]
+    rbf.write("\n".join(["date,lon,logged,unclear,built", *rows]), "points.csv")
+    for name in ("out.xlsx", "out.nc", "out.csv"):
+        rbf("predict", "model.npz", "points.csv", "--out", name)
+    date, logged = datetime(2024, 1, 15), datetime(2024, 2, 1, 12, 30)
+    _, first, second = openpyxl.load_workbook("out.xlsx").active.values
+    assert first[:5] == (date, 11, logged, "01/02/2024", "1850-01-01")
+    assert second[:5] == (None, 12, None, "03/04/2024", None)
+    with netCDF4.Dataset("out.nc") as file:
+        for name, expected in (("date", date), ("logged", logged), ("built", datetime(1850, 1, 1))):
+            found = netCDF4.num2date(file[name][:], file[name].units, file[name].calendar, False)
+            assert abs((found[0] - expected).total_seconds()) < 1e-3
+            assert found.mask.tolist() == [False, True]
+    assert rbf.rows("out.csv")[0]["date"] == "15/01/2024"

@@ -87,6 +87,10 @@ def predict(
     bounds: Annotated[
         str | None, typer.Option(metavar="X0,X1,Y0,Y1", help="Each input's ends on the grid.")
     ] = None,
+    raster: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=FILE", help="Take that input, and the grid, from a GeoTIFF."),
+    ] = None,
     crs: Annotated[
         str | None, typer.Option(metavar="EPSG:N", help="The inputs' reference system, for a map.")
     ] = None,
@@ -107,4 +111,4 @@ def predict(
 
         source = flags.Source(points, inputs, missing, decimal, sheet) if points else None
         output = predicting.Output(out, gradient, std, blank, crs)
-        predicting.predict(model, source, GridFlags(grid, spacing, bounds), output)
+        predicting.predict(model, source, GridFlags(grid, spacing, bounds), raster or [], output)
