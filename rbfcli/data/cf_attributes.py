@@ -76,7 +76,8 @@ def grid_mapping(crs: str) -> dict[str, Any]:
     found: dict[str, Any] = {"crs_wkt": crs, "spatial_ref": crs}
     if system.is_geographic:
         return found | {"grid_mapping_name": "latitude_longitude"}
-    given = system.to_dict() if system.is_projected else {}
+    # In other units than metres, readers disagree on what a false easting means.
+    given = system.to_dict() if system.is_projected and system.linear_units_factor[1] == 1 else {}
     if given.get("proj") == "utm":
         given |= {"proj": "tmerc", "lat_0": 0, "lon_0": 6 * int(given["zone"]) - 183, "k": 0.9996}
         given |= {"x_0": 5e5, "y_0": 1e7 if given.get("south") else 0}
@@ -84,8 +85,7 @@ def grid_mapping(crs: str) -> dict[str, Any]:
         return found
     name, words = _PROJECTIONS[given["proj"]]
     found |= {"grid_mapping_name": name} | {words[key]: given[key] for key in words if key in given}
-    for key, word in (("x_0", "false_easting"), ("y_0", "false_northing")):
-        found[word] = given.get(key, 0) / system.linear_units_factor[1]
+    found |= {"false_easting": given.get("x_0", 0), "false_northing": given.get("y_0", 0)}
     if parallels := [given[key] for key in ("lat_1", "lat_2") if key in given]:
         found["standard_parallel"] = parallels
     if shape := re.search(r'(?:SPHEROID|ELLIPSOID)\["[^"]*",([\d.]+),([\d.]+)', crs):

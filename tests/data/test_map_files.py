@@ -158,7 +158,7 @@ def test_netcdf_has_the_axes_of_the_cf_conventions(rbf):
             assert list(along) == ["date", "depth_m", "lat", "lon"]
 
 
-@pytest.mark.parametrize("code", [4326, 32633, 32755, 27700, 3035, 2154, 5070, 2263])
+@pytest.mark.parametrize("code", [4326, 32633, 32755, 27700, 3035, 2154, 5070])
 def test_gdal_finds_the_reference_system_from_the_cf_terms_alone(rbf, code):
     save_model()
     rbf("predict", "model.npz", "--grid", 3, "--crs", f"EPSG:{code}", "--out", "map.nc")
@@ -184,6 +184,14 @@ def test_gdal_finds_the_reference_system_from_the_cf_terms_alone(rbf, code):
         "k",
     }:
         assert found[key] == pytest.approx(expected[key], abs=1e-6)
+
+
+def test_a_reference_system_in_feet_is_given_by_its_text(rbf):
+    save_model()
+    rbf("predict", "model.npz", "--grid", 3, "--crs", "EPSG:2263", "--out", "map.nc")
+    with rasterio.open("netcdf:map.nc:predicted") as raster, netCDF4.Dataset("map.nc") as file:
+        assert (raster.crs.to_epsg(), file["east"].units) == (2263, "US_survey_foot")
+        assert file["crs"].ncattrs() == ["crs_wkt", "spatial_ref"]
 
 
 def test_copied_dates_stay_dates(rbf):
