@@ -1,6 +1,8 @@
 """Notes that suggest an option which the data calls for."""
 
+import re
 import shlex
+import unicodedata
 
 import numpy as np
 
@@ -62,8 +64,13 @@ def _on_levels(table: Columns, axis: int, levels: list[str]) -> list[str]:
         f"'{other}' and '{level}' are two levels of {table.names[axis]}; spell them alike if "
         "they are one"
         for level in levels
-        if (other := first.setdefault(level.casefold(), level)) != level
+        if (other := first.setdefault(_folded(level), level)) != level
     ]
+
+
+def _folded(level: str) -> str:
+    """Drop what typists vary: letter case and width, spaces, and a final full stop."""
+    return re.sub(r"[\s_]|\.$", "", unicodedata.normalize("NFKC", level).casefold())
 
 
 def _on_degrees(table: Columns, compass: Compass) -> list[str]:

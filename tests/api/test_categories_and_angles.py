@@ -87,6 +87,13 @@ def test_numbers_are_levels_only_in_a_categorical_column():
     assert rbfcli.fit(list(map(str, codes)), values).diagnostics["levels"] == [None]
 
 
+def test_levels_that_may_be_one_get_a_note():
+    levels = ["dry ice", "Dry  ice", "water", "water.", "A+", "A-"]
+    notes = rbfcli.fit(levels, range(6)).diagnostics["notes"]
+    pairs = [note.partition(" are two levels")[0] for note in notes if "two levels" in note]
+    assert pairs == ["'Dry  ice' and 'dry ice'", "'water' and 'water.'"]
+
+
 def test_a_category_leaves_the_hull_of_the_numbers_as_it_is():
     points = np.random.default_rng(2).dirichlet([1, 1, 1], 60)[:, :2]
     data = pd.DataFrame(points, columns=["x", "y"]).assign(kind=list("abcd") * 15, one="only")
