@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.linalg import lapack
+from scipy.spatial import KDTree
 
 from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.geometry.nodes import centre_and_radius, grid_axes
@@ -99,15 +100,14 @@ def _fit(
 
     The twin has another expansion, and its nodes are moved by `shifts`, which mimic their rounding.
     """
+    starts = candidates(nodes, epsilon, solver)
 
     def attempt(expansion: Expansion) -> tuple[float, Series]:
         indices = all_terms(expansion, choose_leading(expansion, nodes, limit), limit, solver)
         series = interpolate(expansion, indices, nodes, values)
-        # Every α gives the same interpolant, so the least backward error is the least error.
-        error = largest((series(nodes) - values)[:, :judged]) + ROUNDOFF * series.term_size
-        return error, series
+        return _likely_error(series, nodes, values[:, :judged]) if len(starts) > 1 else 0.0, series
 
-    best = best_over_alpha(candidates(nodes, epsilon, solver), attempt)
+    best = best_over_alpha(starts, attempt)
     first, radius = best.expansion, centre_and_radius(nodes)[1]
     other = replace(first, alpha=first.alpha * 1.02, centre=first.centre + 0.003 * radius)
     leading, moved = best.indices[: len(nodes)], nodes + shifts
@@ -122,6 +122,19 @@ def _fit(
     )
     twin = interpolate(other, all_terms(other, leading, 4 * limit, longer), moved, values)
     return _Fit(best, twin, nodes, values)
+
+
+def _likely_error(series: Series, nodes: Array, values: Array) -> float:
+    """Multiply the backward error by how much the solve lets any column grow between the nodes.
+
+    Every α gives the same interpolant. But where the basis is singular to rounding, some damp the
+    errors of the solve and others do not.
+    """
+    at_nodes = series(nodes)
+    backward = largest(at_nodes[:, : values.shape[1]] - values) + ROUNDOFF * series.term_size
+    nearest = KDTree(nodes).query(nodes, [min(len(nodes), 2)])[1][:, 0]
+    between = np.abs(series((nodes + nodes[nearest]) / 2)).max(axis=0)
+    return backward * max(1.0, np.max(between / (np.abs(at_nodes).max(axis=0) + 1e-300)))
 
 
 def _contract(cardinals: list[Functions], sizes: list[int], data: Array, points: Array) -> Array:

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy.integrate import quad
 from scipy.interpolate import BarycentricInterpolator
+from scipy.stats import gmean
 
 from oracle import basis_of, interpolate, scattered
 from rbfcli.engine.analysis.measures import fasshauer_mccourt_error
@@ -99,10 +100,12 @@ def error_of(example, nodes, epsilon, solver):
 )
 def test_the_automatic_alpha_is_within_ten_times_of_the_best(example, n, epsilon):
     nodes = chebyshev(n, EXAMPLES[example][1])
-    best = min(
-        error_of(example, nodes, epsilon, Solver("qr", alpha=a)) for a in np.geomspace(0.3, 3, 15)
-    )
-    assert error_of(example, nodes, epsilon, Solver("qr")) <= max(10 * best, 1e-12)
+
+    def typical(solver):  # rounding moves the error of one solve a hundredfold
+        return gmean([error_of(example, nodes, epsilon + k * 1e-10, solver) for k in range(7)])
+
+    best = min(typical(Solver("qr", alpha=a)) for a in np.geomspace(0.3, 3, 15))
+    assert typical(Solver("qr")) <= max(10 * best, 1e-12)
 
 
 @pytest.mark.parametrize("epsilon", [0.01, 0.7, 1.5])
