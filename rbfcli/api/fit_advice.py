@@ -98,7 +98,7 @@ def _on_values(table: Columns, predictor: Predictor, readings: Readings) -> list
         return []
     if values.min() > 0 and _skewness(values) > _SKEWED + 2 * abs(_skewness(np.log(values))):
         return [f"the values are positive and very skewed; try {option(table, 'transform', 'log')}"]
-    places = typical_places(readings.sites, _PLACES, readings.on_globe)
+    places = typical_places(readings, _PLACES)
     negative = fitted(places) < -_NEGATIVE_SIZE * fitted.spread
     if len(places) and negative.mean() > _NEGATIVE_SHARE:
         flag = option(table, "transform", "sqrt")

@@ -8,7 +8,7 @@ from rbfcli.api.fit_diagnostics import importance
 from rbfcli.api.fit_inputs import Measurements, refusal
 from rbfcli.api.fit_table import ColumnFit, fit_column
 from rbfcli.engine.fit.directions import AnglePredictor, Dial, error_in_degrees
-from rbfcli.engine.fit.fitted_surface import FitOptions
+from rbfcli.engine.fit.fit_options import FitOptions
 from rbfcli.engine.numbers.arithmetic import Array
 
 _ERRORS = ("expected_error", "leave_one_out_error", "residual")

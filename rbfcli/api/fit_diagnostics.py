@@ -10,7 +10,7 @@ from rbfcli.engine.fit.directions import AnglePredictor
 from rbfcli.engine.fit.fitted_surface import Report
 from rbfcli.engine.fit.predictor import Predictor
 from rbfcli.engine.fit.readings import Readings
-from rbfcli.engine.fit.selection import Candidate
+from rbfcli.engine.fit.scoring import Candidate
 from rbfcli.engine.geometry.nodes import bounding_box
 from rbfcli.engine.kernels import family_named
 from rbfcli.engine.numbers.arithmetic import Array
@@ -44,11 +44,24 @@ def diagnostics_of(
 
     patches = len(fitted.surface.partition)
     enlarged = in_data_units(validation.errors)
+    offsets = report.choice.offsets.at_sites if report.choice.offsets else None
+    moved = validation.residuals
+    if offsets is not None and not fitted.known:
+        moved = moved + offsets[validation.rows]
+    knees = (
+        np.zeros(1)
+        if fitted.frame.knees is None
+        else predictor.encoding.by_input(fitted.frame.knees)
+    )
     return ranking[0] | {
         "expected_error": enlarged * math.hypot(fitted.spread * report.expected_error, scatter),
         "leave_one_out_error": enlarged * fitted.spread * report.leave_one_out_error,
-        "residual": in_data_units(validation.residuals) * fitted.spread * validation.residual,
-        "criterion": report.criterion,
+        "residual": in_data_units(moved)
+        * fitted.spread
+        * validation._replace(residuals=moved).residual,
+        "offsets": 0.0 if offsets is None else fitted.spread * float(offsets.std()),
+        "logged": np.flatnonzero(knees).tolist(),
+        "criterion": report.candidates[0].criterion,
         "inputs": table.names[:-1],
         "dates": [axis for axis in table.dates if axis < len(table.names) - 1],
         "value": table.names[-1],
@@ -76,12 +89,13 @@ def joined_diagnostics(each: list[dict[str, Any]]) -> dict[str, Any]:
 
 
 def _summary(candidate: Candidate, spread: float) -> dict[str, Any]:
-    name, epsilon, smoothing = candidate.choice
-    tested = candidate.in_gaps or candidate.validation
+    name, epsilon, smoothing, second = candidate.choice
+    tested = candidate.validation
     return {
         "kernel": name,
         "shape": None if family_named(name).scale_free else float(epsilon),
         "smoothing": float(smoothing),
+        "second_scale": second and {"weight": second[0], "shape": second[1] * float(epsilon)},
         "expected_error": spread * tested.rms,
         "sites": len(tested.rows),
     }

@@ -5,7 +5,8 @@ import numpy as np
 from rbfcli.api.fit_advice import option
 from rbfcli.data.table_detection import describe_lines
 from rbfcli.data.tables import Columns
-from rbfcli.engine.fit.fitted_surface import FitOptions, FittedSurface, Report
+from rbfcli.engine.fit.fit_options import FitOptions
+from rbfcli.engine.fit.fitted_surface import FittedSurface, Report
 from rbfcli.engine.fit.frame import Frame
 from rbfcli.engine.numbers.arithmetic import Array
 
@@ -28,7 +29,8 @@ def notes_on(
         if options.robust:
             what = "gave no weight to what the other sites contradict"
         notes.append(_about_rows(data, what, rows))
-    return [*notes, *_on_layout(data, places, report, has_groups), *_cautions(data, fitted, report)]
+    notes += _on_layout(data, places, report, has_groups)
+    return [*notes, *_on_offsets(fitted, report), *_cautions(data, fitted, report)]
 
 
 def _about_rows(data: Columns, what: str, rows: Array) -> str:
@@ -66,19 +68,30 @@ def _on_layout(data: Columns, places: Array, report: Report, has_groups: bool) -
     if (rank := axes.shape[1]) < used.sum() and report.candidates[0].frame.axes.shape[1] <= rank:
         space = {1: "a line", 2: "a plane"}.get(rank, f"a {rank}-D subspace")
         notes.append(f"the sites lie on {space}; the fit is along it, and constant across it")
-    if report.gaps and report.gaps.ratio:
+    if report.folds.tests and not report.folds.groups:
+        ratio = float(f"{report.folds.ratio:.2g}")
         flag = "--group" if data.source else "groups="
         notes.append(
-            f"the sites are clustered: a typical place is {report.gaps.ratio:,.0f} times as far "
+            f"the sites are clustered: a typical place is {ratio:,g} times as far "
             "from them as they are from each other. The errors are stated for such places; "
             f"{flag} states them for a new line or station"
         )
-    elif report.gaps and not has_groups:
+    elif report.folds.groups and not has_groups:
         notes.append(
-            f"the rows are clustered in {report.gaps.units.max() + 1:,} stations or lines. "
+            f"the rows are clustered in {report.folds.groups:,} stations or lines. "
             "Each was left out whole, so the errors are stated for a new one"
         )
     return notes
+
+
+def _on_offsets(fitted: FittedSurface, report: Report) -> list[str]:
+    if not (offsets := report.choice.offsets) or offsets.at_sites is None:
+        return []
+    groups = "groups" if offsets.grouping.kind == "named" else "stations or lines"
+    text = f"the {offsets.grouping.labels.max() + 1:,} {groups} have offsets of about "
+    text += f"{fitted.spread * offsets.at_sites.std():.2g}"
+    text += ", which drift along them" if offsets.drift else ""
+    return [f"{text}. The fit leaves them out{', except at a point in one' * bool(fitted.known)}"]
 
 
 def _cautions(data: Columns, fitted: FittedSurface, report: Report) -> list[str]:

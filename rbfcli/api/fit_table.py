@@ -1,6 +1,5 @@
 """Fit one column of a table of measurements, and describe the result."""
 
-import math
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -12,10 +11,11 @@ from rbfcli.api.fit_inputs import Measurements, encoded_inputs, refusal
 from rbfcli.api.fit_notes import notes_on
 from rbfcli.data.tables import Columns
 from rbfcli.engine.fit.blunders import fit_screened
-from rbfcli.engine.fit.fitted_surface import FitOptions, Report, patch_size
+from rbfcli.engine.fit.fit_options import FitOptions
+from rbfcli.engine.fit.fitted_surface import Report
 from rbfcli.engine.fit.predictor import Predictor
 from rbfcli.engine.fit.readings import Readings
-from rbfcli.engine.fit.repeats import first_of_twins, merge, strays
+from rbfcli.engine.fit.repeats import first_of_repeats, merge, strays
 from rbfcli.engine.fit.transforms import TRANSFORMS
 from rbfcli.engine.geometry.nodes import first_occurrence, means_by_place
 from rbfcli.engine.numbers.arithmetic import Array
@@ -37,18 +37,24 @@ def fit_column(data: Measurements, options: FitOptions) -> ColumnFit:
     places = encoding.places(points)
     if not np.ptp(places, axis=0).any():
         raise refusal(table, "a fit needs at least two different sites", "Add more rows.")
-    rows = Readings(encoding(points), values, None, data.groups, encoding.on_globe, encoding.owners)
-    first = first_occurrence(places)
-    if options.smoothing != 0:
-        distinct, index = np.unique(first, return_inverse=True)
-        first = distinct[first_of_twins(rows.sites[distinct])][index]
+    # The fit sees the rows in an order of their own, so that the file's cannot matter.
+    known = [a for a in (variances, data.groups) if a is not None]
+    order = np.lexsort([*known, values, *places.T])
+    points, values, variances = (
+        points[order],
+        values[order],
+        None if variances is None else variances[order],
+    )
+    groups = None if data.groups is None else data.groups[order]
+    rows = Readings(encoding(points), values, None, groups, encoding.on_globe, encoding.owners)
+    first = first_of_repeats(rows.sites, options.smoothing != 0, places[order])
     suspects = strays(values, first)
     (readings, scatter), place = merge(
         rows, first, variances, ~suspects if options.robust else None
     )
     _require_fit_possible(table, readings, options)
     fitted, report, suspect_sites = fit_screened(readings, options)
-    fitted = replace(fitted, scatter=math.hypot(fitted.scatter, scatter))
+    fitted = replace(fitted, scatter=scatter)
     if encoding.arcs or encoding.levels:
         fitted = replace(fitted, hull=encoding.hull(readings.sites))
     predictor = Predictor(fitted, encoding, options.transform)
@@ -57,6 +63,8 @@ def fit_column(data: Measurements, options: FitOptions) -> ColumnFit:
     inputs = means_by_place(points, first, np.ones(len(first)))
     sites = np.column_stack([inputs, predictor.in_data_units(readings.values)])
     found = diagnostics_of(table, sites, readings, predictor, report, scatter) | data.kinds()
+    back = np.argsort(order)
+    suspects, first = suspects[back], first_occurrence(first[back, None])
     found["suspects"] = table.lines[suspects].tolist()
     found["notes"] = notes_on(
         table, places, first, suspects, fitted, report, options, data.groups is not None
@@ -92,7 +100,7 @@ def _transformed(data: Measurements, name: str | None) -> tuple[Array, Array | N
 
 def _require_fit_possible(table: Columns, readings: Readings, options: FitOptions) -> None:
     n = len(readings.values)
-    if (needed := 24 * patch_size(n, options.method) ** 2) > granted_memory():
+    if (needed := 24 * options.patch_size(n) ** 2) > granted_memory():
         cause = (
             f"a dense solve of {n:,} sites needs about {needed / 1e9:,.0f} GB, and there "
             f"are {granted_memory() / 1e9:,.1f} GB"

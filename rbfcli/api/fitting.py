@@ -17,7 +17,7 @@ from rbfcli.api.point_tables import column_labels, read_points
 from rbfcli.data.table_detection import describe_lines
 from rbfcli.data.tables import Columns, number_labels
 from rbfcli.engine.analysis.criteria import CRITERIA
-from rbfcli.engine.fit.fitted_surface import FitOptions
+from rbfcli.engine.fit.fit_options import FitOptions
 from rbfcli.engine.fit.transforms import TRANSFORMS
 from rbfcli.engine.kernels import FAMILIES, family_named
 from rbfcli.engine.kernels.typed_kernels import is_formula

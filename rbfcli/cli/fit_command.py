@@ -14,7 +14,7 @@ from rbfcli.cli.flags import Source
 from rbfcli.cli.running import require_output
 from rbfcli.cli.terminal import count, say, show_table
 from rbfcli.data.categories import some_of
-from rbfcli.engine.fit.fitted_surface import FitOptions
+from rbfcli.engine.fit.fit_options import FitOptions
 from rbfcli.engine.runtime.progress import show_progress
 from rbfcli.errors import InputError, Place
 

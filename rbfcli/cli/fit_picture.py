@@ -16,14 +16,13 @@ from rbfcli.figures.loading import load_matplotlib
 
 
 def _curves(report: Report, spread: float, criterion: str) -> Table:
-    """Each kernel's better curve. Kernels without a shape become level lines."""
-    rows, seen = [], set()
+    """Tabulate the kernels that the criterion tuned. Those without a shape become level lines."""
+    rows = []
     for candidate in report.candidates:
-        if (name := candidate.choice.kernel) not in seen:
-            seen.add(name)
-            for epsilon, score in candidate.curve.items():
-                level = score if criterion == "mle" else spread * np.exp(score / 2)
-                rows.append([name, None if family_named(name).scale_free else epsilon, level])
+        name = candidate.choice.kernel
+        for epsilon, score in candidate.curve().items() if candidate.criterion == criterion else ():
+            level = 1 + score - min(0, score) if criterion == "mle" else spread * np.exp(score / 2)
+            rows.append([name, None if family_named(name).scale_free else epsilon, level])
     return Table(["kernel", "shape", "score"], [list(map(format_cell, row)) for row in rows])
 
 
@@ -57,7 +56,9 @@ def draw_fit(fit: ValueFit, path: Path) -> None:
     scores = {"table": "curves", "x": "shape", "y": "score", "series": "kernel", "xscale": "log"}
     scores |= {
         "title": "the choice" if tuned is fit else "the choice for the cosine",
-        "ylabel": "MLE" if criterion == "mle" else f"{criterion.upper()} error (RMS)",
+        "ylabel": "1 + loss above the least"
+        if criterion == "mle"
+        else f"{criterion.upper()} error (RMS)",
     }
     agreement = {"table": "left_out", "type": "scatter", "x": "observed", "y": "predicted"}
     agreement |= {"reference": "observed", "xscale": "linear", "yscale": "linear"}

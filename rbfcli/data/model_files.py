@@ -10,9 +10,11 @@ import numpy as np
 from rbfcli.data.encoding_files import describe_encoding, restore_encoding
 from rbfcli.data.files import read_bytes
 from rbfcli.engine.engine_error import EngineError
+from rbfcli.engine.fit.calibration import Calibration
 from rbfcli.engine.fit.directions import AnglePredictor, Dial
 from rbfcli.engine.fit.fitted_surface import FittedSurface
 from rbfcli.engine.fit.frame import Frame
+from rbfcli.engine.fit.groups import KnownOffsets
 from rbfcli.engine.fit.predictor import Predictor
 from rbfcli.engine.fit.surface import KernelChoice, Surface
 from rbfcli.engine.fit.transforms import TRANSFORMS
@@ -22,23 +24,14 @@ from rbfcli.engine.runtime.archive import pack, unpack
 from rbfcli.engine.solvers.partition import Partition
 from rbfcli.errors import InputError, Place
 
-FORMAT = 4  # a model is written in the earliest version that holds it
-_SINCE = {
-    "values": 2,
-    "scatter": 2,
-    "noise": 3,
-    "sphere": 3,
-    "transform": 3,
-    "others": 3,
-    "whole": 3,
-    "encoding": 4,
-    "dial": 4,
-}
-_FRAME = ("centre", "scales", "axes")
+FORMAT = 4
+_FRAME = ("centre", "scales", "axes", "knees")
 _PARTITION = ("splits", "zones", "members", "ends")
 _SURFACE = ("weights", "tails", "smoothings")
 _OPTIONAL = ("values", "noise")
-_NUMBERS = ("offset", "spread", "calibration")
+_NUMBERS = ("offset", "spread")
+_CALIBRATION = ("offset", "floor", "bandwidth")
+_KNOWN = ("scales", "sites", "steps", "offsets")
 
 Column = Predictor | AnglePredictor
 
@@ -50,8 +43,7 @@ def model_bytes(columns: Sequence[Column], diagnostics: dict[str, Any]) -> bytes
     for number, (own_about, own_arrays) in enumerate(others, 1):
         about.setdefault("others", []).append(own_about)
         arrays |= {f"{number}.{name}": array for name, array in own_arrays.items()}
-    keys = [*about, *arrays, *(key for own_about, _ in others for key in own_about)]
-    return pack("model", max(_SINCE.get(key, 1) for key in keys), about, arrays)
+    return pack("model", FORMAT, about, arrays)
 
 
 def _value_parts(column: Column) -> tuple[dict[str, Any], dict[str, Array]]:
@@ -70,6 +62,10 @@ def _parts(column: Predictor) -> tuple[dict[str, Any], dict[str, Array]]:
     arrays |= {"sites": surface.sites, "hull": fitted.hull}
     about: dict[str, Any] = {"method": surface.choice._asdict()}
     about |= {name: getattr(fitted, name) for name in _NUMBERS}
+    arrays |= {"knots": fitted.calibration.knots, "witnesses": fitted.calibration.witnesses}
+    about["calibration"] = {name: getattr(fitted.calibration, name) for name in _CALIBRATION}
+    if fitted.known:
+        arrays |= {f"known.{name}": getattr(fitted.known, name) for name in _KNOWN}
     if surface.whole:
         arrays["whole"], about["sum_error"] = surface.whole.coefficients, surface.whole.sum_error
     optional: dict[str, Any] = {"scatter": fitted.scatter, "transform": column.transform}
@@ -112,9 +108,19 @@ def _column(about: dict[str, Any], arrays: dict[str, Array]) -> Predictor:
         arrays.get("values"),
         arrays.get("noise"),
     )
-    numbers = [*(about[name] for name in _NUMBERS), about.get("scatter", 0)]
-    frame = Frame(*(arrays[name] for name in _FRAME))
-    fitted = FittedSurface(frame, surface, arrays["hull"], *map(float, numbers))
+    offset, spread = (float(about[name]) for name in _NUMBERS)
+    frame = Frame(arrays["centre"], arrays["scales"], arrays["axes"], arrays.get("knees"))
+    known = _named(arrays, "known.")
+    fitted = FittedSurface(
+        frame,
+        surface,
+        arrays["hull"],
+        offset,
+        spread,
+        _calibration(about["calibration"], arrays),
+        float(about.get("scatter", 0)),
+        KnownOffsets(**known) if known else None,
+    )
     _require_consistent(fitted, arrays)
     if about.get("transform") not in (None, *TRANSFORMS):
         raise ValueError("the transform is unknown")
@@ -122,6 +128,14 @@ def _column(about: dict[str, Any], arrays: dict[str, Array]) -> Predictor:
         whole = restored_whole(surface, arrays["whole"], float(about["sum_error"]))
         fitted = replace(fitted, surface=replace(surface, whole=whole))
     return Predictor(fitted, restore_encoding(about, len(frame.centre)), about.get("transform"))
+
+
+def _calibration(numbers: Any, arrays: dict[str, Array]) -> Calibration:
+    """Rebuild a calibration. Before version 4 it was one factor."""
+    if "knots" not in arrays:
+        return Calibration(np.array([[0.0], [float(numbers)]]))
+    offset, floor, bandwidth = (float(numbers[name]) for name in _CALIBRATION)
+    return Calibration(arrays["knots"], offset, floor, arrays["witnesses"], bandwidth)
 
 
 def _require_consistent(fitted: FittedSurface, arrays: dict[str, Array]) -> None:
@@ -143,6 +157,14 @@ def _require_consistent(fitted: FittedSurface, arrays: dict[str, Array]) -> None
         (np.diff(partition.ends) > 0).all() and partition.ends[0] == 0,
         0 <= partition.members.min() <= partition.members.max() < len(surface.sites),
     ]
+    if "knots" in arrays:
+        knots, witnesses = arrays["knots"], arrays["witnesses"]
+        sound.append(knots.shape in ((2, 1), (2, 2)) and witnesses.shape[1:] in ((1,), (rank + 1,)))
+    if fitted.frame.knees is not None:
+        sound.append(fitted.frame.knees.shape == (d,))
+    if known := fitted.known:
+        sound.append(known.sites.shape == known.steps.shape == (len(known.offsets), d))
+        sound.append(known.scales.shape == (d,) and len(known.offsets) > 1)
     if surface.values is not None:
         sound.append(surface.values.shape == members and patches == 1)
     if surface.noise is not None:

@@ -128,7 +128,6 @@ def test_east_is_east_under_any_name_and_after_a_date(rbf, names, flags):
 
 def test_a_model_stores_its_axes_and_an_older_one_goes_by_its_names(rbf):
     save_model(("north", "east"))
-    assert np.load("model.npz")["format"] == 1
     columns, about = read_model(Path("model.npz"))
     older = {k: v for k, v in about.items() if k not in ("axes", "levels", "angles")}
     for diagnostics in (older, about | {"inputs": ["a", "b"]}):

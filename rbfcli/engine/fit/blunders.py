@@ -10,12 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from rbfcli.engine.fit.fitted_surface import (
-    FitOptions,
-    FittedSurface,
-    Report,
-    fit_surface,
-)
+from rbfcli.engine.fit.fit_options import FitOptions
+from rbfcli.engine.fit.fitted_surface import FittedSurface, Report, fit_surface
 from rbfcli.engine.fit.readings import Readings
 from rbfcli.engine.fit.scoring import fit_and_validate
 from rbfcli.engine.numbers.arithmetic import Array
@@ -56,7 +52,9 @@ def fit_screened(readings: Readings, options: FitOptions) -> tuple[FittedSurface
             break
         suspects, kept = found, np.flatnonzero(~found)
         fitted, report = fit_surface(readings.among(kept), options)
-        report = report._replace(validation=report.validation.renumbered(kept))
+        first, *others = report.candidates
+        first = first._replace(validation=first.validation.renumbered(kept))
+        report = report._replace(choice=report.choice._replace(candidates=[first, *others]))
     return fitted, report, suspects
 
 
@@ -72,10 +70,14 @@ class _Screen:
         limits: _Limits,
     ) -> None:
         values = (readings.values - fitted.offset) / fitted.spread
-        self._readings = readings._replace(sites=fitted.frame(readings.sites), values=values)
+        sites = fitted.frame(readings.sites)
+        if (offsets := report.choice.offsets) and offsets.at_sites is not None:
+            values -= offsets.at_sites[KDTree(fitted.surface.sites).query(sites)[1]]
+        self._readings = readings._replace(sites=sites, values=values)
         self._choice, self._report, self._limits = fitted.surface.choice, report, limits
         self._visible = limits.visible * (np.ptp(np.quantile(values, [0.25, 0.75])) or values.std())
-        if report.gaps and not options.robust:  # the next site on a line predicts all too well
+        # The next site on a line predicts all too well.
+        if report.folds.tests and not options.robust:
             self._visible = max(self._visible, 3 * report.expected_error)
 
     def suspects(self, left_out: Array) -> Array:

@@ -6,76 +6,55 @@ from typing import NamedTuple
 import numpy as np
 
 from rbfcli.engine.engine_error import EngineError
+from rbfcli.engine.fit.calibration import Calibration, Tested, calibrate, rms
+from rbfcli.engine.fit.fit_choice import ROUGH_KERNELS, FitChoice, choose
+from rbfcli.engine.fit.fit_options import FitOptions
 from rbfcli.engine.fit.flat_limit import refine_in_high_precision
+from rbfcli.engine.fit.folds import Folds
 from rbfcli.engine.fit.frame import Frame
-from rbfcli.engine.fit.gap_errors import Claim, GapTester
-from rbfcli.engine.fit.gaps import Gaps
-from rbfcli.engine.fit.readings import Readings
+from rbfcli.engine.fit.groups import KnownOffsets
+from rbfcli.engine.fit.process import OFFSET, Process
+from rbfcli.engine.fit.readings import Readings, is_typical
 from rbfcli.engine.fit.region import hull_of, outside
-from rbfcli.engine.fit.scoring import Sample, Validation, fit_and_validate, scored_patches
-from rbfcli.engine.fit.selection import (
-    ITERABLE,
-    KERNELS,
-    Candidate,
-    FixedSettings,
-    Tuner,
-    final_round,
-    first_round,
-)
+from rbfcli.engine.fit.scoring import Candidate, Validation, fit_and_validate
 from rbfcli.engine.fit.surface import Surface
-from rbfcli.engine.fit.survey import survey
-from rbfcli.engine.fit.transforms import WIDTH_95
 from rbfcli.engine.fit.whole import smooths_too_much, whole_interpolant
-from rbfcli.engine.kernels import family_named, make_kernel
 from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.engine.runtime.threads import blas_threads_for, one_blas_thread
+from rbfcli.engine.solvers.iterative import MOST_DIMENSIONS
 from rbfcli.engine.solvers.partition import Partition
-from rbfcli.engine.spaces.polynomials import tail_size
 
-DENSE_LIMIT = 2_500  # sites; with more, a fit is iterative or a partition of unity
-_FIRST_ROUND = 250  # sites in a system, while all kernels compete
-_ONE_ROUND = 400  # up to so many sites, there is no second
-_LEAST_PATCH = 400
 _MOST_STALLS = 4  # candidates that the fast solver tries
-_FINAL_ROUND = 1_500
-_MOST_DIMENSIONS = 3  # with more, overlaps are so thin that patches must reach past them
-
-
-class FitOptions(NamedTuple):
-    """What the user asks of a fit. None leaves a choice to cross-validation."""
-
-    kernel: str | None = None
-    shape: float | None = None
-    smoothing: float | None = None
-    criterion: str | None = None
-    scaling: str = "auto"  # or "none", "standard"
-    method: str = "auto"  # or "dense", "global", "partition"
-    robust: bool = False
-    transform: str | None = None
-    lonlat: bool = False
 
 
 @dataclass(frozen=True)
 class FittedSurface:
-    """f(x) = offset + spread·surface(frame(x))."""
+    """f(x) = offset + spread·surface(frame(x)), plus a known group's offset at a point in it."""
 
     frame: Frame
     surface: Surface
     hull: Array
     offset: float
     spread: float
-    calibration: float  # turns the surface's deviation into a standard deviation
+    calibration: Calibration
     scatter: float = 0.0  # the part of `std` that is the same everywhere, in the values' units
+    known: KnownOffsets | None = None
 
     def __call__(self, points: Array) -> Array:
-        return self.offset + self.spread * self.surface(self.frame(points))
+        values = self.surface(self.frame(points))
+        if self.known:
+            values = values + np.nan_to_num(self.known(points))
+        return self.offset + self.spread * values
 
     def gradient(self, points: Array) -> Array:
-        return self.spread * self.surface.gradient(self.frame(points)) @ self.frame.matrix.T
+        return self.frame.pull_back(points, self.spread * self.surface.gradient(self.frame(points)))
 
     def std(self, points: Array) -> Array:
-        deviations = self.spread * self.calibration * self.surface.deviation(self.frame(points))
-        return np.hypot(deviations, self.scatter)
+        # A reading near a known line may be one of another line, but not so at a known station.
+        is_new = np.isnan(self.known(points)) if self.known and not self.known.steps.any() else True
+        inner = self.frame(points)
+        sizes = self.calibration(inner, self.surface.deviation(inner), is_new)
+        return np.hypot(self.spread * sizes, self.scatter)
 
     def extrapolates(self, points: Array) -> Array:
         return outside(self.hull, points - self.frame.centre)
@@ -84,194 +63,113 @@ class FittedSurface:
 class Report(NamedTuple):
     """How the choice was made, for values with spread 1."""
 
-    candidates: list[Candidate]
-    validation: Validation  # of the final model, by leave-one-out
+    choice: FitChoice  # its first candidate has the leave-one-out errors of all sites
+    folds: Folds
     leave_one_out_error: float
-    expected_error: float  # at typical places of the region
-    gaps: Gaps | None  # if the sites are clustered, or the user named groups
-    criterion: str
+    expected_error: float  # in the use that the folds imitate
     reaching: bool  # whether the patches are
 
+    @property
+    def candidates(self) -> list[Candidate]:
+        return self.choice.candidates
 
-def patch_size(n: int, method: str) -> int:
-    """The most sites in one system."""
-    if method == "dense" or (method != "partition" and n <= DENSE_LIMIT):
-        return n
-    return 1_000 if DENSE_LIMIT < n <= 30_000 else _LEAST_PATCH
-
-
-def _may_scale(options: FitOptions) -> bool:
-    """A fixed shape or smoothing is in the data's units."""
-    return options.scaling == "auto" and options.shape is None and not options.smoothing
-
-
-def _frames(readings: Readings, options: FitOptions) -> list[Frame]:
-    """The coordinates to try. A later one must be clearly better to win."""
-    plain, standard = (Frame.of(readings.sites, flag, readings.on_globe) for flag in (False, True))
-    if not _may_scale(options):
-        return [standard if options.scaling == "standard" else plain]
-    strip = None if readings.on_globe else Frame.along_strip(readings.sites)
-    return [*_along_inputs(plain, standard), *([strip] if strip else [])]
-
-
-def _along_inputs(plain: Frame, standard: Frame) -> list[Frame]:
-    """The inputs as they are, and standardised if their spreads differ; the likelier first."""
-    if plain.axes.shape[1] < 2:
-        return [plain]
-    scales = standard.scales[standard.axes.any(axis=1)]
-    ratio = scales.max() / scales.min()
-    return [plain] if ratio < 1.3 else [plain, standard] if ratio < 10 else [standard, plain]
-
-
-def _kernels(options: FitOptions, n: int, rank: int) -> list[str]:
-    names = [name for name in KERNELS if not (options.shape and family_named(name).scale_free)]
-    names = [options.kernel] if options.kernel else names
-    needed = {
-        name: tail_size(rank, max(make_kernel(name, rank).order - 1, 0)) + 1 for name in names
-    }
-    if n < min(needed.values()):
-        cause = f"{n} sites are too few for the {names[0]} kernel, which needs {needed[names[0]]}"
-        raise EngineError(cause, "Let rbf choose the kernel.")
-    if n < 6 and not options.kernel and not options.shape:  # too few to choose by
-        return ["linear"]
-    return [name for name in names if n > needed[name] or options.kernel]
+    @property
+    def validation(self) -> Validation:
+        return self.candidates[0].validation
 
 
 def fit_surface(readings: Readings, options: FitOptions) -> tuple[FittedSurface, Report]:
     """Choose and fit a surface for at least two readings with finite values."""
-    frames = _frames(readings, options)
-    if not frames[0].axes.shape[1]:
-        raise EngineError("all sites are at one place, but for rounding", "Choose other inputs.")
     offset, width = float(np.median(readings.values)), float(np.ptp(readings.values))
     spread = width * float(np.std((readings.values - offset) / width)) if width else 1.0
-    readings = readings._replace(values=(readings.values - offset) / spread)
-    most = patch_size(len(readings.values), options.method)
+    readings = readings._replace(
+        values=(readings.values - offset) / spread,
+        within=(readings.within[0], readings.within[1] / spread**2),
+    )
     with np.errstate(all="ignore"):
-        with blas_threads_for(_FIRST_ROUND):
-            structure, gaps = survey(readings, frames, _may_scale(options))
-        # Next to a line, leave-one-out tunes a kernel for the wrong distances.
-        options = options._replace(criterion=options.criterion or ("mle" if gaps else "loocv"))
-        readings = readings._replace(noise=None if options.smoothing == 0 else structure.noise)
-        reaching = bool(gaps) or (structure.frame or frames[0]).axes.shape[1] > _MOST_DIMENSIONS
-        with blas_threads_for(
-            _FIRST_ROUND if gaps and len(readings.values) > DENSE_LIMIT else most
-        ):
-            candidates = _choose(readings, frames, structure.frame, gaps, reaching, options)
-        with blas_threads_for(most):
-            candidates, surface = _final(candidates, readings, gaps, reaching, options)
-            winner = candidates[0]
-            error = winner.validation.typical_error(readings.noise)
-            claim = Claim(error, _calibration(winner.validation))
-        if gaps:
-            with blas_threads_for(surface.partition.largest):
-                claim = GapTester(gaps, readings).claim(winner, surface, structure.shared_error)
+        with one_blas_thread():
+            choice = choose(readings, options)
+            frame, offsets = choice.candidates[0].frame, choice.offsets
+            folds = Folds.of(readings, frame, offsets.grouping if offsets else None)
+        reaching = bool(folds.tests) or frame.rank > MOST_DIMENSIONS
+        with blas_threads_for(options.patch_size(len(readings.values))):
+            candidates, surface = _final(choice, bool(folds.tests), reaching, options)
+        choice = choice._replace(candidates=candidates)
+        with one_blas_thread():
+            calibration, expected = _calibrated(choice, readings, surface, folds)
     hull = hull_of(readings.sites, readings.on_globe)
-    floor = spread * claim.floor
-    fitted = FittedSurface(winner.frame, surface, hull, offset, spread, claim.factor, floor)
-    expected = claim.expected_error if gaps and not gaps.ratio else max(error, claim.expected_error)
-    return fitted, Report(
-        candidates, winner.validation, error, expected, gaps, str(options.criterion), reaching
-    )
-
-
-def _choose(
-    readings: Readings,
-    frames: list[Frame],
-    learned: Frame | None,
-    gaps: Gaps | None,
-    reaching: bool,
-    options: FitOptions,
-) -> list[Candidate]:
-    """The candidates, with the chosen one first."""
-    n, varies = len(readings.values), bool(np.ptp(readings.values))
-    most = patch_size(n, options.method)
-    kernels = (
-        _kernels(options, n, frames[0].axes.shape[1]) if varies or options.kernel else ["linear"]
-    )
-    if _must_be_whole(n, (learned or frames[0]), gaps, options) and not options.kernel:
-        kernels = [name for name in kernels if name in ITERABLE]
-    fixed = FixedSettings(kernels, options.shape, options.smoothing if varies else 0.0)
-
-    def tuner(frame: Frame, size: int, count: int) -> Tuner:
-        inner = readings._replace(sites=frame(readings.sites))
-        patches = scored_patches(Partition.of(inner.sites, size, reaching), inner, count)
-        return Tuner(Sample(readings, list(patches), str(options.criterion)), fixed)
-
-    size, count = (n, 1) if n <= _ONE_ROUND else (_FIRST_ROUND, 2 if most == n else 4)
-    if gaps:  # leave-one-out cannot judge between frames
-        first = tuner(frames[0], size, count)
-        order = first_round(first, frames, None) + first_round(first, [], learned)
-        if order:
-            order = GapTester(gaps, readings).ranked(order, may_smooth=fixed.smoothing is None)
-    else:
-        order = first_round(tuner(learned or frames[0], size, count), frames, learned)
-        if order and n > _ONE_ROUND:
-            size = min(most, _FINAL_ROUND)
-            order = final_round(tuner(order[0].frame, size, max(1, 4_000 // size)), order)
-    if not order:
-        raise EngineError(
-            "with these settings the system is too ill-conditioned to trust",
-            "Give a larger shape or some smoothing, or let rbf choose them.",
-        )
-    return order
-
-
-def _may_be_whole(n: int, frame: Frame, options: FitOptions) -> bool:
-    """Whether the fast solver is an option."""
-    allowed = options.method in ("auto", "global") and n > DENSE_LIMIT
-    return allowed and frame.axes.shape[1] <= _MOST_DIMENSIONS
-
-
-def _must_be_whole(n: int, frame: Frame, gaps: Gaps | None, options: FitOptions) -> bool:
-    """Tell whether to fit globally. Between lines, patches are far worse than the spline."""
-    return _may_be_whole(n, frame, options) and (options.method == "global" or gaps is not None)
+    fitted = FittedSurface(candidates[0].frame, surface, hull, offset, spread, calibration)
+    if offsets and offsets.at_sites is not None:
+        fitted = replace(fitted, known=offsets.grouping.knowing(readings.sites, offsets.at_sites))
+    error = candidates[0].validation.typical_error(choice.readings.noise)
+    return fitted, Report(choice, folds, error, expected, reaching)
 
 
 def _final(
-    candidates: list[Candidate],
-    readings: Readings,
-    gaps: Gaps | None,
-    reaching: bool,
-    options: FitOptions,
+    choice: FitChoice, has_gaps: bool, reaching: bool, options: FitOptions
 ) -> tuple[list[Candidate], Surface]:
-    """The candidates, led by the fitted one with the leave-one-out errors of all sites."""
-    n, winner, whole = len(readings.values), candidates[0], None
-    most, inner = (
-        patch_size(n, options.method),
-        readings._replace(sites=winner.frame(readings.sites)),
-    )
+    """Give the candidates, led by the fitted one with the leave-one-out errors of all sites."""
+    readings, winner, whole = choice.readings, choice.candidates[0], None
+    n, most = len(readings.values), options.patch_size(len(readings.values))
+
+    def in_frame() -> Readings:
+        return readings._replace(sites=winner.frame(readings.sites))
+
     # Whoever names the kernel gets the shape that an experiment with it would choose.
-    searched = options.kernel and options.shape is None and most == n and not gaps
-    if searched and (
-        flat := refine_in_high_precision(winner, inner.sites, inner.values, str(options.criterion))
-    ):
-        return [flat[0], *candidates[1:]], flat[1]
-    must = _must_be_whole(n, winner.frame, gaps, options)
-    if must or (_may_be_whole(n, winner.frame, options) and winner.choice.kernel in ITERABLE):
-        for rival in candidates[: _MOST_STALLS if must else 1]:
-            if whole := whole_interpolant(rival.choice, inner):
-                winner = rival
+    searched = options.kernel and options.shape is None and most == n and not has_gaps
+    if searched and (flat := refine_in_high_precision(winner, in_frame())):
+        return [flat[0], *choice.candidates[1:]], flat[1]
+    # Between lines, patches see too little. The fast solver needs a rough kernel or some noise.
+    must = options.must_iterate(n) or has_gaps
+    if options.may_iterate(n) and winner.frame.rank <= MOST_DIMENSIONS:
+        rough = [c for c in choice.candidates if c.choice.kernel in ROUGH_KERNELS]
+        tried = [winner] * (must or winner.choice.kernel in ROUGH_KERNELS)
+        for winner in tried + [c for c in rough[:_MOST_STALLS] if must and c is not tried[0]]:
+            if whole := whole_interpolant(winner.choice, in_frame()):
                 break
-    if options.method == "global" and n > DENSE_LIMIT and not whole:
+        else:
+            winner = choice.candidates[0]
+    if options.must_iterate(n) and not whole:
         raise EngineError(
             "the method `global` takes up to three inputs that matter, and no flat kernel",
             "Leave the method out; or use a rougher kernel, a larger shape or some smoothing.",
         )
+    inner = in_frame()
     if whole:
         with one_blas_thread():
-            surface, validation = fit_and_validate(
-                winner.choice, inner, Partition.for_testing(inner.sites, reaching)
-            )
+            partition = Partition.for_testing(inner.sites, reaching)
+            surface, validation = fit_and_validate(winner.choice, inner, partition)
         surface = replace(surface, whole=whole)
     if not whole or (not must and smooths_too_much(whole, validation, inner)):
-        surface, validation = fit_and_validate(
-            winner.choice, inner, Partition.of(inner.sites, most, reaching)
-        )
-    others = [candidate for candidate in candidates if candidate is not winner]
+        partition = Partition.of(inner.sites, most, reaching)
+        surface, validation = fit_and_validate(winner.choice, inner, partition)
+    others = [candidate for candidate in choice.candidates if candidate is not winner]
     return [winner._replace(validation=validation), *others], surface
 
 
-def _calibration(validation: Validation) -> float:
-    """The factor with which 1.96 deviations cover 95% of the tested errors."""
-    sizes = np.abs(validation.errors / validation.deviations)
-    return float(np.quantile(sizes, 0.95, method="weibull")) / WIDTH_95
+def _calibrated(
+    choice: FitChoice, readings: Readings, surface: Surface, folds: Folds
+) -> tuple[Calibration, float]:
+    """Calibrate on the readings as they were given, offsets and all."""
+    winner, noise, offsets = choice.candidates[0], choice.readings.noise, choice.offsets
+    (kernel, epsilon, smoothing, second), found = winner.choice, winner.validation
+
+    def tested(rows: Array, errors: Array, deviations: Array) -> Tested:
+        kept = slice(None) if noise is None else is_typical(noise[rows])
+        return Tested(surface.sites[rows[kept]], errors[kept], deviations[kept])
+
+    near, far, places = tested(found.rows, found.errors, found.deviations), None, None
+    offset = offsets.variance / (rms(near.errors / near.deviations) ** 2 or 1) if offsets else 0.0
+    if folds.tests:
+        (weight, ratio), drift = second or (0, 0), offsets.drift / epsilon if offsets else 0
+        numbers = np.array([weight, offset, 0, smoothing, ratio, drift])
+        labels = offsets.grouping.labels if offsets else None
+        process = Process(kernel, winner.frame.times(epsilon), numbers, labels)
+        rows, errors, deviations = folds.errors(process, readings := readings._replace(noise=noise))
+        if offset:  # a surface's deviation knows nothing of them
+            deviations = folds.errors(process.having({OFFSET: 0}), readings)[2]
+        far = tested(rows, errors, deviations)
+    if folds.places is not None:
+        inner = replace(winner.frame, knees=None)(folds.places)
+        places = Tested(inner, inner[:, :0], surface.deviation(inner))
+    return calibrate(near, far, offset, choice.least_std, places, folds.groups)

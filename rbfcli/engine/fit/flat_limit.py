@@ -1,6 +1,6 @@
 """Choose an interpolating fit's shape by the very search that experiments use.
 
-The race between kernels is coarse, and stays where doubles can hold the weights. This search is
+The search in `criterion` is coarse, and stays where doubles can hold the weights. This search is
 finer, and goes on to flatter shapes in more digits.
 """
 
@@ -9,11 +9,9 @@ import numpy as np
 from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.findings import first_cause
 from rbfcli.engine.fit.readings import Readings
-from rbfcli.engine.fit.scoring import ScoredPatch, Validation, fit_and_validate
-from rbfcli.engine.fit.selection import Candidate
+from rbfcli.engine.fit.scoring import Candidate, ScoredPatch, Validation, fit_and_validate
 from rbfcli.engine.fit.surface import Surface, exact_interpolant
 from rbfcli.engine.kernels import family_named
-from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.engine.shapes import RULES
 from rbfcli.engine.shapes.rules import RuleOptions, ShapeProblem
 from rbfcli.engine.shapes.whole_set import choose_for_all
@@ -21,19 +19,24 @@ from rbfcli.engine.solvers import Solver
 from rbfcli.engine.solvers.factors import MAX_COST, factor_with_enough_digits, factorise
 from rbfcli.engine.solvers.partition import Partition
 
-# With more sites, the search can afford too few digits to get as far as the race does in doubles.
+# With more sites, the search can afford too few digits to get as far as that one does in doubles.
 MOST_SITES = 300
 
 
 def refine_in_high_precision(
-    winner: Candidate, sites: Array, values: Array, criterion: str
+    winner: Candidate, readings: Readings
 ) -> tuple[Candidate, Surface] | None:
-    """Give the winner at the shape of the rule `criterion`, and its surface; None if no use."""
-    if winner.smooths or family_named(winner.choice.kernel).scale_free or len(sites) > MOST_SITES:
+    """Give the winner at the shape of its criterion's rule, and its surface; None if no use."""
+    sites, values = readings.sites, readings.values
+    if (
+        winner.choice.smoothing
+        or family_named(winner.choice.kernel).scale_free
+        or len(sites) > MOST_SITES
+    ):
         return None
     task = ShapeProblem(winner.choice.space(sites), values, Solver())
     try:
-        found = choose_for_all(RULES[criterion], task, RuleOptions())[0]
+        found = choose_for_all(RULES[winner.criterion], task, RuleOptions())[0]
     except EngineError:  # some sites are too close to interpolate at all
         return None
     choice = winner.choice._replace(epsilon=found.epsilon)

@@ -16,14 +16,19 @@ _MOST_STRIP_DIMENSIONS = 3
 
 @dataclass(frozen=True)
 class Frame:
-    """u = ((x − centre)·scales)·axes, where `axes` (d, r) may drop, turn and stretch directions."""
+    """u = ((x − centre)·scales)·axes, where `axes` (d, r) may drop, turn and stretch directions.
+
+    A logged input x first becomes centre·(1 + log(x/centre)). Below its knee, which lies well
+    under every site, that goes on as a straight line.
+    """
 
     centre: Array
     scales: Array
     axes: Array
+    knees: Array | None = None  # (d,), with 0 for an input that is not logged
 
     @classmethod
-    def of(cls, sites: Array, standardise: bool, on_globe: bool = False) -> "Frame":
+    def of(cls, sites: Array, standardise: bool, owners: Array | None = None) -> "Frame":
         """Centred, without the directions in which the sites do not vary."""
         low, high = bounding_box(sites).T
         centre = low + (high - low) / 2
@@ -32,11 +37,11 @@ class Frame:
         spread *= np.where(varies, ((sites - centre) / spread).std(axis=0), 1.0)
         axes = np.eye(len(centre))[:, varies]
         scales = 1 / spread if standardise else np.ones(len(centre))
-        if on_globe:  # its three coordinates keep one scale, and none of them is left out
-            scales[:3] = scales[:3][varies[:3]].min(initial=np.inf) if varies[:3].any() else 1.0
-            return cls(
-                centre, scales, np.eye(len(centre))[:, varies | (np.arange(len(centre)) < 3)]
-            )
+        if owners is not None and len(np.unique(owners)) < len(owners):
+            # Coordinates that share a length keep one scale, and none of them is left out alone.
+            alike = (owners[:, None] == owners) & varies
+            scales = np.where(alike.any(axis=1), np.where(alike, scales, np.inf).min(axis=1), 1.0)
+            return cls(centre, scales, np.eye(len(centre))[:, alike.any(axis=1)])
         unit = ((sites - sites.mean(axis=0)) / spread) @ axes
         variances, directions = np.linalg.eigh(unit.T @ unit)
         if not (wide := variances > THIN**2 * variances.max(initial=0)).all():
@@ -56,6 +61,49 @@ class Frame:
             return None
         return replace(frame, axes=np.eye(len(varies))[:, varies] @ directions.T / widths)
 
+    @property
+    def rank(self) -> int:
+        return self.axes.shape[1]
+
+    def times(self, matrix: Array | float) -> "Frame":
+        """Give the frame whose coordinates are these times a matrix (r, r') or a number."""
+        return replace(self, axes=np.dot(self.axes, matrix))
+
+    def uneven_inputs(self, sites: Array) -> Array:
+        """Tell which inputs (d,) span a decade, and are spread more evenly once they are logged."""
+        low, middle, high = np.quantile(sites, [0, 0.5, 1], axis=0)
+        with np.errstate(all="ignore"):
+            shares = (middle - low) / (high - low), np.log(middle / low) / np.log(high / low)
+            uneven = (high > 10 * low) & (np.abs(shares[1] - 0.5) < 0.5 - shares[0])
+        return uneven & (np.count_nonzero(self.axes) == self.rank)
+
+    def logging(self, sites: Array, columns: Array) -> "Frame":
+        """Give the frame that logs some inputs (d,), each with the spread that it had."""
+        if not columns.any():
+            return self
+        logged = replace(self, knees=np.where(columns, sites.min(axis=0) / 10, 0.0))
+        scales = self.scales.copy()
+        scales[columns] *= sites[:, columns].std(0) / logged.straightened(sites)[:, columns].std(0)
+        return replace(logged, scales=scales)
+
+    def straightened(self, points: Array) -> Array:
+        """Give the points with their logarithms taken."""
+        if self.knees is None:
+            return points
+        points, own = points.copy(), self.knees > 0
+        x, centre = points[:, own], self.centre[own]
+        above = np.maximum(x, self.knees[own])
+        points[:, own] = centre * (x / above + np.log(above / centre))
+        return points
+
+    def pull_back(self, points: Array, slopes: Array) -> Array:
+        """Give the derivatives (m, d) by the inputs, from those (m, r) by the coordinates."""
+        slopes = slopes @ self.matrix.T
+        if self.knees is not None:
+            own = self.knees > 0
+            slopes[:, own] *= self.centre[own] / np.maximum(points[:, own], self.knees[own])
+        return slopes
+
     @cached_property
     def _keeps_axes(self) -> bool:
         return np.array_equal(self.axes, np.eye(len(self.axes)))
@@ -72,6 +120,7 @@ class Frame:
         return self.scales * (lengths > 0 if only_turns else lengths)
 
     def __call__(self, points: Array) -> Array:
+        points = self.straightened(points)
         if self._keeps_axes:
             return (points - self.centre) * self.scales
         # Summed without BLAS, so that a point's coordinates do not depend on the other points.

@@ -20,12 +20,31 @@ class Readings(NamedTuple):
     on_globe: bool = False  # the first three coordinates lie on a sphere round the origin
     # (d,): a number from 0 that coordinates share if they must share one length; None: none do
     owners: Array | None = None
+    # What averaged repeats tell of the noise: their degrees of freedom, and the variance that they
+    # give a value whose `noise` is 1.
+    within: tuple[int, float] = (0, 0.0)
 
     def among(self, rows: Array) -> "Readings":
         noise, groups = (None if a is None else a[rows] for a in (self.noise, self.groups))
-        return self._replace(
-            sites=self.sites[rows], values=self.values[rows], noise=noise, groups=groups
-        )
+        sites, values = self.sites[rows], self.values[rows]
+        return self._replace(sites=sites, values=values, noise=noise, groups=groups)
+
+    @property
+    def is_plain(self) -> Array:
+        """Which coordinates (d,) are inputs in their own right, and share no length."""
+        if self.owners is None:
+            return np.ones(self.sites.shape[1], bool)
+        return np.bincount(self.owners)[self.owners] == 1
+
+    @property
+    def is_numeric(self) -> Array:
+        """Which coordinates (d,) belong to no angle and no category of three or more levels."""
+        return self.is_plain | (self.on_globe & (np.arange(self.sites.shape[1]) < 3))
+
+    @property
+    def stated(self) -> Array:
+        """Each value's relative variance (n,)."""
+        return np.ones(len(self.values)) if self.noise is None else self.noise
 
     @property
     def importance(self) -> Array:

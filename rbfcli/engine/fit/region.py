@@ -5,6 +5,7 @@ from contextlib import suppress
 import numpy as np
 
 from rbfcli.engine.fit.frame import THIN, Frame
+from rbfcli.engine.fit.readings import Readings
 from rbfcli.engine.geometry.nodes import bounding_box, into_box
 from rbfcli.engine.numbers.arithmetic import DOUBLE, Array
 from rbfcli.engine.numbers.sequences import halton
@@ -68,12 +69,29 @@ def outside(hull: Array, offsets: Array) -> Array:
     return found
 
 
-def typical_places(sites: Array, count: int, on_globe: bool = False) -> Array:
-    """Pick up to so many points, spread over the region of the sites."""
+def typical_places(readings: Readings, count: int) -> Array:
+    """Pick up to so many points, spread over the region of the sites.
+
+    Each takes its angles, its categories and its inputs with only two values from some site.
+    """
+    sites, free = readings.sites, readings.is_numeric
+    free &= ((sites > sites.min(axis=0)) & (sites < sites.max(axis=0))).any(axis=0)
+    places = sites[np.random.default_rng(0).integers(len(sites), size=count)]
+    if free.any():
+        found = _spread_over(sites[:, free], count, readings.on_globe and all(free[:3]))
+        places = places[: len(found)]
+        places[:, free] = found
+    return places
+
+
+def _spread_over(sites: Array, count: int, on_globe: bool) -> Array:
     frame = Frame.of(sites, standardise=True)
     if on_globe:
         points = _on_sphere(sites, 10 * _TRIALS * count)
     elif frame.axes.shape[1] > _MAX_HULL_DIMENSION:
+        if np.linalg.eigvalsh(np.corrcoef(frame(sites).T))[0] > 0.2:
+            unit = np.random.default_rng(0).random((count, sites.shape[1]))
+            return into_box(unit, bounding_box(sites))
         # Nearly all of a box is far from correlated inputs. Mixtures of sites stay among them.
         random = np.random.default_rng(0)
         corners = sites[random.integers(len(sites), size=(count, 3))]

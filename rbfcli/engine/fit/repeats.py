@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 
 from rbfcli.engine.fit.frame import Frame
 from rbfcli.engine.fit.readings import Readings, is_typical, relative_noise
-from rbfcli.engine.geometry.nodes import means_by_place
+from rbfcli.engine.geometry.nodes import first_occurrence, means_by_place
 from rbfcli.engine.numbers.arithmetic import Array
 
 _NEAR = 0.01  # of the spacing that the sites would have on a grid
@@ -27,7 +27,7 @@ class Merged(NamedTuple):
     scatter: float  # what single readings differ by, beyond what their means do, as a deviation
 
 
-def linked_sites(sites: Array, reach: float) -> Array:
+def _linked_sites(sites: Array, reach: float) -> Array:
     """A label (n,) that sites share if steps within that reach lead from one to the other."""
     n = len(sites)
     near = KDTree(sites).query(sites, _NEIGHBOURS, distance_upper_bound=reach)[1]
@@ -36,17 +36,28 @@ def linked_sites(sites: Array, reach: float) -> Array:
     return np.asarray(connected_components(links, directed=False)[1])
 
 
-def first_of_twins(sites: Array) -> Array:
+def first_of_repeats(sites: Array, near: bool, places: Array | None = None) -> Array:
+    """Find for each site (n, d) the first at the same place, or if `near` at nearly the same.
+
+    `places` stand for the sites where one place has several sets of coordinates.
+    """
+    first = first_occurrence(sites if places is None else places)
+    distinct, index = np.unique(first, return_inverse=True)
+    return distinct[_first_of_twins(sites[distinct])][index] if near else first
+
+
+def _first_of_twins(sites: Array) -> Array:
     """Find, for each of some distinct sites (n, d), the first at nearly the same place."""
     n, alone = len(sites), np.arange(len(sites))
     if n < 2 * _LEAST_COUNT:
         return alone
-    inner = (Frame.along_strip(sites) or Frame.of(sites, standardise=True))(sites)
+    frame = Frame.of(sites, standardise=True)
+    inner = (Frame.along_strip(sites) or frame.logging(sites, frame.uneven_inputs(sites)))(sites)
     if not inner.size:
         return alone
     unit = inner / np.ptp(inner, axis=0)
     reach = _NEAR * n ** (-1 / unit.shape[1])
-    clumps = linked_sites(unit, reach)
+    clumps = _linked_sites(unit, reach)
     first = np.unique(clumps, return_index=True)[1][clumps]
     # A densely sampled line is a chain of near sites too, but a long one.
     spread_out = clumps[np.linalg.norm(unit - unit[first], axis=1) > 2 * reach]
@@ -78,8 +89,11 @@ def merge(
     if unit_variance or noise is not None:  # rows that are mere copies are no more evidence
         noise = relative_noise(of_means)
     merged = rows.among(leaders)._replace(sites=table[:, :-1], values=table[:, -1], noise=noise)
+    typical = float(np.mean(of_means[is_typical(of_means)]))
+    if unit_variance:
+        merged = merged._replace(within=(freedom, unit_variance * typical))
     # The errors of the means, from which `std` is scaled, already hold a part of that variance.
-    rest = max(1 - np.mean(of_means[is_typical(of_means)]), 0)
+    rest = max(1 - typical, 0)
     return Merged(merged, float(np.sqrt(unit_variance * rest))), place
 
 

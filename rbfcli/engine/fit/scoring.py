@@ -1,6 +1,6 @@
 """Score a method by cross-validation, on all sites or on some patches of them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from rbfcli.engine.analysis import criteria
 from rbfcli.engine.analysis.smoothing import SmoothingPath, best_smoothing
+from rbfcli.engine.fit.fit_options import FitOptions
 from rbfcli.engine.fit.frame import Frame
 from rbfcli.engine.fit.readings import Readings, is_typical
 from rbfcli.engine.fit.surface import KernelChoice, Surface, patch_interpolant, typical_smoothing
@@ -17,7 +18,7 @@ from rbfcli.engine.solvers.factors import Factor
 from rbfcli.engine.solvers.interpolant import KernelSum
 from rbfcli.engine.solvers.partition import Partition
 
-_ROUNDING = 3e-8  # of the values' spread
+ROUNDING = 1e-7  # of the values' spread: the most by which rounding may move an interpolant
 _LEAST_SMOOTHING = 1e-13  # of the matrix's norm
 
 
@@ -32,7 +33,8 @@ class ScoredPatch(NamedTuple):
 def scored_patches(partition: Partition, readings: Readings, count: int) -> Iterator[ScoredPatch]:
     """Some patches, spread evenly over the partition. Each site counts in one patch only."""
     owners, importance = partition.owners(readings.sites), readings.importance
-    for patch in partition.spread_patches(count):
+    used = np.unique(owners) if count < len(partition) else np.arange(len(partition))
+    for patch in np.unique(used[((np.arange(count) + 0.5) * len(used) / count).astype(int)]):
         rows = partition.sites_of(patch)
         yield ScoredPatch(rows, owners[rows] == patch, importance[rows])
 
@@ -46,6 +48,7 @@ class Validation(NamedTuple):
     residuals: Array  # the errors of the fit with the site left in
     weights: Array  # see `Readings.importance`
     likelihood: float  # the criterion `mle`, per site
+    rounding: float = 0.0  # how far rounding may move the fit at the sites
 
     @classmethod
     def of(cls, factor: Factor, values: Array, patch: ScoredPatch) -> "Validation":
@@ -66,9 +69,18 @@ class Validation(NamedTuple):
 
     @classmethod
     def joined(cls, parts: Sequence["Validation"]) -> "Validation":
-        *columns, likelihoods = zip(*parts, strict=True)
+        *columns, likelihoods, roundings = zip(*parts, strict=True)
         rows, errors, deviations, residuals, weights = map(np.concatenate, columns)
-        return cls(rows, errors, deviations, residuals, weights, float(np.mean(likelihoods)))
+        likelihood, rounding = float(np.mean(likelihoods)), float(np.max(roundings))
+        return cls(rows, errors, deviations, residuals, weights, likelihood, rounding)
+
+    def score(self, criterion: str) -> float:
+        """Give the logarithm of a criterion, per site."""
+        if criterion == "mle":
+            return self.likelihood
+        diagonal = self.deviations**-2.0
+        total = getattr(criteria, criterion)(self.errors * diagonal * self.weights**0.5, diagonal)
+        return float(np.log(total / len(diagonal) + 1e-300))
 
     def renumbered(self, numbers: Array) -> "Validation":
         return self._replace(rows=numbers[self.rows])
@@ -87,6 +99,17 @@ class Validation(NamedTuple):
     def residual(self) -> float:
         """The root mean square of the amounts by which the fit moves the values."""
         return float(np.sqrt(np.average(self.residuals**2, weights=self.weights)))
+
+
+class Candidate(NamedTuple):
+    """A tuned kernel."""
+
+    choice: KernelChoice
+    frame: Frame
+    validation: Validation
+    criterion: str  # by which it was tuned
+    score: float
+    curve: Callable[[], dict[float, float]]  # gives the score at each of some shapes
 
 
 def fit_and_validate(
@@ -109,28 +132,36 @@ def fit_and_validate(
 
 @dataclass(frozen=True)
 class Sample:
-    """Readings, as the user gave them, in patches that are each fitted alone."""
+    """Readings in their own coordinates, in patches that are each fitted alone."""
 
     readings: Readings
     patches: list[ScoredPatch]
-    criterion: str
 
-    @property
-    def size(self) -> int:
-        """The number of sites in the largest linear system that it solves."""
-        return max(len(patch.rows) for patch in self.patches)
+    @classmethod
+    def of(cls, readings: Readings, frame: Frame, size: int, count: int) -> "Sample":
+        inner = readings._replace(sites=frame(readings.sites))
+        partition = Partition.of(inner.sites, size, reaching=frame.rank > 3)
+        return cls(readings, list(scored_patches(partition, inner, count)))
+
+    @classmethod
+    def small(cls, readings: Readings, frame: Frame) -> "Sample":
+        """Take a few hundred sites, on which every kernel can be tested."""
+        return cls.of(readings, frame, 400 if len(readings.values) <= 400 else 250, 2)
+
+    def as_fitted(self, frame: Frame, options: FitOptions) -> "Sample":
+        """Take patches nearly as large as the fit's, so that they round alike."""
+        size = min(options.patch_size(len(self.readings.values)), 1_500)
+        return self.of(self.readings, frame, size, 3_000 // size)
 
     def in_frame(self, patch: ScoredPatch, frame: Frame) -> Readings:
         own = self.readings.among(patch.rows)
         return own._replace(sites=frame(own.sites))
 
-    def validate(
-        self, choice: KernelChoice, frame: Frame, strict: bool = True
-    ) -> Validation | None:
-        """Cross-validate. If `strict`, None where rounding would move the fit at the sites.
+    def validate(self, choice: KernelChoice, frame: Frame) -> Validation:
+        """Leave out each site in turn.
 
-        The condition itself does not matter: Rippa's formula then gives the leave-one-out errors
-        of the fit as it is computed, rounding included.
+        The condition does not matter: Rippa's formula gives the leave-one-out errors of the fit as
+        it is computed, rounding included.
         """
         parts = []
         for patch in self.patches:
@@ -139,21 +170,12 @@ class Sample:
             weights = interpolant.coefficients[: len(patch.rows), 0]
             added = typical_smoothing(factor.basis, own.noise) - choice.smoothing
             moved = (ROUNDOFF * factor.norm + added) * np.sqrt(np.mean(weights**2))
-            if strict and not moved <= _ROUNDING:
-                return None
-            parts.append(Validation.of(factor, own.values, patch))
+            parts.append(Validation.of(factor, own.values, patch)._replace(rounding=moved))
         return Validation.joined(parts)
 
-    def score(self, found: Validation) -> float:
-        """The logarithm of the criterion, per site."""
-        if self.criterion == "mle":
-            return found.likelihood
-        diagonal = found.deviations**-2.0
-        coefficients = found.errors * diagonal * np.sqrt(found.weights)
-        total = getattr(criteria, self.criterion)(coefficients, diagonal)
-        return float(np.log(total / len(diagonal) + 1e-300))
-
-    def smoothed(self, choice: KernelChoice, frame: Frame) -> tuple[KernelChoice, float]:
+    def smoothed(
+        self, choice: KernelChoice, frame: Frame, criterion: str
+    ) -> tuple[KernelChoice, float]:
         """The choice with its best smoothing, and the score there."""
         paths = []
         for patch in self.patches:
@@ -163,9 +185,7 @@ class Sample:
         counted = sum(patch.counted.sum() for patch in self.patches)
 
         def scores(smoothings: Array) -> Array:
-            each = np.array([path.scores(self.criterion, smoothings) for path in paths])
-            if self.criterion == "mle":
-                return each.mean(axis=0)
+            each = np.array([path.scores(criterion, smoothings) for path in paths])
             return np.log(each.sum(axis=0) / counted + 1e-300)
 
         norm = max(path.norm for path in paths)

@@ -11,6 +11,7 @@ import numpy as np
 
 from rbfcli.engine.fit.readings import Readings
 from rbfcli.engine.kernels import make_kernel
+from rbfcli.engine.kernels.two_scales import TwoScaleKernel
 from rbfcli.engine.numbers.arithmetic import ROUNDOFF, Array, to_double
 from rbfcli.engine.solvers import Fitted, auto
 from rbfcli.engine.solvers.expanded import SPARE_DIGITS
@@ -40,10 +41,13 @@ class KernelChoice(NamedTuple):
     kernel: str
     epsilon: float = 1.0
     smoothing: float = 0.0
+    second: tuple[float, float] | None = None  # the weight and the ratio of a `TwoScaleKernel`
 
     def space(self, sites: Array, noise: Array | None = None) -> Space:
         """`noise` (n,) multiplies the smoothing of each site."""
         kernel = make_kernel(self.kernel, sites.shape[1])
+        if self.second:
+            kernel = TwoScaleKernel(kernel.family, kernel.parameter, False, *self.second)
         degree = max(kernel.order - 1, 0)
         smoothing = self.smoothing if noise is None else self.smoothing * noise
         # As for lifted nodes, polynomials that the sites of a patch cannot tell apart are left out.

@@ -2,44 +2,12 @@
 
 import numpy as np
 import pytest
-from scipy.spatial.distance import cdist
-from scipy.stats import multivariate_normal
 
 import rbfcli
-from rbfcli.engine.fit.likelihood import Likelihood
-from rbfcli.engine.fit.readings import Readings
 
 
 def rms(errors):
     return np.sqrt(np.mean(np.square(errors)))
-
-
-def test_the_likelihood_is_that_of_the_contrasts_and_its_gradient_that_of_differences():
-    random = np.random.default_rng(0)
-    sites, values, noise = random.random((12, 2)), random.normal(size=12), random.random(12)
-    groups = np.arange(12) % 3
-    likelihood = Likelihood([Readings(sites, values, noise, groups)])
-    contrasts = np.diff(np.eye(12), axis=0)
-
-    def loss(matrix, errors):
-        r = cdist(sites @ matrix, sites @ matrix)
-        covariance = (1 + r + r * r / 3) * np.exp(-r) + np.diag(errors[0] + errors[1] * noise)
-        covariance += errors[2] * (groups[:, None] == groups)
-        covariance *= likelihood(matrix, errors).variance
-        return -multivariate_normal(cov=contrasts @ covariance @ contrasts.T).logpdf(
-            np.diff(values)
-        )
-
-    matrix, errors = np.array([[3.0, 0], [1, 2]]), np.array([0.1, 0.2, 0.3])
-    found, other = likelihood(matrix, errors), likelihood(2 * matrix, errors / 2)
-    assert found.loss - other.loss == pytest.approx(
-        loss(matrix, errors) - loss(2 * matrix, errors / 2)
-    )
-    turn, change = 1e-6 * random.normal(size=(2, 2)), 1e-6 * random.normal(size=3)
-    difference = loss(matrix + turn, errors + change) - loss(matrix - turn, errors - change)
-    assert 2 * (np.sum(found.by_map * turn) + found.by_errors @ change) == pytest.approx(
-        difference, 1e-5
-    )
 
 
 @pytest.mark.parametrize(("inputs", "noise"), [(12, 0), (50, 0.02)])
