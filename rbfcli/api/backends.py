@@ -161,7 +161,7 @@ class NearestSites:
         size: int,
         solver: Solver,
     ) -> None:
-        self._search, self._size, self._served = Neighbours(space.centres), size, 0
+        self._search, self.size, self._served = Neighbours(space.centres), size, 0
         self._solver, finite = solver, np.isfinite(values)
         self._spoiled = None if finite.all() else ~finite
         self._values = values if self._spoiled is None else np.where(finite, values, 0.0)
@@ -184,9 +184,9 @@ class NearestSites:
     def values(self, points: Array) -> tuple[Array, Findings]:
         if not len(points):
             return np.empty((0, self._values.shape[1])), ()
-        with blas_threads_for(self._size), np.errstate(all="ignore"):
+        with blas_threads_for(self.size), np.errstate(all="ignore"):
             local, chosen = self._stencils(points)
-            digits = auto.everyday_accuracy(self.space.kernel, self._size).digits
+            digits = auto.everyday_accuracy(self.space.kernel, self.size).digits
             found = interpolate(local, self._values, points, digits)
         if "extended" in found.method:
             self.notes = as_notes(self._chosen + note(f"some points took more digits, {_SLOWER}"))
@@ -195,7 +195,7 @@ class NearestSites:
     def gradients(self, points: Array) -> tuple[Array, Findings]:
         if not len(points):
             return np.empty((points.shape[1], 0, self._values.shape[1])), ()
-        with blas_threads_for(self._size), np.errstate(all="ignore"):
+        with blas_threads_for(self.size), np.errstate(all="ignore"):
             local, chosen = self._stencils(points)
             matrices, rounding = sparse_weights(local, points, gradient(points.shape[1]))
         found = np.array([matrix @ self._values for matrix in matrices])
@@ -206,7 +206,7 @@ class NearestSites:
         self._served += len(points)
         compiled = self._served > _UNCOMPILED_POINTS
         try:
-            layout = arrange(self.space, points, self._size, "points", self._search, compiled)
+            layout = arrange(self.space, points, self.size, "points", self._search, compiled)
         except EngineError as error:
             raise LinAlgError(
                 f"Singular matrix: {error.cause}. Lower `degree`, or raise `neighbors`."
@@ -220,7 +220,7 @@ class NearestSites:
                 raise LinAlgError("Singular matrix: `epsilon` is 0.")
             shapes = np.full(len(points), abs(self.epsilon))
             return ShapedStencils(layout, shapes, self._solver, None, compiled), ()
-        rule = _shape_choice().named_rule(self.epsilon, self.space, True, self._size)
+        rule = _shape_choice().named_rule(self.epsilon, self.space, True, self.size)
         shapes, findings = _shape_choice().choose_on_stencils(
             layout.on(self.space, self._values), rule
         )

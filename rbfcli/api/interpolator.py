@@ -1,27 +1,28 @@
 """`rbfcli.RBFInterpolator`."""
 
 import math
-import warnings
 from collections.abc import Mapping
+from copy import copy
+from types import GenericAlias
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import LinAlgWarning
 
-from rbfcli.api.arguments import named_kernel, point_array, real_array, require_finite
-from rbfcli.api.backends import AllSites, NearestSites
+from rbfcli.api.arguments import point_array
+from rbfcli.api.backends import NearestSites
+from rbfcli.api.caller_warnings import warn_caller
+from rbfcli.api.interpolator_settings import Backend, backend_for
+from rbfcli.api.refitting import Outcome, Refitting, Setting
 from rbfcli.api.wording import as_warning
 from rbfcli.engine.findings import Findings
-from rbfcli.engine.kernels import FAMILIES, Kernel
 from rbfcli.engine.numbers.arithmetic import Array
-from rbfcli.engine.solvers import Solver
-from rbfcli.engine.spaces.basis import Space
-from rbfcli.engine.spaces.polynomials import exponents, tail_size
+from rbfcli.engine.spaces.polynomials import exponents
 from rbfcli.errors import InputError
 
 
-class RBFInterpolator:
+class RBFInterpolator(Refitting[Backend]):
     """Radial basis function interpolation in any dimension; a stand-in for SciPy's class.
 
     It is exact for flat kernels too, or else gives a `scipy.linalg.LinAlgWarning`. It can be
@@ -74,6 +75,15 @@ class RBFInterpolator:
     numpy.linalg.LinAlgError
         If two sites coincide without smoothing, or the sites do not determine the polynomial.
 
+    See Also
+    --------
+    Rbf : The stand-in for SciPy's legacy class.
+
+    Notes
+    -----
+    `y`, `d`, `neighbors`, `smoothing`, `kernel` and `epsilon` may be assigned to, and the arrays
+    may be edited in place. The next use solves again, and any rule then chooses again.
+
     Examples
     --------
     >>> import numpy as np, rbfcli
@@ -82,6 +92,15 @@ class RBFInterpolator:
     >>> print(s([[0.25]]).round(9), s.gradient([[0.25]]).round(9), s.status)
     [0.24740396] [[0.96891242]] ok
     """
+
+    y, d = Setting(), Setting()
+    neighbors, smoothing = Setting(chosen=True), Setting(chosen=True)
+    kernel, epsilon = Setting(chosen=True), Setting(chosen=True)
+    status, message = Outcome(), Outcome()
+
+    def __class_getitem__(cls, item: Any) -> GenericAlias:
+        """Allow `RBFInterpolator[np.float64]`, as annotations for SciPy's class have it."""
+        return GenericAlias(cls, item)
 
     def __init__(
         self,
@@ -97,41 +116,20 @@ class RBFInterpolator:
         exact: bool = True,
         **parameters: float,
     ) -> None:
-        self.y = np.array(point_array(y, "y"), order="C")
-        n, dimension = self.y.shape
-        require_finite(self.y, "y")
-        self.d_dtype = np.complex128 if np.iscomplexobj(d) else np.float64
-        values = np.array(d, dtype=self.d_dtype, order="C")
-        if values.shape[:1] != (n,):
-            raise InputError(
-                f"the first axis of `d` must have length {n}, and its shape is {values.shape}",
-                "Give one entry for each site.",
-            )
-        self.d_shape = values.shape[1:]
-        self.d = values.reshape(n, math.prod(self.d_shape)).view(np.float64)
-        found = named_kernel(kernel, dimension, parameters)
-        if tolerance is not None and not 0 < tolerance < 1:
-            raise InputError(f"`tolerance` is {tolerance}", "Give one like 1e-9.")
-        self.kernel = found.name
-        self.neighbors = None if neighbors is None else int(min(neighbors, n))
-        degree = _checked_degree(degree, found)
-        _require_enough_sites(n if self.neighbors is None else self.neighbors, dimension, degree)
-        self.powers = exponents(dimension, degree)
-        auto_smoothing = isinstance(smoothing, str) and smoothing.lower() == "auto"
-        space = Space(
-            found, self.y, degree, 0.0 if auto_smoothing else _checked_smoothing(smoothing, n)
-        )
-        arguments = space, self.d, _checked_epsilon(epsilon, found), auto_smoothing
-        solver = Solver() if exact else Solver(max_cost=0.0)
-        self._backend = (
-            AllSites(*arguments, tolerance, solver)
-            if self.neighbors is None
-            else NearestSites(*arguments, self.neighbors, solver)
-        )
-        self.epsilon = self._backend.epsilon
-        self.smoothing = np.full(n, self._backend.space.smoothing)
-        self.status, self.message = "ok", self._backend.notes
-        self._warn(self._backend.findings)
+        self._loans = {}
+        self._given = {
+            "y": np.array(point_array(y, "y"), order="C"),
+            "d": self._as_columns(d),
+            "neighbors": neighbors,
+            "smoothing": copy(smoothing),
+            "kernel": copy(kernel),
+            "epsilon": epsilon,
+            "degree": degree,
+            "tolerance": tolerance,
+            "exact": exact,
+            "parameters": parameters,
+        }
+        self._solved = self._solve()
 
     def __call__(self, x: ArrayLike) -> Array:
         """Evaluate the interpolant.
@@ -145,8 +143,9 @@ class RBFInterpolator:
         ndarray, shape (m, ...)
             With the trailing axes of `d`.
         """
-        values, findings = self._backend.values(point_array(x, "x", self.y.shape[1]))
-        self._warn(findings)
+        backend = self._current()
+        values, findings = backend.values(point_array(x, "x", backend.space.centres.shape[1]))
+        self._warn(findings, backend)
         return self._like_d(values)
 
     def gradient(self, x: ArrayLike) -> Array:
@@ -161,65 +160,59 @@ class RBFInterpolator:
         ndarray, shape (m, ..., ndim)
             With the trailing axes of `d`, then one for the direction.
         """
-        by_axis, findings = self._backend.gradients(point_array(x, "x", self.y.shape[1]))
-        self._warn(findings)
+        backend = self._current()
+        by_axis, findings = backend.gradients(point_array(x, "x", backend.space.centres.shape[1]))
+        self._warn(findings, backend)
         return np.stack(list(map(self._like_d, by_axis)), axis=-1)
+
+    @property
+    def powers(self) -> Array:
+        """The exponents (monomials, ndim) of the polynomial's terms."""
+        space = self._current().space
+        return exponents(space.centres.shape[1], space.degree).copy()
+
+    def _solve(self) -> Backend:
+        backend = backend_for(self._given)
+        self._status = "ok"
+        self._warn(backend.findings, backend)
+        return backend
+
+    def _accepted(self, name: str, value: Any) -> Mapping[str, Any]:
+        if name == "y":
+            return {name: np.array(point_array(value, "y"), order="C")}
+        if name != "d":
+            return {name: copy(value)}
+        old = self._given.get(name)
+        if old is None or np.shape(value)[1:] != old.shape[1:] or np.iscomplexobj(value):
+            return {name: self._as_columns(value)}
+        return {name: np.array(value, dtype=np.float64, order="C")}  # laid out as `d` shows them
+
+    def _in_use(self, name: str) -> Any:
+        backend = self._current()
+        if name == "smoothing":
+            return np.full(len(backend.space.centres), backend.space.smoothing)
+        if name == "neighbors":
+            return backend.size if isinstance(backend, NearestSites) else None
+        return backend.epsilon if name == "epsilon" else backend.space.kernel.name
+
+    def _as_columns(self, d: ArrayLike) -> Array:
+        """Note the type and the trailing axes of values, and copy them as real columns (n, k)."""
+        dtype = np.complex128 if np.iscomplexobj(d) else np.float64
+        values = np.array(d, dtype=dtype, order="C")
+        if not values.ndim:
+            raise InputError("`d` is a single number", "Give one entry for each site.")
+        self.d_dtype, self.d_shape = dtype, values.shape[1:]
+        return values.reshape(len(values), math.prod(self.d_shape)).view(np.float64)
 
     def _like_d(self, columns: Array) -> Array:
         if not self.d_shape and self.d_dtype is np.float64:
             return columns.ravel()
         return np.ascontiguousarray(columns).view(self.d_dtype).reshape(len(columns), *self.d_shape)
 
-    def _warn(self, findings: Findings) -> None:
+    def _warn(self, findings: Findings, backend: Backend) -> None:
         if findings and (warning := as_warning(findings)):
-            self.status = "ill_conditioned"
-            self.message = "; ".join(filter(None, [warning, self._backend.notes]))
-            warnings.warn(warning, LinAlgWarning, stacklevel=3)
-        elif self.status == "ok":
-            self.message = self._backend.notes
-
-
-def _checked_degree(degree: int | None, kernel: Kernel) -> int:
-    least = kernel.order - 1
-    if degree is None:
-        return max(least, 0)
-    if (degree := int(degree)) < -1:
-        raise InputError(f"`degree` is {degree}, and must be at least -1", "-1 adds no polynomial.")
-    if -1 < degree < least:
-        message = (
-            f"the {kernel.name} kernel calls for a `degree` of at least {least}, or -1. With "
-            f"{degree} the system may be singular, and smoothing may not smooth."
-        )
-        warnings.warn(message, UserWarning, stacklevel=3)
-    return degree
-
-
-def _require_enough_sites(count: int, dimension: int, degree: int) -> None:
-    if count < (needed := max(tail_size(dimension, degree), 1)):
-        cause = f"`degree` {degree} in {dimension}-D needs at least {needed} sites, not {count}"
-        raise InputError(cause, "Lower `degree`, or give more sites or `neighbors`.")
-
-
-def _checked_smoothing(smoothing: Any, n: int) -> Any:
-    """A number, or an array (n,) if its entries differ."""
-    if isinstance(smoothing, float) and math.isfinite(smoothing):
-        return smoothing
-    array = real_array(smoothing, 'values of `smoothing`, unless it is "auto",')
-    if array.shape not in ((), (n,)) or not np.isfinite(array).all():
-        raise InputError(
-            f"`smoothing` has shape {array.shape}, or is not finite",
-            f'Give a number, an array of shape ({n},) or "auto".',
-        )
-    return float(array.flat[0]) if array.min() == array.max() else array.copy()
-
-
-def _checked_epsilon(epsilon: float | str | None, kernel: Kernel) -> float | str:
-    if isinstance(epsilon, str) and epsilon.isidentifier():
-        return 1.0 if kernel.family.scale_free else epsilon.lower()
-    if epsilon is None and not kernel.family.scale_free:
-        free = ", ".join(name for name, family in FAMILIES.items() if family.scale_free)
-        remedy = f'Give a number, or a rule such as "loocv". Only these need none: {free}.'
-        raise InputError(f"the {kernel.name} kernel needs `epsilon`", remedy)
-    if not math.isfinite(number := 1.0 if epsilon is None else float(epsilon)):
-        raise InputError(f"`epsilon` is {number}", "Give a finite number.")
-    return number
+            self._status = "ill_conditioned"
+            self._message = "; ".join(filter(None, [warning, backend.notes]))
+            warn_caller(warning, LinAlgWarning)
+        elif self._status == "ok":
+            self._message = backend.notes
