@@ -21,7 +21,7 @@ from rbfcli.engine.geometry.nodes import first_occurrence
 from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.engine.runtime.threads import blas_threads_for
 from rbfcli.engine.solvers import Solver, auto
-from rbfcli.engine.solvers.factors import Factor
+from rbfcli.engine.solvers.factors import Factor, cost
 from rbfcli.engine.solvers.factors.double import DoubleFactor
 from rbfcli.engine.solvers.interpolant import Interpolant
 from rbfcli.engine.spaces.basis import Space
@@ -34,6 +34,7 @@ from rbfcli.engine.stencils.weights import sparse_weights
 
 _DEPENDENT = 1e-13  # a pivot of the tail's columns below this share of the largest
 _SUSPECT_CONDITION = 12  # log₁₀; above it, look for sites that coincide
+_HOPELESS_DIGITS = 400  # the most that are tried on a matrix that may be singular
 _UNTHREADED = 64  # sites; on so few BLAS starts no threads, and limiting it only costs time
 _PATCH = 400  # sites on which the smoothing is chosen, if there are `neighbors`
 _UNCOMPILED_POINTS = 300  # are solved one by one, which is sooner done than compiling
@@ -61,6 +62,13 @@ def _coincide(first: int, second: int) -> LinAlgError:
     return LinAlgError(
         f"Singular matrix: sites {first} and {second} coincide. Remove one, or add `smoothing`."
     )
+
+
+def _may_be_singular(space: Space) -> bool:
+    """Whether the matrix can be singular on distinct sites, so that no digits would help."""
+    if space.kernel.family.scale_free and space.degree + 1 < space.kernel.order:
+        return True
+    return space.smooths and bool(np.min(space.smoothing) < 0)
 
 
 class AllSites:
@@ -103,8 +111,17 @@ class AllSites:
             partial(_require_regular, self.space),
         )
         accuracy = auto.everyday_accuracy(basis.kernel, len(self._values), self._tolerance)
-        accuracy = accuracy._replace(max_cost=self._solver.max_cost)
+        limit, is_unsure = self._solver.max_cost, _may_be_singular(basis)
+        if is_unsure:
+            limit = min(limit, cost(basis, _HOPELESS_DIGITS, points=100))
+        if limit != accuracy.max_cost:
+            accuracy = accuracy._replace(max_cost=limit)
         fitted = auto.interpolate(basis, self._values, accuracy, inspect=inspect)
+        if is_unsure and fitted.findings and fitted.details.get("digits", 0) > _HOPELESS_DIGITS / 2:
+            raise LinAlgError(
+                f"Singular matrix, even in {fitted.details['digits']} digits. "
+                "Choose another kernel or another smoothing."
+            )
         self._added: Findings = ()
         if fitted.method == "extended":
             self._added = note(f"it works in {fitted.details['digits']} digits, {_SLOWER}")

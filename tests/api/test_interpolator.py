@@ -249,3 +249,17 @@ def test_a_long_noisy_line_needs_no_more_digits():
         np.testing.assert_allclose(each(x[:, None]), exact, atol=1e-9 * abs(exact).max())
     with pytest.raises(np.linalg.LinAlgError, match="coincide"):
         RBFInterpolator(np.append(y, y[3])[:, None], np.append(d, 0), kernel="cubic")
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        {"y": [[0.0], [1.0], [2.0]], "d": [1, 2, 3]},  # r²·log r is 0 at both 0 and 1
+        {"y": [[0.0]], "d": [1], "kernel": "linear"},
+        {"y": [[0.0]], "d": [1], "kernel": "gaussian", "epsilon": 1, "smoothing": -1.0},
+    ],
+)
+def test_a_matrix_that_is_singular_on_distinct_sites_is_refused(arguments):
+    for interpolator in (SciPy, RBFInterpolator):
+        with pytest.raises(LinAlgError, match="Singular"):
+            interpolator(**arguments, degree=-1)
