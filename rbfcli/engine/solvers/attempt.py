@@ -111,7 +111,7 @@ class Attempt:
         reach = self.arithmetic.exact(np.linalg.norm(box[:, 1] - box[:, 0]) * np.linspace(0, 1, 5))
         profile = basis.kernel.of_squared(np.square(reach * basis.shape.scales.max()))
         # Of several smoothings, a large one multiplies a small coefficient.
-        kernels = largest(profile) + np.asarray(basis.smoothing).min()
+        kernels = largest(profile) + np.abs(np.atleast_1d(basis.smoothing)).min()
         if typed := basis.kernel.family.typed:
             kernels = max(kernels, typed.rounding(float(reach[-1] * basis.shape.scales.max())))
         tail = largest(basis.tail(self.arithmetic.exact(box.T))) if basis.tail else 0.0
