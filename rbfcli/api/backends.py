@@ -6,7 +6,7 @@ rules and the stencils are imported only when they are needed, to keep a small j
 
 from contextlib import nullcontext
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from numpy.linalg import LinAlgError
 from scipy.linalg import lapack
 
 from rbfcli.api.arguments import require_finite
+from rbfcli.api.coefficients import Coefficients, coefficients_of
 from rbfcli.api.wording import as_notes
 from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.findings import Checked, Findings, note
@@ -135,6 +136,14 @@ class AllSites:
         with blas_threads_for(len(self._values)):
             return self._masked(self._interpolant.apply(gradient(points.shape[1]), points)), ()
 
+    @cached_property
+    def coefficients(self) -> Coefficients:
+        """The coefficients in doubles, whatever the basis and the digits of the interpolant."""
+        basis, limit = self.space.with_epsilon(abs(self.epsilon)), self._solver.max_cost
+        with blas_threads_for(len(self._values)):
+            found = coefficients_of(self._interpolant, basis, self._values, limit)
+        return Coefficients(self._masked(found.kernels), self._masked(found.monomials), found.loss)
+
     def _masked(self, results: Array) -> Array:
         if self._spoiled is not None:
             results[..., self._spoiled] = np.nan
@@ -162,6 +171,8 @@ def _require_regular(space: Space, factor: Factor | None) -> None:
     if log10_condition > _SUSPECT_CONDITION:
         for site in np.flatnonzero((first := _twins(space)) != np.arange(len(first))):
             raise _coincide(int(first[site]), int(site))
+        if isinstance(factor, DoubleFactor) and not factor.norm and len(first) == 1:
+            raise LinAlgError("Singular matrix: its only entry is 0. Give more sites.")
 
 
 class NearestSites:

@@ -11,12 +11,14 @@ from numpy.typing import ArrayLike
 from scipy.linalg import LinAlgWarning
 
 from rbfcli.api.arguments import point_array
-from rbfcli.api.backends import NearestSites
+from rbfcli.api.backends import AllSites, NearestSites
 from rbfcli.api.caller_warnings import warn_caller
+from rbfcli.api.coefficients import NOTICEABLE_LOSS
 from rbfcli.api.interpolator_settings import Backend, backend_for
 from rbfcli.api.refitting import Outcome, Refitting, Setting
 from rbfcli.api.wording import as_warning
 from rbfcli.engine.findings import Findings
+from rbfcli.engine.geometry.nodes import centre_and_radius
 from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.engine.spaces.polynomials import exponents
 from rbfcli.errors import InputError
@@ -83,6 +85,9 @@ class RBFInterpolator(Refitting[Backend]):
     -----
     `y`, `d`, `neighbors`, `smoothing`, `kernel` and `epsilon` may be assigned to, and the arrays
     may be edited in place. The next use solves again, and any rule then chooses again.
+
+    Without `neighbors`, SciPy's private `_coeffs`, `_shift` and `_scale` can be read. A kernel so
+    flat that doubles cannot hold its sum has no `_coeffs`.
 
     Examples
     --------
@@ -170,6 +175,34 @@ class RBFInterpolator(Refitting[Backend]):
         """The exponents (monomials, ndim) of the polynomial's terms."""
         space = self._current().space
         return exponents(space.centres.shape[1], space.degree).copy()
+
+    @property
+    def _shift(self) -> Array:
+        """The middle (ndim,) of the sites' box, as SciPy's class keeps it."""
+        return centre_and_radius(self._on_all_sites("_shift").space.centres)[0]
+
+    @property
+    def _scale(self) -> Array:
+        """The half widths (ndim,) of the sites' box, as SciPy's class keeps them."""
+        return centre_and_radius(self._on_all_sites("_scale").space.centres)[1]
+
+    @property
+    def _coeffs(self) -> Array:
+        """The coefficients (n + monomials, k), with the signs that SciPy gives its kernels."""
+        backend = self._on_all_sites("_coeffs")
+        found, remedy = backend.coefficients, "Call the interpolator, or use a larger `epsilon`."
+        if found.loss >= 0.1:
+            raise AttributeError(f"there is no `_coeffs`: {found.caution}. {remedy}")
+        if found.loss > NOTICEABLE_LOSS:
+            warn_caller(f"{found.caution}. {remedy}", LinAlgWarning)
+        return np.vstack([backend.space.kernel.sign * found.kernels, found.monomials])
+
+    def _on_all_sites(self, name: str) -> AllSites:
+        if isinstance(backend := self._current(), NearestSites):
+            raise AttributeError(
+                f"there is no `{name}`: with `neighbors`, each point has an interpolant of its own"
+            )
+        return backend
 
     def _solve(self) -> Backend:
         backend = backend_for(self._given)
