@@ -8,11 +8,22 @@ if TYPE_CHECKING:
     from rbfcli.api.experiments import run
     from rbfcli.api.fitting import fit
     from rbfcli.api.interpolator import RBFInterpolator
+    from rbfcli.api.legacy import Rbf
     from rbfcli.api.model import Model, load
     from rbfcli.api.one_case import solve
 
 __version__ = "0.2.0"
-__all__ = ["Model", "RBFInterpolator", "__version__", "fit", "load", "run", "solve", "weights"]
+__all__ = [
+    "Model",
+    "RBFInterpolator",
+    "Rbf",
+    "__version__",
+    "fit",
+    "load",
+    "run",
+    "solve",
+    "weights",
+]
 
 
 def __getattr__(name: str) -> Any:

@@ -6,6 +6,7 @@ from typing import Any
 _MODULES = {
     "Model": "model",
     "RBFInterpolator": "interpolator",
+    "Rbf": "legacy",
     "fit": "fitting",
     "load": "model",
     "run": "experiments",
