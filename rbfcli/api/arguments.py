@@ -1,6 +1,7 @@
 """Check the arguments that the Python functions share. Every fault is a `ValueError`."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from numpy.typing import ArrayLike
 from rbfcli.engine.formulas.formula import parse, with_values
 from rbfcli.engine.kernels import FAMILIES, Kernel, family_named, make_kernel
 from rbfcli.engine.kernels.typed_kernels import is_formula, typed_name
-from rbfcli.engine.numbers.arithmetic import Array
+from rbfcli.engine.numbers.arithmetic import Array, all_finite
 from rbfcli.errors import InputError, choices
 
 
@@ -40,7 +41,7 @@ def point_array(points: ArrayLike, name: str, dimension: int | None = None) -> A
 
 
 def require_finite(points: Array, name: str) -> None:
-    if not np.isfinite(points).all():
+    if not all_finite(points):
         row = np.flatnonzero(~np.isfinite(points).reshape(len(points), -1).all(axis=1))[0]
         raise InputError(f"row {row} of `{name}` is not finite", "Leave it out.")
 
@@ -65,8 +66,17 @@ def kernel_name(kernel: Any, parameters: Mapping[str, Any]) -> str:
     return typed_name(with_values(formula, values), int(order))
 
 
+@lru_cache(maxsize=64)
+def _plain_kernel(name: str, dimension: int) -> Kernel | None:
+    """The built-in kernel of exactly this name, if it takes no parameter."""
+    is_plain = name in FAMILIES and not FAMILIES[name].parameter
+    return make_kernel(name, dimension) if is_plain else None
+
+
 def named_kernel(kernel: Any, dimension: int, parameters: Mapping[str, Any]) -> Kernel:
     """A kernel as `kernel_name` takes it, with keywords for its parameters, such as `nu`."""
+    if isinstance(kernel, str) and not parameters and (found := _plain_kernel(kernel, dimension)):
+        return found
     if (family := family_named(kernel_name(kernel, parameters))).typed:
         return make_kernel(family.name, dimension)
     needed = family.parameter.name if family.parameter else None

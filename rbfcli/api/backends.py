@@ -6,7 +6,7 @@ rules and the stencils are imported only when they are needed, to keep a small j
 
 from contextlib import nullcontext
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -19,10 +19,10 @@ from rbfcli.api.wording import as_notes
 from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.findings import Checked, Findings, note
 from rbfcli.engine.geometry.nodes import first_occurrence
-from rbfcli.engine.numbers.arithmetic import Array
+from rbfcli.engine.numbers.arithmetic import Array, all_finite, extremes
 from rbfcli.engine.runtime.threads import blas_threads_for
 from rbfcli.engine.solvers import Solver, auto
-from rbfcli.engine.solvers.factors import Factor, cost
+from rbfcli.engine.solvers.factors import MAX_COST, Factor, cost
 from rbfcli.engine.solvers.factors.double import DoubleFactor
 from rbfcli.engine.solvers.interpolant import Interpolant
 from rbfcli.engine.spaces.basis import Space
@@ -43,6 +43,12 @@ _SLOWER = "since doubles are not enough; `exact=False` is faster"
 _NO_TAIL = (
     "Singular matrix: the sites do not determine the polynomial, for they lie on a line or curve"
 )
+
+
+@cache
+def solver_for(exact: bool) -> Solver:
+    """Give the solver that adds digits up to the usual cost, or the one that adds none."""
+    return Solver(max_cost=MAX_COST if exact else 0.0)
 
 
 def _shape_choice() -> Any:
@@ -85,9 +91,8 @@ class AllSites:
         solver: Solver,
     ) -> None:
         self._tolerance, self._solver = tolerance, solver
-        finite = np.isfinite(values).all(axis=0)
-        self._spoiled = None if finite.all() else ~finite
-        self._values = values if self._spoiled is None else np.where(finite, values, 0.0)
+        self._spoiled = None if all_finite(values) else ~np.isfinite(values).all(axis=0)
+        self._values = values if self._spoiled is None else np.where(self._spoiled, 0.0, values)
         threads = blas_threads_for(len(values)) if len(values) > _UNTHREADED else nullcontext()
         chosen: Findings = ()
         with threads, np.errstate(all="ignore"):
@@ -100,7 +105,7 @@ class AllSites:
                 space = replace(space, smoothing=smoothing)
             self.space, self.epsilon = space, float(epsilon)
             self._interpolant, self.findings = self._solve()
-        self.notes = as_notes(chosen + self._added)
+        self.notes = as_notes(chosen + self._added) if chosen or self._added else ""
 
     def _solve(self) -> Checked[Interpolant]:
         if not self.epsilon:
@@ -161,12 +166,12 @@ class AllSites:
 
 def _require_regular(space: Space, factor: Factor | None) -> None:
     """Raise what SciPy raises for a singular system. Its factorisation makes the checks cheap."""
-    log10_condition, pivots = np.inf, np.ones(1)
+    log10_condition, least, greatest = np.inf, 1.0, 1.0
     if isinstance(factor, DoubleFactor):
-        log10_condition, pivots = factor.log10_condition, np.abs(factor.tail_pivots)
+        log10_condition, (least, greatest) = factor.log10_condition, factor.tail_pivots
     elif space.tail:
-        pivots = np.abs(np.diagonal(lapack.dgeqrf(space.tail(space.centres))[0]))
-    if pivots.min() <= _DEPENDENT * pivots.max():
+        least, greatest = extremes(np.abs(lapack.dgeqrf(space.tail(space.centres))[0].diagonal()))
+    if least <= _DEPENDENT * greatest:
         raise LinAlgError(f"{_NO_TAIL}. Lower `degree`.")
     if log10_condition > _SUSPECT_CONDITION:
         for site in np.flatnonzero((first := _twins(space)) != np.arange(len(first))):

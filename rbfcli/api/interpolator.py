@@ -230,8 +230,8 @@ class RBFInterpolator(Refitting[Backend]):
 
     def _as_columns(self, d: ArrayLike) -> Array:
         """Note the type and the trailing axes of values, and copy them as real columns (n, k)."""
-        dtype = np.complex128 if np.iscomplexobj(d) else np.float64
-        values = np.array(d, dtype=dtype, order="C")
+        dtype = np.complex128 if (given := np.asarray(d)).dtype.kind == "c" else np.float64
+        values = given.astype(dtype, order="C")
         if not values.ndim:
             raise InputError("`d` is a single number", "Give one entry for each site.")
         self.d_dtype, self.d_shape = dtype, values.shape[1:]

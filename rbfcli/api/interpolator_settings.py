@@ -7,10 +7,9 @@ from typing import Any
 import numpy as np
 
 from rbfcli.api.arguments import named_kernel, real_array, require_finite
-from rbfcli.api.backends import AllSites, NearestSites
+from rbfcli.api.backends import AllSites, NearestSites, solver_for
 from rbfcli.api.caller_warnings import warn_caller
 from rbfcli.engine.kernels import FAMILIES, Kernel
-from rbfcli.engine.solvers import Solver
 from rbfcli.engine.spaces.basis import Space
 from rbfcli.engine.spaces.polynomials import tail_size
 from rbfcli.errors import InputError
@@ -42,7 +41,7 @@ def backend_for(given: Mapping[str, Any]) -> Backend:
     is_auto = isinstance(smoothing, str) and smoothing.lower() == "auto"
     space = Space(kernel, sites, degree, 0.0 if is_auto else _checked_smoothing(smoothing, n))
     arguments = space, values, _checked_epsilon(given["epsilon"], kernel), is_auto
-    solver = Solver() if given["exact"] else Solver(max_cost=0.0)
+    solver = solver_for(bool(given["exact"]))
     if neighbors is None:
         return AllSites(*arguments, tolerance, solver)
     return NearestSites(*arguments, neighbors, solver)

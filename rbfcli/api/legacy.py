@@ -178,7 +178,7 @@ class Rbf(LegacyFunctions, Refitting[Route]):
         if not 0 < abs(width) < np.inf:
             raise InputError(f"`epsilon` is {width}", "Give a finite width above 0.")
         metric = metric_of(self.norm, sites)
-        return OnEngine(kernel, sites, values, width, smooth, metric, self.exact)
+        return OnEngine(kernel, sites, values, width, smooth, metric, bool(self.exact))
 
     def _accepted(self, name: str, value: Any) -> Mapping[str, Any]:
         if name == "xi":

@@ -10,12 +10,11 @@ import numpy as np
 from numpy.linalg import LinAlgError
 from scipy.linalg import get_lapack_funcs, lu_solve
 
-from rbfcli.api.backends import AllSites
+from rbfcli.api.backends import AllSites, solver_for
 from rbfcli.api.coefficients import NOTICEABLE_LOSS
 from rbfcli.engine.findings import Cause, Checked, Findings, doubt
 from rbfcli.engine.kernels import Kernel
 from rbfcli.engine.numbers.arithmetic import ROUNDOFF, Array, log10
-from rbfcli.engine.solvers import Solver
 from rbfcli.engine.solvers.attempt import SAFETY
 from rbfcli.engine.solvers.factors.factor import condition_findings
 from rbfcli.engine.solvers.registry import (
@@ -56,7 +55,7 @@ class OnEngine:
             1 / width,
             False,
             None,
-            Solver() if exact else Solver(max_cost=0.0),
+            solver_for(exact),
         )
         self.findings, self.notes = self._backend.findings, self._backend.notes
 

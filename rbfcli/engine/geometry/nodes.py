@@ -5,7 +5,14 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from rbfcli.engine.numbers.arithmetic import Arithmetic, Array, is_precise, midpoints, to_double
+from rbfcli.engine.numbers.arithmetic import (
+    Arithmetic,
+    Array,
+    extremes,
+    is_precise,
+    midpoints,
+    to_double,
+)
 
 
 def _even(n: int, arithmetic: Arithmetic) -> Array:
@@ -125,8 +132,9 @@ def grid_axes(points: Array) -> tuple[list[Array], Array] | None:
 
 def centre_and_radius(points: Array) -> tuple[Array, Array]:
     """The middle (d,) and the half widths (d,) of the points' box; 1 where it has no width."""
-    low, high = bounding_box(to_double(points)).T
-    return (low + high) / 2, np.where(high > low, (high - low) / 2, 1.0)
+    ends = [extremes(axis) for axis in to_double(points).T]
+    radii = [(high - low) / 2 if high > low else 1.0 for low, high in ends]
+    return np.array([(low + high) / 2 for low, high in ends]), np.array(radii)
 
 
 def describe_point(point: Array) -> str:

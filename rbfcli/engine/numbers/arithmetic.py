@@ -20,6 +20,7 @@ Array = NDArray[Any]
 Real = Any  # a float or an arb
 
 ROUNDOFF = 2.0**-53
+_OBJECT = np.dtype(object)
 _ONE_PRECISION = threading.RLock()
 _holders: list[int] = []  # the thread that holds it, once for each time
 
@@ -31,7 +32,7 @@ def holds_precision() -> bool:
 
 def is_precise(values: Any) -> bool:
     """Whether a number or an array is in high precision."""
-    return isinstance(values, arb) or getattr(values, "dtype", None) == np.dtype(object)
+    return isinstance(values, arb) or getattr(values, "dtype", None) == _OBJECT
 
 
 def each(function: Callable[..., Any], *arrays: Any) -> Any:
@@ -83,6 +84,19 @@ def largest(values: Array) -> Real:
     if is_precise(values) and not is_finite(values).all():
         return arb("nan")
     return midpoints(np.abs(values)).max(initial=arb(0) if is_precise(values) else 0.0)
+
+
+def extremes(values: Array) -> tuple[float, float]:
+    """The least and the greatest of some doubles, or NaN if there is one.
+
+    On a small array, this takes a third of the time of `min` and `max`.
+    """
+    return values.item(values.argmin()), values.item(values.argmax())
+
+
+def all_finite(values: Array) -> bool:
+    """Whether all of some doubles are finite. On a small array, this is faster than `all`."""
+    return np.count_nonzero(np.isfinite(values)) == values.size
 
 
 def norm(values: Array) -> Real:

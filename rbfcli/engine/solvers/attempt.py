@@ -14,7 +14,15 @@ import numpy as np
 
 from rbfcli.engine.findings import Findings
 from rbfcli.engine.geometry.nodes import bounding_box
-from rbfcli.engine.numbers.arithmetic import ROUNDOFF, Array, largest, log10, norm, to_double
+from rbfcli.engine.numbers.arithmetic import (
+    ROUNDOFF,
+    Array,
+    extremes,
+    largest,
+    log10,
+    norm,
+    to_double,
+)
 from rbfcli.engine.numbers.originals import ALL, rounding_pattern
 from rbfcli.engine.solvers.factors.double import DoubleFactor
 from rbfcli.engine.solvers.factors.factor import Factor, arithmetic_of
@@ -43,10 +51,14 @@ def error_bound(factor: DoubleFactor, values: Array, coefficients: Array) -> flo
     """
     if factor.log10_condition > factor.digits - 1:
         return np.inf
-    pivots, sizes = np.abs(factor.tail_pivots), np.abs(values).max(axis=0) + 1e-300
-    lengths = np.abs(coefficients[: len(values)]).max(axis=0) / sizes
-    spread = 10 ** (factor.log10_condition / 2) * pivots.max() / (pivots.min() + 1e-300)
-    return float(ROUNDOFF * (1 + factor.norm * lengths.max()) * spread)
+    sizes, lengths = np.abs(values), np.abs(coefficients[: len(values)])
+    if values.shape[1] == 1:
+        growth = extremes(lengths)[1] / (extremes(sizes)[1] + 1e-300)
+    else:
+        growth = float((lengths.max(axis=0) / (sizes.max(axis=0) + 1e-300)).max())
+    least, greatest = factor.tail_pivots
+    spread = 10 ** (factor.log10_condition / 2) * greatest / (least + 1e-300)
+    return float(ROUNDOFF * (1 + factor.norm * growth) * spread)
 
 
 class Evaluated(NamedTuple):

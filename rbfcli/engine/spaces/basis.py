@@ -200,15 +200,17 @@ class Basis(Space):
 
     def _plain_translates(self, points: Array) -> Array:
         """The kernel's values without compiled code, for shapes without rotations."""
-        by_axis, scales = self._by_axis
-        offsets = points[:, :, None] - by_axis
-        offsets *= scales
+        centres, scales = np.ascontiguousarray(self.centres.T), self.shape.scales
+        offsets = np.subtract(points.T[:, :, None], centres[:, None], order="C")  # (d, m, n)
+        if scales.size > 1:
+            offsets *= to_double(scales).T[:, None]
+        elif (epsilon := float(scales.item())) != 1:
+            offsets *= epsilon
         offsets *= offsets
-        return self.kernel.of_squared(np.add.reduce(offsets, axis=1))
-
-    @cached_property
-    def _by_axis(self) -> tuple[Array, Array]:
-        return np.ascontiguousarray(self.centres.T), self._maps[:, 0]
+        squares = offsets[0]
+        for axis in range(1, len(offsets)):
+            squares += offsets[axis]
+        return self.kernel.of_squared(squares)
 
     @cached_property
     def _maps(self) -> Array:

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache
 from itertools import combinations_with_replacement
 
 import numpy as np
@@ -68,10 +68,10 @@ class Tail:
                 kept.append(column)
         return Tail(self.powers[kept], self.centre, self.radius)
 
-    @cached_property
+    @property
     def is_linear(self) -> bool:
         """Whether these are 1 alone, or 1 and every coordinate in order."""
-        full = exponents(len(self.centre), int(len(self) > 1))
+        full = exponents(len(self.centre), int(len(self.powers) > 1))
         return full is self.powers or np.array_equal(full, self.powers)
 
     def __len__(self) -> int:
@@ -79,6 +79,12 @@ class Tail:
 
     def __call__(self, points: Array, axes: tuple[int, ...] = ()) -> Array:
         """Values (k, m) at points (k, d), differentiated once along each of some axes."""
+        if self.is_linear and not axes and not points.dtype.hasobject:
+            values = np.empty((len(points), len(self.powers)))
+            values[:, 0] = 1.0
+            if len(self.powers) > 1:
+                np.divide(points - self.centre, self.radius, out=values[:, 1:])
+            return values
         scaled = (points - self.centre) / self.radius
         if self.is_linear and not axes:
             return np.concatenate([scaled[:, :1] * 0 + 1, scaled], axis=1)[:, : len(self)]

@@ -7,13 +7,13 @@ the condition does not depend on how the polynomials are scaled.
 
 import math
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy.linalg import blas, lapack
 
 from rbfcli.engine.engine_error import EngineError
-from rbfcli.engine.numbers.arithmetic import ROUNDOFF, Array, log10
+from rbfcli.engine.numbers.arithmetic import ROUNDOFF, Array, extremes, log10
 from rbfcli.engine.solvers.factors import blocked
 from rbfcli.engine.solvers.factors.factor import probes
 from rbfcli.engine.spaces.basis import Basis
@@ -21,18 +21,26 @@ from rbfcli.engine.spaces.basis import Basis
 # A peaked kernel's entries, and their products, underflow, and processors are several times slower
 # on such numbers. Adding this share of the norm to every entry prevents that and changes no digit.
 _NEGLIGIBLE = 1e-100
+_UNBLOCKED = 16  # reflectors; LAPACK applies so few one by one, and needs little room
 _FEW_COLUMNS = 4  # for so few, one at a time is faster than LAPACK's blocked solve
 
 
 def _norm_estimate(apply: Callable[[Array, int], Array], start: Array, steps: int) -> float:
-    """‖A‖₂ from below by the power method; `apply(v, t)` is Av, or Aᵀv if t is 1."""
-    vector, size = start, blas.dnrm2(start)
-    for step in range(steps):
+    """‖A‖₂ from below by the power method, from a unit vector. `apply(v, t)` is Av or Aᵀv."""
+    size = blas.dnrm2(vector := apply(start, 0))
+    for step in range(1, steps):
         if not 0 < size < math.inf:
             break
-        vector = apply(vector / size, step % 2)
-        size = blas.dnrm2(vector)
+        vector /= size
+        size = blas.dnrm2(vector := apply(vector, step % 2))
     return float(size) if size < math.inf else math.inf
+
+
+@lru_cache(maxsize=32)
+def _start(n: int, near_ones: bool) -> Array:
+    """A random unit vector, perhaps near (1, …, 1), as most kernels' largest eigenvector is."""
+    vector = 1 + probes(n)[:, 0] / 4 if near_ones else probes(n)[:, 0]
+    return vector / blas.dnrm2(vector)
 
 
 class Reduced:
@@ -40,28 +48,30 @@ class Reduced:
 
     def __init__(self, basis: Basis) -> None:
         self.basis = basis
-        self.m = m = len(basis.tail or ())
+        tail = basis.tail
+        self.m = m = 0 if tail is None else len(tail)
         matrix = basis.matrix().T
-        start = 1 + probes(len(matrix))[:, 0] / 4  # most kernels' largest eigenvector is near 1
+        start = _start(len(matrix), True)
         self.norm = _norm_estimate(lambda v, t: blas.dgemv(1.0, matrix, v, trans=t), start, 2)
         if not math.isfinite(self.norm):
             raise EngineError("the kernel overflows on these nodes", "Use a smaller shape.")
-        some_columns = np.abs(matrix[:, :: -(-len(matrix) // 4)])
-        self.largest_entry = float(some_columns.max())  # about
-        if some_columns.min() < _NEGLIGIBLE * self.norm:
+        some_columns = np.abs(matrix.T[:: -(-len(matrix) // 4)])
+        least, self.largest_entry = extremes(some_columns)  # about
+        if least < _NEGLIGIBLE * self.norm:
             matrix += _NEGLIGIBLE * self.norm
-        if basis.tail is not None:
-            self._reflectors, self._tau, _, _ = lapack.dgeqrf(basis.tail(basis.centres))
+        self.tail_pivots = 1.0, 1.0  # the least and the greatest |Rᵢᵢ| of the tail's QR factors
+        if tail is not None:
+            self._reflectors, self._tau, _, _ = lapack.dgeqrf(tail(basis.centres))
+            self.tail_pivots = extremes(np.abs(self._reflectors.diagonal()))
             matrix = self._times_q("R", "N", self._times_q("L", "T", matrix))
             self._corner, self._coupling = matrix[:m, :m].copy(), matrix[m:, :m].T.copy()
             matrix = np.asfortranarray(matrix[m:, m:])
         self.core = matrix if basis.kernel.sign > 0 else np.negative(matrix, out=matrix)
 
     def _times_q(self, side: str, transpose: str, matrix: Array) -> Array:
-        work = 64 * (max(matrix.shape) + 65)
-        return lapack.dormqr(
-            side, transpose, self._reflectors, self._tau, matrix, work, overwrite_c=True
-        )[0]
+        """Multiply by the tail's Q, in place if the matrix is in column order."""
+        work = max(matrix.shape) if self.m <= _UNBLOCKED else 64 * (max(matrix.shape) + 65)
+        return lapack.dormqr(side, transpose, self._reflectors, self._tau, matrix, work, True)[0]
 
     def rotate(self, values: Array) -> Array:
         """Qᵀy: the first m rows belong to the tail and the rest are Zᵀy."""
@@ -93,19 +103,14 @@ class Reduced:
     def _peak(self) -> Array:
         return self.basis.kernel.of_squared(np.zeros(1))
 
-    @property
-    def tail_pivots(self) -> Array:
-        """The diagonal of R in the tail's QR factorisation."""
-        return np.diagonal(self._reflectors) if self.m else np.ones(1)
-
     def coefficients(self, rotated: Array, solved: Array) -> Array:
         """Recover all coefficients from Qᵀy and the core's solution for Zᵀy."""
-        weights = self.basis.kernel.sign * solved
+        weights = solved if self.basis.kernel.sign > 0 else -solved
         if not self.m:
             return weights
-        rest = rotated[: self.m] - self._coupling @ weights
+        rest = rotated[: self.m] - self._coupling.dot(weights)
         tail = lapack.dtrtrs(self._reflectors[: self.m], rest)[0]
-        return np.vstack([self.lift(weights), tail])
+        return np.concatenate([self.lift(weights), tail])
 
 
 class DoubleFactor:
@@ -118,7 +123,7 @@ class DoubleFactor:
         """Factorise. Without `pivot`, a matrix that is not definite is only reported as such."""
         self.basis = basis
         self._reduced = reduced = Reduced(basis)
-        self.norm = reduced.norm
+        self.norm, self.tail_pivots = reduced.norm, reduced.tail_pivots
         self._pivots: Array | None = None
         self._triangles, self.positive_definite = reduced.core, True
         if not reduced.core.size:  # as many polynomials as nodes
@@ -133,18 +138,15 @@ class DoubleFactor:
     def log10_condition(self) -> float:
         if not self._triangles.size:
             return 0.0
-        inverse_norm = _norm_estimate(self._divide, probes(len(self._triangles))[:, 0], 4)
+        inverse_norm = _norm_estimate(self._divide, _start(len(self._triangles), False), 4)
         return max(0.0, log10(self.norm or 1.0) + log10(inverse_norm))
-
-    @property
-    def tail_pivots(self) -> Array:
-        return self._reduced.tail_pivots
 
     def _divide(self, vector: Array, transposed: int) -> Array:
         if self._pivots is not None:
             return lapack.dgetrs(self._triangles, self._pivots, vector, trans=transposed)[0]
-        half = blas.dtrsv(self._triangles, vector, lower=True)
-        return blas.dtrsv(self._triangles, half, lower=True, trans=1)
+        # Stride, offset, lower, transposed: keywords would add a quarter to a small solve.
+        half = blas.dtrsv(self._triangles, vector, 1, 0, True, False)
+        return blas.dtrsv(self._triangles, half, 1, 0, True, True)
 
     def _cholesky(self) -> bool:
         if not self.basis.shape.shared or self.basis.degree + 1 < self.basis.kernel.order:
@@ -170,6 +172,8 @@ class DoubleFactor:
     def _divide_columns(self, columns: Array) -> Array:
         if not columns.size:
             return columns
+        if columns.shape[1] == 1:
+            return self._divide(columns[:, 0], 1)[:, None]
         if columns.shape[1] <= _FEW_COLUMNS:
             return np.array([self._divide(column, 1) for column in columns.T]).T
         if self._pivots is not None:
