@@ -1,4 +1,4 @@
-"""`rbfcli.RBFInterpolator` and `Model` beside SciPy's class, on large jobs and on small ones."""
+"""`RBFInterpolator`, `Rbf` and `Model` beside SciPy's classes, on large jobs and on small ones."""
 
 import os
 import subprocess
@@ -9,6 +9,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from scipy.interpolate import Rbf as SciPyRbf
 from scipy.interpolate import RBFInterpolator as SciPyInterpolator
 
 import rbfcli
@@ -18,6 +19,8 @@ from rbfcli.engine.numbers.arithmetic import Array
 
 PEER = f"`RBFInterpolator`, {version('scipy')}"
 CLASSES = rbfcli.RBFInterpolator, SciPyInterpolator
+LEGACY_PEER = f"`Rbf`, {version('scipy')}"
+LEGACY_CLASSES = rbfcli.Rbf, SciPyRbf
 _CALLS = 1000  # of a small job in one round, which a clock can then resolve
 
 
@@ -72,8 +75,27 @@ def small_jobs() -> Iterator[Row]:
     yield Row("One point on 300 sites: `Model`", PEER, by_model / peer, "≤ 1.5×", detail)
     detail = versus(std, by_model)
     yield Row("`Model.std` at one point", "a prediction", std / by_model, "≤ 10×", detail)
-    building, peer = _small_race(*(partial(each, *scattered(50)) for each in CLASSES))
-    yield Row("Building on 50 sites", PEER, building / peer, "≤ 3×", versus(building, peer))
+
+
+@benchmark
+def building() -> Iterator[Row]:
+    """Small interpolants, as a loop over patches or time steps makes them."""
+    sites, values = scattered(50)
+    ours, peer = _small_race(*(partial(each, sites, values) for each in CLASSES))
+    yield Row("Building on 50 sites", PEER, ours / peer, "≤ 3×", versus(ours, peer))
+    ours, peer = _small_race(*(partial(each, *sites.T, values) for each in LEGACY_CLASSES))
+    yield Row("Building an `Rbf` on 50 sites", LEGACY_PEER, ours / peer, "≤ 3×", versus(ours, peer))
+
+
+@benchmark
+def legacy_class() -> Iterator[Row]:
+    """`Rbf` with its defaults, built on 1,000 points and evaluated on a grid of 200 by 200."""
+    sites, values = scattered(1000)
+    grid = np.meshgrid(*[np.linspace(0, 1, 200)] * 2)
+    calls = (lambda each=each: each(*sites.T, values)(*grid) for each in LEGACY_CLASSES)
+    (ours, a), (theirs, b) = race(*calls, rounds=3)
+    detail = f"{versus(ours, theirs)}; equal to {np.abs(a - b).max():.0e}"
+    yield Row("`Rbf`, 1,000 sites, 40,000 points", LEGACY_PEER, theirs / ours, "≥ 3×", detail)
 
 
 def _first_job(module: str) -> None:
