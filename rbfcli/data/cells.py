@@ -17,6 +17,8 @@ _GROUPED = {
     ",": re.compile(r"[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
 }
 
+Rows = list[list[str]]
+
 
 class StoredNumber(str):
     """A cell that its file stores as a number, so that no decimal mark applies to it."""
