@@ -4,10 +4,12 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from rbfcli.data.cells import SPREADSHEET_ERRORS, Rows, is_missing, is_number
 from rbfcli.data.dates import is_date
+from rbfcli.data.segment_files import take_segments
 from rbfcli.data.summary_rows import count_summary_rows
 from rbfcli.errors import InputError, Place
 
@@ -28,6 +30,7 @@ class Sheet:
     separator: str = ","
     notes: list[str] = field(default_factory=list)
     long_names: list[str] = field(default_factory=list)  # with units, where `names` has none
+    segments: list[str] | None = None  # for each row, the label of its survey line or segment
 
     @property
     def width(self) -> int:
@@ -43,6 +46,7 @@ def split_text(text: str, source: str) -> Sheet:
     comments = {n: line for n, line in enumerate(lines, 1) if _COMMENT.match(line)}
     for number in comments:
         lines[number - 1] = ""
+    segments = take_segments(lines, comments)
     separator = declared[1] if declared else _separator(lines)
     try:
         rows, numbers = _split(lines, separator)
@@ -51,7 +55,10 @@ def split_text(text: str, source: str) -> Sheet:
             "a quotation mark is never closed", "Close or remove it.", Place(source)
         ) from None
     sheet = _geoeas(rows, numbers, lines, source) or find_table(rows, numbers, source)
-    if sheet.names is None and (above := [n for n in comments if n < sheet.lines[0]]):
+    if segments:
+        sheet.names = sheet.names or _header_among(segments.headers, separator, sheet.width)
+        sheet.segments = segments.labels(sheet.lines)
+    elif sheet.names is None and (above := [n for n in comments if n < sheet.lines[0]]):
         # NumPy and gnuplot write the header as a comment.
         header = _split([comments[above[-1]].lstrip("#%/! ")], separator)[0]
         if header and len(header[0]) == sheet.width and not any(map(is_number, header[0])):
@@ -60,6 +67,21 @@ def split_text(text: str, source: str) -> Sheet:
         sheet.names = [name.rstrip(",;") for name in sheet.names]
     sheet.separator = separator
     return sheet
+
+
+def _header_among(comments: list[str], separator: str, width: int) -> list[str] | None:
+    """The last comment with a word for each column, unless it gives the units of the one above."""
+    fitting = []
+    for comment in comments:
+        for between in (separator, ",", " "):
+            with suppress(csv.Error):
+                cells = next(iter(_split([comment], between)[0]), [])
+                if _filled(cells) == width and not any(map(is_number, cells)):
+                    fitting.append(cells[:width])
+                    break
+    if len(fitting) > 1 and _looks_like_units(fitting[-1], fitting[-2]):
+        fitting.pop()
+    return fitting[-1] if fitting else None
 
 
 def _split(lines: Sequence[str], separator: str) -> tuple[Rows, list[int]]:
