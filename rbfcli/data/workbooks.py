@@ -1,31 +1,37 @@
 """Read one sheet of an Excel workbook. What it stores as a number stays that number."""
 
-import datetime
 import io
 import warnings
 import zipfile
 import zlib
+from collections.abc import Sequence
 from typing import Any
 
-from rbfcli.data.cells import StoredNumber, UnsavedFormula, is_missing, is_number
+from rbfcli.data.cells import is_missing, is_number
 from rbfcli.data.compression import require_small_zip
 from rbfcli.data.table_detection import Rows, Sheet, find_table
 from rbfcli.errors import InputError, Place, choices
 
-_DAMAGE = (zipfile.BadZipFile, zlib.error, KeyError, ValueError, OSError, SyntaxError, TypeError)
+_DAMAGE = (zipfile.BadZipFile, zlib.error, LookupError, ValueError, OSError, SyntaxError, TypeError)
+_SMALL_GRID = 5_000_000  # cells; up to here, gaps cost too little memory to matter
+_CELLS_PER_FILLED = 30  # the most in a larger grid
 
 
 def read_workbook(content: bytes, source: str, wanted: str | None) -> Sheet:
     """The sheet of that name; else the active one, or the first visible one, that has numbers."""
+    import openpyxl  # slow to import
+
+    from rbfcli.data.worksheet_cells import FilledCells, filled_cells
+
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which do not matter
             require_small_zip(zipfile.ZipFile(io.BytesIO(content)), source)
-            book = _open(content, results=True)
-            title, cells = "", []
+            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+            title, cells = "", FilledCells()
             for page in _candidates(book, wanted, source):
-                title, cells = page.title, _cells(page, content)
-                if any(is_number(cell) for row in cells for cell in row):
+                title, cells = page.title, filled_cells(page)
+                if any(is_number(cell) for row in cells.values() for cell in row.values()):
                     break
     except InputError:
         raise
@@ -33,10 +39,10 @@ def read_workbook(content: bytes, source: str, wanted: str | None) -> Sheet:
         raise InputError(
             f"this is not a readable Excel workbook ({error})", "Save it as CSV.", Place(source)
         ) from None
-    lines = [n for n, row in enumerate(cells, 1) if any(row) and not _is_comment(row[0])]
-    width = max(map(len, cells), default=0)
-    rows = [cells[n - 1] + [""] * (width - len(cells[n - 1])) for n in lines]
+    lines = [n for n in sorted(cells) if not _is_comment(cells[n].get(1, ""))]
+    rows, notes = _as_rows([cells[n] for n in lines], source)
     sheet = find_table(rows, lines, source)
+    sheet.notes.extend(notes)
     if wanted is None and (count := len(book.worksheets)) > 1:
         advice = "`sheet` (or --sheet) names another"
         sheet.notes.append(f"{source}: read sheet '{title}', one of {count}; {advice}")
@@ -45,13 +51,6 @@ def read_workbook(content: bytes, source: str, wanted: str | None) -> Sheet:
 
 def _is_comment(cell: str) -> bool:
     return cell.startswith("#") and not is_missing(cell)
-
-
-def _open(content: bytes, results: bool) -> Any:
-    """The workbook, with the saved results of its formulas or with the formulas themselves."""
-    import openpyxl  # slow to import
-
-    return openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=results)
 
 
 def _candidates(book: Any, wanted: str | None, source: str) -> list[Any]:
@@ -64,28 +63,22 @@ def _candidates(book: Any, wanted: str | None, source: str) -> list[Any]:
     raise InputError(f"there is no sheet '{wanted}'", remedy, Place(source))
 
 
-def _cells(page: Any, content: bytes) -> Rows:
-    page.reset_dimensions()  # other programs often record the wrong size
-    rows, blanks = [], []
-    for i, row in enumerate(page.iter_rows()):
-        rows.append([_text(cell.value) for cell in row])
-        # A formula whose result is empty text has another type. Absent cells have no `row`.
-        for j, cell in enumerate(row):
-            if cell.value is None and cell.data_type == "n" and hasattr(cell, "row"):
-                blanks.append((i, j))
-    if blanks:
-        typed = _open(content, results=False)[page.title]
-        typed.reset_dimensions()
-        formulas = list(typed.iter_rows(values_only=True))
-        for i, j in blanks:
-            if (formula := formulas[i][j]) is not None:
-                rows[i][j] = UnsavedFormula(getattr(formula, "text", formula))
-    return rows
-
-
-def _text(value: Any) -> str:
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        return StoredNumber(value)
-    if isinstance(value, datetime.datetime):
-        return value.isoformat(" ").removesuffix(" 00:00:00")
-    return "" if value is None else str(value).strip()
+def _as_rows(cells: list[dict[int, str]], source: str) -> tuple[Rows, list[str]]:
+    """Fill the gaps between cells. If they are vast, leave out the empty columns, with a note."""
+    used = sorted(set().union(*cells))
+    room = max(_SMALL_GRID, _CELLS_PER_FILLED * sum(map(len, cells)))
+    columns: Sequence[int] = range(1, max(used, default=0) + 1)
+    notes = []
+    if len(cells) * len(columns) > room:
+        if len(cells) * len(used) > room:
+            raise InputError(
+                f"the sheet's {len(cells):,} rows and {len(used):,} columns are almost all empty",
+                "Copy the table alone to a new sheet.",
+                Place(source),
+            )
+        notes.append(
+            f"{source}: left out {len(columns) - len(used):,} empty columns before column "
+            f"{used[-1]:,}; a column's number counts only the others"
+        )
+        columns = used
+    return [[row.get(column, "") for column in columns] for row in cells], notes
