@@ -3,8 +3,11 @@
 import csv
 import io
 import unicodedata
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from difflib import get_close_matches
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -30,6 +33,7 @@ Column = str | int  # a name, or a number from 1
 Missing = Sequence[float | str]  # numbers and words that stand for a missing value
 DECIMAL_MARKS = {"point": ".", "comma": ",", None: None}
 SENTINELS = (-999.0, -9999.0, -99999.0, -999.25)
+_LISTED = 100  # names of columns, at most, in a message
 
 
 @dataclass(frozen=True)
@@ -91,37 +95,50 @@ def column_names(sheet: Sheet) -> list[str]:
 
 def find_column(sheet: Sheet, wanted: Column) -> int:
     """The index, from 0, of a column given by name (in any letter case) or by number."""
-    names, text = column_names(sheet), str(wanted).strip()
-    found = []
-    if isinstance(wanted, str):
-        found = [i for i, name in enumerate(names) if name == text]
-        found = found or [i for i, name in enumerate(names) if _fold(name) == _fold(text)]
-        found = found or [
-            i for i, name in enumerate(sheet.long_names) if _fold(name) == _fold(text)
-        ]
-    if len(found) > 1:
-        raise InputError(
-            f"columns {found[0] + 1} and {found[1] + 1} are both called '{text}'",
-            "Give the column by its number.",
-            Place(sheet.source),
-        )
-    if found or (text.isdecimal() and 1 <= int(text) <= sheet.width):
-        return found[0] if found else int(text) - 1
-    remedy = f"It has no header: give a number from 1 to {sheet.width}."
-    raise InputError(
-        f"there is no column '{text}'",
-        choices(text, names) if sheet.names else remedy,
-        Place(sheet.source),
-    )
+    return _find_each(sheet, [wanted])[0]
 
 
 def find_columns(sheet: Sheet, listed: str) -> list[int]:
     """The indices of some columns, from their names or numbers with commas between them."""
     whole = _fold(listed) in map(_fold, column_names(sheet))
-    return [
-        find_column(sheet, name)
-        for name in ([listed] if whole else next(csv.reader([listed]), [""]))
-    ]
+    return _find_each(sheet, [listed] if whole else next(csv.reader([listed]), [""]))
+
+
+def _find_each(sheet: Sheet, wanted: Sequence[Column]) -> list[int]:
+    names, indices = column_names(sheet), []
+    exact, folded, long = map(_places, (names, map(_fold, names), map(_fold, sheet.long_names)))
+    for column in wanted:
+        text, found = str(column).strip(), None
+        if isinstance(column, str):
+            found = exact.get(text) or folded.get(_fold(text)) or long.get(_fold(text))
+        if found and len(found) > 1:
+            raise InputError(
+                f"columns {found[0] + 1} and {found[1] + 1} are both called '{text}'",
+                "Give the column by its number.",
+                Place(sheet.source),
+            )
+        if not (found or (text.isdecimal() and 1 <= int(text) <= sheet.width)):
+            raise _no_such_column(sheet, text)
+        indices.append(found[0] if found else int(text) - 1)
+    return indices
+
+
+def _places(names: Iterable[str]) -> dict[str, list[int]]:
+    places: dict[str, list[int]] = {}
+    for index, name in enumerate(names):
+        places.setdefault(name, []).append(index)
+    return places
+
+
+def _no_such_column(sheet: Sheet, text: str) -> InputError:
+    names = column_names(sheet)
+    remedy = f"It has no header: give a number from 1 to {sheet.width}."
+    if sheet.names and len(names) <= _LISTED:
+        remedy = choices(text, names)
+    elif sheet.names:
+        near = get_close_matches(text, names, n=5, cutoff=0)
+        remedy = f"Of its {len(names):,} names, the nearest are {', '.join(near)}."
+    return InputError(f"there is no column '{text}'", remedy, Place(sheet.source))
 
 
 def _fold(name: str) -> str:
@@ -135,6 +152,7 @@ def read_numbers(
     """Columns (n, k) as numbers, with NaN where a value is missing. Dates count in days."""
     codes = [read_number(str(code)) for code in missing]
     words = {str(word).casefold() for word in missing}
+    mark_of_file = cache(lambda: _shown_mark(cell for row in sheet.rows[:1000] for cell in row))
     columns = []
     for index in indices:
         cells = [row[index] for row in sheet.rows]
@@ -143,12 +161,18 @@ def read_numbers(
         if holds_dates(sheet, index):
             columns.append(read_dates(cells, sheet.lines, sheet.source))
         else:
-            numbers = _numbers(sheet, index, cells, decimal)
+            numbers = _numbers(sheet, index, cells, decimal, mark_of_file)
             columns.append(np.where(np.isin(numbers, np.array(codes, float)), np.nan, numbers))
     return np.column_stack(columns)
 
 
-def _numbers(sheet: Sheet, index: int, cells: list[str], decimal: str | None) -> Array:
+def _numbers(
+    sheet: Sheet,
+    index: int,
+    cells: list[str],
+    decimal: str | None,
+    mark_of_file: Callable[[], str | None],
+) -> Array:
     joined = "".join(cells)
     plain = decimal == "." or (decimal is None and sheet.separator != ";")
     if plain and joined.isascii() and "_" not in joined:
@@ -158,7 +182,7 @@ def _numbers(sheet: Sheet, index: int, cells: list[str], decimal: str | None) ->
                 return values
         except ValueError:
             pass
-    mark = decimal or _decimal_mark(sheet, index)
+    mark = decimal or _decimal_mark(sheet, index, mark_of_file)
     numbers = [read_number(cell, mark) for cell in cells]
     if None in numbers:
         raise _not_a_number(sheet, index, numbers.index(None), mark)
@@ -180,13 +204,17 @@ def _not_a_number(sheet: Sheet, index: int, row: int, mark: str) -> InputError:
     return InputError(cause, remedy, place)
 
 
-def _decimal_mark(sheet: Sheet, index: int) -> str:
+def _shown_mark(cells: Iterable[str]) -> str | None:
+    """The decimal mark of the first cell that is a number under only one."""
+    marked = (cell for cell in cells if "." in cell or "," in cell)
+    return next(filter(None, map(decimal_evidence, marked)), None)
+
+
+def _decimal_mark(sheet: Sheet, index: int, mark_of_file: Callable[[], str | None]) -> str:
     """The mark that the column shows, else the one that the file shows, else no guess."""
     column = [row[index] for row in sheet.rows]
-    for cells in (column, (cell for row in sheet.rows[:1000] for cell in row)):
-        marked = (cell for cell in cells if "." in cell or "," in cell)
-        if mark := next(filter(None, map(decimal_evidence, marked)), None):
-            return mark
+    if shown := _shown_mark(column) or mark_of_file():
+        return shown
     doubtful = "." if sheet.separator == ";" else ","
     for cell, line in zip(column, sheet.lines, strict=True):
         readings = (read_number(cell, mark) for mark in ".,") if doubtful in cell else ()
@@ -204,14 +232,16 @@ def complete_rows(
     sheet: Sheet, indices: Sequence[int], missing: Missing = (), decimal: str | None = None
 ) -> Columns:
     """Some columns, without the rows in which one of them is missing."""
-    names = [column_names(sheet)[index] for index in indices]
-    if twice := [name for name, i in zip(names, indices, strict=True) if indices.count(i) > 1]:
+    header, uses = column_names(sheet), Counter(indices)
+    names = [header[index] for index in indices]
+    if twice := [header[index] for index in indices if uses[index] > 1]:
         raise InputError(f"column '{twice[0]}' is used twice", "Name it once.", Place(sheet.source))
     values, lines = read_numbers(sheet, indices, missing, decimal), np.array(sheet.lines)
     kept = ~np.isnan(values).any(axis=1)
     if not kept.any():
+        listed = ", ".join(names) if len(names) <= _LISTED else f"{len(names):,} columns"
         raise InputError(
-            f"no row has a value in all of {', '.join(names)}",
+            f"no row has a value in all of {listed}",
             "Choose other columns.",
             Place(sheet.source),
         )
