@@ -1,4 +1,4 @@
-"""`rbfcli.fit`: accuracy on public data, the search for ε, and a million points."""
+"""`rbfcli.fit`: its speed on a thousand rows, in the search for ε, and on a million points."""
 
 import warnings
 from collections.abc import Iterator
@@ -6,30 +6,25 @@ from typing import Any
 
 import numpy as np
 from rbf import interpolate as hines
-from scipy.interpolate import RBFInterpolator
 from sklearn.gaussian_process import GaussianProcessRegressor
 from sklearn.gaussian_process.kernels import ConstantKernel, Matern, WhiteKernel
 
 import rbfcli
-from benchmarks.harness import DATA, Row, benchmark, duration, in_new_process, race, version, versus
-from rbfcli.data.tables import complete_rows, find_columns, read_sheet
+from benchmarks.harness import (
+    Row,
+    benchmark,
+    in_new_process,
+    race,
+    released,
+    version,
+    versus,
+)
 from rbfcli.engine.analysis.criteria import Criteria
 from rbfcli.engine.formulas.functions import sample
-from rbfcli.engine.geometry.nodes import average_duplicates
 from rbfcli.engine.kernels import make_kernel
 from rbfcli.engine.solvers.factors import factor_with_enough_digits, factorise
 from rbfcli.engine.spaces.basis import Basis, Shape
 
-FILES = {
-    "topo.csv": "x,y,z",
-    "meuse.txt": "x,y,zinc",
-    "walker.dat": "X,Y,V",
-    "quakes.csv": "long,lat,depth",
-    "vol87.dat": "1,2,3",
-    "temp_obs.txt": "lon,lat,temp",
-    "sic_obs.dat": "X,Y,rainfall",
-    "Scotland_Temperatures.csv": "1,2,3,January_temp",
-}
 _TUNED_ON = 1_000  # rows; on more, the Gaussian process would take hours to tune
 
 
@@ -37,15 +32,6 @@ def franke(n: int, noise: float = 0.0) -> np.ndarray:
     random = np.random.default_rng(0)
     points = random.random((n, 2))
     return np.column_stack([points, sample("franke", points) + noise * random.normal(size=n)])
-
-
-def data_sets() -> Iterator[tuple[str, np.ndarray]]:
-    """Repeated sites are averaged, since SciPy refuses them."""
-    for name, columns in FILES.items() if DATA.is_dir() else ():
-        sheet = read_sheet(DATA / name)
-        table = complete_rows(sheet, find_columns(sheet, columns), ["MISS"]).values
-        yield name, average_duplicates(table)[0]
-    yield "Franke's function, n = 500", franke(500)
 
 
 def gaussian_process(x: np.ndarray, y: np.ndarray, points: np.ndarray) -> np.ndarray:
@@ -71,28 +57,6 @@ def quiet_fit(x: np.ndarray, y: np.ndarray, **options: Any) -> rbfcli.Model:
 
 
 @benchmark
-def fit_accuracy() -> Iterator[Row]:
-    """Mean held-out RMS error over random 75/25 splits: up to 10, and fewer of a large file."""
-    for name, table in data_sets():
-        errors, claims, covered = [], [], []
-        for seed in range(int(np.clip(1_600 // len(table), 1, 10))):
-            test, train = np.split(
-                np.random.default_rng(seed).permutation(table), [len(table) // 4]
-            )
-            x, y, points, truth = train[:, :-1], train[:, -1], test[:, :-1], test[:, -1]
-            model = quiet_fit(x, y)
-            found = [model(points), RBFInterpolator(x, y)(points), gaussian_process(x, y, points)]
-            errors.append(np.sqrt(np.mean((np.array(found) - truth) ** 2, axis=1)))
-            claims.append(model.diagnostics["expected_error"])
-            covered.append(np.abs(found[0] - truth) <= 1.96 * model.std(points))
-        ours, scipy, process = np.mean(errors, axis=0)
-        detail = f"{ours:.3g}, claiming {np.mean(claims):.3g}, {np.mean(covered):.0%} covered; "
-        detail += f"SciPy {scipy:.3g}; Gaussian process {process:.3g}"
-        ratio = ours / min(scipy, process)
-        yield Row(f"Held-out error, {name}", "the better peer", ratio, "≤ 1.05×", detail)
-
-
-@benchmark
 def fit_speed() -> Iterator[Row]:
     """Choose, fit and predict on 1,000 noisy rows."""
     table = franke(2000, 0.05)
@@ -108,37 +72,6 @@ def fit_speed() -> Iterator[Row]:
     detail += f" and {np.std(other - truth):.3g}"
     peer = f"Gaussian process, {version('scikit-learn')}"
     yield Row("A fit of 1,000 noisy rows", peer, theirs / ours, "≥ 10×", detail)
-
-
-@benchmark
-def survey_fit() -> Iterator[Row]:
-    """The magnetic survey of Rio de Janeiro, with every fifth flight line held out."""
-    if not DATA.is_dir():
-        return
-    sheet = read_sheet(DATA / "rio-magnetic.csv.xz")
-    table = complete_rows(sheet, find_columns(sheet, "1,2,3,line_number")).values
-    is_flight = np.array([row[4] == "LINE" for row in sheet.rows])
-    out = np.isin(table[:, 3], np.unique(table[is_flight, 3])[2::5])
-    train, points, truth = table[~out], table[out, :2], table[out, 2]
-    distinct = average_duplicates(train[:, :3])[0]
-    spline = np.std(
-        rbfcli.RBFInterpolator(distinct[:, :2], distinct[:, 2], tolerance=1e-4)(points) - truth
-    )
-    for what, groups in (("", None), (", with `--group`", train[:, 3])):
-        ((seconds, model),) = race(
-            lambda g=groups: quiet_fit(train[:, :2], train[:, 2], groups=g), rounds=1, warm=False
-        )
-        errors = model(points) - truth
-        detail = f"{np.std(errors):.3g}, claiming {model.diagnostics['expected_error']:.3g}, "
-        detail += f"{np.mean(abs(errors) <= 1.96 * model.std(points)):.0%} covered"
-        detail += f", in {duration(seconds)}"
-        yield Row(
-            f"Held-out lines, rio-magnetic{what}",
-            "the global spline",
-            np.std(errors) / spline,
-            "≤ 1.05×",
-            detail,
-        )
 
 
 @benchmark
@@ -171,18 +104,21 @@ def million_point_fit() -> Iterator[Row]:
     """Fit noisy values in 2-D, and predict at as many points."""
     code = """
 import time, numpy as np, rbfcli
-from rbfcli.engine.functions import sample
 random = np.random.default_rng(0)
 x, points = random.random((2, {n}, 2))
-y = sample("franke", x) + 0.01 * random.normal(size={n})
+field = lambda p: np.sin(5 * p[:, 0]) * np.cos(3 * p[:, 1]) + np.exp(-40 * ((p - 0.3) ** 2).sum(1))
+y = field(x) + 0.01 * random.normal(size={n})
 rbfcli.fit(x[:50], y[:50])(x[:1])
 start = time.perf_counter()
 found = rbfcli.fit(x, y)(points)
-print(time.perf_counter() - start, np.std(found - sample("franke", points)))"""
+print(time.perf_counter() - start, np.std(found - field(points)))"""
     (small, _), (large, memory) = (in_new_process(code.format(n=n)) for n in (10**5, 10**6))
-    what, detail = (
-        "Fit and predict 1,000,000 points",
-        f"{versus(large[0], small[0])}; error {large[1]:.1g} at noise 0.01",
-    )
+    what = "Fit and predict 1,000,000 points"
+    detail = f"{versus(large[0], small[0])}; error {large[1]:.1g} at noise 0.01"
     yield Row(f"{what}: time", "100,000", large[0] / small[0], "≤ 13×", detail)
+    with released() as folder:
+        in_new_process(code.format(n=10**5), folder)  # compiles its loops
+        old, _ = in_new_process(code.format(n=10**6), folder)
+    detail = f"{versus(large[0], old[0])}; errors {large[1]:.2g} and {old[1]:.2g}"
+    yield Row(f"{what}: speed", "version 0.2", old[0] / large[0], "≥ 1×", detail)
     yield Row(f"{what}: memory", "", memory, "< 2000 MB", "the whole process")

@@ -1,5 +1,6 @@
 """Timing, peak memory, and the rows of the report."""
 
+import re
 import subprocess
 import sys
 import tempfile
@@ -19,7 +20,9 @@ from rbfcli.experiment.load import load
 from rbfcli.runner import run as runner
 from rbfcli.runner.process_executor import LocalExecutor
 
-DATA = Path(__file__).parents[3] / "shared" / "data"
+ROOT = Path(__file__).parents[2]
+DATA = ROOT.parent / "shared" / "data"
+_RELEASE = "3821c12"
 _IDLE_SECONDS = 0.15  # OpenBLAS threads spin for a while after a call, and would slow the next one
 
 
@@ -29,16 +32,19 @@ class Row(NamedTuple):
     what: str
     peer: str
     value: float
-    goal: str  # such as "≥ 4×" or "< 500 MB"; empty for a figure without one
+    goal: str  # such as "≥ 4×", "< 500 MB" or "90 to 98%"; empty for a figure without one
     detail: str
 
     @property
     def met(self) -> bool:
-        limit = float(self.goal.split()[1].rstrip("×%"))
+        first, second, *others = (word.rstrip("×%") for word in self.goal.split())
+        if second == "to":
+            return float(first) <= self.value <= float(others[0])
+        limit = float(second)
         return self.value >= limit if self.goal[0] in "≥>" else self.value <= limit
 
     def __str__(self) -> str:
-        unit = self.goal.lstrip("≥≤<> ").lstrip("0123456789.") if self.goal else "×"
+        unit = re.split(r"\d", self.goal)[-1] if self.goal else "×"
         value = f"{self.value:,.0f}" if self.value >= 100 else f"{self.value:.3g}"
         goal = f"{self.goal} {'met' if self.met else '**missed**'}" if self.goal else ""
         return f"| {self.what} | {self.peer} | {value}{unit} | {goal} | {self.detail} |"
@@ -79,11 +85,20 @@ def versus(ours: float, theirs: float) -> str:
     return f"{duration(ours)} against {duration(theirs)}"
 
 
-def in_new_process(code: str) -> tuple[list[float], float]:
+@contextmanager
+def released() -> Iterator[Path]:
+    """Unpack version 0.2 from the project's history. Python that starts there imports it."""
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.check_output(["git", "archive", _RELEASE, "rbfcli"], cwd=ROOT)
+        subprocess.run(["tar", "-x"], input=archive, cwd=folder, check=True)
+        yield Path(folder)
+
+
+def in_new_process(code: str, folder: Path | None = None) -> tuple[list[float], float]:
     """The numbers that some code prints, and its peak resident memory in MB."""
     peak = "\nprint(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
-    done = subprocess.run([sys.executable, "-c", code + peak], stdout=subprocess.PIPE, check=True)
-    *numbers, kilobytes = map(float, done.stdout.split())
+    printed = subprocess.check_output([sys.executable, "-c", code + peak], cwd=folder)
+    *numbers, kilobytes = map(float, printed.split())
     return numbers, kilobytes * 1024 / 1e6
 
 
