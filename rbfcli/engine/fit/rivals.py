@@ -27,7 +27,8 @@ MOST_INPUTS = 50  # with more, all share one length
 LEADERS = 3  # kernels that are also tried with a second scale, and without noise
 # Prices, in log likelihood.
 _PARAMETER = 2.0  # chance gains that much one time in twenty
-_NO_NOISE, _NO_OFFSET = 3.0, 0.5
+_NO_NOISE, _NO_OFFSET = 3.0, 1.5
+_USUAL_OFFSET = 0.3  # of the values' spread: the mean of an exponential prior on their deviation
 _DERIVATIVE = 0.25  # of a kernel, up to six: a smooth one that leads by chance swings wide in gaps
 
 
@@ -48,7 +49,9 @@ def cost(scored: Scored) -> float:
     process, has = scored.process, scored.process.numbers > 0
     # Among many inputs, some look useful by chance.
     total = scored.freedom.size * (_PARAMETER + math.log(max(len(process.frame.centre) / 3, 1)))
-    total += _PARAMETER * 2 * has[[SECOND, DRIFT]].sum()
+    # A drift mimics a second scale, which is the plainer cause. A linear tail is a parameter too.
+    total += _PARAMETER * (2 * has[SECOND] + 3 * has[DRIFT] + (process.profile.order > 1) / 2)
+    total += math.sqrt(scored.variance * process.numbers[OFFSET]) / _USUAL_OFFSET
     total += _NO_NOISE * (not process.noise) + _NO_OFFSET * (not has[OFFSET])
     return scored.loss + total + _DERIVATIVE * min(process.profile.smoothness, 6)
 
