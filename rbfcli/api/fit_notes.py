@@ -71,11 +71,11 @@ def _on_layout(data: Columns, places: Array, report: Report, has_groups: bool) -
     if report.folds.tests and not report.folds.groups:
         ratio = float(f"{report.folds.ratio:.2g}")
         flag = "--group" if data.source else "groups="
-        notes.append(
-            f"the sites are clustered: a typical place is {ratio:,g} times as far "
-            "from them as they are from each other. The errors are stated for such places; "
-            f"{flag} states them for a new line or station"
-        )
+        how = " along lines. The errors are stated for the places between those"
+        if report.folds.is_clustered:
+            how = f": a typical place is {ratio:,g} times as far from them as they are from each "
+            how += "other. The errors are stated for such places"
+        notes.append(f"the sites are clustered{how}; {flag} states them for a new line or station")
     elif report.folds.groups and not has_groups:
         notes.append(
             f"the rows are clustered in {report.folds.groups:,} stations or lines. "
@@ -87,7 +87,9 @@ def _on_layout(data: Columns, places: Array, report: Report, has_groups: bool) -
 def _on_offsets(fitted: FittedSurface, report: Report) -> list[str]:
     if not (offsets := report.choice.offsets) or offsets.at_sites is None:
         return []
-    groups = "groups" if offsets.grouping.kind == "named" else "stations or lines"
+    groups = {"named": "groups", "grid": "rows of the grid"}.get(
+        kind := offsets.grouping.kind, kind
+    )
     text = f"the {offsets.grouping.labels.max() + 1:,} {groups} have offsets of about "
     text += f"{fitted.spread * offsets.at_sites.std():.2g}"
     text += ", which drift along them" if offsets.drift else ""

@@ -50,7 +50,7 @@ def fit(
     lonlat: bool = False,
     angles: str | int | Iterable[str | int] | None = None,
 ) -> Model:
-    """Fit measurements. What is left as None is chosen by cross-validation.
+    """Fit measurements. What is left as None is chosen by the likelihood of the values.
 
     Rows with a NaN are left out and repeated sites are averaged, with a warning. Bad input raises
     `ValueError`.
@@ -68,7 +68,8 @@ def fit(
     shape, smoothing : float, optional
         ε and λ as in `RBFInterpolator`, in the units of the data. A smoothing of 0 interpolates.
     criterion : {"loocv", "gcv", "mle"}, optional
-        What the shape and the smoothing minimise; by default "loocv", or "mle" on clustered sites.
+        What the shape and the smoothing minimise. The default is "mle", but "loocv" for exact
+        values if the kernel is named or very flat.
     scaling : {"auto", "none", "standard"}
         Whether the inputs keep their units, or are divided by their standard deviations.
     method : {"auto", "dense", "global", "partition"}

@@ -51,13 +51,15 @@ def fit(source: Source, roles: Roles, out: Path, picture: bool, fixed: dict[str,
 
 def _show_inputs(found: dict[str, Any]) -> None:
     names, scales = found["inputs"], found["scales"]
+    if logged := [names[axis] for axis in found["logged"]]:
+        say(f"Took the logarithm of {', '.join(logged)}.")
     if direction := found["direction"]:
         along = ", ".join(f"{part:.3g}" for part in direction["along"])
         if len(names) == 2:
             angle = math.degrees(math.atan2(*direction["along"][::-1])) % 180
             along += f"; {angle:.0f}° from {names[0]} towards {names[1]}"
         say(f"The values change {direction['ratio']:.3g} times more slowly along ({along}).")
-    elif len(set(scales) - {0}) > 1:
+    elif len(set(scales) - {0}) > 1 and not logged:
         pairs = zip(names, scales, strict=True)
         say("Scaled the inputs: " + ", ".join(f"{n} × {scale:.3g}" for n, scale in pairs if scale))
     if len(names) > 2 or 0 in scales:
@@ -84,16 +86,16 @@ def _show(found: dict[str, Any], spread: float) -> None:
             ]
             for entry in entries
         ]
-        title = "Tested" if sites == first["sites"] else "Dropped after a first test"
+        title = "Tested" if sites == first["sites"] else "The others, tested"
         show_table(f"{title} on {sites:,} sites", ["kernel", "shape", "smoothing", heading], rows)
     how = f"smooths the values by {found['residual']:.3g}" if found["smoothing"] else "interpolates"
     patches = f" in {found['patches']:,} patches" if found["patches"] > 1 else ""
     say(f"Chose {found['kernel']}, which {how}{patches}.", "bold")
-    if any(
-        e["expected_error"] < first["expected_error"] and e["sites"] == first["sites"]
-        for e in ranking
-    ):
-        say("No other is clearly better, and a rougher kernel is safer in the gaps of the data.")
+    if second := found["second_scale"]:
+        say(f"Added a second scale, with the shape {second['shape']:.3g}.")
+    rivals = [entry["expected_error"] for entry in ranking if entry["sites"] == first["sites"]]
+    if found["criterion"] == "mle" and min(rivals) < first["expected_error"]:
+        say("The kernels are ranked by their likelihood, which chance moves less than the error.")
     _show_inputs(found)
     how = "leave-one-out RMS"
     if found["expected_error"] != found["leave_one_out_error"]:

@@ -23,6 +23,7 @@ from rbfcli.data.tables import (
     number_labels,
     read_sheet,
 )
+from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.errors import InputError, Place
 
 
@@ -62,10 +63,25 @@ def read_measurements(source: Source, roles: Roles) -> list[Measurements]:
         table = read.first(len(inputs) + 1)
         table.notes.extend(unused)
         groups = labels[0][np.searchsorted(sheet.lines, table.lines)] if labels else None
+        if not labels and sheet.segments:
+            groups = _segments_as_groups(sheet, table)
         wrapping = tuple(axis for axis, index in enumerate([*inputs, value]) if index in angles)
         errors = read.values[:, -1] if sigma else None
         found.append(Measurements(table, errors, groups, levels, wrapping))
     return found
+
+
+def _segments_as_groups(sheet: Sheet, table: Columns) -> Array | None:
+    """Number each row's segment, with a note, if any one can be predicted from the others."""
+    groups = number_labels(sheet.segments or [])[np.searchsorted(sheet.lines, table.lines)]
+    sizes = np.unique(groups, return_counts=True)[1]
+    if sizes.max() == 1 or sizes.max() > len(groups) / 2 or len(groups) < 4 * len(table.names):
+        return None
+    table.notes.append(
+        f"the file's {len(sizes):,} lines or segments are groups, so the errors are stated for a "
+        "new one"
+    )
+    return groups
 
 
 def _angle_columns(sheet: Sheet, listed: list[str], used: set[int]) -> set[int]:

@@ -60,6 +60,9 @@ def surface_panel(fit: ValueFit) -> Panel:
         panel["title"] += f", for {', '.join(held[:2])}{', …' * (len(held) > 2)}".replace(
             "$", r"\$"
         )
+    for key, scale in (("x1", "xscale"), ("x2", "yscale")):
+        if labels.get(key) in found["logged"]:
+            panel[scale] = "log"
     names = list(found["inputs"])
     for axis in found["dates"]:
         names[axis] += " (days since 1970)"
@@ -81,11 +84,17 @@ def _shown_inputs(found: dict[str, Any], data: Array, numbers: list[int]) -> lis
 _Parts = tuple[dict[str, Table], dict[str, Any], dict[str, int]]  # the last has each label's input
 
 
+def _steps(fit: ValueFit, axis: int, low: float, high: float, count: int) -> Array:
+    return (np.geomspace if axis in fit.diagnostics["logged"] else np.linspace)(low, high, count)
+
+
 def _map(
     fit: ValueFit, model: Model, usual: Array, shown: list[int], held: list[int], is_slice: bool
 ) -> _Parts:
     bounds, sites = np.array(fit.diagnostics["bounds"])[shown], fit.sites
-    along = tensor_product([np.linspace(low, high, 120) for low, high in bounds])
+    along = tensor_product(
+        [_steps(fit, i, *ends, 120) for i, ends in zip(shown, bounds, strict=True)]
+    )
     points = np.tile(usual, (len(along), 1))
     points[:, shown] = along
     values = shown_values(fit, model(points))
@@ -110,7 +119,8 @@ def _curves(
     sites, points = fit.sites, np.tile(usual, (600, 1))
     # On a slanted line, the other inputs move with the first.
     ends = sites[[sites[:, shown].argmin(), sites[:, shown].argmax()]][:, numbers]
-    points[:, numbers] = np.linspace(ends[0], ends[1], len(points))
+    for axis, (low, high) in zip(numbers, ends.T, strict=True):
+        points[:, axis] = _steps(fit, axis, low, high, len(points))
     panel: dict[str, Any] = {"x": "x1", "y": "value", "nodes": True, "title": "the fit"}
     columns, labels = {}, {"x1": shown}
     for axis in series:

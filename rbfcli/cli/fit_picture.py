@@ -17,11 +17,11 @@ from rbfcli.figures.loading import load_matplotlib
 
 def _curves(report: Report, spread: float, criterion: str) -> Table:
     """Tabulate the kernels that the criterion tuned. Those without a shape become level lines."""
-    rows = []
-    for candidate in report.candidates:
-        name = candidate.choice.kernel
-        for epsilon, score in candidate.curve().items() if candidate.criterion == criterion else ():
-            level = 1 + score - min(0, score) if criterion == "mle" else spread * np.exp(score / 2)
+    curves = {c.choice.kernel: c.curve() for c in report.candidates if c.criterion == criterion}
+    least, rows = min((s for curve in curves.values() for s in curve.values()), default=0), []
+    for name, curve in curves.items():
+        for epsilon, score in curve.items():
+            level = 1 + score - least if criterion == "mle" else spread * np.exp(score / 2)
             rows.append([name, None if family_named(name).scale_free else epsilon, level])
     return Table(["kernel", "shape", "score"], [list(map(format_cell, row)) for row in rows])
 
@@ -56,7 +56,7 @@ def draw_fit(fit: ValueFit, path: Path) -> None:
     scores = {"table": "curves", "x": "shape", "y": "score", "series": "kernel", "xscale": "log"}
     scores |= {
         "title": "the choice" if tuned is fit else "the choice for the cosine",
-        "ylabel": "1 + loss above the least"
+        "ylabel": "1 + log likelihood lost"
         if criterion == "mle"
         else f"{criterion.upper()} error (RMS)",
     }

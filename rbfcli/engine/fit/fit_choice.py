@@ -158,11 +158,10 @@ def _curve(
     likelihood: Likelihood, scored: Scored, epsilon: float, least: float
 ) -> dict[float, float]:
     """Give the cost above the least at multiples of a shape, with the sizes fitted to each."""
-    curve = {epsilon: cost(scored) - least}
     fixed = scored.freedom._replace(moves=np.empty((0, 3), int))
+    losses = {1.0: 0.0}
     if scored.freedom.size and not scored.process.profile.family.scale_free:
-        base = likelihood(scored.process, fixed, slopes=False).loss - curve[epsilon]
-        for factor in (1 / 4, 1 / 2, 2, 4):
-            found = likelihood.descend(scored.process.reshaped(factor), fixed)
-            curve[epsilon * factor] = found.loss - base
-    return {shape: score for shape, score in sorted(curve.items()) if math.isfinite(score)}
+        for factor in 2.0 ** np.arange(-2, 3):
+            losses[factor] = likelihood.descend(scored.process.reshaped(factor), fixed).loss
+    level = cost(scored) - least - losses[1]
+    return {epsilon * k: loss + level for k, loss in sorted(losses.items()) if loss < math.inf}

@@ -80,6 +80,10 @@ class Folds:
     groups: int = 0  # how many there are, if the errors are stated for a new one
     ratio: float = 1.0  # a place's distance from the sites, over theirs from each other
 
+    @property
+    def is_clustered(self) -> bool:
+        return self.ratio > _CLUSTERED
+
     @classmethod
     def of(cls, readings: Readings, frame: Frame, grouping: Grouping | None) -> "Folds":
         if grouping and grouping.is_use:
@@ -114,7 +118,8 @@ class Folds:
             return cls([])
         tree, distances, nearest, ratio = _view(sites, replace(frame, knees=None)(places))
         if ratio <= _CLUSTERED and labels is None:
-            return cls([], places if ratio < _EVEN else None, ratio=ratio)
+            # Places that are all sites, as in a design of two levels, would test nothing.
+            return cls([], places if 0 < ratio < _EVEN else None, ratio=ratio)
         standard, tests = Frame.of(straight.sites, True, readings.owners), []
         for site, distance in zip(nearest, distances, strict=True):
             ball = np.array(tree.query_ball_point(sites[site], 2 * distance))
