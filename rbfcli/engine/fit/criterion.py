@@ -1,7 +1,7 @@
 """Tune shapes and smoothings by cross-validation, in the metric that the likelihood found.
 
-This serves `--criterion loocv` and `gcv`, and exact data whose likeliest shape is too flat for
-doubles. The search is coarse, and stays where doubles can hold the weights. `flat_limit` goes on.
+This serves `--criterion loocv` and `gcv`, and exact data, which is often far from any stationary
+process. The search is coarse, and stays where doubles can hold the weights. `flat_limit` goes on.
 """
 
 import math
@@ -9,55 +9,60 @@ import math
 import numpy as np
 
 from rbfcli.engine.analysis.search import minimise
-from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.fit.fit_options import FitOptions
 from rbfcli.engine.fit.scoring import ROUNDING, Candidate, Sample, Validation
 from rbfcli.engine.fit.surface import KernelChoice
 from rbfcli.engine.kernels import family_named
 
 _LEADERS = 3
+_OVERRULING = 0.7  # times the leave-one-out error of the likeliest interpolant
 _LEAST_NOISE = 1e-13  # a smaller smoothing only makes up for rounding
 
 
 def retuned(
     candidates: list[Candidate], noisy: Candidate | None, sample: Sample, options: FitOptions
 ) -> list[Candidate]:
-    """Tune and rank the likelihood's candidates again, if need be.
+    """Tune and rank the likelihood's candidates again, if need be. Give none if none is sound.
 
     `noisy` is the best that smooths, if the likelihood preferred one that interpolates.
     """
     first, is_asked = candidates[0], options.criterion in ("loocv", "gcv")
-    criterion, count = options.criterion or "loocv", len(candidates) if is_asked else _LEADERS
     if options.kernel and options.smoothing is None and not options.criterion:
         candidates = [first := _interpolating_if_better(first, sample)]
-    if first.choice.smoothing and not is_asked:
-        return candidates
-    if not first.choice.smoothing:
-        sample = sample.as_fitted(first.frame, options)
-        is_likeliest = options.criterion == "mle" or not (is_asked or options.kernel)
-        if is_likeliest and sample.validate(first.choice, first.frame).rounding <= ROUNDING:
+    if first.choice.smoothing:
+        if not is_asked:
             return candidates
-    smoothing = options.smoothing if first.choice.smoothing else 0.0
+        return _by_criterion(candidates, sample, options, options.smoothing)
+    sample = sample.as_fitted(first.frame, options)
+    count = len(candidates) if is_asked else _LEADERS
+    own = sample.validate(first.choice, first.frame)
+    if own.rounding <= ROUNDING and options.criterion == "mle":
+        return candidates
     starts = candidates[:count]
-    if not first.choice.smoothing and options.may_scale:
+    if options.may_scale:
         starts += [c for start in candidates[:_LEADERS] for c in _less_stretched(start)]
-    found = [_tuned(c, sample, criterion, options.shape, smoothing) for c in starts]
-    order = sorted(filter(None, found), key=lambda c: c.score)
-    leaders = [
-        c for c in order if c is next(o for o in order if o.choice.kernel == c.choice.kernel)
-    ]
+    leaders = _by_criterion(starts, sample, options, 0.0)
+    is_overruled = leaders and leaders[0].validation.rms < _OVERRULING * own.rms
+    if own.rounding <= ROUNDING and not (is_asked or options.kernel or is_overruled):
+        return candidates
     if noisy:
         # The likelihood may have taken a small noise for the rounding of a flat kernel.
         tested = sample.validate(noisy.choice, noisy.frame)
         is_noise = tested.residual > 0.2 * tested.rms and noisy.choice.smoothing > _LEAST_NOISE
         if not leaders or (is_noise and 1.1 * tested.rms < leaders[0].validation.rms):
             leaders.insert(0, noisy._replace(validation=tested))
-    if not leaders:
-        raise EngineError(
-            "with these settings the system is too ill-conditioned to trust",
-            "Give a larger shape or some smoothing, or let rbf choose them.",
-        )
-    return leaders + candidates[count:]
+    return leaders and leaders + candidates[count:]
+
+
+def _by_criterion(
+    starts: list[Candidate], sample: Sample, options: FitOptions, smoothing: float | None
+) -> list[Candidate]:
+    """Tune some candidates, and rank the best of each kernel."""
+    criterion, best = options.criterion or "loocv", dict[str, Candidate]()
+    found = [_tuned(start, sample, criterion, options.shape, smoothing) for start in starts]
+    for each in sorted(filter(None, found), key=lambda c: c.score):
+        best.setdefault(each.choice.kernel, each)
+    return list(best.values())
 
 
 def _interpolating_if_better(named: Candidate, sample: Sample) -> Candidate:

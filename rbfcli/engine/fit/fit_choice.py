@@ -73,6 +73,11 @@ def choose(readings: Readings, options: FitOptions) -> FitChoice:
     sample = Sample.small(readings, process.frame)
     noisy = candidate(answer.noisy) if answer.noise_variance and not process.noise else None
     candidates = retuned(list(map(candidate, ranking)), noisy, sample, options)
+    if not candidates:
+        raise EngineError(
+            "with these settings the system is too ill-conditioned to trust",
+            "Give a larger shape or some smoothing, or let rbf choose them.",
+        )
     offsets, found = None, candidates[0].validation
     if groups and (at_sites is not None or groups[0].kind != "grid"):
         ratio = np.linalg.norm(process.frame.axes) / np.linalg.norm(candidates[0].frame.axes)

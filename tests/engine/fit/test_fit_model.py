@@ -125,3 +125,24 @@ def test_a_plane_is_met_exactly(inputs):
     x, slopes = random.random((60, inputs)), random.normal(size=inputs)
     model = rbfcli.fit(x[:40], x[:40] @ slopes + 3)
     assert model(2 * x[40:]) == pytest.approx(2 * x[40:] @ slopes + 3, abs=1e-9)
+
+
+def test_cross_validation_overrules_the_likelihood_of_exact_values_where_it_is_far_better():
+    x = np.random.default_rng(6).random((650, 2))
+    y = np.tanh(9 * x @ [0.6, 0.8] - 6)
+    model = rbfcli.fit(x[:150], y[:150])
+    likeliest = rbfcli.fit(x[:150], y[:150], criterion="mle").diagnostics
+    assert model.diagnostics["leave_one_out_error"] <= likeliest["leave_one_out_error"]
+    assert rms((model(x) - y)[~model.extrapolates(x)]) < 1e-4
+
+
+def test_a_named_kernel_interpolates_a_few_exact_values():
+    x = np.random.default_rng(7).random((12, 2))
+    assert rbfcli.fit(x, field(x), kernel="linear")(x) == pytest.approx(field(x), abs=1e-9)
+
+
+def test_an_angle_alone_claims_the_error_between_its_sites():
+    degrees = 360 * np.random.default_rng(8).random(540)
+    y = np.abs(np.sin(np.radians(degrees)))
+    model = rbfcli.fit(degrees[:40], y[:40], angles=0)
+    assert 0.2 < model.diagnostics["expected_error"] / rms(model(degrees) - y) < 5
