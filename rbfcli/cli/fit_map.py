@@ -91,10 +91,8 @@ def _steps(fit: ValueFit, axis: int, low: float, high: float, count: int) -> Arr
 def _map(
     fit: ValueFit, model: Model, usual: Array, shown: list[int], held: list[int], is_slice: bool
 ) -> _Parts:
-    bounds, sites = np.array(fit.diagnostics["bounds"])[shown], fit.sites
-    along = tensor_product(
-        [_steps(fit, i, *ends, 120) for i, ends in zip(shown, bounds, strict=True)]
-    )
+    bounds, sites = fit.diagnostics["bounds"], fit.sites
+    along = tensor_product([_steps(fit, i, bounds[i][0], bounds[i][1], 120) for i in shown])
     points = np.tile(usual, (len(along), 1))
     points[:, shown] = along
     values = shown_values(fit, model(points))

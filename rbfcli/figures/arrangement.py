@@ -120,7 +120,8 @@ def _draw_panel(figure: Figure, place: Any, panel: Panel, is_alone: bool) -> Any
         look = {"marker": marker, "markersize": scaled(8), "color": "black"}
         axes.plot(*point, zorder=8, **look)
         panel.explain(with_mathematics(name), **look)
-    if {plot.x, *plot.y} == {"x1", "x2"} and kind != "surface":
+    is_linear = axes.get_xscale() == axes.get_yscale() == "linear"
+    if {plot.x, *plot.y} == {"x1", "x2"} and kind != "surface" and is_linear:
         ratio = axes.get_data_ratio()
         axes.set_aspect("equal" if 0.4 < ratio < 2.5 else "auto")
         if 0.4 < ratio < _WIDE and is_alone:  # or its colour bar would be taller

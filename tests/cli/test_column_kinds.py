@@ -130,3 +130,26 @@ def test_repeated_names_become_distinct_and_stay_short():
     assert distinct(["a", "a_", "a", "b", "a"]) == ["a", "a_", "a__", "b", "a___"]
     names = distinct(["a"] * 10_000)
     assert (len(set(names)), max(map(len, names))) == (10_000, len("a_10000"))
+
+
+@pytest.mark.parametrize("start", ["Line {}", "> track {}"])
+def test_the_segments_of_a_file_are_its_groups(rbf, start):
+    random, rows, plain = np.random.default_rng(1), [], []
+    for line in range(6):
+        own = np.c_[np.linspace(0, 1, 12), line / 5 + 0.01 * random.random(12), random.random(12)]
+        rows += [start.format(line), *(" ".join(map(str, row)) for row in own)]
+        plain += [" ".join(map(str, [*row, line])) for row in own]
+    output = rbf("fit", rbf.write("\n".join(rows), "lines.xyz"), *QUICK)
+    assert "6 lines or segments are groups" in output
+    rbf("fit", rbf.write("\n".join(plain), "plain.txt"), "--group", 4, "--out", "named.npz", *QUICK)
+    found, named = (rbfcli.load(name).diagnostics for name in ("model.npz", "named.npz"))
+    assert found["expected_error"] == named["expected_error"] != found["leave_one_out_error"]
+    assert "are groups" not in rbf("fit", rbf.write("\n".join(rows[:13]), "one.xyz"), *QUICK)
+
+
+def test_logged_inputs_are_named_and_drawn(rbf):
+    logs = np.random.default_rng(2).random((50, 2))
+    table = pd.DataFrame({"a": 10 ** (4 * logs[:, 0]), "b": logs[:, 1], "v": np.sin(logs @ [3, 1])})
+    table.to_csv("decades.csv", index=False)
+    assert "Took the logarithm of a." in rbf("fit", "decades.csv")
+    assert Path("model.png").stat().st_size > 10_000

@@ -46,7 +46,7 @@ def fit(
     shape: Annotated[float | None, typer.Option(help="Fix ε, in the inputs' units.")] = None,
     smoothing: Annotated[float | None, typer.Option(help="Fix it; 0 interpolates.")] = None,
     criterion: Annotated[
-        str | None, typer.Option(help="loocv, gcv or mle. Default: by the sites.")
+        str | None, typer.Option(help="loocv, gcv or mle. Default: mle, checked by loocv if exact.")
     ] = None,
     scaling: Annotated[str, typer.Option(help="Input scaling: auto, none or standard.")] = "auto",
     method: Annotated[str, typer.Option(help="auto, dense, global or partition.")] = "auto",
@@ -55,7 +55,7 @@ def fit(
     sheet: flags.SheetName = None,
     picture: Annotated[bool, typer.Option("--plot/--no-plot", help="Draw the fit.")] = True,
 ) -> None:
-    """Fit measurements, choosing the kernel, shape and smoothing by cross-validation."""
+    """Fit measurements, choosing the kernel, shape and smoothing by their likelihood."""
     with guarded():
         from rbfcli.cli import fit_command
         from rbfcli.cli.fit_input import Roles
