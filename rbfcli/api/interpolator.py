@@ -15,7 +15,7 @@ from rbfcli.api.backends import AllSites, NearestSites
 from rbfcli.api.caller_warnings import warn_caller
 from rbfcli.api.coefficients import NOTICEABLE_LOSS
 from rbfcli.api.interpolator_settings import Backend, backend_for
-from rbfcli.api.refitting import Outcome, Refitting, Setting
+from rbfcli.api.refitting import Refitting, SolvedSetting, SolveOutcome
 from rbfcli.api.wording import as_warning
 from rbfcli.engine.findings import Findings
 from rbfcli.engine.geometry.nodes import centre_and_radius
@@ -98,10 +98,10 @@ class RBFInterpolator(Refitting[Backend]):
     [0.24740396] [[0.96891242]] ok
     """
 
-    y, d = Setting(), Setting()
-    neighbors, smoothing = Setting(chosen=True), Setting(chosen=True)
-    kernel, epsilon = Setting(chosen=True), Setting(chosen=True)
-    status, message = Outcome(), Outcome()
+    y, d = SolvedSetting(), SolvedSetting()
+    neighbors, smoothing = SolvedSetting(chosen=True), SolvedSetting(chosen=True)
+    kernel, epsilon = SolvedSetting(chosen=True), SolvedSetting(chosen=True)
+    status, message = SolveOutcome(), SolveOutcome()
 
     def __class_getitem__(cls, item: Any) -> GenericAlias:
         """Allow `RBFInterpolator[np.float64]`, as annotations for SciPy's class have it."""

@@ -22,7 +22,7 @@ from rbfcli.api.legacy_arguments import (
 )
 from rbfcli.api.legacy_functions import LegacyFunctions
 from rbfcli.api.legacy_solvers import GivenWeights, OnEngine, OnMatrix
-from rbfcli.api.refitting import Outcome, Refitting, Setting
+from rbfcli.api.refitting import Refitting, SolvedSetting, SolveOutcome
 from rbfcli.engine.findings import Findings
 from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.errors import InputError
@@ -104,9 +104,14 @@ class Rbf(LegacyFunctions, Refitting[Route]):
     [0.24740396] ok
     """
 
-    xi, di, nodes = Setting(), Setting(), Setting(chosen=True)
-    function, epsilon, smooth, norm = Setting(), Setting(), Setting(), Setting()
-    status, message = Outcome(), Outcome()
+    xi, di, nodes = SolvedSetting(), SolvedSetting(), SolvedSetting(chosen=True)
+    function, epsilon, smooth, norm = (
+        SolvedSetting(),
+        SolvedSetting(),
+        SolvedSetting(),
+        SolvedSetting(),
+    )
+    status, message = SolveOutcome(), SolveOutcome()
     mode, exact = "1-D", True
 
     def __init__(

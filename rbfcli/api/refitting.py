@@ -37,7 +37,7 @@ def _differ(first: Array, second: Array) -> bool:
 
 
 class Refitting(Generic[Solved]):
-    """The base of a class whose `Setting`s determine what it solves.
+    """The base of a class whose `SolvedSetting`s determine what it solves.
 
     Its mappings are replaced and never changed, so that a shallow copy can go its own way.
     """
@@ -76,7 +76,7 @@ class Refitting(Generic[Solved]):
         return solved
 
 
-class Setting:
+class SolvedSetting:
     """An attribute on which the solution depends. The solve may fill in one that is `chosen`."""
 
     def __init__(self, chosen: bool = False) -> None:
@@ -110,7 +110,7 @@ class Setting:
         owner._loans = {name: each for name, each in owner._loans.items() if name != self._name}
 
 
-class Outcome:
+class SolveOutcome:
     """An attribute that each solve sets, and that is brought up to date before it is read."""
 
     def __set_name__(self, owner: type, name: str) -> None:
