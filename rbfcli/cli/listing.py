@@ -8,7 +8,7 @@ from rbfcli.cli.terminal import say, show_table
 from rbfcli.engine.formulas.formula import SYNTAX
 from rbfcli.engine.formulas.formula_operations import FUNCTIONS
 from rbfcli.engine.formulas.functions import NAMED_FUNCTIONS
-from rbfcli.engine.kernels import FAMILIES, Kernel
+from rbfcli.engine.kernels import FAMILIES, Kernel, make_kernel
 from rbfcli.engine.shapes import RULES
 from rbfcli.engine.shapes.distributions import LAWS
 from rbfcli.engine.solvers import METHODS
@@ -30,8 +30,14 @@ def _kernels() -> Listing:
         degree = (
             "depends on its parameter" if callable(family.order) else Kernel(family).default_degree
         )
-        powers = [family.from_dimension(d) for d in range(1, 7)] if family.from_dimension else []
-        note = f"; p = {', '.join(map(str, powers))}, … in 1-D, 2-D, …" if powers else ""
+        powers = (
+            [make_kernel(name, d).parameter for d in range(1, 7)] if family.from_dimension else []
+        )
+        note = (
+            f"; p = {', '.join(map(str, powers))}, … in 1-D, 2-D, …; or ⌊`dimension`/2⌋ + 1"
+            if powers
+            else ""
+        )
         rows.append([name, family.formula + note, degree])
     return ["name", "of r = shape * distance", "default degree"], rows
 

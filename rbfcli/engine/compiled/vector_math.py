@@ -169,7 +169,7 @@ def logarithm(x: float) -> float:
 
 @_compiled_form_of(elementary.cutoff)
 def truncated_power(r: float, power: float) -> float:
-    base, result, whole = max(1.0 - r, 0.0), 1.0, int(power)
+    base, result, whole = max(1.0 - r, 0.0), 1.0 if r < 1 else 0.0, int(power)
     for bit in range(6):
         result *= base if (whole >> bit) & 1 else 1.0
         base *= base

@@ -2,6 +2,7 @@
 
 import copyreg
 
+from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.kernels import built_in
 from rbfcli.engine.kernels.family import FAMILIES, Family, Kernel
 from rbfcli.engine.numbers.arithmetic import Real
@@ -22,8 +23,13 @@ def family_named(name: str) -> Family:
 copyreg.pickle(Family, lambda family: (family_named, (family.name,)))
 
 
-def make_kernel(name: str, dimension: int, parameter: Real | None = None) -> Kernel:
-    """The kernel of a family for a dimension, with its parameter if it has one."""
+def make_kernel(
+    name: str, dimension: int, parameter: Real | None = None, own_dimension: int | None = None
+) -> Kernel:
+    """Make the kernel of a family for a dimension, with its parameter if it has one.
+
+    A Wendland function is that of its `own_dimension`, which by default is at least 3.
+    """
     family = family_named(name)
     if family.parameter and parameter is not None:
         family.parameter.check(float(parameter))
@@ -32,4 +38,10 @@ def make_kernel(name: str, dimension: int, parameter: Real | None = None) -> Ker
         family = family_named("{}; order {}".format(*family.as_formula(float(parameter))))
     if family.typed:
         return Kernel(family, flipped=family.typed.sign(dimension) != Kernel(family).sign)
-    return Kernel(family, family.from_dimension(dimension) if family.from_dimension else 0.0)
+    if not family.from_dimension:
+        return Kernel(family)
+    kernel = Kernel(family, family.from_dimension(own_dimension or max(dimension, 3)))
+    if kernel.parameter < family.from_dimension(dimension):
+        cause = f"{name} of `dimension` {own_dimension} is not definite in {dimension}-D"
+        raise EngineError(cause, f"Give it {dimension} or more, or none.")
+    return kernel

@@ -1,9 +1,11 @@
 """The built-in kernels. To add one, add a `Family` here; nothing else needs an edit."""
 
 import math
+from collections.abc import Callable
+from typing import Any
 
 from rbfcli.engine.engine_error import EngineError
-from rbfcli.engine.kernels.family import Family, Parameter, Profile, register
+from rbfcli.engine.kernels.family import MOST_DERIVATIVES, Family, Parameter, Profile, register
 from rbfcli.engine.numbers.elementary import (
     cutoff,
     exp,
@@ -43,7 +45,38 @@ def _polyharmonic(power: float) -> tuple[str, int]:
 
 
 def _wendland_power(dimension: int) -> int:
-    return max(dimension, 3) // 2 + 1
+    return dimension // 2 + 1
+
+
+def _from_fifth(derived: Callable[[int], Profile]) -> list[Profile]:
+    """List Dᵏφ from k = 5 on, which only derivative data needs."""
+    return [derived(times) for times in range(5, MOST_DERIVATIVES + 1)]
+
+
+def _of_gaussian(times: int) -> Profile:
+    return lambda s, p: (-2) ** times * exp(-s)
+
+
+def _of_power(times: int, power: float | None = None) -> Profile:
+    """Give Dᵏ of (1 + s) to a power, or else to the kernel's parameter."""
+
+    def profile(s: Any, p: Any) -> Any:
+        exponent = p if power is None else power
+        return math.prod(2 * (exponent - j) for j in range(times)) * (1 + s) ** (exponent - times)
+
+    return profile
+
+
+def _of_matern(times: int) -> Profile:
+    return lambda r, p: matern_derived(p, times, r)
+
+
+def _of_wendland_c6(r: Any, p: Any, times: int) -> Any:
+    """Give D⁵φ or D⁶φ."""
+    size = math.prod(p + j for j in range(3, 10))
+    if times == 5:
+        return -size * cutoff(r, p + 1) * ((p + 1) * r + 1) / r**3
+    return size * cutoff(r, p) * (((p * p - 1) * r + 3 * p) * r + 3) / r**5
 
 
 _INVERSE_MULTIQUADRIC: tuple[Profile, ...] = (
@@ -52,6 +85,7 @@ _INVERSE_MULTIQUADRIC: tuple[Profile, ...] = (
     lambda s, p: 3 * inverse_sqrt(1 + s) ** 5,
     lambda s, p: -15 * inverse_sqrt(1 + s) ** 7,
     lambda s, p: 105 * inverse_sqrt(1 + s) ** 9,
+    *_from_fifth(lambda times: _of_power(times, -0.5)),
 )
 
 register(
@@ -64,13 +98,14 @@ register(
             lambda s, p: 4 * exp(-s),
             lambda s, p: -8 * exp(-s),
             lambda s, p: 16 * exp(-s),
+            *_from_fifth(_of_gaussian),
         ),
         squared=True,
     ),
     Family(
         "multiquadric",
         "sqrt(1 + r^2)",
-        (lambda s, p: sqrt(1 + s), *_INVERSE_MULTIQUADRIC[:4]),
+        (lambda s, p: sqrt(1 + s), *_INVERSE_MULTIQUADRIC[:-1]),
         order=1,
         squared=True,
     ),
@@ -84,6 +119,7 @@ register(
             lambda s, p: 8 / (1 + s) ** 3,
             lambda s, p: -48 / (1 + s) ** 4,
             lambda s, p: 384 / (1 + s) ** 5,
+            *_from_fifth(lambda times: _of_power(times, -1)),
         ),
         squared=True,
     ),
@@ -96,6 +132,7 @@ register(
             lambda s, p: (1 + s) ** (p - 2) * (4 * p * (p - 1)),
             lambda s, p: (1 + s) ** (p - 3) * (8 * p * (p - 1) * (p - 2)),
             lambda s, p: (1 + s) ** (p - 4) * (16 * p * (p - 1) * (p - 2) * (p - 3)),
+            *_from_fifth(_of_power),
         ),
         order=lambda beta: max(0, math.ceil(beta)),
         parameter=Parameter("beta", "The exponent β of `generalized_multiquadric`.", _check_beta),
@@ -129,6 +166,7 @@ register(
             lambda r, p: matern_derived(p, 2, r),
             lambda r, p: matern_derived(p, 3, r),
             lambda r, p: matern_derived(p, 4, r),
+            *_from_fifth(_of_matern),
         ),
         smoothness=lambda nu: math.ceil(2 * nu) - 1,
         parameter=Parameter("nu", f"The smoothness ν of `matern`, at most {MAX_NU}.", _check_nu),
@@ -209,6 +247,8 @@ register(
                 * cutoff(r, p + 2)
                 / r
             ),
+            lambda r, p: _of_wendland_c6(r, p, 5),
+            lambda r, p: _of_wendland_c6(r, p, 6),
         ),
         smoothness=6,
         from_dimension=_wendland_power,

@@ -12,6 +12,7 @@ from rbfcli.engine.numbers.elementary import sqrt
 Profile = Callable[[Any, Any], Any]  # of r (or of s = r²) and the family's parameter p
 
 FAMILIES: dict[str, "Family"] = {}
+MOST_DERIVATIVES = 8  # of a kernel: four for an observation, and four for what is measured
 
 
 class Parameter(NamedTuple):
@@ -43,12 +44,13 @@ class Family:
     name: str
     formula: str
     # φ, Dφ, D²φ, … for D = (1/r)·d/dr: one more than `smoothness` calls for, and at least two.
-    # Each is written once, from `elementary`, and runs in every precision and in compiled loops.
+    # Each is written once, from `elementary`, and runs in every precision. The first five also run
+    # in compiled loops.
     profiles: tuple[Profile, ...]
     smoothness: float | Callable[[float], float] = math.inf  # continuous derivatives at the centre
     order: int | Callable[[float], int] = 0  # of conditional definiteness; 0: positive definite
     parameter: Parameter | None = None
-    from_dimension: Callable[[int], int] | None = None  # gives p, if users do not
+    from_dimension: Callable[[int], int] | None = None  # gives p for a Wendland function's own
     squared: bool = False  # the profiles take s = r², which spares a square root
     scale_free: bool = False  # ε does not change the interpolant
     compact: bool = False  # it is 0 from r = 1 on

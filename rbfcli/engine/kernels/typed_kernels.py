@@ -28,7 +28,7 @@ from rbfcli.engine.formulas.expression import (
 from rbfcli.engine.formulas.formula import parse
 from rbfcli.engine.formulas.signs import plain_signs
 from rbfcli.engine.formulas.symbolic import derivative, simplified, substitute, value_of
-from rbfcli.engine.kernels.family import Family
+from rbfcli.engine.kernels.family import MOST_DERIVATIVES, Family
 from rbfcli.engine.kernels.near_centre import NearCentre
 from rbfcli.engine.kernels.typed_code import compilable
 from rbfcli.engine.numbers import elementary
@@ -45,7 +45,6 @@ from rbfcli.engine.numbers.sequences import halton
 
 MAX_ORDER = 12
 MAX_STEPS = 1_000  # operations; the time to compile grows faster than their number
-_DERIVATIVES = 4
 _CHECKED = np.concatenate([np.geomspace(1e-6, 300, 200), np.arange(1, 41) / 8])  # values of r
 _NEAR_CENTRE = 60  # the limit at r = 0 is taken at 10 to minus this power, and at its square
 _WIDTHS = (0.3, 1.5, 4, 10, 30)  # of the sets of points on which definiteness is tested
@@ -86,7 +85,7 @@ def typed_family(name: str) -> Family:
     return Family(
         name,
         text,
-        tuple(partial(kernel.profile, times) for times in range(_DERIVATIVES + 1)),
+        tuple(partial(kernel.profile, times) for times in range(MOST_DERIVATIVES + 1)),
         smoothness=lambda _: kernel.smoothness,
         order=order,
         squared=True,
@@ -168,7 +167,7 @@ class _Typed:
     @cached_property
     def smoothness(self) -> float:
         """2k − 2 if Dᵏφ is the first without a limit, and one more if r·Dᵏφ → 0."""
-        for times in range(1, _DERIVATIVES + 1):
+        for times in range(1, MOST_DERIVATIVES // 2 + 1):
             if not self._has_limit(times):
                 vanishes = abs(float(self._near_centre(times, _NEAR_CENTRE))) < 10.0 ** (
                     _NEAR_CENTRE - 3

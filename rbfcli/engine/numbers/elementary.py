@@ -41,13 +41,13 @@ def log0(x: Any) -> Any:
 
 
 def cutoff(r: Any, power: Any) -> Any:
-    """max(1 − r, 0) to a whole power below 64."""
+    """max(1 − r, 0) to a whole power below 64. It is 0 from r = 1 on, even to the power 0."""
     if is_precise(r):
-        return each(lambda x: (1 - x).mid().max(0) ** int(power), r)
+        return each(lambda x: (1 - x).mid() ** int(power) if x.mid() < 1 else arb(0), r)
     if isinstance(r, DoubleDouble):
         rest = 1 - r
-        return rest.where(rest.high > 0, 0.0) ** int(power)
-    return np.maximum(1 - r, 0) ** int(power)
+        return (rest ** int(power) if power else rest * 0.0 + 1).where(rest.high > 0, 0.0)
+    return np.maximum(1 - r, 0) ** int(power) * (r < 1)
 
 
 def matern(nu: Any, r: Any) -> Any:
