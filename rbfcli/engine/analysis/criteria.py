@@ -8,7 +8,7 @@ from scipy.linalg import eigh, svd
 from rbfcli.engine.numbers.arithmetic import Array, Real, midpoints, product, promote
 from rbfcli.engine.numbers.originals import ALL, Originals
 from rbfcli.engine.solvers.factors import Factor
-from rbfcli.engine.solvers.factors.double import Reduced
+from rbfcli.engine.solvers.factors.double import DoubleFactor, Reduced
 from rbfcli.engine.solvers.factors.factor import arithmetic_of
 from rbfcli.engine.solvers.factors.precise import PreciseFactor
 from rbfcli.engine.spaces.basis import Basis
@@ -29,6 +29,16 @@ def gcv(coefficients: Array, inverse_diagonal: Array) -> Real:
 def mle(energy: Real, log_determinant: Real, freedom: int) -> Real:
     """log|yᵀc| + (1/ν)·log|det K|, where ν is n less the size of the tail."""
     return np.log(midpoints(abs(energy))) + log_determinant / max(freedom, 1)
+
+
+def divide_blocks(blocks: Array, sides: Array) -> Array:
+    """Solve many small definite systems (…, b, b) for sides (…, b, k), in either precision."""
+    rows, size = np.concatenate([blocks, sides], axis=-1), blocks.shape[-1]
+    for i in range(size):
+        pivot = midpoints(rows[..., i : i + 1, :] / rows[..., i : i + 1, i : i + 1])
+        rows = midpoints(rows - rows[..., i : i + 1] * pivot)
+        rows[..., i : i + 1, :] = pivot
+    return rows[..., size:]
 
 
 def pseudoinverse_diagonal(basis: Basis) -> Array:
@@ -86,10 +96,33 @@ class Criteria:
         return self._factor.inverse_diagonal()[:, None]
 
     def leave_one_out_errors(self) -> Array:
-        """cᵢ/K⁻¹ᵢᵢ (n, k): each value less its prediction from the others."""
+        """cᵢ/K⁻¹ᵢᵢ (n, k): each value less its prediction from the others.
+
+        A site's observations are left out together, so a block of K⁻¹ takes the place of K⁻¹ᵢᵢ.
+        """
+        if functionals := self._factor.basis.functionals:
+            return self._errors_by_site(functionals.rows_by_site)
         diagonal = self.inverse_diagonal
         with np.errstate(all="ignore"), arithmetic_of(self._factor).active():
             return midpoints(self._coefficients_by_inverse / diagonal)
+
+    def _errors_by_site(self, groups: list[Array]) -> Array:
+        factor, n = self._factor, len(self._values)
+        with np.errstate(all="ignore"), arithmetic_of(factor).active():
+            errors = self._coefficients_by_inverse.copy()
+            if isinstance(factor, DoubleFactor) and factor.positive_definite:
+                root = (
+                    factor.inverse_root() if n > len(factor.basis.tail or ()) else np.zeros((n, 1))
+                )
+                blocks = [factor.basis.kernel.sign * root[g] @ root[g].mT for g in groups]
+            else:
+                inverse = (
+                    factor.inverse if isinstance(factor, PreciseFactor) else factor.solve(np.eye(n))
+                )
+                blocks = [inverse[g[:, :, None], g[:, None]] for g in groups]
+            for rows, own in zip(groups, blocks, strict=True):
+                errors[rows] = divide_blocks(own, errors[rows])
+        return errors
 
     def __getitem__(self, name: str) -> Real:
         factor = self._factor
@@ -100,5 +133,7 @@ class Criteria:
                 # A column of zeros says nothing about the shape.
                 used = energies[energies != 0] if (energies != 0).any() else energies
                 return midpoints(np.sum(mle(used, factor.log_determinant(), freedom)) / len(used))
+            if name == "loocv" and factor.basis.functionals:
+                return midpoints(np.sum(np.square(self.leave_one_out_errors())))
             formula = loocv if name == "loocv" else gcv
             return midpoints(np.sum(formula(self._coefficients_by_inverse, self.inverse_diagonal)))

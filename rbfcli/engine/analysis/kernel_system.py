@@ -99,7 +99,11 @@ class KernelSystem:
             weights = factor.solve(own[:, None])[: len(own), 0]
             # Kc is the values, less the tail and what the smoothing takes off.
             square = (weights * (basis.kernel.sign * own - weights * basis.smoothing)).sum()
-            size = largest(basis.translates(basis.centres[:1])) + basis.smoothing
+            size = largest(basis.translates(basis.centres[:1])) + largest(
+                np.atleast_1d(basis.smoothing)
+            )
+            if basis.functionals:  # an entry may be far larger than a function's value
+                size = largest(basis.matrix())
             length, height = norm(weights), norm(own)
             error = log10(length * (size * length * len(own) ** 0.5 + height)) - factor.digits
             return np.array([square]), error, 2 * log10(height) - log10(size)

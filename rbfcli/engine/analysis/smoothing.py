@@ -37,13 +37,14 @@ class SmoothingPath:
         self, basis: Basis, values: Array, weights: Array | None = None, noise: Array | None = None
     ) -> None:
         """Node i has the weight weights[i] in LOOCV and GCV, and is smoothed by λ·noise[i]."""
-        if not basis.shape.shared or basis.degree + 1 < basis.kernel.order:
+        if not basis.shape.shared or basis.degree < basis.least_degree:
             raise EngineError(
                 "choosing the smoothing needs a symmetric definite system",
-                f"Give all centres one shape and `degree` at least {basis.kernel.order - 1}, "
+                f"Give all centres one shape and `degree` at least {basis.least_degree}, "
                 "or give the smoothing as a number.",
             )
-        reduced = Reduced(replace(basis.rounded(), smoothing=0.0))
+        reduced = Reduced(replace(basis.rounded(), smoothing=0.0), balance=False)
+        self._sites = basis.functionals.rows_by_site if basis.functionals else []
         self.norm = reduced.norm
         if noise is None:
             eigenvalues, vectors = np.linalg.eigh(reduced.core)  # SciPy's would hold the GIL
@@ -69,9 +70,27 @@ class SmoothingPath:
             if criterion == "mle":
                 energy = (weights * self._components).sum(axis=1)
                 return criteria.mle(energy, np.log(shifted).sum(axis=0), len(shifted)).mean(axis=0)
+            if criterion == "loocv" and self._sites:
+                return self._left_out_by_site(weights, shifted)
             formula = criteria.loocv if criterion == "loocv" else criteria.gcv
             diagonal = self._squares @ (1 / shifted)
             return np.sum([formula(self._vectors @ own, diagonal) for own in weights], axis=0)
+
+    def _left_out_by_site(self, weights: Array, shifted: Array) -> Array:
+        coefficients, total = (
+            np.moveaxis(self._vectors @ weights, 0, -1),
+            np.zeros(shifted.shape[1]),
+        )
+        for rows in self._sites:
+            own = self._vectors[rows]
+            blocks = np.stack(
+                [(own * own[:, [i]]) @ (1 / shifted) for i in range(rows.shape[1])], 1
+            )
+            errors = criteria.divide_blocks(
+                np.moveaxis(blocks, -1, 1), coefficients[rows].swapaxes(1, 2)
+            )
+            total += np.sum(errors**2, axis=(0, 2, 3))
+        return total
 
     def best(self, criterion: str) -> tuple[float, float]:
         """The best λ that keeps the system well-conditioned, and its criterion."""

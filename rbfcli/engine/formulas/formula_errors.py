@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from rbfcli.engine.formulas.expression import Node
 from rbfcli.engine.formulas.functions import sample
 from rbfcli.engine.numbers.arithmetic import ROUNDOFF, Arithmetic, Array, Real
 
@@ -31,7 +32,9 @@ class _Disturbed(Arithmetic):
         return result if result == np.rint(result) else result * self.factors[start]  # x^(1 + 1)
 
 
-def rounding_errors(text: str, points: Array, coordinate_errors: Array, **others: Real) -> Array:
+def rounding_errors(
+    text: str | Node, points: Array, coordinate_errors: Array, **others: Real
+) -> Array:
     """The errors (m,) to expect of a function's values at points (m, d), in double precision.
 
     Each coordinate is taken to be off by the unit roundoff times its axis's `coordinate_errors`.

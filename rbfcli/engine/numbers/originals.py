@@ -35,6 +35,7 @@ class Originals:
     value_error: float
     scales: Sampler | None = None  # the shapes, if each centre was given its own
     value_digits: float = math.inf  # the most that the values have, however they are sampled
+    functionals: Callable[[int], Any] | None = None  # gives those of a basis, to so many digits
 
     @classmethod
     def exact(cls, nodes: Array, values: Array, points: Array) -> "Originals":

@@ -37,7 +37,7 @@ class _Best(NamedTuple):
 
 def is_stable(factor: Factor) -> bool:
     """Whether Cholesky succeeds or, where it cannot apply, the matrix is not singular."""
-    if factor.basis.degree + 1 < factor.basis.kernel.order:
+    if factor.basis.degree < factor.basis.least_degree:
         return factor.log10_condition < factor.digits
     return factor.positive_definite
 

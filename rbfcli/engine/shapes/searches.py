@@ -108,7 +108,7 @@ def _best_of(objective: Objective, candidates: Sequence[float]) -> Choice | None
 
 def _best_within(objective: Objective, task: ShapeProblem, options: RuleOptions) -> Choice | None:
     (low, high), widest = (
-        (options.range, None) if options.range else search_ranges(task.space.centres)
+        (options.range, None) if options.range else search_ranges(task.space.sites)
     )
     found = (
         nearest_minimum(objective, low, high)

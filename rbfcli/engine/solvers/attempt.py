@@ -78,7 +78,11 @@ class Attempt:
         self.values = request.values
         if extended:
             self.values = request.originals.values(factor.digits, ALL).reshape(self.values.shape)
-        self.coefficients = factor.solve(with_probes(self.values))
+        sides, self._row_sizes = with_probes(self.values), np.ones((1, 1))
+        if self.basis.sizes:  # rounding changes each observation in proportion to its size
+            self._row_sizes = self.basis.sizes[1][:, None]
+            sides[:, -PROBES:] *= self._row_sizes
+        self.coefficients = factor.solve(sides)
 
     def fitted(self, found: Evaluated, first: Factor, findings: Findings = ()) -> Fitted:
         """Make the answer from an evaluation at all points. `first` is the request's own factor."""
@@ -100,16 +104,40 @@ class Attempt:
             columns = self.basis.evaluate(self.coefficients, points)
             terms, spread = self._log10_terms + SAFETY, log10_spread(columns) - digits
             lacking = max(digits - originals.value_digits, 0)
-            noise = np.maximum(terms, log10(originals.value_error) + MEASURED_SAFETY + lacking)
-            error = log10_relative_error(noise + spread, columns, self.values)
+            noise = np.maximum(terms, self._log10_value_error + MEASURED_SAFETY + lacking)
+            error = log10_relative_error(noise + spread, columns, self._yardstick)
             from_nodes = terms + self._log10_steepness + spread
-            bound = max(error, log10_relative_error(from_nodes, columns, self.values))
+            bound = max(error, log10_relative_error(from_nodes, columns, self._yardstick))
         # Of a singular matrix even the probes' interpolants are wrong, and far too small.
         if self.factor.log10_condition > digits - 1 and error > -math.inf:
             return Evaluated(columns, math.inf)
         if self.basis.precise or bound <= -self.promised or error > -self.promised:
             return Evaluated(columns, bound)
         return Evaluated(columns, max(error, self._moved_by_nodes(columns)) if in_full else error)
+
+    def log10_rounding(self) -> Array:
+        """Bound the change of each column of values that the solve and all rounding amount to."""
+        digits, terms = self.factor.digits, self._log10_terms + SAFETY
+        of_values = self._log10_value_error + max(digits - self.request.originals.value_digits, 0)
+        return (
+            np.maximum(terms + max(self._log10_steepness, 0), of_values + MEASURED_SAFETY) - digits
+        )
+
+    @cached_property
+    def _log10_value_error(self) -> float:
+        """The rounding of the values, in roundoffs, once each is divided by its row's size."""
+        error = log10(self.request.originals.value_error)
+        if not (self.basis.sizes and self.values.any()):
+            return error
+        return error + log10(largest(self.values / self._row_sizes) / largest(self.values))
+
+    @cached_property
+    def _yardstick(self) -> Array:
+        """The values, against which an error counts where the interpolant is small."""
+        if not self.basis.functionals:
+            return self.values
+        sizes = self.basis.sizes or self.basis.rounded().sizes
+        return self.values / np.maximum(sizes[1][:, None] if sizes else 1, 1)
 
     @cached_property
     def _box(self) -> Array:
@@ -128,6 +156,13 @@ class Attempt:
             kernels = max(kernels, typed.rounding(float(reach[-1] * basis.shape.scales.max())))
         tail = largest(basis.tail(self.arithmetic.exact(box.T))) if basis.tail else 0.0
         columns = self.coefficients.T[:-PROBES]
+        if basis.functionals:
+            size, rows = basis.rounded().sizes or (0, np.ones(1))
+            # A solve in more digits is not balanced, so its largest entries decide.
+            size *= max(rows.max(), 1.0) ** 2 if basis.precise else 1.0
+            kernels = size * max(kernels / (largest(profile) or 1), 1)
+            tail = max(tail, largest(basis.border() / self._row_sizes)) if basis.tail else 0.0
+            columns = np.hstack([columns[:, :n] * self._row_sizes.T, columns[:, n:]])
         return np.array([log10(kernels * norm(c[:n]) + tail * norm(c[n:])) for c in columns])
 
     @cached_property
@@ -142,9 +177,11 @@ class Attempt:
 
         The bound is often far too high, because the changes of the terms cancel as the terms do.
         """
-        _, values, points, _, originals = self.request
+        points, originals, values = self.request.points, self.request.originals, self._yardstick
         spaced = points[:: -(-len(points) // (8 * TRIAL_POINTS))]
-        points = np.vstack([spaced, points[np.abs(columns).argmax(axis=0)]])
+        points = np.vstack(
+            [spaced, points[np.abs(columns).argmax(axis=0) // self.basis.components]]
+        )
         pattern, n = rounding_pattern(np.vstack([self.basis.centres, points])), len(values)
         shifts = _MAGNIFICATION * ROUNDOFF * originals.coordinate_errors * pattern
         own = self.coefficients[:, :-PROBES]

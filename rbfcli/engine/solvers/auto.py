@@ -80,7 +80,7 @@ def interpolate(
             return fast
     first = factorise(basis)
     inspect(first)
-    if request is None and isinstance(first, DoubleFactor):
+    if request is None and isinstance(first, DoubleFactor) and not basis.functionals:
         direct = KernelSum.through(values, first)
         if error_bound(first, values, direct.coefficients) <= 10.0 ** -(accuracy.digits or 16):
             return Fitted(direct, values[:0], "direct", (), {"digits": first.digits}, first)

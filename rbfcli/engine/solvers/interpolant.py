@@ -48,13 +48,15 @@ class KernelSum:
             return evaluate(self.coefficients, points)
 
     def apply(self, operators: Sequence[Operator], points: Array) -> Array:
-        shape = (len(operators), len(points), self.coefficients.shape[1])
-        found = np.empty(shape, self.coefficients.dtype)
+        k, columns = self.basis.components, self.coefficients.shape[1]
+        found = np.empty((len(operators), k * len(points), columns), self.coefficients.dtype)
         with self._arithmetic.active():
             for rows in blocks(len(points), self.basis.centres.size):
                 own = [operator.at(rows) for operator in operators]
                 applied = apply_operators(self.basis, self._arithmetic.exact(points[rows]), own)
-                found[:, rows] = [product(matrix, self.coefficients) for matrix in applied]
+                found[:, k * rows.start : k * rows.stop] = [
+                    product(matrix, self.coefficients) for matrix in applied
+                ]
         return found if is_precise(points) else to_double(found)
 
     @cached_property

@@ -34,6 +34,8 @@ def obstacle(basis: Basis) -> str:
     d = basis.centres.shape[1]
     if d > MOST_DIMENSIONS:
         return f"works in up to {MOST_DIMENSIONS} dimensions"
+    if basis.functionals:
+        return "takes values alone"
     if basis.precise:
         return "works in double precision"
     if not basis.shape.shared:

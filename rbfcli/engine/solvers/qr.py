@@ -57,6 +57,7 @@ def obstacle(basis: Basis) -> str:
         "a `shape` for each centre": not basis.shape.shared,
         "a polynomial tail (`degree`)": basis.degree >= 0,
         "`smoothing`": basis.smooths,
+        "`observe` or a `constraint`": basis.functionals,
         "a higher `precision`": basis.precise,
     }
     return next((name for name, present in obstacles.items() if present), "")

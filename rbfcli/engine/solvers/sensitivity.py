@@ -22,9 +22,9 @@ def response(
     basis, moved = factor.basis, factor.basis.moved(node_shifts)
     kept, n = coefficients.copy(), len(basis.centres)
     if basis.tail is not None:  # the kernels' coefficients must stay orthogonal to the tail
-        tail = basis.tail(moved.centres)
+        tail = moved.border()
         kept[:n] -= tail @ np.linalg.lstsq(tail, kept[:n])[0]
-    residual = basis.evaluate(coefficients, basis.centres) - moved.evaluate(kept, moved.centres)
+    residual = basis.observe(coefficients) - moved.observe(kept)
     residual += value_shifts
     correction = factor.solve(residual)
     after = moved.evaluate(kept, points + point_shifts)

@@ -30,7 +30,7 @@ _MAGNIFICATION = 30  # of the nodes' rounding, which would else be rounded away
 def applies(basis: Basis) -> bool:
     """Whether the interpolant in this basis is a natural spline."""
     (n, dimension), order = basis.centres.shape, basis.kernel.order
-    is_plain = basis.shape.shared and not (basis.smooths or basis.precise)
+    is_plain = basis.shape.shared and not (basis.smooths or basis.precise or basis.functionals)
     is_spline = basis.kernel.name in ("cubic", "quintic") and basis.degree == order - 1
     return dimension == 1 and is_plain and is_spline and n > 2 * order
 

@@ -81,7 +81,7 @@ def _truncated(parts: Any, right_side: Array, tolerance: Real) -> tuple[Array, i
 
 
 def _double(basis: Basis, values: Array, tolerance: float) -> tuple[Array, Array, int]:
-    reduced = Reduced(basis)
+    reduced = Reduced(basis, balance=False)
     rotated = reduced.rotate(values)
     parts = decompose(reduced.core.T)
     solved, kept = _truncated(parts, rotated[reduced.m :], tolerance)
@@ -92,7 +92,7 @@ def _precise(basis: Basis, values: Array, tolerance: Real) -> tuple[Array, Array
     matrix = core = basis.matrix()
     free = len(matrix) - len(basis.tail or ())
     if basis.tail is not None:
-        tail = basis.tail(basis.centres)
+        tail = basis.border()
         fit_tail = divide(product(tail.T, tail), tail.T)
         away = np.eye(len(matrix)) - product(tail, fit_tail)
         core = product(away, product(matrix, away))

@@ -19,7 +19,11 @@ from rbfcli.engine.numbers.arithmetic import (
     to_double,
 )
 from rbfcli.engine.numbers.originals import ALL, Originals
+from rbfcli.engine.spaces import representers
+from rbfcli.engine.spaces.functionals import Functionals
+from rbfcli.engine.spaces.operators import VALUE
 from rbfcli.engine.spaces.polynomials import Tail
+from rbfcli.engine.spaces.representers import AtPoints, FieldTail, observations, outputs
 
 if TYPE_CHECKING:
     from rbfcli.engine.spaces.limb_sums import Sums
@@ -46,13 +50,18 @@ class Shape:
 
 @dataclass(frozen=True)
 class Space:
-    """A kernel on some centres, with a polynomial tail and smoothing: all but the shape."""
+    """A kernel on some centres, with a polynomial tail and smoothing: all but the shape.
+
+    With `functionals`, each centre is one observation, so a site may be listed several times. The
+    functions then have k components, which are consecutive rows wherever they are evaluated.
+    """
 
     kernel: Kernel
     centres: Array  # (n, d); their precision is that of all work in the space
     degree: int = -1
     smoothing: Real | Array = 0.0  # one number, or one for each centre
     lifted: bool = False  # the last coordinate is a function of the others
+    functionals: Functionals | None = None  # without them, the value is observed at each centre
 
     @property
     def precise(self) -> bool:
@@ -68,11 +77,40 @@ class Space:
     def tail(self) -> Tail | None:
         if self.degree < 0:
             return None
+        if self.functionals:
+            rounded, centres = self.functionals.rounded(), to_double(self.centres)
+            every = FieldTail.every(rounded, centres, self.degree)
+            return every.told_apart(every.under(observations(rounded, centres)))
         tail = Tail.on(self.centres, self.degree)
         return tail.independent(self.centres) if self.lifted else tail
 
+    @property
+    def sites(self) -> Array:
+        """The centres, with those of one site's observations listed once."""
+        if not self.functionals:
+            return self.centres
+        return self.centres[np.sort(np.unique(self.functionals.sites, return_index=True)[1])]
+
+    @property
+    def components(self) -> int:
+        return len(self.functionals.components) if self.functionals else 1
+
+    @property
+    def least_degree(self) -> int:
+        """The degree of the tail with which the system is definite."""
+        lowered = self.functionals.component_order if self.functionals else 0
+        return max(self.kernel.order - 1 - lowered, -1)
+
+    def border(self) -> Array:
+        """Give what each centre observes of each polynomial of the tail, as (n, tail)."""
+        assert self.tail is not None
+        if isinstance(self.tail, FieldTail) and self.functionals:
+            return self.tail.under(observations(self.functionals, self.centres))
+        return self.tail(self.centres)
+
     def with_shape(self, shape: Shape) -> "Basis":
-        return Basis(self.kernel, self.centres, shape, self.degree, self.smoothing, self.lifted)
+        own = self.degree, self.smoothing, self.lifted, self.functionals
+        return Basis(self.kernel, self.centres, shape, *own)
 
     def with_epsilon(self, epsilon: float) -> "Basis":
         """The basis with one shape for all centres and axes."""
@@ -106,8 +144,9 @@ class Basis(Space):
         degree: int = -1,
         smoothing: Real | Array = 0.0,
         lifted: bool = False,
+        functionals: Functionals | None = None,
     ) -> None:
-        super().__init__(kernel, centres, degree, smoothing, lifted)
+        super().__init__(kernel, centres, degree, smoothing, lifted, functionals)
         object.__setattr__(self, "shape", shape)
 
     def promoted(self) -> "Basis":
@@ -119,7 +158,9 @@ class Basis(Space):
         shape = self.shape
         if originals.scales is not None:
             shape = replace(shape, scales=originals.scales(digits, ALL))
-        return replace(self, centres=originals.nodes(digits, ALL), shape=shape)
+        functionals = originals.functionals(digits) if originals.functionals else self.functionals
+        centres = originals.nodes(digits, ALL)
+        return replace(self, centres=centres, shape=shape, functionals=functionals)
 
     def moved(self, shifts: Array) -> "Basis":
         """The basis with its centres shifted by (n, d), and the same polynomials in its tail."""
@@ -132,10 +173,56 @@ class Basis(Space):
         kernel = replace(self.kernel, parameter=float(self.kernel.parameter))
         shape = replace(self.shape, scales=to_double(self.shape.scales))
         centres, smoothing = to_double(self.centres), to_double(self.smoothing)[()]
-        return replace(self, kernel=kernel, centres=centres, shape=shape, smoothing=smoothing)
+        own = replace(self, kernel=kernel, centres=centres, shape=shape, smoothing=smoothing)
+        return replace(own, functionals=self.functionals and self.functionals.rounded())
+
+    @cached_property
+    def sizes(self) -> tuple[float, Array] | None:
+        """The size of the field's kernel, and each observation's relative to that, in doubles."""
+        if not self.functionals or self.precise:
+            return None
+        scales = self.shape.scales[0]
+        size, ratios = representers.sizes(self.kernel, scales, self.functionals, self.centres)
+        return size, np.exp2(np.round(np.log2(ratios)))
+
+    def balanced(self) -> "Basis":
+        """Divide each observation by its size, so that rounding affects all rows alike."""
+        if not (self.sizes and self.functionals):
+            return self
+        weights, groups = 1 / self.sizes[1], []
+        for group, rows in self.functionals.with_rows():
+            groups.append(group.times(weights[rows] if np.ptp(weights[rows]) else weights[rows][0]))
+        functionals = replace(self.functionals, groups=tuple(groups))
+        basis = replace(self, functionals=functionals, smoothing=self.smoothing * weights**2)
+        basis.__dict__["tail"] = self.tail
+        return basis
+
+    def under(self, rows: list[AtPoints]) -> Array:
+        """Apply some functionals to the basis functions of the observations."""
+        assert self.functionals
+        columns = observations(self.functionals, self.centres)
+        return representers.gram(self.kernel, self.shape.scales[0], rows, columns)
+
+    def peaks(self, points: Array) -> Array:
+        """Give the kernel's value at no distance: one, or one for each row of `translates`."""
+        origin = midpoints(0 * self.centres[:1])
+        if not self.functionals:
+            return self.kernel.of_squared(origin[0, :1])
+        own = [outputs(self.functionals, origin, [VALUE])]
+        found = representers.gram(self.kernel, self.shape.scales[0], own, own)
+        return np.tile(found.diagonal(), len(points))
+
+    def observe(self, coefficients: Array) -> Array:
+        """Give what each centre observes (n, k) of the functions with these coefficients."""
+        if not self.functionals:
+            return self.evaluate(coefficients, self.centres)
+        matrix = self.under(observations(self.functionals, self.centres))
+        return product(np.hstack([matrix, self.border()]) if self.tail else matrix, coefficients)
 
     def translates(self, points: Array) -> Array:
         """φ(rⱼ(xᵢ)), as (m, n), at points (m, d)."""
+        if self.functionals:
+            return self.under([outputs(self.functionals, points, [VALUE])])
         if self.precise:
             return self._precise_translates(points)
         if self._is_small(points):
@@ -146,7 +233,9 @@ class Basis(Space):
 
     def matrix(self) -> Array:
         """The kernel matrix (n, n), with the smoothing on its diagonal and without the tail."""
-        if self.precise and self.shape.shared:  # each entry is costly, so compute only half
+        if self.functionals:
+            matrix = self.under(observations(self.functionals, self.centres))
+        elif self.precise and self.shape.shared:  # each entry is costly, so compute only half
             matrix = np.empty((len(self.centres),) * 2, dtype=object)
             for i, centre in enumerate(self.centres):
                 row = replace(self, centres=self.centres[i:]).translates(centre[None])
@@ -164,10 +253,9 @@ class Basis(Space):
         n = len(self.centres)
         if self.precise and (sums := self._sums_in_limbs(coefficients, points)):
             return sums.precise()
-        if self.precise:
-            values = np.empty((len(points), coefficients.shape[1]), dtype=object)
-            for rows in blocks(len(points), n):
-                values[rows] = product(self.translates(points[rows]), coefficients[:n])
+        if self.precise or self.functionals:
+            parts = (self.translates(points[rows]) for rows in blocks(len(points), n))
+            values = np.vstack([coefficients[:0], *(product(p, coefficients[:n]) for p in parts)])
         elif self._is_small(points):
             values = self._plain_translates(points) @ coefficients[:n]
         else:
@@ -187,7 +275,8 @@ class Basis(Space):
         return to_double(self.evaluate(coefficients, promote(points)))
 
     def _sums_in_limbs(self, coefficients: Array, points: Array) -> "Sums | None":
-        if not limbs.are_worthwhile(len(points) * len(self.centres), current_digits()):
+        count = len(points) * len(self.centres)
+        if self.functionals or not limbs.are_worthwhile(count, current_digits()):
             return None
         from rbfcli.engine.spaces.limb_sums import limb_sums  # imports Numba
 

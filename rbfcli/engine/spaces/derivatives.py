@@ -7,12 +7,15 @@ from typing import Any
 import numpy as np
 
 from rbfcli.engine.numbers.arithmetic import Array, midpoints, promote
-from rbfcli.engine.spaces.basis import Basis
-from rbfcli.engine.spaces.operators import Operator, is_finite_at_centre
+from rbfcli.engine.spaces.basis import Basis, Space
+from rbfcli.engine.spaces.operators import Operator, is_finite_at_centre, require_smoothness
+from rbfcli.engine.spaces.representers import FieldTail, outputs
 
 
 def apply_operators(basis: Basis, points: Array, operators: Sequence[Operator]) -> Array:
     """Each operator on each translate and polynomial: (operators, m, n + tail) at points (m, d)."""
+    if basis.functionals:
+        return _on_observed(basis, points, operators)
     for operator in operators:
         operator.require(basis.kernel)
     found = _on_translates(basis, points, operators)
@@ -20,6 +23,24 @@ def apply_operators(basis: Basis, points: Array, operators: Sequence[Operator]) 
         polynomials = [each.on_polynomials(lambda axes: tail(points, axes).T) for each in operators]
         found = np.concatenate([found, polynomials], axis=1)
     return midpoints(found.transpose(0, 2, 1))
+
+
+def require_derivatives(space: Space, order: int) -> None:
+    """Refuse a space whose functions have no derivatives of this order."""
+    own = space.functionals
+    reason = ", as this measure of a fit to these observations needs" if own else ""
+    require_smoothness(
+        space.kernel, order + (own.order + own.component_order if own else 0), reason
+    )
+
+
+def _on_observed(basis: Basis, points: Array, operators: Sequence[Operator]) -> Array:
+    assert basis.functionals
+    require_derivatives(basis, max(operator.order for operator in operators))
+    found = basis.under(rows := [outputs(basis.functionals, points, operators)])
+    if isinstance(basis.tail, FieldTail):
+        found = np.hstack([found, basis.tail.under(rows)])
+    return found.reshape(len(operators), -1, found.shape[1])
 
 
 def _on_translates(basis: Basis, points: Array, operators: Sequence[Operator]) -> Array:

@@ -30,7 +30,8 @@ class FewPoints:
     def of(cls, basis: Basis, coefficients: Array) -> "FewPoints | None":
         """Make one for a basis in doubles with one shape and at most a linear tail; else None."""
         (n, d), tail = basis.centres.shape, basis.tail
-        if basis.precise or not basis.shape.shared or (tail and not tail.is_linear):
+        is_plain = basis.shape.shared and not (basis.precise or basis.functionals)
+        if not is_plain or (tail and not tail.is_linear):
             return None
         weights = np.broadcast_to(basis.shape.scales[0].astype(float) ** 2, d).copy()
         if not (1e-100 < weights.min() <= weights.max() < 1e100):  # the squares might overflow

@@ -20,7 +20,8 @@ from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.formulas.formula import parse
 from rbfcli.engine.formulas.functions import axis_of, sample
 from rbfcli.engine.kernels import FAMILIES, Kernel
-from rbfcli.engine.numbers.arithmetic import Array
+from rbfcli.engine.kernels.family import MOST_DERIVATIVES
+from rbfcli.engine.numbers.arithmetic import Arithmetic, Array, is_finite, to_double
 
 Axes = tuple[int, ...]  # a partial derivative, with one entry for each differentiation
 
@@ -44,7 +45,7 @@ class Operator:
 
     @property
     def order(self) -> int:
-        return max(len(term.axes) for term in self.terms)
+        return max((len(term.axes) for term in self.terms), default=0)
 
     def at(self, rows: Any) -> "Operator":
         """The operator with the coefficients of only some of the points."""
@@ -52,19 +53,25 @@ class Operator:
             tuple(Term(axes, c[rows] if isinstance(c, np.ndarray) else c) for axes, c in self.terms)
         )
 
+    @property
+    def varies(self) -> bool:
+        """Whether a coefficient goes by the point."""
+        return any(isinstance(term.coefficient, np.ndarray) for term in self.terms)
+
+    def after(self, first: "Operator") -> "Operator":
+        """Give the operator that applies this one to the result of another, which does not vary."""
+        pairs = ((own, other) for own in self.terms for other in first.terms)
+        return Operator(tuple(Term(b.axes + a.axes, _times(b[1], a[1])) for a, b in pairs))
+
+    def times(self, factors: float | Array) -> "Operator":
+        return Operator(tuple(Term(axes, c * factors) for axes, c in self.terms))
+
+    def rounded(self) -> "Operator":
+        return Operator(tuple(Term(axes, to_double(c)[()]) for axes, c in self.terms))
+
     def require(self, kernel: Kernel) -> None:
-        """Refuse a kernel that is too rough. At a corner, the gradient counts as zero."""
-        if self.order > max(kernel.smoothness, 1):
-            what = "Laplacian" if self.order == 2 else f"derivative of order {self.order}"
-            smooth = (
-                n
-                for n, f in FAMILIES.items()
-                if callable(f.smoothness) or f.smoothness >= self.order
-            )
-            raise EngineError(
-                f"this {kernel.name} kernel has no {what} at its centre",
-                f"Use one of: {', '.join(smooth)} (with a parameter that makes it smooth enough).",
-            )
+        """Refuse a kernel that is too rough."""
+        require_smoothness(kernel, self.order)
 
     def on_polynomials(self, derivative: Callable[[tuple[int, ...]], Array]) -> Array:
         """The operator on polynomials, from their partial derivatives (…, m) along some axes."""
@@ -89,6 +96,8 @@ class Operator:
                     factors[len(parts)] = (
                         factors[len(parts)] + product if len(parts) in factors else product
                     )
+        if not factors:
+            return 0 * profile(0)
         first, *others = (_times(factor, profile(k)) for k, factor in factors.items())
         return sum(others, first)
 
@@ -112,6 +121,20 @@ def _splittings(axes: tuple[int, ...]) -> list[tuple[tuple[int, ...], tuple[tupl
                 yield singles, ((rest[0], rest[i]), *pairs)
 
     return list(split(axes))
+
+
+def require_smoothness(kernel: Kernel, order: int, reason: str = "") -> None:
+    """Refuse a kernel without derivatives of this order. At a corner, the gradient counts as 0."""
+    if order > MOST_DERIVATIVES:
+        cause = f"kernels have derivatives up to order {MOST_DERIVATIVES}, and not {order}{reason}"
+        raise EngineError(cause, "Use operators of lower order.")
+    if order > max(kernel.smoothness, 1):
+        what = "Laplacian" if order == 2 and not reason else f"derivative of order {order}"
+        smooth = (n for n, f in FAMILIES.items() if callable(f.smoothness) or f.smoothness >= order)
+        raise EngineError(
+            f"this {kernel.name} kernel has no {what} at its centre{reason}",
+            f"Use one of: {', '.join(smooth)} (with a parameter that makes it smooth enough).",
+        )
 
 
 def is_finite_at_centre(kernel: Kernel, times: int) -> bool:
@@ -138,12 +161,13 @@ def laplacian(dimension: int) -> Operator:
 def parse_operator(text: str, points: Array) -> Operator:
     """The operator of a formula that is linear in u, u_x, u_xy, …, at the points (m, d).
 
-    Its coefficients may depend on x, y, z or x1…xd. The word `laplacian` stands for itself.
+    Its coefficients, in the points' precision, may depend on x, y, z or x1…xd. The word
+    `laplacian` stands for itself.
     """
     if text.strip().lower() == "laplacian":
         return laplacian(points.shape[1])
     variables = sorted(parse(text).variables)
-    unknowns = {name: axes_of(name, points.shape[1]) for name in variables if axis_of(name) is None}
+    unknowns = {name: _named(name, points.shape[1]) for name in variables if axis_of(name) is None}
     for name in variables:
         if (axis_of(name) or 0) >= points.shape[1]:
             raise EngineError(
@@ -153,22 +177,37 @@ def parse_operator(text: str, points: Array) -> Operator:
         raise EngineError(f"'{text}' does not act on u", _EXAMPLE)
     varies = len(unknowns) < len(variables)
 
+    arithmetic = Arithmetic.of(points)
+    places = points if varies else arithmetic.exact(np.zeros((1, 1)))
+
     def evaluate(values: Array) -> Array:
-        return sample(
-            text, points if varies else np.zeros((1, 1)), **dict(zip(unknowns, values, strict=True))
-        )
+        given = dict(zip(unknowns, arithmetic.exact(values), strict=True))
+        return sample(text, places, arithmetic, **given)
 
     coefficients = np.array([evaluate(unit) for unit in np.eye(len(unknowns))])
-    if not np.isfinite(coefficients).all():
+    if not is_finite(coefficients).all():
         raise EngineError(f"a coefficient of '{text}' is not finite at some point", "Correct it.")
-    trial = 1 + np.random.default_rng(0).random(len(unknowns))
+    trial, rounded = 1 + np.random.default_rng(0).random(len(unknowns)), to_double(coefficients)
+    allowed = 10.0 ** (4 - min(arithmetic.digits or 16, 16)) * abs(rounded).sum(axis=0)
     for values in (0 * trial, trial, -3 * trial):
-        if not (
-            abs(evaluate(values) - values @ coefficients) <= 1e-12 * abs(coefficients).sum(axis=0)
-        ).all():
+        if not (abs(to_double(evaluate(values)) - values @ rounded) <= allowed).all():
             raise EngineError(f"'{text}' is not linear in u and its derivatives", _EXAMPLE)
     pairs = zip(unknowns.values(), coefficients, strict=True)
-    return Operator(tuple(Term(axes, c if varies else float(c[0])) for axes, c in pairs))
+    return Operator(
+        tuple(Term(axes, c if varies else _plain(c[0])) for own, c in pairs for axes in own)
+    )
+
+
+def _named(name: str, dimension: int) -> list[Axes]:
+    """List the partial derivatives whose sum a name stands for."""
+    if name == "laplacian":
+        return [term.axes for term in laplacian(dimension).terms]
+    return [axes_of(name, dimension)]
+
+
+def _plain(number: Any) -> Any:
+    """Give a number as a float if that is exact."""
+    return float(number) if float(number) == number else number
 
 
 def axes_of(name: str, dimension: int) -> tuple[int, ...]:

@@ -33,7 +33,7 @@ def factorise(basis: Basis) -> Factor:
 
 def _suits_limbs(basis: Basis, digits: int) -> bool:
     n = len(basis.centres)
-    return limbs.are_worthwhile(n * n / 2 + n**3 / 100, digits)
+    return not basis.functionals and limbs.are_worthwhile(n * n / 2 + n**3 / 100, digits)
 
 
 def cost(basis: Basis, digits: int, points: int = 0) -> float:
@@ -44,8 +44,8 @@ def cost(basis: Basis, digits: int, points: int = 0) -> float:
     """
     n = len(basis.centres)
     work = digits * n * (n**2 + 200 * points)
-    if digits > limbs.MOST_DIGITS:
-        return work * digits / 2000
+    if digits > limbs.MOST_DIGITS or basis.functionals:  # limbs take only tables of a kernel
+        return work * max(1.0, digits / 2000)
     return work * max(1.0, digits / _LINEAR_DIGITS) / LIMBS_GAIN
 
 

@@ -44,10 +44,16 @@ def _start(n: int, near_ones: bool) -> Array:
 
 
 class Reduced:
-    """The system on the null space of the tail. `core` is sign·(ZᵀKZ)ᵀ in column order."""
+    """The system on the null space of the tail. `core` is sign·(ZᵀKZ)ᵀ in column order.
 
-    def __init__(self, basis: Basis) -> None:
+    Observations of unlike sizes are balanced by a diagonal W. Then Z stands for W times an
+    orthonormal basis of the null space of PᵀW.
+    """
+
+    def __init__(self, basis: Basis, balance: bool = True) -> None:
         self.basis = basis
+        self._weights = 1 / basis.sizes[1][:, None] if balance and basis.sizes else None
+        basis = basis.balanced() if balance else basis
         tail = basis.tail
         self.m = m = 0 if tail is None else len(tail)
         matrix = basis.matrix().T
@@ -61,7 +67,7 @@ class Reduced:
             matrix += _NEGLIGIBLE * self.norm
         self.tail_pivots = 1.0, 1.0  # the least and the greatest |Rᵢᵢ| of the tail's QR factors
         if tail is not None:
-            self._reflectors, self._tau, _, _ = lapack.dgeqrf(tail(basis.centres))
+            self._reflectors, self._tau, _, _ = lapack.dgeqrf(basis.border())
             self.tail_pivots = extremes(np.abs(self._reflectors.diagonal()))
             matrix = self._times_q("R", "N", self._times_q("L", "T", matrix))
             self._corner, self._coupling = matrix[:m, :m].copy(), matrix[m:, :m].T.copy()
@@ -76,15 +82,28 @@ class Reduced:
     def rotate(self, values: Array) -> Array:
         """Qᵀy: the first m rows belong to the tail and the rest are Zᵀy."""
         values = np.array(values, order="F", dtype=np.float64)
+        if self._weights is not None:
+            values *= self._weights
         return self._times_q("L", "T", values) if self.m else values
 
     def lift(self, columns: Array) -> Array:
         """Z times columns (n − m, k)."""
-        if not self.m:
-            return columns
-        padded = np.zeros((self.m + len(columns), columns.shape[1]), order="F")
-        padded[self.m :] = columns
-        return self._times_q("L", "N", padded)
+        if self.m:
+            padded = np.zeros((self.m + len(columns), columns.shape[1]), order="F")
+            padded[self.m :] = columns
+            columns = self._times_q("L", "N", padded)
+        return columns if self._weights is None else columns * self._weights
+
+    @property
+    def log_stretch(self) -> float:
+        """log det ZᵀZ, which is 0 unless the rows are balanced."""
+        if self._weights is None:
+            return 0.0
+        found = np.log(self._weights).sum()
+        if self.m:
+            pivots = lapack.dgeqrf(self.basis.border())[0].diagonal() / self._reflectors.diagonal()
+            found += np.log(np.abs(pivots)).sum()
+        return 2 * float(found)
 
     def without_tail(self, points: Array) -> tuple[Array, Array, Array]:
         """The kriging problem at points (m, d), once the least weights u₀ reproduce the tail.
@@ -92,22 +111,18 @@ class Reduced:
         Returns φ(0) − 2u₀ᵀb + u₀ᵀKu₀ (m,), Zᵀ(b − Ku₀) (n − tail, m), and ‖u₀‖² (m,).
         """
         basis, m = self.basis, self.m
-        rotated = self.rotate(basis.translates(points).T)
+        rotated, peaks = self.rotate(basis.translates(points).T), basis.peaks(points)
         if basis.tail is None:
-            return self._peak, rotated, np.zeros(1)
+            return peaks, rotated, np.zeros(1)
         u = lapack.dtrtrs(self._reflectors[:m], basis.tail(points).T, trans=1)[0]
-        left = self._peak + (u * (self._corner @ u - 2 * rotated[:m])).sum(axis=0)
+        left = peaks + (u * (self._corner @ u - 2 * rotated[:m])).sum(axis=0)
         return left, rotated[m:] - self._coupling.T @ u, (u * u).sum(axis=0)
-
-    @cached_property
-    def _peak(self) -> Array:
-        return self.basis.kernel.of_squared(np.zeros(1))
 
     def coefficients(self, rotated: Array, solved: Array) -> Array:
         """Recover all coefficients from Qᵀy and the core's solution for Zᵀy."""
         weights = solved if self.basis.kernel.sign > 0 else -solved
         if not self.m:
-            return weights
+            return self.lift(weights)
         rest = rotated[: self.m] - self._coupling.dot(weights)
         tail = lapack.dtrtrs(self._reflectors[: self.m], rest)[0]
         return np.concatenate([self.lift(weights), tail])
@@ -149,7 +164,7 @@ class DoubleFactor:
         return blas.dtrsv(self._triangles, half, 1, 0, True, True)
 
     def _cholesky(self) -> bool:
-        if not self.basis.shape.shared or self.basis.degree + 1 < self.basis.kernel.order:
+        if not self.basis.shape.shared or self.basis.degree < self.basis.least_degree:
             return False
         if not (definite := blocked.cholesky(self._triangles)):
             self._triangles = self._reduced.core = np.empty(0)
@@ -206,4 +221,4 @@ class DoubleFactor:
 
     def log_determinant(self) -> float:
         total = float(np.log(np.abs(np.diagonal(self._triangles))).sum())
-        return 2 * total if self._pivots is None else total
+        return (2 * total if self._pivots is None else total) - self._reduced.log_stretch

@@ -94,8 +94,7 @@ class PreciseFactor:
 
     @cached_property
     def _border(self) -> Array:
-        assert self.basis.tail
-        return np.asarray(midpoints(self.basis.tail(self.basis.centres) * self._size))
+        return np.asarray(midpoints(self.basis.border() * self._size))
 
     @cached_property
     def _system(self) -> Array:
@@ -154,7 +153,7 @@ class PreciseFactor:
             if basis.tail is not None:
                 sides = np.hstack([sides, basis.tail(points) * self._size])
             weights = self._eliminate(sides.T)
-            peak = basis.kernel.of_squared(promote(np.zeros(1)))
+            peak = basis.peaks(points)
             found = midpoints(basis.kernel.sign * (peak - (sides.T * weights).sum(axis=0)))
             lengths = 1 + (weights * weights).sum(axis=0)
             errors = midpoints(lengths * self._size * arb(2) ** -ctx.prec)
