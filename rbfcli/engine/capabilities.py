@@ -8,6 +8,7 @@ class Capability(Enum):
 
     DERIVATIVES = "derivatives"
     CARDINALS = "cardinal functions"
+    WEIGHTS = "quadrature weights"
     LEAVE_ONE_OUT = "leave-one-out errors"
     GCV = "generalised cross-validation"
     LIKELIHOOD = "likelihood"
@@ -18,4 +19,6 @@ class Capability(Enum):
 
 
 OF_KERNEL_INTERPOLANT = frozenset(Capability) - {Capability.ERROR_ESTIMATE, Capability.CELLS}
-OF_LEAST_SQUARES = frozenset({Capability.CARDINALS, Capability.LEAVE_ONE_OUT, Capability.GCV})
+OF_LEAST_SQUARES = frozenset(
+    {Capability.CARDINALS, Capability.WEIGHTS, Capability.LEAVE_ONE_OUT, Capability.GCV}
+)

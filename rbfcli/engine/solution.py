@@ -37,7 +37,7 @@ class Solution:
     What a capability computes comes with findings of its own.
     """
 
-    values: Array  # (m,), at the problem's points
+    values: Array  # (m,) at the problem's points, or (m, k) for a vector field
     solver: str  # the route that gave them, such as `direct`, `qr` or `extended`
     findings: Findings
     evaluate: Callable[[Array], Checked[Array]]  # gives the values (m,) at any points (m, d)
@@ -54,6 +54,10 @@ class Solution:
     def lebesgue_function(self) -> Checked[Array]:
         """Sum the sizes of the cardinal functions at each of the problem's points."""
         return self._use(Capability.CARDINALS)
+
+    def quadrature_weights(self, points: Array, weights: Array) -> Checked[Array]:
+        """Integrate each cardinal function by a rule in doubles, which gives (n,)."""
+        return self._use(Capability.WEIGHTS, points, weights)
 
     def power_function(self) -> Checked[Array]:
         """Find the power function at each of the problem's points."""

@@ -1,12 +1,15 @@
-"""Measures of the error between computed and exact values (m,), in either precision."""
+"""Measures of the error between computed and exact values (m,), in either precision.
+
+For vectors (m, k), the size of an error or a value is its length.
+"""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from rbfcli.engine.numbers.arithmetic import Array, Real, largest, norm
-from rbfcli.engine.spaces.operators import Operator, gradient, laplacian
+from rbfcli.engine.numbers.arithmetic import Array, Real, largest, midpoints, norm
+from rbfcli.engine.spaces.operators import VALUE, Operator, gradient, laplacian
 
 
 class Measure(NamedTuple):
@@ -20,6 +23,7 @@ class Measure(NamedTuple):
 
 
 MEASURES: dict[str, Measure] = {}
+INTEGRAL = "integral_error"  # it compares two integrals, and not values at the evaluation points
 
 
 def measure(summary: str, label: str, operators: Any = None) -> Callable[[Any], Any]:
@@ -32,22 +36,31 @@ def measure(summary: str, label: str, operators: Any = None) -> Callable[[Any], 
     return register
 
 
+def lengths(values: Array) -> Array:
+    """Give the size (m,) of each of some numbers (m,), or of vectors (m, …)."""
+    if values.ndim == 1:
+        return np.abs(values)
+    size = largest(values)
+    scaled = values.reshape(len(values), -1) / (size if size > 0 else 1)
+    return midpoints(np.sqrt(midpoints((scaled * scaled).sum(axis=1))) * size)
+
+
 @measure("largest absolute error", "maximum error")
 def max_error(values: Array, exact: Array) -> Real:
     """max |s − f|."""
-    return largest(values - exact)
+    return largest(lengths(values - exact))
 
 
 @measure("root mean square error", "RMS error")
 def rms_error(values: Array, exact: Array) -> Real:
     """√(mean of (s − f)²)."""
-    return norm(values - exact) / np.sqrt(exact[0] * 0 + len(exact))
+    return norm(values - exact) / np.sqrt(exact.flat[0] * 0 + len(exact))
 
 
 @measure("mean absolute error", "mean absolute error")
 def mean_abs_error(values: Array, exact: Array) -> Real:
     """The mean of |s − f|."""
-    return np.abs(values - exact).sum() / len(exact)
+    return lengths(values - exact).sum() / len(exact)
 
 
 @measure("2-norm of the error over that of the function", "relative $L_2$ error")
@@ -59,20 +72,30 @@ def relative_l2_error(values: Array, exact: Array) -> Real:
 @measure("largest error over the function's largest size", "relative maximum error")
 def relative_max_error(values: Array, exact: Array) -> Real:
     """max |s − f| / max |f|."""
-    return largest(values - exact) / largest(exact)
+    return max_error(values, exact) / largest(lengths(exact))
 
 
 @measure("largest length of the gradient's error", "error of the gradient", gradient)
 def gradient_error(slopes: Array, exact: Array) -> Real:
     """max ‖∇s − ∇f‖."""
     errors = slopes - exact
-    return np.sqrt(largest((errors * errors).sum(axis=0)))
+    return np.sqrt(largest((errors * errors).sum(axis=0).reshape(errors.shape[1], -1).sum(axis=1)))
 
 
 @measure("largest error of the Laplacian", "error of the Laplacian", lambda d: [laplacian(d)])
 def laplacian_error(values: Array, exact: Array) -> Real:
     """max |Δs − Δf|."""
-    return largest(values - exact)
+    return max_error(values[0], exact[0])
+
+
+@measure(
+    "root mean square of the error and of its gradient together",
+    "$H^1$ error",
+    lambda d: [VALUE, *gradient(d)],
+)
+def h1_error(values: Array, exact: Array) -> Real:
+    """√(mean of (s − f)² + ‖∇s − ∇f‖²)."""
+    return rms_error(values.swapaxes(0, 1), exact.swapaxes(0, 1))
 
 
 @measure(
@@ -86,10 +109,17 @@ def fasshauer_mccourt_error(values: Array, exact: Array) -> Real:
     Where f is zero, or below 1e-14 of its largest value and so zero but for rounding, the
     absolute error stands in for the relative one.
     """
-    zero = np.abs(exact) <= largest(exact) * 1e-14
-    return norm((values - exact) / np.where(zero, exact * 0 + 1, exact)) / len(exact)
+    sizes = lengths(exact)
+    zero = sizes <= largest(sizes) * 1e-14
+    return norm(lengths(values - exact) / np.where(zero, sizes * 0 + 1, sizes)) / len(exact)
 
 
+MEASURES[INTEGRAL] = Measure(
+    "size of the error's integral over the domain, region or surface, to 1%; weights.csv then has "
+    "the quadrature rule that the fit implies",
+    "error of the integral",
+    lambda values, exact: norm(values - exact),
+)
 MEASURES["relative_error"] = MEASURES["fasshauer_mccourt_error"]._replace(
     summary="the older name of fasshauer_mccourt_error"
 )

@@ -11,7 +11,7 @@ from rbfcli.engine.analysis.criteria import Criteria
 from rbfcli.engine.analysis.kernel_system import KernelSystem
 from rbfcli.engine.capabilities import Capability
 from rbfcli.engine.findings import Checked
-from rbfcli.engine.methods.scattered import Problem
+from rbfcli.engine.methods.scattered import Problem, by_point, of_worst_component
 from rbfcli.engine.numbers.arithmetic import Array, largest, log10, midpoints
 from rbfcli.engine.runtime import stopwatch
 from rbfcli.engine.solution import Solution
@@ -74,11 +74,15 @@ class Interpolation:
         def checked(take: Callable[[Criteria], Any]) -> Callable[[], Checked[Any]]:
             return lambda: Checked(take(criteria()), system.factor.findings)
 
+        def power_function() -> Checked[Array]:
+            found, findings = system.power_function(problem.points)
+            return Checked(of_worst_component(found, len(problem.points)), findings)
+
         return {
             Capability.LEAVE_ONE_OUT: checked(lambda found: found.leave_one_out_errors()[:, 0]),
             Capability.GCV: checked(lambda found: found["gcv"]),
             Capability.LIKELIHOOD: checked(lambda found: found["mle"]),
-            Capability.VARIANCES: lambda: system.power_function(problem.points),
+            Capability.VARIANCES: power_function,
             Capability.NATIVE_NORM: lambda: system.native_norm(problem.values),
         }
 
@@ -92,14 +96,23 @@ def of_fit(
 ) -> Capabilities:
     """Give what any linear fit can do. `refit` fits other values in the very same way."""
 
-    def lebesgue_function() -> Checked[Array]:
+    def fit_cardinals() -> Fitted:
         unit, originals = problem.cardinal_data()
-        cardinals = refit(Request(basis, unit, problem.points, solver, originals))
-        return Checked(midpoints(np.abs(cardinals.values).sum(axis=1)), cardinals.findings)
+        return refit(Request(basis, unit, problem.points, solver, originals))
+
+    def lebesgue_function() -> Checked[Array]:
+        cardinals = fit_cardinals()
+        sums = midpoints(np.abs(cardinals.values).sum(axis=1))
+        return Checked(of_worst_component(sums, len(problem.points)), cardinals.findings)
+
+    def quadrature_weights(points: Array, weights: Array) -> Checked[Array]:
+        cardinals = fit_cardinals()
+        return Checked(problem.integrate(cardinals, points, weights), cardinals.findings)
 
     found: Capabilities = {
         Capability.DERIVATIVES: lambda operators, at: Checked(problem.apply(fitted, operators, at)),
         Capability.CARDINALS: lebesgue_function,
+        Capability.WEIGHTS: quadrature_weights,
     }
     if fitted.leave_one_out:
         left_out = cache(fitted.leave_one_out)
@@ -117,7 +130,7 @@ def solution_of(
 ) -> Solution:
     """Make the solution from a solver's answer for one column of values."""
     return Solution(
-        fitted.values.reshape(-1),
+        by_point(fitted.values.reshape(-1), len(problem.points)),
         fitted.method,
         fitted.findings,
         lambda points: Checked(problem.evaluate(fitted, points)),

@@ -5,9 +5,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rbfcli.engine.numbers.arithmetic import Arithmetic, Array, is_precise, promote, to_double
+from rbfcli.engine.numbers.arithmetic import (
+    Arithmetic,
+    Array,
+    is_precise,
+    midpoints,
+    promote,
+    to_double,
+)
 from rbfcli.engine.numbers.originals import Originals
 from rbfcli.engine.solvers import Fitted
+from rbfcli.engine.solvers.interpolant import KernelSum
+from rbfcli.engine.spaces.basis import blocks
 from rbfcli.engine.spaces.operators import Operator
 from rbfcli.engine.spaces.scales import Scale, lift, lift_operators
 
@@ -17,7 +26,8 @@ class Problem:
     """Values at nodes, and the points at which their fit must be right.
 
     With a `scale` c, nodes and points are lifted already: each is (x, c(x)). The fit is then a
-    function of x alone, and is evaluated and differentiated as such.
+    function of x alone, and is evaluated and differentiated as such. For a basis with functionals,
+    the nodes are its centres, and the values what is observed there.
     """
 
     nodes: Array  # (n, d)
@@ -55,7 +65,29 @@ class Problem:
         """Give each operator's values (operators, m) on a fit, at points that are not lifted."""
         return self._lifted(fitted, operators, points)
 
+    def integrate(self, fitted: Fitted, points: Array, weights: Array) -> Array:
+        """Integrate each of a fit's k columns (k,) by a rule in doubles, on unlifted points."""
+        own, total = Arithmetic.of(self.nodes).exact(points), 0
+        if isinstance(found := fitted.interpolant, KernelSum) and not found.basis.precise:
+            basis = found.basis  # the integrals of its functions spare a product for each point
+            for rows in blocks(len(own), len(self.nodes)):
+                lifted = lift(own[rows], self.scale)
+                functions = [
+                    basis.translates(lifted),
+                    *([basis.tail(lifted)] if basis.tail else []),
+                ]
+                total += weights[rows] @ np.hstack(functions)
+            return total @ found.coefficients
+        for rows in blocks(len(own), len(self.nodes) // 10):
+            total += (weights[rows, None] * self._columns(fitted, None, own[rows])).sum(axis=0)
+        return midpoints(total)
+
     def _lifted(self, fitted: Fitted, operators: Sequence[Operator] | None, points: Array) -> Array:
+        return by_point(self._columns(fitted, operators, points)[..., 0], len(points))
+
+    def _columns(
+        self, fitted: Fitted, operators: Sequence[Operator] | None, points: Array
+    ) -> Array:
         # A fit that took more digits can be so steep across the graph of c that c needs them too.
         digits = int(fitted.details.get("digits", 0))
         arithmetic = Arithmetic(digits) if self.scale and digits > 16 else Arithmetic.of(points)
@@ -66,4 +98,14 @@ class Problem:
             else:
                 own = lift_operators(operators, flat, self.scale) if self.scale else operators
                 found = fitted.interpolant.apply(own, lift(flat, self.scale))
-        return found[..., 0] if is_precise(points) else to_double(found[..., 0])
+        return found if is_precise(points) else to_double(found)
+
+
+def by_point(values: Array, count: int) -> Array:
+    """Give values (…, m·k) at m points as (…, m, k), if they have several components."""
+    return values if values.shape[-1] == count else values.reshape(*values.shape[:-1], count, -1)
+
+
+def of_worst_component(sizes: Array, count: int) -> Array:
+    """Give the largest of each point's sizes (m·k,)."""
+    return sizes.reshape(count, -1).max(axis=1)
