@@ -38,6 +38,8 @@ from rbfcli.studies.study import Job, status_of
 class CaseSolution:
     """The function that `solve` has found. Call it with points (m, d) for its values (m,).
 
+    The values of a vector field, and of operators on it, are (m, k).
+
     Attributes
     ----------
     status, cause, message : str
@@ -64,7 +66,7 @@ class CaseSolution:
         """
         with working_on(self._job):
             own, inside = self._points(points)
-            values = np.full(len(inside), np.nan)
+            values = self._missing(len(inside))
             if len(own):
                 found = self._computed.solution.evaluate(own)
                 values[inside] = to_double(self._unless_doubted(found))
@@ -75,9 +77,10 @@ class CaseSolution:
         with working_on(self._job):
             require(Capability.DERIVATIVES, self._computed.scheme, (), operator)
             own, inside = self._points(points)
-            values = np.full(len(inside), np.nan)
+            values = self._missing(len(inside))
             if len(own):
-                operators = [parse_operator(operator, to_double(own))]
+                samples = self._computed.setting.samples
+                operators = samples.along_surface([parse_operator(operator, own)], own)
                 found = self._computed.solution.derivatives(operators, own)
                 values[inside] = to_double(self._unless_doubted(found)[0])
             return values
@@ -101,6 +104,9 @@ class CaseSolution:
                     else float(value)
                 )
         return value.item() if isinstance(value, np.generic) else value
+
+    def _missing(self, count: int) -> Array:
+        return np.full((count, *self._computed.solution.values.shape[1:]), np.nan)
 
     def _points(self, points: ArrayLike) -> tuple[Array, Array]:
         """Give the points at which the solution has a value, and tell which (m,) they are."""

@@ -229,15 +229,23 @@ def _decimal_mark(sheet: Sheet, index: int, mark_of_file: Callable[[], str | Non
 
 
 def complete_rows(
-    sheet: Sheet, indices: Sequence[int], missing: Missing = (), decimal: str | None = None
+    sheet: Sheet,
+    indices: Sequence[int],
+    missing: Missing = (),
+    decimal: str | None = None,
+    optional: int = 0,
 ) -> Columns:
-    """Some columns, without the rows in which one of them is missing."""
+    """Read some columns, without the rows in which one of them is missing.
+
+    Of the last `optional` columns, a row needs only one. Its other cells there are NaN.
+    """
     header, uses = column_names(sheet), Counter(indices)
     names = [header[index] for index in indices]
     if twice := [header[index] for index in indices if uses[index] > 1]:
         raise InputError(f"column '{twice[0]}' is used twice", "Name it once.", Place(sheet.source))
     values, lines = read_numbers(sheet, indices, missing, decimal), np.array(sheet.lines)
-    kept = ~np.isnan(values).any(axis=1)
+    needed, others = np.split(np.isnan(values), [len(indices) - optional], axis=1)
+    kept = ~needed.any(axis=1) & ~(others.all(axis=1) & bool(optional))
     if not kept.any():
         listed = ", ".join(names) if len(names) <= _LISTED else f"{len(names):,} columns"
         raise InputError(

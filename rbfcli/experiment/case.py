@@ -12,6 +12,7 @@ from pydantic import (
 )
 
 from rbfcli.engine.numbers.arithmetic import Arithmetic
+from rbfcli.engine.spaces.functionals import CONSTRAINTS
 from rbfcli.errors import KeyPath, SettingError
 from rbfcli.experiment.equation_spec import EquationSpec
 from rbfcli.experiment.method_spec import (
@@ -22,6 +23,8 @@ from rbfcli.experiment.method_spec import (
     SolverSpec,
     UserMethodSpec,
 )
+from rbfcli.experiment.observation_spec import FunctionOrField, Noise, Observations, ObservationSpec
+from rbfcli.experiment.other_data import check_other_data
 from rbfcli.experiment.plugin_settings import call_text
 from rbfcli.experiment.quantity_spec import QuantitySpec
 from rbfcli.experiment.region_spec import RegionSetting
@@ -32,11 +35,11 @@ from rbfcli.experiment.spec_types import (
     Count,
     Names,
     Number,
+    OperatorText,
     Scalar,
     Spec,
     Whole,
     any_case,
-    function_of,
     shorthand,
     word_from,
 )
@@ -81,20 +84,6 @@ def _named_call(kind: str, given: Any, path: KeyPath) -> tuple[Any, str]:
         raise SettingError(path + error.path, error.cause, error.remedy) from None
 
 
-class NoiseSpec(Spec):
-    """Random errors added to the values at the nodes."""
-
-    normal: Scalar | None = None
-    """Their standard deviation. A bare number means the same."""
-    uniform: Scalar | None = None
-    """The largest size of uniformly distributed errors."""
-
-    @model_validator(mode="after")
-    def _one_form(self) -> Self:
-        self.one_of("normal", "uniform")
-        return self
-
-
 class EigenvaluesSpec(Spec):
     """The part of an equation's spectrum that is wanted."""
 
@@ -113,8 +102,17 @@ class Case(Spec):
 
     kind: Annotated[str, word_from("kind", KINDS)] = "convergence"
     """What one row of the table is; `rbf list kinds` shows them."""
-    function: Annotated[str, function_of(plugins=True)] | None = None
-    """A formula in x, y, z or x1…xd, or a name such as `franke`."""
+    function: FunctionOrField | None = None
+    """A formula in x, y, z or x1…xd, or a name such as `franke`. A list of formulas, one for each
+    axis, is a vector field."""
+    observe: Observations = ()
+    """The operators whose values are fitted, such as [u, u_x, u_y]. Default: u, or those that
+    `data` names."""
+    constraint: Annotated[str, word_from("constraint", CONSTRAINTS)] = "none"
+    """Makes the fit of a vector field `divergence_free` or `curl_free`. With `none`, the components
+    are fitted apart."""
+    measure: OperatorText | None = None
+    """The operator whose errors the metrics measure, and that a `field` shows. Default u."""
     data: DataSpec | None = None
     """Measurements, in place of `function` and `nodes`."""
     test: DataSpec | None = None
@@ -134,6 +132,8 @@ class Case(Spec):
     `even` points in a region; and for an equation, its nodes."""
     centres: Centres | None = None
     """Centres apart from the nodes: a node set for least squares, or a greedy choice."""
+    levels: Annotated[Count, Field(le=60)] = 1
+    """Interpolate on up to so many nested sets of the nodes, each fitting what the coarser left."""
     method: UserMethodSpec | None = None
     """A plug-in's whole method, in place of `kernel`, `shape` and `solver`."""
     kernel: Kernel = KernelSpec(name="gaussian")
@@ -164,9 +164,7 @@ class Case(Spec):
     """The older place of `shape.pseudoinverse`."""
     precision: Precision = "double"
     """`double`, or the digits of nodes, typed decimals, values, the solve and the metrics."""
-    noise: Annotated[NoiseSpec, shorthand(lambda x: {"normal": x}, NoiseSpec | Scalar)] | None = (
-        None
-    )
+    noise: Noise | None = None
     """Random errors that are added to the values at the nodes."""
     trials: Count = 1
     """Repeats of each case, with new random draws."""
@@ -223,6 +221,7 @@ class Case(Spec):
             shown = [] if self.show == "eigenfunctions" else ["show"]
             self._refuse("is for a global `kind: field`", "Remove it.", "basis_function", *shown)
         self._check_other_methods()
+        check_other_data(self)
         if self.kind != "spectrum" or not self.equation:
             self._refuse("is for the `spectrum` of an equation", "Remove it.", "eigenvalues")
         if self.stencil and self.stencil.size == "all" and not self.equation:
@@ -336,6 +335,42 @@ class Case(Spec):
         return [f"{note}. The old spelling keeps working" for note in notes]
 
     @property
+    def formulas(self) -> tuple[str, ...]:
+        """The `function` of each component."""
+        return (self.function,) if isinstance(self.function, str) else self.function or ()
+
+    @property
+    def components(self) -> int:
+        return self.data.components if self.data else len(self.formulas) or 1
+
+    @property
+    def observed(self) -> tuple[ObservationSpec, ...]:
+        """The operators that are fitted, with the default filled in."""
+        named = self.data.columns_by_operator if self.data else ["u"]
+        return self.observe or tuple(ObservationSpec(operator=text) for text in named)
+
+    @property
+    def functional_key(self) -> str:
+        """The key by which the fit is to other data than values at the nodes; or else empty."""
+        if self.constraint != "none":
+            return "constraint"
+        first, *others = self.observed
+        has_gaps = self.data and len(self.data.columns_by_operator) > 1
+        if (
+            others
+            or has_gaps
+            or first.operator != "u"
+            or first.given("nodes", "noise", "smoothing")
+        ):
+            return "observe" if self.observe else "data"
+        return ""
+
+    @property
+    def measured_operator(self) -> str | None:
+        """The operator that errors are taken of, unless that is u itself."""
+        return None if self.measure == "u" else self.measure
+
+    @property
     def has_greedy_centres(self) -> bool:
         return bool(self.centres and self.centres.greedy)
 
@@ -346,8 +381,10 @@ class Case(Spec):
     @property
     def has_random_problem(self) -> bool:
         """Whether the points or the values depend on the seed and the trial."""
-        sets = [part for nodes in (self.nodes, self.evaluate) if nodes for part in nodes.parts()]
-        return bool(self.noise or self.holdout or any(part.is_random for part in sets))
+        own = (self.nodes, self.evaluate, *(each.nodes for each in self.observe))
+        sets = [part for nodes in own if nodes for part in nodes.parts()]
+        is_noisy = self.noise or any(each.noise for each in self.observe)
+        return bool(is_noisy or self.holdout or any(part.is_random for part in sets))
 
     @property
     def is_random(self) -> bool:

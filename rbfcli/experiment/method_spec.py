@@ -13,7 +13,8 @@ from rbfcli.errors import SettingError
 from rbfcli.experiment.option_fields import with_options
 from rbfcli.experiment.plugin_settings import with_call
 from rbfcli.experiment.spec_types import (
-    Function,
+    Count,
+    FunctionOfNodes,
     Scalar,
     Spec,
     Whole,
@@ -34,6 +35,9 @@ class _NamedKernel(Spec):
     """φ in r and any `parameters`, such as exp(-r^2) + w*r^3. A bare formula means the same."""
     order: Whole = 0
     """The order of conditional definiteness of a `formula`; 0 is positive definite."""
+    dimension: Annotated[Count, Field(le=100)] | None = None
+    """Which Wendland function of its smoothness: the one that is definite up to this dimension.
+    Default: the problem's, but at least 3."""
 
     @model_validator(mode="before")
     @classmethod
@@ -48,7 +52,8 @@ class _NamedKernel(Spec):
             self.refuse_others("a formula", ["order"], "formula")
         needed = [parameter.name] if (parameter := self.family.parameter) else []
         if self.name:
-            self.refuse_others(self.name, needed, "name")
+            own = ["dimension"] if self.family.from_dimension else needed
+            self.refuse_others(self.name, own, "name")
         if needed and self.parameter is None:
             example = f"{{name: {self.name}, {needed[0]}: 1.5}}"
             raise SettingError((), f"{self.name} needs `{needed[0]}`", f"Write it like {example}.")
@@ -122,7 +127,7 @@ _SCALE_OPTIONS = {"monotone": (), "fit": ("kernel", "shape"), "density": ("steep
 class ScaleSpec(Spec):
     """The function c of a variably scaled kernel, which acts on the points (x, c(x))."""
 
-    formula: Function | None = None
+    formula: FunctionOfNodes | None = None
     """Any formula of position. A bare formula means the same."""
     type: Annotated[str, word_from("scale", _SCALE_OPTIONS)] | None = None
     """`monotone` evens out 1-D nodes; `fit` is a first interpolant; `density` rises at clusters."""

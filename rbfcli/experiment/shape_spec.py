@@ -17,7 +17,8 @@ from rbfcli.experiment.option_fields import with_options
 from rbfcli.experiment.plugin_settings import call_text, with_call
 from rbfcli.experiment.spec_types import (
     ANY_CASE,
-    Function,
+    OF_NODES,
+    FunctionOfNodes,
     Scalar,
     Scalars,
     Spec,
@@ -55,7 +56,7 @@ def _number_or_rule(value: Any) -> Any:
         variables = parse(value).variables
     except EngineError:
         return {"value": value}
-    if variables <= {"n", "d"}:
+    if variables <= set(OF_NODES):
         return {"value": value}
     is_word = value.replace("-", "_").isidentifier() and value not in ("x", "y", "z")
     return {"rule" if is_word else "formula": value}
@@ -70,7 +71,7 @@ class _GivenOrRule(Spec):
         tuple[Scalars, ...], Field(json_schema_extra={"type": ["array", "string"]})
     ] = ()
     """One ε, or a list with one per axis, for each centre; or a formula of position."""
-    formula: Function | None = None
+    formula: FunctionOfNodes | None = None
     """Each centre's ε as a formula of its position. A bare formula means the same."""
     rule: RuleName | None = None
     """One of those that `rbf list rules` shows. A bare name means the same."""

@@ -39,6 +39,7 @@ from rbfcli.experiment.spec_types import (
     Spec,
     Whole,
     one_or_more,
+    operator_text,
     shorthand,
     word_from,
 )
@@ -55,10 +56,13 @@ class Attachments:
         self._sheets: dict[tuple[Path, str | None], Sheet] = {}
         self._known: dict[tuple[object, ...], str] = {}
 
-    def columns(self, spec: "TableFile", wanted: Sequence[Column] | None) -> str:
-        """Read some columns of a file, or all numeric ones, and return their hash."""
+    def columns(self, spec: "TableFile", wanted: Sequence[Column] | None, optional: int = 0) -> str:
+        """Read some columns of a file, or all numeric ones, and return their hash.
+
+        Of the last `optional` columns, a row needs only one.
+        """
         path = resolve(spec.file or "")
-        key = (path, wanted, spec.missing, spec.decimal, spec.sheet)
+        key = (path, wanted, spec.missing, spec.decimal, spec.sheet, optional)
         if key not in self._known:
             if (path, spec.sheet) not in self._sheets:
                 self._sheets[path, spec.sheet] = parse_sheet(
@@ -66,7 +70,9 @@ class Attachments:
                 )
             sheet = self._sheets[path, spec.sheet]
             indices = [find_column(sheet, c) for c in wanted] if wanted else numeric_columns(sheet)
-            table = complete_rows(sheet, indices, spec.missing, DECIMAL_MARKS[spec.decimal])
+            table = complete_rows(
+                sheet, indices, spec.missing, DECIMAL_MARKS[spec.decimal], optional
+            )
             self._known[key] = self.add(table, repr(table.values.shape), table.values.tobytes())
         return self._known[key]
 
@@ -114,6 +120,21 @@ def _column(value: Any) -> Column:
     return value
 
 
+def _value_columns(value: Any) -> Any:
+    def one_or_several(own: Any) -> Column | tuple[Column, ...]:
+        return tuple(map(_column, own)) if isinstance(own, list | tuple) and own else _column(own)
+
+    if not isinstance(value, dict) or not value:
+        return one_or_several(value)
+    found = {operator_text(key): one_or_several(own) for key, own in value.items()}
+    counts = {len(own) if isinstance(own, tuple) else 1 for own in found.values()}
+    if len(counts) > 1 or len(found) < len(value):
+        remedy = "Name each operator once, with a column for each component."
+        raise SettingError((), "the operators repeat, or have unequal numbers of columns", remedy)
+    return found
+
+
+_OneOrMore = Column | list[Column]
 PathName = Annotated[str, PlainValidator(_path, json_schema_input_type=str)]
 ColumnName = Annotated[
     Column, PlainValidator(_column, json_schema_input_type=Column), SerializeAsAny()
@@ -152,16 +173,33 @@ class DataSpec(TableFile):
     """A table (text, .xlsx or .npy; perhaps compressed), relative to the file that names it."""
     inputs: ColumnNames = Field(min_length=1)
     """The columns of the coordinates, by name or by number from 1."""
-    value: ColumnName
-    """The column of the measured value."""
+    value: Annotated[
+        Column | tuple[Column, ...] | dict[str, Column | tuple[Column, ...]],
+        PlainValidator(_value_columns, json_schema_input_type=_OneOrMore | dict[str, _OneOrMore]),
+        SerializeAsAny(),
+    ]
+    """The column of the measured value, or those of a vector's components. Or a mapping from
+    operators to such columns, as in {u: height, u_x: slope}. An empty cell is then no
+    observation."""
     duplicates: Literal["refuse", "average"] = "refuse"
     """What to do with rows at the same site. With smoothing, `refuse` lets them pass."""
 
     @model_validator(mode="after")
     def _read(self, info: ValidationInfo) -> Self:
         if info.context is not None:
-            self.attach(info.context.columns(self, (*self.inputs, self.value)))
+            columns = [each for own in self.columns_by_operator.values() for each in own]
+            optional = len(columns) * (len(self.columns_by_operator) > 1)
+            self.attach(info.context.columns(self, (*self.inputs, *columns), optional))
         return self
+
+    @property
+    def columns_by_operator(self) -> dict[str, tuple[Column, ...]]:
+        named = self.value if isinstance(self.value, dict) else {"u": self.value}
+        return {key: own if isinstance(own, tuple) else (own,) for key, own in named.items()}
+
+    @property
+    def components(self) -> int:
+        return len(next(iter(self.columns_by_operator.values())))
 
 
 def _point_list(points: Any) -> Any:

@@ -1,6 +1,7 @@
 """The base of the spec's models, and the types that they share."""
 
 import math
+import re
 from collections.abc import Callable, Collection
 from typing import Annotated, Any, Literal, TypeVar
 
@@ -23,6 +24,7 @@ from rbfcli.errors import SettingError, choices, listed_as
 from rbfcli.plugins.parts import HINT, user_part, user_parts
 
 M = TypeVar("M", bound=BaseModel)
+OF_NODES = ("n", "d", "h", "q")  # their number and dimension, the fill and separation distances
 
 
 class Spec(BaseModel):
@@ -143,9 +145,9 @@ def require_variables(formula: Formula, allowed: Collection[str], spatial: bool 
 
 
 def check_scalar(value: Any) -> float | str:
-    """A number, or a formula in n and d."""
+    """A number, or a formula in n, d, h and q."""
     if isinstance(value, str):
-        require_variables(parse(value), ("n", "d"))
+        require_variables(parse(value), OF_NODES)
         return str(value)
     if isinstance(value, bool) or not isinstance(value, int | float) or not math.isfinite(value):
         raise SettingError(
@@ -164,18 +166,31 @@ def _number(value: Any) -> Any:
     return value
 
 
-def function_of(*others: str, plugins: bool = False) -> PlainValidator:
+def check_function(value: Any, *others: str, plugins: bool = False) -> str:
     """Accept a function of position, which may also use some other variables."""
+    text = value if isinstance(value, str) else repr(check_scalar(value))
+    if plugins and (part := user_part("function", text)):
+        return part.name
+    text = listed_as(text, NAMED_FUNCTIONS)
+    require_variables(function_formula(text), ("n", "d", *others), spatial=True)
+    return str(text)
 
-    def check(value: Any) -> str:
-        text = value if isinstance(value, str) else repr(check_scalar(value))
-        if plugins and (part := user_part("function", text)):
-            return part.name
-        text = listed_as(text, NAMED_FUNCTIONS)
-        require_variables(function_formula(text), ("n", "d", *others), spatial=True)
-        return str(text)
 
-    return PlainValidator(check, json_schema_input_type=str | float)
+def function_of(*others: str) -> PlainValidator:
+    return PlainValidator(
+        lambda value: check_function(value, *others), json_schema_input_type=str | float
+    )
+
+
+def operator_text(value: Any) -> str:
+    """Accept a linear operator, and drop needless spaces so that equal ones are equal texts."""
+    if not isinstance(value, str):
+        raise SettingError(
+            (), f"{_shown(value)} is no operator", "Give one, like u_x or laplacian."
+        )
+    parse(value)
+    text = re.sub(r"\s*([^\w\s])\s*", r"\1", value.strip())
+    return "laplacian" if text.lower() == "laplacian" else text
 
 
 def _rising(pair: tuple[float, float]) -> tuple[float, float]:
@@ -192,6 +207,8 @@ Words = Annotated[tuple[str, ...], one_or_more(str)]
 Name = Annotated[str, ANY_CASE]
 Names = Annotated[tuple[Name, ...], one_or_more(str)]
 Function = Annotated[str, function_of()]
+FunctionOfNodes = Annotated[str, function_of("h", "q")]
+OperatorText = Annotated[str, PlainValidator(operator_text, json_schema_input_type=str)]
 _OR_FORMULA = BeforeValidator(_number, json_schema_input_type=float | str)
 Number = Annotated[float, _OR_FORMULA]
 Finite = Annotated[Number, Field(allow_inf_nan=False)]

@@ -5,6 +5,7 @@ from functools import cached_property
 
 from rbfcli.engine.analysis.kernel_system import KernelSystem
 from rbfcli.engine.findings import Findings
+from rbfcli.engine.methods.by_component import for_values
 from rbfcli.engine.solution import Solution, solve
 from rbfcli.studies.schemes.scheme import Need, Needs, Prepared, Refining, Scheme, needs_solution
 from rbfcli.studies.setup.setting import Setting
@@ -28,6 +29,7 @@ class Computed:
         if needs <= {Need.NODES}:
             return cls(scheme, setting.findings)
         prepared = scheme.prepare()
+        prepared = prepared._replace(method=for_values(prepared.method, prepared.problem))
         findings = (
             setting.findings
             + setting.lifting.findings

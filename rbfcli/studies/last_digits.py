@@ -53,7 +53,7 @@ class LastDigits:
         # Of standard normal noise, the largest value is itself about 3.
         if measured is None or spread is None or spread < math.log10(3 * _MAGNIFIED):
             return -math.inf
-        rounding = rounding_of(to_double(measured))[self.nodes]
+        rounding = rounding_of(to_double(measured.of("u")[1]))[self.nodes]
         return log10(np.sqrt(np.mean(rounding**2))) + spread - self.size
 
     def of_nodes(self) -> float:
@@ -112,6 +112,8 @@ def last_digit_notes(
         not (is_from_file and vouches(case))
         or first_cause(solution.findings)
         or setting.samples.values is None
+        or case.functional_key
+        or case.components > 1
     ):
         return ()
     effects = effects_of()

@@ -9,6 +9,7 @@ from rbfcli.engine.analysis.measures import MEASURES
 from rbfcli.engine.capabilities import Capability
 from rbfcli.engine.findings import Checked, describe, first_cause, note
 from rbfcli.engine.numbers.arithmetic import largest
+from rbfcli.engine.spaces.operators import VALUE
 from rbfcli.errors import KeyPath, SettingError, choices
 from rbfcli.experiment.case import Case
 from rbfcli.experiment.plugin_settings import call_text
@@ -16,9 +17,9 @@ from rbfcli.plugins.parts import HINT, Call, user_part, user_parts
 from rbfcli.studies.computed import Computed
 from rbfcli.studies.metrics import METRICS, Metric
 from rbfcli.studies.order import order_column
-from rbfcli.studies.schemes.scheme import Need, Needs, Scheme
+from rbfcli.studies.schemes.scheme import Need, Needs, Scheme, needs_solution
 from rbfcli.studies.study import Columns, Outline
-from rbfcli.studies.truth import require_measurable
+from rbfcli.studies.truth import require_differentiable, require_measurable
 
 _WITHOUT_VALUES = {Need.NODES, Need.SHAPE, Need.MATRIX, Capability.CARDINALS, Capability.VARIANCES}
 _OTHER_COLUMNS = ("variant", "trial", "status", "message", "cause", "value", "exact", "scale")
@@ -37,13 +38,15 @@ def metric_named(name: str, case: Case) -> Metric:
         from rbfcli.studies.quantity_values import quantity_value  # slow to import
 
         return Metric(name, name, lambda c: quantity_value(name, c), Need.SOLUTION)
+    if name in MEASURES and case.measured_operator:
+        return METRICS[name]._replace(needs=Capability.DERIVATIVES)
     if name in METRICS:
         return METRICS[name]
     for call in map(Call.of, case.metric_plugins):
         if call.part.name.lower() == name:
-            return _of_plugin(name, call)
+            return _of_plugin(name, call, case)
     if part := user_part("metric", name):
-        return _of_plugin(name, Call.of(call_text(part, {})))
+        return _of_plugin(name, Call.of(call_text(part, {})), case)
     known = [*METRICS, *(part.name for part in user_parts("metric"))]
     place = case.metrics.index(name) if case.metrics and name in case.metrics else 0
     raise SettingError(
@@ -51,10 +54,9 @@ def metric_named(name: str, case: Case) -> Metric:
     )
 
 
-def _of_plugin(name: str, call: Call) -> Metric:
-    return Metric(
-        call.part.summary, name, lambda c: c.truth.by_plugin(call, c.solution), Need.SOLUTION
-    )
+def _of_plugin(name: str, call: Call, case: Case) -> Metric:
+    needs = Capability.DERIVATIVES if case.measured_operator else Need.SOLUTION
+    return Metric(call.part.summary, name, lambda c: c.truth.by_plugin(call, c.solution), needs)
 
 
 def needs_of(names: Sequence[str], case: Case, *also: Need | Capability) -> Needs:
@@ -125,6 +127,9 @@ def checked_outline(
     scheme.setting.job.require_memory(memory := memory + _ROW_BYTES * rows)
     check_metrics(names, scheme)
     scheme.check(needs)
+    if scheme.setting.case.measured_operator and needs_solution(needs):
+        require(Capability.DERIVATIVES, scheme, "measure", "`measure`")
+        require_differentiable(scheme.setting, scheme.truth(), [VALUE], "measure")
     samples = scheme.setting.samples
     values = scheme.truth().values if scheme.setting.case.equation else samples.values
     height = 0.0 if values is None else float(f"{float(largest(values)):.0e}")

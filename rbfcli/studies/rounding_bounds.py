@@ -7,7 +7,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from rbfcli.engine.analysis.measures import MEASURES
+from rbfcli.engine.analysis.measures import INTEGRAL, MEASURES
 from rbfcli.engine.findings import Cause, Findings, first_cause
 from rbfcli.engine.numbers.arithmetic import largest, log10
 from rbfcli.engine.numbers.originals import ALL
@@ -32,13 +32,15 @@ def with_bounds(
     if not first_cause(rows.findings):
         return rows
     is_searched = computed.setting.shape.searches
-    moved = _moved_values(computed) if computed.is_solved and not is_searched else math.inf
+    case = computed.setting.case
+    is_plain = not (is_searched or case.measured_operator or case.components > 1 or case.levels > 1)
+    moved = _moved_values(computed) if computed.is_solved and is_plain else math.inf
     bounds = {"value": moved}
     for name, value in zip(names, values, strict=True):
         need = METRICS[name].needs if name in METRICS else None
         if name in _EXACT or need is Need.NODES or (need is Need.SHAPE and not is_searched):
             bounds[name] = 0.0
-        elif name in MEASURES and need is Need.SOLUTION and moved < math.inf:
+        elif name in MEASURES and name != INTEGRAL and need is Need.SOLUTION and moved < math.inf:
             exact: Any = computed.truth.values
             ones = exact * 0 + 1  # the measure of a uniform error is in proportion to its size
             size = float(largest(exact))

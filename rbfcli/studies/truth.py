@@ -5,17 +5,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rbfcli.engine.analysis.measures import MEASURES
+from rbfcli.engine.analysis.measures import INTEGRAL, MEASURES
 from rbfcli.engine.capabilities import Capability
 from rbfcli.engine.findings import Checked
-from rbfcli.engine.formulas.functions import graph_of, partial_derivative
 from rbfcli.engine.numbers.arithmetic import Array, Real, to_double
 from rbfcli.engine.solution import Solution
-from rbfcli.engine.spaces.operators import Axes, Operator
+from rbfcli.engine.spaces.derivatives import require_derivatives
+from rbfcli.engine.spaces.operators import MAX_ORDER, VALUE, Operator, parse_operator
 from rbfcli.engine.spaces.scales import lift_operators
 from rbfcli.errors import SettingError
 from rbfcli.plugins import CaseResult
 from rbfcli.plugins.parts import Call
+from rbfcli.studies.integrals import integral_error, require_integrable
 from rbfcli.studies.setup.numbers import blame
 from rbfcli.studies.setup.samples import Samples
 from rbfcli.studies.setup.setting import Setting
@@ -27,7 +28,7 @@ class Truth(NamedTuple):
     samples: Samples
     points: Array  # (m, d), not lifted
     values: Array | None
-    formula: str | None
+    formula: str | tuple[str, ...] | None  # of the function, or of each of its components
     key: str = "function"  # the setting that gives the formula
     time: float = 0.0
 
@@ -41,26 +42,65 @@ class Truth(NamedTuple):
     def error(self, name: str, solution: Solution) -> Checked[Real]:
         """Measure a solution by one of `MEASURES`."""
         measure = MEASURES[name]
+        if name == INTEGRAL:
+            (value, _), findings = integral_error(self, solution)
+            return Checked(value, findings)
         if measure.operators is None:
-            assert self.values is not None
-            return Checked(measure.compute(solution.values, self.values))
-        operators = measure.operators(self.points.shape[1])
+            (found, findings), exact = self.measured(solution)
+            assert exact is not None
+        else:
+            operators = self.operators(measure.operators(self.points.shape[1]), self.points)
+            (found, findings), exact = (
+                solution.derivatives(operators, self.points),
+                self.derivatives(operators),
+            )
+        return Checked(measure.compute(found, exact), findings)
+
+    def measured(self, solution: Solution) -> tuple[Checked[Array], Array | None]:
+        """Give the solution's and the true values of what is measured, at the points."""
+        if not self.samples.job.case.measured_operator:
+            return Checked(solution.values), self.values
+        operators = self.operators([VALUE], self.points)
         found, findings = solution.derivatives(operators, self.points)
-        return Checked(measure.compute(found, self.derivatives(operators)), findings)
+        exact = self.derivatives(operators)[0] if self.formula else self._held_out
+        return Checked(found[0], findings), exact
+
+    @property
+    def _held_out(self) -> Array | None:
+        return self.values if self.samples.held_out else None
+
+    def measured_at(self, solution: Solution, points: Array) -> tuple[Checked[Array], Array]:
+        """Give the same at any points."""
+        there = self._replace(points=points)
+        if self.samples.job.case.function_plugin:
+            return solution.evaluate(points), self.samples.sample("", points, "function")
+        exact = there.derivatives(operators := self.operators([VALUE], points))[0]
+        if not self.samples.job.case.measured_operator:
+            return solution.evaluate(points), exact
+        found, findings = solution.derivatives(operators, points)
+        return Checked(found[0], findings), exact
+
+    def operators(self, own: Sequence[Operator], points: Array) -> list[Operator]:
+        """Apply some operators to the one that is measured, along the surface if there is one."""
+        if text := self.samples.job.case.measured_operator:
+            with blame("measure"):
+                measured = parse_operator(text, points)
+            if (order := max(each.order for each in own)) and measured.varies:
+                cause = "`metrics` that differentiate it need its coefficients to be constant"
+                raise SettingError("measure", cause, "Use other metrics, or another operator.")
+            if order + measured.order > MAX_ORDER:
+                cause = f"with the derivatives of the `metrics`, its order passes {MAX_ORDER}"
+                raise SettingError("measure", cause, "Use other metrics, or another operator.")
+            own = [each.after(measured) if order else measured for each in own]
+        return self.samples.along_surface(own, points)
 
     def derivatives(self, operators: Sequence[Operator]) -> Array:
-        """Apply each operator to the formula at the points, which gives (operators, m)."""
+        """Apply each operator to the formula at the points, which gives (operators, m[, k])."""
         if not (text := self.formula):
-            cause = f"errors of derivatives need `{self.key}` as a formula, not `data` or a plug-in"
+            cause = f"this error needs `{self.key}` as a formula, not `data` or a plug-in"
             raise SettingError("metrics", cause, "Use other metrics.")
-
-        def partial(axes: Axes) -> Array:
-            with blame(self.key):
-                derived = partial_derivative(graph_of(text, self.points.shape[1]), axes)
-            role = "evaluation point, for a derivative,"
-            return self.samples.sample(derived, self.points, self.key, role, t=self.time)
-
-        return np.array([operator.on_polynomials(partial) for operator in operators])
+        texts, role = [text] if isinstance(text, str) else text, "evaluation point"
+        return self.samples.applied(operators, self.points, role, texts, self.key, self.time)
 
     def by_plugin(self, call: Call, solution: Solution) -> float:
         """Measure a solution by a plug-in's metric."""
@@ -70,7 +110,8 @@ class Truth(NamedTuple):
             own = samples.numbers.arithmetic.exact(np.reshape(points, (-1, samples.numbers.d)))
             return to_double(solution.evaluate(own).value)
 
-        arrays = (samples.nodes, samples.values, self.points, solution.values, self.values)
+        (found, _), exact = self.measured(solution)
+        arrays = (samples.nodes, samples.values, self.points, found, exact)
         copies: list[Any] = [a if a is None else np.array(a, float) for a in arrays]
         return float(call(CaseResult(*[*copies, interpolant]), shapes=[()], finite=False))
 
@@ -82,14 +123,28 @@ def require_measurable(name: str, setting: Setting, truth: Truth, key: str) -> N
         remedy = "Add `holdout: 0.25` or `test` to `data`." if case.data else "Add `function`."
         remedy = "Add equation.exact." if case.equation else remedy
         raise SettingError(key, "there is nothing to measure an error against", remedy)
-    if operators is None:
+    if name == INTEGRAL:
+        if case.equation or case.stencil:
+            cause = f"{name} is not defined with `{'equation' if case.equation else 'stencil'}`"
+            raise SettingError(key, cause, "Use an `integral` under `quantities`.")
+        require_integrable(setting.samples, key)
+    own = operators(truth.points.shape[1]) if operators else [VALUE]
+    is_from_file = truth.samples.held_out and not operators and name != INTEGRAL
+    if operators or case.measured_operator:
+        require_differentiable(setting, truth, own, key)
+    elif name != INTEGRAL or case.function_plugin:
         return
-    own = operators(truth.points.shape[1])
-    truth.derivatives(own)
+    if not is_from_file:
+        truth.derivatives(truth.operators(own, truth.points))
+
+
+def require_differentiable(setting: Setting, truth: Truth, own: list[Operator], key: str) -> None:
+    """Refuse a case whose solution lacks these derivatives of what is measured."""
+    case, operators = setting.case, truth.operators(own, truth.points)
     if Capability.DERIVATIVES not in setting.solver.facts.offers:
-        cause = f"{name} is not defined with `solver: {setting.solver.method}`"
+        cause = f"derivatives are not defined with `solver: {setting.solver.method}`"
         raise SettingError(key, cause, "Use `auto`.")
-    with blame(key):
-        own[0].require(setting.space.kernel)
+    with blame("measure" if case.measured_operator else key):
+        require_derivatives(setting.space, max(each.order for each in operators))
     if (scale := setting.lifting.scale) and case.scale and case.scale.formula:
-        lift_operators(own, truth.points, scale)
+        lift_operators(operators, truth.points, scale)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from rbfcli.data.results import Table
-from rbfcli.engine.analysis.measures import MEASURES
+from rbfcli.engine.analysis.measures import INTEGRAL, MEASURES
 from rbfcli.engine.findings import first_cause
 from rbfcli.engine.solution import Stage
 from rbfcli.experiment.output_spec import Plot
@@ -12,6 +12,7 @@ from rbfcli.studies.computed import Computed
 from rbfcli.studies.default_plot import metric_columns, sweep_plot
 from rbfcli.studies.measuring import checked_outline, computed_for, measure
 from rbfcli.studies.order import with_order, with_spacing
+from rbfcli.studies.quadrature_table import weight_columns, with_weights
 from rbfcli.studies.rounding_bounds import with_bounds
 from rbfcli.studies.schemes import scheme_of
 from rbfcli.studies.schemes.scheme import Need, Scheme
@@ -55,7 +56,7 @@ def outline_with(scheme: Scheme, names: list[str]) -> Outline:
     """Check a case that has these columns."""
     if scheme.setting.case.has_greedy_centres:
         return checked_outline(scheme, names, {"table": names}, Need.SOLUTION, scheme.size)
-    return checked_outline(scheme, names, {"table": names})
+    return checked_outline(scheme, names, {"table": names} | weight_columns(scheme, names))
 
 
 def rows_with(scheme: Scheme, names: list[str]) -> CaseRows:
@@ -65,6 +66,8 @@ def rows_with(scheme: Scheme, names: list[str]) -> CaseRows:
     last, findings = measure(names, computed)
     if not is_greedy:
         only = with_spacing(CaseRows({"table": [last]}, findings), computed)
+        if weight_columns(scheme, names):
+            only = with_weights(only, computed)
         return with_bounds(only, names, last, computed)
     earlier = computed.solution.stages[:-1]
     rows = [[_at_stage(name, stage, computed) for name in names] for stage in earlier]
@@ -83,7 +86,8 @@ def rows_with(scheme: Scheme, names: list[str]) -> CaseRows:
 
 def _at_stage(name: str, stage: Stage, computed: Computed) -> Any:
     """Give a metric after one greedy step; or None if that would take a solve of its own."""
-    if name in MEASURES and not MEASURES[name].operators:
+    is_plain = name != INTEGRAL and not computed.setting.case.measured_operator
+    if name in MEASURES and not MEASURES[name].operators and is_plain:
         assert computed.truth.values is not None
         return MEASURES[name].compute(stage.values, computed.truth.values)
     known = {

@@ -3,12 +3,12 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import repeat
 from typing import Any
 
 import numpy as np
 
 from rbfcli.data.results import Table
+from rbfcli.engine.analysis.measures import lengths
 from rbfcli.engine.capabilities import Capability
 from rbfcli.engine.numbers.arithmetic import Array, midpoints, to_double
 from rbfcli.engine.solvers import qr, qr_alpha
@@ -36,11 +36,24 @@ _SHOWN: dict[str, Need | Capability] = {
 
 def _need(case: Case) -> Need | Capability:
     is_basis_function = case.basis_function is not None and case.show == "interpolant"
+    if case.measured_operator:
+        return Capability.DERIVATIVES
     return Need.SHAPE if is_basis_function else _SHOWN[case.show]
 
 
 def _names(case: Case) -> list[str]:
     return [*(case.metrics or ()), *case.quantities]
+
+
+def _components(case: Case) -> int:
+    return case.components if case.show == "interpolant" else 1
+
+
+def _cells(values: Array | None, count: int, components: int) -> list[list[Any]]:
+    """Give each point's value, or a vector's length and its components."""
+    if values is None:
+        return [[None] * (1 + components * (components > 1))] * count
+    return (values[:, None] if components == 1 else np.c_[lengths(values), values]).tolist()
 
 
 def _has_cells(setting: Setting) -> bool:
@@ -59,7 +72,12 @@ def _outline(job: Job) -> Outline:
     axes = [f"x{axis + 1}" for axis in range(setting.samples.numbers.d)]
     if case.scale is not None:
         axes.append("scale")
-    columns = {"table": [*axes, "value", "exact", *names], "nodes": [*axes, "value"]}
+    numbers = range(1, _components(case) + 1) if _components(case) > 1 else ()
+    values, exact = ([f"{name}{number}" for number in numbers] for name in ("value", "exact"))
+    columns = {
+        "table": [*axes, "value", "exact", *values, *exact, *names],
+        "nodes": [*axes, "value", *values],
+    }
     if _has_cells(setting):
         columns["cells"] = [f"corner{number + 1}" for number in range(len(axes) + 1)]
     require(_need(case), scheme, "show", case.show)
@@ -104,25 +122,27 @@ def _run(job: Job) -> CaseRows:
     points = setting.lifting.points if case.scale else computed.truth.points
     centres = computed.system.basis.centres if case.centres else setting.lifting.nodes
     exact: Any = computed.truth.values
-    given: Any = None if case.centres else setting.samples.values
+    given: Any = None if case.centres or case.measured_operator else setting.samples.values
     if case.show != "interpolant":
         values, doubts = getattr(computed.solution, case.show)()
-        exact, given = None, [int(case.show == "lebesgue_function")] * len(centres)
+        exact, given = None, np.full(len(centres), int(case.show == "lebesgue_function"))
+        given = None if case.functional_key else given
         findings += doubts
     elif case.basis_function:
         values = _basis_function(computed, case.basis_function)
     else:
-        values = computed.solution.values
+        (values, doubts), exact = computed.truth.measured(computed.solution)
+        findings += doubts
     shown, rows = _all_points(setting, points)
-    field = [[*point, None, None, *metrics] for point in shown.tolist()]
-    for row, value, true in zip(
-        rows, values, repeat(None) if exact is None else exact, strict=False
+    k, n = _components(case), len(centres)
+    cells = [2 * each for each in _cells(None, len(shown), k)]
+    for row, own, true in zip(
+        rows, *(_cells(a, len(rows), k) for a in (values, exact)), strict=True
     ):
-        field[row][shown.shape[1] : shown.shape[1] + 2] = value, true
-    nodes = zip(centres.tolist(), repeat(None) if given is None else given, strict=False)
+        cells[row] = [own[0], true[0], *own[1:], *true[1:]]
     tables = {
-        "table": field,
-        "nodes": [[*node, value] for node, value in nodes],
+        "table": [[*x, *own, *metrics] for x, own in zip(shown.tolist(), cells, strict=True)],
+        "nodes": [[*x, *own] for x, own in zip(centres.tolist(), _cells(given, n, k), strict=True)],
     }
     if _has_cells(setting):
         from rbfcli.engine.geometry.triangulation import cells_within  # slow to import

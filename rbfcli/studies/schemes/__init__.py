@@ -3,6 +3,7 @@
 from rbfcli.studies.schemes.centre_schemes import GreedyScheme, LeastSquaresScheme
 from rbfcli.studies.schemes.flat_scheme import FlatScheme, is_flat
 from rbfcli.studies.schemes.global_scheme import GlobalScheme
+from rbfcli.studies.schemes.level_scheme import LevelScheme
 from rbfcli.studies.schemes.plugin_scheme import PluginScheme
 from rbfcli.studies.schemes.scheme import Scheme
 from rbfcli.studies.schemes.stencil_scheme import StencilScheme
@@ -21,6 +22,8 @@ def scheme_of(job: Job) -> Scheme:
         return equation_scheme(setting)
     if case.method:
         return PluginScheme(setting)
+    if case.levels > 1:
+        return LevelScheme(setting)
     if case.centres:
         return GreedyScheme(setting) if case.centres.greedy else LeastSquaresScheme(setting)
     return StencilScheme(setting) if case.stencil else GlobalScheme(setting)

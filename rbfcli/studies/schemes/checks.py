@@ -6,6 +6,7 @@ import numpy as np
 
 from rbfcli.engine.spaces.basis import Shape
 from rbfcli.errors import SettingError
+from rbfcli.studies.schemes.observed_checks import check_observed
 from rbfcli.studies.setup.method import require_tail
 from rbfcli.studies.setup.numbers import blame
 from rbfcli.studies.setup.shape import ShapeChooser
@@ -17,11 +18,13 @@ _FLATTEST = Shape.constant(1e-100)
 def check_kernel_method(chooser: ShapeChooser, size: int, solves: bool) -> None:
     """Check the shape, scale, smoothing, solver and tail, for systems on so many of the centres."""
     setting, space = chooser.setting, chooser.space
+    if space.functionals:
+        check_observed(setting, space, setting.case.functional_key or "equation.method")
     shape = chooser.check(setting.shape, size)
     setting.lifting.check(solves)
     if setting.case.smoothing == "auto":
         setting.require_definite("smoothing")
-        if setting.samples.values is None:
+        if setting.values is None:
             raise SettingError("smoothing", "`auto` needs values", "Add `function` or `data`.")
         if setting.shape.norm != 2:
             raise SettingError("shape.norm", "`smoothing: auto` goes by the 2-norm", "Remove it.")
@@ -33,4 +36,5 @@ def check_kernel_method(chooser: ShapeChooser, size: int, solves: bool) -> None:
             basis = basis.among(np.arange(size))
         with blame("solver"):
             setting.solver.facts.check(basis, setting.solver)
-    require_tail(setting.case, setting.samples, space)
+    if not space.functionals:
+        require_tail(setting.case, setting.samples, space)

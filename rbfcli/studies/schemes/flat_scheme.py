@@ -33,6 +33,8 @@ class FlatScheme:
             "an `equation`": case.equation,
             "a `stencil`": case.stencil,
             "`centres`": case.centres,
+            "`levels`": case.levels > 1,
+            f"such `{case.functional_key}`": case.functional_key,
             "`smoothing: auto`": case.smoothing == "auto",
             f"`solver: {setting.solver.method}`": not setting.solver.facts.is_exact,
         }

@@ -2,11 +2,14 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from rbfcli.engine.analysis.criteria import CRITERIA
 from rbfcli.engine.analysis.smoothing import SmoothingPath
 from rbfcli.engine.capabilities import Capability
 from rbfcli.engine.findings import Findings
 from rbfcli.engine.methods.on_all_nodes import Interpolation
+from rbfcli.engine.numbers.arithmetic import largest
 from rbfcli.engine.solvers.iterative import beats_dense
 from rbfcli.studies.last_digits import LastDigits, last_digit_notes
 from rbfcli.studies.schemes.checks import check_kernel_method
@@ -59,7 +62,7 @@ class GlobalScheme:
             setting.problem,
             Interpolation(basis, setting.solver, setting.case.uses_pseudoinverse),
             chosen,
-            basis.smoothing,
+            largest(basis.smoothing) if np.ndim(basis.smoothing) else basis.smoothing,
             findings,
             remarks=lambda found: last_digit_notes(
                 setting, found, lambda: [LastDigits(setting, found)]

@@ -24,11 +24,7 @@ _OUTLINE = note(
 
 def evaluation_points(samples: "Samples") -> Checked[Array]:
     """Build the points of `evaluate`, or else default ones that do not lie on the nodes."""
-    case, region = samples.job.case, samples.region
-    contains = region.contains if region else None
-    builder = PointBuilder(
-        samples.job, "evaluate", samples.numbers, samples.domain, 0, region, contains
-    )
+    case, builder = samples.job.case, PointBuilder.of(samples, "evaluate")
     if case.evaluate:
         return Checked(_build(builder, case.evaluate, samples))
     for spec in _default_sets(samples):

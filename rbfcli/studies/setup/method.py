@@ -1,5 +1,7 @@
 """The kernel, tail and solver of a case, as the engine takes them."""
 
+from dataclasses import replace
+
 from rbfcli.engine.kernels import Kernel, make_kernel
 from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.engine.solvers import METHODS, Solver
@@ -10,6 +12,7 @@ from rbfcli.experiment.case import Case
 from rbfcli.experiment.method_spec import KernelSpec
 from rbfcli.experiment.shape_spec import ShapeSpec
 from rbfcli.studies.setup.numbers import Numbers, blame
+from rbfcli.studies.setup.observations import Observations
 from rbfcli.studies.setup.option_values import option_values
 from rbfcli.studies.setup.samples import Samples
 
@@ -36,16 +39,14 @@ def require_steerable(kernel: Kernel, key: str) -> None:
 def build_kernel(spec: KernelSpec, numbers: Numbers, dimension: int, key: str = "kernel") -> Kernel:
     typed = spec.parameter
     with blame(key):
-        return make_kernel(
-            spec.family.name, dimension, None if typed is None else numbers.real(typed, key)
-        )
+        parameter = None if typed is None else numbers.real(typed, key)
+        return make_kernel(spec.family.name, dimension, parameter, spec.dimension)
 
 
-def make_space(case: Case, samples: Samples, centres: Array) -> Space:
-    """The kernel, nodes and tail of a case, without smoothing that has yet to be chosen."""
-    numbers = samples.numbers
+def _plain_space(case: Case, numbers: Numbers, centres: Array, lowered: int = 0) -> Space:
+    """Read the kernel, the tail and the smoothing. The default degree may be `lowered`."""
     kernel = build_kernel(case.kernel, numbers, centres.shape[1])
-    degree = kernel.default_degree
+    degree = max(kernel.default_degree - lowered, -1)
     if case.degree is not None:
         degree = numbers.whole(case.degree, "degree", least=-1)
     if degree > MAX_DEGREE:
@@ -53,15 +54,42 @@ def make_space(case: Case, samples: Samples, centres: Array) -> Space:
     smoothing = 0.0
     if case.smoothing != "auto":
         smoothing = numbers.positive(case.smoothing, "smoothing", or_zero=True)
-    interpolates = not (case.method or case.centres) and case.smoothing != "auto" and smoothing == 0
+    return Space(kernel, centres, degree, smoothing)
+
+
+def make_observed_space(case: Case, observations: Observations) -> Space:
+    """Make the space of a case's observations, with the smoothing of each."""
+    numbers = observations.samples.numbers
+    if case.constraint != "none" and (numbers.d < 2 or 1 < case.components != numbers.d):
+        cause = (
+            f"it needs a `dimension` of 2 or more, and as many components; this is {numbers.d}-D"
+        )
+        raise SettingError("constraint", cause, "Remove it, or give a component for each axis.")
+    functionals = observations.functionals
+    space = _plain_space(case, numbers, observations.centres, functionals.component_order)
+    if all(each.smoothing is None for each in case.observe):
+        return replace(space, functionals=functionals)
+    own = [
+        space.smoothing
+        if each.smoothing is None
+        else numbers.positive(each.smoothing, "observe", or_zero=True)
+        for each in case.observe
+    ]
+    return replace(space, functionals=functionals, smoothing=observations.by_row(own))
+
+
+def make_space(case: Case, samples: Samples, centres: Array) -> Space:
+    """Make the space on a case's nodes, without smoothing that has yet to be chosen."""
+    space = _plain_space(case, samples.numbers, centres)
+    interpolates = not (case.method or case.centres or case.smoothing == "auto" or space.smooths)
     if samples.duplicate and interpolates:
         remedy = "Remove one, or add `smoothing`"
         if case.data:
             raise SettingError("data", samples.duplicate, f"{remedy} or `duplicates: average`.")
         raise SettingError("nodes", samples.duplicate, f"{remedy}.")
     # On a sphere, as on any graph, some polynomials depend on the others.
-    is_lifted = case.scale is not None or (case.is_on_sphere and degree > 1)
-    return Space(kernel, centres, degree, smoothing, is_lifted)
+    is_lifted = case.scale is not None or (case.is_on_sphere and space.degree > 1)
+    return replace(space, lifted=is_lifted)
 
 
 def require_tail(case: Case, samples: Samples, space: Space) -> None:

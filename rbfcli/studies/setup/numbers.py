@@ -1,6 +1,6 @@
 """Turn typed settings into numbers, and say which key is at fault when one does not fit."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
@@ -22,6 +22,7 @@ STREAMS = (
     "shuffle",
     "centres",
     "boundary",
+    "observe",
 )
 
 
@@ -42,19 +43,27 @@ def blame(key: str | KeyPath) -> Iterator[None]:
 
 @dataclass(frozen=True)
 class Numbers:
-    """Evaluates numbers and formulas in n (the number of nodes) and d (the dimension)."""
+    """Evaluates numbers and formulas in d (the dimension), and the nodes' n, h and q."""
 
     arithmetic: Arithmetic
     d: int
     n: int | None = None
+    distance: Callable[[str], Real] | None = None  # gives h or q
+
+    def variables(self, names: Collection[str]) -> dict[str, Real]:
+        """Give n, and those of h and q that are among some names and can be known."""
+        found = {name: self.distance(name) for name in "hq" if name in names and self.distance}
+        return found | {"n": self.n or 0}
 
     def real(self, typed: float | str, key: str) -> Real:
         if not isinstance(typed, str):
             return self.arithmetic.number(typed)
         formula = parse(typed)
-        if self.n is None and "n" in formula.variables:
-            raise SettingError(key, "n is not yet known here", "Give a number or a formula in d.")
-        value = np.asarray(formula({"n": self.n, "d": self.d}, self.arithmetic)).item()
+        known = self.variables(formula.variables) | {"d": self.d}
+        for name in sorted(formula.variables - (known.keys() if self.n is not None else {"d"})):
+            cause = f"{name} is not yet known here"
+            raise SettingError(key, cause, "Give a number or a formula in d.")
+        value = np.asarray(formula(known, self.arithmetic)).item()
         if not is_finite(value):
             raise SettingError(key, f"'{typed}' is not finite", "Correct the formula.")
         return value

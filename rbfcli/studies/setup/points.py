@@ -24,6 +24,7 @@ from rbfcli.studies.study import Job
 
 if TYPE_CHECKING:
     from rbfcli.engine.geometry.filling import Filled
+    from rbfcli.studies.setup.samples import Samples
 
 MAX_COORDINATES = 100_000_000  # points × dimension in one set
 _EVEN_BYTES = 100  # for each coordinate, while `even` nodes are placed
@@ -61,7 +62,7 @@ def sample_finite(
                 f"the formula uses {name}, but the problem is {d}-D",
                 "Give the domain one [a, b] per axis, as in [[0, 1], [0, 1]].",
             )
-    values = sample(text, points, numbers.arithmetic, n=numbers.n or 0, **others)
+    values = sample(text, points, numbers.arithmetic, **numbers.variables(names), **others)
     if len(bad := np.flatnonzero(~is_finite(values))):
         raise SettingError(
             key,
@@ -82,6 +83,14 @@ class PointBuilder:
     sequence_skip: int = 0
     region: Region | None = None
     contains: Callable[[Array], Array] | None = None  # to which generated points are clipped
+    first_part: int = 0  # the number of the first set's stream of random draws
+
+    @classmethod
+    def of(cls, samples: "Samples", key: str) -> "PointBuilder":
+        """Make the builder of further points in the domain or region of some samples."""
+        region = samples.region
+        contains = region.contains if region else None
+        return cls(samples.job, key, samples.numbers, samples.domain, 0, region, contains)
 
     def build(self, spec: NodeSet) -> Array:
         """The points (n, d) of a node set."""
@@ -194,7 +203,9 @@ class PointBuilder:
         return nodes.into_box(arithmetic.exact(draws), box)
 
     def _random(self, spec: NodeSet, index: int) -> np.random.Generator:
-        return generator(self.job.case.seed, spec.trial or self.job.trial, self.key, index)
+        return generator(
+            self.job.case.seed, spec.trial or self.job.trial, self.key, self.first_part + index
+        )
 
     def _uneven(self, spec: NodeSet, index: int, counts: list[int], box: Array) -> Array:
         """Points that follow a density. They are doubles in any precision."""

@@ -1,9 +1,9 @@
 """The data of a case: nodes, values, evaluation points and exact values."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property, partial
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -12,7 +12,7 @@ from rbfcli.data.table_detection import describe_lines
 from rbfcli.engine.findings import Checked
 from rbfcli.engine.formulas.expression import Node
 from rbfcli.engine.formulas.formula_errors import rounding_errors
-from rbfcli.engine.formulas.functions import NAMED_FUNCTIONS
+from rbfcli.engine.formulas.functions import NAMED_FUNCTIONS, graph_of, partial_derivative
 from rbfcli.engine.geometry.boundary import Region
 from rbfcli.engine.geometry.nodes import (
     bounding_box,
@@ -31,13 +31,15 @@ from rbfcli.engine.numbers.arithmetic import (
 )
 from rbfcli.engine.numbers.originals import ALL, coordinate_errors
 from rbfcli.engine.solvers import METHODS
+from rbfcli.engine.spaces.operators import Axes, Operator, parse_operator
 from rbfcli.errors import KeyPath, SettingError
 from rbfcli.experiment.case import MAX_DIMENSION, Case
+from rbfcli.experiment.observation_spec import NoiseSpec
 from rbfcli.plugins.parts import Call
 from rbfcli.studies.setup.boundary_nodes import build_nodes
 from rbfcli.studies.setup.evaluation import evaluation_points
-from rbfcli.studies.setup.measurements import read_measurements
-from rbfcli.studies.setup.numbers import Numbers, generator
+from rbfcli.studies.setup.measurements import Measured, read_measurements
+from rbfcli.studies.setup.numbers import Numbers, blame, generator
 from rbfcli.studies.setup.points import (
     PointBuilder,
     build_domain,
@@ -49,12 +51,14 @@ from rbfcli.studies.study import Job
 if TYPE_CHECKING:
     from rbfcli.engine.geometry.filling import Filled
     from rbfcli.engine.geometry.footprint import Footprint
+    from rbfcli.engine.geometry.manifolds.manifold import Manifold
 
 Place = Literal["nodes", "points"]
 
 _FEWEST_DIGITS = 40  # of a problem that is sampled again
+SURE_DIGITS = 80  # of a value that doubles get wrong
 _PLUGIN_ROUNDINGS = 10  # in a plug-in's values, whose points were rounded too
-_DOUBTFUL = 1e-13  # of a function's size: a value with a larger rounding error is sampled again
+DOUBTFUL = 1e-13  # of a function's size: a value with a larger rounding error is sampled again
 
 
 @dataclass
@@ -69,13 +73,14 @@ class Samples:
     domain: Array  # (d, 2)
     nodes: Array  # (n, d)
     has_domain: bool  # the case states or implies it; else it is the box round the nodes
-    measured: Array | None = None  # (n,): the values, if they come from a file
+    measured: Measured | None = None  # the rows of `data`
     held_out: tuple[Array, Array] | None = None  # points and values
     lines: Array | None = None  # (n,): where the nodes stand in their file
     order: Array | None = None  # (n,): each node's place before `shuffle`
     node_shifts: Array | None = None  # (n, d): added to the nodes, to see what that changes
     region: Region | None = None
     filled: "Filled | None" = None  # the normals and corners, if we made the boundary nodes
+    manifold: "Manifold | None" = None  # the surface on which all points lie
     memo: dict[Any, Any] = field(default_factory=dict)  # further work that cases can share
 
     @cached_property
@@ -118,35 +123,99 @@ class Samples:
     def points(self) -> Array:
         return self.evaluation.value
 
+    @property
+    def own_dimension(self) -> int:
+        """The dimension of what the nodes fill."""
+        return 2 if self.manifold else self.numbers.d
+
+    def numbers_for(self, rows: Any) -> Numbers:
+        """Give the numbers whose n, h and q are those of some of the nodes."""
+
+        @cache
+        def distance(name: str) -> Any:
+            from rbfcli.studies.setup.node_distances import node_distance  # it imports this module
+
+            return node_distance(self, name, rows)
+
+        return Numbers(self.numbers.arithmetic, self.numbers.d, len(self.nodes[rows]), distance)
+
     @cached_property
     def values(self) -> Array | None:
-        """The values (n,) at the nodes, with their noise."""
-        text = self.job.case.function
-        values = self.measured if text is None else self.sample_at("nodes", text, "function")
-        return None if values is None else self._with_noise(values, ALL)
+        """The values (n,) or (n, k) at the nodes, with their noise, if every node has some."""
+        case = self.job.case
+        if self.measured and self.measured.operators != ["u"]:
+            return None
+        values = self.measured.of("u")[1] if self.measured else self._function_at("nodes")
+        return None if values is None else self.with_noise(values, case.noise)
 
     @cached_property
     def exact(self) -> Array | None:
-        """The true values (m,) at the evaluation points, if they are known."""
-        if self.held_out:
-            return self.held_out[1]
-        text = self.job.case.function
-        return None if text is None else self.sample_at("points", text, "function")
+        """The true values (m,) or (m, k) at the evaluation points, if they are known.
+
+        Those that a file holds are of the operator that is measured.
+        """
+        return self.held_out[1] if self.held_out else self._function_at("points")
+
+    def _function_at(self, place: Place) -> Array | None:
+        found = [self.sample_at(place, text, "function") for text in self.job.case.formulas]
+        return _as_field(found) if found else None
 
     def values_at(self, rows: Any) -> Array:
         """The values at a few of the nodes, without sampling the function at the others."""
-        if self.measured is not None:
-            return self._with_noise(self.measured[rows], rows)
-        values = self.sample(self.job.case.function or "", self.nodes[rows], "function")
-        return self._with_noise(values, rows)
+        case, nodes = self.job.case, self.nodes[rows]
+        if self.measured or case.noise:
+            assert self.values is not None
+            return self.values[rows]
+        return _as_field([self.sample(text, nodes, "function") for text in case.formulas])
 
-    def _with_noise(self, values: Array, rows: Any) -> Array:
-        if not (noise := self.job.case.noise):
+    def with_noise(
+        self, values: Array, noise: NoiseSpec | None, stream: int = 0, is_at_nodes: bool = True
+    ) -> Array:
+        """Add random errors to some values. Those at the nodes keep theirs under `shuffle`."""
+        if not noise:
             return values
-        random, n = generator(self.job.case.seed, self.job.trial, "noise"), len(self.nodes)
+        random, shape = generator(self.job.case.seed, self.job.trial, "noise", stream), values.shape
         size = self.numbers.positive(noise.normal or noise.uniform or 0, "noise", or_zero=True)
-        draws = random.uniform(-1, 1, n) if noise.uniform else random.normal(size=n)
-        return midpoints(values + self.shuffled(draws)[rows] * size)
+        draws = random.uniform(-1, 1, shape) if noise.uniform else random.normal(size=shape)
+        return midpoints(values + (self.shuffled(draws) if is_at_nodes else draws) * size)
+
+    def operator(self, text: str, points: Array, key: str | KeyPath) -> Operator:
+        """Read an operator at some points. On a surface, its derivatives are along that."""
+        with blame(key):
+            return self.along_surface([parse_operator(text, points)], points)[0]
+
+    def along_surface(self, operators: Sequence[Operator], points: Array) -> list[Operator]:
+        """Give operators whose derivatives keep to the surface, if there is one."""
+        if not (self.manifold and any(operator.order for operator in operators)):
+            return list(operators)
+        from rbfcli.engine.spaces.tangential import along_surface  # slow to import
+
+        return along_surface(operators, points, self.manifold)
+
+    def applied(
+        self,
+        operators: Sequence[Operator],
+        points: Array,
+        role: str,
+        formulas: Sequence[str] = (),
+        key: str = "function",
+        time: float = 0.0,
+    ) -> Array:
+        """Apply operators to the function or other formulas, which gives (operators, m[, k])."""
+
+        @cache
+        def derivative(text: str, axes: Axes) -> Array:
+            with blame(key):
+                derived = partial_derivative(graph_of(text, points.shape[1]), axes)
+            where = f"{role}, for a derivative," if axes else role
+            return self.sample(derived, points, key, where, t=time)
+
+        return _as_field(
+            [
+                np.array([each.on_polynomials(partial(derivative, text)) for each in operators])
+                for text in formulas or self.job.case.formulas
+            ]
+        )
 
     def sample_at(self, place: Place, text: str, key: str) -> Array:
         """A formula at all nodes or all evaluation points.
@@ -158,9 +227,9 @@ class Samples:
         values = self.sample(text, getattr(self, place), key, role)
         if is_precise(values) or not vouches(self.job.case) or self._is_plugin(key):
             return values
-        doubtful = self._rounding_errors(place, text) > _DOUBTFUL * largest(values)
+        doubtful = self._rounding_errors(place, text) > DOUBTFUL * largest(values)
         if doubtful.any():
-            with self.in_digits(2 * _FEWEST_DIGITS) as finer:
+            with self.in_digits(SURE_DIGITS) as finer:
                 again = finer.sample(text, getattr(finer, place)[doubtful], key, role)
             values[doubtful] = to_double(again)
         return values
@@ -198,12 +267,12 @@ class Samples:
         """The largest rounding error of a value, in units of the roundoff."""
         if self.values is None:
             return 0.0
-        size, text = float(largest(self.values)), self.job.case.function
+        size = float(largest(self.values))
         if self.job.case.function_plugin:
             return _PLUGIN_ROUNDINGS * size
-        errors = np.zeros(0) if text is None else self._rounding_errors("nodes", text)
+        errors = np.array([self._rounding_errors("nodes", f) for f in self.job.case.formulas])
         if not is_precise(self.values):  # worse values were computed again
-            errors = errors[errors <= _DOUBTFUL * size]
+            errors = errors[errors <= DOUBTFUL * size]
         return max(size, min(size, errors.max(initial=0.0)) / ROUNDOFF)
 
     def _rounding_errors(self, place: Place, text: str) -> Array:
@@ -211,8 +280,14 @@ class Samples:
         if (key := ("rounding", place, text)) not in self.memo:
             points = to_double(getattr(self, place))
             errors = coordinate_errors(points)
-            self.memo[key] = rounding_errors(text, points, errors, n=self.numbers.n)
+            known = self.numbers.variables(graph_of(text, self.numbers.d).variables)
+            others = {name: float(value) for name, value in known.items()}
+            self.memo[key] = rounding_errors(text, points, errors, **others)
         return self.memo[key]
+
+
+def _as_field(components: list[Array]) -> Array:
+    return components[0] if len(components) == 1 else np.stack(components, axis=-1)
 
 
 def vouches(case: Case) -> bool:
@@ -223,11 +298,14 @@ def vouches(case: Case) -> bool:
 def build_samples(job: Job, arithmetic: Arithmetic, node_shifts: Array | None = None) -> Samples:
     """The problem that a job describes, in the active precision, which must be `arithmetic`."""
     case = job.case
-    named = NAMED_FUNCTIONS.get(case.function or "")
+    named = NAMED_FUNCTIONS.get(str(case.function))
     typed = case.domain or (named.domain if named else None)
     if case.is_on_sphere and not case.domain:
         typed = [[-1, 1]] * 3
     own = len(case.data.inputs) if case.data else listed_dimension(case.nodes, job)
+    if isinstance(case.function, tuple):
+        own = own or case.components
+        typed = typed * own if typed and len(typed) == 1 and not case.dimension else typed
     if case.region and not case.region.formula:
         typed, own = case.domain, case.region.dimension
     d = case.dimension or (len(typed) if typed else own or 1)
@@ -238,6 +316,10 @@ def build_samples(job: Job, arithmetic: Arithmetic, node_shifts: Array | None = 
         raise SettingError(
             "domain", f"{d} axes are past the limit of {MAX_DIMENSION}", "Use fewer."
         )
+    if isinstance(case.function, tuple) and case.components != d:
+        cause = f"the vector field has {case.components} components, and the `dimension` is {d}"
+        remedy = "Give one for each axis. To try several functions, put them under `sweep`."
+        raise SettingError("function", cause, remedy)
     numbers = Numbers(arithmetic, d)
     domain = build_domain(typed, numbers, "domain") if typed else None
     measured = held_out = lines = order = region = filled = None
@@ -253,7 +335,8 @@ def build_samples(job: Job, arithmetic: Arithmetic, node_shifts: Array | None = 
         nodes, filled = build_nodes(builder, case.nodes)
         lines = job.files[case.nodes.content].lines if case.nodes.file and filled is None else None
     else:
-        nodes, measured, lines, held_out = read_measurements(job, numbers)
+        measured, held_out = read_measurements(job, numbers)
+        nodes, lines = measured.sites, measured.lines
     if case.equation and not case.equation.on_boundary and domain is not None and filled is None:
         from rbfcli.studies.setup.operator import axis_units  # slow to import
 
@@ -264,11 +347,13 @@ def build_samples(job: Job, arithmetic: Arithmetic, node_shifts: Array | None = 
     if case.shuffle and not (case.stencil or case.equation):
         order = generator(case.shuffle, 1, "shuffle").permutation(len(nodes))
         nodes = nodes[order]
-        measured, lines = (None if rows is None else rows[order] for rows in (measured, lines))
+        measured, lines = (
+            measured and measured.among(order),
+            None if lines is None else lines[order],
+        )
     if node_shifts is not None:
         nodes = midpoints(nodes + node_shifts)
-    numbers = Numbers(arithmetic, d, len(nodes))
-    return Samples(
+    samples = Samples(
         job,
         numbers,
         domain,
@@ -282,6 +367,8 @@ def build_samples(job: Job, arithmetic: Arithmetic, node_shifts: Array | None = 
         region,
         filled,
     )
+    samples.numbers = samples.numbers_for(ALL)
+    return samples
 
 
 def _duplicate(nodes: Array, lines: Array | None) -> str:

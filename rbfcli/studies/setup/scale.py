@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from rbfcli.engine.numbers.arithmetic import (
     midpoints,
     to_double,
 )
-from rbfcli.engine.numbers.originals import Originals
+from rbfcli.engine.numbers.originals import ALL, Originals
 from rbfcli.engine.solvers import Fitted, Solver, fit
 from rbfcli.engine.spaces import scales
 from rbfcli.engine.spaces.basis import Basis, Shape
@@ -79,15 +79,15 @@ class Lifting:
         flat, contains = to_double(self.probes[:, : self.samples.numbers.d]), self.samples.contains
         return contains(flat) if contains else np.ones(len(flat), bool)
 
-    def fill_distance(self) -> float:
-        """Find the fill distance: to 0.1% in up to 3-D, and else as seen from the probes."""
+    def fill_distance(self, rows: Any = ALL) -> float:
+        """Find the fill distance of some nodes: to 0.1% in up to 3-D, and else from the probes."""
         from scipy.spatial import KDTree  # slow to import
 
         from rbfcli.engine.geometry import fill_distance as fill
 
         if (samples := self.samples).numbers.arithmetic.digits:
-            return lifting_of(build_samples(samples.job, DOUBLE), self.spec).fill_distance()
-        nodes, box = self.nodes, samples.domain
+            return lifting_of(build_samples(samples.job, DOUBLE), self.spec).fill_distance(rows)
+        nodes, box = self.nodes[rows], samples.domain
         is_box = not (self.spec or samples.contains or samples.job.case.is_on_sphere)
         if is_box and (found := fill.grid_fill_distance(nodes, box)) is not None:
             return found

@@ -15,7 +15,8 @@ from rbfcli.errors import KeyPath, SettingError
 from rbfcli.experiment.case import Case
 from rbfcli.experiment.shape_spec import ShapeSpec
 from rbfcli.studies.setup.given_shapes import given_shapes
-from rbfcli.studies.setup.method import make_solver, make_space, shape_spec
+from rbfcli.studies.setup.method import make_observed_space, make_solver, make_space, shape_spec
+from rbfcli.studies.setup.observations import Observations, observations_of
 from rbfcli.studies.setup.resampling import sampler
 from rbfcli.studies.setup.samples import Samples, vouches
 from rbfcli.studies.setup.scale import Lifting, lifting_of
@@ -38,12 +39,26 @@ class Setting:
     def of(cls, job: Job) -> "Setting":
         case, samples = job.case, get_samples(job)
         solver, lifting = make_solver(case, samples.numbers), lifting_of(samples, case.scale)
-        space = make_space(case, samples, lifting.nodes)
+        if case.functional_key:
+            space = make_observed_space(case, observations_of(samples, case.constraint))
+        else:
+            space = make_space(case, samples, lifting.nodes)
         return cls(job, samples, lifting, solver, space, shape_spec(case))
 
     @property
     def case(self) -> Case:
         return self.job.case
+
+    @property
+    def observations(self) -> Observations | None:
+        """What the case observes, unless that is values at its nodes."""
+        case = self.case
+        return observations_of(self.samples, case.constraint) if case.functional_key else None
+
+    @property
+    def values(self) -> Array | None:
+        """What is observed at each centre, (n,) or (n, k), if the case has data."""
+        return self.observations.values if self.observations else self.samples.values
 
     @property
     def findings(self) -> Findings:
@@ -62,6 +77,8 @@ class Setting:
         spec, axes = self.shape, self.space.centres.shape[1]
         if not vouches(self.case):
             return None
+        if self.observations:
+            return self.observations.originals
         if not (spec.per_centre or spec.formula):
             return self.lifting.originals
         scales = sampler(self.samples, lambda finer, rows: given_shapes(spec, finer, axes)[rows])
@@ -70,24 +87,22 @@ class Setting:
     @cached_property
     def problem(self) -> Problem:
         """The engine's problem. A case without values has zeros, for what needs none."""
-        lifting, values = self.lifting, self.samples.values
+        lifting, values, centres = self.lifting, self.values, self.space.centres
         if values is None:
-            values = self.case.arithmetic.exact(np.zeros(len(lifting.nodes)))
-        return Problem(lifting.nodes, values, lifting.points, self.originals, lifting.scale)
+            values = self.case.arithmetic.exact(np.zeros(len(centres)))
+        return Problem(centres, values, lifting.points, self.originals, lifting.scale)
 
     def require_values(self) -> Array:
         """Give the values at the nodes, or refuse a case that has none."""
-        if self.samples.values is None:
+        if self.values is None:
             raise SettingError(
                 (), "there are no values to interpolate", "Add `function` or `data`."
             )
-        return self.samples.values
+        return self.values
 
     def require_definite(self, key: str | KeyPath, what: str = "this") -> None:
         """Refuse what stands under this key, unless the system is symmetric and definite."""
-        order = self.space.kernel.order
-        if self.shape.varies or self.space.degree + 1 < order:
-            remedy = (
-                f"Give all centres one `shape`, and this `kernel` `degree: {order - 1}` or more."
-            )
+        least = self.space.least_degree
+        if self.shape.varies or self.space.degree < least:
+            remedy = f"Give all centres one `shape`, and this `kernel` `degree: {least}` or more."
             raise SettingError(key, f"{what} needs a symmetric definite system", remedy)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rbfcli.engine.findings import Checked, Findings
+from rbfcli.engine.methods.by_component import for_values
 from rbfcli.engine.methods.on_all_nodes import Interpolation
 from rbfcli.engine.methods.scattered import Problem
 from rbfcli.engine.numbers.arithmetic import to_double
@@ -59,7 +60,7 @@ def rule_options(spec: ShapeSpec, setting: Setting) -> RuleOptions:
     if needs in ("values", "exact") and job.case.equation:
         cause = f"the rule {spec.rule} goes by values, and an `equation` has none"
         raise SettingError("shape", cause, "Give a number, or use `condition`.")
-    if (needs == "values" and samples.values is None) or (
+    if (needs == "values" and setting.values is None) or (
         needs == "exact" and samples.exact is None
     ):
         remedy = "Add `function`, or `data` with `test` or `holdout`."
@@ -116,17 +117,22 @@ class ShapeChooser:
     def _by_rule(self, spec: ShapeSpec) -> Chosen:
         if spec.rule not in RULES:
             return self._by_plugin(Call.of(spec.plugin))
-        setting, values, case = self.setting, self.samples.values, self.setting.case
+        setting, values, case = self.setting, self.setting.values, self.setting.case
         options = rule_options(spec, setting)
+        space = self.space
+        if space.functionals and not (spec.facts.searches or spec.facts.steers_condition):
+            space = Space(space.kernel, space.sites)  # such a rule goes by the nodes alone
         task = ShapeProblem(
-            self.space,
+            space,
             np.empty(0) if values is None else values,
             setting.solver,
             case.smoothing == "auto",
             lambda: setting.lifting.measure() ** (1 / self.samples.numbers.d),
             setting.originals,
             case.uses_pseudoinverse,
-            lambda basis, solver: solve(setting.problem, self.method_on(basis, solver)),
+            lambda basis, solver: solve(
+                setting.problem, for_values(self.method_on(basis, solver), setting.problem)
+            ),
             partial(self._error, spec),
             has_centres=case.centres is not None,
         )

@@ -11,6 +11,8 @@ from rbfcli.studies.study import Job
 _KEYS = {
     "function",
     "function_plugin",
+    "observe",
+    "measure",
     "data",
     "test",
     "holdout",

@@ -1,0 +1,67 @@
+"""Refuse the settings that do not go with derivative data, vector fields, `measure` or `levels`."""
+
+from typing import TYPE_CHECKING, Any
+
+from rbfcli.errors import SettingError
+
+if TYPE_CHECKING:
+    from rbfcli.experiment.case import Case
+
+
+def check_other_data(case: "Case") -> None:
+    """Raise `SettingError` for the first two settings that exclude each other."""
+    others = {
+        **{
+            key: getattr(case, key) for key in ("stencil", "centres", "method", "equation", "scale")
+        },
+        "basis_function": case.basis_function,
+        "levels": case.levels > 1,
+        "shuffle": case.shuffle,
+        "quantities": case.quantities,
+        "pseudoinverse": case.uses_pseudoinverse,
+        "smoothing: auto": case.smoothing == "auto",
+        "centres.greedy": case.has_greedy_centres,
+        "scale: fit": case.scale and case.scale.type == "fit",
+        "show": case.show != "interpolant",
+        "kind: fallback": case.kind == "fallback",
+    }
+
+    def exclude(key: str, what: str, *names: str) -> None:
+        for name in filter(others.get, names):
+            raise SettingError(key, f"{what} does not work with `{name}`", "Remove one.")
+
+    methods = ("stencil", "centres", "method", "equation", "basis_function")
+    if case.observe:
+        exclude("observe", "`observe`", "equation")
+        _check_observe(case)
+    if key := case.functional_key:
+        what = "`data` of derivatives" if key == "data" else f"`{key}`"
+        exclude(key, what, *methods, "scale", "levels", "pseudoinverse", "kind: fallback")
+    if case.components > 1:
+        names = ("centres.greedy", "scale: fit", "quantities", "basis_function")
+        exclude("data" if case.data else "function", "a vector field", *names)
+    elif case.constraint != "none" and (case.data or case.function):
+        cause = f"it is for a vector field, and `{'data' if case.data else 'function'}` is a scalar"
+        raise SettingError("constraint", cause, "Give a list, with an entry for each axis.")
+    if case.levels > 1:
+        exclude("levels", "`levels`", *methods, "shuffle", "smoothing: auto", "kind: fallback")
+    if case.measured_operator:
+        exclude("measure", "`measure`", "method", "basis_function", "show", "kind: fallback")
+    if case.data and case.test and case.test.components != case.components:
+        cause = "it has another number of values than `data`"
+        raise SettingError(("test", "value"), cause, "Name a column for each component.")
+
+
+def _check_observe(case: "Case") -> None:
+    for number, each in enumerate(case.observe):
+        key: Any = "observe", number
+        if case.data and each.nodes:
+            raise SettingError(key, "with `data`, the file gives the nodes", "Remove `nodes`.")
+        if case.data and each.operator not in case.data.columns_by_operator:
+            remedy = f"Name its column under `value`, as in {{u: height, {each.operator}: slope}}."
+            raise SettingError(key, f"`data` has no column for {each.operator}", remedy)
+        if case.smoothing == "auto" and each.given("smoothing"):
+            raise SettingError(key, "`smoothing: auto` finds one for all operators", "Remove one.")
+    if case.function_plugin and case.functional_key:
+        cause = "it needs `function` as a formula, and not as a plug-in"
+        raise SettingError("observe", cause, "Give a formula, or put the values in `data`.")
