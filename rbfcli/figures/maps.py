@@ -12,11 +12,9 @@ from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.errors import InputError
 from rbfcli.figures.axis import Axis
 from rbfcli.figures.cell_files import cells_of, points_of, section
-from rbfcli.figures.panel import Panel, visibly_moved
+from rbfcli.figures.map_parts import draw_colour_bar, draw_nodes, moved_rows, note_ill_conditioned
+from rbfcli.figures.panel import Panel
 from rbfcli.figures.style import hues
-from rbfcli.figures.ticks import use_round_powers
-
-_MANY_NODES = 200
 
 
 class Grid(NamedTuple):
@@ -26,11 +24,6 @@ class Grid(NamedTuple):
     y: Array  # (rows,)
     z: Array  # (rows, columns)
     ill: Array
-
-
-def _moved(panel: Panel) -> Array:
-    """Tell which rows rounding may move visibly: in colour or height, or to another place."""
-    return np.any([visibly_moved(panel.table, panel.axis(name)) for name in "xyz"], axis=0)
 
 
 def _grid(panel: Panel, x: Array, y: Array, z: Array) -> Grid | None:
@@ -45,7 +38,7 @@ def _grid(panel: Panel, x: Array, y: Array, z: Array) -> Grid | None:
     starts = np.cumsum(counts) - counts
     heights, ill = np.full(len(xs) * len(ys), np.nan), np.zeros(len(xs) * len(ys), bool)
     heights[cells] = (ranked[starts + (counts - 1) // 2] + ranked[starts + counts // 2]) / 2
-    ill[cells] = 2 * np.bincount(cell, _moved(panel)[kept])[cells] >= counts
+    ill[cells] = 2 * np.bincount(cell, moved_rows(panel)[kept])[cells] >= counts
     return Grid(xs, ys, heights.reshape(len(ys), -1), ill.reshape(len(ys), -1))
 
 
@@ -85,13 +78,6 @@ def _hatch_ill(axes: Any, panel: Panel, grid: Grid, x: Axis, y: Axis) -> None:
         panel.key["ill-conditioned"] = Patch(facecolor="0.4", edgecolor="white", hatch="///")
 
 
-def _draw_coloured(axes: Any, at: tuple[Array, Array], values: Array, shown: Any) -> None:
-    """Points on the map's own colour scale, so that one stands out where the map misses it."""
-    size = float(np.clip(4000 / len(values), 4, 30))
-    rims = {"edgecolors": "white", "linewidths": size / 50}
-    axes.scatter(*at, size, values, cmap=shown.cmap, norm=shown.norm, **rims)
-
-
 def _fill_cells(axes: Any, panel: Panel, cells: Array, values: Array, colours: Any) -> Any:
     """A field between its points; in 3-D, on a plane through them."""
     used, numbers = np.unique(cells, return_inverse=True)  # points outside belong to no cell
@@ -100,7 +86,7 @@ def _fill_cells(axes: Any, panel: Panel, cells: Array, values: Array, colours: A
     if points.shape[1] == 3:
         points, values, cells, level = section(points, values, cells)
         notes.append(f"{panel.labels.axis('x3')} = {level:.3g}")
-    if _moved(panel).any():
+    if moved_rows(panel).any():
         notes.append("ill-conditioned")
     panel.title = ", ".join(filter(None, notes))
     axes.grid(False)
@@ -122,7 +108,7 @@ def draw_map(axes: Any, panel: Panel) -> None:
     if is_map and (cells := cells_of(panel.cells, panel.table)) is not None:
         grid, shown = None, _fill_cells(axes, panel, cells, heights, colours)
     elif grid is None:
-        ill = _moved(panel)
+        ill = moved_rows(panel)
         size = float(np.clip(6000 / len(across), 3, 30))
         shown = axes.scatter(across, up, size, heights, linewidths=0, **colours)
         if ill.any():
@@ -144,24 +130,10 @@ def draw_map(axes: Any, panel: Panel) -> None:
             axes, *((grid.x[column], grid.y[row]) if grid else (across[best], up[best]))
         )
     if panel.nodes is not None:
-        look = {"marker": "o", "markersize": 3, "markeredgecolor": "black", "markeredgewidth": 0.5}
-        at = x.place(panel.nodes), y.place(panel.nodes)
-        if plot.nodes == "coloured" and "value" in panel.nodes.columns:
-            _draw_coloured(axes, at, z.place(panel.nodes, "value"), shown)
-        elif len(panel.nodes) > _MANY_NODES:  # as dots, which leave the colours to be seen
-            look = {"marker": "o", "markeredgewidth": 0, "markersize": 3, "alpha": 0.6}
-            size = float(np.clip(50 / len(panel.nodes) ** 0.5, 0.3, 2))
-            axes.plot(*at, ls="none", color="black", rasterized=True, **look | {"markersize": size})
-        else:
-            axes.plot(*at, ls="none", color="white", **look)
-        panel.explain("nodes", markerfacecolor="black" if "alpha" in look else "white", **look)
-    bar = axes.figure.colorbar(shown, ax=axes, label=z.label, extend="both" if z.limits else None)
-    if z.exponents:
-        z.label_powers(bar.ax.yaxis)
-        low, high = bar.vmin, bar.vmax  # a tick beyond them would stand on the pointed end
-        bar.ax.set_yticks([tick for tick in bar.ax.get_yticks() if low <= tick <= high])
-    elif z.scale == "log":
-        use_round_powers(bar.ax.yaxis)
+        draw_nodes(
+            axes, panel, np.column_stack([x.place(panel.nodes), y.place(panel.nodes)]), shown
+        )
+    draw_colour_bar(axes, shown, z)
     x.apply(axes)
     y.apply(axes)
 
@@ -199,8 +171,7 @@ def draw_surface(axes: Any, panel: Panel) -> None:
         dots["markeredgewidth"] = 0.4
         axes.plot(*(a.place(panel.nodes) for a in axis), linestyle="none", zorder=10, **dots)
         panel.explain("nodes", **dots)
-    if (ill := _moved(panel)).any():
-        panel.title = f"{panel.title} ({'' if ill.all() else 'partly '}ill-conditioned)".strip()
+    note_ill_conditioned(panel, moved_rows(panel))
     axes.view_init(*plot.view)
     axes.set_box_aspect((1, 1, 0.75), zoom=0.95)
     axes.tick_params(labelsize="small", pad=1)
