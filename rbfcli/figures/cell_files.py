@@ -17,7 +17,7 @@ def points_of(table: Table) -> Array:
 
 
 def cells_of(cells: Table | None, table: Table) -> Array | None:
-    """The corners (c, d + 1) as rows of the table; None unless it holds one whole case."""
+    """Give each cell's corners as rows of the table, or None unless it holds one whole case."""
     if cells is None or not len(cells):
         return None
     first = cells.columns.index("corner1")  # the columns before it name the case
@@ -54,8 +54,25 @@ def _right_handed(points: Array, corners: Array) -> Array:
     return np.where(is_inverted[:, None], corners[:, [1, 0, *range(2, corners.shape[1])]], corners)
 
 
+def is_surface(cells: Table | None, table: Table) -> bool:
+    """Tell whether the cells are triangles in 3-D."""
+    return cells is not None and "x3" in table.columns and "corner4" not in cells.columns
+
+
+def _point_data(table: Table) -> dict[str, Array]:
+    """Give `value` and `exact`, and their vectors with the three components that VTK expects."""
+    data = {}
+    for name in ("value", "exact"):
+        if not np.isnan(numbers := to_double(table.numbers(name))).all():
+            data[name] = numbers
+        columns = [f"{name}{axis}" for axis in (1, 2, 3) if f"{name}{axis}" in table.columns]
+        if not np.isnan(vectors := to_double([table.numbers(c) for c in columns]).T).all():
+            data[f"{name}_vector"] = np.pad(vectors, ((0, 0), (0, 3 - len(columns))))
+    return data
+
+
 def write_vtu(table: Table, cells: Table | None, path: Path) -> None:
-    """The columns `value` and `exact` of one case, on its cells."""
+    """Write the values and the exact values of one case, on its cells."""
     try:
         import meshio
     except ImportError:
@@ -67,15 +84,17 @@ def write_vtu(table: Table, cells: Table | None, path: Path) -> None:
     if not {"x1", "value"} <= set(table.columns):
         raise InputError("vtu is for the table of a `field`", "Remove it from `formats`.")
     points = points_of(table)
-    if (corners := cells_of(cells, table)) is None:
+    corners = cells_of(cells, table)
+    if corners is None and is_surface(cells, table):  # tetrahedra would fill a part of a surface
+        corners = np.arange(len(points))[:, None]
+    elif corners is None:
         try:
             valued = np.flatnonzero(list(map(bool, table.cells("value"))))
             corners = valued[Delaunay(points[valued]).simplices]
         except (QhullError, ValueError):
             corners = np.arange(len(points))[:, None]
-    data = {name: to_double(table.numbers(name)) for name in ("value", "exact")}
     kind = {1: "vertex", 3: "triangle", 4: "tetra"}[corners.shape[1]]
-    known = {name: column for name, column in data.items() if not np.isnan(column).all()}
+    known = _point_data(table)
     with replacing(path) as partial:
         padded = np.pad(points, ((0, 0), (0, 3 - points.shape[1])))
         meshio.Mesh(padded, [(kind, _right_handed(points, corners))], known).write(partial, "vtu")
