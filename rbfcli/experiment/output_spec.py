@@ -29,7 +29,20 @@ from rbfcli.experiment.spec_types import (
 )
 
 Scale = Annotated[Literal["linear", "log", "symlog"], ANY_CASE]
-PlotType = Literal["line", "scatter", "bar", "histogram", "heatmap", "contour", "surface", "table"]
+PlotType = Literal[
+    "line",
+    "scatter",
+    "bar",
+    "histogram",
+    "heatmap",
+    "contour",
+    "surface",
+    "globe",
+    "streamlines",
+    "arrows",
+    "table",
+]
+VECTOR_PLOTS = ("streamlines", "arrows")
 RESERVED_NAMES = {
     "table",
     "summary",
@@ -96,7 +109,9 @@ class Plot(Spec):
     name: FileName | None = None
     """The name of its file. Default: the experiment's name, numbered from the second plot on."""
     type: Annotated[PlotType, ANY_CASE] = "line"
-    """How to draw. `table` writes a CSV file with the median of each `y`."""
+    """How to draw. `streamlines` and `arrows` show a vector field. `globe` maps `z` on a sphere,
+    with equal areas, and needs no `x` or `y`. For a field on a surface, `surface` draws that
+    surface in the colours of `z`. `table` writes a CSV file with the median of each `y`."""
     table: str = "table"
     """Which results table to read, such as `selection` or `nodes`."""
     where: Where = Field(default={})
@@ -106,7 +121,10 @@ class Plot(Spec):
     y: Words = ()
     """One or more columns or formulas."""
     z: str | None = None
-    """The colour or height of a heat map, contour plot, surface or scatter plot."""
+    """The colour or height of a map or a surface; or the colour of points, lines or arrows."""
+    components: Words = ()
+    """The columns or formulas of the vector that `streamlines` or `arrows` show. Default:
+    `value1` and `value2` along `x1` and `x2`, and for arrows in 3-D also `value3`."""
     series: Words = ()
     """Columns that split the rows into curves: the first by colour, the others by dashes."""
     panel: Words = ()
@@ -126,7 +144,8 @@ class Plot(Spec):
     reference: str | None = None
     """A column drawn for comparison, such as `exact`."""
     points: dict[str, tuple[Finite, Finite]] = Field(default={})
-    """Named points [x, y] to mark, such as a value from a paper."""
+    """Named points [x, y] to mark, such as a value from a paper. On a globe, they are longitude
+    and latitude in degrees."""
     nodes: StrictBool | Literal["coloured"] = False
     """Show the nodes of a field. On a map, `coloured` fills each with the colour of its value."""
     large_first: StrictBool = False
@@ -156,7 +175,7 @@ class Plot(Spec):
     zlim: Range | None = None
     """The ends of this axis, [low, high]."""
     view: tuple[Finite, Finite] = (28, -125)
-    """Elevation and azimuth, in degrees, from which a surface is seen."""
+    """Elevation and azimuth, in degrees, from which a picture in 3-D is seen."""
     formats: Annotated[tuple[Format, ...], one_or_more(Format)] = ("png",)
     """`pdf` and `svg`, written beside the PNG; for a field, `vtu` for ParaView; and for a table,
     `tex` and `md` beside the CSV."""
@@ -193,8 +212,18 @@ class Plot(Spec):
         if self.slopes and ({self.xscale, self.yscale} - {None, "log"} or 0 in self.slopes):
             cause = "a slope is not 0, and needs `log` as `xscale` and `yscale`"
             raise SettingError("slopes", cause, "Remove one.")
+        self._check_geometry()
         self.parts()
         return self
+
+    def _check_geometry(self) -> None:
+        """Refuse axes that would distort directions, or that a globe does not have."""
+        for key in ("xscale", "yscale") if self.type in (*VECTOR_PLOTS, "globe") else ():
+            if getattr(self, key) not in (None, "linear"):
+                raise SettingError(key, f"`type: {self.type}` has linear axes", "Remove it.")
+        for key in ("xlim", "ylim") if self.type == "globe" else ():
+            if getattr(self, key):
+                raise SettingError(key, "a globe shows the whole sphere", "Remove it.")
 
     @property
     def is_look_only(self) -> bool:

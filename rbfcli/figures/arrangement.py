@@ -1,10 +1,12 @@
 """Lay out a plot's panels and legends."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import cycle
 from typing import Any
 
+import numpy as np
 from matplotlib import rcParams
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
@@ -13,10 +15,13 @@ from matplotlib.text import Text
 from rbfcli.data.results import Table
 from rbfcli.data.row_bounds import with_row_bounds
 from rbfcli.errors import InputError
-from rbfcli.experiment.output_spec import Plot, inches
+from rbfcli.experiment.output_spec import VECTOR_PLOTS, Plot, inches
 from rbfcli.figures import curves, maps
-from rbfcli.figures.columns import MAPS
+from rbfcli.figures.arrow_plots import draw_arrows
+from rbfcli.figures.coloured_surface import draw_coloured_surface, surface_triangles
+from rbfcli.figures.columns import MAPS, coordinates_of
 from rbfcli.figures.crowding import fit_text
+from rbfcli.figures.globe import draw_globe
 from rbfcli.figures.legends import (
     has_own_legend,
     legend_inside,
@@ -28,7 +33,8 @@ from rbfcli.figures.loading import users_style
 from rbfcli.figures.panel import Panel
 from rbfcli.figures.series import colour_scale
 from rbfcli.figures.slopes import draw_slopes
-from rbfcli.figures.style import PANEL_INCHES, Labels, scaled, with_mathematics
+from rbfcli.figures.streamlines import draw_streamlines
+from rbfcli.figures.style import LENGTH_LABELS, PANEL_INCHES, Labels, scaled, with_mathematics
 from rbfcli.figures.tex_text import as_tex
 from rbfcli.figures.ticks import use_round_powers
 
@@ -42,6 +48,9 @@ _DRAWERS = {
     "heatmap": maps.draw_map,
     "contour": maps.draw_map,
     "surface": maps.draw_surface,
+    "globe": draw_globe,
+    "streamlines": draw_streamlines,
+    "arrows": draw_arrows,
 }
 _NARROWEST = 14  # font sizes, for a panel with its labels
 
@@ -108,26 +117,46 @@ def _size(plot: Plot, count: int, rows: int, columns: int) -> tuple[float, float
     )
 
 
+def _drawer(panel: Panel) -> tuple[Callable[[Any, Panel], None], str | None]:
+    """Choose the function that draws a panel, and the projection of its axes."""
+    plot, kind = panel.plot, panel.plot.type
+    if (
+        kind in MAPS
+        and (plot.x, plot.y) == ("x1", ("x2",))
+        and surface_triangles(panel) is not None
+    ):
+        return draw_coloured_surface, "3d"
+    if kind == "arrows" and len(coordinates_of(plot, panel.table.columns)) == 3:
+        return draw_arrows, "3d"
+    draw = maps.draw_map if kind == "scatter" and plot.z else _DRAWERS[kind]
+    return draw, {"surface": "3d", "globe": "hammer"}.get(kind)
+
+
 def _draw_panel(figure: Figure, place: Any, panel: Panel, is_alone: bool) -> Any:
     plot, kind = panel.plot, panel.plot.type
-    axes: Any = figure.add_subplot(place, projection="3d" if kind == "surface" else None)
-    (maps.draw_map if kind == "scatter" and plot.z else _DRAWERS[kind])(axes, panel)
-    if kind not in MAPS and not plot.z and (scale := colour_scale(panel)):
+    draw, projection = _drawer(panel)
+    axes: Any = figure.add_subplot(place, projection=projection)
+    draw(axes, panel)
+    if kind not in (*MAPS, *VECTOR_PLOTS) and not plot.z and (scale := colour_scale(panel)):
         bar = figure.colorbar(scale, ax=axes, label=panel.labels.axis(plot.series[0]))
         if isinstance(scale.norm, LogNorm):
             use_round_powers(bar.ax.yaxis)
     for (name, point), marker in zip(plot.points.items(), cycle("X*P")):
         look = {"marker": marker, "markersize": scaled(8), "color": "black"}
-        axes.plot(*point, zorder=8, **look)
+        axes.plot(*(np.radians(point) if kind == "globe" else point), zorder=8, **look)
         panel.explain(with_mathematics(name), **look)
     is_linear = axes.get_xscale() == axes.get_yscale() == "linear"
-    if {plot.x, *plot.y} == {"x1", "x2"} and kind != "surface" and is_linear:
+    is_map = {plot.x, *plot.y} == {"x1", "x2"} or kind in VECTOR_PLOTS
+    if is_map and not projection and is_linear:
         ratio = axes.get_data_ratio()
         axes.set_aspect("equal" if 0.4 < ratio < 2.5 else "auto")
         if 0.4 < ratio < _WIDE and is_alone:  # or its colour bar would be taller
             figure.set_layout_engine("compressed")
             figure.set_figheight(figure.get_figheight() * (0.35 + 0.65 * ratio / _WIDE))
-    axes.set_title(panel.title)
+    has_key = kind == "arrows" and not projection  # which stands between the axes and the title
+    axes.set_title(
+        panel.title, pad=rcParams["axes.titlepad"] + 1.4 * rcParams["font.size"] * has_key
+    )
     return axes
 
 
@@ -135,6 +164,8 @@ def make_figure(
     plot: Plot, tables: Mapping[str, Table], labels: Labels, swept: Sequence[str]
 ) -> Figure:
     """Make the figure of a plot."""
+    if plot.table in tables and "value1" in tables[plot.table].columns:
+        labels = replace(labels, known={**LENGTH_LABELS, **labels.known})
     panels = list(_panels(plot, with_row_bounds(tables, list(swept)), labels, swept))
     if len(panels) > MAX_PANELS:
         cause = f"{len(panels)} panels are past the limit of {MAX_PANELS}"

@@ -9,10 +9,11 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from rbfcli.data.results import Table
 from rbfcli.engine.numbers.arithmetic import Array, is_finite, is_precise, log10, to_double
-from rbfcli.experiment.output_spec import Plot
+from rbfcli.experiment.output_spec import VECTOR_PLOTS, Plot
 from rbfcli.figures.style import Labels, with_mathematics
 from rbfcli.figures.ticks import use_round_powers
 
+_COMPONENTS = tuple(f"{name}{axis}" for name in ("value", "exact") for axis in (1, 2, 3))
 _POSITIONS = ("value", "exact", "scale", "x1", "x2", "x3", "trial", "index", "epoch", "mle")
 _DRAWABLE_DECADES = 150  # Matplotlib's log axes overflow when padded much beyond this
 
@@ -41,7 +42,8 @@ class Axis:
         self.scale = getattr(plot, f"{name}scale") or (
             "log" if plot.slopes else self._natural_scale(values)
         )
-        if self.scale == "log" and not (values > 0).any():
+        is_place = plot.type in VECTOR_PLOTS and name != "z"
+        if is_place or (self.scale == "log" and not (values > 0).any()):
             self.scale = "linear"
         extreme = np.abs(self._logs[np.isfinite(self._logs)]).max(initial=0) > _DRAWABLE_DECADES
         # Exponents are then drawn on a linear axis, and labelled as powers of ten.
@@ -49,7 +51,7 @@ class Axis:
 
     def _natural_scale(self, values: Array) -> str:
         logs = np.unique(self._logs[np.isfinite(self._logs)])
-        if len(logs) < 2 or (values < 0).any() or set(self.columns) & set(_POSITIONS):
+        if len(logs) < 2 or (values < 0).any() or set(self.columns) & {*_POSITIONS, *_COMPONENTS}:
             return "linear"
         if self.limits and self.limits[0] <= 0:
             return "linear"

@@ -1,20 +1,55 @@
 """Check that a plot names columns that exist. Needs no Matplotlib, so it runs before any work."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 
 from rbfcli.data.results import Table
-from rbfcli.errors import InputError, SettingError, choices
-from rbfcli.experiment.output_spec import Plot
+from rbfcli.errors import InputError, SettingError, choices, listed_as
+from rbfcli.experiment.output_spec import VECTOR_PLOTS, Plot
 from rbfcli.figures.pivot import order_column
 
 MAPS = ("heatmap", "contour", "surface")
-_NEEDS = {"histogram": "x", "table": "y", **dict.fromkeys(MAPS, "xyz")}
+COORDINATES = ("x1", "x2", "x3")
+_NEEDS = {"histogram": "x", "table": "y", "globe": "z", **dict.fromkeys(MAPS, "xyz")}
+
+
+def coordinates_of(plot: Plot, columns: Sequence[str]) -> list[str]:
+    """Name the coordinates of a vector plot: `x`, `y`, and others that it does not hold fixed."""
+    shown = [listed_as(name, columns) for name in (plot.x or "", *plot.y[:1])]
+    if not set(shown) <= set(columns):  # a formula may stand for any coordinate
+        return [*shown, *(["x3"] if "x3" in columns and len(plot.components) == 3 else [])]
+    fixed = [key for key, kept in plot.where.items() if not isinstance(kept, dict | list)]
+    taken = {*shown, *(listed_as(key, columns) for key in (*fixed, *plot.panel))}
+    return [*shown, *(c for c in columns if re.fullmatch(r"x\d+", c) and c not in taken)]
+
+
+def components_of(plot: Plot, columns: Sequence[str]) -> list[str]:
+    """Name the components of a vector plot, one along each of its coordinates."""
+    along = coordinates_of(plot, columns)
+    if len(along) > (2 if plot.type == "streamlines" else 3):
+        remedy = f"Pick a plane, as in `where: {{{along[-1]}: 0}}`"
+        raise InputError(
+            f"{plot.type} cannot be drawn in {len(along)}-D",
+            remedy + (", or use `type: arrows`." if len(along) == 3 else "."),
+        )
+    if not plot.components:
+        names = [f"value{c[1:] if c in COORDINATES else i}" for i, c in enumerate(along, 1)]
+        if missing := [name for name in names if name not in columns]:
+            raise InputError(
+                f"{plot.type} need a vector field, and there is no column '{missing[0]}'",
+                "Name its columns in `components`.",
+            )
+        return names
+    if len(plot.components) != len(along):
+        cause = f"these {plot.type} need {len(along)} components, not {len(plot.components)}"
+        raise InputError(cause, f"Give one along each of {', '.join(along)}.")
+    return list(plot.components)
 
 
 def check_plot(plot: Plot, tables: Mapping[str, Table]) -> None:
     """Raise `SettingError` with the path of the key at fault."""
-    for i, part in enumerate(() if plot.is_look_only else plot.parts()):
-        for key in Plot.model_fields:
+    for i, part in enumerate(plot.parts()):
+        for key in ("components",) if plot.is_look_only else Plot.model_fields:
             try:
                 _check_key(part, key, tables)
             except InputError as error:
@@ -32,12 +67,18 @@ def _check_key(plot: Plot, key: str, tables: Mapping[str, Table]) -> None:
     table = Table(tables[plot.table].columns, [])
     names = [value] if isinstance(value, str) else value or ()
     if key in _NEEDS.get(plot.type, "xy") and not value:
-        raise InputError(
-            f"a {plot.type} plot needs `{key}`", f"Add one of: {', '.join(table.columns)}."
-        )
+        cause = f"{'an' if plot.type == 'arrows' else 'a'} {plot.type} plot needs `{key}`"
+        raise InputError(cause, f"Add one of: {', '.join(table.columns)}.")
     if key in ("x", "y", "z", "overlay", "reference"):
         for name in names:
             table.numbers(name)
+    elif key == "components":
+        for name in components_of(plot, table.columns) if plot.type in VECTOR_PLOTS else names:
+            table.numbers(name)
+    elif key == "type" and value == "globe":
+        if missing := [name for name in COORDINATES if name not in table.columns]:
+            cause = f"a globe needs points in 3-D, and there is no column '{missing[0]}'"
+            raise InputError(cause, "Use it for a `field` on a sphere.")
     elif key in ("series", "panel", "rows", "where"):
         for name in names:
             table.cells(name)

@@ -1,10 +1,14 @@
-"""What pictures of a field share: the nodes, the colour bar, and the note on rounding."""
+"""What pictures of a field share: the nodes, the colours, and the note on rounding."""
 
 from typing import Any
 
 import numpy as np
+from matplotlib import colormaps, rcParams
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import ListedColormap
 
-from rbfcli.engine.numbers.arithmetic import Array
+from rbfcli.engine.numbers.arithmetic import Array, to_double
+from rbfcli.errors import InputError
 from rbfcli.figures.axis import Axis
 from rbfcli.figures.panel import Panel, visibly_moved
 from rbfcli.figures.ticks import use_round_powers
@@ -22,6 +26,25 @@ def note_ill_conditioned(panel: Panel, moved: Array) -> None:
     """Say in the title if rounding may have moved some rows, or all."""
     if moved.any():
         panel.title = f"{panel.title} ({'' if moved.all() else 'partly '}ill-conditioned)".strip()
+
+
+def colour_values(panel: Panel) -> Array:
+    """Place `z` on its colour scale. On a logarithmic one, a zero takes the lowest colour."""
+    z = panel.axis("z")
+    values = z.place(panel.table)
+    if np.isnan(values).all():
+        raise InputError(f"`{panel.plot.z}` has no value to show", "See the table's messages.")
+    if z.scale == "log":
+        values[to_double(panel.table.numbers(z.columns[0])) == 0] = np.nanmin(values)
+    return values
+
+
+def colours_for(panel: Panel, values: Array, part: tuple[float, float] = (0, 1)) -> ScalarMappable:
+    """Make the colour scale of `z` for these values, from a part of the colour map."""
+    norm = panel.axis("z").norm()
+    norm.autoscale_None(values[~np.isnan(values)])
+    palette = colormaps.get_cmap(rcParams["image.cmap"])(np.linspace(*part, 256))
+    return ScalarMappable(norm, ListedColormap(palette))
 
 
 def _draw_coloured(axes: Any, at: Array, values: Array, shown: Any) -> None:

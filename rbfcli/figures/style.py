@@ -133,7 +133,10 @@ _LABELS = {
     "exact": "$f$",
     "scale": "scale function $c$",
     "shape.variance": "variance of the shapes",
+    **{f"value{axis}": f"interpolant $s_{axis}$" for axis in (1, 2, 3)},
+    **{f"exact{axis}": f"$f_{axis}$" for axis in (1, 2, 3)},
 }
+LENGTH_LABELS = {"value": "length $|s|$", "exact": "length $|f|$"}  # of vectors
 
 
 def literal(text: str) -> str:
