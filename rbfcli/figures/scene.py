@@ -1,6 +1,7 @@
 """A box in 3-D with equal axes, seen without perspective, and what is visible in it."""
 
 from collections.abc import Sequence
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -38,45 +39,54 @@ class Scene:
         up, turn = np.radians(panel.plot.view)
         self._eye = np.array([np.cos(up) * np.cos(turn), np.cos(up) * np.sin(turn), np.sin(up)])
         self.axes, self.box = axes, _box(panel, points)
+        for name, ends in zip("xyz", self.box, strict=True):
+            self._set_ruler(name, ends)
         axes.set_proj_type("ortho")
         axes.view_init(*panel.plot.view)
-        axes.set_box_aspect(np.ptp(self.box, axis=1), zoom=0.95)
-        self._set_rulers(
-            [panel.axis("x").label, panel.axis("y").label, panel.labels.axis(names[2])]
-        )
-        self._matrix, view = axes.get_proj(), axes.viewLim
+        view, corners = axes.viewLim, np.array(list(product(*self.box)))
+        axes.set_box_aspect(np.ptp(self.box, axis=1))
+        reach = np.abs(self.project(corners)).max() / view.max.min()
+        axes.set_box_aspect(np.ptp(self.box, axis=1), zoom=min(0.95, 0.97 / reach))
         self.front = axes.inset_axes((0, 0, 1, 1), xlim=view.intervalx, ylim=view.intervaly)
         self.front.set_axis_off()
+        labels = panel.axis("x").label, panel.axis("y").label, panel.labels.axis(names[2])
+        self._set_labels(labels, self.project(corners[1::2]))
         step = np.array([(0, 0, 0), (-np.sin(turn), np.cos(turn), 0)]) * np.ptp(self.box[0])
         self.unit = np.ptp(self.project(self.box[:, 0] + step)[:, 0]) / np.ptp(self.box[0])
         self._opaque = np.empty((0, 3, 3))
 
-    def _set_rulers(self, labels: Sequence[str]) -> None:
-        size, longest = rcParams["font.size"], np.ptp(self.box, axis=1).max()
-        for name, ends, label in zip("xyz", self.box, labels, strict=True):
-            self.axes.set(**{f"{name}lim": ends, f"{name}label": label})
-            ruler, side = getattr(self.axes, f"{name}axis"), np.ptp(ends)
-            locator = MaxNLocator(max(round(4 * side / longest), 2), steps=[1, 2, 5, 10])
-            ticks = np.asarray(locator.tick_values(*ends))
-            ticks = ticks[(ends.min() <= ticks) & (ticks <= ends.max())]
-            if name == "x":  # at the nearest corner, its number would meet that of y
-                ticks = ticks[np.abs(ticks - ends[int(self._eye[0] > 0)]) > 0.1 * side]
-            ruler.set_ticks(ticks)
-            ruler.set_rotate_label(False)
-            ruler.labelpad = size - 10
-        self.axes.tick_params(labelsize="small", pad=size - 9)
-        self.axes.zaxis.label.set_rotation(90 if len(labels[2]) > 8 else 0)
-        # The layout overlooks the labels of 3-D axes, so blank texts keep room for them.
-        is_right = self._eye[0] * self._eye[1] < 0
-        beside = (int(is_right), 0.5), (3 * size if is_right else -3 * size, 0)
-        for at, offset in (beside, ((0.5, 0), (0, -size))):
-            self.axes.annotate(
-                " ", at, offset, xycoords="axes fraction", textcoords="offset points"
-            )
+    def _set_ruler(self, name: str, ends: Array) -> None:
+        ruler, side, size = getattr(self.axes, f"{name}axis"), np.ptp(ends), rcParams["font.size"]
+        bins = max(round(4 * side / np.ptp(self.box, axis=1).max()), 2)
+        ticks = np.asarray(MaxNLocator(bins, steps=[1, 2, 5, 10]).tick_values(*ends))
+        ticks = ticks[(ends.min() <= ticks) & (ticks <= ends.max())]
+        ticks = ticks[::2] if len(ticks) > bins + 1 else ticks
+        if name == "x":  # at the nearest corner, its number would meet that of y
+            ticks = ticks[np.abs(ticks - ends[int(self._eye[0] > 0)]) > 0.1 * side]
+        self.axes.set(**{f"{name}lim": ends})
+        ruler.set_ticks(ticks)
+        ruler.set_tick_params(labelsize="small", pad=size - 9)
+        ruler.set_rotate_label(False)
+        ruler.labelpad = size - 10
+
+    def _set_labels(self, labels: Sequence[str], top: Array) -> None:
+        """Label the axes, given the places (4, 2) of the box's upper corners.
+
+        The layout overlooks the labels of 3-D axes. So the upright axis has its label on the front
+        axes, above its numbers, and blank texts keep room for the rest.
+        """
+        self.axes.set(xlabel=labels[0], ylabel=labels[1])
+        side, size = (1 if self._eye[0] * self._eye[1] < 0 else -1), rcParams["font.size"]
+        corner = top[np.argmax(side * top[:, 0])]
+        look = {"textcoords": "offset points", "ha": "left" if side > 0 else "right"}
+        above = (0.4 * side * size, 1.2 * size)
+        self.front.annotate(labels[2], corner, above, size=rcParams["axes.labelsize"], **look)
+        self.front.annotate(" ", corner, (3 * side * size, 0), **look)
+        self.front.annotate(" ", (0.5, 0), (0, -size), xycoords="axes fraction", **look)
 
     def project(self, points: Array) -> Array:
         """Give the places (n, 2) of points on the front axes, where a length of 1 is `unit`."""
-        return np.column_stack(proj_transform(*points.T, self._matrix)[:2])
+        return np.column_stack(proj_transform(*points.T, self.axes.get_proj())[:2])
 
     def depth(self, points: Array) -> Array:
         """Give the distances of points from the viewer, up to a constant."""
@@ -118,5 +128,7 @@ class Scene:
         )
         light = 1 - shade * (1 - np.divide(lit, area, out=np.ones(len(points)), where=area > 0))
         shaded = np.column_stack([colours[:, :3] * light[:, None], colours[:, 3]]).clip(0, 1)
-        mesh = TriMesh(Triangulation(*flat.T, triangles), facecolors=shaded, rasterized=True)
+        mesh = TriMesh(
+            Triangulation(flat[:, 0], flat[:, 1], triangles), facecolors=shaded, rasterized=True
+        )
         self.front.add_collection(mesh, autolim=False)
