@@ -35,6 +35,13 @@ def _triangles(panel: Panel, points: Array) -> Array:
         raise InputError("the points do not span a plane", "Use `type: arrows`.") from None
 
 
+def _filled(values: Array) -> Array:
+    """Fill the gaps of a grid from their nearest values, for a line's last step may end in one."""
+    from scipy.ndimage import distance_transform_edt  # slow to import
+
+    return values[tuple(distance_transform_edt(np.isnan(values), return_indices=True)[1])]
+
+
 def draw_streamlines(axes: Any, panel: Panel) -> None:
     """Draw lines along the field, which end where the region or the values do."""
     points, vectors = read_vectors(panel)
@@ -47,7 +54,7 @@ def draw_streamlines(axes: Any, panel: Panel) -> None:
     u, v, z = resample(points, triangles, known, at).T.reshape(3, _SAMPLES, _SAMPLES)
     look = {"color": hues()[0] if panel.plot.colour else "black"}
     if shown is not None:
-        look = {"color": z, "cmap": shown.cmap, "norm": shown.norm}
+        look = {"color": _filled(z), "cmap": shown.cmap, "norm": shown.norm}
         draw_colour_bar(axes, shown, panel.axis("z"))
     width = 0.7 * rcParams["lines.linewidth"]
     drawn = axes.streamplot(x, y, u, v, linewidth=width, arrowsize=scaled(0.8), zorder=0.9, **look)
