@@ -20,6 +20,7 @@ from rbfcli.figures.panel import Panel
 from rbfcli.figures.style import with_mathematics
 from rbfcli.figures.triangle_search import resample
 
+_LONGITUDE = r"longitude, $-180^\circ$ to $180^\circ$"
 _LATITUDES = 240  # rows of the map, which has twice as many columns
 _ROUNDNESS = 0.05  # how far from the sphere a point may lie, in radii
 _LEAST_HEIGHT = 0.2  # over the centre, of a triangle that does not just close an opening
@@ -58,9 +59,9 @@ def _draw_graticule(axes: Any, panel: Panel) -> None:
     axes.set_axisbelow(False)
     axes.grid(True, color="white", alpha=0.45, linewidth=0.5 * rcParams["grid.linewidth"])
     axes.tick_params(labelbottom=False)  # they would stand on the equator, over the values
-    axes.yaxis.set_major_formatter(lambda at, _: f"{round(np.degrees(at))}°".replace("-", "−"))
+    axes.yaxis.set_major_formatter(lambda at, _: rf"${round(np.degrees(at))}^\circ$")
     given = panel.plot.xlabel
-    axes.set_xlabel("longitude, −180° to 180°" if given is None else with_mathematics(given))
+    axes.set_xlabel(_LONGITUDE if given is None else with_mathematics(given))
     axes.set_ylabel(with_mathematics(panel.plot.ylabel or ""))
 
 

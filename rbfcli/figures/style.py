@@ -136,7 +136,7 @@ _LABELS = {
     **{f"value{axis}": f"interpolant $s_{axis}$" for axis in (1, 2, 3)},
     **{f"exact{axis}": f"$f_{axis}$" for axis in (1, 2, 3)},
 }
-LENGTH_LABELS = {"value": "length $|s|$", "exact": "length $|f|$"}  # of vectors
+LENGTH_LABELS = {"value": r"length $\|s\|$", "exact": r"length $\|f\|$"}  # of vectors
 
 
 def literal(text: str) -> str:
