@@ -4,6 +4,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from field_tables import ring, rotation, tables_of, torus
+
+from rbfcli.experiment.output_spec import Plot
+from rbfcli.figures.draw import draw
 
 pytest.importorskip("meshio")
 pytest.importorskip("vtkmodules")
@@ -27,8 +31,12 @@ def grid_of(rbf, problem, d):
         {PROBLEMS[problem]}
         plot: {{type: heatmap, x: x1, y: x2, z: value, formats: [vtu]}}
     """)
+    return read(next(Path("results/study").glob("*.vtu")))
+
+
+def read(path):
     reader = vtkXMLUnstructuredGridReader()
-    reader.SetFileName(str(next(Path("results/study").glob("*.vtu"))))
+    reader.SetFileName(str(path))
     reader.Update()
     return reader.GetOutput()
 
@@ -47,3 +55,19 @@ def test_vtk_integrates_over_the_whole_box(rbf, problem, d, name, size):
         for cell in vtk_to_numpy(grid.GetCells().GetConnectivityArray()).reshape(-1, 3):
             vtkTriangle.ComputeNormalDirection(*points[cell], normal)
             assert normal[2] > -1e-12
+
+
+@pytest.mark.parametrize(
+    ("shape", "area"), [(torus, 4 * np.pi**2 * 0.4), (ring, np.pi * (1 - 0.4**2))]
+)
+def test_vtk_reads_triangles_with_their_vectors(tmp_path, shape, area):
+    plot = Plot(name="flow", type="arrows", x="x1", y=("x2",), formats=("vtu",))
+    draw(plot, tables_of(rotation, *shape()), {}, [], tmp_path)
+    grid, integrator = read(tmp_path / "flow.vtu"), vtkIntegrateAttributes()
+    integrator.SetInputData(grid)
+    integrator.Update()
+    found = integrator.GetOutput().GetCellData().GetArray("Area").GetValue(0)
+    assert found == pytest.approx(area, rel=0.01)
+    vectors = rotation(vtk_to_numpy(grid.GetPoints().GetData()))
+    for name, factor in (("value_vector", 1), ("exact_vector", 2)):
+        assert vtk_to_numpy(grid.GetPointData().GetArray(name)) == pytest.approx(factor * vectors)
