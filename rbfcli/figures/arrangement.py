@@ -132,6 +132,12 @@ def _drawer(panel: Panel) -> tuple[Callable[[Any, Panel], None], str | None]:
     return draw, {"surface": "3d", "globe": "hammer"}.get(kind)
 
 
+def _room(panel: Panel) -> float:
+    """Give a panel's least width, in those of a plain one. A colour bar or a body takes more."""
+    draw, projection = _drawer(panel)
+    return 2 if projection and draw is not maps.draw_surface else 1.5 if panel.plot.z else 1
+
+
 def _draw_panel(figure: Figure, place: Any, panel: Panel, is_alone: bool) -> Any:
     plot, kind = panel.plot, panel.plot.type
     draw, projection = _drawer(panel)
@@ -171,10 +177,8 @@ def make_figure(
         cause = f"{len(panels)} panels are past the limit of {MAX_PANELS}"
         raise InputError(cause, "Add a `plot` that picks some with `where`.")
     columns = min(plot.wrap or _natural_wrap(plot, panels), len(panels))
-    if plot.width:  # a surface or a colour bar takes more room
-        each = (
-            _NARROWEST * rcParams["font.size"] / 72 * (1.5 if any(p.plot.z for p in panels) else 1)
-        )
+    if plot.width:
+        each = _NARROWEST * rcParams["font.size"] / 72 * max(map(_room, panels))
         most = max(int(inches(plot.width) / each), 1)
         columns = (
             columns
