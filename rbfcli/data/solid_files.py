@@ -1,4 +1,4 @@
-"""Read a closed surface from an STL or OBJ file."""
+"""Read a surface, or the closed surface of a solid, from an STL or OBJ file."""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -27,6 +27,16 @@ def names_a_solid(name: str) -> bool:
 
 def parse_surface(content: bytes, path: Path) -> ClosedSurface:
     """Read the surface of the union of a file's bodies."""
+    return _closed(*_corners(content, path), Place(str(path)))
+
+
+def parse_mesh(content: bytes, path: Path) -> tuple[Array, Array]:
+    """Read a file's vertices (v, 3) and triangles (t, 3) as they are. The surface may be open."""
+    return _welded(_corners(content, path)[0])
+
+
+def _corners(content: bytes, path: Path) -> tuple[Array, Array]:
+    """Give the corners (3t, 3) of the triangles, and each triangle's rank (t,) in the file."""
     source, kind = str(path), path.suffix.lower()
     if kind not in _SURFACES:
         raise InputError(
@@ -41,7 +51,14 @@ def parse_surface(content: bytes, path: Path) -> ClosedSurface:
         fault = "a number that is not finite" if len(corners) else "no triangles"
         cause = f"this is no {kind[1:].upper()} surface (it holds {fault})"
         raise InputError(cause, "Export it again.", Place(source))
-    return _closed(corners.reshape(-1, 3), ranks, Place(source))
+    return corners.reshape(-1, 3), ranks
+
+
+def _welded(corners: Array) -> tuple[Array, Array]:
+    """Join the corners that coincide, and give the vertices and the triangles."""
+    rounded = np.round(corners / (np.ptp(corners, axis=0).max() or 1.0), 9) + 0.0
+    _, first, numbers = np.unique(rounded, axis=0, return_index=True, return_inverse=True)
+    return corners[first], numbers.reshape(-1, 3)
 
 
 def _closed(corners: Array, ranks: Array, place: Place) -> ClosedSurface:
@@ -49,9 +66,7 @@ def _closed(corners: Array, ranks: Array, place: Place) -> ClosedSurface:
     from rbfcli.data.shells import shells_of  # slow to import
     from rbfcli.data.solid_union import united
 
-    rounded = np.round(corners / (np.ptp(corners, axis=0).max() or 1.0), 9) + 0.0
-    _, first, numbers = np.unique(rounded, axis=0, return_index=True, return_inverse=True)
-    vertices, triangles = corners[first], numbers.reshape(-1, 3)
+    vertices, triangles = _welded(corners)
     is_proper = (triangles != np.roll(triangles, 1, axis=1)).all(axis=1)
     if not len(triangles := triangles[is_proper]):
         raise InputError("the surface encloses nothing", "Export a solid body.", place)
