@@ -16,7 +16,7 @@ from rbfcli.engine.solvers import Solver
 from rbfcli.engine.spaces.operators import VALUE, Operator
 from rbfcli.engine.spaces.scales import lift
 from rbfcli.engine.stencils.batch import StencilBatch
-from rbfcli.engine.stencils.interpolation import interpolate
+from rbfcli.engine.stencils.interpolation import LocalValues, interpolate
 from rbfcli.engine.stencils.shaped import Doubted, ShapedStencils, summarise
 
 
@@ -33,10 +33,10 @@ class LocalInterpolation:
     arrange: Callable[[Array], Checked[ShapedStencils]]  # gives the stencils for other points
 
     def system(self, problem: Problem) -> KernelSystem:
-        return self.stencils.worst_system()
+        return laid_flat(problem, self.stencils)[1].worst_system()
 
     def solve(self, problem: Problem) -> Solution:
-        found = interpolate(self.stencils, problem.values, problem.points)
+        found = _interpolated(problem, self.stencils)
         capabilities: Capabilities = {
             Capability.DERIVATIVES: lambda operators, at: self._derivatives(problem, operators, at),
             Capability.CARDINALS: lambda: _lebesgue_function(problem, self.stencils),
@@ -67,7 +67,7 @@ class LocalInterpolation:
 
     def _evaluate(self, problem: Problem, points: Array) -> Checked[Array]:
         moved, (stencils, findings) = self._at(problem, points)
-        found = interpolate(stencils, moved.values, moved.points)
+        found = _interpolated(moved, stencils)
         return Checked(found.values, findings + found.findings)
 
     def _derivatives(
@@ -76,6 +76,10 @@ class LocalInterpolation:
         for operator in operators:
             operator.require(self.stencils.space.kernel)
         moved, (stencils, findings) = self._at(problem, points)
+        if charts := stencils.layout.charts:
+            operators = charts.operators(operators, points)
+            moved, stencils = laid_flat(moved, stencils)
+            points = moved.points
         found = _by_stencil(
             moved,
             stencils,
@@ -86,10 +90,23 @@ class LocalInterpolation:
         return Checked(found.value, findings + found.findings)
 
 
+def laid_flat(problem: Problem, stencils: ShapedStencils) -> tuple[Problem, ShapedStencils]:
+    """Give the planar problem that stencils on a surface solve. Others stay as they are."""
+    if not (charts := stencils.layout.charts):
+        return problem, stencils
+    originals, points = charts.originals(problem.sources), charts.points(problem.points)
+    flat = Problem(stencils.space.centres, problem.values[charts.sources], points, originals)
+    return flat, replace(stencils, originals=originals)
+
+
+def _interpolated(problem: Problem, stencils: ShapedStencils) -> LocalValues:
+    problem, stencils = laid_flat(problem, stencils)
+    return interpolate(stencils, problem.values, problem.points)
+
+
 def _lebesgue_function(problem: Problem, stencils: ShapedStencils) -> Checked[Array]:
     found, findings = _by_stencil(
-        problem,
-        stencils,
+        *laid_flat(problem, stencils),
         [VALUE],
         lambda weights, members: np.abs(weights).sum(axis=1),
         lambda own, rows: own.lebesgue_function(),
@@ -123,4 +140,4 @@ def _by_stencil(
             own = Interpolation(basis, stencils.solver).solve(problem.part(members, rows))
             result[:, rows], findings = of_solution(own, rows)
             doubts.append(Doubted(len(rows), rows[0], own.findings + findings))
-    return Checked(result, summarise(doubts, problem.points))
+    return Checked(result, summarise(doubts, stencils.layout.shown(problem.points)))

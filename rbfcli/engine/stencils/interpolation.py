@@ -71,7 +71,8 @@ def interpolate(
             methods.add(fitted.method)
             doubts.append(Doubted(len(rows), rows[0], fitted.findings))
     found = result if values.ndim > 1 else result[:, 0]
-    return LocalValues(found, "+".join(sorted(methods)), summarise(doubts, points))
+    findings = summarise(doubts, local.layout.shown(points))
+    return LocalValues(found, "+".join(sorted(methods)), findings)
 
 
 def _interpolate_compiled(

@@ -12,6 +12,7 @@ from rbfcli.engine.numbers.arithmetic import Array, to_double
 from rbfcli.engine.spaces.basis import Space
 from rbfcli.engine.spaces.polynomials import tail_size
 from rbfcli.engine.stencils.batch import StencilBatch
+from rbfcli.engine.stencils.charts import Charts
 from rbfcli.engine.stencils.neighbours import Neighbours
 
 LAYOUTS = ("points", "nodes", "blocks")
@@ -31,13 +32,21 @@ class Layout(NamedTuple):
     groups: list[Group]
     places: Array  # (stencils, d): the point round which each was built
     owners: Array  # (m,): the stencil that serves each point
+    charts: Charts | None = None  # on a surface; the batches are then in their planar space
 
     def on(self, space: Space, values: Array | None) -> "Layout":
         """The same stencils for another kernel, and with values at the nodes."""
+        if self.charts:
+            space = self.charts.space(space)
+            values = None if values is None else values[self.charts.sources]
         groups = [
             Group(StencilBatch(space, g.batch.members, values), g.numbers) for g in self.groups
         ]
         return self._replace(groups=groups)
+
+    def shown(self, points: Array) -> Array:
+        """Give the served points as a message should name them: on a surface, not laid flat."""
+        return self.charts.served if self.charts else points
 
     def for_each(self, task: Callable[[StencilBatch, Array], object]) -> None:
         """Call `task` on small batches, and the numbers of their stencils, in threads."""
@@ -107,7 +116,7 @@ def arrange(
     groups = []
     while True:
         batch = StencilBatch(space, search.nearest(places.take(waiting, axis=0), size, True))
-        sound = _support_tail(batch, compiled)
+        sound = support_tail(batch, compiled)
         groups.append(Group(batch if sound.all() else batch.take(sound), waiting[sound]))
         if not len(waiting := waiting[~sound]):
             return Layout(groups, places, owners)
@@ -120,7 +129,8 @@ def arrange(
         size = min(limit, max(size + 1 + size // 4, tail_size(nodes.shape[1], space.degree)))
 
 
-def _support_tail(batch: StencilBatch, compiled: bool) -> Array:
+def support_tail(batch: StencilBatch, compiled: bool) -> Array:
+    """Tell which stencils (s,) determine the tail."""
     dimension, degree = batch.space.centres.shape[1], batch.space.degree
     sound = np.full(len(batch), tail_size(dimension, degree) <= batch.size)
     if sound.all() and dimension > 1 and degree > 0 and not batch.space.lifted:

@@ -50,7 +50,7 @@ def sparse_weights(
             doubts.append(Doubted(len(rows), rows[0], dense.findings))
     shape = (len(points), len(local.space.centres))
     matrices = [csr_array((component, columns, ends), shape) for component in data]
-    return Checked(matrices, summarise(doubts, points))
+    return Checked(matrices, summarise(doubts, local.layout.shown(points)))
 
 
 class DenseWeights:

@@ -13,6 +13,7 @@ from scipy.spatial import KDTree
 
 from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.formulas.expression import Node
+from rbfcli.engine.formulas.formula_operations import ORDERINGS
 from rbfcli.engine.formulas.functions import axis_of, graph_of, partial_derivative, sample
 from rbfcli.engine.geometry import fill_distance as fill
 from rbfcli.engine.geometry.boundary import unit
@@ -29,6 +30,23 @@ _SHORT = 1e-3  # of the longest edge: the directions' length, which then decides
 _GRAZING = 1e-3  # as a sine; a surface that meets a face at a smaller angle only touches it
 
 
+def surface_formula(text: str) -> Node:
+    """Parse the formula of a surface, which may use only the three coordinates."""
+    g = graph_of(text, 3)
+    for name in sorted(g.variables - {"d"}):
+        if axis_of(name) not in range(3):
+            raise EngineError(
+                f"the surface '{text}' uses {name}",
+                "Give `sphere`, an STL or OBJ file, or a formula in x, y and z that is 0 on it.",
+            )
+    if g.operation in (*ORDERINGS, "equal"):
+        raise EngineError(
+            f"the surface '{text}' is a comparison",
+            "Give a formula that is 0 on it, like x^2 + y^2 + z^2 - 1.",
+        )
+    return g
+
+
 @dataclass(frozen=True, eq=False)
 class LevelSet:
     """The zeros of g. It is a `Manifold`, and its normals point to where g is positive."""
@@ -41,12 +59,9 @@ class LevelSet:
 
     @classmethod
     def of(cls, text: str, box: Array) -> "LevelSet":
-        box, g = to_double(box), graph_of(text, 3)
+        box, g = to_double(box), surface_formula(text)
         if box.shape != (3, 2) or not (np.isfinite(box).all() and np.diff(box).min() > 0):
             raise EngineError("a surface lies in a 3-D box", "Give three axes that have a width.")
-        for name in sorted(g.variables - {"d"}):
-            if axis_of(name) not in range(3):
-                raise EngineError(f"the surface '{text}' uses {name}", "Use only x, y and z.")
         with np.errstate(all="ignore"):
             mesh = resolved_mesh(g, box)
         return cls(text, box, mesh.vertices, mesh.triangles, mesh.cell)

@@ -84,7 +84,7 @@ class TriangleSurface:
         """Differentiate the quadric that has the surface's normal and curvatures at each point."""
         found = np.zeros(len(points))
         if len(axes) <= 2:
-            found += self._quadrics(points)[len(axes) - 1][:, *axes]
+            found += self._quadrics(points)[len(axes) - 1].T[axes]
         return Arithmetic.of(points).exact(found)
 
     def fill_distance(self, nodes: Array) -> float:
