@@ -1,10 +1,12 @@
 """A case that is solved on stencils. Metrics of the matrix describe the worst of them."""
 
+import math
+
 import numpy as np
 
 from rbfcli.engine.findings import Checked
 from rbfcli.engine.methods.on_all_nodes import Interpolation
-from rbfcli.engine.methods.on_stencils import LocalInterpolation, offered_on_stencils
+from rbfcli.engine.methods.on_stencils import LocalInterpolation, laid_flat, offered_on_stencils
 from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.engine.solution import solve
 from rbfcli.engine.stencils.shaped import ShapedStencils
@@ -15,6 +17,13 @@ from rbfcli.studies.setup.setting import Setting
 from rbfcli.studies.truth import Truth
 
 _STENCILS_TRIED = 12  # for the effect of a file's last digits
+
+
+class _LastDigitsOfValues(LastDigits):
+    """The effect on a stencil that is laid flat, whose nodes are not those of the file."""
+
+    def of_nodes(self) -> float:
+        return -math.inf
 
 
 class StencilScheme:
@@ -35,7 +44,12 @@ class StencilScheme:
         )
         kind = case.stencil.layout or ("nodes" if case.kind == "fallback" else "points")
         self._builder = StencilBuilder(
-            setting, setting.space, self.size, kind, lambda: setting.lifting.points
+            setting,
+            setting.space,
+            self.size,
+            kind,
+            lambda: setting.lifting.points,
+            manifold=getattr(setting.samples, "manifold", None),
         )
 
     def check(self, needs: Needs) -> None:
@@ -67,10 +81,14 @@ class StencilScheme:
 
     def _last_digits(self, stencils: ShapedStencils) -> list[LastDigits]:
         """Look at the stencils of a few evenly spread points."""
-        found, problem, count = [], self.setting.problem, len(self.setting.samples.points)
+        found, count = list[LastDigits](), len(self.setting.samples.points)
+        problem, charts = laid_flat(self.setting.problem, stencils)[0], stencils.layout.charts
         for point in range(0, count, -(-count // _STENCILS_TRIED)):
             basis, members = stencils.basis_of(int(stencils.layout.owners[point]))
             rows = np.array([point])
             own = solve(problem.part(members, rows), Interpolation(basis, stencils.solver))
-            found.append(LastDigits(self.setting, own, members, rows))
+            if charts:
+                found.append(_LastDigitsOfValues(self.setting, own, charts.sources[members], rows))
+            else:
+                found.append(LastDigits(self.setting, own, members, rows))
         return found
