@@ -1,8 +1,10 @@
 """`rbfcli.weights`."""
 
 import math
+import os
 import warnings
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,6 +13,7 @@ from scipy.linalg import LinAlgWarning
 
 from rbfcli.api.arguments import named_kernel, point_array, require_finite
 from rbfcli.api.shape_choice import choose_on_stencils, named_rule
+from rbfcli.api.surface_argument import normals_of, surface_from
 from rbfcli.api.wording import as_warning
 from rbfcli.engine.findings import Findings
 from rbfcli.engine.geometry.nodes import first_occurrence
@@ -19,7 +22,9 @@ from rbfcli.engine.solvers import Solver
 from rbfcli.engine.spaces.basis import Space
 from rbfcli.engine.spaces.operators import parse_operator
 from rbfcli.engine.spaces.polynomials import tail_size
+from rbfcli.engine.spaces.tangential import along_surface
 from rbfcli.engine.stencils.layout import arrange
+from rbfcli.engine.stencils.on_surface import arrange_on_surface, surface_weights
 from rbfcli.engine.stencils.shaped import ShapedStencils
 from rbfcli.engine.stencils.weights import sparse_weights
 from rbfcli.errors import InputError
@@ -30,6 +35,7 @@ def weights(
     operator: str,
     *,
     at: ArrayLike | None = None,
+    surface: str | os.PathLike[str] | ArrayLike | None = None,
     stencil: int | None = None,
     kernel: str | Mapping[str, Any] | None = None,
     degree: int | None = None,
@@ -49,6 +55,12 @@ def weights(
         ``"u_xx + u_yy"``, ``"(1 + x^2)*u_xy - 3*u"`` or ``"u_x1x4"``; or ``"laplacian"``.
     at : array_like, shape (m, d), optional
         Where the operator is taken. By default, at the nodes.
+    surface : str, path or array_like of shape (n, 3), optional
+        The surface on which 3-D nodes lie: ``"sphere"`` (of any centre and radius), a formula in
+        x, y and z that is 0 on it, an STL or OBJ file, or the nodes' normals, all to one side.
+        Derivatives are then along it: ``u_x`` is the first component of the surface gradient,
+        ``u_xy`` is the second component of the gradient of that, and ``"laplacian"`` is the
+        Laplace–Beltrami operator. Normals give only first derivatives and the Laplacian, at nodes.
     stencil : int, optional
         The number of nearest nodes in each row. By default twice the number of polynomials, and
         at least 10. A stencil that cannot determine the polynomials grows.
@@ -66,6 +78,11 @@ def weights(
     -------
     scipy.sparse.csr_array, shape (m, n)
 
+    Notes
+    -----
+    On a surface, each stencil is projected on the tangent plane at its point, and the polynomials
+    are those of that plane. A stencil takes no nodes from behind a thin body or a sharp edge.
+
     Examples
     --------
     >>> import numpy as np, rbfcli
@@ -73,6 +90,14 @@ def weights(
     >>> W = rbfcli.weights(nodes, "u_xx + u_yy", at=[[0.5, 0.5]])
     >>> print((W @ (nodes[:, 0] ** 2 * nodes[:, 1])).round(8))
     [1.]
+
+    On the unit sphere, the Laplacian of z is −2z:
+
+    >>> nodes = np.random.default_rng(0).standard_normal((2000, 3))
+    >>> nodes /= np.linalg.norm(nodes, axis=1, keepdims=True)
+    >>> W = rbfcli.weights(nodes, "laplacian", surface="sphere", at=[[0.6, 0, 0.8]])
+    >>> print((W @ nodes[:, 2]).round(2))
+    [-1.6]
     """
     sites = np.ascontiguousarray(point_array(nodes, "nodes"))
     n, d = sites.shape
@@ -88,12 +113,23 @@ def weights(
     parsed.require(found)
     if degree is None:
         degree = max(parsed.order + 2 if found.family.scale_free else 0, found.order - 1)
-    size = min(n, max(10, 2 * tail_size(d, degree))) if stencil is None else int(stencil)
+    size = (
+        min(n, max(10, 2 * tail_size(d if surface is None else 2, degree)))
+        if stencil is None
+        else int(stencil)
+    )
     if size < 1 or degree < -1:
         raise InputError("`stencil` is below 1, or `degree` is below -1", "Raise it.")
     space, epsilon = Space(found, sites, int(degree)), 1.0 if found.family.scale_free else epsilon
     with blas_threads_for(size), np.errstate(all="ignore"):
-        layout = arrange(space, points, size, "points")
+        if surface is None:
+            layout = arrange(space, points, size, "points")
+        else:
+            manifold = surface_from(surface, sites, points, parsed)
+            [parsed] = along_surface([parsed], points, manifold)
+            layout = arrange_on_surface(
+                space, points, size, "points", partial(normals_of, manifold)
+            )
         chosen: Findings = ()
         if epsilon is None or isinstance(epsilon, str):
             rule = named_rule((epsilon or "condition").lower(), space, False, size)
@@ -102,9 +138,11 @@ def weights(
             shapes = np.full(len(points), float(epsilon))
         else:
             raise InputError(f"`epsilon` is {epsilon}", "Give a number above 0, or a rule.")
-        [matrix], rounding = sparse_weights(
-            ShapedStencils(layout, shapes, Solver()), points, [parsed]
-        )
+        local = ShapedStencils(layout, shapes, Solver())
+        if surface is None:
+            [matrix], rounding = sparse_weights(local, points, [parsed])
+        else:
+            [matrix], rounding = surface_weights(local, [parsed], n)
     if warning := as_warning(rounding + chosen):
         warnings.warn(warning, LinAlgWarning, stacklevel=2)
     matrix.sort_indices()
