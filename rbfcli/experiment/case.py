@@ -44,6 +44,7 @@ from rbfcli.experiment.spec_types import (
     word_from,
 )
 from rbfcli.experiment.stencil_spec import Stencil
+from rbfcli.experiment.surface_spec import SurfaceSetting
 from rbfcli.experiment.training_spec import TrainingSpec
 from rbfcli.plugins.parts import HINT, user_part
 
@@ -125,6 +126,8 @@ class Case(Spec):
     """Repeats a single [a, b] for this many axes."""
     region: RegionSetting | None = None
     """A formula, a polygon with holes or a solid, in place of the whole domain."""
+    surface: SurfaceSetting | None = None
+    """`sphere`, a formula that is 0 on it, or a mesh. Nodes of `type: sphere` imply the first."""
     nodes: Nodes | None = None
     """The interpolation points."""
     evaluate: Nodes | None = None
@@ -292,11 +295,11 @@ class Case(Spec):
             raise SettingError("equation", "this is for `kind: pde`", "Add that.")
         others = ["function", "data", "noise", "scale"]
         self._refuse("does not apply to an equation", "Remove it.", *others)
-        is_global = bool(self.stencil and self.stencil.size == "all")
+        is_global = self.collocates_globally
         if self.precision != "double" and (
             not is_global or self.equation.has_time or self.kind == "spectrum"
         ):
-            cause = "does not apply to an equation, except a steady one with `stencil: all`"
+            cause = "applies to an `equation` only if it is steady, on all nodes (`stencil: all`)"
             self._refuse(cause, "Remove it.", "precision")
         if self.precision != "double" or self.kind == "spectrum":
             self._refuse(
@@ -352,6 +355,8 @@ class Case(Spec):
     @property
     def functional_key(self) -> str:
         """The key by which the fit is to other data than values at the nodes; or else empty."""
+        if self.equation and self.equation.method == "symmetric":
+            return "equation.method"
         if self.constraint != "none":
             return "constraint"
         first, *others = self.observed
@@ -364,6 +369,12 @@ class Case(Spec):
         ):
             return "observe" if self.observe else "data"
         return ""
+
+    @property
+    def collocates_globally(self) -> bool:
+        """Whether an equation is collocated in one basis on all nodes."""
+        is_symmetric = self.functional_key == "equation.method"
+        return is_symmetric or bool(self.stencil and self.stencil.size == "all")
 
     @property
     def measured_operator(self) -> str | None:

@@ -19,7 +19,7 @@ def _formula(value: Any) -> str:
 
 InTime = Annotated[str, function_of("t")]
 InU = Annotated[str, PlainValidator(_formula, json_schema_input_type=str)]
-METHODS = ("auto", "collocation", "conservative")
+METHODS = ("auto", "collocation", "conservative", "symmetric")
 RADIAL_POWERS = {"axial": 1, "spherical": 2}
 _IN_TIME = ("initial", "dt", "until", "average")
 _EQUATION_OPTIONS = {
@@ -74,7 +74,8 @@ class EquationSpec(Spec):
     """Measure the errors over all time steps, and not at the last alone."""
     method: Annotated[str, word_from("method", METHODS)] = "auto"
     """`collocation` is RBF-FD, and `conservative` is Galerkin's method on the cells between the
-    nodes. `auto` takes the second wherever the first is in doubt."""
+    nodes. `auto` takes the second wherever the first is in doubt. `symmetric` is collocation in
+    Hermite's form on all nodes, for a steady linear equation."""
     symmetry: Annotated[str, word_from("symmetry", RADIAL_POWERS)] | None = None
     """Makes x a radius: `axial` in 1-D or 2-D, or `spherical` in 1-D."""
     verify: StrictBool = True

@@ -1,4 +1,4 @@
-"""Refuse the settings that do not go with derivative data, vector fields, `measure` or `levels`."""
+"""Refuse the settings that do not go with derivative data, vector fields, surfaces or levels."""
 
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +16,8 @@ def check_other_data(case: "Case") -> None:
         },
         "basis_function": case.basis_function,
         "levels": case.levels > 1,
+        "region": case.region,
+        "constraint": case.constraint != "none",
         "shuffle": case.shuffle,
         "quantities": case.quantities,
         "pseudoinverse": case.uses_pseudoinverse,
@@ -34,7 +36,13 @@ def check_other_data(case: "Case") -> None:
     if case.observe:
         exclude("observe", "`observe`", "equation")
         _check_observe(case)
-    if key := case.functional_key:
+    if case.constraint != "none":
+        exclude("constraint", "`constraint`", "equation")
+    if case.surface:
+        exclude("surface", "`surface`", "equation", "region", "constraint")
+    if (key := case.functional_key) == "equation.method":
+        _check_symmetric(case)
+    elif key:
         what = "`data` of derivatives" if key == "data" else f"`{key}`"
         exclude(key, what, *methods, "scale", "levels", "pseudoinverse", "kind: fallback")
     if case.components > 1:
@@ -50,6 +58,20 @@ def check_other_data(case: "Case") -> None:
     if case.data and case.test and case.test.components != case.components:
         cause = "it has another number of values than `data`"
         raise SettingError(("test", "value"), cause, "Name a column for each component.")
+
+
+def _check_symmetric(case: "Case") -> None:
+    assert case.equation
+    against = {
+        f"equation.type: {case.equation.type}": case.equation.has_time,
+        "kind: spectrum": case.kind == "spectrum",
+        "stencil": case.stencil and case.stencil.size != "all",
+        "oversampling": case.oversampling,
+        "smoothing: auto": case.smoothing == "auto",
+    }
+    for name in filter(against.get, against):
+        cause = f"`equation.method: symmetric` does not work with `{name}`"
+        raise SettingError("equation.method", cause, "Remove one.")
 
 
 def _check_observe(case: "Case") -> None:

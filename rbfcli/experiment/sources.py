@@ -76,12 +76,12 @@ class Attachments:
             self._known[key] = self.add(table, repr(table.values.shape), table.values.tobytes())
         return self._known[key]
 
-    def read_once(self, path: Path, parse: Callable[[bytes], Any]) -> str:
-        """Read and parse a whole file, and return its hash."""
-        if (path,) not in self._known:
+    def read_once(self, path: Path, parse: Callable[[bytes], Any], kind: str = "file") -> str:
+        """Read and parse a whole file as some kind of thing, and return its hash."""
+        if (path, kind) not in self._known:
             content = self._read(path)
-            self._known[path,] = self.add(parse(content), "file", content)
-        return self._known[path,]
+            self._known[path, kind] = self.add(parse(content), kind, content)
+        return self._known[path, kind]
 
     def _read(self, path: Path) -> bytes:
         content = read_bytes(path)
@@ -223,7 +223,8 @@ class NodeSet(TableFile):
     """`grid`, `chebyshev` (with ends), `chebyshev_zeros`, `boundary` (a grid's outer points),
     `halton`, `sobol`, `random`, `spread` (each as far as can be from those before), or `sphere`
     (even points on the unit sphere, or on the one that fills the domain). `even` fills the `region`
-    with well-spaced nodes, on its boundary too; the others are clipped to it. `adaptive` refines
+    with well-spaced nodes, on its boundary too; the others are clipped to it. `even` and `random`
+    keep to a `surface`. `adaptive` refines
     until an equation's estimated error meets `tolerance`."""
     n: Scalars = ()
     """Points per axis for the first four types (one number, or one per axis); else in all. For

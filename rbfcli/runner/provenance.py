@@ -100,6 +100,10 @@ def _labels(columns: list[str], first: Case) -> dict[str, str]:
     }
     if first.equation and "value" in columns:
         labels["value"] = "solution $u$"
+    if first.measured_operator:
+        labels["value"] = first.measured_operator
+    if first.components > 1:
+        labels["value"] = f"length of {first.measured_operator or 'the field'}"
     return labels | ({"value": shown[first.show]} if first.show in shown else {})
 
 

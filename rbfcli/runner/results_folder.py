@@ -174,8 +174,10 @@ def _draw(
     labels = dict(record["labels"])
     for source in list(record["data"].values())[:1]:
         names = [name.replace("$", r"\$") for name in source["columns"]]
-        if "data" in record["first_case"]:
-            labels["value"] = names.pop()
+        if data := record["first_case"].get("data"):
+            names, values = names[: len(data["inputs"])], names[len(data["inputs"]) :]
+            if len(values) == 1 and "measure" not in record["first_case"]:
+                labels["value"] = values[0]
         labels |= {f"x{axis}": name for axis, name in enumerate(names, 1)}
     for plot in plots:
         try:

@@ -31,6 +31,9 @@ def require_integrable(samples: Samples, key: str) -> None:
     if not (samples.has_domain or samples.manifold) or samples.footprint:
         cause = "integral_error needs a `domain`, a `region` or a `surface` to integrate over"
         raise SettingError(key, cause, "Add one.")
+    if samples.manifold and samples.region:
+        cause = "integral_error is not defined for `nodes` on the part of a sphere in a `region`"
+        raise SettingError(key, cause, "Remove one.")
     if samples.numbers.d > (3 if samples.region else _MOST_DIMENSIONS):
         cause = f"integral_error is for a `dimension` of up to {_MOST_DIMENSIONS}, or 3 in a region"
         raise SettingError(key, cause, "Remove it.")
@@ -63,7 +66,7 @@ def _rules(samples: Samples) -> Iterator[Rule]:
         if (key := ("rule", count)) not in samples.memo:
             samples.memo[key] = _rule(samples, count)
         yield samples.memo[key]
-        count, made = 3 * max(count, len(samples.memo[key][1])), made + 1
+        count, made = 4 * max(count, len(samples.memo[key][1])), made + 1
 
 
 def _rule(samples: Samples, count: int) -> Rule:

@@ -147,3 +147,13 @@ def require_unisolvent(nodes: Array, degree: int) -> None:
                 "they lie on a line, a curve or too few rows of a grid",
                 "Lower `degree`, or use a kernel that needs no tail.",
             )
+
+
+def require_same_tail(nodes: Array, everywhere: Array, degree: int) -> None:
+    """Refuse nodes that tell fewer polynomials apart than points all over their surface do."""
+    own, most = (len(Tail.on(each, degree).independent(each)) for each in (nodes, everywhere))
+    if own < most:
+        cause = (
+            f"the `nodes` fix {own} of the {most} polynomials of degree {degree} on the `surface`"
+        )
+        raise EngineError(cause, "Lower `degree`, or add nodes.")

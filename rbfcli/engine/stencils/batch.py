@@ -191,7 +191,8 @@ class StencilBatch:
 
     def log10_condition(self, epsilon: Array, which: Array, exact: bool = False) -> Array:
         """log₁₀ of each Frobenius condition. Past `MEASURABLE`, `exact` adds digits."""
-        if self.size <= MAX_COMPILED and self.space.kernel.default_degree < 0:
+        is_plain = self.space.kernel.default_degree < 0 and not self.space.functionals
+        if self.size <= MAX_COMPILED and is_plain:
             packed = self.matrices(epsilon, None if len(which) == len(self) else which)
             found = np.fmin(
                 np.log10(compiled()[1].frobenius_condition(packed, self.size)), math.inf

@@ -61,7 +61,11 @@ def _has_cells(setting: Setting) -> bool:
     case, samples = setting.case, setting.samples
     if samples.numbers.d not in (2, 3) or case.scale:
         return False
-    return bool(samples.region or ((case.equation or samples.footprint) and not case.evaluate))
+    return bool(
+        samples.manifold
+        or samples.region
+        or ((case.equation or samples.footprint) and not case.evaluate)
+    )
 
 
 def _outline(job: Job) -> Outline:
@@ -79,7 +83,9 @@ def _outline(job: Job) -> Outline:
         "nodes": [*axes, "value", *values],
     }
     if _has_cells(setting):
-        columns["cells"] = [f"corner{number + 1}" for number in range(len(axes) + 1)]
+        columns["cells"] = [
+            f"corner{number + 1}" for number in range(setting.samples.own_dimension + 1)
+        ]
     require(_need(case), scheme, "show", case.show)
     if case.basis_function and case.basis_function > scheme.size:
         cause = f"there are only {scheme.size} basis functions"
@@ -144,7 +150,9 @@ def _run(job: Job) -> CaseRows:
         "table": [[*x, *own, *metrics] for x, own in zip(shown.tolist(), cells, strict=True)],
         "nodes": [[*x, *own] for x, own in zip(centres.tolist(), _cells(given, n, k), strict=True)],
     }
-    if _has_cells(setting):
+    if _has_cells(setting) and setting.samples.manifold:
+        tables["cells"] = (setting.samples.manifold.triangles_of(to_double(points)) + 1).tolist()
+    elif _has_cells(setting):
         from rbfcli.engine.geometry.triangulation import cells_within  # slow to import
 
         tables["cells"] = (
@@ -155,11 +163,31 @@ def _run(job: Job) -> CaseRows:
     return with_bounds(with_spacing(CaseRows(tables, findings), computed), names, metrics, computed)
 
 
+def _is_sphere(points: Array) -> bool:
+    """Tell whether many points lie on one sphere, and all round it."""
+    points = to_double(points[:: 1 + len(points) // 5_000])
+    points = (points - points.mean(axis=0)) / (np.ptp(points, axis=0).max() or 1.0)
+    squares, linear = (points**2).sum(axis=1), np.c_[points, np.ones(len(points))]
+    misfit = squares - linear @ np.linalg.lstsq(linear, squares)[0]
+    return bool(
+        len(points) > 50
+        and np.abs(misfit).max() < 1e-9
+        and np.ptp(squares) < 0.1 < points.std(axis=0).min()
+    )
+
+
 def _plots(table: Table, swept: Sequence[str]) -> list[Plot]:
     factors = tuple(table.varying([*swept, "variant"]))
     if "x2" not in table.columns:
         return [Plot(x="x1", y=("value",), series=factors, reference="exact", nodes=True)]
     first = {"trial": 1}
+    common: dict[str, Any] = {"z": "value", "panel": factors, "where": first}
+    axes = [column for column in table.columns if re.fullmatch(r"x\d+", column)]
+    if len(axes) in (2, 3) and len(axes) == sum(f"value{i}" in table.columns for i in range(1, 5)):
+        common |= {"type": "streamlines", "nodes": True} if len(axes) == 2 else {"type": "arrows"}
+        return [Plot(x="x1", y=("x2",), **common)]
+    if len(axes) == 3 and _is_sphere(np.column_stack(list(map(table.numbers, axes)))):
+        return [Plot(type="globe", nodes=True, **common)]
     if (
         "x3" in table.columns
         and "x4" not in table.columns

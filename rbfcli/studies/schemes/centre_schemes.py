@@ -51,10 +51,8 @@ class LeastSquaresScheme:
         self.size, self._chooser = len(space.centres), ShapeChooser(setting, space, self._method)
 
     def _centres(self, samples: Samples) -> Array:
-        case, builder = (
-            self.setting.case,
-            PointBuilder(self.setting.job, "centres", samples.numbers, samples.domain),
-        )
+        case, builder = self.setting.case, PointBuilder.of(samples, "centres")
+        builder = replace(builder, region=None, contains=None)
         assert case.centres
         return lift(builder.build(case.centres), lifting_of(samples, case.scale).scale)
 

@@ -16,6 +16,7 @@ from rbfcli.errors import SettingError
 from rbfcli.studies.schemes.conservative_scheme import ConservativeScheme
 from rbfcli.studies.schemes.equation_scheme import EquationScheme
 from rbfcli.studies.schemes.scheme import Scheme
+from rbfcli.studies.schemes.symmetric_scheme import SymmetricScheme
 from rbfcli.studies.setup.boundary_parts import BoundaryParts
 from rbfcli.studies.setup.collocated_data import narrow_for_nodes, step_findings
 from rbfcli.studies.setup.numbers import blame
@@ -40,6 +41,8 @@ def equation_scheme(setting: Setting) -> Scheme:
             remedy = "Remove one." if key != "degree" else "Add `equation.method: conservative`."
             raise SettingError(key, cause, remedy)
         return ConservativeScheme(setting, "")
+    if case.equation.method == "symmetric":
+        return SymmetricScheme(setting)
     if form.divergence and not kept:
         return ConservativeScheme(setting, "")
     if not kept and form.flux and setting.samples.numbers.d <= 3:

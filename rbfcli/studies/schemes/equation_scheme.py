@@ -88,13 +88,10 @@ class EquationScheme:
         return self._data.posed(self._edge, case.kind != "spectrum", remedy)
 
     def check(self, needs: Needs) -> None:
-        case, spec, solves = self.setting.case, self._spec, self.setting.case.kind != "spectrum"
+        case, solves = self.setting.case, self.setting.case.kind != "spectrum"
         if solves:
             self._data.require_complete()
-            if len(left := self._edge.parts[-1]) and not (spec.boundary or spec.exact):
-                cause = f"no condition applies to {len(left)} boundary nodes"
-                remedy = "Add `boundary`, or a last one without `where`."
-                raise SettingError("equation.conditions", cause, remedy)
+            self._data.require_conditions(self._edge)
         if case.stencil and case.stencil.layout not in (None, "nodes"):
             raise SettingError(
                 "stencil.layout", "an `equation` has a stencil at each node", "Remove it."

@@ -24,7 +24,7 @@ def more_accurate(setting: Setting, space: Space, shape: Shape, step: float) -> 
     The degree alone is not enough: near a singularity, wider stencils repeat the same error.
     """
     case, (n, d) = setting.case, setting.samples.nodes.shape
-    is_global = bool(case.stencil and case.stencil.size == "all")
+    is_global = case.collocates_globally
     changes: dict[str, Any] = {"metrics": None, "evaluate": None}
     epsilon = float(np.median(to_double(shape.scales)))
     is_refined = bool(case.nodes and case.nodes.type in _REFINABLE)

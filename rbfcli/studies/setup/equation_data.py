@@ -93,6 +93,13 @@ class EquationData:
         if self.equation.average and self.samples.job.case.kind == "field":
             raise SettingError("equation.average", "a field shows one time", "Remove it.")
 
+    def require_conditions(self, edge: BoundaryParts) -> None:
+        """Refuse boundary nodes at which nothing is given."""
+        if len(left := edge.parts[-1]) and not (self.equation.boundary or self.equation.exact):
+            cause = f"no condition applies to {len(left)} boundary nodes"
+            remedy = "Add `boundary`, or a last one without `where`."
+            raise SettingError("equation.conditions", cause, remedy)
+
     def exact_at(self, points: Array, t: float) -> Array:
         numbers = self.samples.numbers
         return sample(self.equation.exact or "", points, numbers.arithmetic, t=t, n=numbers.n)

@@ -50,10 +50,10 @@ def _default_sets(samples: "Samples") -> Iterator[NodeSet]:
     """Yield the usual set, and then larger ones to take if that lies on the nodes."""
     case, d, n = samples.job.case, samples.numbers.d, len(samples.nodes)
     total = round(case.oversampling * n) if case.oversampling else 0
-    if case.is_on_sphere:
+    if case.surface.type if case.surface else case.is_on_sphere:
         spec = NodeSet(type="sphere", n=(total or 4001,))
-    elif samples.region and d in (2, 3):
-        spec = NodeSet(type="even", n=(total or 3000 * (d - 1),), trial=1)
+    elif (samples.region or case.surface) and d in (2, 3):
+        spec = NodeSet(type="even", n=(total or 3000 * (samples.own_dimension - 1),), trial=1)
     elif d <= 3:
         spec = NodeSet(type="grid", n=(round(total ** (1 / d)) or (1000, 50, 15)[d - 1],))
     else:

@@ -1,6 +1,6 @@
 """The nodes and values that `data`, `test` and `holdout` describe."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -10,6 +10,9 @@ from rbfcli.errors import SettingError
 from rbfcli.experiment.sources import DataSpec
 from rbfcli.studies.setup.numbers import Numbers, generator
 from rbfcli.studies.study import Job
+
+if TYPE_CHECKING:
+    from rbfcli.engine.geometry.manifolds.manifold import Manifold
 
 
 class Measured(NamedTuple):
@@ -32,12 +35,19 @@ class Measured(NamedTuple):
         return rows, values if values.shape[1] > 1 else values[:, 0]
 
 
-def read_measurements(job: Job, numbers: Numbers) -> tuple[Measured, tuple[Array, Array] | None]:
+def read_measurements(
+    job: Job, numbers: Numbers, surface: "Manifold | None"
+) -> tuple[Measured, tuple[Array, Array] | None]:
     """Give the rows to fit, and the points and values that errors are measured against."""
     case = job.case
     assert case.data
     fitted = _read(job, numbers, "data", case.data)
     test = _read(job, numbers, "test", case.test) if case.test else None
+    if surface:
+        from rbfcli.studies.setup.surface_points import moved_onto  # slow to import
+
+        fitted = fitted._replace(sites=moved_onto(surface, fitted.sites, "data"))
+        test = test and test._replace(sites=moved_onto(surface, test.sites, "test"))
     if case.holdout:
         aside = round(case.holdout * (n := len(fitted.lines)))
         if not 0 < aside < n:

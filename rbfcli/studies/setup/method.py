@@ -2,11 +2,13 @@
 
 from dataclasses import replace
 
+from numpy.random import default_rng
+
 from rbfcli.engine.kernels import Kernel, make_kernel
 from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.engine.solvers import METHODS, Solver
 from rbfcli.engine.spaces.basis import Space
-from rbfcli.engine.spaces.polynomials import require_unisolvent
+from rbfcli.engine.spaces.polynomials import require_same_tail, require_unisolvent, tail_size
 from rbfcli.errors import SettingError
 from rbfcli.experiment.case import Case
 from rbfcli.experiment.method_spec import KernelSpec
@@ -67,6 +69,10 @@ def make_observed_space(case: Case, observations: Observations) -> Space:
         raise SettingError("constraint", cause, "Remove it, or give a component for each axis.")
     functionals = observations.functionals
     space = _plain_space(case, numbers, observations.centres, functionals.component_order)
+    if case.equation and case.degree is None and space.kernel.family.scale_free:
+        from rbfcli.engine.equations.defaults import default_degree  # slow to import
+
+        space = replace(space, degree=default_degree(space, None))
     if all(each.smoothing is None for each in case.observe):
         return replace(space, functionals=functionals)
     own = [
@@ -87,17 +93,25 @@ def make_space(case: Case, samples: Samples, centres: Array) -> Space:
         if case.data:
             raise SettingError("data", samples.duplicate, f"{remedy} or `duplicates: average`.")
         raise SettingError("nodes", samples.duplicate, f"{remedy}.")
-    # On a sphere, as on any graph, some polynomials depend on the others.
-    is_lifted = case.scale is not None or (case.is_on_sphere and space.degree > 1)
+    # On a surface, as on any graph, some polynomials depend on the others.
+    is_curved = space.degree > 0 if case.surface else case.is_on_sphere and space.degree > 1
+    is_lifted = case.scale is not None or is_curved
     return replace(space, lifted=is_lifted)
 
 
 def require_tail(case: Case, samples: Samples, space: Space) -> None:
     """Refuse a tail that the nodes do not determine."""
-    if (key := ("tail", space.degree)) not in samples.memo and not case.is_on_sphere:
-        with blame("kernel" if case.degree is None else "degree"):
+    if (key := ("tail", space.degree)) in samples.memo or (case.surface and case.stencil):
+        return
+    with blame("kernel" if case.degree is None else "degree"):
+        if case.surface and samples.manifold and space.degree > 0:
+            everywhere = samples.manifold.even_points(
+                3 * tail_size(3, space.degree) + 50, default_rng(0)
+            )
+            require_same_tail(samples.nodes, everywhere, space.degree)
+        elif not case.is_on_sphere:
             require_unisolvent(samples.nodes, space.degree)
-        samples.memo[key] = True
+    samples.memo[key] = True
 
 
 def make_solver(case: Case, numbers: Numbers) -> Solver:

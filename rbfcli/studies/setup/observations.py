@@ -33,7 +33,7 @@ class Part(NamedTuple):
     spec: ObservationSpec
     points: Array  # (n, d)
     operator: Operator
-    measured: Array | None = None  # (n,) or (n, k), if it comes from a file
+    measured: Array | None = None  # (n,) or (n, k), unless it comes from `function`
 
 
 @dataclass
@@ -65,6 +65,11 @@ class Observations:
         return Functionals.of([(p.points, p.operator) for p in self.parts], self.constraint)
 
     @property
+    def points(self) -> Array:
+        """The points at which the fit must be right."""
+        return self.samples.points
+
+    @property
     def centres(self) -> Array:
         return self._posed[0]
 
@@ -80,7 +85,7 @@ class Observations:
     @cached_property
     def values(self) -> Array | None:
         """The observed values (rows,), or (rows, k) for components that are fitted apart."""
-        if not (self.samples.job.case.function or self.samples.measured):
+        if not self.samples.job.case.function and self.parts[0].measured is None:
             return None
         found = []
         for number, (part, (own, _)) in enumerate(zip(self.parts, self._sampled, strict=True)):
@@ -143,10 +148,11 @@ class Observations:
             nodes=sampler(
                 samples, lambda finer, rows: observations_of(finer, constraint).centres[rows]
             ),
-            values=sampler(samples, lambda finer, rows: observed(finer)[rows]),
-            coordinate_errors=coordinate_errors(
-                to_double(np.vstack([self.centres, samples.points]))
+            points=sampler(
+                samples, lambda finer, rows: observations_of(finer, constraint).points[rows]
             ),
+            values=sampler(samples, lambda finer, rows: observed(finer)[rows]),
+            coordinate_errors=coordinate_errors(to_double(np.vstack([self.centres, self.points]))),
             value_error=0.0 if values is None else share * float(largest(values)),
             functionals=functionals,
         )
@@ -154,4 +160,11 @@ class Observations:
 
 def observations_of(samples: Samples, constraint: str) -> Observations:
     """Find the observations that the cases with these samples and this constraint share."""
-    return samples.memo.setdefault(("observe", constraint), Observations(samples, constraint))
+    kind = Observations
+    if samples.job.case.equation:
+        from rbfcli.studies.setup.equation_observations import (
+            EquationObservations,
+        )  # slow to import
+
+        kind = EquationObservations
+    return samples.memo.setdefault(("observe", constraint), kind(samples, constraint))

@@ -24,9 +24,11 @@ from rbfcli.studies.study import Job
 
 if TYPE_CHECKING:
     from rbfcli.engine.geometry.filling import Filled
+    from rbfcli.engine.geometry.manifolds.manifold import Manifold
     from rbfcli.studies.setup.samples import Samples
 
 MAX_COORDINATES = 100_000_000  # points × dimension in one set
+_DRAWN_FROM = 20  # even points on a surface, for each random one
 _EVEN_BYTES = 100  # for each coordinate, while `even` nodes are placed
 
 
@@ -83,6 +85,7 @@ class PointBuilder:
     sequence_skip: int = 0
     region: Region | None = None
     contains: Callable[[Array], Array] | None = None  # to which generated points are clipped
+    surface: "Manifold | None" = None  # to which all points keep
     first_part: int = 0  # the number of the first set's stream of random draws
 
     @classmethod
@@ -90,7 +93,8 @@ class PointBuilder:
         """Make the builder of further points in the domain or region of some samples."""
         region = samples.region
         contains = region.contains if region else None
-        return cls(samples.job, key, samples.numbers, samples.domain, 0, region, contains)
+        surface = samples.manifold if samples.job.case.surface else None
+        return cls(samples.job, key, samples.numbers, samples.domain, 0, region, contains, surface)
 
     def build(self, spec: NodeSet) -> Array:
         """The points (n, d) of a node set."""
@@ -102,7 +106,35 @@ class PointBuilder:
                     f"these points are {points.shape[1]}-D and the problem is {self.numbers.d}-D",
                     "Give the domain, the nodes and the evaluation points the same dimension.",
                 )
-        return parts[0] if len(parts) == 1 else np.concatenate(parts)
+        points = parts[0] if len(parts) == 1 else np.concatenate(parts)
+        if not self.surface or (
+            all(part.type == "sphere" for part in spec.parts()) and self._is_sphere
+        ):
+            return points
+        from rbfcli.studies.setup.surface_points import moved_onto  # slow to import
+
+        return moved_onto(self.surface, points, self.key)
+
+    @property
+    def _is_sphere(self) -> bool:
+        return bool(self.job.case.surface and self.job.case.surface.type)
+
+    def _on_surface(self, surface: "Manifold", spec: NodeSet, index: int) -> Array:
+        """Spread points over a surface, or draw them from many that are spread."""
+        if spec.type not in ("even", "random") or spec.domain:
+            cause = (
+                f"`type: {spec.type}`{' with a `domain`' * bool(spec.domain)} fills no `surface`"
+            )
+            raise SettingError(self.key, cause, "Use `even` or `random`, or give the points.")
+        n, random, weight = self._counts(spec, 3)[0], self._random(spec, index), None
+        if text := spec.density:
+            numbers, key = replace(self.numbers, arithmetic=DOUBLE, n=n), f"{self.key}.density"
+            weight = partial(sample_finite, text, numbers=numbers, key=key, role="point")
+        with blame(self.key):
+            if spec.type == "even":
+                return surface.even_points(n, random, weight)
+            many = surface.even_points(_DRAWN_FROM * n, random, weight)
+        return many[random.choice(len(many), n, replace=False)]
 
     def _clipped(self, spec: NodeSet, points: Array) -> Array:
         """Listed points, and those of a file, stay as they are."""
@@ -154,6 +186,8 @@ class PointBuilder:
         if spec.type == "adaptive":
             cause = "`adaptive` is for all the `nodes` of an `equation`"
             raise SettingError(self.key, cause, "Use `even`.")
+        if self.surface and not (spec.type == "sphere" and self._is_sphere and not spec.domain):
+            return arithmetic.exact(self._on_surface(self.surface, spec, index))
         if spec.type == "even":
             return arithmetic.exact(self.filled(spec, index).nodes)
         box = build_domain(spec.domain, numbers, self.key) if spec.domain else self.domain

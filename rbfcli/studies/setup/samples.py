@@ -93,7 +93,7 @@ class Samples:
         """The outline of nodes from a file, for an equation or where no domain is known."""
         case = self.job.case
         is_file = case.nodes and case.nodes.file
-        if self.region or not is_file or (self.has_domain and not case.equation):
+        if self.region or self.manifold or not is_file or (self.has_domain and not case.equation):
             return None
         from rbfcli.engine.geometry.footprint import Footprint  # slow to import
 
@@ -300,7 +300,7 @@ def build_samples(job: Job, arithmetic: Arithmetic, node_shifts: Array | None = 
     case = job.case
     named = NAMED_FUNCTIONS.get(str(case.function))
     typed = case.domain or (named.domain if named else None)
-    if case.is_on_sphere and not case.domain:
+    if (case.surface.type if case.surface else case.is_on_sphere) and not case.domain:
         typed = [[-1, 1]] * 3
     own = len(case.data.inputs) if case.data else listed_dimension(case.nodes, job)
     if isinstance(case.function, tuple):
@@ -308,10 +308,15 @@ def build_samples(job: Job, arithmetic: Arithmetic, node_shifts: Array | None = 
         typed = typed * own if typed and len(typed) == 1 and not case.dimension else typed
     if case.region and not case.region.formula:
         typed, own = case.domain, case.region.dimension
+    if case.surface:
+        typed, own = typed if case.surface.file is None else None, 3
+        typed = typed * 3 if typed and len(typed) == 1 else typed
     d = case.dimension or (len(typed) if typed else own or 1)
     if typed and len(typed) not in (1, d):
         cause = f"it is {d}, and the domain has {len(typed)} axes"
         raise SettingError("dimension", cause, "Remove it.")
+    if case.surface and d != 3:
+        raise SettingError("surface", f"it lies in 3-D, and the `dimension` is {d}", "Give 3 axes.")
     if d > MAX_DIMENSION:
         raise SettingError(
             "domain", f"{d} axes are past the limit of {MAX_DIMENSION}", "Use fewer."
@@ -322,20 +327,27 @@ def build_samples(job: Job, arithmetic: Arithmetic, node_shifts: Array | None = 
         raise SettingError("function", cause, remedy)
     numbers = Numbers(arithmetic, d)
     domain = build_domain(typed, numbers, "domain") if typed else None
-    measured = held_out = lines = order = region = filled = None
+    measured = held_out = lines = order = region = filled = surface = None
     if case.region:
         from rbfcli.studies.setup.regions import build_region  # slow to import
 
         region = build_region(job, numbers, domain)
         domain = domain if case.region.formula else arithmetic.exact(region.box)
+    if case.surface:
+        from rbfcli.studies.setup.surface_points import build_surface  # slow to import
+
+        surface = build_surface(job, domain)
+        domain = arithmetic.exact(surface.box) if domain is None else domain
     if case.nodes:
         builder = PointBuilder(
-            job, "nodes", numbers, domain, 0, region, region.contains if region else None
+            job, "nodes", numbers, domain, 0, region, region.contains if region else None, surface
         )
-        nodes, filled = build_nodes(builder, case.nodes)
+        nodes, filled = (
+            (builder.build(case.nodes), None) if surface else build_nodes(builder, case.nodes)
+        )
         lines = job.files[case.nodes.content].lines if case.nodes.file and filled is None else None
     else:
-        measured, held_out = read_measurements(job, numbers)
+        measured, held_out = read_measurements(job, numbers, surface)
         nodes, lines = measured.sites, measured.lines
     if case.equation and not case.equation.on_boundary and domain is not None and filled is None:
         from rbfcli.studies.setup.operator import axis_units  # slow to import
@@ -366,9 +378,25 @@ def build_samples(job: Job, arithmetic: Arithmetic, node_shifts: Array | None = 
         node_shifts,
         region,
         filled,
+        surface,
     )
     samples.numbers = samples.numbers_for(ALL)
+    if case.is_on_sphere and not (surface or case.equation):
+        samples.manifold = _implied_sphere(samples)
     return samples
+
+
+def _implied_sphere(samples: Samples) -> "Manifold | None":
+    """Give the sphere of the nodes, unless there are several, or errors are measured off it."""
+    from rbfcli.engine.geometry.manifolds.ellipsoid import Ellipsoid  # slow to import
+    from rbfcli.studies.setup.surface_points import are_on
+
+    case = samples.job.case
+    own = case.nodes.parts()[0].domain if case.nodes else None
+    box = build_domain(own, samples.numbers, "nodes") if own else samples.domain
+    sphere = Ellipsoid.in_box(box)
+    points = np.vstack([samples.nodes, samples.points]) if case.evaluate or own else samples.nodes
+    return sphere if are_on(sphere, points).all() else None
 
 
 def _duplicate(nodes: Array, lines: Array | None) -> str:

@@ -51,7 +51,9 @@ class Lifting:
     def probes(self) -> Array:
         """Points all over the lifted domain."""
         flat = scales.probe_points(self.samples.domain)
-        if self.samples.job.case.is_on_sphere:
+        if self.samples.job.case.surface and self.samples.manifold:
+            flat = self.samples.manifold.even_points(len(flat), np.random.default_rng(0))
+        elif self.samples.job.case.is_on_sphere:
             flat = into_box(
                 (sphere_points(len(flat), DOUBLE) + 1) / 2, to_double(self.samples.domain)
             )
@@ -88,10 +90,13 @@ class Lifting:
         if (samples := self.samples).numbers.arithmetic.digits:
             return lifting_of(build_samples(samples.job, DOUBLE), self.spec).fill_distance(rows)
         nodes, box = self.nodes[rows], samples.domain
+        surface = samples.manifold if samples.job.case.surface else None
+        if surface and not self.spec:
+            return surface.fill_distance(nodes)
         is_box = not (self.spec or samples.contains or samples.job.case.is_on_sphere)
         if is_box and (found := fill.grid_fill_distance(nodes, box)) is not None:
             return found
-        if len(box) > 3:
+        if len(box) > 3 or surface:
             return float(KDTree(nodes).query(self.probes[self.probes_inside])[0].max())
         if samples.job.case.is_on_sphere:
             covers = fill.sphere_cover(box)
@@ -106,7 +111,9 @@ class Lifting:
         return fill.fill_distance(nodes, covers, lift if self.spec else None)
 
     def measure(self) -> float:
-        """The length, area or volume of the lifted domain."""
+        """The length, area or volume of the lifted domain, or the area of a `surface`."""
+        if self.samples.job.case.surface and self.samples.manifold:
+            return self.samples.manifold.area
         whole = scales.graph_measure(self.samples.domain, self.probes[:, -1] if self.spec else None)
         return whole * float(self.probes_inside.mean()) if self.samples.region else whole
 

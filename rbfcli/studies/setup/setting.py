@@ -75,7 +75,7 @@ class Setting:
     def originals(self) -> Originals | None:
         """What the solver samples again in more digits; None for a solver that does not."""
         spec, axes = self.shape, self.space.centres.shape[1]
-        if not vouches(self.case):
+        if not (vouches(self.case) or (self.observations and self.solver.facts.covers_samples)):
             return None
         if self.observations:
             return self.observations.originals
@@ -90,7 +90,8 @@ class Setting:
         lifting, values, centres = self.lifting, self.values, self.space.centres
         if values is None:
             values = self.case.arithmetic.exact(np.zeros(len(centres)))
-        return Problem(centres, values, lifting.points, self.originals, lifting.scale)
+        points = self.observations.points if self.observations else lifting.points
+        return Problem(centres, values, points, self.originals, lifting.scale)
 
     def require_values(self) -> Array:
         """Give the values at the nodes, or refuse a case that has none."""

@@ -57,7 +57,7 @@ def rule_options(spec: ShapeSpec, setting: Setting) -> RuleOptions:
     """Evaluate a rule's options, once it is clear that the case has what the rule needs."""
     samples, job = setting.samples, setting.job
     numbers, needs = samples.numbers, spec.facts.needs
-    if needs in ("values", "exact") and job.case.equation:
+    if job.case.equation and (needs == "exact" or (needs == "values" and setting.values is None)):
         cause = f"the rule {spec.rule} goes by values, and an `equation` has none"
         raise SettingError("shape", cause, "Give a number, or use `condition`.")
     if (needs == "values" and setting.values is None) or (
@@ -127,7 +127,9 @@ class ShapeChooser:
             np.empty(0) if values is None else values,
             setting.solver,
             case.smoothing == "auto",
-            lambda: setting.lifting.measure() ** (1 / self.samples.numbers.d),
+            lambda: (
+                setting.lifting.measure() ** (1 / (2 if case.surface else self.samples.numbers.d))
+            ),
             setting.originals,
             case.uses_pseudoinverse,
             lambda basis, solver: solve(

@@ -18,6 +18,7 @@ _KEYS = {
     "holdout",
     "domain",
     "region",
+    "surface",
     "dimension",
     "nodes",
     "evaluate",
@@ -49,7 +50,7 @@ def collocation_keys(case: Case) -> list[str]:
     keys += [f"equation.{key}" for key in equation.given("hyperviscosity", "on_boundary")]
     keys += ["smoothing"] * (case.smoothing != 0) + ["solver"] * (case.solver.method != "auto")
     keys += ["degree"] * (case.degree is not None and equation.method != "conservative")
-    return keys + ["equation.method"] * (equation.method == "collocation")
+    return keys + ["equation.method"] * (equation.method in ("collocation", "symmetric"))
 
 
 def _without_method(job: Job) -> Job:
