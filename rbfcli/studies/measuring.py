@@ -92,6 +92,9 @@ def check_metrics(names: Sequence[str], scheme: Scheme) -> None:
         if metric.needs_one_shape and scheme.setting.shape.varies:
             cause = f"{name} needs one `shape` for all centres"
             raise SettingError(("metrics", i), cause, "Remove it.")
+        if metric.needs_plain_matrix and case.functional_key:
+            cause = f"{name} is for a fit to values, and not for this `{case.functional_key}`"
+            raise SettingError(("metrics", i), cause, "Remove it.")
         require(Need.MATRIX if metric.kernel else metric.needs, scheme, ("metrics", i), name)
         if name in MEASURES:
             require_measurable(name, scheme.setting, scheme.truth(), "metrics")

@@ -38,6 +38,7 @@ class Metric(NamedTuple):
     needs: Need | Capability
     kernel: str | None = None  # the only one that it applies to
     needs_one_shape: bool = False  # for all centres
+    needs_plain_matrix: bool = False  # of the kernel's values, and not of its derivatives
 
 
 def _error(name: str, error: Measure) -> Metric:
@@ -162,7 +163,8 @@ METRICS = {
         Need.MATRIX,
     ),
     "cond_estimate": Metric(
-        "the cheap estimate of the 2-norm condition that sets the status",
+        "the cheap estimate of the 2-norm condition that sets the status; unlike observations "
+        "are first scaled to one size",
         "estimated condition",
         _as_worked(_condition_estimate),
         Need.MATRIX,
@@ -179,6 +181,7 @@ METRICS = {
         r"$d\kappa_F/d\varepsilon$",
         _of_matrix(condition_derivative),
         Need.MATRIX,
+        needs_plain_matrix=True,
     ),
     "in_band": Metric(
         "share of stencils whose log10_cond_frobenius lies in the band",
@@ -198,6 +201,7 @@ METRICS = {
         _condition_bound,
         Need.SHAPE,
         kernel="gaussian",
+        needs_plain_matrix=True,
     ),
     "rank": Metric(
         "numerical rank in the working precision",
@@ -323,6 +327,7 @@ METRICS = {
         Need.SHAPE,
         kernel="gaussian",
         needs_one_shape=True,
+        needs_plain_matrix=True,
     ),
     "shape_seconds": Metric(
         "time to choose the shape",
