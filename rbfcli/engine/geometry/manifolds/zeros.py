@@ -19,6 +19,7 @@ _FIRST_CELLS, _GROWTH, _LEAST_CELLS = 7, 1.3, 3  # along an axis
 _MOST_CELLS, _LEAST_SHARE = 6_000_000, 0.004  # in all; and of the longest axis's, for another
 _MOST_TRIANGLES = 60_000  # a crease is never resolved
 _ALIKE = 0.7  # the least cosine between the normals at the corners of a resolved triangle
+_OPPOSITE, _MOST_FOLDED = -0.5, 0.02  # such triangles join two sheets, or form a sharp rim
 _MOST_STEPS = 40
 _SMOOTH = "Give a formula that changes its sign there with a slope, like x^2 + y^2 + z^2 - 1."
 
@@ -67,13 +68,16 @@ def resolved_mesh(g: Node, box: Array) -> Marched:
             raise _no_slope(mesh.vertices[is_flat.argmax()])
         normals = unit(gradients * mesh.cell)
         corners = normals[mesh.triangles]
-        is_rough = dots(corners, corners[:, [1, 2, 0]]).min(axis=1) < _ALIKE
+        cosines = dots(corners, corners[:, [1, 2, 0]]).min(axis=1)
+        is_rough, is_folded = cosines < _ALIKE, cosines < _OPPOSITE
         distances, near = KDTree(mesh.vertices / mesh.cell).query(
             witnesses / mesh.cell, range(1, 13)
         )
         theirs = (slopes * mesh.cell)[:, None]
         is_alike = dots(theirs, normals.take(near, axis=0, mode="clip")) > 0
         missed = witnesses[~(is_alike & (distances < 1.5)).any(axis=1)]
+        if not len(missed) and is_folded.mean() > _MOST_FOLDED:
+            missed = mesh.vertices[mesh.triangles[is_folded, 0]]
         if not len(missed) and (not is_rough.any() or len(mesh.triangles) > _MOST_TRIANGLES):
             break
         if len(mesh.triangles) > 8 * _MOST_TRIANGLES:
@@ -86,8 +90,8 @@ def resolved_mesh(g: Node, box: Array) -> Marched:
     if len(missed):
         raise EngineError(
             f"near {describe_point(missed[0])}, the surface's formula is 0 without changing its "
-            f"sign, or the surface has a part thinner than 1/{cells.max()} of its extent",
-            _SMOOTH,
+            "sign in the domain, or the surface has a part that is too thin to resolve",
+            f"{_SMOOTH} Give a very thin shape as an STL or OBJ file.",
         )
     _refuse_singular_points(g, mesh.vertices[mesh.triangles[is_rough, 0]], box)
     return mesh
