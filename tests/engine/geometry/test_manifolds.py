@@ -95,6 +95,15 @@ def test_triangles_have_the_topology_and_the_side_of_the_surface(name):
     assert ((np.cross(b - a, c - a) * surface(name).normals(a)).sum(axis=1) > 0).all()
 
 
+def test_triangles_cover_each_side_of_a_thin_body_once():
+    lens = LevelSet.of("x^2 + y^2 + (z/0.01)^2 - 1", box(2, 2, 2))
+    points = lens.even_points(800, np.random.default_rng(0))
+    a, b, c = points[lens.triangles_of(points)].swapaxes(0, 1)
+    assert np.linalg.norm(np.cross(b - a, c - a), axis=1).sum() / 2 == pytest.approx(6.28, rel=0.1)
+    is_inner = np.hypot(a[:, 0], a[:, 1]) < 0.7
+    assert (np.minimum(a[:, 2] * b[:, 2], a[:, 2] * c[:, 2])[is_inner] > 0).all()
+
+
 @pytest.mark.parametrize("name", ["spheroid", "torus", "cap", "cube"])
 def test_the_fill_distance_is_that_of_brute_force(name):
     nodes = even(name)[::20]
@@ -169,6 +178,7 @@ def test_distances_are_those_of_brute_force(name):
         ("(x^2 + y^2 + z^2 - 0.5)^3", "gradient"),
         ("x^2 + y^2 - z^2", r"vanishes at \(0, 0, 0\)"),
         ("z - sqrt(0.5 - x^2 - y^2)", "no value"),
+        ("(x^2 + y^2 + z^2 - 0.5)*(x^2 + y^2 + z^2 - 0.499)", "too thin"),
         ("x + t", "uses t"),
         ("x == 0", "comparison"),
     ],
