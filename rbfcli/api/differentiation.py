@@ -4,7 +4,6 @@ import math
 import os
 import warnings
 from collections.abc import Mapping
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,7 @@ from scipy.linalg import LinAlgWarning
 
 from rbfcli.api.arguments import named_kernel, point_array, require_finite
 from rbfcli.api.shape_choice import choose_on_stencils, named_rule
-from rbfcli.api.surface_argument import normals_of, surface_from
+from rbfcli.api.surface_argument import Sides, surface_from
 from rbfcli.api.wording import as_warning
 from rbfcli.engine.findings import Findings
 from rbfcli.engine.geometry.nodes import first_occurrence
@@ -82,6 +81,7 @@ def weights(
     -----
     On a surface, each stencil is projected on the tangent plane at its point, and the polynomials
     are those of that plane. A stencil takes no nodes from behind a thin body or a sharp edge.
+    One that must reach over a blunt crease of a mesh, for want of nodes, gives the warning too.
 
     Examples
     --------
@@ -127,9 +127,7 @@ def weights(
         else:
             manifold = surface_from(surface, sites, points, parsed)
             [parsed] = along_surface([parsed], points, manifold)
-            layout = arrange_on_surface(
-                space, points, size, "points", partial(normals_of, manifold)
-            )
+            layout = arrange_on_surface(space, points, size, "points", Sides(manifold))
         chosen: Findings = ()
         if epsilon is None or isinstance(epsilon, str):
             rule = named_rule((epsilon or "condition").lower(), space, False, size)
@@ -143,7 +141,7 @@ def weights(
             [matrix], rounding = sparse_weights(local, points, [parsed])
         else:
             [matrix], rounding = surface_weights(local, [parsed], n)
-    if warning := as_warning(rounding + chosen):
+    if warning := as_warning(rounding + chosen + layout.findings):
         warnings.warn(warning, LinAlgWarning, stacklevel=2)
     matrix.sort_indices()
     return matrix

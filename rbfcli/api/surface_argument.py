@@ -134,9 +134,16 @@ class _Cloud:
         return self.normals[nearest, axes[0]]
 
 
-def normals_of(surface: Levelled, points: Array) -> Array:
-    """Give the unit normals (m, 3) of a surface at some of its points."""
-    return unit(_gradients(surface, points))
+class Sides(NamedTuple):
+    """The normals and the smooth patches of any of these surfaces, which stencils keep to."""
+
+    surface: Levelled
+
+    def normals(self, points: Array) -> Array:
+        return unit(_gradients(self.surface, points))
+
+    def patches(self, points: Array) -> Array | None:
+        return self.surface.patches(points) if isinstance(self.surface, TriangleSurface) else None
 
 
 def _gradients(surface: Levelled, points: Array) -> Array:

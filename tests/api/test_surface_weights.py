@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import trimesh
+from scipy.linalg import LinAlgWarning
 
 import rbfcli
 from rbfcli.engine.geometry.manifolds.ellipsoid import Ellipsoid
@@ -89,6 +90,17 @@ def test_the_faces_of_a_cube_are_planes(tmp_path):
     nodes = cube.even_points(900, np.random.default_rng(0))
     matrix = rbfcli.weights(nodes, "laplacian", surface=str(tmp_path / "cube.obj"))
     assert matrix @ (nodes**2).sum(axis=1) == pytest.approx(4, abs=1e-6)
+
+
+def test_stencils_end_at_a_blunt_crease(tmp_path):
+    vertices = np.array([[x, y, -0.4 * abs(x)] for x in (-1, 0, 1) for y in (0, 1)])
+    faces = [[0, 2, 3], [0, 3, 1], [2, 4, 5], [2, 5, 3]]
+    trimesh.Trimesh(vertices, faces).export(tmp_path / "roof.obj")
+    nodes = TriangleSurface.of(vertices, faces).even_points(400, np.random.default_rng(0))
+    matrix = rbfcli.weights(nodes, "laplacian", surface=tmp_path / "roof.obj")
+    assert matrix @ ((nodes + 1) ** 2).sum(axis=1) == pytest.approx(4, abs=1e-6)
+    with pytest.warns(LinAlgWarning, match="reach over a crease"):
+        rbfcli.weights(nodes[nodes[:, 0] < 0.07], "u_x", surface=tmp_path / "roof.obj", stencil=30)
 
 
 @pytest.mark.parametrize(

@@ -37,6 +37,7 @@ class Charts:
     copies: Array  # (c, 2), in doubles
     served: Array  # (m, 3), in doubles
     owners: Array  # (m,): the stencil of each point
+    crossing: Array  # the stencils that reach over a crease, for want of nodes on their own patch
 
     def space(self, space: Space) -> Space:
         """Give the planar space whose centres are the copies, in the precision of the given one."""

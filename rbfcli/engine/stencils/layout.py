@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rbfcli.engine.engine_error import EngineError
-from rbfcli.engine.findings import Findings, note
+from rbfcli.engine.findings import Cause, Findings, doubt, note
 from rbfcli.engine.geometry.nodes import describe_point
 from rbfcli.engine.numbers.arithmetic import Array, to_double
 from rbfcli.engine.spaces.basis import Space
@@ -72,11 +72,18 @@ class Layout(NamedTuple):
 
     @property
     def findings(self) -> Findings:
-        """A note on the stencils that had to grow, if any did."""
+        """A doubt about any stencils that cross a crease, and a note on any that had to grow."""
+        found: Findings = ()
+        if self.charts and len(crossing := self.charts.crossing):
+            text = (
+                f"{len(crossing):,} stencils, such as the one at "
+                f"{describe_point(self.places[crossing[0]])}, reach over a crease of the surface"
+            )
+            found = doubt(Cause.UNRESOLVED, text, "add nodes, or lower `stencil` and `degree`")
         if not (grown := sum(len(group.numbers) for group in self.groups[1:])):
-            return ()
+            return found
         size = self.groups[-1].batch.size
-        return note(f"{grown:,} stencils grew, to at most {size} nodes, for the tail")
+        return found + note(f"{grown:,} stencils grew, to at most {size} nodes, for the tail")
 
 
 def require_size(space: Space, size: int, kind: str) -> None:

@@ -1,7 +1,7 @@
 """Stencils and RBF-FD weights on a surface, by the tangent-plane method."""
 
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -21,12 +21,20 @@ from rbfcli.engine.stencils.sheets import Sheets
 from rbfcli.engine.stencils.weights import sparse_weights
 
 
+class Sided(Protocol):
+    """A surface as far as stencils need to know it. Every `Manifold` is one."""
+
+    def normals(self, points: Array) -> Array: ...
+
+    def patches(self, points: Array) -> Array | None: ...
+
+
 def arrange_on_surface(
     space: Space,
     points: Array,
     size: int,
     kind: str,
-    normals_at: Callable[[Array], Array],
+    surface: Sided,
     ties: str = "first",
 ) -> Layout:
     """Find stencils round each point, or each node, and lay each flat in its tangent plane.
@@ -39,17 +47,25 @@ def arrange_on_surface(
         raise EngineError("stencils on a surface need 3-D nodes", "Use no `scale` with them.")
     nodes = to_double(space.centres)
     points = nodes if points is space.centres else to_double(points)
-    sheets = Sheets(Neighbours(nodes, ties), _checked(normals_at(nodes), nodes))
-    normals = sheets.normals if points is nodes else _checked(normals_at(points), points)
+    sheets = Sheets(
+        Neighbours(nodes, ties), _checked(surface.normals(nodes), nodes), surface.patches(nodes)
+    )
+    normals, patches = sheets.normals, sheets.patches
+    if points is not nodes:
+        normals, patches = _checked(surface.normals(points), points), surface.patches(points)
     frames, places, owners = _frames(normals), points, np.arange(len(points))
     if kind != "points" and points is not nodes:
         order = sheets.search.order(points)
-        owners[order] = sheets.nearest(points[order], frames[order], 1)[0][:, 0]
-        frames, places = _frames(sheets.normals), nodes
-    numbers, members, flat = zip(*_grown(space, sheets, places, frames, size), strict=True)
-    homes = [np.repeat(own, m.shape[1]) for own, m in zip(numbers, members, strict=True)]
+        nearest = sheets.nearest(points[order], frames[order], _among(patches, order), 1)[0]
+        owners[order] = nearest[:, 0]
+        frames, places, patches = _frames(sheets.normals), nodes, sheets.patches
+    numbers, members, flat = zip(*_grown(space, sheets, places, frames, patches, size), strict=True)
+    homes = _joined([np.repeat(own, m.shape[1]) for own, m in zip(numbers, members, strict=True)])
     sources, copies = _joined([m.ravel() for m in members]), _joined([*flat])
-    charts = Charts(places, frames[:, :2], sources, _joined(homes), copies, points, owners)
+    crossing = homes[:0]
+    if patches is not None and sheets.patches is not None:
+        crossing = np.unique(homes[sheets.patches[sources] != patches[homes]])
+    charts = Charts(places, frames[:, :2], sources, homes, copies, points, owners, crossing)
     planar, groups, start = Space(space.kernel, copies, space.degree), [], 0
     for own, their_nodes in zip(numbers, members, strict=True):
         groups.append(Group(StencilBatch(planar, start + _counted(their_nodes)), own))
@@ -75,13 +91,15 @@ def surface_weights(
 
 
 def _grown(
-    space: Space, sheets: Sheets, places: Array, frames: Array, size: int
+    space: Space, sheets: Sheets, places: Array, frames: Array, patches: Array | None, size: int
 ) -> list[tuple[Array, Array, Array]]:
     """Give for each size the stencils' numbers (s,), nodes (s, k) and planar nodes (s·k, 2)."""
     waiting, limit = sheets.search.order(places), min(MAX_GROWTH * size, len(space.centres))
     found = []
     while True:
-        members, flat = sheets.nearest(places[waiting], frames[waiting], size)
+        members, flat = sheets.nearest(
+            places[waiting], frames[waiting], _among(patches, waiting), size
+        )
         planar = Space(space.kernel, flat.reshape(-1, 2), space.degree)
         sound = support_tail(StencilBatch(planar, _counted(members)), True)
         kept: Any = slice(None) if sound.all() else sound
@@ -95,6 +113,10 @@ def _grown(
                 "Lower `degree`, or enlarge `stencil`.",
             )
         size = min(limit, max(size + 1 + size // 4, tail_size(2, space.degree)))
+
+
+def _among(patches: Array | None, rows: Array) -> Array | None:
+    return None if patches is None else patches[rows]
 
 
 def _frames(normals: Array) -> Array:

@@ -22,32 +22,46 @@ class Sheets:
     """A search among nodes with unit normals (n, 3), which all point to one side of the surface.
 
     A node is on another sheet if its normal turns away, as behind a thin body or a sharp edge; or
-    if it lies above or below the place, as on a step. On a sphere, no chord rises at all.
+    if it lies above or below the place, as on a step. On a sphere, no chord rises at all. A node
+    beyond a blunt crease is taken only where the place's own patch has too few.
     """
 
     search: Neighbours
     normals: Array
+    patches: Array | None = None  # (n,): the smooth patch of each node
 
-    def nearest(self, places: Array, frames: Array, k: int) -> tuple[Array, Array]:
+    def nearest(
+        self, places: Array, frames: Array, patches: Array | None, k: int
+    ) -> tuple[Array, Array]:
         """Give the nodes (s, k) of each place, and their coordinates (s, k, 2) in its plane.
 
         `frames` (s, 3, 3) has two tangents and the normal. Near places should follow each other.
+        `patches` (s,) are those of the places.
         """
+
+        def ranks(rows: Array | slice, found: Array, is_hidden: Array) -> Array:
+            if self.patches is None or patches is None:
+                return is_hidden
+            return 2 * is_hidden + (self.patches[found] != patches[rows, None])
+
         members, flat, is_hidden = self._seen(places, frames, k)
-        rows, count = np.flatnonzero(is_hidden.any(axis=1)), k
-        while len(rows):
-            if count >= (most := min(len(self.normals), _MOST_SEEN * max(k, 8))):
-                raise EngineError(
-                    f"fewer than {k} nodes lie on the piece of surface at "
-                    f"{describe_point(places[rows[0]])} before it turns away or ends",
-                    "Add nodes, or lower `stencil` and `degree`.",
-                )
+        rows, count = np.flatnonzero(ranks(slice(None), members, is_hidden).any(axis=1)), k
+        is_short = np.asarray(is_hidden.any(axis=1))
+        most = min(len(self.normals), _MOST_SEEN * max(k, 8))
+        while len(rows) and count < most:
             count = min(2 * count + 4, most)
             wider, theirs, is_hidden = self._seen(places[rows], frames[rows], count)
-            first = np.argsort(is_hidden, axis=1, kind="stable")[:, :k]
+            first = np.argsort(own := ranks(rows, wider, is_hidden), axis=1, kind="stable")[:, :k]
             members[rows] = np.take_along_axis(wider, first, axis=1)
             flat[rows] = np.take_along_axis(theirs, first[:, :, None], axis=1)
-            rows = rows[is_hidden.sum(axis=1) > count - k]
+            is_short[rows] = is_hidden.sum(axis=1) > count - k
+            rows = rows[np.count_nonzero(own, axis=1) > count - k]
+        if is_short.any():
+            raise EngineError(
+                f"fewer than {k} nodes lie on the piece of surface at "
+                f"{describe_point(places[is_short.argmax()])} before it turns away or ends",
+                "Add nodes, or lower `stencil` and `degree`.",
+            )
         return members, flat
 
     def _seen(self, places: Array, frames: Array, k: int) -> tuple[Array, Array, Array]:

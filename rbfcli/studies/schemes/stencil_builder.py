@@ -74,11 +74,6 @@ class StencilBuilder:
 
     def cost(self, points: float) -> Cost:
         """Estimate the work of stencils for so many points."""
-        if self.manifold:
-            with blame("stencil"):
-                return arrange_on_surface(
-                    self.space, points, self.size, self.kind, self.manifold.normals, self._ties
-                )
         (n, d), size = self.space.centres.shape, self.size
         entry_bytes = ENTRY_BYTES + (_COPY_BYTES if self.manifold else 0)
         entries, steps = (n + points) * size, 24 if self.setting.shape.searches else 1
@@ -103,7 +98,7 @@ class StencilBuilder:
         if self.manifold:
             with blame("stencil"):
                 return arrange_on_surface(
-                    self.space, points, self.size, self.kind, self.manifold.normals, self._ties
+                    self.space, points, self.size, self.kind, self.manifold, self._ties
                 )
         search = Neighbours(to_double(self.space.centres), self._ties, self.walls())
         with blame("stencil"):

@@ -1,6 +1,7 @@
 """Stencils on a surface, against planar fits in the tangent planes and spherical harmonics."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import mpmath
 import numpy as np
@@ -39,7 +40,7 @@ def harmonic(points):
 
 def method(space, points, size, epsilon=1.0, kind="points", solver=None):
     def stencils(at):
-        layout = arrange_on_surface(space, at, size, kind, SPHERE.normals)
+        layout = arrange_on_surface(space, at, size, kind, SPHERE)
         return Checked(ShapedStencils(layout, Shape.constant(epsilon), solver or Solver()))
 
     return LocalInterpolation(stencils(points).value, stencils)
@@ -116,7 +117,7 @@ def test_a_doubt_names_the_point_on_the_surface():
 def test_a_rule_gives_the_shape_of_the_planar_stencil(rule):
     kernel, (near, flat) = make_kernel("gaussian", 3), in_plane(POINTS[0], 12)
     space, planar = Space(kernel, NODES), Space(kernel, flat)
-    curved = arrange_on_surface(space, POINTS, 12, "points", SPHERE.normals)
+    curved = arrange_on_surface(space, POINTS, 12, "points", SPHERE)
     plane = arrange(planar, np.zeros((1, 2)), 12, "points")
     found, expected = (
         choose_shapes(layout, RULES[rule], RuleOptions()).final[0]
@@ -136,7 +137,8 @@ def test_stencils_keep_to_their_sheet(kind, other_side):
     def normals(at):
         return np.outer(np.where(at[:, 2] > 0, other_side, 1.0), [0, 0, 1])
 
-    layout = arrange_on_surface(Space(make_kernel("cubic", 3), nodes, 1), points, 30, kind, normals)
+    sheets = SimpleNamespace(normals=normals, patches=lambda at: None)
+    layout = arrange_on_surface(Space(make_kernel("cubic", 3), nodes, 1), points, 30, kind, sheets)
     for owner in layout.owners:
         batch, index = layout.locate(owner)
         assert not nodes[layout.charts.sources[batch.members[index]], 2].any()
@@ -145,4 +147,4 @@ def test_stencils_keep_to_their_sheet(kind, other_side):
 def test_too_few_nodes_for_a_stencil_are_refused():
     space = Space(make_kernel("cubic", 3), sphere_points(40, DOUBLE), 1)
     with pytest.raises(EngineError, match="fewer than 30 nodes"):
-        arrange_on_surface(space, POINTS, 30, "points", SPHERE.normals)
+        arrange_on_surface(space, POINTS, 30, "points", SPHERE)

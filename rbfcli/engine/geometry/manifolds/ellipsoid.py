@@ -64,6 +64,9 @@ class Ellipsoid:
         centre, radii = self._frame(DOUBLE)
         return unit((to_double(points) - centre) / radii * (radii.min() / radii))
 
+    def patches(self, points: Array) -> None:
+        return None
+
     def level(self, points: Array, axes: tuple[int, ...]) -> Array:
         arithmetic, axis = Arithmetic.of(points), axes[0]
         centre, radii = self._frame(arithmetic)

@@ -91,6 +91,9 @@ class LevelSet:
     def normals(self, points: Array) -> Array:
         return unit(gradients_of(self._g, to_double(points)))
 
+    def patches(self, points: Array) -> None:
+        return None
+
     def level(self, points: Array, axes: tuple[int, ...]) -> Array:
         return midpoints(sample(partial_derivative(self._g, axes), points, Arithmetic.of(points)))
 

@@ -43,6 +43,9 @@ class Manifold(Levelled, Protocol):
     def normals(self, points: Array) -> Array:
         """Give the unit normals at points of the surface, all on the same side of it."""
 
+    def patches(self, points: Array) -> Array | None:
+        """Number (m,) the smooth patch of each point, or give None if no creases are known."""
+
     def fill_distance(self, nodes: Array) -> float:
         """Find, to 0.1%, the longest chord from a point of the surface to its nearest node."""
 

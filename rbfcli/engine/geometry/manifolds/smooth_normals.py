@@ -10,7 +10,7 @@ from rbfcli.engine.geometry.boundary import unit
 from rbfcli.engine.geometry.manifolds.flat_facets import area_vectors, dots, lengths_of
 from rbfcli.engine.numbers.arithmetic import Array
 
-_CREASE = math.cos(math.radians(40))  # facets whose normals differ by more meet in a crease
+_CREASE = math.cos(math.radians(28))  # facets whose normals differ by more meet in a crease
 _COPLANAR = math.cos(1e-4)  # an STL file has seven digits
 _FLAT_FACE = 6  # times the area of the plane piece beside it; such a face is no sample of a curve
 
@@ -30,6 +30,14 @@ def oriented(vertices: Array, triangles: Array) -> Array:
     votes = np.bincount(parts, signs * np.where(is_closed[parts], volumes, 1.0))
     is_turned = (signs > 0) != (votes[parts] >= 0)
     return np.where(is_turned[:, None], triangles[:, ::-1], triangles)
+
+
+def smooth_patches(vertices: Array, triangles: Array) -> Array:
+    """Number each triangle (t,) by its patch, within which one can go round every crease."""
+    normals = unit(area_vectors(vertices[triangles]))
+    a, b = (corners // 3 for corners in _twins(triangles))
+    is_smooth = dots(normals[a], normals[b]) > _CREASE
+    return _components(len(triangles), a[is_smooth], b[is_smooth])
 
 
 def corner_normals(vertices: Array, triangles: Array) -> Array:

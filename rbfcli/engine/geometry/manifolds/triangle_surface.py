@@ -22,7 +22,7 @@ from rbfcli.engine.geometry.manifolds.flat_facets import (
     subdivided,
 )
 from rbfcli.engine.geometry.manifolds.joining import joined
-from rbfcli.engine.geometry.manifolds.smooth_normals import corner_normals, oriented
+from rbfcli.engine.geometry.manifolds.smooth_normals import corner_normals, oriented, smooth_patches
 from rbfcli.engine.geometry.manifolds.spreading import spread_over
 from rbfcli.engine.geometry.nodes import bounding_box
 from rbfcli.engine.numbers.arithmetic import Arithmetic, Array, midpoints, to_double
@@ -79,6 +79,9 @@ class TriangleSurface:
 
     def normals(self, points: Array) -> Array:
         return self._quadrics(points)[0].copy()
+
+    def patches(self, points: Array) -> Array:
+        return smooth_patches(self.vertices, self.triangles)[self._located(points)[0]]
 
     def level(self, points: Array, axes: tuple[int, ...]) -> Array:
         """Differentiate the quadric that has the surface's normal and curvatures at each point."""
