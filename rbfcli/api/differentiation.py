@@ -12,7 +12,7 @@ from scipy.linalg import LinAlgWarning
 
 from rbfcli.api.arguments import named_kernel, point_array, require_finite
 from rbfcli.api.shape_choice import choose_on_stencils, named_rule
-from rbfcli.api.surface_argument import Sides, surface_from
+from rbfcli.api.surface_argument import SurfaceSides, surface_from
 from rbfcli.api.wording import as_warning
 from rbfcli.engine.findings import Findings
 from rbfcli.engine.geometry.nodes import first_occurrence
@@ -127,7 +127,7 @@ def weights(
         else:
             manifold = surface_from(surface, sites, points, parsed)
             [parsed] = along_surface([parsed], points, manifold)
-            layout = arrange_on_surface(space, points, size, "points", Sides(manifold))
+            layout = arrange_on_surface(space, points, size, "points", SurfaceSides(manifold))
         chosen: Findings = ()
         if epsilon is None or isinstance(epsilon, str):
             rule = named_rule((epsilon or "condition").lower(), space, False, size)

@@ -134,7 +134,7 @@ class _Cloud:
         return self.normals[nearest, axes[0]]
 
 
-class Sides(NamedTuple):
+class SurfaceSides(NamedTuple):
     """The normals and the smooth patches of any of these surfaces, which stencils keep to."""
 
     surface: Levelled
