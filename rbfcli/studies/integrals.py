@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 Rule = tuple[Array, Array]  # points (m, d) and weights (m,), in doubles
 
 _MOST_DIMENSIONS = 5
-_FEWEST_POINTS, _POINTS_PER_NODE, _MOST_POINTS = 200, 8, 1_000_000
+_FEWEST_POINTS, _POINTS_PER_NODE, _MOST_POINTS = 1_000, 8, 1_000_000
 _GAUSS_POINTS = 8  # along each axis of a cell of a box
 _AGREEMENT, _OF_SIZES = 1e-2, 1e-4  # of two rules: relative, or to the integral of |error|
 

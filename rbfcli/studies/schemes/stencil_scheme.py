@@ -49,7 +49,7 @@ class StencilScheme:
             self.size,
             kind,
             lambda: setting.lifting.points,
-            manifold=getattr(setting.samples, "manifold", None),
+            manifold=setting.samples.manifold if case.surface else None,
         )
 
     def check(self, needs: Needs) -> None:
