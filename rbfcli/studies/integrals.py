@@ -40,8 +40,8 @@ def require_integrable(samples: Samples, key: str) -> None:
 
 
 def integral_error(truth: "Truth", solution: Solution) -> Checked[tuple[Any, Rule]]:
-    """Integrate the error by ever finer rules, until two agree. Also give the last rule."""
-    arithmetic, before = truth.samples.numbers.arithmetic, None
+    """Integrate the error by ever finer rules, until two agree. Also give the coarser of those."""
+    arithmetic, before, rule = truth.samples.numbers.arithmetic, None, (np.empty(0), np.empty(0))
     for points, weights in _rules(truth.samples):
         (found, findings), exact = truth.measured_at(solution, arithmetic.exact(points))
         errors = (found - exact).reshape(len(points), -1) * weights[:, None]
@@ -53,10 +53,10 @@ def integral_error(truth: "Truth", solution: Solution) -> Checked[tuple[Any, Rul
         )
         allowed = _AGREEMENT * norm(total) + _OF_SIZES * np.abs(errors).sum() + rounding
         if before is not None and norm(total - before) <= midpoints(allowed):
-            return Checked((norm(total), (points, weights)), findings)
-        before = total
+            return Checked((norm(total), rule), findings)
+        before, rule = total, (points, weights)
     text = f"the error's integral has not settled on {len(points):,} points"
-    return Checked((norm(total), (points, weights)), findings + doubt(Cause.UNRESOLVED, text))
+    return Checked((norm(total), rule), findings + doubt(Cause.UNRESOLVED, text))
 
 
 def _rules(samples: Samples) -> Iterator[Rule]:

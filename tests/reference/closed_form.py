@@ -22,7 +22,8 @@ _ROUNDING = 1e-8
 def is_conservative(settings):
     equation = settings.get("equation", {})
     is_adaptive = settings.get("nodes", {}).get("type") == "adaptive"
-    return bool(equation and (is_adaptive or {"method", "operator", "symmetry"} & set(equation)))
+    is_asked = is_adaptive or {"method", "operator", "symmetry"} & set(equation)
+    return bool(equation and is_asked and equation.get("method") != "symmetric")
 
 
 class Reproduced(Studied):

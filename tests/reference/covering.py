@@ -14,7 +14,14 @@ from pathlib import Path
 from allpairspy import AllPairs
 
 from reference import product
-from reference.generator import CONSERVATIVE, FACTORS, completed, settings_of, write_files
+from reference.generator import (
+    CONSERVATIVE,
+    FACTORS,
+    OTHER_DATA,
+    completed,
+    settings_of,
+    write_files,
+)
 
 FILE = Path(__file__).with_name("cases.txt")
 VALUES = [(factor, label) for factor in FACTORS for label in FACTORS[factor]]
@@ -22,6 +29,7 @@ PAIRS = [(a, b) for a, b in combinations(VALUES, 2) if a[0] != b[0]]
 # These are costly, or exclude most others. They get as few cases as hold their own pairs.
 SPARING = {
     *CONSERVATIVE,
+    *OTHER_DATA,
     ("kernel", "default"),
     *(("quantities", label) for label in FACTORS["quantities"][1:]),
 }
@@ -49,7 +57,9 @@ def _has_plugin(pair):
 
 def _group(pair):
     """Pairs share a case only with those of their group."""
-    return bool(SPARING & set(pair)), _has_plugin(pair), bool(set(CONSERVATIVE) & set(pair))
+    kinds = (SPARING, {("method", "plug-in")}, set(CONSERVATIVE), set(OTHER_DATA))
+    kinds += ({("integral", "error")},)
+    return tuple(bool(kind & set(pair)) for kind in kinds)
 
 
 def _is_accepted(choice):

@@ -8,12 +8,14 @@ from pathlib import Path
 
 import numpy as np
 
+from reference.algebra import formula
 from reference.closed_form import CONTRAST, INTERFACE
 from reference.quantities import END, POINT
 from reference.spaces import KERNELS, PARAMETERS
-from reference.studied import CUT
+from reference.studied import CUT, PLANE, SADDLE
 
 FUNCTIONS = ["2 + sin(3*x)", "2 + sin(3*x)*cos(2*y) + y/3", "2 + sin(3*x)*cos(2*y + z) + y/3"]
+OTHER_COMPONENTS = ["1 + cos(2*x - y)", "x*z - 1 - exp(y)/2"]
 SCALES = ["sin(4*x)/2", "sin(4*x + 3*y)/2", "sin(4*x + 3*y - 2*z)/2"]
 COUNTS, GRIDS, STENCILS = (7, 12, 14), ([7], [3, 4], [2, 2, 3]), (5, 8, 11)
 CANDIDATES = [0.4, 0.9, 2.5]
@@ -81,12 +83,14 @@ def factors(d=2, is_lifted=False):
             **{name: _kernel(name) for name in KERNELS},
             "typed": {"kernel": {"formula": "(1 - exp(-r^2))/r^2"}},
             "typed of order 2": {"kernel": {"formula": "exp(-r^2) + r^3/10", "order": 2}},
+            "own dimension": {"kernel": {"name": "wendland_c4", "dimension": d + is_lifted}},
             "default": {},
         },
         "shape": {
             "number": {"shape": {"value": 1.3}},
             "flat": {"shape": {"value": 0.05}},
             "flat limit": {"shape": {"value": 0}},
+            "by distances": {"shape": {"value": "0.3/h + 0.02/q"}},
             "per axis": {"shape": {"per_axis": [1.1, 1.6, 0.8, 1.3][: d + is_lifted]}},
             "formula": {"shape": {"formula": "1 + x/2"}},
             "random": {"shape": drawn},
@@ -192,8 +196,36 @@ def factors(d=2, is_lifted=False):
                 }
             },
         },
+        "observe": {
+            "values": {},
+            "slopes": {"observe": ["u", "u_x"]},
+            "own nodes": {
+                "observe": [
+                    "u",
+                    {
+                        "operator": "laplacian + x*u",
+                        "nodes": {"points": _scattered(2, d, 20)},
+                        "smoothing": 0.002,
+                    },
+                ]
+            },
+        },
+        "field": {
+            "scalar": {},
+            "vector": {},
+            **{name: {"constraint": name} for name in ("divergence_free", "curl_free")},
+        },
+        "measure": {"u": {}, "u_x": {"measure": "u_x"}, "mixed": {"measure": "x*u_xx - u"}},
+        "integral": {"none": {}, "error": {"metrics": ["integral_error"]}},
+        "levels": {"1": {}, "2": {"levels": 2}},
+        "surface": {
+            "none": {},
+            "sphere": {"surface": "sphere"},
+            "formula": {"surface": SADDLE},
+            "mesh": {"surface": "plane.obj"},
+        },
         # These three stand for keys of the equation, which `settings_of` poses.
-        "form": {"auto": {}, "conservative": {}},
+        "form": {"auto": {}, "conservative": {}, "symmetric": {}},
         "materials": {"one": {}, "two": {}},
         "symmetry": {"none": {}, "axial": {}},
     }
@@ -204,9 +236,20 @@ CONSERVATIVE = [
     *(("form", "conservative"), ("materials", "two"), ("symmetry", "axial")),
     ("nodes", "adaptive"),
 ]
+OTHER_DATA = [
+    *(
+        (factor, label)
+        for factor in ("observe", "field", "measure", "integral", "levels", "surface")
+        for label in FACTORS[factor][1:]
+    ),
+    *(("form", "symmetric"), ("kernel", "own dimension"), ("shape", "by distances")),
+]
 WANTS = {
+    **{("surface", name): {"dimension": "3", "nodes": "even"} for name in FACTORS["surface"][1:]},
+    ("form", "symmetric"): {"kind": "pde"},
     **{value: {"kind": "pde", "kernel": "default", "shape": "default"} for value in CONSERVATIVE},
     ("quantities", "over parts"): {"dimension": "1"},
+    ("integral", "error"): {"dimension": "1"},
     ("solver", "polynomial"): {"dimension": "1"},
     ("scale", "monotone"): {"dimension": "1"},
     ("stencil", "blocks"): {"dimension": "1"},
@@ -223,7 +266,7 @@ WANTS = {
 
 def completed(choice):
     whole = {name: labels[0] for name, labels in FACTORS.items()}
-    for pair in sorted(choice.items(), key=lambda pair: pair[0] != "quantities"):
+    for pair in sorted(choice.items(), key=lambda pair: pair[0] not in ("quantities", "integral")):
         whole |= WANTS.get(pair, {})  # the wish for few dimensions gives way to any other
     return whole | choice
 
@@ -235,6 +278,7 @@ def settings_of(choice):
     settings = {"function": FUNCTIONS[d - 1], "domain": [0, 1]}
     for name, label in whole.items():
         settings |= values[name][label]
+    _fit_together(settings, whole, d)
     asked = {factor for factor, label in CONSERVATIVE if whole[factor] == label}
     if asked - {"nodes"} or (asked and "equation" in settings):
         settings |= {"function": None, "equation": _reproduced(d, whole)}
@@ -249,15 +293,64 @@ def settings_of(choice):
     return {key: value for key, value in settings.items() if value is not None}
 
 
+def _fit_together(settings, whole, d):
+    """Give a case the components, the columns and the points that its other values call for."""
+    is_vector, is_sloped = whole["field"] != "scalar", whole["observe"] == "slopes"
+    if is_vector and settings["function"]:
+        settings["function"] = [settings["function"], *OTHER_COMPONENTS[: max(d - 1, 1)]]
+    elif is_vector and "data" not in settings:
+        settings["function"] = ["x", "y"]  # which an equation refuses
+    for key in {"data", "test"} & set(settings):
+        value = list("fgh"[: max(d, 2)]) if is_vector else "f"
+        slope = [f"d{name}" for name in value] if is_vector else "df"
+        settings[key]["value"] = {"u": value, "u_x": slope} if is_sloped else value
+    if whole["form"] == "symmetric":
+        settings |= {
+            "function": None,
+            "equation": _equation(d)["equation"] | {"method": "symmetric"},
+        }
+    if (surface := whole["surface"]) == "none" or d != 3:
+        return
+    own = [each.get("nodes") for each in settings.get("observe", ()) if isinstance(each, dict)]
+    for part in filter(
+        None, [*own, *map(settings.get, ("nodes", "centres", "evaluate", "data", "test"))]
+    ):
+        if "points" in part:
+            part["points"] = _onto(surface, part["points"])
+        if "file" in part:
+            part["file"] = f"{surface}-{part['file']}"
+        if part.get("type") == "even":
+            part["n"] = COUNTS[2]
+
+
+def _onto(surface, points):
+    """Move points to within their rounding of a surface."""
+    if surface == "sphere":
+        offsets = np.array(points) - 0.43
+        return (0.5 + offsets / np.linalg.norm(offsets, axis=1)[:, None] / 2).round(4).tolist()
+    text = SADDLE if surface == "formula" else PLANE
+    return [[x, y, round(-float(formula(text, (x, y, 0))), 4)] for x, y, _ in points]
+
+
+def _write_tables(folder, d, surface):
+    names, prefix = ",".join("xyz"[:d]), f"{surface}-" if surface else ""
+    options, n = {"delimiter": ",", "fmt": "%g", "comments": ""}, COUNTS[d - 1]
+    for name, count, seed in (("nodes", n, 1), ("data", n + 1, 1), ("test", 3, 70)):
+        table, header = _scattered(count, d, seed), names
+        table = np.array(_onto(surface, table) if surface else table)
+        if name != "nodes":
+            angles = np.dot(table, [3, -2, 1][:d])[:, None] + [0, 1, 2]
+            slopes = np.where(np.arange(count)[:, None] % 3 == 1, np.nan, 3 * np.cos(angles))
+            table, header = np.c_[table, 2 + np.sin(angles), slopes], f"{names},f,g,h,df,dg,dh"
+        np.savetxt(folder / f"{prefix}{name}{d}.csv", table, header=header, **options)
+
+
 def write_files(folder):
     """Write what the cases read."""
-    for d, n in enumerate(COUNTS, 1):
-        header = ",".join("xyz"[:d])
-        options = {"delimiter": ",", "fmt": "%g", "comments": ""}
-        np.savetxt(folder / f"nodes{d}.csv", _scattered(n, d, 1), header=header, **options)
-        for name, points in (("data", _scattered(n + 1, d, 1)), ("test", _scattered(3, d, 70))):
-            table = np.c_[points, 2 + np.sin(np.dot(points, [3, -2, 1][:d]))]
-            np.savetxt(folder / f"{name}{d}.csv", table, header=f"{header},f", **options)
+    for d, surface in [(1, ""), (2, ""), (3, ""), *((3, name) for name in FACTORS["surface"][1:])]:
+        _write_tables(folder, d, surface)
+    corners = [f"v {x} {y} {0.25 + x / 4 + y / 8}" for y in (0, 1) for x in (0, 1)]
+    Path(folder, "plane.obj").write_text("\n".join([*corners, "f 1 2 4", "f 1 4 3"]))
     lines = [f"v {x} {y} {z}" for z in (0, 1) for x, y in OUTLINE]
     faces = [(1, i + 1, i) for i in (2, 3, 4)] + [(6, i, i + 1) for i in (7, 8, 9)]
     for i, j in zip(range(1, 6), (2, 3, 4, 5, 1), strict=True):

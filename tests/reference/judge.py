@@ -11,25 +11,30 @@ from reference import metrics, product
 from reference.algebra import DIGITS, FLAT_DIGITS, Undefined, frobenius
 from reference.closed_form import Reproduced, is_conservative
 from reference.covering import text_of
+from reference.extended import studied
 from reference.generator import settings_of
 from reference.metrics import METRICS, Between, Optional
 from reference.quantities import QUANTITIES
-from reference.studied import Studied
 
 MOST_REFUSED, MOST_NOT_OK, MOST_UNDEFINED = 0.35, 0.15, 0.15  # as shares of the metrics
 # These are promised to 1e-10 of the function's size under `auto`. The others get 4 digits at worst.
 _OF_VALUES = {name for name in METRICS if name.endswith("_error")} - {
     "gradient_error",
     "laplacian_error",
+    "h1_error",
 }
 _IN_ALL_DIGITS = _OF_VALUES | {
     "gradient_error",
     "laplacian_error",
+    "h1_error",
     "loocv",
     "gcv",
     "mle",
     "lebesgue_constant",
     "value",
+    "value1",
+    "value2",
+    "value3",
 }
 # An error in these counts against 1, the size of the values, and not against their own size.
 _ABSOLUTE = _IN_ALL_DIGITS - {"loocv", "gcv"} | {
@@ -76,7 +81,10 @@ class Verdict:
             return
         asked, self.is_reproduced = settings, is_conservative(settings)
         self.settings = settings = {key: asked[key] for key in asked if key != "quantities"}
-        names = self._accepted(list(METRICS))
+        # An integral is slow to check, so only the cases that name it have one.
+        names = self._accepted(
+            [n for n in METRICS if n != "integral_error"] + asked.get("metrics", [])
+        )
         whole = product.run(settings | {"metrics": names})
         self.given = None
         with mp.workdps(FLAT_DIGITS if settings.get("shape") == {"value": 0} else DIGITS):
@@ -133,7 +141,7 @@ class Verdict:
         else:
             if self.given is None:
                 self.given = product.left_to_chance(self.settings | {"metrics": ["node_count"]})
-                self.case = (Reproduced if self.is_reproduced else Studied)(
+                self.case = (Reproduced if self.is_reproduced else studied)(
                     self.settings, self.given
                 )
             try:
@@ -203,9 +211,11 @@ class Verdict:
         settings, solver = self.settings, self.settings["solver"]["method"]
         is_typed = {"value", "per_axis", "formula"} & set(settings.get("shape", ()))
         is_typed = is_typed and not {"noise", "method", "scale"} & set(settings)
+        is_typed = is_typed and not isinstance(settings["shape"].get("value"), str)
         is_exact = is_typed and name in _IN_ALL_DIGITS and settings.get("smoothing") != "auto"
         roundoff = 1e-29 if is_exact and "precision" in settings else 1e-15
         is_promised = solver in ("auto", "qr") and name in _OF_VALUES and not self.case.equation
+        is_promised = is_promised and "measure" not in settings
         found = min(roundoff * (1e5 + 100 * self._condition), 1e-9 if is_promised else 1e-3)
         return max(found, 1e-6) if solver == "fast" else found
 

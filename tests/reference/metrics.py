@@ -11,19 +11,19 @@ from typing import NamedTuple
 import mpmath as mp
 import numpy as np
 from scipy.linalg import null_space
+from scipy.spatial.distance import cdist
 
-from reference import distances, models
+from reference import distances, integrated, models
 from reference.algebra import (
     STEP,
     Undefined,
     determinant,
     distance,
     frobenius,
-    gradient,
-    laplacian,
     median,
     two_norm,
 )
+from reference.extended import is_observed
 
 METRICS = {}
 BAND = (11, 11.5)
@@ -49,8 +49,36 @@ def _largest(numbers):
     return max(map(abs, numbers))
 
 
+def _lengths(columns):
+    return [mp.norm(vector) for vector in zip(*columns, strict=True)]
+
+
 def _errors(case):
-    return [s - f for s, f in zip(case.fitted, case.exact, strict=True)]
+    return _lengths(
+        [s - f for s, f in zip(c.fitted, c.exact, strict=True)] for c in case.components
+    )
+
+
+def _sizes(case):
+    return _lengths(each.exact for each in case.components)
+
+
+def _errors_of(case, *texts):
+    """Give the length of the errors of some operators together, at each point."""
+    return _lengths(
+        [each.found([text], p) - each.true([text], p) for p in case.points]
+        for each in case.components
+        for text in texts
+    )
+
+
+def _slopes(case):
+    return [f"u_{axis}" for axis in "xyz"[: case.d]]
+
+
+def _fits(case):
+    """List the models of the components, or the one that they share."""
+    return list(dict.fromkeys(each.model for each in case.components))
 
 
 @metric
@@ -70,19 +98,18 @@ def mean_abs_error(case):
 
 @metric
 def relative_l2_error(case):
-    return mp.norm(_errors(case)) / mp.norm(case.exact)
+    return mp.norm(_errors(case)) / mp.norm(_sizes(case))
 
 
 @metric
 def relative_max_error(case):
-    return max_error(case) / _largest(case.exact)
+    return max_error(case) / max(_sizes(case))
 
 
 @metric
 def fasshauer_mccourt_error(case):
-    return mp.norm([e / f for e, f in zip(_errors(case), case.exact, strict=True)]) / len(
-        case.exact
-    )
+    ratios = [e / (f if f > 1e-14 else 1) for e, f in zip(_errors(case), _sizes(case), strict=True)]
+    return mp.norm(ratios) / len(ratios)
 
 
 METRICS["relative_error"] = fasshauer_mccourt_error
@@ -90,12 +117,27 @@ METRICS["relative_error"] = fasshauer_mccourt_error
 
 @metric
 def gradient_error(case):
-    return max(map(mp.norm, case.differentiated(gradient)))
+    return max(_errors_of(case, *_slopes(case)))
 
 
 @metric
 def laplacian_error(case):
-    return _largest(case.differentiated(laplacian))
+    return max(_errors_of(case, "laplacian"))
+
+
+@metric
+def h1_error(case):
+    return mp.norm(_errors_of(case, "u", *_slopes(case))) / mp.sqrt(len(case.points))
+
+
+@metric
+def integral_error(case):
+    """Both this rule and that of rbf are allowed their errors."""
+    rule = integrated.rule(case)
+    terms = [[w * (c.found([], p) - c.true([], p)) for w, p in rule] for c in case.components]
+    found, size = mp.norm(list(map(mp.fsum, terms))), mp.fsum(_lengths(terms))
+    slack = 0.02 * found + (0.003, 0.01, 0.03)[case.d - 1] * size + 1e-12
+    return Between(found - slack, found + slack)
 
 
 @metric
@@ -115,10 +157,10 @@ def power_values(case):
 METRICS |= {
     "lebesgue_constant": lambda case: max(lebesgue_function(case)),
     "power_function": lambda case: max(power_values(case)),
-    "native_norm": lambda case: case.model.native_norm,
-    "loocv": lambda case: case.model.loocv,
-    "gcv": lambda case: case.model.gcv,
-    "mle": lambda case: case.model.mle,
+    "native_norm": lambda case: mp.norm([fit.native_norm for fit in _fits(case)]),
+    "loocv": lambda case: mp.fsum(fit.loocv for fit in _fits(case)),
+    "gcv": lambda case: mp.fsum(fit.gcv for fit in _fits(case)),
+    "mle": lambda case: mp.fsum(fit.mle for fit in _fits(case)) / len(_fits(case)),
 }
 
 
@@ -183,6 +225,8 @@ def _on_null_space(space):
 @metric
 def cond_estimate(case):
     singular = np.linalg.svd(_on_null_space(worst(case)), compute_uv=False)
+    if is_observed(case.settings):  # the rows are scaled first, which seldom does harm
+        return Between(1, 1e4 / singular[-1] if singular[-1] > 1e-13 else mp.inf)
     if singular[-1] < 1e-13:
         return Between(1e9, mp.inf)
     return Between(singular[0] / singular[-1] / 30, 100 / singular[-1])
@@ -191,7 +235,8 @@ def cond_estimate(case):
 @metric
 def positive_definite(case):
     least = np.linalg.eigvalsh(_on_null_space(space := worst(case))).min()
-    if not space.is_symmetric or space.degree + 1 < space.kernel.order or least < -1e-12:
+    order = space.kernel.order - ("constraint" in case.settings)
+    if not space.is_symmetric or space.degree + 1 < order or least < -1e-12:
         return {"false"}
     return {"true"} if least > 1e-12 else {"true", "false"}
 
@@ -262,13 +307,22 @@ def log10_cond_bound(case):
 
 def _fill(case, lifted):
     nodes, box = np.array(case.nodes, float), np.array(case.box, float)
+    if "surface" in case.settings and (lifted or not case.is_on_sphere):
+        if lifted:
+            raise Undefined("the lifted surface")
+        x, y = (axis.ravel() for axis in np.mgrid[0:1:60j, 0:1:60j])
+        points = np.c_[x, y, [-float(case.level((a, b, 0))) for a, b in zip(x, y, strict=True)]]
+        found = cdist(points, nodes).min(axis=1).max()
+        return Between(0.999 * found, found + 0.015)
     sides = distances.half_spaces(box, "region" in case.settings)
     is_cut, is_sphere = (
         "region" in case.settings,
-        case.settings.get("nodes", {}).get("type") == "sphere",
+        case.settings.get("nodes", {}).get("type") == "sphere" or case.is_on_sphere,
     )
-    is_outline = "file" in case.settings.get("nodes", ()) and (
-        case.equation or "domain" not in case.settings
+    is_outline = (
+        not is_sphere
+        and "file" in case.settings.get("nodes", ())
+        and (case.equation or "domain" not in case.settings)
     )
     is_outline = is_outline and not is_cut
     if is_sphere and (is_cut or case.equation):
@@ -295,7 +349,9 @@ def residual(case):
 
 
 def _is_global(case, *solvers):
-    is_plain = not {"stencil", "equation", "method"} & set(case.settings)
+    is_plain = not {"stencil", "equation", "method"} & set(case.settings) or is_observed(
+        case.settings
+    )
     return is_plain and case.solver["method"] in solvers
 
 
@@ -303,14 +359,14 @@ def _is_global(case, *solvers):
 def solver_used(case):
     if "method" in case.settings:
         return {case.settings["method"]["name"]}
-    if case.equation:
+    if case.equation and not is_observed(case.settings):
         return {"direct", "extended"}
     if isinstance(case.model, models.Regression) and "centres" in case.settings:
         return {"least_squares"}
     if case.solver["method"] != "auto":
         return {case.solver["method"]}
     routes = ["direct", "extended", "qr", "spline"]  # stencils may take several
-    counts = range(1, 5 if "stencil" in case.settings else 2)
+    counts = range(1, 5 if "stencil" in case.settings else len(case.components) + 1)
     return {"+".join(some) for count in counts for some in combinations(routes, count)}
 
 
@@ -356,13 +412,21 @@ def terms(case):
     )
 
 
+def _iterates(case):
+    return (case.equation and not is_observed(case.settings)) or _is_global(case, "fast")
+
+
 def observed_order(errors, spacings):
     return mp.log(errors[1] / errors[0]) / mp.log(spacings[1] / spacings[0])
 
 
 METRICS |= {
     "fallback_rate": lambda case: 0,  # no case sets a threshold
-    "smoothing_used": lambda case: case.whole_space.smoothing,
+    "smoothing_used": lambda case: (
+        np.max(case.spaces[0].smoothing)
+        if is_observed(case.settings)
+        else case.whole_space.smoothing
+    ),
     "node_count": lambda case: len(case.nodes),
     "centre_count": lambda case: len(
         case.nodes if "method" in case.settings else case.spaces[0].centres
@@ -373,7 +437,7 @@ METRICS |= {
     "lifted_separation_distance": lambda case: min(_gaps(case.lifted_nodes)),
     "fill_distance": lambda case: _fill(case, lifted=False),
     "lifted_fill_distance": lambda case: _fill(case, lifted="scale" in case.settings),
-    "steps": lambda case: Between(0, 100) if case.equation or _is_global(case, "fast") else {""},
+    "steps": lambda case: Between(0, 100) if _iterates(case) else {""},
     "shape_seconds": lambda case: Between(0, mp.inf),
     "seconds": lambda case: Between(0, mp.inf),
 }
@@ -422,6 +486,9 @@ def columns(case):
         return {}
     if show := settings.get("show"):
         return {"value": (power_values if show == "power_function" else lebesgue_function)(case)}
+    if len(case.components) > 1:
+        each = {f"value{c.number + 1}": c.fitted for c in case.components}
+        return {"value": _lengths(each.values())} | each
     if "basis_function" not in settings:
         return {"value": case.fitted}
     if case.solver["method"] in ("qr", "qr_regression") or "shuffle" in settings:

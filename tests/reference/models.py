@@ -87,6 +87,27 @@ class Interpolant(Model):
         return mp.sqrt(abs(mp.fdot(c, times(self.space.plain_matrix, c))))
 
 
+class TwoLevels(Model):
+    """The fit on some `rows` of the nodes, plus the fit of what that leaves at all of them."""
+
+    def __init__(self, coarse, rows, space, values):
+        self.coarse = Interpolant(coarse, [values[i] for i in rows])
+        self.fine = Interpolant(
+            space, [y - self.coarse(x) for x, y in zip(space.centres, values, strict=True)]
+        )
+        self.rows, self.space, self.values = rows, space, values
+
+    def __call__(self, point):
+        return self.coarse(point) + self.fine(point)
+
+    def cardinals(self, point):
+        found = self.fine.cardinals(point)
+        again = times(transposed(list(map(self.coarse.cardinals, self.space.centres))), found)
+        for i, own, repeated in zip(self.rows, self.coarse.cardinals(point), again, strict=True):
+            found[i] += own - repeated
+        return found
+
+
 class Regression(Model):
     """Least squares in some `functions`, with a quadratic `penalty` and linear `constraints`."""
 
@@ -240,6 +261,19 @@ class Local(Model):
 
     def cardinals(self, point):
         return self.near(point).cardinals(point)
+
+
+class Flattened(Model):
+    """A model in a tangent plane, as a function of points in space."""
+
+    def __init__(self, planar, chart):
+        self.planar, self.chart, self.space = planar, chart, planar.space
+
+    def __call__(self, point):
+        return self.planar(self.chart(point))
+
+    def cardinals(self, point):
+        return self.planar.cardinals(self.chart(point))
 
 
 class Shepard(Model):

@@ -60,6 +60,24 @@ def _digits(array):
     return np.asarray(array, float).tolist()
 
 
+def _columns(array):
+    return _digits(array.reshape(len(array), -1))
+
+
+def _observed(observations):
+    """Give each operator's points, and its values from a file, or else its noise."""
+    found, start = {"observed_points": [], "observed": []}, 0
+    k = len(observations.functionals.components)
+    for part, (plain, _) in zip(observations.parts, observations._sampled, strict=True):
+        own = observations.values[start : (start := start + k * len(part.points))]
+        own = own.reshape(k, -1).T if k > 1 else own
+        found["observed_points"].append(_digits(part.points))
+        found["observed"].append(
+            _columns(own if part.measured is not None else to_double(own - plain))
+        )
+    return found
+
+
 def left_to_chance(settings):
     """Give what the reference cannot know, because a draw or a search decides it."""
     plan = planned(settings)
@@ -75,7 +93,7 @@ def left_to_chance(settings):
             }
         samples, prepared, space = scheme.setting.samples, computed.prepared, scheme.setting.space
         shape, stencils = prepared.chosen.shape, prepared.chosen.stencils
-        count = len(settings.get("centres", {}).get("points", space.centres))
+        count = len(settings.get("centres", {}).get("points", samples.nodes))
         given = {
             "nodes": _digits(samples.nodes),
             "smoothing": float(prepared.smoothing),
@@ -88,16 +106,26 @@ def left_to_chance(settings):
         given["scales"] = _digits(np.broadcast_to(scales, (count, space.centres.shape[1])))
         if settings.get("shape", {}).get("rule") == "best":
             given["is_sound"] = run(settings | {"metrics": ["solver_used"]}).status == "ok"
-        if "data" in settings:
-            given |= {"values": _digits(samples.values), "exact": _digits(samples.exact)}
+        if samples.held_out:
+            given["exact"] = _columns(samples.exact)
+        if observations := None if "equation" in settings else scheme.setting.observations:
+            given |= _observed(observations)
+        elif "data" in settings:
+            given["values"] = _columns(samples.values)
         elif "noise" in settings:
-            plain = samples.sample(job.case.function, samples.nodes, "function")
-            given["noise"] = _digits(to_double(samples.values - plain))
+            plain = [samples.sample(f, samples.nodes, "function") for f in job.case.formulas]
+            given["noise"] = _columns(to_double(samples.values.T - np.array(plain)).T)
+        if "points" in settings.get("centres", ()):
+            given["centre_points"] = _digits(computed.system.basis.centres[:, : samples.numbers.d])
+        if "levels" in settings:
+            given["level_scales"] = [float(b.shape.scales[0, 0]) for _, b in scheme._levels]
         if "greedy" in settings.get("centres", ()):
             centres = to_double(computed.system.basis.centres)
             offsets = centres[:, None] - to_double(space.centres)
             given["centres"] = np.linalg.norm(offsets, axis=2).argmin(axis=1).tolist()
-        if "equation" in settings:
+        if observations := "equation" in settings and scheme.setting.observations:
+            given |= {"on_boundary": observations.edge.mask.tolist(), "degree": space.degree}
+        elif "equation" in settings:
             on_boundary = np.isin(np.arange(count), scheme._edge.parts[-1])
             degree = prepared.stencils.space.degree
             given |= {"on_boundary": on_boundary.tolist(), "degree": degree, "stencil": scheme.size}

@@ -5,6 +5,7 @@ from functools import cache, cached_property
 from itertools import combinations_with_replacement, pairwise
 
 import mpmath as mp
+import numpy as np
 
 from reference.algebra import (
     Undefined,
@@ -60,14 +61,14 @@ class Kernel:
     def of(cls, setting, dimension):
         if "formula" in setting:
             return cls(setting["formula"], setting.get("order", 0), dimension)
-        return cls(*KERNELS[setting["name"]], dimension)
+        return cls(*KERNELS[setting["name"]], setting.get("dimension", max(dimension, 3)))
 
     @property
     def sign(self):
         return (-1) ** self.order
 
     def __call__(self, r):
-        return _profile(self.text, max(self.dimension, 3) // 2 + 1, r, mp.mp.dps)
+        return _profile(self.text, self.dimension // 2 + 1, r, mp.mp.dps)
 
 
 @cache
@@ -78,6 +79,15 @@ def _profile(text, p, r, digits):
         return formula(text, r=r, p=p)
 
 
+def independent(rows):
+    """List the columns that do not depend on earlier ones."""
+    matrix, kept = np.array(rows, float), []
+    for column in range(matrix.shape[1]):
+        if np.linalg.matrix_rank(matrix[:, [*kept, column]], 1e-11) > len(kept):
+            kept.append(column)
+    return kept
+
+
 @dataclass(frozen=True, eq=False)
 class Space:
     """Kernels on some centres, and a tail. Centre j measures an offset z by ‖maps[j]·z‖."""
@@ -86,7 +96,8 @@ class Space:
     centres: list
     maps: list
     degree: int
-    smoothing: mp.mpf
+    smoothing: mp.mpf  # or a list, with one for each centre
+    is_on_surface: bool = False  # where some polynomials depend on others
 
     def among(self, rows):
         return replace(
@@ -108,9 +119,17 @@ class Space:
             for centre, own in zip(self.centres, self.maps, strict=True)
         ]
 
-    def tail(self, point):
+    def _monomials(self, point):
         powers = (combinations_with_replacement(point, k) for k in range(self.degree + 1))
         return [mp.fprod(factors) for of_degree in powers for factors in of_degree]
+
+    @cached_property
+    def _kept(self):
+        return independent(list(map(self._monomials, self.centres)))
+
+    def tail(self, point):
+        monomials = self._monomials(point)
+        return [monomials[i] for i in self._kept] if self.is_on_surface else monomials
 
     def __call__(self, point):
         return self.translates(point) + self.tail(point)
@@ -126,9 +145,10 @@ class Space:
     @cached_property
     def matrix(self):
         """K, with the smoothing on its diagonal."""
-        shift = self.kernel.sign * self.smoothing
+        own = self.smoothing
+        shifts = own if isinstance(own, list) else [own] * len(self.centres)
         return [
-            [entry + shift * (i == j) for j, entry in enumerate(row)]
+            [entry + self.kernel.sign * shifts[i] * (i == j) for j, entry in enumerate(row)]
             for i, row in enumerate(self.plain_matrix)
         ]
 

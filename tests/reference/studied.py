@@ -5,16 +5,31 @@ points, random shapes, and the outcome of a rule that has no closed form.
 """
 
 from contextlib import suppress
+from dataclasses import replace
 from functools import cache, cached_property
 from itertools import product
 
 import mpmath as mp
 
 from reference import models
-from reference.algebra import FLATTEST, Undefined, distance, formula, laplacian, solve
+from reference.algebra import (
+    FLATTEST,
+    Undefined,
+    distance,
+    formula,
+    gradient,
+    laplacian,
+    solve,
+    times,
+)
+from reference.differences import applied, quotients
 from reference.spaces import Kernel, Space, scale_function
 
 CUT = "x + y < 1.7"  # each region is the part of the unit box where this holds; in 1-D, y is x
+SADDLE, PLANE = (
+    "z - 0.4 - 0.3*(x - 0.5)*(y - 0.3)",
+    "z - 0.25 - 0.25*x - 0.125*y",
+)  # the mesh is the second
 
 
 def exactly(rows):
@@ -29,9 +44,10 @@ def _default_kernel(settings):
 
 
 class Studied:
-    """One case. Points are lifted only where a name says so."""
+    """One case, or one component of its field. Points are lifted only where a name says so."""
 
-    def __init__(self, settings, given):
+    def __init__(self, settings, given, number=0):
+        self.number, self.components = number, [self]
         self.settings, self.given = (
             {"kernel": {"name": _default_kernel(settings)}} | settings,
             given,
@@ -39,12 +55,36 @@ class Studied:
         self.nodes, self.solver = exactly(given["nodes"]), settings["solver"]
         self.d, self.equation = len(self.nodes[0]), settings.get("equation")
         self.text = self.equation["exact"] if self.equation else settings.get("function")
-        if self.text:
-            noise = given["noise"] if "noise" in settings else [0] * len(self.nodes)
-            self.values = [self.function(x) + e for x, e in zip(self.nodes, noise, strict=True)]
-        else:
-            self.values = list(*exactly([given["values"]]))
+        self.text = self.text[number] if isinstance(self.text, list) else self.text
         self.lift = cache(self._lift)
+
+    def _own(self, name):
+        return [row[self.number] for row in exactly(self.given[name])]
+
+    @cached_property
+    def values(self):
+        if not self.text:
+            return self._own("values")
+        noise = self._own("noise") if "noise" in self.settings else [0] * len(self.nodes)
+        return [self.function(x) + e for x, e in zip(self.nodes, noise, strict=True)]
+
+    @cached_property
+    def is_on_sphere(self):
+        """Nodes on a sphere imply it, unless errors are measured off it."""
+        settings = self.settings
+        if "surface" in settings:
+            return settings["surface"] == "sphere"
+        is_sphere = settings.get("nodes", {}).get("type") == "sphere"
+        return is_sphere and not self.equation and "evaluate" not in settings
+
+    @cached_property
+    def level(self):
+        """A function that is constant on the case's surface, if there is one."""
+        if self.is_on_sphere:
+            return lambda point: distance(point, [mp.fsum(ends) / 2 for ends in self.box]) ** 2
+        if surface := self.settings.get("surface"):
+            return lambda point: formula(SADDLE if surface == SADDLE else PLANE, point)
+        return None
 
     def function(self, point):
         return formula(self.text, point)
@@ -52,7 +92,7 @@ class Studied:
     @cached_property
     def points(self):
         match self.settings.get("evaluate"):
-            case {"points": listed}:
+            case {"points": listed} if "surface" not in self.settings:
                 return exactly(listed)
             case {"type": "grid", "n": 2, "domain": [ends, *_]}:
                 corners = exactly(product(ends, repeat=self.d))
@@ -63,11 +103,26 @@ class Studied:
 
     @cached_property
     def exact(self):
-        return (
-            list(map(self.function, self.points))
-            if self.text
-            else list(*exactly([self.given["exact"]]))
-        )
+        """The true values of what is measured, at the evaluation points."""
+        return [self.true([], point) for point in self.points] if self.text else self._own("exact")
+
+    def _measured(self, texts):
+        return [self.settings.get("measure", "u"), *texts]
+
+    def true(self, texts, point):
+        """Apply some operators to what is measured of the function."""
+        return applied(quotients(self._measured(texts), point, self.level), self.function)
+
+    def found(self, texts, point):
+        """Do the same with the model."""
+        return self.computed(self._measured(texts), point)
+
+    def computed(self, texts, point):
+        is_broken = self.settings.get("scale") == {"type": "monotone"} and set(texts) != {"u"}
+        if is_broken and min(distance(point, node) for node in self.nodes) < 1e-10:
+            raise Undefined("a derivative at a corner of the scale function")
+        own = self.model.near(self.lift(point))
+        return applied(quotients(texts, point, self.level), lambda p: own(self.lift(p)))
 
     @cached_property
     def box(self):
@@ -91,14 +146,18 @@ class Studied:
         """The space on all centres, with the shapes that no rule here chooses."""
         settings, centres = self.settings, self.nodes
         if "points" in settings.get("centres", ()):
-            centres = exactly(settings["centres"]["points"])
+            centres = exactly(
+                self.given["centre_points"]
+                if "surface" in settings
+                else settings["centres"]["points"]
+            )
         lifted, shape = list(map(self.lift, centres)), settings.get("shape", {})
         kernel, axes = Kernel.of(settings["kernel"], len(lifted[0])), range(len(lifted[0]))
         needs_none = settings["kernel"].get("name") == "multiquadric"
         default = self.given["degree"] if self.equation else -1 if needs_none else kernel.order - 1
         smoothing = settings.get("smoothing", 0)
         smoothing = self.given["smoothing"] if smoothing == "auto" else smoothing
-        if "value" in shape or "per_axis" in shape:
+        if isinstance(shape.get("value"), int | float) or "per_axis" in shape:
             scales = exactly(
                 [shape.get("per_axis") or [shape["value"] or FLATTEST for _ in axes]] * len(centres)
             )
@@ -113,7 +172,8 @@ class Studied:
             [[own[i] * turn[i][j] for j in axes] for i in axes]
             for own, turn in zip(scales, turns, strict=True)
         ]
-        return Space(kernel, lifted, maps, settings.get("degree", default), mp.mpf(str(smoothing)))
+        degree, is_on_surface = settings.get("degree", default), "surface" in settings
+        return Space(kernel, lifted, maps, degree, mp.mpf(str(smoothing)), is_on_surface)
 
     def _shaped(self, space, fit, number=None):
         """Apply the case's rule to a space, on which `fit` makes the model that it scores."""
@@ -123,6 +183,7 @@ class Studied:
             return space.with_shape(len(gaps) / (mp.mpf("0.815") * mp.fsum(gaps)))
         # `best` goes by the errors that the solver makes, even where they come from rounding.
         is_exact = shape.get("rule") != "best" or self.given["is_sound"]
+        is_exact = is_exact and len(self.components) == 1 and "measure" not in self.settings
         if "candidates" in shape and is_exact and self.settings.get("smoothing") != "auto":
             spaces = [space.with_shape(mp.mpf(str(each))) for each in shape["candidates"]]
             with suppress(Undefined):  # then, as after a tie, any choice will do
@@ -163,9 +224,34 @@ class Studied:
         def fit(space, scored=False):
             return self._by_solver(space, [self.values[i] for i in rows], scored)
 
-        model = fit(space := self._shaped(self.whole_space.among(rows), fit, number))
+        space, chart = self.whole_space.among(rows), None
+        if "surface" in self.settings:
+            space, chart = self._laid_flat(space, number)
+        model = fit(space := self._shaped(space, fit, number))
         model.space = space
-        return model
+        return models.Flattened(model, chart) if chart else model
+
+    def _laid_flat(self, space, number):
+        """Project a stencil on the tangent plane at its point or node."""
+        layout = self.settings["stencil"]["layout"]
+        if self.is_on_sphere or self.settings.get("shape", {}).get("rule") == "best":
+            raise Undefined("which of a few nodes lie on one side of a sphere")
+        if any(own[0][0] != own[i][i] or own[0][1] for own in space.maps for i in (1, 2)):
+            raise Undefined("shapes by axis in a tangent plane")
+        place = (self.nodes if layout == "nodes" else self.points)[number]
+        x, y, z = gradient(self.level, place)
+        axes = [
+            [a / mp.norm(axis) for a in axis]
+            for axis in ([z, 0, -x], [-x * y, x * x + z * z, -y * z])
+        ]
+
+        def chart(point):
+            return tuple(times(axes, [a - b for a, b in zip(point, place, strict=True)]))
+
+        maps = [[row[:2] for row in own[:2]] for own in space.maps]
+        return replace(
+            space, centres=list(map(chart, space.centres)), maps=maps, is_on_surface=False
+        ), chart
 
     @cached_property
     def model(self):
@@ -226,21 +312,11 @@ class Studied:
 
     @cached_property
     def fitted(self):
-        """The model's values at the evaluation points."""
-        model = self.model
-        if self.equation and "evaluate" not in self.settings:
+        """The model's values of what is measured, at the evaluation points."""
+        _ = self.model
+        if hasattr(self, "at_nodes") and not {"evaluate", "measure"} & set(self.settings):
             return self.at_nodes
-        return [model(self.lift(point)) for point in self.points]
-
-    def differentiated(self, derivative):
-        """Apply `derivative(function, point)` to the model's error at each evaluation point."""
-        found, is_broken = [], self.settings.get("scale") == {"type": "monotone"}
-        for point in self.points:
-            if is_broken and min(distance(point, node) for node in self.nodes) < 1e-10:
-                raise Undefined("a derivative at a corner of the scale function")
-            own = self.model.near(self.lift(point))
-            found.append(derivative(lambda p, own=own: own(self.lift(p)) - self.function(p), point))
-        return found
+        return [self.found([], point) for point in self.points]
 
     @property
     def spaces(self):

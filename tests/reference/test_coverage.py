@@ -21,7 +21,10 @@ ELSEWHERE = {"training"}
 
 @pytest.mark.parametrize(
     "name",
-    ["algebra", "spaces", "models", "studied", "distances", "metrics", "closed_form", "quantities"],
+    [
+        *("algebra", "spaces", "models", "studied", "distances", "metrics", "closed_form"),
+        *("quantities", "differences", "observed", "extended", "integrated"),
+    ],
 )
 def test_the_reference_imports_nothing_of_rbf(name):
     tree = ast.parse(Path(__file__).with_name(f"{name}.py").read_bytes())

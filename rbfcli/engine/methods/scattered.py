@@ -68,16 +68,9 @@ class Problem:
     def integrate(self, fitted: Fitted, points: Array, weights: Array) -> Array:
         """Integrate each of a fit's k columns (k,) by a rule in doubles, on unlifted points."""
         own, total = Arithmetic.of(self.nodes).exact(points), 0
-        if isinstance(found := fitted.interpolant, KernelSum) and not found.basis.precise:
-            basis = found.basis  # the integrals of its functions spare a product for each point
-            for rows in blocks(len(own), len(self.nodes)):
-                lifted = lift(own[rows], self.scale)
-                functions = [
-                    basis.translates(lifted),
-                    *([basis.tail(lifted)] if basis.tail else []),
-                ]
-                total += weights[rows] @ np.hstack(functions)
-            return total @ found.coefficients
+        if isinstance(fitted.interpolant, KernelSum) and not self.scale:
+            found = fitted.interpolant.integrals(points, weights)
+            return found if is_precise(own) else to_double(found)
         for rows in blocks(len(own), len(self.nodes) // 10):
             total += (weights[rows, None] * self._columns(fitted, None, own[rows])).sum(axis=0)
         return midpoints(total)

@@ -59,6 +59,24 @@ class KernelSum:
                 ]
         return found if is_precise(points) else to_double(found)
 
+    def integrals(self, points: Array, weights: Array) -> Array:
+        """Integrate each column (k,) by a rule in doubles, through the basis functions."""
+        basis, arithmetic = self.basis, self._arithmetic
+        with arithmetic.active():
+            points, weights = arithmetic.exact(points), arithmetic.exact(weights[None])
+
+            def summed(functions: Callable[[Array], Array]) -> Array:
+                parts = blocks(len(points), len(basis.centres))
+                return np.sum([product(weights[:, r], functions(points[r])) for r in parts], axis=0)
+
+            if basis.shape.shared and not basis.functionals:  # the kernel is symmetric
+                rule = Basis(basis.kernel, points, basis.shape)
+                found = rule.evaluate(weights.T, basis.centres).T
+            else:
+                found = summed(basis.translates)
+            found = np.hstack([found, summed(basis.tail)]) if basis.tail else found
+            return product(found, self.coefficients)[0]
+
     @cached_property
     def _few_points(self) -> FewPoints | None:
         return FewPoints.of(self.basis, self.coefficients)
