@@ -22,6 +22,7 @@ Rule = tuple[Array, Array]  # points (m, d) and weights (m,), in doubles
 
 _MOST_DIMENSIONS = 5
 _FEWEST_POINTS, _POINTS_PER_NODE, _MOST_POINTS = 1_000, 8, 1_000_000
+_MOST_TERMS = 10_000_000  # points times nodes, in more digits than doubles have
 _GAUSS_POINTS = 8  # along each axis of a cell of a box
 _AGREEMENT, _OF_SIZES = 1e-2, 1e-4  # of two rules: relative, or to the integral of |error|
 
@@ -42,7 +43,9 @@ def require_integrable(samples: Samples, key: str) -> None:
 def integral_error(truth: "Truth", solution: Solution) -> Checked[tuple[Any, Rule]]:
     """Integrate the error by ever finer rules, until two agree. Also give the coarser of those."""
     arithmetic, before, rule = truth.samples.numbers.arithmetic, None, (np.empty(0), np.empty(0))
-    for points, weights in _rules(truth.samples):
+    is_slow = arithmetic.digits or solution.details.get("digits", 16) > 16
+    most = min(_MOST_POINTS, _MOST_TERMS // len(truth.samples.nodes) if is_slow else math.inf)
+    for points, weights in _rules(truth.samples, most):
         (found, findings), exact = truth.measured_at(solution, arithmetic.exact(points))
         errors = (found - exact).reshape(len(points), -1) * weights[:, None]
         total = midpoints(errors.sum(axis=0))
@@ -59,10 +62,10 @@ def integral_error(truth: "Truth", solution: Solution) -> Checked[tuple[Any, Rul
     return Checked((norm(total), rule), findings + doubt(Cause.UNRESOLVED, text))
 
 
-def _rules(samples: Samples) -> Iterator[Rule]:
+def _rules(samples: Samples, most: float) -> Iterator[Rule]:
     """Yield at least two rules, each with several times the points of the one before."""
     count, made = max(_FEWEST_POINTS, _POINTS_PER_NODE * len(samples.nodes)), 0
-    while made < 2 or count <= _MOST_POINTS:
+    while made < 2 or count <= most:
         if (key := ("rule", count)) not in samples.memo:
             samples.memo[key] = _rule(samples, count)
         yield samples.memo[key]

@@ -95,6 +95,10 @@ def check_metrics(names: Sequence[str], scheme: Scheme) -> None:
         if metric.needs_plain_matrix and case.functional_key:
             cause = f"{name} is for a fit to values, and not for this `{case.functional_key}`"
             raise SettingError(("metrics", i), cause, "Remove it.")
+        if metric.needs is Capability.ERROR_ESTIMATE and case.equation and case.measured_operator:
+            raise SettingError(
+                ("metrics", i), f"{name} is of u, and not of a `measure`", "Remove one."
+            )
         require(Need.MATRIX if metric.kernel else metric.needs, scheme, ("metrics", i), name)
         if name in MEASURES:
             require_measurable(name, scheme.setting, scheme.truth(), "metrics")

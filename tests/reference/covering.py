@@ -66,13 +66,26 @@ def _is_accepted(choice):
     return not product.refusal_to_solve(settings_of(choice))
 
 
+def _is_quick(choice):
+    """Tell whether the reference needs only seconds. A case of two values is taken anyway."""
+    whole = completed(choice)
+    d, is_constrained = int(whole["dimension"]), whole["field"].endswith("free")
+    if len(choice) <= 2 or d == 1:
+        return True
+    rows = 40 if d == 3 and whole["nodes"] == "even" and whole["surface"] == "none" else 14
+    rows *= (d if is_constrained else 1) * (1 + (whole["observe"] == "slopes"))
+    is_deep = whole["surface"] != "none" and whole["measure"] != "u" and whole["field"] != "scalar"
+    return rows <= 56 and whole["integral"] == "none" and not is_deep
+
+
 def _accepted_part(values):
     """Take values one after another, and leave out each that would get the case refused."""
     choice = {}
     for more in values:
         is_free = all(choice.get(factor, label) == label for factor, label in more)
-        if is_free and not set(more) <= choice.items() and _is_accepted(choice | dict(more)):
-            choice |= more
+        wider = choice | dict(more)
+        if is_free and wider != choice and _is_quick(wider) and _is_accepted(wider):
+            choice = wider
     return choice
 
 

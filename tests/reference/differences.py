@@ -1,11 +1,17 @@
 """Differential operators as difference quotients: lists of weights and points."""
 
 import re
+from functools import lru_cache
 from itertools import product
 
 import mpmath as mp
 
 from reference.algebra import STEP, formula, gradient
+
+
+@lru_cache(maxsize=5_000)
+def _normal(level, point, digits):
+    return gradient(level, point)
 
 
 def _step(weighted, axis, level):
@@ -14,7 +20,7 @@ def _step(weighted, axis, level):
     for weight, point in weighted:
         way = [int(i == axis) for i in range(len(point))]
         if level:
-            normal = gradient(level, point)
+            normal = _normal(level, point, mp.mp.dps)
             way = [
                 w - n * normal[axis] / mp.fdot(normal, normal)
                 for w, n in zip(way, normal, strict=True)
@@ -28,6 +34,11 @@ def _step(weighted, axis, level):
 
 def quotients(texts, point, level=None):
     """Apply operators such as `x*u_xy + laplacian`, each to the result of the one before."""
+    return _quotients(tuple(texts), point, level, mp.mp.dps)
+
+
+@lru_cache(maxsize=2_000)
+def _quotients(texts, point, level, digits):
     weighted = [(1, point)]
     for text in reversed(texts):
         weighted = [(w * own, q) for w, p in weighted for own, q in _of_one(text, p, level)]
@@ -51,8 +62,10 @@ def applied(weighted, function):
     return mp.fsum(weight * function(point) for weight, point in weighted)
 
 
-def as_derivatives(weighted, point):
+@lru_cache(maxsize=2_000)
+def derivatives_of(texts, point, level, digits):
     """Give the coefficient of each partial derivative, by how often it takes each axis."""
+    weighted = quotients(texts, point, level)
     found, order = {}, min(len(weighted).bit_length() - 1, 4)  # each derivative doubles the points
     for counts in product(range(order + 1), repeat=len(point)):
         if sum(counts) <= order:

@@ -7,9 +7,9 @@ import mpmath as mp
 
 from reference import models
 from reference.algebra import distance
-from reference.differences import applied, as_derivatives, quotients
+from reference.differences import applied, derivatives_of, quotients
 from reference.observed import Functional, ObservedInterpolant, ObservedSpace
-from reference.studied import Studied, exactly
+from reference.studied import Studied
 
 
 def is_observed(settings):
@@ -54,7 +54,7 @@ class Observed(Studied):
             for each in settings.get("observe", "u")
         ]
         return [
-            (each["operator"], exactly(points), mp.mpf(str(each.get("smoothing", smoothing))))
+            (each["operator"], self.placed(points), mp.mpf(str(each.get("smoothing", smoothing))))
             for each, points in zip(listed, self.given["observed_points"], strict=True)
         ]
 
@@ -70,7 +70,9 @@ class Observed(Studied):
                 weighted = quotients([text], point, self.level)
                 rows.append(
                     Functional(
-                        point, as_derivatives(weighted, point), own.number * self._is_constrained
+                        point,
+                        derivatives_of((text,), point, self.level, mp.mp.dps),
+                        own.number * self._is_constrained,
                     )
                 )
                 # What a file holds, or else the noise.
@@ -92,7 +94,7 @@ class Observed(Studied):
         return ObservedInterpolant(space, values)
 
     def computed(self, texts, point):
-        derivatives = as_derivatives(quotients(texts, point, self.level), point)
+        derivatives = derivatives_of(tuple(texts), point, self.level, mp.mp.dps)
         return self.model.under(Functional(point, derivatives, self.number * self._is_constrained))
 
     @property
@@ -128,7 +130,7 @@ class OnLevels(Studied):
             return models.Interpolant(fine, self.values)
         rows = list(map(self.nodes.index, _thinned(self.nodes, 2 if self.level else self.d)))
         coarse = fine.among(rows)
-        if isinstance(self.settings["shape"].get("value"), str):
+        if isinstance(self.settings.get("shape", {}).get("value"), str):
             coarse = coarse.with_shape(mp.mpf(self.given["level_scales"][0]))
         return models.TwoLevels(coarse, rows, fine, self.values)
 

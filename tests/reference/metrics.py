@@ -66,7 +66,7 @@ def _sizes(case):
 def _errors_of(case, *texts):
     """Give the length of the errors of some operators together, at each point."""
     return _lengths(
-        [each.found([text], p) - each.true([text], p) for p in case.points]
+        [each.found(text, p) - each.true(text, p) for p in case.points]
         for each in case.components
         for text in texts
     )
@@ -134,7 +134,7 @@ def h1_error(case):
 def integral_error(case):
     """Both this rule and that of rbf are allowed their errors."""
     rule = integrated.rule(case)
-    terms = [[w * (c.found([], p) - c.true([], p)) for w, p in rule] for c in case.components]
+    terms = [[w * (c.found("u", p) - c.true("u", p)) for w, p in rule] for c in case.components]
     found, size = mp.norm(list(map(mp.fsum, terms))), mp.fsum(_lengths(terms))
     slack = 0.02 * found + (0.003, 0.01, 0.03)[case.d - 1] * size + 1e-12
     return Between(found - slack, found + slack)

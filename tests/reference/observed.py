@@ -153,6 +153,9 @@ class ObservedInterpolant(Interpolant):
     def under(self, functional):
         return mp.fdot(self.space.under(functional), self.weights)
 
+    def __call__(self, point):
+        return self.under(self.space.value(point, 0))
+
     def cardinals(self, point):
         """Give those of the component whose sizes have the largest sum."""
         inverse, space = transposed(self.space.inverse)[: len(self.nodes)], self.space

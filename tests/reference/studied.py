@@ -26,6 +26,7 @@ from reference.differences import applied, quotients
 from reference.spaces import Kernel, Space, scale_function
 
 CUT = "x + y < 1.7"  # each region is the part of the unit box where this holds; in 1-D, y is x
+SPHERE = "(x - 0.5)^2 + (y - 0.5)^2 + (z - 0.5)^2 - 0.25"
 SADDLE, PLANE = (
     "z - 0.4 - 0.3*(x - 0.5)*(y - 0.3)",
     "z - 0.25 - 0.25*x - 0.125*y",
@@ -34,6 +35,11 @@ SADDLE, PLANE = (
 
 def exactly(rows):
     return [tuple(mp.mpf(str(x)) for x in row) for row in rows]
+
+
+@cache
+def _zero_on(text):
+    return lambda point: formula(text, point)
 
 
 def _default_kernel(settings):
@@ -52,8 +58,9 @@ class Studied:
             {"kernel": {"name": _default_kernel(settings)}} | settings,
             given,
         )
-        self.nodes, self.solver = exactly(given["nodes"]), settings["solver"]
-        self.d, self.equation = len(self.nodes[0]), settings.get("equation")
+        self.solver, self.equation = settings["solver"], settings.get("equation")
+        self.nodes = self.placed(given["nodes"])
+        self.d, self.found = len(self.nodes[0]), cache(self._found)
         self.text = self.equation["exact"] if self.equation else settings.get("function")
         self.text = self.text[number] if isinstance(self.text, list) else self.text
         self.lift = cache(self._lift)
@@ -79,12 +86,24 @@ class Studied:
 
     @cached_property
     def level(self):
-        """A function that is constant on the case's surface, if there is one."""
+        """A function that is 0 on the case's surface, if there is one."""
         if self.is_on_sphere:
-            return lambda point: distance(point, [mp.fsum(ends) / 2 for ends in self.box]) ** 2
-        if surface := self.settings.get("surface"):
-            return lambda point: formula(SADDLE if surface == SADDLE else PLANE, point)
-        return None
+            return _zero_on(SPHERE if "domain" in self.settings else "x^2 + y^2 + z^2 - 1")
+        surface = self.settings.get("surface")
+        return surface and _zero_on(SADDLE if surface == SADDLE else PLANE)
+
+    def placed(self, rows):
+        """Read points, and move them onto a `surface` to all digits."""
+        points = exactly(rows)
+        for _ in range(mp.mp.dps // 30 + 2 if "surface" in self.settings else 0):
+            normals = [gradient(self.level, point) for point in points]
+            points = [
+                tuple(
+                    x - a * self.level(point) / mp.fdot(n, n) for x, a in zip(point, n, strict=True)
+                )
+                for point, n in zip(points, normals, strict=True)
+            ]
+        return points
 
     def function(self, point):
         return formula(self.text, point)
@@ -99,28 +118,30 @@ class Studied:
                 if "region" not in self.settings:
                     return corners
                 return [p for p in corners if formula(CUT, (p * 2)[:2])]
-        return exactly(self.given["points"])
+        return self.placed(self.given["points"])
 
     @cached_property
     def exact(self):
         """The true values of what is measured, at the evaluation points."""
-        return [self.true([], point) for point in self.points] if self.text else self._own("exact")
+        return [self.true("u", point) for point in self.points] if self.text else self._own("exact")
 
-    def _measured(self, texts):
-        return [self.settings.get("measure", "u"), *texts]
+    def _measured(self, text):
+        return [self.settings.get("measure", "u"), text]
 
-    def true(self, texts, point):
-        """Apply some operators to what is measured of the function."""
-        return applied(quotients(self._measured(texts), point, self.level), self.function)
+    def true(self, text, point):
+        """Apply an operator to what is measured of the function."""
+        return applied(quotients(self._measured(text), point, self.level), self.function)
 
-    def found(self, texts, point):
+    def _found(self, text, point):
         """Do the same with the model."""
-        return self.computed(self._measured(texts), point)
+        return self.computed(self._measured(text), point)
 
     def computed(self, texts, point):
         is_broken = self.settings.get("scale") == {"type": "monotone"} and set(texts) != {"u"}
         if is_broken and min(distance(point, node) for node in self.nodes) < 1e-10:
             raise Undefined("a derivative at a corner of the scale function")
+        if self.level and self.settings.get("shape") == {"value": 0} and set(texts) != {"u"}:
+            raise Undefined("differences next to a surface, off which a flat limit may diverge")
         own = self.model.near(self.lift(point))
         return applied(quotients(texts, point, self.level), lambda p: own(self.lift(p)))
 
@@ -316,7 +337,7 @@ class Studied:
         _ = self.model
         if hasattr(self, "at_nodes") and not {"evaluate", "measure"} & set(self.settings):
             return self.at_nodes
-        return [self.found([], point) for point in self.points]
+        return [self.found("u", point) for point in self.points]
 
     @property
     def spaces(self):

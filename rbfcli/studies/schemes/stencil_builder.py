@@ -61,6 +61,9 @@ class StencilBuilder:
             raise SettingError(
                 "scale", "it does not work with a `stencil` on a `surface`", "Remove one."
             )
+        if self.manifold and (spec.per_axis or (spec.random and spec.axes != "isotropic")):
+            cause = "a `stencil` on a `surface` lies in a tangent plane, which has no fixed axes"
+            raise SettingError("shape", cause, "Give one shape for all axes.")
         solved = replace(self.space, lifted=False) if self.manifold else self.space
         if spec.searches and not StencilBatch(solved, np.empty((0, self.size))).is_fast:
             remedy = (
