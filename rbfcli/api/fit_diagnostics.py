@@ -82,14 +82,14 @@ def joined_diagnostics(each: list[dict[str, Any]]) -> dict[str, Any]:
     """Join the diagnostics of several columns. What differs between them becomes a list."""
     if len(each) == 1:
         return each[0]
-    joined = {key: [own[key] for own in each] for key in each[0]}
+    joined = {key: [own.get(key) for own in each] for found in each for key in found}
     everywhere = [note for note in each[0]["notes"] if all(note in own["notes"] for own in each)]
     others = [f"{own['value']}: {n}" for own in each for n in own["notes"] if n not in everywhere]
     return joined | {key: each[0][key] for key in _SHARED} | {"notes": everywhere + others}
 
 
 def _summary(candidate: Candidate, spread: float) -> dict[str, Any]:
-    name, epsilon, smoothing, second = candidate.choice
+    name, epsilon, smoothing, second, _ = candidate.choice
     tested = candidate.validation
     return {
         "kernel": name,

@@ -28,7 +28,7 @@ FORMAT = 4
 _FRAME = ("centre", "scales", "axes", "knees")
 _PARTITION = ("splits", "zones", "members", "ends")
 _SURFACE = ("weights", "tails", "smoothings")
-_OPTIONAL = ("values", "noise")
+_OPTIONAL = ("values", "noise", "observed")
 _NUMBERS = ("offset", "spread")
 _CALIBRATION = ("offset", "floor", "bandwidth")
 _KNOWN = ("scales", "sites", "steps", "offsets")
@@ -61,6 +61,8 @@ def _parts(column: Predictor) -> tuple[dict[str, Any], dict[str, Array]]:
     arrays = {name: getattr(owner, name) for names, owner in owners.items() for name in names}
     arrays |= {"sites": surface.sites, "hull": fitted.hull}
     about: dict[str, Any] = {"method": surface.choice._asdict()}
+    if surface.observed is None:
+        del about["method"]["slope_smoothing"]
     about |= {name: getattr(fitted, name) for name in _NUMBERS}
     arrays |= {"knots": fitted.calibration.knots, "witnesses": fitted.calibration.witnesses}
     about["calibration"] = {name: getattr(fitted.calibration, name) for name in _CALIBRATION}
@@ -107,6 +109,7 @@ def _column(about: dict[str, Any], arrays: dict[str, Array]) -> Predictor:
         arrays["smoothings"],
         arrays.get("values"),
         arrays.get("noise"),
+        observed=arrays.get("observed"),
     )
     offset, spread = (float(about[name]) for name in _NUMBERS)
     frame = Frame(arrays["centre"], arrays["scales"], arrays["axes"], arrays.get("knees"))
@@ -143,8 +146,16 @@ def _require_consistent(fitted: FittedSurface, arrays: dict[str, Array]) -> None
     surface, partition = fitted.surface, fitted.surface.partition
     (d, rank), patches, children = fitted.frame.axes.shape, len(partition), partition.splits[:, 1:]
     members = (int(partition.ends[-1]),)
-    shapes = {"centre": (d,), "scales": (d,), "members": members, "weights": members}
+    shapes: dict[str, tuple[int, ...]] = {
+        "centre": (d,),
+        "scales": (d,),
+        "members": members,
+        "weights": members,
+    }
     shapes |= {"smoothings": (patches,)}
+    if (observed := surface.observed) is not None:
+        shapes |= {"observed": (len(surface.sites), rank + 1), "smoothings": (1,)}
+        shapes |= {"weights": (int(np.count_nonzero(observed >= 0)),)}
     sound = [
         all(arrays[name].shape == shape for name, shape in shapes.items()),
         all(np.isfinite(array).all() for array in arrays.values()),
@@ -169,6 +180,8 @@ def _require_consistent(fitted: FittedSurface, arrays: dict[str, Array]) -> None
         sound.append(surface.values.shape == members and patches == 1)
     if surface.noise is not None:
         sound.append(surface.noise.shape == (len(surface.sites),) and (surface.noise > 0).all())
+    if observed is not None and all(sound):
+        sound.append(surface.tails.size == len(surface.patch(0).basis.tail or ()))
     if not all(sound) or surface.tails.shape[1] < len(
         surface.choice.space(surface.sites[partition.sites_of(0)]).tail or ()
     ):

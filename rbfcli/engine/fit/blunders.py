@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
+from rbfcli.engine.fit.calibration import are_telling
 from rbfcli.engine.fit.fit_options import FitOptions
 from rbfcli.engine.fit.fitted_surface import FittedSurface, Report, fit_surface
 from rbfcli.engine.fit.readings import Readings
@@ -69,11 +70,10 @@ class _Screen:
         options: FitOptions,
         limits: _Limits,
     ) -> None:
-        values = (readings.values - fitted.offset) / fitted.spread
-        sites = fitted.frame(readings.sites)
+        self._readings = fitted.frame.placed(readings.scaled(fitted.offset, fitted.spread))
+        sites, values = self._readings.sites, self._readings.values
         if (offsets := report.choice.offsets) and offsets.at_sites is not None:
             values -= offsets.at_sites[KDTree(fitted.surface.sites).query(sites)[1]]
-        self._readings = readings._replace(sites=sites, values=values)
         self._choice, self._report, self._limits = fitted.surface.choice, report, limits
         self._visible = limits.visible * (np.ptp(np.quantile(values, [0.25, 0.75])) or values.std())
         # The next site on a line predicts all too well.
@@ -84,8 +84,8 @@ class _Screen:
         """The mask of blunders, starting from the sites that the fit already goes without."""
         found, cleared = left_out.copy(), np.zeros(len(left_out), bool)
         for step in range(_ROUNDS):
-            sizes, visible = self._scaled_errors(found, reuse=not step and not found.any())
-            scale = float(np.median(sizes[~found]))
+            sizes, visible, usual = self._scaled_errors(found, reuse=not step and not found.any())
+            scale = float(np.median(sizes[usual]))
             limit = self._limits.deviations * _MEDIAN_TO_DEVIATION
             if not len(
                 rows := np.flatnonzero(found | (visible & (sizes > limit * scale) & ~cleared))
@@ -108,8 +108,8 @@ class _Screen:
         count = min(_NEIGHBOURS, len(kept))
         return sizes[kept[KDTree(sites[kept]).query(sites[rows], count)[1]]]
 
-    def _scaled_errors(self, left_out: Array, reuse: bool) -> tuple[Array, Array]:
-        """Each site's error over its deviation (n,), and whether the error is visible."""
+    def _scaled_errors(self, left_out: Array, reuse: bool) -> tuple[Array, Array, Array]:
+        """Each site's error over its deviation (n,), if it is visible, and which set the scale."""
         readings, kept = self._readings, np.flatnonzero(~left_out)
         errors, deviations = np.zeros(len(left_out)), np.ones(len(left_out))
         validation = self._report.validation
@@ -128,4 +128,5 @@ class _Screen:
                 deviations[left_out] = np.hypot(surface.deviation(unseen.sites), own)
         rows = kept[validation.rows]
         errors[rows], deviations[rows] = validation.errors, validation.deviations
-        return np.nan_to_num(np.abs(errors / deviations)), np.abs(errors) > self._visible
+        usual = kept if readings.slopes is None else kept[are_telling(deviations[kept])]
+        return np.nan_to_num(np.abs(errors / deviations)), np.abs(errors) > self._visible, usual

@@ -20,6 +20,8 @@ from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.engine.spaces.basis import blocks
 
 _MOST_WITNESSES = 1_500
+_HARDEST, _EASIER = 8, 30  # a test counts unless so many have deviations so many times larger
+_FEW_SITES = 4  # with so many, the factor of a fit to gradients is doubled
 _CLEAR_GAIN = 6.0  # of log likelihood, for errors whose size varies by place
 
 
@@ -123,3 +125,27 @@ def calibrate(
         return found, rms(used.errors)
     sizes = found.local(places.sites) * np.sqrt(places.deviations**2 + offset)
     return found, rms(relative) * rms(sizes)
+
+
+def are_telling(deviations: Array) -> Array:
+    """Tell which tests say much of new places. Those where an optimiser came to rest do not."""
+    return deviations >= np.sort(deviations)[-_HARDEST:][0] / _EASIER
+
+
+def calibrate_with_gradients(
+    near: Tested, size: float, floor: float, places: Tested | None
+) -> tuple[Calibration, float]:
+    """Calibrate by single sites that are left out with their gradients.
+
+    Such a fit learns all its lengths even from a few sites. Their errors are then too few to show
+    the rare ones, and smaller than those at new places, so the factor is widened. It is at least
+    the `size` that the likelihood gives, as a site of a grid is all too easy to predict.
+    """
+    near = Tested(*(each[are_telling(near.deviations)] for each in near))
+    found, expected = calibrate(near, None, 0.0, floor, places, 0)
+    relative = near.errors / near.deviations / found.local(near.sites)
+    factors = np.maximum(found.knots[1], rms(relative)) * (1 + _FEW_SITES / len(relative))
+    factors = np.maximum(factors, size)
+    if places:
+        expected = max(expected, size * rms(found.local(places.sites) * places.deviations))
+    return replace(found, knots=np.array([found.knots[0], factors])), expected

@@ -115,6 +115,13 @@ class Encoding:
             found[:, i] = own[:, 1] * np.cos(turn) - own[:, 0] * np.sin(turn)
         return found
 
+    def of_slopes(self, slopes: Array) -> Array:
+        """Place derivatives (m, d) by the inputs that stay as they are. The others get NaN."""
+        inputs, kept = self._numbers
+        found = np.full((len(slopes), self.width), np.nan)
+        found[:, kept] = slopes[:, inputs]
+        return found
+
     def by_input(self, numbers: Array) -> Array:
         """Give each input (d,) the largest in size of its coordinates' numbers (c,), or 0."""
         found = np.zeros(self.dimension)

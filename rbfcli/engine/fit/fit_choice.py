@@ -17,15 +17,17 @@ from rbfcli.engine.fit.process import DRIFT, OFFSET, RATIO, SECOND, STATED, Proc
 from rbfcli.engine.fit.process_search import find_process
 from rbfcli.engine.fit.readings import Readings
 from rbfcli.engine.fit.rivals import Question, anchor_count, cost
-from rbfcli.engine.fit.scoring import Candidate, Sample
+from rbfcli.engine.fit.scoring import Candidate, Sample, fit_with_gradients
 from rbfcli.engine.fit.surface import KernelChoice
-from rbfcli.engine.kernels import family_named
+from rbfcli.engine.kernels import family_named, make_kernel
 from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.engine.solvers.factors.double import Reduced
+from rbfcli.engine.spaces.operators import require_smoothness
 
 # The likelier come first, so that the search can give up on the others sooner.
 ROUGH_KERNELS = ("matern_c2", "thin_plate_spline", "matern_c0", "cubic", "linear")
 KERNELS = (*ROUGH_KERNELS, "matern_c4", "inverse_multiquadric", "gaussian")
+GRADIENT_KERNELS = ("matern_c4", "gaussian", "inverse_multiquadric", "matern_c2", "cubic")
 FEWEST_SITES = 6  # to choose a kernel or a noise by
 _FEWEST_FOR_MORE = 20  # sites, to learn a metric or a second scale
 
@@ -48,13 +50,14 @@ class FitChoice(NamedTuple):
 
 def choose(readings: Readings, options: FitOptions) -> FitChoice:
     """Choose for values with a spread of 1, or raise `EngineError` if nothing is sound."""
-    groups = groupings(readings)
+    has_slopes = readings.slopes is not None
+    groups = [] if has_slopes else groupings(readings)
     question = _question(readings, groups, options)
     answer = find_process(readings, question)
     ranking = [each for each in answer.ranking if each.loss < math.inf]
     if not ranking:  # the tail holds the values
         frame = question.frames[0].times(options.shape or 1.0)
-        process = Process(options.kernel or "linear", frame)
+        process = Process(options.kernel or ("matern_c4" if has_slopes else "linear"), frame)
         ranking = [answer.noisy._replace(process=process.having({STATED: options.smoothing or 0}))]
     process, at_sites = ranking[0].process, None
     if process.numbers[OFFSET]:
@@ -68,11 +71,18 @@ def choose(readings: Readings, options: FitOptions) -> FitChoice:
     def candidate(scored: Scored) -> Candidate:
         choice, frame = _in_surface_terms(scored.process, readings.sites, options)
         curve = partial(_curve, answer.likelihood, scored, choice.epsilon, cost(ranking[0]))
-        return Candidate(choice, frame, sample.validate(choice, frame), "mle", cost(scored), curve)
+        if has_slopes:
+            searched = readings.among(np.concatenate(answer.likelihood.folds[0]))
+            tested = fit_with_gradients(choice, frame.placed(searched))[1]
+        else:
+            tested = sample.validate(choice, frame)
+        return Candidate(choice, frame, tested, "mle", cost(scored), curve)
 
     sample = Sample.small(readings, process.frame)
-    noisy = candidate(answer.noisy) if answer.noise_variance and not process.noise else None
-    candidates = retuned(list(map(candidate, ranking)), noisy, sample, options)
+    candidates = list(map(candidate, ranking))
+    if not has_slopes:
+        noisy = candidate(answer.noisy) if answer.noise_variance and not process.noise else None
+        candidates = retuned(candidates, noisy, sample, options)
     if not candidates:
         raise EngineError(
             "with these settings the system is too ill-conditioned to trust",
@@ -93,6 +103,8 @@ def _question(readings: Readings, groups: list[Grouping], options: FitOptions) -
     frames, n = _frames(readings, options), len(readings.values)
     if not frames[0].rank:
         raise EngineError("all sites are at one place, but for rounding", "Choose other inputs.")
+    if readings.slopes is not None:
+        return _question_with_gradients(readings, frames, options)
     kernels: Sequence[str] = KERNELS
     if options.must_iterate(n):
         kernels = ROUGH_KERNELS
@@ -118,6 +130,22 @@ def _question(readings: Readings, groups: list[Grouping], options: FitOptions) -
     )
 
 
+def _question_with_gradients(
+    readings: Readings, frames: list[Frame], options: FitOptions
+) -> Question:
+    """Ask for one scale and no offsets, with a kernel that has the derivatives."""
+    kernels, rank = list(GRADIENT_KERNELS), frames[0].rank
+    if options.kernel:
+        kernels = [options.kernel]
+        require_smoothness(make_kernel(options.kernel, rank), 2, ", as a fit to gradients needs")
+    elif options.shape or Frame.of(readings.sites, True).rank < rank:
+        kernels.remove("cubic")  # it has no shape, and its tail needs sites in all directions
+    may_stretch = options.may_scale and readings.size >= _FEWEST_FOR_MORE
+    is_few = len(readings.values) < FEWEST_SITES
+    smoothing = options.smoothing or 0.0 if is_few else options.smoothing
+    return Question(kernels, frames, [], may_stretch, False, options.shape, smoothing)
+
+
 def _is_plane(sites: Array, values: Array) -> bool:
     """Tell whether a linear tail holds the values. A likelihood would then judge only rounding."""
     tail = np.column_stack([np.ones(len(sites)), sites])[:: 1 + len(sites) // 10_000]
@@ -128,15 +156,15 @@ def _is_plane(sites: Array, values: Array) -> bool:
 
 def _frames(readings: Readings, options: FitOptions) -> list[Frame]:
     """List the coordinates that a search starts from."""
-    sites = readings.sites
-    plain, standard = (Frame.of(sites, flag, readings.owners) for flag in (False, True))
+    sites, may_turn = readings.sites, readings.slopes is None
+    plain, standard = (Frame.of(sites, flag, readings.owners, may_turn) for flag in (False, True))
     if not options.may_scale:
         return [standard if options.scaling == "standard" else plain]
     frames = [standard]
     if options.kernel and standard.rank:  # whoever names it may compare its shape with another's
         scales = standard.scales[standard.axes.any(axis=1)]
         frames = [plain] if scales.max() < 1.3 * scales.min() else [plain, standard]
-    if readings.is_plain.all() and (strip := Frame.along_strip(sites)):
+    if may_turn and readings.is_plain.all() and (strip := Frame.along_strip(sites)):
         frames.append(strip)
     wide = standard.uneven_inputs(sites) & readings.is_plain
     subsets = [wide, *np.diag(wide)[wide]] if 1 < wide.sum() <= 4 else [wide] * int(wide.any())
@@ -156,7 +184,8 @@ def _in_surface_terms(
         unit, ratio, epsilon = float(own / plain) if plain else 1.0, ratio * epsilon, 1.0
     second = (float(process.numbers[SECOND]) / unit, ratio) if ratio else None
     smoothing = options.smoothing or process.noise / unit
-    return KernelChoice(process.kernel, epsilon, smoothing, second), frame
+    of_slopes = process.slope_noise / unit
+    return KernelChoice(process.kernel, epsilon, smoothing, second, of_slopes), frame
 
 
 def _curve(

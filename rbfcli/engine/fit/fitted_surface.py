@@ -6,7 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from rbfcli.engine.engine_error import EngineError
-from rbfcli.engine.fit.calibration import Calibration, Tested, calibrate, rms
+from rbfcli.engine.fit.calibration import (
+    Calibration,
+    Tested,
+    calibrate,
+    calibrate_with_gradients,
+    rms,
+)
 from rbfcli.engine.fit.fit_choice import ROUGH_KERNELS, FitChoice, choose
 from rbfcli.engine.fit.fit_options import FitOptions
 from rbfcli.engine.fit.flat_limit import refine_in_high_precision
@@ -16,7 +22,7 @@ from rbfcli.engine.fit.groups import KnownOffsets
 from rbfcli.engine.fit.process import OFFSET, Process
 from rbfcli.engine.fit.readings import Readings, is_typical
 from rbfcli.engine.fit.region import hull_of, outside
-from rbfcli.engine.fit.scoring import Candidate, Validation, fit_and_validate
+from rbfcli.engine.fit.scoring import Candidate, Validation, fit_and_validate, fit_with_gradients
 from rbfcli.engine.fit.surface import Surface
 from rbfcli.engine.fit.whole import smooths_too_much, whole_interpolant
 from rbfcli.engine.numbers.arithmetic import Array
@@ -82,10 +88,7 @@ def fit_surface(readings: Readings, options: FitOptions) -> tuple[FittedSurface,
     """Choose and fit a surface for at least two readings with finite values."""
     offset, width = float(np.median(readings.values)), float(np.ptp(readings.values))
     spread = width * float(np.std((readings.values - offset) / width)) if width else 1.0
-    readings = readings._replace(
-        values=(readings.values - offset) / spread,
-        within=(readings.within[0], readings.within[1] / spread**2),
-    )
+    readings = readings.scaled(offset, spread)
     with np.errstate(all="ignore"):
         with one_blas_thread():
             choice = choose(readings, options)
@@ -110,6 +113,9 @@ def _final(
 ) -> tuple[list[Candidate], Surface]:
     """Give the candidates, led by the fitted one with the leave-one-out errors of all sites."""
     readings, winner, whole = choice.readings, choice.candidates[0], None
+    if readings.slopes is not None:
+        surface, validation = fit_with_gradients(winner.choice, winner.frame.placed(readings))
+        return [winner._replace(validation=validation), *choice.candidates[1:]], surface
     n, most = len(readings.values), options.patch_size(len(readings.values))
 
     def in_frame() -> Readings:
@@ -152,7 +158,7 @@ def _calibrated(
 ) -> tuple[Calibration, float]:
     """Calibrate on the readings as they were given, offsets and all."""
     winner, noise, offsets = choice.candidates[0], choice.readings.noise, choice.offsets
-    (kernel, epsilon, smoothing, second), found = winner.choice, winner.validation
+    (kernel, epsilon, smoothing, second, _), found = winner.choice, winner.validation
 
     def tested(rows: Array, errors: Array, deviations: Array) -> Tested:
         kept = slice(None) if noise is None else is_typical(noise[rows])
@@ -172,4 +178,6 @@ def _calibrated(
     if folds.places is not None:
         inner = replace(winner.frame, knees=None)(folds.places)
         places = Tested(inner, inner[:, :0], surface.deviation(inner))
+    if readings.slopes is not None:
+        return calibrate_with_gradients(near, found.size, choice.least_std, places)
     return calibrate(near, far, offset, choice.least_std, places, folds.groups)

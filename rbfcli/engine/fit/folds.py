@@ -88,7 +88,15 @@ class Folds:
     def of(cls, readings: Readings, frame: Frame, grouping: Grouping | None) -> "Folds":
         if grouping and grouping.is_use:
             return cls.of_groups(frame(readings.sites), grouping.labels)
-        return cls.of_region(readings, frame, grouping.labels if grouping else None)
+        found = cls.of_region(readings, frame, grouping.labels if grouping else None)
+        if readings.slopes is None:
+            return found
+        # With gradients, only single sites are left out, and those at the edge err most by far.
+        # But among few sites in many inputs, the places lie too near them to stand for the use.
+        straight = readings._replace(sites=frame.straightened(readings.sites))
+        places = typical_places(straight, _TESTS)
+        are_fair = len(places) >= _TESTS / 4 and (frame.rank <= 3 or found.is_clustered)
+        return cls([], places if are_fair else None, ratio=found.ratio)
 
     @classmethod
     def of_groups(cls, sites: Array, labels: Array) -> "Folds":

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from rbfcli.engine.fit.readings import Readings
 from rbfcli.engine.geometry.nodes import bounding_box
 from rbfcli.engine.numbers.arithmetic import Array
 
@@ -28,8 +29,13 @@ class Frame:
     knees: Array | None = None  # (d,), with 0 for an input that is not logged
 
     @classmethod
-    def of(cls, sites: Array, standardise: bool, owners: Array | None = None) -> "Frame":
-        """Centred, without the directions in which the sites do not vary."""
+    def of(
+        cls, sites: Array, standardise: bool, owners: Array | None = None, may_turn: bool = True
+    ) -> "Frame":
+        """Centred, without the directions in which the sites do not vary.
+
+        Unless it may turn, a frame leaves out only whole inputs.
+        """
         low, high = bounding_box(sites).T
         centre = low + (high - low) / 2
         varies = high - low > 1e-14 * np.abs(centre)
@@ -42,6 +48,8 @@ class Frame:
             alike = (owners[:, None] == owners) & varies
             scales = np.where(alike.any(axis=1), np.where(alike, scales, np.inf).min(axis=1), 1.0)
             return cls(centre, scales, np.eye(len(centre))[:, alike.any(axis=1)])
+        if not may_turn:
+            return cls(centre, scales, axes)
         unit = ((sites - sites.mean(axis=0)) / spread) @ axes
         variances, directions = np.linalg.eigh(unit.T @ unit)
         if not (wide := variances > THIN**2 * variances.max(initial=0)).all():
@@ -103,6 +111,17 @@ class Frame:
             own = self.knees > 0
             slopes[:, own] *= self.centre[own] / np.maximum(points[:, own], self.knees[own])
         return slopes
+
+    def rates(self, points: Array) -> Array:
+        """Give the derivative (m, r) of each coordinate by its input, if the frame turns none."""
+        return self.pull_back(points, np.ones((len(points), self.rank)))[:, self.axes.any(axis=1)]
+
+    def placed(self, readings: Readings) -> Readings:
+        """Give readings in these coordinates. If they have gradients, the frame must not turn."""
+        slopes = readings.slopes
+        if slopes is not None:
+            slopes = slopes[:, self.axes.any(axis=1)] / self.rates(readings.sites)
+        return readings._replace(sites=self(readings.sites), slopes=slopes)
 
     @cached_property
     def _keeps_axes(self) -> bool:

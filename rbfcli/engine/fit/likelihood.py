@@ -12,7 +12,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rbfcli.engine.fit.process import NOISE, OFFSET, RATIO, STATED, Conditional, Fold, Process
+from rbfcli.engine.fit.gradient_likelihood import GradientConditional
+from rbfcli.engine.fit.process import (
+    NOISE,
+    OFFSET,
+    RATIO,
+    SLOPE,
+    STATED,
+    Conditional,
+    Fold,
+    Process,
+)
 from rbfcli.engine.fit.readings import Readings
 from rbfcli.engine.numbers.arithmetic import Array
 
@@ -47,11 +57,11 @@ class Scored(NamedTuple):
 
     def moved(self, step: Array) -> Process:
         process, (i, j, number) = self.process, self.freedom.moves.T
-        change = np.zeros((process.frame.rank,) * 2)
-        change[i, j] = change[j, i] = step[6 + number]
+        change, first = np.zeros((process.frame.rank,) * 2), len(process.numbers)
+        change[i, j] = change[j, i] = step[first + number]
         logs, axes = np.linalg.eigh(change) if (i != j).any() else (change.diagonal(), None)
         stretch = np.diag(np.exp(logs)) if axes is None else (axes * np.exp(logs)) @ axes.T
-        return replace(process.stretched(stretch), numbers=process.numbers * np.exp(step[:6]))
+        return replace(process.stretched(stretch), numbers=process.numbers * np.exp(step[:first]))
 
 
 @dataclass(frozen=True)
@@ -63,16 +73,18 @@ class Likelihood:
 
     def __call__(self, process: Process, freedom: Freedom, slopes: bool = True) -> Scored:
         """Score a process. The loss is infinite if rounding spoils it."""
+        kind = Conditional if self.readings.slopes is None else GradientConditional
         try:
-            parts = [Conditional(process, self.readings, fold) for fold in self.folds]
+            parts = [kind(process, self.readings, fold) for fold in self.folds]
         except np.linalg.LinAlgError:
             return Scored(process, freedom)
         numbers, (repeats, scatter) = process.numbers, self.readings.within
         repeats *= bool(numbers[STATED])
         within = repeats and repeats * scatter / numbers[STATED]
         # The prior makes every standard deviation of the noise as likely as another, and so too of
-        # the offsets. Each of the two costs a degree of freedom.
-        doubted = [size for size in (process.noise * freedom.noise, numbers[OFFSET]) if size]
+        # the offsets and of the gradients' noise. Each of those costs a degree of freedom.
+        sizes = process.noise * freedom.noise, numbers[OFFSET], process.slope_noise
+        doubted, first = [size for size in sizes if size], len(numbers)
         count = sum(part.count for part in parts) + repeats - len(doubted)
         energy = within + sum(np.sum(part.surprises[-part.count :] ** 2) for part in parts)
         if not energy > 0 or count < 1:
@@ -80,7 +92,7 @@ class Likelihood:
         variance, (loss, by_lengths) = energy / count, self._length_prior(process, freedom)
         loss += sum(np.log(part.triangle.diagonal()[-part.count :]).sum() for part in parts)
         loss += (count * (1 + math.log(variance)) + repeats * math.log(numbers[STATED] or 1)) / 2
-        loss -= np.log(doubted).sum() / 2
+        loss -= np.log(doubted).sum() / 2 - sum(part.log_units for part in parts)
         if not slopes:
             return Scored(process, freedom, loss, variance)
         shares = zip(*(_terms(part, freedom) for part in parts), strict=True)
@@ -93,7 +105,9 @@ class Likelihood:
         curvatures = (products[:-1, :-1] - np.outer(along, along) / energy) / (2 * variance)
         # A size that is too small to matter changes the loss in proportion to itself.
         bends = np.append(np.maximum(found[:RATIO], 0), np.full(len(found) - RATIO, 0.2))
-        found[6:] += by_lengths
+        bends[SLOPE:first] = np.maximum(found[SLOPE:first], 0)
+        found[first:] += by_lengths
+        found[SLOPE:first] -= 0.5
         found[OFFSET] -= 0.5
         found[NOISE:RATIO] -= numbers[NOISE:RATIO] / (2 * process.noise or 1)
         return Scored(process, freedom, loss, variance, found, curvatures + np.diag(bends))
@@ -103,7 +117,11 @@ class Likelihood:
         if not freedom.size:
             return 0.0, np.empty(0)
         inner = process.frame(self.readings.sites[np.concatenate(self.folds[0])])
-        _, spreads, axes = np.linalg.svd(inner - inner.mean(axis=0), full_matrices=False)
+        if self.readings.slopes is None:
+            _, spreads, axes = np.linalg.svd(inner - inner.mean(axis=0), full_matrices=False)
+        else:  # there may be fewer sites than axes
+            inner = process.frame(self.readings.sites)
+            spreads, axes = inner.std(axis=0) * len(inner) ** 0.5, np.eye(process.frame.rank)
         logs = np.log(spreads / len(inner) ** 0.5 + 1e-12) / _LENGTH_DOUBT
         sizes, (i, j, number) = np.hypot(1, logs), freedom.moves.T
         by_entry = (axes.T * (logs / sizes / _LENGTH_DOUBT)) @ axes
@@ -149,11 +167,12 @@ def _terms(part: Conditional, freedom: Freedom) -> tuple[Array, Array, Array]:
     root, surprises = part.tested_root(), part.surprises[-part.count :]
     own = root @ surprises
     weights = np.column_stack([own, part.weights(part.surprises) - own])  # tested, and given
-    inverse, size = root @ root.T, 6 + freedom.size
+    first = len(part.process.numbers)
+    inverse, size = root @ root.T, first + freedom.size
     traces, images = np.zeros(size), np.zeros((2, len(root), size))
     for which, matrix in part.by_logarithms().items():
         traces[which], images[..., which] = np.vdot(inverse, matrix), weights.T @ matrix
-    for which, shares in ((NOISE, 1.0), (STATED, part.readings.stated)):
+    for which, shares in part.noise_shares().items():
         diagonal = part.process.numbers[which] * shares
         traces[which] = np.sum(inverse.diagonal() * diagonal)
         images[..., which] = diagonal * weights.T
@@ -167,8 +186,15 @@ def _terms(part: Conditional, freedom: Freedom) -> tuple[Array, Array, Array]:
             alike = powers[:, -len(i) :] * sums[:, :1] + sums[:, -len(i) :]
             return (alike - u[:, i] * sums[:, 1 + j] - u[:, j] * sums[:, 1 + i]) @ to_moves
 
-        traces[6:] = over_pairs((inverse * slopes) @ powers).sum(axis=0)
-        images[..., 6:] = [over_pairs(slopes @ (w[:, None] * powers)) for w in weights.T]
+        traces[first:] = over_pairs((inverse * slopes) @ powers).sum(axis=0)
+        images[..., first:] = [over_pairs(slopes @ (w[:, None] * powers)) for w in weights.T]
+        if isinstance(part, GradientConditional):
+            matrix, along = part.by_direction()
+            along = along[:, i] @ to_moves
+            traces[first:] += 2 * np.einsum("ab,ab->a", inverse, matrix) @ along
+            images[..., first:] += [
+                along * (matrix @ w)[:, None] + matrix @ (along * w[:, None]) for w in weights.T
+            ]
     tested, given = root.T @ images
     tested, given = np.column_stack([tested, surprises]), np.column_stack([given, 0 * surprises])
     return traces, weights @ [1, 2] @ images[0], tested.T @ tested + 2 * given.T @ given

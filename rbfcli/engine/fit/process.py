@@ -6,6 +6,8 @@ With r = ‖frame(x) − frame(x')‖, the covariance of two readings is a multi
 
 φ is the kernel and ψ(r) = (1 + r)·e⁻ʳ. The second term is a second scale. The third is a group's
 offset, which drifts along the group unless η is 0. Each of the sizes a, b, λ and κ may be 0.
+
+Derivatives are readings too. Their noise is γ, for inputs that are scaled to a spread of 1.
 """
 
 from dataclasses import dataclass, field, replace
@@ -23,6 +25,7 @@ from rbfcli.engine.numbers.arithmetic import ROUNDOFF, Array
 from rbfcli.engine.spaces.polynomials import Tail
 
 SECOND, OFFSET, NOISE, STATED, RATIO, DRIFT = range(6)  # the places of a, b, λ, κ, ρ and η
+SLOPE = 6  # the place of γ, which only a process for readings with gradients has
 _TINY = 1e-100  # added to every entry, since products that underflow are slow
 
 
@@ -51,6 +54,10 @@ class Process:
         """The variance that a typical reading has alone."""
         return float(self.numbers[NOISE] + self.numbers[STATED])
 
+    @property
+    def slope_noise(self) -> float:
+        return float(self.numbers[SLOPE:].sum())
+
     def having(self, changes: dict[int, float]) -> "Process":
         """Give the process with some other numbers, by their places."""
         numbers = self.numbers.copy()
@@ -76,6 +83,8 @@ class Conditional:
     deviation. The tested rows come last. Raises `LinAlgError` if the covariance is not definite.
     """
 
+    log_units = 0.0  # what the tested rows' units add to the logarithm of their deviations
+
     def __init__(self, process: Process, readings: Readings, fold: Fold) -> None:
         self.process, self.count = process, len(fold.tested)
         rows = np.concatenate(fold)
@@ -85,12 +94,16 @@ class Conditional:
         self.readings = readings.among(self.rows)
         self._squares = pdist(self.sites, "sqeuclidean")  # of all pairs, each once
         self._decays = {w: self._decay(w) for w in (SECOND, OFFSET) if process.numbers[w]}
+        covariance, m = self._covariance(), self._lagrange.shape[1]
+        self._factorise(covariance, self.readings.values, np.abs(covariance[:m]).max())
+
+    def _factorise(self, covariance: Array, values: Array, size: float) -> None:
         # The contrasts are each later value less what the first m foretell by the tail alone.
-        covariance, lagrange, m = self._covariance(), self._lagrange, self._lagrange.shape[1]
+        lagrange, m = self._lagrange, self._lagrange.shape[1]
         half = covariance[m:, :m] - lagrange @ covariance[:m, :m] / 2
         core = blas.dsyr2k(-1.0, half, lagrange, 1.0, covariance[m:, m:].T, lower=True)
-        self.triangle = _cholesky(core, np.abs(covariance[:m]).max())
-        contrasts = self.readings.values[m:] - lagrange @ self.readings.values[:m]
+        self.triangle = _cholesky(core, size)
+        contrasts = values[m:] - lagrange @ values[:m]
         self.surprises = blas.dtrsv(self.triangle, contrasts, lower=True)
 
     def _decay(self, which: int) -> tuple[Array, Array]:
@@ -115,6 +128,10 @@ class Conditional:
         """Give the second scale's or the offset's part of the covariance."""
         t, decay = self._decays[which]
         return _matrix((1 + t) * decay, self.process.numbers[which])
+
+    def noise_shares(self) -> dict[int, Array | float]:
+        """Give, for the place of each noise, its factor in each row's variance."""
+        return {NOISE: 1.0, STATED: self.readings.stated}
 
     def by_logarithms(self) -> dict[int, Array]:
         """Give the covariance's derivatives by the logarithms of those of a, b, ρ and η in use."""
@@ -167,10 +184,14 @@ def _matrix(pairs: Array, diagonal: Array | float) -> Array:
 
 def _anchors(kernel: Kernel, sites: Array, given: int) -> tuple[Array, Array]:
     """Put first some given rows that fix the tail, and give their Lagrange weights at the rest."""
-    order = np.arange(len(sites))
     if kernel.order <= 1:
-        return order, np.ones((len(sites) - 1, 1))
-    tail = Tail.on(sites, kernel.order - 1)(sites)
+        return np.arange(len(sites)), np.ones((len(sites) - 1, 1))
+    return pivoted(Tail.on(sites, kernel.order - 1)(sites), given)
+
+
+def pivoted(tail: Array, given: int) -> tuple[Array, Array]:
+    """Do the work of `_anchors`, from what each row observes of each polynomial."""
+    order = np.arange(len(tail))
     triangle, pivots = lapack.dgeqp3(tail[:given].T)[:2]
     order[:given] = pivots - 1
     m = np.count_nonzero(np.abs(triangle.diagonal()) > 1e-9)

@@ -7,11 +7,12 @@ import numpy as np
 
 from rbfcli.engine.fit.folds import Folds
 from rbfcli.engine.fit.likelihood import Likelihood, Scored
-from rbfcli.engine.fit.process import NOISE, OFFSET, STATED, Process
+from rbfcli.engine.fit.process import NOISE, OFFSET, SLOPE, STATED, Process
 from rbfcli.engine.fit.readings import Readings
 from rbfcli.engine.fit.rivals import LEADERS, Question, Rivals, cost
 
 _PILOT = "matern_c2"  # of middling smoothness, so that its metric suits the others
+_SMOOTH_PILOT = "matern_c4"  # the same among the kernels that take gradients
 _CLEARLY_BETTER = 0.85  # times the error
 
 
@@ -28,7 +29,8 @@ class Answer(NamedTuple):
 def find_process(readings: Readings, question: Question) -> Answer:
     """Search on values with a spread of 1. All losses are infinite if the tail holds the values."""
     search = Rivals(readings, question)
-    first = search.start(_PILOT if question.may_stretch else question.kernels[0])
+    pilot = _PILOT if readings.slopes is None else _SMOOTH_PILOT
+    first = search.start(pilot if question.may_stretch else question.kernels[0])
     # Offsets can pass for a short length or a rough kernel, so they are tried first and last.
     early = min([first, *search.offset_rivals(first, first)], key=cost)
     rankings = [] if early is first else [Rivals(readings, question).complete(early)]
@@ -37,9 +39,11 @@ def find_process(readings: Readings, question: Question) -> Answer:
     found, offset = _either_way(search, plain, rankings) if rankings else (plain, 0.0)
     noisy = found[0]
     noise = _mean(found, lambda process: process.noise) * noisy.freedom.noise
-    if noisy.freedom.noise and not noisy.process.numbers[STATED]:
+    doubted = [SLOPE] * bool(noisy.process.slope_noise)
+    doubted += [NOISE] * (noisy.freedom.noise and not noisy.process.numbers[STATED])
+    for which in doubted:
         for k, each in enumerate(found[:LEADERS]):
-            exact = [each.process.having({NOISE: 0})]
+            exact = [each.process.having({which: 0})]
             found[k] = min(each, search.rival(min(found, key=cost), exact, each.freedom), key=cost)
     return Answer(sorted(found, key=cost), noisy, noise, offset, search.likelihood)
 

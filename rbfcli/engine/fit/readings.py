@@ -23,11 +23,31 @@ class Readings(NamedTuple):
     # What averaged repeats tell of the noise: their degrees of freedom, and the variance that they
     # give a value whose `noise` is 1.
     within: tuple[int, float] = (0, 0.0)
+    slopes: Array | None = None  # (n, d): the derivatives by the coordinates, or NaN for none
 
     def among(self, rows: Array) -> "Readings":
-        noise, groups = (None if a is None else a[rows] for a in (self.noise, self.groups))
+        optional = self.noise, self.groups, self.slopes
+        noise, groups, slopes = (None if a is None else a[rows] for a in optional)
         sites, values = self.sites[rows], self.values[rows]
-        return self._replace(sites=sites, values=values, noise=noise, groups=groups)
+        return self._replace(sites=sites, values=values, noise=noise, groups=groups, slopes=slopes)
+
+    def scaled(self, offset: float, spread: float) -> "Readings":
+        """Give the readings of (f − offset)/spread."""
+        return self._replace(
+            values=(self.values - offset) / spread,
+            within=(self.within[0], self.within[1] / spread**2),
+            slopes=None if self.slopes is None else self.slopes / spread,
+        )
+
+    @property
+    def table(self) -> Array:
+        """Each site's value, followed by any derivatives."""
+        return np.column_stack([self.values, *([] if self.slopes is None else [self.slopes])])
+
+    @property
+    def size(self) -> int:
+        """The number of values and derivatives."""
+        return int(np.count_nonzero(~np.isnan(self.table)))
 
     @property
     def is_plain(self) -> Array:

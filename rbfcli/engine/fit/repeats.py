@@ -89,6 +89,13 @@ def merge(
     if unit_variance or noise is not None:  # rows that are mere copies are no more evidence
         noise = relative_noise(of_means)
     merged = rows.among(leaders)._replace(sites=table[:, :-1], values=table[:, -1], noise=noise)
+    if rows.slopes is not None:
+        seen = ~np.isnan(rows.slopes) * weights[:, None]
+        sums, totals = (
+            np.column_stack([np.bincount(place, column) for column in each.T])
+            for each in (seen * np.nan_to_num(rows.slopes), seen)
+        )
+        merged = merged._replace(slopes=sums / np.where(totals, totals, np.nan))
     typical = float(np.mean(of_means[is_typical(of_means)]))
     if unit_variance:
         merged = merged._replace(within=(freedom, unit_variance * typical))

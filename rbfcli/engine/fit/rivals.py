@@ -15,9 +15,20 @@ from scipy.spatial import KDTree
 
 from rbfcli.engine.fit.folds import likelihood_folds
 from rbfcli.engine.fit.frame import Frame
+from rbfcli.engine.fit.gradient_likelihood import gradient_fold
 from rbfcli.engine.fit.groups import Grouping
 from rbfcli.engine.fit.likelihood import Freedom, Likelihood, Scored
-from rbfcli.engine.fit.process import DRIFT, NOISE, OFFSET, RATIO, SECOND, STATED, Fold, Process
+from rbfcli.engine.fit.process import (
+    DRIFT,
+    NOISE,
+    OFFSET,
+    RATIO,
+    SECOND,
+    SLOPE,
+    STATED,
+    Fold,
+    Process,
+)
 from rbfcli.engine.fit.readings import Readings
 from rbfcli.engine.kernels import family_named, make_kernel
 from rbfcli.engine.numbers.arithmetic import Array
@@ -53,6 +64,7 @@ def cost(scored: Scored) -> float:
     total += _PARAMETER * (2 * has[SECOND] + 3 * has[DRIFT] + (process.profile.order > 1) / 2)
     total += math.sqrt(scored.variance * process.numbers[OFFSET]) / _USUAL_OFFSET
     total += _NO_NOISE * (not process.noise) + _NO_OFFSET * (not has[OFFSET])
+    total += _NO_NOISE * np.count_nonzero(~has[SLOPE:])
     return scored.loss + total + _DERIVATIVE * min(process.profile.smoothness, 6)
 
 
@@ -69,8 +81,10 @@ class Rivals:
 
     def __init__(self, readings: Readings, question: Question) -> None:
         self._readings, self._question = readings, question
+        self._has_slopes = readings.slopes is not None
         self.use_folds(question.frames[0], [] if question.may_stretch else question.kernels[:1])
-        self._is_screened = question.may_stretch and self._set_outliers_aside()
+        may_screen = question.may_stretch and not self._has_slopes
+        self._is_screened = may_screen and self._set_outliers_aside()
 
     def _set_outliers_aside(self) -> bool:
         """Leave out the values far from those round them, if any. The metric would bend to them."""
@@ -88,8 +102,11 @@ class Rivals:
 
     def use_folds(self, frame: Frame, kernels: Sequence[str]) -> None:
         """Find neighbours in a frame. The kernels' losses compare, as all get the same anchors."""
-        anchors = max((anchor_count(name, frame.rank) for name in kernels), default=1)
-        folds = likelihood_folds(frame(self._readings.sites), anchors)
+        if self._has_slopes:
+            folds = [gradient_fold(self._readings, frame, list(kernels))]
+        else:
+            anchors = max((anchor_count(name, frame.rank) for name in kernels), default=1)
+            folds = likelihood_folds(frame(self._readings.sites), anchors)
         self.likelihood = Likelihood(self._readings, folds)
 
     def _spreads(self, frame: Frame) -> Array:
@@ -115,10 +132,14 @@ class Rivals:
         numbers = {NOISE: 0.03, STATED: 0.03 * is_stated}
         if question.smoothing is not None:
             numbers = {STATED: question.smoothing}
+        blank = np.zeros(SLOPE + self._has_slopes)
+        blank[SLOPE:] = 0.03 * (question.smoothing != 0)
         is_fixed = question.shape or (question.smoothing and family_named(kernel).scale_free)
         for frame in question.frames:
             shapes = [question.shape or 1.0] if is_fixed else self._rates(frame)[:3]
-            starts = [Process(kernel, frame.times(shape)).having(numbers) for shape in shapes]
+            starts = [
+                Process(kernel, frame.times(shape), blank).having(numbers) for shape in shapes
+            ]
             moves = _stretches(np.zeros(0 if is_fixed else frame.rank, int))
             best = min(found, key=cost, default=None)
             found.append(self.rival(best, starts, Freedom(moves, question.smoothing is None)))
@@ -154,6 +175,8 @@ class Rivals:
         freedom = Freedom(_stretches(owners), noise)
         if not 1 < freedom.size <= MOST_INPUTS:
             return plain
+        if self._has_slopes:  # they show an idle input by its length, and need unturned axes
+            return min(plain, self.likelihood.descend(start, freedom), key=cost)
         if freedom.size > 3:  # with many idle inputs, one length may find nothing but noise
             start = start.stretched(self._rates(frame)[0]).having({NOISE: 0.03 * noise})
         each = self.likelihood.descend(start, freedom)

@@ -1,10 +1,11 @@
 """Score a method by cross-validation, on all sites or on some patches of them."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import solve_triangular
 
 from rbfcli.engine.analysis import criteria
 from rbfcli.engine.analysis.smoothing import SmoothingPath, best_smoothing
@@ -15,6 +16,7 @@ from rbfcli.engine.fit.surface import KernelChoice, Surface, patch_interpolant, 
 from rbfcli.engine.numbers.arithmetic import ROUNDOFF, Array, to_double
 from rbfcli.engine.runtime.progress import Progress
 from rbfcli.engine.solvers.factors import Factor
+from rbfcli.engine.solvers.factors.double import DoubleFactor
 from rbfcli.engine.solvers.interpolant import KernelSum
 from rbfcli.engine.solvers.partition import Partition
 
@@ -49,6 +51,7 @@ class Validation(NamedTuple):
     weights: Array  # see `Readings.importance`
     likelihood: float  # the criterion `mle`, per site
     rounding: float = 0.0  # how far rounding may move the fit at the sites
+    size: float = 0.0  # with gradients: the likeliest ratio of an error to its deviation
 
     @classmethod
     def of(cls, factor: Factor, values: Array, patch: ScoredPatch) -> "Validation":
@@ -69,7 +72,7 @@ class Validation(NamedTuple):
 
     @classmethod
     def joined(cls, parts: Sequence["Validation"]) -> "Validation":
-        *columns, likelihoods, roundings = zip(*parts, strict=True)
+        *columns, likelihoods, roundings, _ = zip(*parts, strict=True)
         rows, errors, deviations, residuals, weights = map(np.concatenate, columns)
         likelihood, rounding = float(np.mean(likelihoods)), float(np.max(roundings))
         return cls(rows, errors, deviations, residuals, weights, likelihood, rounding)
@@ -116,6 +119,8 @@ def fit_and_validate(
     choice: KernelChoice, readings: Readings, partition: Partition
 ) -> tuple[Surface, Validation]:
     """The surface of readings in a frame's coordinates, and the leave-one-out error of each."""
+    if readings.slopes is not None:
+        return fit_with_gradients(choice, readings)
     parts: list[Validation] = []
     progress = Progress(f"fitting {len(partition):,} patches")
 
@@ -128,6 +133,37 @@ def fit_and_validate(
 
     surface = Surface.of(choice, readings, partition, interpolants())
     return surface, Validation.joined(parts)
+
+
+def fit_with_gradients(choice: KernelChoice, readings: Readings) -> tuple[Surface, Validation]:
+    """Solve one system, and predict each value without its site's value and derivatives."""
+    sites, table, n = readings.sites, readings.table, len(readings.values)
+    of_slopes = choice.slope_smoothing / np.where(np.ptp(sites, axis=0), sites.var(axis=0), 1)
+    noise = np.column_stack([choice.smoothing * readings.stated, np.tile(of_slopes, (n, 1))])
+    sizes = choice.observing(sites[[0, -1]], 0 * noise[:2]).sizes
+    assert sizes
+    rounding = 100 * ROUNDOFF * sizes[0] * sizes[1][::2] ** 2
+    while True:
+        observed = np.where(np.isnan(table), -1.0, noise + rounding)
+        basis = choice.observing(sites, observed)
+        if (factor := DoubleFactor(basis, pivot=False)).positive_definite:
+            break
+        rounding *= 4
+    coefficients = factor.solve((given := table.T[observed.T >= 0])[:, None])[:, 0]
+    weights, tail = np.split(coefficients, [len(basis.centres)])
+    root, errors, variances = factor.inverse_root(), np.empty(n), np.empty(n)
+    assert basis.functionals
+    for rows in (own for alike in basis.functionals.rows_by_site for own in alike):
+        # The first row of the inverse of a site's block, by QR as the block is ill-conditioned.
+        triangle = np.asarray(np.linalg.qr(root[rows[::-1]].T, mode="r"))
+        last = solve_triangular(triangle, weights[rows[::-1]], trans=1)[-1]
+        errors[rows[0]], variances[rows[0]] = last / triangle[-1, -1], triangle[-1, -1] ** -2
+    sign, smoothings = basis.kernel.sign, np.array([choice.smoothing + rounding[0]])
+    surface = Surface(choice, sites, Partition.of(sites, n), weights, tail[None], smoothings)
+    found = sign * errors, variances**0.5, sign * weights[:n] * observed[:, 0]
+    size = float(np.sqrt(abs(weights @ given) / (len(given) - len(tail))))
+    validation = Validation(np.arange(n), *found, readings.importance, np.nan, size=size)
+    return replace(surface, observed=observed), validation
 
 
 @dataclass(frozen=True)

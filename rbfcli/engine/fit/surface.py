@@ -3,7 +3,7 @@
 import threading
 from collections import OrderedDict
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -26,7 +26,8 @@ from rbfcli.engine.solvers.factors.double import DoubleFactor
 from rbfcli.engine.solvers.interpolant import Interpolant, KernelSum
 from rbfcli.engine.solvers.partition import BlendedInterpolant, Partition
 from rbfcli.engine.spaces.basis import Basis, Space
-from rbfcli.engine.spaces.operators import gradient
+from rbfcli.engine.spaces.functionals import Functionals
+from rbfcli.engine.spaces.operators import VALUE, gradient
 from rbfcli.engine.spaces.polynomials import tail_size
 
 if TYPE_CHECKING:
@@ -42,6 +43,7 @@ class KernelChoice(NamedTuple):
     epsilon: float = 1.0
     smoothing: float = 0.0
     second: tuple[float, float] | None = None  # the weight and the ratio of a `TwoScaleKernel`
+    slope_smoothing: float = 0.0  # that of derivatives by coordinates with a spread of 1
 
     def space(self, sites: Array, noise: Array | None = None) -> Space:
         """`noise` (n,) multiplies the smoothing of each site."""
@@ -55,6 +57,16 @@ class KernelChoice(NamedTuple):
 
     def on(self, sites: Array, noise: Array | None = None) -> Basis:
         return self.space(sites, noise).with_epsilon(self.epsilon)
+
+    def observing(self, sites: Array, observed: Array) -> Basis:
+        """Make the basis for values and derivatives. See `Surface.observed`."""
+        used, operators = observed.T >= 0, [VALUE, *gradient(sites.shape[1])]
+        parts = [(sites[own], each) for own, each in zip(used, operators, strict=True) if own.any()]
+        centres, functionals = Functionals.of(parts)
+        smoothing = observed.T[used]
+        return replace(
+            self.on(sites), centres=centres, smoothing=smoothing, functionals=functionals
+        )
 
 
 def patch_interpolant(choice: KernelChoice, readings: Readings) -> tuple[KernelSum, DoubleFactor]:
@@ -108,6 +120,9 @@ class Surface:
     noise: Array | None = None  # (n,), as in `Readings`
     # The interpolant of all sites together. If there is one, the patches give only deviations.
     whole: "FastInterpolant | None" = None
+    # (n, 1 + r), for a fit to gradients: the smoothing of each site's value and derivatives, or −1
+    # for one that it lacks. The one patch then has a weight for each, column after column.
+    observed: Array | None = None
     _kept: OrderedDict[int, Patch] = field(default_factory=OrderedDict, repr=False, compare=False)
 
     @classmethod
@@ -151,6 +166,11 @@ class Surface:
             return self._kept[number]
 
     def _build(self, number: int) -> Patch:
+        if self.observed is not None:
+            basis = self.choice.observing(self.sites, self.observed)
+            return Patch(
+                basis, KernelSum(basis, np.append(self.weights, self.tails)[:, None]), False
+            )
         own, ends = self.partition.sites_of(number), self.partition.ends
         noise = None if self.noise is None else self.noise[own]
         basis = self.choice._replace(smoothing=self.smoothings[number]).on(self.sites[own], noise)
