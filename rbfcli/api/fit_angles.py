@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rbfcli.api.fit_diagnostics import importance
+from rbfcli.api.fit_gradients import checked_gradients
 from rbfcli.api.fit_inputs import Measurements, refusal
 from rbfcli.api.fit_table import ColumnFit, fit_column
 from rbfcli.engine.fit.directions import AnglePredictor, Dial, error_in_degrees
@@ -29,6 +30,7 @@ ValueFit = ColumnFit | AngleFit
 
 def fit_value(data: Measurements, options: FitOptions) -> ValueFit:
     """Fit the last column of a table, or raise `InputError` if these options cannot fit it."""
+    data = checked_gradients(data, options)
     if not data.value_is_angle:
         return fit_column(data, options)
     if options.transform:

@@ -27,6 +27,7 @@ class Measurements(NamedTuple):
     levels: Mapping[int, list[str]] = {}  # of the inputs that are categories, which number them
     angles: tuple[int, ...] = ()  # the columns in degrees that wrap round; the value may be one
     component: Array | None = None  # of a value that is an angle; it is fitted in the value's place
+    gradients: Array | None = None  # (n, d): the value's derivatives by the inputs, or NaN
 
     @property
     def input_angles(self) -> list[int]:

@@ -28,12 +28,12 @@ def notes_on(
         what = f"far from what the other sites predict ({remedy}); check for a blunder"
         if options.robust:
             what = "gave no weight to what the other sites contradict"
-        notes.append(_about_rows(data, what, rows))
+        notes.append(about_rows(data, what, rows))
     notes += _on_layout(data, places, report, has_groups)
     return [*notes, *_on_offsets(fitted, report), *_cautions(data, fitted, report)]
 
 
-def _about_rows(data: Columns, what: str, rows: Array) -> str:
+def about_rows(data: Columns, what: str, rows: Array) -> str:
     lines = describe_lines(data.lines[rows].tolist())
     if data.source:
         return f"{data.source}: {what}: {lines}"
@@ -51,7 +51,7 @@ def _repeats(data: Columns, places: Array, first: Array) -> list[str]:
         (nearly, "averaged sites at nearly the same place (a smoothing of 0 keeps them apart)"),
     ):
         if len(rows := np.flatnonzero(chosen)):
-            notes.append(_about_rows(data, what, rows[np.argsort(first[rows], kind="stable")]))
+            notes.append(about_rows(data, what, rows[np.argsort(first[rows], kind="stable")]))
     return notes
 
 
@@ -68,7 +68,9 @@ def _on_layout(data: Columns, places: Array, report: Report, has_groups: bool) -
     if (rank := axes.shape[1]) < used.sum() and report.candidates[0].frame.axes.shape[1] <= rank:
         space = {1: "a line", 2: "a plane"}.get(rank, f"a {rank}-D subspace")
         notes.append(f"the sites lie on {space}; the fit is along it, and constant across it")
-    if report.folds.tests and not report.folds.groups:
+    if report.folds.is_clustered and not report.folds.tests:
+        notes.append("the sites are clustered. The errors are stated for the places between them")
+    elif report.folds.tests and not report.folds.groups:
         ratio = float(f"{report.folds.ratio:.2g}")
         flag = "--group" if data.source else "groups="
         how = " along lines. The errors are stated for the places between those"
@@ -98,11 +100,13 @@ def _on_offsets(fitted: FittedSurface, report: Report) -> list[str]:
 
 def _cautions(data: Columns, fitted: FittedSurface, report: Report) -> list[str]:
     names, constant_value, notes = data.names, not np.ptp(data.values[:, -1]), []
-    if not fitted.surface.choice.smoothing and report.validation.residual > 1e-5:
+    why, visible = "some sites are too close", 1e-5
+    if fitted.surface.observed is not None:
+        why, visible = f"{why}, or the kernel is too flat,", 1e-3
+        constant_value &= not fitted.surface.weights.any()
+    if not fitted.surface.choice.smoothing and report.validation.residual > visible:
         missed = fitted.spread * report.validation.residual
-        notes.append(
-            f"some sites are too close to interpolate; the fit misses by {missed:.2g} (RMS)"
-        )
+        notes.append(f"{why} to interpolate; the fit misses by {missed:.2g} (RMS)")
     if constant_value:
         notes.append(
             f"'{names[-1]}' is {data.values[0, -1]:g} in every row, and so is the fit. "

@@ -7,6 +7,8 @@ import numpy as np
 
 from rbfcli.api.fit_advice import advice_on
 from rbfcli.api.fit_diagnostics import diagnostics_of
+from rbfcli.api.fit_gradient_notes import gradient_misses, notes_on_gradients
+from rbfcli.api.fit_gradients import transformed_gradients
 from rbfcli.api.fit_inputs import Measurements, encoded_inputs, refusal
 from rbfcli.api.fit_notes import notes_on
 from rbfcli.data.tables import Columns
@@ -39,7 +41,8 @@ def fit_column(data: Measurements, options: FitOptions) -> ColumnFit:
         raise refusal(table, "a fit needs at least two different sites", "Add more rows.")
     # The fit sees the rows in an order of their own, so that the file's cannot matter.
     known = [a for a in (variances, data.groups) if a is not None]
-    order = np.lexsort([*known, values, *places.T])
+    slopes = transformed_gradients(data, options.transform)
+    order = np.lexsort([*known, *(() if slopes is None else slopes.T), values, *places.T])
     points, values, variances = (
         points[order],
         values[order],
@@ -47,7 +50,9 @@ def fit_column(data: Measurements, options: FitOptions) -> ColumnFit:
     )
     groups = None if data.groups is None else data.groups[order]
     rows = Readings(encoding(points), values, None, groups, encoding.on_globe, encoding.owners)
-    first = first_of_repeats(rows.sites, options.smoothing != 0, places[order])
+    if slopes is not None:
+        rows = rows._replace(slopes=encoding.of_slopes(slopes[order]))
+    first = first_of_repeats(rows.sites, options.smoothing != 0 and slopes is None, places[order])
     suspects = strays(values, first)
     (readings, scatter), place = merge(
         rows, first, variances, ~suspects if options.robust else None
@@ -70,6 +75,11 @@ def fit_column(data: Measurements, options: FitOptions) -> ColumnFit:
         table, places, first, suspects, fitted, report, options, data.groups is not None
     )
     found["notes"] += advice_on(data, predictor, readings)
+    if slopes is not None:
+        misses = gradient_misses(data, predictor, ~(suspects & options.robust))
+        found["gradients"] = int(np.count_nonzero(~np.isnan(slopes)))
+        found["gradient_residual"] = float(np.linalg.norm(misses))
+        found["notes"] += notes_on_gradients(table, readings, predictor, report, options, misses)
     return ColumnFit(predictor, found, sites, report)
 
 

@@ -37,6 +37,7 @@ def fit(
     points: ArrayLike,
     values: ArrayLike,
     *,
+    gradients: ArrayLike | None = None,
     kernel: str | Mapping[str, Any] | None = None,
     shape: float | None = None,
     smoothing: float | None = None,
@@ -62,6 +63,10 @@ def fit(
         categorical one, is a category.
     values : array_like, shape (n,) or (n, k)
         Each of several columns gets a fit of its own.
+    gradients : array_like, shape (n, d) or (n, k, d), optional
+        The derivatives of the values by the inputs, laid out as `Model.gradient` gives them. NaN
+        is no observation. They go with neither `groups`, `lonlat` nor `angles`, with no other
+        criterion than "mle", and with no other method than "dense".
     kernel : str or dict, optional
         Any that ``rbf list kernels`` shows without a parameter, or a formula as `RBFInterpolator`
         takes it.
@@ -104,7 +109,7 @@ def fit(
     options = checked_options(
         FitOptions(name, shape, smoothing, criterion, scaling, method, robust, transform, lonlat)
     )
-    tables = _tables(points, values, sigma, groups, angles)
+    tables = _tables(points, values, gradients, sigma, groups, angles)
     model = model_of([fit_value(data, options) for data in tables])
     for note in model.diagnostics["notes"]:
         warnings.warn(note, stacklevel=2)
@@ -115,7 +120,9 @@ def model_of(fits: list[ValueFit]) -> Model:
     return Model([f.predictor for f in fits], joined_diagnostics([f.diagnostics for f in fits]))
 
 
-def _tables(points: Any, values: Any, sigma: Any, groups: Any, angles: Any) -> list[Measurements]:
+def _tables(
+    points: Any, values: Any, gradients: Any, sigma: Any, groups: Any, angles: Any
+) -> list[Measurements]:
     """Make a table for each column of values, of the rows in which nothing is missing."""
     sites, labels, dates, levels = read_points(points)
     observed = real_array(values, "values")
@@ -130,6 +137,7 @@ def _tables(points: Any, values: Any, sigma: Any, groups: Any, angles: Any) -> l
     inputs = labels or [f"x{axis + 1}" for axis in range(sites.shape[1])]
     names = column_labels(values) or [f"value{i + 1}" for i in range(count)]
     errors, units = _standard_errors(sigma, observed.shape), _group_numbers(groups, n)
+    slopes = _gradients(gradients, (n, count, sites.shape[1]))
     own_names = column_labels(values) or [getattr(values, "name", "")]  # a Series has one
     aliases = [[name] for name in names] if count > 1 else [["value", *filter(None, own_names)]]
     input_angles, value_angles = _angle_columns(angles, inputs, aliases)
@@ -149,7 +157,8 @@ def _tables(points: Any, values: Any, sigma: Any, groups: Any, angles: Any) -> l
         own_errors = None if errors is None else errors[kept, i]
         own_groups = None if units is None else units[kept]
         own_angles = (*input_angles, *([len(inputs)] if i in value_angles else []))
-        tables.append(Measurements(columns, own_errors, own_groups, levels, own_angles))
+        data = Measurements(columns, own_errors, own_groups, levels, own_angles)
+        tables.append(data if slopes is None else data._replace(gradients=slopes[kept, i]))
     return tables
 
 
@@ -180,6 +189,18 @@ def _standard_errors(sigma: Any, shape: tuple[int, ...]) -> Array | None:
     if errors.shape not in ((), shape[:1], (shape[0], 1), shape):
         raise InputError(f"`sigma` has shape {errors.shape}", "Give one for each row or value.")
     return np.broadcast_to(errors[:, None] if errors.ndim == 1 else errors, shape)
+
+
+def _gradients(gradients: Any, shape: tuple[int, int, int]) -> Array | None:
+    """Give the gradients as (n, k, d). An axis k or d of length 1 may have been left out."""
+    if gradients is None:
+        return None
+    slopes, (n, k, d) = real_array(gradients, "gradients"), shape
+    if slopes.shape not in (shape, *[(n, k * d)] * (1 in (k, d)), *[(n,)] * (k * d == 1)):
+        wanted = f"{shape}: by row, value and input" if k > 1 else f"{n, d}: by row and input"
+        cause = f"`gradients` has shape {slopes.shape}"
+        raise InputError(cause, f"Give them as {wanted}, with NaN for any that is unknown.")
+    return slopes.reshape(shape)
 
 
 def _group_numbers(groups: Any, n: int) -> Array | None:
