@@ -91,6 +91,9 @@ def _show(found: dict[str, Any], spread: float) -> None:
     how = f"smooths the values by {found['residual']:.3g}" if found["smoothing"] else "interpolates"
     patches = f" in {found['patches']:,} patches" if found["patches"] > 1 else ""
     say(f"Chose {found['kernel']}, which {how}{patches}.", "bold")
+    if used := found.get("gradients"):
+        missed = f"{found['gradient_residual']:.2g}"
+        say(f"Used {count(used, 'derivative')}, and missed them by {missed} of their size (RMS).")
     if second := found["second_scale"]:
         say(f"Added a second scale, with the shape {second['shape']:.3g}.")
     rivals = [entry["expected_error"] for entry in ranking if entry["sites"] == first["sites"]]

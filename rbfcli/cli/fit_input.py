@@ -10,17 +10,19 @@ from rbfcli.api.fit_inputs import Measurements, require_few_inputs
 from rbfcli.cli.flags import Source
 from rbfcli.cli.terminal import count
 from rbfcli.cli.unused_columns import notes_on_unused, unread_dates
-from rbfcli.data.categories import Labels, level_numbers, levels_of, read_labels
+from rbfcli.data.categories import Labels, level_numbers, levels_of, read_labels, some_of
 from rbfcli.data.column_roles import holds_dates, holds_text, numeric_columns, refuse_grid_of_values
 from rbfcli.data.table_detection import Sheet, describe_lines
 from rbfcli.data.tables import (
     DECIMAL_MARKS,
+    SENTINELS,
     Columns,
     column_names,
     complete_rows,
     find_column,
     find_columns,
     number_labels,
+    read_numbers,
     read_sheet,
 )
 from rbfcli.engine.numbers.arithmetic import Array
@@ -34,6 +36,7 @@ class Roles(NamedTuple):
     sigma: str | None
     group: str | None
     angles: list[str]
+    gradient: str | None
 
 
 def read_measurements(source: Source, roles: Roles) -> list[Measurements]:
@@ -41,7 +44,8 @@ def read_measurements(source: Source, roles: Roles) -> list[Measurements]:
     sheet = read_sheet(source.file, source.sheet)
     sigmas = [] if roles.sigma is None else find_columns(sheet, roles.sigma)
     group = [] if roles.group is None else [find_column(sheet, roles.group)]
-    inputs, values = _inputs_and_values(sheet, source.inputs, roles.value, sigmas + group)
+    slopes = [] if roles.gradient is None else find_columns(sheet, roles.gradient)
+    inputs, values = _inputs_and_values(sheet, source.inputs, roles.value, sigmas + group + slopes)
     if len(sigmas) not in (0, 1, len(values)):
         cause = f"--sigma names {len(sigmas)} columns, and --value {len(values)}"
         raise InputError(cause, "Name one for all values, or one for each.", Place(sheet.source))
@@ -55,7 +59,9 @@ def read_measurements(source: Source, roles: Roles) -> list[Measurements]:
     }
     levels = {axis: levels_of(categories[i]) for axis, i in enumerate(inputs) if i in categories}
     labels = [number_labels([row[index] for row in sheet.rows]) for index in group]
-    unused = notes_on_unused(sheet, inputs, values + group, sigmas, source.inputs is not None)
+    others = values + group + slopes
+    unused = notes_on_unused(sheet, inputs, others, sigmas, source.inputs is not None)
+    gradients = _gradients(sheet, slopes, inputs, values, source) if slopes else None
     found = []
     for number, value in enumerate(values):
         sigma = sigmas[number : number + 1] or sigmas
@@ -63,12 +69,48 @@ def read_measurements(source: Source, roles: Roles) -> list[Measurements]:
         table = read.first(len(inputs) + 1)
         table.notes.extend(unused)
         groups = labels[0][np.searchsorted(sheet.lines, table.lines)] if labels else None
-        if not labels and sheet.segments:
+        if not (labels or slopes) and sheet.segments:
             groups = _segments_as_groups(sheet, table)
         wrapping = tuple(axis for axis, index in enumerate([*inputs, value]) if index in angles)
         errors = read.values[:, -1] if sigma else None
-        found.append(Measurements(table, errors, groups, levels, wrapping))
+        data = Measurements(table, errors, groups, levels, wrapping)
+        if gradients:
+            rows = np.searchsorted(gradients.lines, table.lines)
+            own = gradients.values[rows].reshape(len(rows), len(values), -1)
+            data = data._replace(gradients=own[:, number])
+            table.notes.extend(gradients.notes)
+        found.append(data)
     return found
+
+
+def _gradients(
+    sheet: Sheet, slopes: list[int], inputs: list[int], values: list[int], source: Source
+) -> Columns:
+    """Read the columns of derivatives in all rows, with NaN for an empty cell."""
+    names, place = column_names(sheet), Place(sheet.source)
+    for index, uses in Counter([*slopes, *{*inputs, *values}]).items():
+        if uses > 1:
+            raise InputError(f"column '{names[index]}' is used twice", "Name it once.", place)
+    if len(slopes) != len(inputs) * len(values):
+        of, by = (some_of([names[index] for index in own]) for own in (values, inputs))
+        cause = (
+            f"--gradient names {count(len(slopes), 'column')}, and the derivatives of {of} by {by} "
+            f"need {len(inputs) * len(values)}"
+        )
+        remedy = (
+            "Name one for each input in the inputs' order, and for one value after another. It may "
+            "be empty. If these are not the inputs and the values, use --inputs and --value."
+        )
+        raise InputError(cause, remedy, place)
+    numbers = read_numbers(sheet, slopes, source.missing or (), DECIMAL_MARKS[source.decimal])
+    notes = [
+        f"{sheet.source}: warning: '{names[index]}' is {number:g} in several rows. If that means "
+        f"missing, say so with --missing {number:g}"
+        for index, column in zip(slopes, numbers.T, strict=True)
+        for number in SENTINELS
+        if np.count_nonzero(column == number) > 1
+    ]
+    return Columns(sheet.source, [names[i] for i in slopes], numbers, np.array(sheet.lines), notes)
 
 
 def _segments_as_groups(sheet: Sheet, table: Columns) -> Array | None:

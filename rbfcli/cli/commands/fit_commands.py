@@ -19,6 +19,10 @@ def fit(
         str | None,
         typer.Option(metavar="A,B", help="One or more. Default: the last numeric column."),
     ] = None,
+    gradient: Annotated[
+        str | None,
+        typer.Option(metavar="COLUMNS", help="The value's derivative by each input, in order."),
+    ] = None,
     sigma: Annotated[
         str | None, typer.Option(metavar="COLUMN", help="Each value's standard error.")
     ] = None,
@@ -66,7 +70,8 @@ def fit(
         fixed |= {"criterion": criterion, "scaling": scaling, "method": method}
         fixed |= {"robust": robust, "transform": transform, "lonlat": lonlat}
         source = flags.Source(data, inputs, missing, decimal, sheet)
-        fit_command.fit(source, Roles(value, sigma, group, angle or []), out, picture, fixed)
+        roles = Roles(value, sigma, group, angle or [], gradient)
+        fit_command.fit(source, roles, out, picture, fixed)
 
 
 @app.command()
