@@ -144,8 +144,10 @@ def calibrate_with_gradients(
     near = Tested(*(each[are_telling(near.deviations)] for each in near))
     found, expected = calibrate(near, None, 0.0, floor, places, 0)
     relative = near.errors / near.deviations / found.local(near.sites)
-    factors = np.maximum(found.knots[1], rms(relative)) * (1 + _FEW_SITES / len(relative))
-    factors = np.maximum(factors, size)
+    widening = 1 + _FEW_SITES / len(relative)
+    factors = np.maximum(widening * np.maximum(found.knots[1], rms(relative)), size)
     if places:
         expected = max(expected, size * rms(found.local(places.sites) * places.deviations))
+    else:
+        expected *= widening
     return replace(found, knots=np.array([found.knots[0], factors])), expected
