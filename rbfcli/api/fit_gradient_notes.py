@@ -48,7 +48,7 @@ def notes_on_gradients(
     misses: Array,
 ) -> list[str]:
     """Write a note if the gradients seem wrong. `misses` come from `gradient_misses`."""
-    missed, error = np.linalg.norm(misses), report.leave_one_out_error
+    missed, error = float(np.linalg.norm(misses)), report.leave_one_out_error
     if len(readings.values) < _FEWEST_JUDGED or max(missed, error) < _VISIBLE:
         return []
     widths = [span.stop - span.start for span in predictor.encoding.spans]
@@ -76,7 +76,7 @@ def _likely_blunder(readings: Readings, frame: Frame, names: list[str]) -> str |
     Those that the frame logs are logged here too.
     """
     assert readings.slopes is not None
-    own = readings.among(~np.isnan(readings.slopes).all(axis=1))
+    own = readings.among(np.flatnonzero(~np.isnan(readings.slopes).all(axis=1)))
     if (n := len(own.values)) < _FEWEST_JUDGED:
         return None
     assert own.slopes is not None
