@@ -35,6 +35,8 @@ def find_process(readings: Readings, question: Question) -> Answer:
     early = min([first, *search.offset_rivals(first, first)], key=cost)
     rankings = [] if early is first else [Rivals(readings, question).complete(early)]
     plain = search.complete(first)
+    for ranking in rankings:  # its kernel, and not its offsets, may be what makes it likely
+        plain = _with_rival(plain, search.without_offsets(ranking[0], plain[0]))
     rankings += [[late, *plain[1:]] for late in search.offset_rivals(plain[0])]
     found, offset = _either_way(search, plain, rankings) if rankings else (plain, 0.0)
     noisy = found[0]
@@ -46,6 +48,13 @@ def find_process(readings: Readings, question: Question) -> Answer:
             exact = [each.process.having({which: 0})]
             found[k] = min(each, search.rival(min(found, key=cost), exact, each.freedom), key=cost)
     return Answer(sorted(found, key=cost), noisy, noise, offset, search.likelihood)
+
+
+def _with_rival(ranking: list[Scored], rival: Scored) -> list[Scored]:
+    """Put a rival at the head of a ranking if it is the best, in the place of its kernel."""
+    if cost(rival) >= cost(ranking[0]):
+        return ranking
+    return [rival, *(each for each in ranking if each.process.kernel != rival.process.kernel)]
 
 
 def _either_way(

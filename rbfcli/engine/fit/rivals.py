@@ -166,6 +166,11 @@ class Rivals:
                 found.append(self.rival(best, starts, own.freedom))
         return found
 
+    def without_offsets(self, own: Scored, best: Scored) -> Scored:
+        """Fit a process again without its offsets."""
+        process = replace(own.process.having({OFFSET: 0, DRIFT: 0}), groups=None)
+        return self.rival(best, [process], own.freedom)
+
     def _with_metric(self, plain: Scored) -> Scored:
         """Give each input a length, leave out idle ones, and in up to 3-D turn the axes."""
         start, frame, noise = plain.process, plain.process.frame, plain.freedom.noise
