@@ -16,6 +16,8 @@ SECTIONS = {
     "NodeSet": "`nodes` and `evaluate`",
     "RegionSpec": "`region`",
     "PolygonFile": "A file as `region.polygon`, or in `region.holes`",
+    "SurfaceSpec": "`surface`",
+    "ObservationSpec": "An entry of `observe`",
     "CentresSpec": "`centres`",
     "MethodSpec": "`method`",
     "DataSpec": "`data` and `test`",
@@ -47,8 +49,9 @@ defaults, the experiment, `quick`, `--set`, the variant, the sweep. Mappings mer
 such as `nodes.n` reaches inside one, and `null` removes a key. Setting a swept key ends its sweep.
 Names of kernels, rules, solvers, metrics and the like may be written in any letter case.
 
-Wherever a case takes a number, a formula in `n` (the number of nodes) and `d` (the dimension) may
-stand. Formulas take `+ - * / ^ **`, comparisons, `and`, `or`, `not`, `pi`, `e`,
+Wherever a case takes a number, a formula may stand. It may use `d` (the dimension), and the nodes'
+`n`, `h` and `q` (their number, fill distance and separation distance).
+Formulas take `+ - * / ^ **`, comparisons, `and`, `or`, `not`, `pi`, `e`,
 `sum(term, k, first, last)`, `prod` likewise, `x[k]` for a coordinate, and:
 {", ".join(sorted(FUNCTIONS))}. They are parsed, never run as code.
 Signs that are pasted from a paper may stand too: − – × · ÷ π ² ⁻¹ √ ≤ ≥ ≠.
