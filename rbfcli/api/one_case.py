@@ -32,6 +32,7 @@ from rbfcli.studies.metrics import epsilon_used
 from rbfcli.studies.order import order_column
 from rbfcli.studies.schemes import scheme_of
 from rbfcli.studies.schemes.scheme import Need
+from rbfcli.studies.setup.true_derivatives import kept_to_surface
 from rbfcli.studies.study import Job, status_of
 
 
@@ -80,7 +81,7 @@ class CaseSolution:
             values = self._missing(len(inside))
             if len(own):
                 samples = self._computed.setting.samples
-                operators = samples.along_surface([parse_operator(operator, own)], own)
+                operators = kept_to_surface(samples, [parse_operator(operator, own)], own)
                 found = self._computed.solution.derivatives(operators, own)
                 values[inside] = to_double(self._unless_doubted(found)[0])
             return values

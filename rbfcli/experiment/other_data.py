@@ -15,6 +15,7 @@ def check_other_data(case: "Case") -> None:
             key: getattr(case, key) for key in ("stencil", "centres", "method", "equation", "scale")
         },
         "basis_function": case.basis_function,
+        "equation.average": case.equation and case.equation.average,
         "levels": case.levels > 1,
         "region": case.region,
         "constraint": case.constraint != "none",
@@ -55,6 +56,7 @@ def check_other_data(case: "Case") -> None:
         exclude("levels", "`levels`", *methods, "shuffle", "smoothing: auto", "kind: fallback")
     if case.measured_operator:
         exclude("measure", "`measure`", "method", "basis_function", "show", "kind: fallback")
+        exclude("measure", "`measure`", "equation.average")
     if case.data and case.test and case.test.components != case.components:
         cause = "it has another number of values than `data`"
         raise SettingError(("test", "value"), cause, "Name a column for each component.")

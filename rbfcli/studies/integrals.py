@@ -12,6 +12,7 @@ from rbfcli.engine.geometry.nodes import into_box, tensor_product
 from rbfcli.engine.numbers.arithmetic import DOUBLE, Array, largest, midpoints, norm, to_double
 from rbfcli.engine.numbers.sequences import halton
 from rbfcli.engine.solution import Solution
+from rbfcli.engine.solvers.registry import PROMISED_DIGITS
 from rbfcli.errors import SettingError
 from rbfcli.studies.setup.samples import Samples
 
@@ -43,17 +44,14 @@ def require_integrable(samples: Samples, key: str) -> None:
 def integral_error(truth: "Truth", solution: Solution) -> Checked[tuple[Any, Rule]]:
     """Integrate the error by ever finer rules, until two agree. Also give the coarser of those."""
     arithmetic, before, rule = truth.samples.numbers.arithmetic, None, (np.empty(0), np.empty(0))
+    promised = max(PROMISED_DIGITS, (arithmetic.digits or 0) - 6)
     is_slow = arithmetic.digits or solution.details.get("digits", 16) > 16
     most = min(_MOST_POINTS, _MOST_TERMS // len(truth.samples.nodes) if is_slow else math.inf)
     for points, weights in _rules(truth.samples, most):
         (found, findings), exact = truth.measured_at(solution, arithmetic.exact(points))
         errors = (found - exact).reshape(len(points), -1) * weights[:, None]
         total = midpoints(errors.sum(axis=0))
-        rounding = (
-            weights.sum()
-            * largest(exact)
-            * arithmetic.number(10) ** (3 - (arithmetic.digits or 16))
-        )
+        rounding = weights.sum() * largest(exact) * arithmetic.number(10) ** -promised
         allowed = _AGREEMENT * norm(total) + _OF_SIZES * np.abs(errors).sum() + rounding
         if before is not None and norm(total - before) <= midpoints(allowed):
             return Checked((norm(total), rule), findings)
@@ -81,9 +79,8 @@ def _rule(samples: Samples, count: int) -> Rule:
     if len(box) == 1:  # a kernel may have a corner at each node
         ends = np.unique(np.clip(np.r_[nodes[:, 0], box[0]], *box[0]))
         cuts = math.ceil(count / (_GAUSS_POINTS * len(ends)))
-        axes = [
-            _gauss(np.interp(np.arange(cuts * (len(ends) - 1) + 1) / cuts, range(len(ends)), ends))
-        ]
+        places = np.arange(cuts * (len(ends) - 1) + 1) / cuts
+        axes = [_gauss(np.interp(places, range(len(ends)), ends))]
     else:
         along = math.ceil(count ** (1 / len(box)))
         cells = math.ceil(along / _GAUSS_POINTS)

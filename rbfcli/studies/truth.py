@@ -20,6 +20,7 @@ from rbfcli.studies.integrals import integral_error, require_integrable
 from rbfcli.studies.setup.numbers import blame
 from rbfcli.studies.setup.samples import Samples
 from rbfcli.studies.setup.setting import Setting
+from rbfcli.studies.setup.true_derivatives import applied_to_formulas, kept_to_surface
 
 
 class Truth(NamedTuple):
@@ -50,10 +51,8 @@ class Truth(NamedTuple):
             assert exact is not None
         else:
             operators = self.operators(measure.operators(self.points.shape[1]), self.points)
-            (found, findings), exact = (
-                solution.derivatives(operators, self.points),
-                self.derivatives(operators),
-            )
+            found, findings = solution.derivatives(operators, self.points)
+            exact = self.derivatives(operators)
         return Checked(measure.compute(found, exact), findings)
 
     def measured(self, solution: Solution) -> tuple[Checked[Array], Array | None]:
@@ -62,12 +61,9 @@ class Truth(NamedTuple):
             return Checked(solution.values), self.values
         operators = self.operators([VALUE], self.points)
         found, findings = solution.derivatives(operators, self.points)
-        exact = self.derivatives(operators)[0] if self.formula else self._held_out
-        return Checked(found[0], findings), exact
-
-    @property
-    def _held_out(self) -> Array | None:
-        return self.values if self.samples.held_out else None
+        if self.formula:
+            return Checked(found[0], findings), self.derivatives(operators)[0]
+        return Checked(found[0], findings), self.values if self.samples.held_out else None
 
     def measured_at(self, solution: Solution, points: Array) -> tuple[Checked[Array], Array]:
         """Give the same at any points."""
@@ -92,7 +88,7 @@ class Truth(NamedTuple):
                 cause = f"with the derivatives of the `metrics`, its order passes {MAX_ORDER}"
                 raise SettingError("measure", cause, "Use other metrics, or another operator.")
             own = [each.after(measured) if order else measured for each in own]
-        return self.samples.along_surface(own, points)
+        return kept_to_surface(self.samples, own, points)
 
     def derivatives(self, operators: Sequence[Operator]) -> Array:
         """Apply each operator to the formula at the points, which gives (operators, m[, k])."""
@@ -100,7 +96,9 @@ class Truth(NamedTuple):
             cause = f"this error needs `{self.key}` as a formula, not `data` or a plug-in"
             raise SettingError("metrics", cause, "Use other metrics.")
         texts, role = [text] if isinstance(text, str) else text, "evaluation point"
-        return self.samples.applied(operators, self.points, role, texts, self.key, self.time)
+        return applied_to_formulas(
+            self.samples, texts, operators, self.points, role, self.key, self.time
+        )
 
     def by_plugin(self, call: Call, solution: Solution) -> float:
         """Measure a solution by a plug-in's metric."""

@@ -242,3 +242,30 @@ def test_symmetric_collocation_without_the_truth_is_checked_by_a_second_solution
     assert (found.status, error < 1e-3) == ("ok", True)
     assert 0.3 < found.metric("error_estimate") / error < 3
     assert rbfcli.solve(case | {"nodes": {"type": "even", "n": 40}, "shape": 30}).status != "ok"
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        SLOPES,
+        {"observe": ["u", "laplacian - 50*u"]},
+        {"function": ["sin(3*y)", "x*y"], "constraint": "divergence_free"},
+        {"levels": 3},
+    ],
+    ids=["slopes", "second order", "constraint", "levels"],
+)
+@settings(max_examples=6)
+@given(
+    seed=st.integers(0, 1000),
+    kernel=st.sampled_from(["gaussian", "multiquadric", "matern_c4", "quintic"]),
+    shape=st.floats(-1, 1),
+    start=st.sampled_from([0, 30.1]),
+)
+def test_an_ok_result_is_that_of_many_more_digits(data, seed, kernel, shape, start):
+    case = WAVE | data | {"kernel": kernel, "shape": 10**shape, "seed": seed}
+    case |= {"domain": [[start, start + 1]] * 2, "nodes": {"type": "halton", "n": 14, "skip": seed}}
+    case |= {"evaluate": {"type": "grid", "n": 3}}
+    points = start + np.array([[0, 0], [0.5, 0.5], [1, 0.5], [1, 1]])
+    found, exact = rbfcli.solve(case), rbfcli.solve(case | {"precision": 90})(points)
+    assert found.status == "ok"
+    assert found(points) == pytest.approx(exact, abs=2e-10 * np.abs(exact).max())

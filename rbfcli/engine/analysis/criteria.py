@@ -107,22 +107,21 @@ class Criteria:
             return midpoints(self._coefficients_by_inverse / diagonal)
 
     def _errors_by_site(self, groups: list[Array]) -> Array:
-        factor, n = self._factor, len(self._values)
-        with np.errstate(all="ignore"), arithmetic_of(factor).active():
-            errors = self._coefficients_by_inverse.copy()
-            if isinstance(factor, DoubleFactor) and factor.positive_definite:
-                root = (
-                    factor.inverse_root() if n > len(factor.basis.tail or ()) else np.zeros((n, 1))
-                )
-                blocks = [factor.basis.kernel.sign * root[g] @ root[g].mT for g in groups]
-            else:
-                inverse = (
-                    factor.inverse if isinstance(factor, PreciseFactor) else factor.solve(np.eye(n))
-                )
-                blocks = [inverse[g[:, :, None], g[:, None]] for g in groups]
+        with np.errstate(all="ignore"), arithmetic_of(self._factor).active():
+            errors, blocks = self._coefficients_by_inverse.copy(), self._inverse_blocks(groups)
             for rows, own in zip(groups, blocks, strict=True):
                 errors[rows] = divide_blocks(own, errors[rows])
         return errors
+
+    def _inverse_blocks(self, groups: list[Array]) -> list[Array]:
+        """Give the blocks (s, b, b) on the diagonal of K⁻¹, for each array of rows (s, b)."""
+        factor, n = self._factor, len(self._values)
+        has_freedom = n > len(factor.basis.tail or ())
+        if isinstance(factor, DoubleFactor) and factor.positive_definite and has_freedom:
+            root = factor.inverse_root()
+            return [factor.basis.kernel.sign * root[rows] @ root[rows].mT for rows in groups]
+        inverse = factor.inverse if isinstance(factor, PreciseFactor) else factor.solve(np.eye(n))
+        return [inverse[rows[:, :, None], rows[:, None]] for rows in groups]
 
     def __getitem__(self, name: str) -> Real:
         factor = self._factor

@@ -77,18 +77,14 @@ class SmoothingPath:
             return np.sum([formula(self._vectors @ own, diagonal) for own in weights], axis=0)
 
     def _left_out_by_site(self, weights: Array, shifted: Array) -> Array:
-        coefficients, total = (
-            np.moveaxis(self._vectors @ weights, 0, -1),
-            np.zeros(shifted.shape[1]),
-        )
+        """Sum the squared errors for each λ, if a site's observations are left out together."""
+        coefficients = np.moveaxis(self._vectors @ weights, 0, -1)  # (n, λ, columns)
+        total = np.zeros(shifted.shape[1])
         for rows in self._sites:
             own = self._vectors[rows]
-            blocks = np.stack(
-                [(own * own[:, [i]]) @ (1 / shifted) for i in range(rows.shape[1])], 1
-            )
-            errors = criteria.divide_blocks(
-                np.moveaxis(blocks, -1, 1), coefficients[rows].swapaxes(1, 2)
-            )
+            inverse = [(own * own[:, [i]]) @ (1 / shifted) for i in range(rows.shape[1])]
+            blocks = np.moveaxis(np.stack(inverse, axis=1), -1, 1)  # (sites, λ, b, b)
+            errors = criteria.divide_blocks(blocks, coefficients[rows].swapaxes(1, 2))
             total += np.sum(errors**2, axis=(0, 2, 3))
         return total
 

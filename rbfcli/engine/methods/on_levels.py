@@ -79,10 +79,10 @@ class Multilevel:
             digits = int(fitted.details["digits"])
             more = digits if error > -1 else math.ceil(error + promised) + _SPARE_DIGITS
             digits, count = max(digits + more, _FEWEST_DIGITS), len(request.points)
-            is_useless = fitted.method == "extended" and request.originals.value_digits < math.inf
-            if (is_useless and error < math.inf) or cost(
-                request.basis, digits, count
-            ) > solver.max_cost:
+            # Values that are known as doubles gain nothing from a third solve.
+            is_final = fitted.method == "extended" and request.originals.value_digits < math.inf
+            is_costly = cost(request.basis, digits, count) > solver.max_cost
+            if is_costly or (is_final and error < math.inf):
                 break
             fitted, error = self._in_precision(request, Arithmetic(digits), extended=True)
         return fitted._replace(findings=at_cost_limit(error_findings(error, promised), solver))

@@ -119,9 +119,8 @@ class Attempt:
         """Bound the change of each column of values that the solve and all rounding amount to."""
         digits, terms = self.factor.digits, self._log10_terms + SAFETY
         of_values = self._log10_value_error + max(digits - self.request.originals.value_digits, 0)
-        return (
-            np.maximum(terms + max(self._log10_steepness, 0), of_values + MEASURED_SAFETY) - digits
-        )
+        of_solve = terms + max(self._log10_steepness, 0)
+        return np.maximum(of_solve, of_values + MEASURED_SAFETY) - digits
 
     @cached_property
     def _log10_value_error(self) -> float:
@@ -179,9 +178,8 @@ class Attempt:
         """
         points, originals, values = self.request.points, self.request.originals, self._yardstick
         spaced = points[:: -(-len(points) // (8 * TRIAL_POINTS))]
-        points = np.vstack(
-            [spaced, points[np.abs(columns).argmax(axis=0) // self.basis.components]]
-        )
+        peaks = np.abs(columns).argmax(axis=0) // self.basis.components
+        points = np.vstack([spaced, points[peaks]])
         pattern, n = rounding_pattern(np.vstack([self.basis.centres, points])), len(values)
         shifts = _MAGNIFICATION * ROUNDOFF * originals.coordinate_errors * pattern
         own = self.coefficients[:, :-PROBES]

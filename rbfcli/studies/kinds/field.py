@@ -142,9 +142,8 @@ def _run(job: Job) -> CaseRows:
     shown, rows = _all_points(setting, points)
     k, n = _components(case), len(centres)
     cells = [2 * each for each in _cells(None, len(shown), k)]
-    for row, own, true in zip(
-        rows, *(_cells(a, len(rows), k) for a in (values, exact)), strict=True
-    ):
+    found, known = _cells(values, len(rows), k), _cells(exact, len(rows), k)
+    for row, own, true in zip(rows, found, known, strict=True):
         cells[row] = [own[0], true[0], *own[1:], *true[1:]]
     tables = {
         "table": [[*x, *own, *metrics] for x, own in zip(shown.tolist(), cells, strict=True)],
@@ -169,11 +168,8 @@ def _is_sphere(points: Array) -> bool:
     points = (points - points.mean(axis=0)) / (np.ptp(points, axis=0).max() or 1.0)
     squares, linear = (points**2).sum(axis=1), np.c_[points, np.ones(len(points))]
     misfit = squares - linear @ np.linalg.lstsq(linear, squares)[0]
-    return bool(
-        len(points) > 50
-        and np.abs(misfit).max() < 1e-9
-        and np.ptp(squares) < 0.1 < points.std(axis=0).min()
-    )
+    is_all_round = np.ptp(squares) < 0.1 < points.std(axis=0).min()
+    return bool(len(points) > 50 and np.abs(misfit).max() < 1e-9 and is_all_round)
 
 
 def _plots(table: Table, swept: Sequence[str]) -> list[Plot]:

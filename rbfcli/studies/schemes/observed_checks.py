@@ -31,9 +31,8 @@ def check_observed(setting: Setting, space: Space, key: str) -> None:
         cause = f"{options[0] if options else shape.rule} does not work with `{key}`"
         raise SettingError("shape", cause, "Give a number, or use `loocv` or `condition`.")
     is_exact = np.broadcast_to(space.smoothing, len(space.centres)) == 0
-    if (
-        row := functionals.dependent_row(is_exact & (setting.case.smoothing != "auto"))
-    ) is not None:
+    row = functionals.dependent_row(is_exact & (setting.case.smoothing != "auto"))
+    if row is not None:
         cause = f"at {describe_point(space.centres[row])}, one observation follows from the others"
         raise SettingError(key, cause, "Observe less there, or add `smoothing`.")
     if (tail := space.tail) is not None and len(tail) < (size := _tail_size(setting, space)):

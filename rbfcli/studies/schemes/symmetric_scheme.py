@@ -27,11 +27,8 @@ class SymmetricScheme:
 
     def __init__(self, setting: Setting) -> None:
         assert isinstance(setting.observations, EquationObservations)
-        self.setting, self._observed, self._fit = (
-            setting,
-            setting.observations,
-            GlobalScheme(setting),
-        )
+        self.setting, self._observed = setting, setting.observations
+        self._fit = GlobalScheme(setting)
         self.size = self._fit.size
         self.offers = (self._fit.offers | {Capability.ERROR_ESTIMATE}) - {Capability.WEIGHTS}
 

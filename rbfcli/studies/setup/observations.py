@@ -19,12 +19,14 @@ from rbfcli.engine.numbers.arithmetic import (
 )
 from rbfcli.engine.numbers.originals import Originals, coordinate_errors
 from rbfcli.engine.spaces.functionals import Functionals
-from rbfcli.engine.spaces.operators import Operator
+from rbfcli.engine.spaces.operators import Operator, parse_operator
 from rbfcli.errors import SettingError
-from rbfcli.experiment.observation_spec import ObservationSpec
+from rbfcli.experiment.observation_spec import NoiseSpec, ObservationSpec
+from rbfcli.studies.setup.numbers import blame
 from rbfcli.studies.setup.points import PointBuilder
 from rbfcli.studies.setup.resampling import originals_of, sampler
 from rbfcli.studies.setup.samples import DOUBTFUL, SURE_DIGITS, Samples, vouches
+from rbfcli.studies.setup.true_derivatives import applied_to_formulas, kept_to_surface
 
 
 class Part(NamedTuple):
@@ -58,7 +60,9 @@ class Observations:
             if not len(points := points[rows]):
                 cause = f"no row that is fitted has a value of {spec.operator}"
                 raise SettingError("data", cause, "Leave it out of `value` and `observe`.")
-        return Part(spec, points, samples.operator(spec.operator, points, "observe"), measured)
+        with blame("observe"):
+            [operator] = kept_to_surface(samples, [parse_operator(spec.operator, points)], points)
+        return Part(spec, points, operator, measured)
 
     @cached_property
     def _posed(self) -> tuple[Array, Functionals]:
@@ -87,14 +91,22 @@ class Observations:
         """The observed values (rows,), or (rows, k) for components that are fitted apart."""
         if not self.samples.job.case.function and self.parts[0].measured is None:
             return None
-        found = []
+        samples, found = self.samples, []
         for number, (part, (own, _)) in enumerate(zip(self.parts, self._sampled, strict=True)):
-            noise = part.spec.noise or self.samples.job.case.noise
-            own = self.samples.with_noise(
-                own, noise, number, is_at_nodes=part.points is self.samples.nodes
-            )
+            if noise := part.spec.noise or samples.job.case.noise:
+                own = midpoints(own + self._noise(part, noise, own.shape, number))
             found.append(own if self.constraint == "none" else own.T.ravel())
         return np.concatenate(found)
+
+    def _noise(self, part: Part, noise: NoiseSpec, shape: tuple[int, ...], stream: int) -> Array:
+        """Draw an operator's random errors. Those at the nodes keep theirs under `shuffle`."""
+        samples = self.samples
+        if part.spec.nodes:
+            return samples.draw_noise(noise, shape, stream)
+        draws = samples.shuffled(
+            samples.draw_noise(noise, (len(samples.nodes), *shape[1:]), stream)
+        )
+        return draws[samples.measured.of(part.spec.operator)[0]] if samples.measured else draws
 
     @cached_property
     def _sampled(self) -> list[tuple[Array, float]]:
@@ -105,7 +117,10 @@ class Observations:
         samples = self.samples
         if part.measured is not None:
             return part.measured, 1.0
-        values = midpoints(samples.applied([part.operator], part.points, "node")[0])
+        formulas = samples.job.case.formulas
+        values = midpoints(
+            applied_to_formulas(samples, formulas, [part.operator], part.points, "node")[0]
+        )
         if not (vouches(samples.job.case) and (size := float(largest(values)))):
             return values, 1.0
         errors = self._rounding_errors(part)

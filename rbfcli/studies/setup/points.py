@@ -107,9 +107,8 @@ class PointBuilder:
                     "Give the domain, the nodes and the evaluation points the same dimension.",
                 )
         points = parts[0] if len(parts) == 1 else np.concatenate(parts)
-        if not self.surface or (
-            all(part.type == "sphere" for part in spec.parts()) and self._is_sphere
-        ):
+        is_exact = self._is_sphere and all(part.type == "sphere" for part in spec.parts())
+        if not self.surface or is_exact:
             return points
         from rbfcli.studies.setup.surface_points import moved_onto  # slow to import
 
@@ -122,9 +121,8 @@ class PointBuilder:
     def _on_surface(self, surface: "Manifold", spec: NodeSet, index: int) -> Array:
         """Spread points over a surface, or draw them from many that are spread."""
         if spec.type not in ("even", "random") or spec.domain:
-            cause = (
-                f"`type: {spec.type}`{' with a `domain`' * bool(spec.domain)} fills no `surface`"
-            )
+            what = "a set with its own `domain`" if spec.domain else f"`type: {spec.type}`"
+            cause = f"{what} fills no `surface`"
             raise SettingError(self.key, cause, "Use `even` or `random`, or give the points.")
         n, random, weight = self._counts(spec, 3)[0], self._random(spec, index), None
         if text := spec.density:

@@ -1,9 +1,9 @@
 """The data of a case: nodes, values, evaluation points and exact values."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import cache, cached_property, partial
+from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -12,7 +12,7 @@ from rbfcli.data.table_detection import describe_lines
 from rbfcli.engine.findings import Checked
 from rbfcli.engine.formulas.expression import Node
 from rbfcli.engine.formulas.formula_errors import rounding_errors
-from rbfcli.engine.formulas.functions import NAMED_FUNCTIONS, graph_of, partial_derivative
+from rbfcli.engine.formulas.functions import graph_of
 from rbfcli.engine.geometry.boundary import Region
 from rbfcli.engine.geometry.nodes import (
     bounding_box,
@@ -31,19 +31,18 @@ from rbfcli.engine.numbers.arithmetic import (
 )
 from rbfcli.engine.numbers.originals import ALL, coordinate_errors
 from rbfcli.engine.solvers import METHODS
-from rbfcli.engine.spaces.operators import Axes, Operator, parse_operator
-from rbfcli.errors import KeyPath, SettingError
-from rbfcli.experiment.case import MAX_DIMENSION, Case
+from rbfcli.errors import KeyPath
+from rbfcli.experiment.case import Case
 from rbfcli.experiment.observation_spec import NoiseSpec
 from rbfcli.plugins.parts import Call
 from rbfcli.studies.setup.boundary_nodes import build_nodes
+from rbfcli.studies.setup.dimension import domain_and_dimension
 from rbfcli.studies.setup.evaluation import evaluation_points
 from rbfcli.studies.setup.measurements import Measured, read_measurements
-from rbfcli.studies.setup.numbers import Numbers, blame, generator
+from rbfcli.studies.setup.numbers import Numbers, generator
 from rbfcli.studies.setup.points import (
     PointBuilder,
     build_domain,
-    listed_dimension,
     sample_finite,
 )
 from rbfcli.studies.study import Job
@@ -142,11 +141,10 @@ class Samples:
     @cached_property
     def values(self) -> Array | None:
         """The values (n,) or (n, k) at the nodes, with their noise, if every node has some."""
-        case = self.job.case
         if self.measured and self.measured.operators != ["u"]:
             return None
         values = self.measured.of("u")[1] if self.measured else self._function_at("nodes")
-        return None if values is None else self.with_noise(values, case.noise)
+        return None if values is None else self._with_noise(values, ALL)
 
     @cached_property
     def exact(self) -> Array | None:
@@ -158,64 +156,28 @@ class Samples:
 
     def _function_at(self, place: Place) -> Array | None:
         found = [self.sample_at(place, text, "function") for text in self.job.case.formulas]
-        return _as_field(found) if found else None
+        return as_field(found) if found else None
 
     def values_at(self, rows: Any) -> Array:
         """The values at a few of the nodes, without sampling the function at the others."""
         case, nodes = self.job.case, self.nodes[rows]
-        if self.measured or case.noise:
-            assert self.values is not None
-            return self.values[rows]
-        return _as_field([self.sample(text, nodes, "function") for text in case.formulas])
+        if self.measured:
+            values = self.measured.of("u")[1][rows]
+        else:
+            values = as_field([self.sample(text, nodes, "function") for text in case.formulas])
+        return self._with_noise(values, rows)
 
-    def with_noise(
-        self, values: Array, noise: NoiseSpec | None, stream: int = 0, is_at_nodes: bool = True
-    ) -> Array:
-        """Add random errors to some values. Those at the nodes keep theirs under `shuffle`."""
-        if not noise:
+    def _with_noise(self, values: Array, rows: Any) -> Array:
+        if not (noise := self.job.case.noise):
             return values
-        random, shape = generator(self.job.case.seed, self.job.trial, "noise", stream), values.shape
+        draws = self.draw_noise(noise, (len(self.nodes), *values.shape[1:]))
+        return midpoints(values + self.shuffled(draws)[rows])
+
+    def draw_noise(self, noise: NoiseSpec, shape: tuple[int, ...], stream: int = 0) -> Array:
+        """Draw random errors, from one of the trial's streams."""
+        random = generator(self.job.case.seed, self.job.trial, "noise", stream)
         size = self.numbers.positive(noise.normal or noise.uniform or 0, "noise", or_zero=True)
-        draws = random.uniform(-1, 1, shape) if noise.uniform else random.normal(size=shape)
-        return midpoints(values + (self.shuffled(draws) if is_at_nodes else draws) * size)
-
-    def operator(self, text: str, points: Array, key: str | KeyPath) -> Operator:
-        """Read an operator at some points. On a surface, its derivatives are along that."""
-        with blame(key):
-            return self.along_surface([parse_operator(text, points)], points)[0]
-
-    def along_surface(self, operators: Sequence[Operator], points: Array) -> list[Operator]:
-        """Give operators whose derivatives keep to the surface, if there is one."""
-        if not (self.manifold and any(operator.order for operator in operators)):
-            return list(operators)
-        from rbfcli.engine.spaces.tangential import along_surface  # slow to import
-
-        return along_surface(operators, points, self.manifold)
-
-    def applied(
-        self,
-        operators: Sequence[Operator],
-        points: Array,
-        role: str,
-        formulas: Sequence[str] = (),
-        key: str = "function",
-        time: float = 0.0,
-    ) -> Array:
-        """Apply operators to the function or other formulas, which gives (operators, m[, k])."""
-
-        @cache
-        def derivative(text: str, axes: Axes) -> Array:
-            with blame(key):
-                derived = partial_derivative(graph_of(text, points.shape[1]), axes)
-            where = f"{role}, for a derivative," if axes else role
-            return self.sample(derived, points, key, where, t=time)
-
-        return _as_field(
-            [
-                np.array([each.on_polynomials(partial(derivative, text)) for each in operators])
-                for text in formulas or self.job.case.formulas
-            ]
-        )
+        return (random.uniform(-1, 1, shape) if noise.uniform else random.normal(size=shape)) * size
 
     def sample_at(self, place: Place, text: str, key: str) -> Array:
         """A formula at all nodes or all evaluation points.
@@ -286,7 +248,8 @@ class Samples:
         return self.memo[key]
 
 
-def _as_field(components: list[Array]) -> Array:
+def as_field(components: list[Array]) -> Array:
+    """Join several components along a last axis, and leave a single one as it is."""
     return components[0] if len(components) == 1 else np.stack(components, axis=-1)
 
 
@@ -298,33 +261,7 @@ def vouches(case: Case) -> bool:
 def build_samples(job: Job, arithmetic: Arithmetic, node_shifts: Array | None = None) -> Samples:
     """The problem that a job describes, in the active precision, which must be `arithmetic`."""
     case = job.case
-    named = NAMED_FUNCTIONS.get(str(case.function))
-    typed = case.domain or (named.domain if named else None)
-    if (case.surface.type if case.surface else case.is_on_sphere) and not case.domain:
-        typed = [[-1, 1]] * 3
-    own = len(case.data.inputs) if case.data else listed_dimension(case.nodes, job)
-    if isinstance(case.function, tuple):
-        own = own or case.components
-        typed = typed * own if typed and len(typed) == 1 and not case.dimension else typed
-    if case.region and not case.region.formula:
-        typed, own = case.domain, case.region.dimension
-    if case.surface:
-        typed, own = typed if case.surface.file is None else None, 3
-        typed = typed * 3 if typed and len(typed) == 1 else typed
-    d = case.dimension or (len(typed) if typed else own or 1)
-    if typed and len(typed) not in (1, d):
-        cause = f"it is {d}, and the domain has {len(typed)} axes"
-        raise SettingError("dimension", cause, "Remove it.")
-    if case.surface and d != 3:
-        raise SettingError("surface", f"it lies in 3-D, and the `dimension` is {d}", "Give 3 axes.")
-    if d > MAX_DIMENSION:
-        raise SettingError(
-            "domain", f"{d} axes are past the limit of {MAX_DIMENSION}", "Use fewer."
-        )
-    if isinstance(case.function, tuple) and case.components != d:
-        cause = f"the vector field has {case.components} components, and the `dimension` is {d}"
-        remedy = "Give one for each axis. To try several functions, put them under `sweep`."
-        raise SettingError("function", cause, remedy)
+    typed, d = domain_and_dimension(job)
     numbers = Numbers(arithmetic, d)
     domain = build_domain(typed, numbers, "domain") if typed else None
     measured = held_out = lines = order = region = filled = surface = None
@@ -382,21 +319,10 @@ def build_samples(job: Job, arithmetic: Arithmetic, node_shifts: Array | None = 
     )
     samples.numbers = samples.numbers_for(ALL)
     if case.is_on_sphere and not (surface or case.equation):
-        samples.manifold = _implied_sphere(samples)
+        from rbfcli.studies.setup.surface_points import implied_sphere  # slow to import
+
+        samples.manifold = implied_sphere(samples)
     return samples
-
-
-def _implied_sphere(samples: Samples) -> "Manifold | None":
-    """Give the sphere of the nodes, unless there are several, or errors are measured off it."""
-    from rbfcli.engine.geometry.manifolds.ellipsoid import Ellipsoid  # slow to import
-    from rbfcli.studies.setup.surface_points import are_on
-
-    case = samples.job.case
-    own = case.nodes.parts()[0].domain if case.nodes else None
-    box = build_domain(own, samples.numbers, "nodes") if own else samples.domain
-    sphere = Ellipsoid.in_box(box)
-    points = np.vstack([samples.nodes, samples.points]) if case.evaluate or own else samples.nodes
-    return sphere if are_on(sphere, points).all() else None
 
 
 def _duplicate(nodes: Array, lines: Array | None) -> str:

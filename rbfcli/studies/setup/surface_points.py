@@ -12,6 +12,8 @@ from rbfcli.engine.geometry.nodes import describe_point
 from rbfcli.engine.numbers.arithmetic import Array, to_double
 from rbfcli.errors import SettingError
 from rbfcli.studies.setup.numbers import blame
+from rbfcli.studies.setup.points import build_domain
+from rbfcli.studies.setup.samples import Samples
 from rbfcli.studies.study import Job
 
 _NEAR = 1e-2  # of the surface's width; a given point that is farther from it is a mistake
@@ -34,6 +36,17 @@ def build_surface(job: Job, domain: Array | None) -> Manifold:
 @lru_cache(maxsize=4)  # the cases of a sweep have one surface, and finding it takes a while
 def _level_set(formula: str, box: tuple[float, ...]) -> LevelSet:
     return LevelSet.of(formula, np.reshape(box, (3, 2)))
+
+
+def implied_sphere(samples: Samples) -> Manifold | None:
+    """Give the sphere of the nodes, unless there are several, or errors are measured off it."""
+    case = samples.job.case
+    own = case.nodes.parts()[0].domain if case.nodes else None
+    sphere = Ellipsoid.in_box(
+        build_domain(own, samples.numbers, "nodes") if own else samples.domain
+    )
+    points = np.vstack([samples.nodes, samples.points]) if case.evaluate or own else samples.nodes
+    return sphere if are_on(sphere, points).all() else None
 
 
 def are_on(surface: Manifold, points: Array) -> Array:
