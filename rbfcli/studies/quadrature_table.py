@@ -6,7 +6,7 @@ from rbfcli.engine.analysis.measures import INTEGRAL
 from rbfcli.engine.capabilities import Capability
 from rbfcli.engine.findings import describe, first_cause, note
 from rbfcli.studies.computed import Computed
-from rbfcli.studies.integrals import integral_error
+from rbfcli.studies.error_integral import integral_error
 from rbfcli.studies.schemes.scheme import Scheme
 from rbfcli.studies.study import CaseRows, Columns
 

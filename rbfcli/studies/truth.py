@@ -16,7 +16,7 @@ from rbfcli.engine.spaces.scales import lift_operators
 from rbfcli.errors import SettingError
 from rbfcli.plugins import CaseResult
 from rbfcli.plugins.parts import Call
-from rbfcli.studies.integrals import integral_error, require_integrable
+from rbfcli.studies.error_integral import integral_error, require_integrable
 from rbfcli.studies.setup.numbers import blame
 from rbfcli.studies.setup.samples import Samples
 from rbfcli.studies.setup.setting import Setting

@@ -187,7 +187,7 @@ def test_the_weights_of_a_flat_rule_on_gausss_nodes_are_gausss(rbf):
 
 
 def test_an_integral_that_does_not_settle_is_flagged(rbf, monkeypatch):
-    monkeypatch.setattr("rbfcli.studies.integrals._MOST_POINTS", 20_000)
+    monkeypatch.setattr("rbfcli.studies.error_integral._MOST_POINTS", 20_000)
     [row] = rbf.run("""
         function: abs(x - 0.3)^-0.9
         domain: [0, 1]

@@ -11,7 +11,7 @@ from rbfcli.errors import SettingError
 from rbfcli.experiment.observation_spec import ObservationSpec
 from rbfcli.studies.setup.boundary_parts import BoundaryParts
 from rbfcli.studies.setup.equation_data import EquationData, advice
-from rbfcli.studies.setup.observations import Observations, Part
+from rbfcli.studies.setup.observations import Observations, ObservedPart
 
 
 class EquationObservations(Observations):
@@ -37,8 +37,11 @@ class EquationObservations(Observations):
         return self.data.posed(self.edge, False, advice(spec, False))
 
     @cached_property
-    def parts(self) -> list[Part]:
-        found = [Part(ObservationSpec(operator="u"), *each) for each in observed_by(self.equation)]
+    def parts(self) -> list[ObservedPart]:
+        found = [
+            ObservedPart(ObservationSpec(operator="u"), *each)
+            for each in observed_by(self.equation)
+        ]
         factors = (term.coefficient for part in found for term in part.operator.terms)
         if not all(is_finite(np.atleast_1d(each)).all() for each in factors):
             cause = "a coefficient is not finite at some node"

@@ -29,7 +29,7 @@ from rbfcli.studies.setup.samples import DOUBTFUL, SURE_DIGITS, Samples, vouches
 from rbfcli.studies.setup.true_derivatives import applied_to_formulas, kept_to_surface
 
 
-class Part(NamedTuple):
+class ObservedPart(NamedTuple):
     """One operator at its points."""
 
     spec: ObservationSpec
@@ -46,11 +46,11 @@ class Observations:
     constraint: str
 
     @cached_property
-    def parts(self) -> list[Part]:
+    def parts(self) -> list[ObservedPart]:
         case = self.samples.job.case
         return [self._part(number, spec) for number, spec in enumerate(case.observed)]
 
-    def _part(self, number: int, spec: ObservationSpec) -> Part:
+    def _part(self, number: int, spec: ObservationSpec) -> ObservedPart:
         samples, points, measured = self.samples, self.samples.nodes, None
         if spec.nodes:
             builder = PointBuilder.of(samples, "observe")
@@ -62,7 +62,7 @@ class Observations:
                 raise SettingError("data", cause, "Leave it out of `value` and `observe`.")
         with blame("observe"):
             [operator] = kept_to_surface(samples, [parse_operator(spec.operator, points)], points)
-        return Part(spec, points, operator, measured)
+        return ObservedPart(spec, points, operator, measured)
 
     @cached_property
     def _posed(self) -> tuple[Array, Functionals]:
@@ -98,7 +98,9 @@ class Observations:
             found.append(own if self.constraint == "none" else own.T.ravel())
         return np.concatenate(found)
 
-    def _noise(self, part: Part, noise: NoiseSpec, shape: tuple[int, ...], stream: int) -> Array:
+    def _noise(
+        self, part: ObservedPart, noise: NoiseSpec, shape: tuple[int, ...], stream: int
+    ) -> Array:
         """Draw an operator's random errors. Those at the nodes keep theirs under `shuffle`."""
         samples = self.samples
         if part.spec.nodes:
@@ -113,7 +115,7 @@ class Observations:
         """Each operator's values without noise, and their relative rounding in roundoffs."""
         return [self._sample(number, part) for number, part in enumerate(self.parts)]
 
-    def _sample(self, number: int, part: Part) -> tuple[Array, float]:
+    def _sample(self, number: int, part: ObservedPart) -> tuple[Array, float]:
         samples = self.samples
         if part.measured is not None:
             return part.measured, 1.0
@@ -130,7 +132,7 @@ class Observations:
             values[doubtful], errors[doubtful] = to_double(again[doubtful]), 0.0
         return values, max(1.0, min(1.0, errors.max() / size) / ROUNDOFF)
 
-    def _rounding_errors(self, part: Part) -> Array:
+    def _rounding_errors(self, part: ObservedPart) -> Array:
         """Estimate by how much doubles get an operator's values (n,) wrong."""
         points, numbers = to_double(part.points), self.samples.numbers
         found = np.zeros(len(points))
