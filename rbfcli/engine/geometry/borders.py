@@ -92,9 +92,9 @@ class Borders:
             np.linalg.norm(found - middles, axis=1)[:, None] < reach[:, None], found, np.nan
         )
 
-    def face_middles(self, mesh: Mesh) -> Array:
+    def face_middles(self, mesh: Mesh, faces: Faces | None = None) -> Array:
         """Give the true boundary's point next to each boundary face's centre, or NaN if none is."""
-        corners = mesh.points[mesh.corners_of(mesh.boundary)]
+        corners = mesh.points[mesh.corners_of(mesh.boundary if faces is None else faces)]
         centres = corners.mean(axis=1)
         reach = np.linalg.norm(corners - centres[:, None], axis=2).max(axis=1)
         reach = np.maximum(reach, _NEAR * np.ptp(self.region.box, axis=1).max())

@@ -8,11 +8,13 @@ from scipy.spatial import Delaunay, KDTree
 
 from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.geometry.borders import Borders
+from rbfcli.engine.geometry.boundary import Region
 from rbfcli.engine.geometry.facets import facet_crossings, nearest_on_facets
 from rbfcli.engine.geometry.implicit import ImplicitRegion
 from rbfcli.engine.geometry.level_sets import crossings
 from rbfcli.engine.geometry.mesh import Mesh
 from rbfcli.engine.geometry.nodes import nearest_distances, tensor_product
+from rbfcli.engine.geometry.solid import SolidRegion
 from rbfcli.engine.numbers.arithmetic import Array
 
 # A slight shear decides between the equally good cells of a grid, some of which have no volume.
@@ -30,18 +32,17 @@ def cells_on(nodes: Array, ranks: Array, borders: Borders, units: Array) -> Mesh
     A node's rank is 0 inside, 1 on the boundary, and 2 on an edge or a corner.
     """
     region, d = borders.region, nodes.shape[1]
-    is_polygon = d == 2 and len(region.facets)
-    corners = region.facets[:, 0] if is_polygon else tensor_product(list(region.box))
-    are_new = KDTree(nodes).query(corners)[0] > borders.tolerance
-    outer = np.vstack([nodes[ranks > 0], corners[region.contains(corners) & are_new]])
-    inner = nodes[ranks == 0]
+    corners = _corners(region)  # of those closer together than the nodes, some are no nodes
+    corners = corners[KDTree(nodes).query(corners)[0] > borders.tolerance]
+    inner, outer = nodes[ranks == 0], np.vstack([nodes[ranks > 0], corners])
     if d == 3 and len(region.facets):  # the cells between a face and a node beside it would be flat
         reach = _BESIDE * nearest_distances(nodes / units)[ranks == 0] * units.min()
         feet = nearest_on_facets(region.facets, inner, reach)
         is_beside = np.linalg.norm(feet - inner, axis=1) < reach
         inner, outer = inner[~is_beside], np.vstack([outer, feet[is_beside]])
     if d == 3:
-        outer = np.vstack([outer, _on_sharp_edges(nodes, nodes[ranks > 1], borders, units)])
+        sharp = np.vstack([nodes[ranks > 1], corners])
+        outer = np.vstack([outer, _on_sharp_edges(nodes, sharp, borders, units)])
     for left in reversed(range(_ROUNDS)):
         whole = _delaunay(inner, outer, region.box, units)
         mesh = _inside(whole, len(inner), borders)
@@ -50,6 +51,15 @@ def cells_on(nodes: Array, ranks: Array, borders: Borders, units: Array) -> Mesh
             break
         outer = np.vstack([outer, missed])
     return mesh
+
+
+def _corners(region: Region) -> Array:
+    """List a polygon's or a solid's corners, or else those of the box that lie in the region."""
+    if isinstance(region, SolidRegion):
+        return region.corners
+    is_polygon = len(region.box) == 2 and len(region.facets)
+    corners = region.facets[:, 0] if is_polygon else tensor_product(list(region.box))
+    return np.asarray(corners[region.contains(corners)])
 
 
 def _delaunay(inner: Array, outer: Array, box: Array, units: Array) -> Mesh:
@@ -80,7 +90,7 @@ def _inside(whole: Mesh, inner_count: int, borders: Borders) -> Mesh:
     kept &= ~is_far & ~_have_no_volume(mesh)
     if not kept.any():
         raise EngineError("no cell between the nodes lies in the region", "Use more nodes.")
-    return _peeled(mesh.only(kept)) if d == 3 else mesh.only(kept)
+    return _peeled(mesh.only(kept), borders) if d == 3 else mesh.only(kept)
 
 
 def _have_no_volume(mesh: Mesh) -> Array:
@@ -151,15 +161,20 @@ def _apart(points: Array, radii: Array, others: Array) -> Array:
     return points[is_free]
 
 
-def _peeled(mesh: Mesh) -> Mesh:
-    """Drop the tetrahedra that lie flat on the boundary, which could not be bent onto it."""
+def _peeled(mesh: Mesh, borders: Borders) -> Mesh:
+    """Drop the tetrahedra that lie flat on the boundary, which could not be bent onto it.
+
+    One whose two faces lie in the boundary already, as at a blunt edge, needs no bending and stays.
+    """
     for _ in range(2 * _ROUNDS):
         faces, fullness = mesh.boundary, mesh.fullness
         exposed = np.bincount(faces.cells, minlength=len(fullness))
         own = faces.among(((exposed == 2) & (fullness < _SLIVER))[faces.cells])
         normals, is_dropped = mesh.normals(own), (exposed > 0) & (fullness < _FLAT)
         is_dropped &= np.isin(mesh.cells, mesh.corners_of(faces)).all(axis=1)
-        is_dropped[own.cells[::2]] |= (normals[::2] * normals[1::2]).sum(axis=1) > 0.7
+        gaps = borders.face_middles(mesh, own) - mesh.points[mesh.corners_of(own)].mean(axis=1)
+        fits = (np.linalg.norm(gaps, axis=1) <= borders.tolerance).reshape(-1, 2).all(axis=1)
+        is_dropped[own.cells[::2]] |= ~fits & ((normals[::2] * normals[1::2]).sum(axis=1) > 0.7)
         if not is_dropped.any():
             break
         mesh = mesh.only(~is_dropped)

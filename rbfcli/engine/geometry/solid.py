@@ -63,12 +63,31 @@ class SolidRegion:
         own = np.repeat(np.arange(len(areas)), (wanted + random.random(len(areas))).astype(int))
         points = np.einsum("mc,mcd->md", random.dirichlet(np.ones(3), len(own)), self.facets[own])
         faces = Boundary(points, normals[own], np.full(len(own), FACE))
-        return thinned(Boundary.joined([faces, *self._features(finest)]), spacing, random)
+        candidates = Boundary.joined([faces, self._along_edges(finest), self._corners])
+        return thinned(candidates, spacing, random)
 
     @property
     def sharp_edges(self) -> Array:
         """The ends (e, 2, 3) of the edges between triangles that belong to different faces."""
         return self._vertices[self._sharp[0]]
+
+    @property
+    def corners(self) -> Array:
+        """The vertices (c, 3) where sharp edges end, meet or bend."""
+        return self._corners.points
+
+    @cached_property
+    def _corners(self) -> Boundary:
+        vertices, (ends, sides) = self._vertices, self._sharp
+        along = unit(vertices[ends[:, 1]] - vertices[ends[:, 0]])
+        outward = unit(self._normals_and_areas[0][sides].sum(axis=1))
+        leaving, around = np.zeros((2, len(vertices), 3))
+        for end, sign in zip(ends.T, (1, -1), strict=True):
+            np.add.at(leaving, end, sign * along)
+            np.add.at(around, end, outward)
+        meeting = np.bincount(ends.ravel(), minlength=len(vertices))
+        rows = np.flatnonzero((meeting > 2) | (np.linalg.norm(leaving, axis=1) > 0.5))
+        return Boundary(vertices[rows], unit(around[rows]), np.full(len(rows), CORNER))
 
     @cached_property
     def _sharp(self) -> tuple[Array, Array]:
@@ -80,8 +99,8 @@ class SolidRegion:
         is_sharp = (normals[sides[:, 0]] * normals[sides[:, 1]]).sum(axis=1) < _SHARP
         return edges[order[::2]][is_sharp], sides[is_sharp]
 
-    def _features(self, finest: Array) -> list[Boundary]:
-        """Candidates along the sharp edges, and the vertices where those end, meet or bend."""
+    def _along_edges(self, finest: Array) -> Boundary:
+        """Place candidates along the sharp edges."""
         normals, vertices, (ends, sides) = self._normals_and_areas[0], self._vertices, self._sharp
         along, outward = (
             vertices[ends[:, 1]] - vertices[ends[:, 0]],
@@ -91,13 +110,4 @@ class SolidRegion:
         own = np.repeat(np.arange(len(ends)), counts.astype(int))
         shares = (np.arange(len(own)) - (np.cumsum(counts) - counts)[own] + 0.5) / counts[own]
         on_edges = vertices[ends[own, 0]] + shares[:, None] * along[own]
-        leaving, around = np.zeros((2, len(vertices), 3))
-        for end, sign in zip(ends.T, (1, -1), strict=True):
-            np.add.at(leaving, end, sign * unit(along))
-            np.add.at(around, end, outward)
-        meeting = np.bincount(ends.ravel(), minlength=len(vertices))
-        corners = np.flatnonzero((meeting > 2) | (np.linalg.norm(leaving, axis=1) > 0.5))
-        return [
-            Boundary(on_edges, outward[own], np.full(len(own), EDGE)),
-            Boundary(vertices[corners], unit(around[corners]), np.full(len(corners), CORNER)),
-        ]
+        return Boundary(on_edges, outward[own], np.full(len(own), EDGE))
