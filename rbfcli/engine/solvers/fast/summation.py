@@ -19,6 +19,7 @@ from rbfcli.engine.solvers.fast.skeleton import Skeleton, kernel_matrix
 _FIRST_FAR = 2  # the first level with boxes that do not touch
 # The time of one transfer, in that of a kernel's value: for each entry, and for each pair.
 _ENTRY_COST, _PAIR_COST = 0.07, 120
+_TINY_SUM = 2 * 64 * _PAIR_COST  # terms: twice the least cost of the pairs of a cube's 8 children
 _BLOCK = 128  # target boxes whose transfers are made together, by one thread
 _TARGETS = 64  # in each job of a plain sum
 
@@ -147,9 +148,10 @@ class Summation:
     ) -> None:
         self._expansions, self._sources, self._targets = expansions, sources, targets
         support = 1.0 if expansions.kernel.family.compact else np.inf
-        self._levels = build_levels(
-            sources, targets, expansions.cube, support, expansions.transfer_cost
-        )
+        # A skeleton can take seconds to build, so a tiny sum does not ask what one would save.
+        is_tiny = len(sources.order) * len(targets.order) <= _TINY_SUM
+        cost = (lambda depth: np.inf) if is_tiny else expansions.transfer_cost
+        self._levels = build_levels(sources, targets, expansions.cube, support, cost)
         self._far = [
             _FarField(expansions, self._levels, i) for i in range(_FIRST_FAR, len(self._levels))
         ]
