@@ -1,6 +1,7 @@
 """The settings of what is made from the tables: plots and expectations."""
 
 import re
+from contextlib import suppress
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -9,6 +10,8 @@ from pydantic import (
     Field,
     PlainValidator,
     StrictBool,
+    TypeAdapter,
+    ValidationError,
     model_validator,
 )
 
@@ -79,9 +82,22 @@ def _legend_word(value: Any) -> Any:
     return ("below" if value else "none") if isinstance(value, bool) else any_case(value)
 
 
+def _levels(value: Any) -> Any:
+    if isinstance(value, int) and not isinstance(value, bool) and 2 <= value <= _MOST_LEVELS:
+        return value
+    if isinstance(value, list | tuple) and 2 <= len(value) <= _MOST_LEVELS:
+        with suppress(ValidationError, SettingError):
+            if len(levels := {*TypeAdapter(tuple[Finite, ...]).validate_python(value)}) > 1:
+                return tuple(sorted(levels))
+    remedy = f"Give a count from 2 to {_MOST_LEVELS}, or as many numbers, like [-0.1, 0, 1e-5]."
+    raise SettingError((), "these are not levels", remedy)
+
+
+_MOST_LEVELS = 100
+Levels = Annotated[Any, PlainValidator(_levels, json_schema_input_type=int | list[float | str])]
 FileName = Annotated[Label, AfterValidator(_safe_name)]
 Where = dict[str, Annotated[Any, PlainValidator(_condition)]]
-Format = Annotated[Literal["png", "pdf", "svg", "vtu", "csv", "tex", "md"], ANY_CASE]
+Format = Annotated[Literal["png", "pdf", "svg", "gif", "vtu", "csv", "tex", "md"], ANY_CASE]
 _PER_INCH = {"mm": 25.4, "cm": 2.54, "in": 1.0, "pt": 72.27}  # TeX's point, as in a column's width
 _LEAST_INCHES, _MOST_INCHES = 0.75, 60
 
@@ -124,11 +140,20 @@ class Plot(Spec):
     """The colour or height of a map or a surface; or the colour of points, lines or arrows."""
     components: Words = ()
     """The columns or formulas of the vector that `streamlines` or `arrows` show. Default:
-    `value1` and `value2` along `x1` and `x2`, and for arrows in 3-D also `value3`."""
+    `value1` and `value2` along `x1` and `x2`, and for arrows in 3-D also `value3`; or else the
+    first unknowns, such as `value_u` and `value_v`."""
+    displacement: Words = ()
+    """The columns or formulas, one for each coordinate, that move the points of a `heatmap`, a
+    `contour` or a `surface` into a deformed shape."""
+    magnify: Positive | None = None
+    """The factor on `displacement`. Default: a round one, at which the largest move is about a
+    tenth of the shape's size."""
+    levels: Levels | None = None
+    """The values at which a `contour` plot has lines, or about how many there are."""
     series: Words = ()
     """Columns that split the rows into curves: the first by colour, the others by dashes."""
     panel: Words = ()
-    """Columns that split the rows into panels."""
+    """Columns that split the rows into panels. Those that differ only in `t` share their scales."""
     panels: tuple[dict[str, Any], ...] = ()
     """Panels that differ in more than their rows; each overrides this plot's keys."""
     wrap: Count | None = None
@@ -177,8 +202,11 @@ class Plot(Spec):
     view: tuple[Finite, Finite] = (28, -125)
     """Elevation and azimuth, in degrees, from which a picture in 3-D is seen."""
     formats: Annotated[tuple[Format, ...], one_or_more(Format)] = ("png",)
-    """`pdf` and `svg`, written beside the PNG; for a field, `vtu` for ParaView; and for a table,
-    `tex` and `md` beside the CSV."""
+    """`pdf` and `svg`, written beside the PNG; `gif`, a movie over the column `t`; for a field,
+    `vtu` for ParaView; and for a table, `tex` and `md` beside the CSV."""
+    duration: Positive | None = None
+    """The seconds that the GIF takes before it repeats. Default: about 5, at 2 to 25 frames a
+    second."""
     width: Length | None = None
     """The figure's exact width, in mm, cm, in or pt, such as 85mm. Default: as its panels need."""
     height: Length | None = None
@@ -218,9 +246,11 @@ class Plot(Spec):
 
     def _check_geometry(self) -> None:
         """Refuse axes that would distort directions, or that a globe does not have."""
-        for key in ("xscale", "yscale") if self.type in (*VECTOR_PLOTS, "globe") else ():
+        is_true_to_shape = self.type in (*VECTOR_PLOTS, "globe") or self.displacement
+        for key in ("xscale", "yscale") if is_true_to_shape else ():
             if getattr(self, key) not in (None, "linear"):
-                raise SettingError(key, f"`type: {self.type}` has linear axes", "Remove it.")
+                what = "a deformed shape" if self.displacement else f"`type: {self.type}`"
+                raise SettingError(key, f"{what} has linear axes", "Remove it.")
         for key in ("xlim", "ylim") if self.type == "globe" else ():
             if getattr(self, key):
                 raise SettingError(key, "a globe shows the whole sphere", "Remove it.")

@@ -1,27 +1,21 @@
 """Lay out a plot's panels and legends."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import replace
-from itertools import cycle
+from collections.abc import Mapping, Sequence
+from itertools import groupby
 from typing import Any
 
-import numpy as np
 from matplotlib import rcParams
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from rbfcli.data.results import Table
-from rbfcli.data.row_bounds import with_row_bounds
-from rbfcli.errors import InputError
 from rbfcli.experiment.output_spec import VECTOR_PLOTS, Plot, inches
-from rbfcli.figures import curves, maps
-from rbfcli.figures.arrow_plots import draw_arrows
-from rbfcli.figures.coloured_surface import draw_coloured_surface, surface_triangles
-from rbfcli.figures.columns import MAPS, coordinates_of
+from rbfcli.figures import maps
+from rbfcli.figures.columns import MAPS
 from rbfcli.figures.crowding import fit_text
-from rbfcli.figures.globe import draw_globe
+from rbfcli.figures.drawers import drawer_of, paint
 from rbfcli.figures.legends import (
     has_own_legend,
     legend_inside,
@@ -30,75 +24,18 @@ from rbfcli.figures.legends import (
     shared_entries,
 )
 from rbfcli.figures.loading import users_style
+from rbfcli.figures.map_parts import draw_colour_bar
 from rbfcli.figures.panel import Panel
 from rbfcli.figures.series import colour_scale
 from rbfcli.figures.slopes import draw_slopes
-from rbfcli.figures.streamlines import draw_streamlines
-from rbfcli.figures.style import LENGTH_LABELS, PANEL_INCHES, Labels, scaled, with_mathematics
+from rbfcli.figures.splitting import still_panels
+from rbfcli.figures.style import PANEL_INCHES, Labels, with_mathematics
 from rbfcli.figures.tex_text import as_tex
 from rbfcli.figures.ticks import use_round_powers
 
 _WIDE = 0.8  # a map's height over its width
-MAX_PANELS = 36
-_DRAWERS = {
-    "line": curves.draw_lines,
-    "scatter": curves.draw_scatter,
-    "bar": curves.draw_bars,
-    "histogram": curves.draw_histogram,
-    "heatmap": maps.draw_map,
-    "contour": maps.draw_map,
-    "surface": maps.draw_surface,
-    "globe": draw_globe,
-    "streamlines": draw_streamlines,
-    "arrows": draw_arrows,
-}
 _NARROWEST = 14  # font sizes, for a panel with its labels
-
-
-def _panels(
-    plot: Plot, tables: Mapping[str, Table], labels: Labels, swept: Sequence[str]
-) -> Iterator[Panel]:
-    for part in plot.parts():
-        table = tables[part.table].where(part.where)
-        if not len(table):
-            raise InputError("no rows are left to draw", "Check `where`.")
-        if part.type == "line":
-            part = _with_all_factors(part, table, swept)
-        whole = tables[part.table].where(plot.where) if part.table == plot.table else table
-        for key, rows in table.groups(part.panel).items():
-            shared = {
-                c: list(set(rows.cells(c)))
-                for c in (*swept, "variant", "trial")
-                if c in rows.columns
-            }
-            nodes = tables["nodes"].where(shared) if part.nodes else None
-            keeps_all_points = set(part.where) <= {*shared, "index"}
-            is_field = "cells" in tables and part.table == "table" and keeps_all_points
-            cells = tables["cells"].where(shared) if is_field else None
-            titles = [with_mathematics(part.title or "") if plot.panels else ""]
-            titles.append(labels.entry(part.panel, key))
-            yield Panel(
-                part,
-                rows,
-                whole,
-                nodes,
-                labels,
-                ", ".join(filter(None, titles)),
-                swept,
-                cells,
-                tables[part.table],
-            )
-
-
-def _with_all_factors(plot: Plot, table: Table, swept: Sequence[str]) -> Plot:
-    """Give a curve of its own to each value of a swept key that the plot would else blend."""
-    for column in table.varying([*swept, "variant"]):
-        x = [plot.x] if plot.x in table.columns else [c for c in swept if c in (plot.x or "")]
-        # A metric as x, such as the node count, stands for the swept key that determines it.
-        groups = table.groups([*x, *plot.series, *plot.panel]).values()
-        if any(group.varying([column]) for group in groups):
-            plot = plot.model_copy(update={"series": (*plot.series, column)})
-    return plot
+_SNAPSHOT = 0.72  # the width of one time's panel, in those of a plain one
 
 
 def _size(plot: Plot, count: int, rows: int, columns: int) -> tuple[float, float]:
@@ -117,46 +54,27 @@ def _size(plot: Plot, count: int, rows: int, columns: int) -> tuple[float, float
     )
 
 
-def _drawer(panel: Panel) -> tuple[Callable[[Any, Panel], None], str | None]:
-    """Choose the function that draws a panel, and the projection of its axes."""
-    plot, kind = panel.plot, panel.plot.type
-    if (
-        kind in MAPS
-        and (plot.x, plot.y) == ("x1", ("x2",))
-        and surface_triangles(panel) is not None
-    ):
-        return draw_coloured_surface, "3d"
-    if kind == "arrows" and len(coordinates_of(plot, panel.table.columns)) == 3:
-        return draw_arrows, "3d"
-    draw = maps.draw_map if kind == "scatter" and plot.z else _DRAWERS[kind]
-    return draw, {"surface": "3d", "globe": "hammer"}.get(kind)
-
-
-def _room(panel: Panel) -> float:
+def _room(panel: Panel, is_snapshot: bool) -> float:
     """Give a panel's least width, in those of a plain one. A colour bar or a body takes more."""
-    draw, projection = _drawer(panel)
-    return 2 if projection and draw is not maps.draw_surface else 1.5 if panel.plot.z else 1
+    draw, projection = drawer_of(panel)
+    room = 2 if projection and draw is not maps.draw_surface else 1.5 if panel.plot.z else 1
+    return (1.1 if projection else 0.65) if is_snapshot else room
 
 
 def _draw_panel(figure: Figure, place: Any, panel: Panel, is_alone: bool) -> Any:
-    plot, kind = panel.plot, panel.plot.type
-    draw, projection = _drawer(panel)
+    plot, kind, projection = panel.plot, panel.plot.type, drawer_of(panel)[1]
     axes: Any = figure.add_subplot(place, projection=projection)
-    draw(axes, panel)
+    paint(axes, panel)
     if kind not in (*MAPS, *VECTOR_PLOTS) and not plot.z and (scale := colour_scale(panel)):
         bar = figure.colorbar(scale, ax=axes, label=panel.labels.axis(plot.series[0]))
         if isinstance(scale.norm, LogNorm):
             use_round_powers(bar.ax.yaxis)
-    for (name, point), marker in zip(plot.points.items(), cycle("X*P")):
-        look = {"marker": marker, "markersize": scaled(8), "color": "black"}
-        axes.plot(*(np.radians(point) if kind == "globe" else point), zorder=8, **look)
-        panel.explain(with_mathematics(name), **look)
     is_linear = axes.get_xscale() == axes.get_yscale() == "linear"
-    is_map = {plot.x, *plot.y} == {"x1", "x2"} or kind in VECTOR_PLOTS
+    is_map = {plot.x, *plot.y} == {"x1", "x2"} or kind in VECTOR_PLOTS or plot.displacement
     if is_map and not projection and is_linear:
         ratio = axes.get_data_ratio()
-        axes.set_aspect("equal" if 0.4 < ratio < 2.5 else "auto")
-        if 0.4 < ratio < _WIDE and is_alone:  # or its colour bar would be taller
+        axes.set_aspect("equal" if 0.4 < ratio < 2.5 or plot.displacement else "auto")
+        if axes.get_aspect() != "auto" and ratio < _WIDE and is_alone:  # or its bar would be taller
             figure.set_layout_engine("compressed")
             figure.set_figheight(figure.get_figheight() * (0.35 + 0.65 * ratio / _WIDE))
     has_key = kind == "arrows" and not projection  # which stands between the axes and the title
@@ -166,47 +84,97 @@ def _draw_panel(figure: Figure, place: Any, panel: Panel, is_alone: bool) -> Any
     return axes
 
 
-def make_figure(
-    plot: Plot, tables: Mapping[str, Table], labels: Labels, swept: Sequence[str]
-) -> Figure:
-    """Make the figure of a plot."""
-    if plot.table in tables and "value1" in tables[plot.table].columns:
-        labels = replace(labels, known={**LENGTH_LABELS, **labels.known})
-    panels = list(_panels(plot, with_row_bounds(tables, list(swept)), labels, swept))
-    if len(panels) > MAX_PANELS:
-        cause = f"{len(panels)} panels are past the limit of {MAX_PANELS}"
-        raise InputError(cause, "Add a `plot` that picks some with `where`.")
-    columns = min(plot.wrap or _natural_wrap(plot, panels), len(panels))
-    if plot.width:
-        each = _NARROWEST * rcParams["font.size"] / 72 * max(map(_room, panels))
-        most = max(int(inches(plot.width) / each), 1)
-        columns = (
-            columns
-            if columns <= most
-            else most
-            if len(panels) % most == 0 or len(panels) > 4
-            else 1
-        )
-    rows = math.ceil(len(panels) / columns)
+def _columns(plot: Plot, runs: Sequence[Sequence[Panel]]) -> int:
+    """Choose how many panels stand side by side."""
+    panels, longest = [panel for run in runs for panel in run], max(map(len, runs))
+    count = longest if longest > 1 else len(panels)
+    natural = 4 if longest == 4 and len(runs) > 1 else _natural_wrap(plot, panels, count)
+    columns = min(plot.wrap or natural, count)
+    if not plot.width:
+        return columns
+    each = _NARROWEST * rcParams["font.size"] / 72 * max(_room(p, longest > 1) for p in panels)
+    most = max(int(inches(plot.width) / each), 1)
+    return columns if columns <= most else most if count % most == 0 or count > 4 else 1
+
+
+def _slots(runs: Sequence[Sequence[Panel]], columns: int) -> list[int]:
+    """Number the panels' places in the grid. The times of one panel have rows to themselves."""
+    slots, start = list[int](), 0
+    for run in runs:
+        width = columns if len(run) > 1 else 1
+        start = math.ceil(start / width) * width
+        slots += range(start, start + len(run))
+        start += math.ceil(len(run) / width) * width
+    return slots
+
+
+def _share_labels(drawn: Sequence[Any], columns: int) -> None:
+    """Label the flat axes of one panel's times only on the left and at the bottom."""
+    for i, axes in enumerate(drawn):
+        if axes.name != "3d" and i % columns:
+            axes.set_ylabel("")
+            axes.tick_params(labelleft=False)
+        if axes.name != "3d" and i + columns < len(drawn):
+            axes.set_xlabel("")
+            axes.tick_params(labelbottom=False)
+
+
+def _fit_snapshots(figure: Figure, plot: Plot, first: Any, rows: int, columns: int) -> None:
+    """Size a figure of many times, whose panels need less room since they share their labels."""
+    letter, is_fixed = rcParams["font.size"] / 72, first.get_aspect() != "auto"
+    if not (plot.width or users_style().get("figure.figsize")):
+        figure.set_figwidth(_SNAPSHOT * PANEL_INCHES[0] * columns + 8 * letter * (columns < 3))
+    side = (figure.get_figwidth() - (9 + 1.2 * columns) * letter) / columns
+    if first.name == "rectilinear":
+        shape = min(first.get_data_ratio(), 1.6) if is_fixed else 0.75
+        figure.set_layout_engine("compressed" if is_fixed else "constrained")
+    elif first.name == "3d":  # the layout overlooks the labels of its axes
+        shape, edge = 0.9, 1.5 * letter / figure.get_figwidth()
+        figure.set_layout_engine("constrained", rect=(edge, 0, 1 - edge, 1))
+    else:
+        shape = 0.85  # a globe, with its bar below
+    figure.set_figheight(rows * (shape * side + 3 * letter) + 3 * letter)
+
+
+def arrange(plot: Plot, panels: Sequence[Panel]) -> tuple[Figure, list[Any]]:
+    """Draw some panels in one figure, and give it with their axes."""
+    runs = [list(run) for _, run in groupby(panels, lambda panel: id(panel.all_times or panel))]
+    columns = _columns(plot, runs)
+    slots, is_tiled = _slots(runs, columns), not (plot.large_first and len(panels) > 1)
+    rows = slots[-1] // columns + 1
     figure = Figure(_size(plot, len(panels), rows, columns), layout="constrained")
-    if plot.large_first and len(panels) > 1:
+    if is_tiled:
+        grid = figure.add_gridspec(rows, columns)
+        places = iter([grid[slot] for slot in slots])
+    else:
         rows, columns = len(panels) - 1, 2
         grid = figure.add_gridspec(rows, 2, width_ratios=[2.2, 1])
-        places = [grid[:, 0], *(grid[row, 1] for row in range(rows))]
-    else:
-        grid = figure.add_gridspec(rows, columns)
-        places = [grid[i] for i in range(len(panels))]
-    drawn = [
-        (_draw_panel(figure, place, panel, len(panels) == 1), panel)
-        for place, panel in zip(places, panels, strict=True)
-    ]
+        places = iter([grid[:, 0], *(grid[row, 1] for row in range(rows))])
+    drawn = []
+    for run in runs:
+        own = [_draw_panel(figure, next(places), panel, len(panels) == 1) for panel in run]
+        if bar := run[0].bar:
+            tall = {"aspect": 20 * math.ceil(len(run) / columns) ** 0.7}
+            draw_colour_bar(own, bar._replace(place=bar.place or tall))
+        if is_tiled:
+            _share_labels(own, columns)
+        drawn += own
+    if is_tiled and min(map(len, runs)) > 1:
+        _fit_snapshots(figure, plot, drawn[0], rows, columns)
     if plot.title:
         figure.suptitle(with_mathematics(plot.title))
         figure.set_figheight(figure.get_figheight() + 0.03 * rcParams["font.size"])
     if rcParams["text.usetex"]:
         _escape_for_latex(figure, panels)
-    _finish(figure, plot, drawn, rows, columns)
-    return figure
+    _finish(figure, plot, list(zip(drawn, panels, strict=True)), rows, columns)
+    return figure, drawn
+
+
+def make_figure(
+    plot: Plot, tables: Mapping[str, Table], labels: Labels, swept: Sequence[str]
+) -> Figure:
+    """Make the still figure of a plot."""
+    return arrange(plot, still_panels(plot, tables, labels, swept))[0]
 
 
 def _finish(
@@ -253,9 +221,9 @@ def _escape_for_latex(figure: Figure, panels: Sequence[Panel]) -> None:
         )
 
 
-def _natural_wrap(plot: Plot, panels: Sequence[Panel]) -> int:
-    if len(plot.panel) == 2 and not plot.panels:
+def _natural_wrap(plot: Plot, panels: Sequence[Panel], count: int) -> int:
+    if len(plot.panel) == 2 and not plot.panels and panels[0].all_times is None:
         across = len(panels[0].whole.groups(plot.panel[1:]))
-        if 1 < across < min(len(panels), 5):
+        if 1 < across < min(count, 5):
             return across
-    return len(panels) if len(panels) <= 3 else 2 if len(panels) == 4 else 3
+    return count if count <= 3 else 2 if count == 4 else 3

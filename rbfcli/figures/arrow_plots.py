@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib import rcParams
 from matplotlib.transforms import offset_copy
 
+from rbfcli.data.results import Table
 from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.figures.coloured_surface import (
     BAR_IN_3D,
@@ -13,13 +14,13 @@ from rbfcli.figures.coloured_surface import (
     paint_surface,
     surface_triangles,
 )
-from rbfcli.figures.columns import coordinates_of
-from rbfcli.figures.map_parts import draw_colour_bar
-from rbfcli.figures.panel import Panel
+from rbfcli.figures.columns import components_of, coordinates_of
+from rbfcli.figures.panel import ColourBar, Panel
 from rbfcli.figures.scene import Scene
 from rbfcli.figures.style import hues
 from rbfcli.figures.vector_rows import (
     finish_plane,
+    numbers_of,
     places_of,
     read_vectors,
     stroke_colours,
@@ -57,8 +58,18 @@ def thinned(points: Array, gap: float) -> tuple[Array, float]:
     return np.array(rows), float(np.median(nearest)) if len(rows) > 1 else gap
 
 
-def _longest(vectors: Array) -> float:
-    return float(np.hypot.reduce(vectors, axis=1).max(initial=0))
+def _longest(panel: Panel, vectors: Array, rows: Array) -> float:
+    """Give the greatest length among the arrows of some rows, at any time."""
+
+    def at_each_point(table: Table) -> Array:
+        own = numbers_of(table, components_of(panel.plot, table.columns))
+        lengths = np.nan_to_num(np.hypot.reduce(own, axis=1))
+        if len(lengths) % len(vectors):  # the times do not have the same points
+            return lengths.max(keepdims=True)
+        return lengths.reshape(-1, len(vectors)).max(axis=0)
+
+    lengths = panel.over_time("lengths", at_each_point)
+    return float((lengths[rows] if len(lengths) == len(vectors) else lengths).max(initial=0))
 
 
 def _look(scale: float) -> dict[str, Any]:
@@ -85,12 +96,12 @@ def _draw_key(axes: Any, longest: float, scale: float, height: float) -> None:
     axes.text(tail, height, text, transform=beside, ha="right", va="center")
 
 
-def _stroke_look(panel: Panel, axes: Any, rows: Array, **place: Any) -> tuple[dict[str, Any], Any]:
+def _stroke_look(panel: Panel, rows: Array, **place: Any) -> tuple[dict[str, Any], Any]:
     """Give the colours of the arrows of some rows, and their scale, whose bar is drawn."""
     if not panel.plot.z:
         return {"color": hues()[0] if panel.plot.colour else "black"}, None
     values, shown = stroke_colours(panel)
-    draw_colour_bar(axes, shown, panel.axis("z"), **place)
+    panel.bar = ColourBar(shown, panel.axis("z"), place)
     return {"color": shown.to_rgba(values[rows])}, shown
 
 
@@ -104,8 +115,8 @@ def _draw_in_plane(axes: Any, panel: Panel, points: Array, vectors: Array) -> No
     if len(rows):
         picked, gap = thinned(points[rows] * stretch, gap)
         rows = rows[picked]
-    longest = _longest(vectors[rows])
-    colours, shown = _stroke_look(panel, axes, rows)
+    longest = _longest(panel, vectors, rows)
+    colours, shown = _stroke_look(panel, rows)
     look = _look((longest or 1) / gap)
     axes.quiver(*points[rows].T, *vectors[rows].T, angles="xy", pivot="middle", **look, **colours)
     finish_plane(axes, panel, points, shown, 0.6 * gap / stretch)
@@ -118,10 +129,10 @@ def _draw_in_space(axes: Any, panel: Panel, points: Array, vectors: Array) -> No
     across = _across(axes) * (_IN_SOLID if triangles is None else _ON_SURFACE)
     picked, gap = thinned(points[rows], np.ptp(scene.box, axis=1).max() / across)
     rows = rows[picked][np.argsort(-scene.depth(points[rows[picked]]))]
-    longest = _longest(vectors[rows])
+    longest = _longest(panel, vectors, rows)
     if triangles is None:
         rows = rows[scene.shows(points[rows])]
-        colours, shown = _stroke_look(panel, axes, rows, **BAR_IN_3D)
+        colours, shown = _stroke_look(panel, rows, **BAR_IN_3D)
     else:
         shown = paint_surface(scene, panel, points, triangles)
         rows = rows[scene.shows(points[rows])]

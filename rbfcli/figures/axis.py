@@ -1,5 +1,6 @@
 """Choose an axis's scale, and place values on it."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -13,15 +14,17 @@ from rbfcli.experiment.output_spec import VECTOR_PLOTS, Plot
 from rbfcli.figures.style import Labels, with_mathematics
 from rbfcli.figures.ticks import use_round_powers
 
-_COMPONENTS = tuple(f"{name}{axis}" for name in ("value", "exact") for axis in (1, 2, 3))
+_LINEAR = re.compile(r"(value|exact)([123]|_\w+)|t")  # components, unknowns and time
 _POSITIONS = ("value", "exact", "scale", "x1", "x2", "x3", "trial", "index", "epoch", "mle")
 _DRAWABLE_DECADES = 150  # Matplotlib's log axes overflow when padded much beyond this
 
 
 class Axis:
-    """One of a plot's x, y and z."""
+    """One of a plot's x, y and z. One that is shared spans its table, whatever part is drawn."""
 
-    def __init__(self, plot: Plot, name: str, table: Table, labels: Labels) -> None:
+    def __init__(
+        self, plot: Plot, name: str, table: Table, labels: Labels, is_shared: bool = False
+    ) -> None:
         chosen = getattr(plot, name)
         self.name, self.limits = name, getattr(plot, f"{name}lim")
         self.columns: Sequence[str] = [chosen] if isinstance(chosen, str) else chosen or []
@@ -42,16 +45,28 @@ class Axis:
         self.scale = getattr(plot, f"{name}scale") or (
             "log" if plot.slopes else self._natural_scale(values)
         )
-        is_place = plot.type in VECTOR_PLOTS and name != "z"
+        is_place = (plot.type in VECTOR_PLOTS or plot.displacement) and name != "z"
+        if name == "z" and isinstance(plot.levels, tuple) and not plot.zscale:
+            self.scale = "linear"
         if is_place or (self.scale == "log" and not (values > 0).any()):
             self.scale = "linear"
         extreme = np.abs(self._logs[np.isfinite(self._logs)]).max(initial=0) > _DRAWABLE_DECADES
+        is_height = plot.type == "surface" and not plot.displacement
         # Exponents are then drawn on a linear axis, and labelled as powers of ten.
-        self.exponents = self.scale == "log" and (extreme or plot.type == "surface")
+        self.exponents = self.scale == "log" and (extreme or is_height)
+        self.ticks: dict[float, float] = {}  # chosen places on a colour bar, with their values
+        self.shared_ends: Array | None = None
+        if is_shared and not self.categories:
+            is_compared = plot.reference and name == ("z" if is_height else "y") and self.columns
+            beside = [table.numbers(str(plot.reference))] if is_compared else []
+            spanned = np.concatenate([to_double(each) for each in (values, *beside)])
+            spanned = spanned[np.isfinite(spanned) & ((spanned > 0) | (self.scale != "log"))]
+            self.shared_ends = np.array([spanned.min(), spanned.max()]) if len(spanned) else None
 
     def _natural_scale(self, values: Array) -> str:
         logs = np.unique(self._logs[np.isfinite(self._logs)])
-        if len(logs) < 2 or (values < 0).any() or set(self.columns) & {*_POSITIONS, *_COMPONENTS}:
+        is_plain = any(c in _POSITIONS or _LINEAR.fullmatch(c) for c in self.columns)
+        if len(logs) < 2 or (values < 0).any() or is_plain:
             return "linear"
         if self.limits and self.limits[0] <= 0:
             return "linear"
@@ -92,8 +107,14 @@ class Axis:
             return float(np.ptp(logs)) or 1.0
         return float(np.ptp(self.limits or self._range)) or float(np.abs(self._range).max())
 
-    def _placed_limits(self) -> Any:
-        return np.log10(self.limits) if self.limits and self.exponents else self.limits
+    def _placed(self, ends: Any) -> Any:
+        return np.log10(ends) if self.exponents else ends
+
+    @property
+    def placed_ends(self) -> Any:
+        """The given limits or else the shared ends, as `place` gives them; None without either."""
+        ends = self.limits or self.shared_ends
+        return None if ends is None else self._placed(ends)
 
     def apply(self, axes: Any, name: str | None = None) -> None:
         """Set the scale, ticks, limits and label, after everything is drawn."""
@@ -119,7 +140,18 @@ class Axis:
         elif self._whole and self.columns and self.columns[0] not in _POSITIONS[:6]:
             ruler.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
         if self.limits:
-            axes.set(**{f"{name}lim": self._placed_limits()})
+            axes.set(**{f"{name}lim": self.placed_ends})
+        elif self.shared_ends is not None:
+            self._make_room(axes, name)
+
+    def _make_room(self, axes: Any, name: str) -> None:
+        """Let the automatic limits hold the values of all times."""
+        low, high = self.placed_ends
+        if axes.name != "3d":
+            axes.update_datalim([(low, low), (high, high)], name == "x", name == "y")
+            axes.autoscale_view()
+        elif high > low:
+            axes.set(**{f"{name}lim": (low - 0.03 * (high - low), high + 0.03 * (high - low))})
 
     @staticmethod
     def label_powers(ruler: Any) -> None:
@@ -128,7 +160,7 @@ class Axis:
 
     def norm(self) -> Normalize:
         """This axis as a colour scale."""
-        limits = (None, None) if self.limits is None else self._placed_limits()
+        limits = (None, None) if self.placed_ends is None else self.placed_ends
         return (LogNorm if self.scale == "log" and not self.exponents else Normalize)(*limits)
 
 

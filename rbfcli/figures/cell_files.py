@@ -1,13 +1,9 @@
-"""The cells between the points of a field: for filled pictures, and as VTK files for ParaView."""
-
-from pathlib import Path
+"""The cells between the points of a field."""
 
 import numpy as np
 
-from rbfcli.data.files import replacing
 from rbfcli.data.results import Table
 from rbfcli.engine.numbers.arithmetic import Array, to_double
-from rbfcli.errors import InputError
 
 _EDGES = np.array([(0, 1), (0, 2), (0, 3), (1, 2), (1, 3), (2, 3)])  # of a tetrahedron
 
@@ -46,55 +42,17 @@ def section(points: Array, values: Array, cells: Array) -> tuple[Array, Array, A
     return table[:, :2], table[:, 2], triangles, level
 
 
-def _right_handed(points: Array, corners: Array) -> Array:
-    """Order each cell's corners so that its signed area or volume is positive, as VTK expects."""
-    if corners.shape[1] != points.shape[1] + 1:
-        return corners
-    is_inverted = np.linalg.det(points[corners[:, 1:]] - points[corners[:, :1]]) < 0
-    return np.where(is_inverted[:, None], corners[:, [1, 0, *range(2, corners.shape[1])]], corners)
+def filling_cells(points: Array) -> Array | None:
+    """Fill the convex hull of the points that are not NaN with cells; None if it is flat."""
+    from scipy.spatial import Delaunay, QhullError  # slow to import
+
+    rows = np.flatnonzero(~np.isnan(points).any(axis=1))
+    try:
+        return rows[Delaunay(points[rows] - points[rows].mean(axis=0)).simplices]
+    except (QhullError, ValueError):
+        return None
 
 
 def is_surface(cells: Table | None, table: Table) -> bool:
     """Tell whether the cells are triangles in 3-D."""
     return cells is not None and "x3" in table.columns and "corner4" not in cells.columns
-
-
-def _point_data(table: Table) -> dict[str, Array]:
-    """Give `value` and `exact`, and their vectors with the three components that VTK expects."""
-    data = {}
-    for name in ("value", "exact"):
-        if not np.isnan(numbers := to_double(table.numbers(name))).all():
-            data[name] = numbers
-        columns = [f"{name}{axis}" for axis in (1, 2, 3) if f"{name}{axis}" in table.columns]
-        if not np.isnan(vectors := to_double([table.numbers(c) for c in columns]).T).all():
-            data[f"{name}_vector"] = np.pad(vectors, ((0, 0), (0, 3 - len(columns))))
-    return data
-
-
-def write_vtu(table: Table, cells: Table | None, path: Path) -> None:
-    """Write the values and the exact values of one case, on its cells."""
-    try:
-        import meshio
-    except ImportError:
-        raise InputError(
-            "vtu needs the package meshio", "Install it with: pip install meshio"
-        ) from None
-    from scipy.spatial import Delaunay, QhullError
-
-    if not {"x1", "value"} <= set(table.columns):
-        raise InputError("vtu is for the table of a `field`", "Remove it from `formats`.")
-    points = points_of(table)
-    corners = cells_of(cells, table)
-    if corners is None and is_surface(cells, table):  # tetrahedra would fill a part of a surface
-        corners = np.arange(len(points))[:, None]
-    elif corners is None:
-        try:
-            valued = np.flatnonzero(list(map(bool, table.cells("value"))))
-            corners = valued[Delaunay(points[valued]).simplices]
-        except (QhullError, ValueError):
-            corners = np.arange(len(points))[:, None]
-    kind = {1: "vertex", 3: "triangle", 4: "tetra"}[corners.shape[1]]
-    known = _point_data(table)
-    with replacing(path) as partial:
-        padded = np.pad(points, ((0, 0), (0, 3 - points.shape[1])))
-        meshio.Mesh(padded, [(kind, _right_handed(points, corners))], known).write(partial, "vtu")

@@ -10,12 +10,11 @@ from rbfcli.figures.columns import COORDINATES
 from rbfcli.figures.map_parts import (
     colour_values,
     colours_for,
-    draw_colour_bar,
     draw_nodes,
     moved_rows,
     note_ill_conditioned,
 )
-from rbfcli.figures.panel import Panel
+from rbfcli.figures.panel import ColourBar, Panel
 from rbfcli.figures.scene import Scene
 
 _PLAIN = (0.93, 0.93, 0.93, 1.0)
@@ -27,8 +26,13 @@ def surface_triangles(panel: Panel) -> Array | None:
     return cells_of(panel.cells, panel.table) if is_surface(panel.cells, panel.table) else None
 
 
-def paint_surface(scene: Scene, panel: Panel, points: Array, triangles: Array) -> Any:
-    """Paint the surface in the colours of `z`, and give their scale. Without `z` it is plain."""
+def paint_surface(
+    scene: Scene, panel: Panel, points: Array, triangles: Array, is_faceted: bool = False
+) -> Any:
+    """Paint the surface in the colours of `z`, and give their scale. Without `z` it is plain.
+
+    A faceted surface has each triangle shaded by itself, which keeps its creases sharp.
+    """
     if not panel.plot.z:
         scene.draw_surface(points, triangles, np.tile(_PLAIN, (len(points), 1)), 0.45)
         return None
@@ -36,7 +40,10 @@ def paint_surface(scene: Scene, panel: Panel, points: Array, triangles: Array) -
     # In grey, shade could be taken for a lower value, and black would show no shape.
     part, shade = ((0, 1), 0.5) if panel.plot.colour else ((0.2, 0.95), 0.3)
     shown = colours_for(panel, values, part)
-    draw_colour_bar(scene.axes, shown, panel.axis("z"), **BAR_IN_3D)
+    panel.bar = ColourBar(shown, panel.axis("z"), BAR_IN_3D)
+    if is_faceted:
+        points, values = points[triangles.ravel()], values[triangles.ravel()]
+        triangles = np.arange(triangles.size).reshape(-1, 3)
     valued = ~np.isnan(values[triangles]).any(axis=1)
     scene.draw_surface(points, triangles[valued], shown.to_rgba(values), shade)
     return shown

@@ -10,9 +10,11 @@ from matplotlib.patches import Patch
 from rbfcli.data.results import Table
 from rbfcli.engine.numbers.arithmetic import Array, is_finite, log10
 from rbfcli.figures.axis import Axis
+from rbfcli.figures.map_parts import has_values
 from rbfcli.figures.panel import Panel, visibly_moved
 from rbfcli.figures.series import CurveSource, series_of
 from rbfcli.figures.style import DASHES, GREYS, HATCHES, hues, scaled
+from rbfcli.figures.times import TIME, is_time
 
 _BANDS = {"quartiles": (0.25, 0.75), "range": (0.0, 1.0), "none": (0.5, 0.5)}
 _MOST_MARKERS = 40  # longer curves mark only their ill-conditioned points
@@ -185,13 +187,15 @@ def _draw_overlays(
 def _draw_context(axes: Any, panel: Panel, x: Axis, y: Axis) -> None:
     """The reference curve and the nodes."""
     plot = panel.plot
-    if plot.reference and not np.isnan(true := y.place(panel.table, plot.reference)).all():
-        curve = _curve(x.place(panel.table), true, np.zeros(len(true), bool), "none")
+    if plot.reference and not np.isnan(y.place(panel.table, plot.reference)).all():
         style = {"color": "black", "linestyle": DASHES[2]}
         style |= {} if plot.colour else {"color": "0.6", "linestyle": "-"}
-        axes.plot(curve.x, curve.y, zorder=4, **style)
+        for rows in panel.table.groups(list(filter(is_time, plot.series))).values():
+            true = y.place(rows, plot.reference)
+            curve = _curve(x.place(rows), true, np.zeros(len(true), bool), "none")
+            axes.plot(curve.x, curve.y, zorder=4, **style)
         panel.explain(panel.labels.axis(plot.reference), **style)
-    if panel.nodes is not None and {plot.x, plot.y[0]} <= set(panel.nodes.columns):
+    if panel.nodes is not None and all(has_values(panel.nodes, c) for c in (plot.x, plot.y[0])):
         look = {"color": "black", "linestyle": "none", "marker": "o", "markersize": scaled(3.2)}
         axes.plot(x.place(panel.nodes), y.place(panel.nodes, plot.y[0]), zorder=5, **look)
         panel.explain("nodes", **look)
@@ -285,16 +289,23 @@ def draw_bars(axes: Any, panel: Panel) -> None:
 def draw_histogram(axes: Any, panel: Panel) -> None:
     x, handles = panel.axis("x"), {}
     logarithmic = x.scale == "log" and not x.exponents
-    everything = x.place(panel.table)
-    spread = np.log10(everything) if logarithmic else everything
-    edges = np.histogram_bin_edges(spread[~np.isnan(spread)], 40)
+
+    def spread(table: Table) -> Array:
+        values = x.position(table, x.columns[0])
+        return values[~np.isnan(values)]
+
+    def shares_of(table: Table) -> Array:
+        return np.histogram(values := spread(table), edges)[0] / max(len(values), 1)
+
+    def tallest(table: Table) -> float:
+        groups = table.groups([TIME, *panel.plot.series]).values()
+        return max(shares_of(rows).max() for rows in groups)
+
+    edges = panel.over_time("bins", lambda table: np.histogram_bin_edges(spread(table), 40))
+    if panel.all_times is not None:
+        axes.update_datalim([(0, panel.over_time("tallest", tallest))], updatex=False)
     for series in series_of(panel):
-        values = x.place(series.table)
-        values = values[~np.isnan(values)]
-        if len(values):
-            shares = np.histogram(np.log10(values) if logarithmic else values, edges)[0] / len(
-                values
-            )
+        if (shares := shares_of(series.table)).any():
             style = {"facecolor": (series.colour, 0.3), "edgecolor": series.colour}
             if grey := _fill(panel, series):
                 style = grey | {"facecolor": (grey["facecolor"], 0.4), "linestyle": series.dashes}

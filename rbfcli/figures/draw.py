@@ -14,12 +14,13 @@ from rbfcli.data.results import Table
 from rbfcli.errors import InputError
 from rbfcli.experiment.output_spec import Plot
 from rbfcli.figures.arrangement import make_figure
-from rbfcli.figures.cell_files import write_vtu
 from rbfcli.figures.crowding import report_crowding
 from rbfcli.figures.figure_warning import FigureWarning, warn
+from rbfcli.figures.movie import write_movie
 from rbfcli.figures.pivot import pivot, pivoted
 from rbfcli.figures.style import Labels, settings_for
 from rbfcli.figures.typeset import markdown_lines, tex_lines
+from rbfcli.figures.vtk_files import write_cases
 
 _OF_TABLES = ("csv", "tex", "md")
 _MOST_PIXELS = 200_000_000
@@ -64,7 +65,7 @@ def draw(
     for text in dict.fromkeys(str(each.message) for each in caught if _concerns_user(each)):
         tell(text)
     is_field = "vtu" in plot.formats and not is_table
-    return names + (_write_cases(plot, tables, swept, folder) if is_field else [])
+    return names + (write_cases(plot, tables, swept, folder) if is_field else [])
 
 
 def _concerns_user(warning: warnings.WarningMessage) -> bool:
@@ -104,22 +105,6 @@ def _save(
     for kind in kinds:
         with replacing(folder / f"{plot.name}.{kind}") as partial:
             figure.savefig(partial, format=kind, metadata=_NO_DATE.get(kind))
-    return [f"{plot.name}.{kind}" for kind in kinds]
-
-
-def _write_cases(
-    plot: Plot, tables: Mapping[str, Table], swept: Sequence[str], folder: Path
-) -> list[str]:
-    """Write a VTK file for each case or eigenfunction shown, numbered if there are several."""
-    keys, names = [*swept, "variant", "trial"], list[str]()
-    table = tables[plot.table].where(plot.where)
-    if "exact" not in table.columns:
-        table = table.with_column("exact", [""] * len(table))
-    groups = table.groups([*keys, "index"] if "index" in table.columns else keys)
-    for number, (key, rows) in enumerate(groups.items(), 1):
-        own = {column: [cell] for column, cell in zip(keys, key, strict=False)}
-        names.append(f"{plot.name}-case{number}.vtu" if len(groups) > 1 else f"{plot.name}.vtu")
-        write_vtu(
-            rows, tables["cells"].where(own) if "cells" in tables else None, folder / names[-1]
-        )
-    return names
+    if "gif" in plot.formats:
+        write_movie(plot, tables, labels, swept, folder / f"{plot.name}.gif")
+    return [f"{plot.name}.{kind}" for kind in (*kinds, *{"gif"}.intersection(plot.formats))]

@@ -101,6 +101,12 @@ class Item(NamedTuple):
     caption: str
     entry: Entry
     checks: list[Check]  # those that stand under it
+    movie: Path | None = None  # of the same plot
+
+    @property
+    def pictures(self) -> list[Path]:
+        """The still picture and its movie; none for a table."""
+        return list(filter(None, [self.path, self.movie])) if self.path.suffix == ".png" else []
 
     @property
     def heading(self) -> str:
@@ -137,11 +143,17 @@ class Item(NamedTuple):
         return [table.columns, *(list(map(short, row)) for row in table.rows[:_MOST_ROWS]), *more]
 
 
+def _is_plain_file(path: Path) -> bool:
+    return path.is_file() and not path.is_symlink()
+
+
 def _items(entry: Entry) -> Iterator[Item]:
     for plot in entry.record["plots"]:
         name = Path(f"{plot['name']}.{'csv' if plot.get('type') == 'table' else 'png'}").name
-        if (path := entry.folder / name).is_file() and not path.is_symlink():
-            yield Item(path, plot.get("caption", ""), entry, [])
+        if _is_plain_file(path := entry.folder / name):
+            movie = path.with_suffix(".gif")
+            has_movie = "gif" in plot.get("formats", ()) and _is_plain_file(movie)
+            yield Item(path, plot.get("caption", ""), entry, [], movie if has_movie else None)
 
 
 class Section(NamedTuple):

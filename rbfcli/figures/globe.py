@@ -11,12 +11,11 @@ from rbfcli.figures.cell_files import points_of
 from rbfcli.figures.map_parts import (
     colour_values,
     colours_for,
-    draw_colour_bar,
     draw_nodes,
     moved_rows,
     note_ill_conditioned,
 )
-from rbfcli.figures.panel import Panel
+from rbfcli.figures.panel import ColourBar, Panel
 from rbfcli.figures.style import with_mathematics
 from rbfcli.figures.triangle_search import resample
 
@@ -83,5 +82,7 @@ def draw_globe(axes: Any, panel: Panel) -> None:
         x, y, z = ((points_of(panel.nodes) - centre) / radii).T
         at = np.column_stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])
         draw_nodes(axes, panel, at, shown)
-    draw_colour_bar(axes, shown, panel.axis("z"), location="bottom", shrink=0.7, aspect=25)
+    panel.bar = ColourBar(
+        shown, panel.axis("z"), {"location": "bottom", "shrink": 0.7, "aspect": 25}
+    )
     note_ill_conditioned(panel, moved_rows(panel))

@@ -11,9 +11,16 @@ from matplotlib.tri import Triangulation
 from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.errors import InputError
 from rbfcli.figures.axis import Axis
-from rbfcli.figures.cell_files import cells_of, points_of, section
-from rbfcli.figures.map_parts import draw_colour_bar, draw_nodes, moved_rows, note_ill_conditioned
-from rbfcli.figures.panel import Panel
+from rbfcli.figures.cell_files import cells_of, filling_cells, points_of, section
+from rbfcli.figures.contours import contours_on_cells, contours_on_grid
+from rbfcli.figures.map_parts import (
+    colour_values,
+    draw_nodes,
+    has_values,
+    moved_rows,
+    note_ill_conditioned,
+)
+from rbfcli.figures.panel import ColourBar, Panel
 from rbfcli.figures.style import hues
 
 
@@ -45,23 +52,12 @@ def _grid(panel: Panel, x: Array, y: Array, z: Array) -> Grid | None:
 def _edges(centres: Array, axis: Axis) -> Array:
     logarithmic = axis.scale == "log" and not axis.exponents
     at = np.log10(centres) if logarithmic else centres
-    halves = np.diff(at) / 2 if len(at) > 1 else np.array([0.5])
+    alone = 0.5 if axis.shared_ends is None else 0.005 * axis.span  # as a movie's first time is
+    halves = np.diff(at) / 2 if len(at) > 1 else np.array([alone])
     edges = np.concatenate(
         [[at[0] - halves[0]], at[:-1] + halves[: len(at) - 1], [at[-1] + halves[-1]]]
     )
     return 10**edges if logarithmic else edges
-
-
-def _contours(axes: Any, grid: Grid, z: Axis) -> Any:
-    logarithmic = z.scale == "log" and not z.exponents
-    heights = np.log10(grid.z) if logarithmic else grid.z
-    ends = [np.nanmin(heights), np.nanmax(heights)]
-    if z.limits:
-        ends = np.log10(z.limits) if z.scale == "log" else z.limits
-    levels = MaxNLocator(12, integer=z.scale == "log").tick_values(*ends)
-    z.exponents = z.scale == "log"
-    extend = "both" if z.limits else "neither"
-    return axes.contourf(grid.x, grid.y, heights, levels, extend=extend)
 
 
 def _hatch_ill(axes: Any, panel: Panel, grid: Grid, x: Axis, y: Axis) -> None:
@@ -78,8 +74,21 @@ def _hatch_ill(axes: Any, panel: Panel, grid: Grid, x: Axis, y: Axis) -> None:
         panel.key["ill-conditioned"] = Patch(facecolor="0.4", edgecolor="white", hatch="///")
 
 
-def _fill_cells(axes: Any, panel: Panel, cells: Array, values: Array, colours: Any) -> Any:
-    """A field between its points; in 3-D, on a plane through them."""
+def fill_triangles(
+    axes: Any, panel: Panel, points: Array, triangles: Array, values: Array, z: Axis
+) -> Any:
+    """Colour the triangles between some points, smoothly or in bands, and give the scale."""
+    used, numbers = np.unique(triangles, return_inverse=True)  # points outside are in no triangle
+    mesh = Triangulation(points[used, 0], points[used, 1], numbers.reshape(triangles.shape))
+    axes.grid(False)
+    axes.margins(0.02)
+    if panel.plot.type == "contour":
+        return contours_on_cells(axes, panel, mesh, values[used], z)
+    return axes.tripcolor(mesh, values[used], shading="gouraud", rasterized=True, norm=z.norm())
+
+
+def _fill_cells(axes: Any, panel: Panel, cells: Array, values: Array, z: Axis) -> Any:
+    """Draw a field between its points; in 3-D, on a plane through them."""
     used, numbers = np.unique(cells, return_inverse=True)  # points outside belong to no cell
     points, values, notes = points_of(panel.table)[used], values[used], [panel.title]
     cells = numbers.reshape(cells.shape)
@@ -89,10 +98,7 @@ def _fill_cells(axes: Any, panel: Panel, cells: Array, values: Array, colours: A
     if moved_rows(panel).any():
         notes.append("ill-conditioned")
     panel.title = ", ".join(filter(None, notes))
-    axes.grid(False)
-    axes.margins(0.02)
-    mesh = Triangulation(points[:, 0], points[:, 1], cells)
-    return axes.tripcolor(mesh, values, shading="gouraud", rasterized=True, **colours)
+    return fill_triangles(axes, panel, points, cells, values, z)
 
 
 def draw_map(axes: Any, panel: Panel) -> None:
@@ -100,13 +106,17 @@ def draw_map(axes: Any, panel: Panel) -> None:
     plot = panel.plot
     x, y, z = axis = [panel.axis(name) for name in "xyz"]
     across, up, heights = (a.place(panel.table) for a in axis)
-    if np.isnan(heights).all():
+    if z.shared_ends is not None:  # an error is often 0 at the start
+        heights = colour_values(panel)
+    elif np.isnan(heights).all():
         raise InputError(f"`{plot.z}` has no value to show", "See the table's messages.")
     grid = None if plot.type == "scatter" else _grid(panel, across, up, heights)
     colours = {"norm": z.norm()}
     is_map = (plot.x, plot.y) == ("x1", ("x2",)) and plot.type != "scatter"
     if is_map and (cells := cells_of(panel.cells, panel.table)) is not None:
-        grid, shown = None, _fill_cells(axes, panel, cells, heights, colours)
+        grid, shown = None, _fill_cells(axes, panel, cells, heights, z)
+    elif grid is None and plot.levels and (cells := filling_cells(np.c_[across, up])) is not None:
+        shown = fill_triangles(axes, panel, np.c_[across, up], cells, heights, z)
     elif grid is None:
         ill = moved_rows(panel)
         size = float(np.clip(6000 / len(across), 3, 30))
@@ -115,7 +125,7 @@ def draw_map(axes: Any, panel: Panel) -> None:
             axes.scatter(across[ill], up[ill], size / 4, "white", linewidths=0)
             panel.explain("ill-conditioned", marker="o", markerfacecolor="white", markeredgewidth=2)
     elif plot.type == "contour" and min(grid.z.shape) > 1:
-        shown = _contours(axes, grid, z)
+        shown = contours_on_grid(axes, panel, grid.x, grid.y, grid.z, z)
     else:
         shown = axes.pcolormesh(
             _edges(grid.x, x), _edges(grid.y, y), grid.z, rasterized=True, **colours
@@ -123,7 +133,7 @@ def draw_map(axes: Any, panel: Panel) -> None:
     if grid is not None:
         axes.grid(False)
         _hatch_ill(axes, panel, grid, x, y)
-    if plot.mark == "min":
+    if plot.mark == "min" and not np.isnan(heights).all():
         row, column = np.unravel_index(np.nanargmin(grid.z), grid.z.shape) if grid else (0, 0)
         best = np.nanargmin(heights)
         panel.draw_minimum(
@@ -133,7 +143,7 @@ def draw_map(axes: Any, panel: Panel) -> None:
         draw_nodes(
             axes, panel, np.column_stack([x.place(panel.nodes), y.place(panel.nodes)]), shown
         )
-    draw_colour_bar(axes, shown, z)
+    panel.bar = ColourBar(shown, z)
     x.apply(axes)
     y.apply(axes)
 
@@ -149,14 +159,17 @@ def draw_surface(axes: Any, panel: Panel) -> None:
         "edgecolor": (0, 0, 0, 0.25),
         "rasterized": True,
     }
-    if axis[2].limits:  # so that surfaces with one range also share their colours
+    if axis[2].placed_ends is not None:  # so that surfaces with one range also share their colours
         look["norm"] = axis[2].norm()
     if grid is not None and min(grid.z.shape) > 1:
         axes.plot_surface(*np.meshgrid(grid.x, grid.y), grid.z, rcount=80, ccount=80, **look)
-    else:
-        kept = ~np.isnan(across + up + heights)
+    elif (kept := ~np.isnan(across + up + heights)).any() or axis[2].shared_ends is None:
+        is_map = (plot.x, plot.y) == ("x1", ("x2",)) and "x3" not in panel.table.columns
+        cells = cells_of(panel.cells, panel.table) if is_map else None
+        if cells is not None:  # which leave the holes open
+            cells = (np.cumsum(kept) - 1)[cells[kept[cells].all(axis=1)]]
         try:
-            mesh = Triangulation(across[kept], up[kept])
+            mesh = Triangulation(across[kept], up[kept], cells)
         except (ValueError, RuntimeError):
             raise InputError("the points do not span a surface", "Use `type: line`.") from None
         axes.plot_trisurf(mesh, heights[kept], **look)
@@ -166,7 +179,7 @@ def draw_surface(axes: Any, panel: Panel) -> None:
         wire = {"color": hues()[1 % len(hues())] if plot.colour else "black", "linewidth": 0.7}
         axes.plot_wireframe(*np.meshgrid(true.x, true.y), true.z, rcount=8, ccount=8, **wire)
         panel.explain(panel.labels.axis(plot.reference), linestyle="-", **wire)
-    if panel.nodes is not None and plot.z in panel.nodes.columns:
+    if panel.nodes is not None and has_values(panel.nodes, plot.z):
         dots = {"color": "black", "marker": "o", "markersize": 3, "markeredgecolor": "white"}
         dots["markeredgewidth"] = 0.4
         axes.plot(*(a.place(panel.nodes) for a in axis), linestyle="none", zorder=10, **dots)

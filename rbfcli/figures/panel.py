@@ -1,9 +1,10 @@
 """One panel's rows and axes, and the legend that panels share."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from copy import copy
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from matplotlib.lines import Line2D
@@ -16,6 +17,23 @@ from rbfcli.figures.axis import Axis
 from rbfcli.figures.style import Labels, scaled
 
 _VISIBLE = 0.01  # of an axis's length
+_Found = TypeVar("_Found")
+
+
+class ColourBar(NamedTuple):
+    """The colour scale that a panel has used, and Matplotlib's keywords for its place."""
+
+    shown: Any
+    z: Axis
+    place: Mapping[str, Any] = {}
+
+
+@dataclass(eq=False)
+class AllTimes:
+    """The rows of the panels or frames that differ only in time, which share their scales."""
+
+    table: Table
+    found: dict[str, Any] = field(default_factory=dict)
 
 
 @dataclass
@@ -31,14 +49,31 @@ class Panel:
     swept: Sequence[str] = ()
     cells: Table | None = None  # between the rows of a field on a region
     everything: Table | None = None  # the rows of all plots
+    all_times: AllTimes | None = None
+    bar: ColourBar | None = None
     hollow: dict[str, Any] = field(default_factory=dict)  # the hollow markers drawn, with handles
     traces: list[Array] = field(default_factory=list)  # the points (m, 2) of each curve
     sound: list[Array] = field(default_factory=list)  # the same without the hollow ones
     legend: dict[str, Any] = field(default_factory=dict)  # label to handle
     key: dict[str, Any] = field(default_factory=dict)  # the same for symbols, which come last
 
+    def blank(self) -> "Panel":
+        """Give a copy in which nothing has been drawn yet."""
+        return replace(self, bar=None, hollow={}, traces=[], sound=[], legend={}, key={})
+
+    def over_time(self, name: str, measure: Callable[[Table], _Found]) -> _Found:
+        """Measure the rows of all times, only once for the panels that share them."""
+        if self.all_times is None:
+            return measure(self.table)
+        if name not in self.all_times.found:
+            self.all_times.found[name] = measure(self.all_times.table)
+        return self.all_times.found[name]
+
     def axis(self, name: str) -> Axis:
-        return Axis(self.plot, name, self.table, self.labels)
+        is_shared = self.all_times is not None
+        return copy(
+            self.over_time(name, lambda table: Axis(self.plot, name, table, self.labels, is_shared))
+        )
 
     def explain(self, label: str, **style: Any) -> None:
         """Add a symbol to the legend."""

@@ -68,10 +68,12 @@ def html_page(sections: Sequence[Section]) -> Iterator[str]:
             caption = escape(item.caption or item.entry.title)
             yield f"<figure><figcaption><strong>{escape(item.heading)}.</strong> {caption}"
             yield "</figcaption>"
-            if item.path.suffix == ".png":
-                source = base64.b64encode(item.path.read_bytes()).decode()
-                yield f'<img alt="{escape(item.path.stem)}" src="data:image/png;base64,{source}">'
-            else:
+            for path in item.pictures:
+                source = (
+                    f"image/{path.suffix[1:]};base64,{base64.b64encode(path.read_bytes()).decode()}"
+                )
+                yield f'<img alt="{escape(path.stem)}" src="data:{source}">'
+            if not item.pictures:
                 yield _html_table(item.rows())
             yield f"{_html_checks(item.checks)}</figure>"
         yield f"<h3>Other checks</h3>{_html_checks(section.loose)}" if section.loose else ""
@@ -104,9 +106,9 @@ def _markdown_section(section: Section, root: Path) -> Iterator[str]:
     for item in section.items:
         caption = markdown_text(item.caption or item.entry.title)
         yield f"**{markdown_text(item.heading)}.** {caption}\n"
-        if item.path.suffix == ".png":
-            yield f"![{markdown_text(item.path.stem)}]({link(item.path)})\n"
-        else:
+        for path in item.pictures:
+            yield f"![{markdown_text(path.stem)}]({link(path)})\n"
+        if not item.pictures:
             yield _markdown_table(item.rows())
         yield from _markdown_checks(item.checks)
     yield from ["## Other checks\n", *_markdown_checks(section.loose)] * bool(section.loose)

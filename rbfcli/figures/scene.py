@@ -37,7 +37,7 @@ class Scene:
 
     def __init__(self, axes: Any, panel: Panel, points: Array, names: Sequence[str]) -> None:
         up, turn = np.radians(panel.plot.view)
-        self._eye = np.array([np.cos(up) * np.cos(turn), np.cos(up) * np.sin(turn), np.sin(up)])
+        self.eye = np.array([np.cos(up) * np.cos(turn), np.cos(up) * np.sin(turn), np.sin(up)])
         self.axes, self.box = axes, _box(panel, points)
         for name, ends in zip("xyz", self.box, strict=True):
             self._set_ruler(name, ends)
@@ -62,12 +62,13 @@ class Scene:
         ticks = ticks[(ends.min() <= ticks) & (ticks <= ends.max())]
         ticks = ticks[::2] if len(ticks) > bins + 1 else ticks
         if name == "x":  # at the nearest corner, its number would meet that of y
-            ticks = ticks[np.abs(ticks - ends[int(self._eye[0] > 0)]) > 0.1 * side]
+            ticks = ticks[np.abs(ticks - ends[int(self.eye[0] > 0)]) > 0.1 * side]
         self.axes.set(**{f"{name}lim": ends})
         ruler.set_ticks(ticks)
         ruler.set_tick_params(labelsize="small", pad=size - 9)
         ruler.set_rotate_label(False)
-        ruler.labelpad = size - 10
+        is_long = side > 2 * np.median(np.ptp(self.box, axis=1))  # its label would meet a number
+        ruler.labelpad = size - 10 + size * is_long
 
     def _set_labels(self, labels: Sequence[str], top: Array) -> None:
         """Label the axes, given the places (4, 2) of the box's upper corners.
@@ -76,7 +77,7 @@ class Scene:
         axes, above its numbers, and blank texts keep room for the rest.
         """
         self.axes.set(xlabel=labels[0], ylabel=labels[1])
-        side, size = (1 if self._eye[0] * self._eye[1] < 0 else -1), rcParams["font.size"]
+        side, size = (1 if self.eye[0] * self.eye[1] < 0 else -1), rcParams["font.size"]
         corner = top[np.argmax(side * top[:, 0])]
         look = {"textcoords": "offset points", "ha": "left" if side > 0 else "right"}
         above = (0.4 * side * size, 1.2 * size)
@@ -90,7 +91,7 @@ class Scene:
 
     def depth(self, points: Array) -> Array:
         """Give the distances of points from the viewer, up to a constant."""
-        return -points @ self._eye
+        return -points @ self.eye
 
     def _holds(self, points: Array) -> Array:
         return ((self.box.min(axis=1) <= points) & (points <= self.box.max(axis=1))).all(axis=1)

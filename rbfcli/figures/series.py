@@ -11,6 +11,7 @@ from matplotlib.colors import ListedColormap, LogNorm, Normalize
 from rbfcli.data.results import Table, parse_numbers
 from rbfcli.figures.panel import Panel
 from rbfcli.figures.style import DASHES, MARKERS, hues
+from rbfcli.figures.times import is_time
 
 _MOST_IN_LEGEND = 10  # numeric values of a series; more get a colour bar
 
@@ -78,6 +79,7 @@ def series_of(panel: Panel) -> Iterator[CurveSource]:
         list(panel.whole.groups(plot.series[split:])),
         _places(panel, plot.series[:split], firsts),
     )
+    is_in_time = any(map(is_time, plot.series[:1]))  # its colours then run in order
     kinds = len(others) * len(columns)
     for key, table in panel.table.groups(plot.series).items():
         for i, column in enumerate(columns):
@@ -96,7 +98,7 @@ def series_of(panel: Panel) -> Iterator[CurveSource]:
                 colour, marker, dash = "black", hue, dash if kinds > 1 and plot.series else hue
                 if max(places) >= len(MARKERS) or kinds > len(DASHES):
                     marker = dash = number  # the two lists' lengths have no common factor
-            elif len(firsts) > len(palette):
+            elif len(firsts) > len(palette) or (is_in_time and len(firsts) > 1):
                 colour = _ramp()(rank / (len(firsts) - 1))
             parts = [panel.labels.entry(plot.series[is_scaled:], key[is_scaled:])]
             parts += [panel.labels.axis(column)] * (len(columns) > 1)

@@ -7,8 +7,8 @@ from matplotlib import rcParams
 
 from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.errors import InputError
-from rbfcli.figures.map_parts import draw_colour_bar
-from rbfcli.figures.panel import Panel
+from rbfcli.figures.cell_files import filling_cells
+from rbfcli.figures.panel import ColourBar, Panel
 from rbfcli.figures.style import hues, scaled
 from rbfcli.figures.triangle_search import resample
 from rbfcli.figures.vector_rows import (
@@ -24,15 +24,10 @@ _SAMPLES = 250  # along each axis of the even grid that Matplotlib integrates on
 
 def _triangles(panel: Panel, points: Array) -> Array:
     """Give the region's triangles, or else those that fill the points' convex hull."""
-    from scipy.spatial import Delaunay, QhullError  # slow to import
-
-    if (triangles := region_triangles(panel)) is not None:
-        return triangles
-    rows = np.flatnonzero(~np.isnan(points).any(axis=1))
-    try:
-        return rows[Delaunay(points[rows] - points[rows].mean(axis=0)).simplices]
-    except QhullError:
-        raise InputError("the points do not span a plane", "Use `type: arrows`.") from None
+    triangles = region_triangles(panel)
+    if triangles is None and (triangles := filling_cells(points)) is None:
+        raise InputError("the points do not span a plane", "Use `type: arrows`.")
+    return triangles
 
 
 def _filled(values: Array) -> Array:
@@ -50,12 +45,12 @@ def draw_streamlines(axes: Any, panel: Panel) -> None:
     x, y = np.linspace(low, high, _SAMPLES).T
     at = np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2)
     # Only directions matter, and the squares of very short or long vectors are out of range.
-    known = np.column_stack([vectors / (np.nanmax(np.abs(vectors)) or 1), values])
+    known = np.column_stack([vectors / (np.abs(np.nan_to_num(vectors)).max() or 1), values])
     u, v, z = resample(points, triangles, known, at).T.reshape(3, _SAMPLES, _SAMPLES)
     look = {"color": hues()[0] if panel.plot.colour else "black"}
     if shown is not None:
         look = {"color": _filled(z), "cmap": shown.cmap, "norm": shown.norm}
-        draw_colour_bar(axes, shown, panel.axis("z"))
+        panel.bar = ColourBar(shown, panel.axis("z"))
     width = 0.7 * rcParams["lines.linewidth"]
     drawn = axes.streamplot(x, y, u, v, linewidth=width, arrowsize=scaled(0.8), zorder=0.9, **look)
     drawn.lines.set_capstyle("round")

@@ -94,6 +94,7 @@ def hues() -> list[Any]:
 
 
 _SYMBOLS = {
+    "t": "t",
     "shape": "ε",
     "shape.value": "ε",
     "nodes.n": "n",
@@ -119,6 +120,7 @@ _SOLVERS = {
 }
 _LABELS = {
     "value": "interpolant $s$",
+    "t": "$t$",
     "index": "index $i$",
     "eigenvalue_real": r"Re $\lambda$",
     "eigenvalue_imag": r"Im $\lambda$",
@@ -137,6 +139,10 @@ _LABELS = {
     **{f"exact{axis}": f"$f_{axis}$" for axis in (1, 2, 3)},
 }
 LENGTH_LABELS = {"value": r"length $\|s\|$", "exact": r"length $\|f\|$"}  # of vectors
+_GREEK = (
+    "alpha|beta|gamma|delta|epsilon|zeta|eta|theta|kappa|lambda|mu|nu|xi|pi|rho|sigma|tau|phi|chi|"
+    "psi|omega|Gamma|Delta|Theta|Lambda|Xi|Pi|Sigma|Phi|Psi|Omega"
+)
 
 
 def literal(text: str) -> str:
@@ -163,6 +169,24 @@ def with_mathematics(text: str) -> str:
     return text
 
 
+def number_text(number: float) -> str:
+    """Write a number as it is, or with a power of ten if it is very large or small."""
+    if not number or 1e-3 <= abs(number) < 1e5:
+        return f"{number:g}".replace("-", "−")
+    mantissa, exponent = f"{number:.5e}".split("e")
+    factor = {1.0: "", -1.0: "-"}.get(float(mantissa), rf"{float(mantissa):g}{{\times}}")
+    return f"${factor}10^{{{int(exponent)}}}$"
+
+
+def _unknown_name(name: str) -> str:
+    """Typeset a letter, with any short index, such as u, psi, c1 or sigma_xx. Words stay text."""
+    found = re.fullmatch(rf"(?:({_GREEK})|([A-Za-z]))(?:(\d+)|_([A-Za-z\d]{{1,2}}))?", name)
+    if not found:
+        return literal(name.replace("_", " "))
+    letter, index = f"\\{found[1]}" if found[1] else found[2], found[3] or found[4]
+    return f"${letter}_{{{index}}}$" if index else f"${letter}$"
+
+
 def _kernel_name(name: str) -> str:
     if not name.isidentifier():  # a formula
         return literal(name)
@@ -179,6 +203,7 @@ class Labels:
     known: Mapping[str, str]
     given: Mapping[str, str] = field(default_factory=dict)
     places: Mapping[str, Mapping[str, int]] = field(default_factory=dict)  # see `series_places`
+    times: Mapping[str, str] = field(default_factory=dict)  # how each cell of `t` is written
 
     def axis(self, column: str) -> str:
         if column in self.given:
@@ -186,6 +211,8 @@ class Labels:
         column = listed_as(column, self.known)
         if column in self.known or column in _LABELS:
             return self.known.get(column) or _LABELS[column]
+        if unknown := re.fullmatch(r"(value|exact)_(\w+)", column):
+            return "exact " * (unknown[1] == "exact") + _unknown_name(unknown[2])
         column = column.removeprefix("parameters.")
         if re.fullmatch(r"x\d+", column):
             return f"$x_{{{column[1:]}}}$"
@@ -219,5 +246,6 @@ class Labels:
             named = column in _SYMBOLS and column not in ("shape", "precision")
             shown = literal(re.sub(r"(?<=\d)\*(?=[nd]\b)", "", cell))  # 0.1*n reads 0.1n
             return f"{_SYMBOLS[column]} = {shown}" if named else shown
+        shown = self.times.get(cell, shown) if column == "t" else shown
         name = _SYMBOLS.get(column) if column not in self.given else None
         return f"{name or self.axis(column)} = {shown.replace('inf', '∞')}"

@@ -1,5 +1,6 @@
 """Find the triangles in which points lie, in the plane or on the unit sphere."""
 
+from functools import lru_cache
 from itertools import chain
 
 import numpy as np
@@ -37,9 +38,15 @@ def locate(points: Array, corners: Array) -> tuple[Array, Array, Array]:
     return point[inside], triangle[inside], weights[inside]
 
 
+@lru_cache(maxsize=2)
+def _located(at: bytes, corners: bytes, d: int) -> tuple[Array, Array, Array]:
+    """Locate points only once for all the times of a field."""
+    return locate(np.frombuffer(at).reshape(-1, d), np.frombuffer(corners).reshape(-1, 3, d))
+
+
 def resample(points: Array, triangles: Array, values: Array, at: Array) -> Array:
     """Interpolate values (n, k) linearly in triangles. The result (m, k) is NaN outside them."""
-    point, triangle, weights = locate(at, points[triangles])
+    point, triangle, weights = _located(at.tobytes(), points[triangles].tobytes(), at.shape[1])
     found = np.full((len(at), values.shape[1]), np.nan)
     found[point] = np.einsum("pc,pck->pk", weights, values[triangles[triangle]])
     return found

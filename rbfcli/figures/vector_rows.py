@@ -20,29 +20,31 @@ from rbfcli.figures.map_parts import (
     moved_rows,
     note_ill_conditioned,
 )
+from rbfcli.figures.outlines import boundary_of
 from rbfcli.figures.panel import Panel, visibly_moved
 
 
-def _numbers(table: Table, names: Sequence[str]) -> Array:
+def numbers_of(table: Table, names: Sequence[str]) -> Array:
+    """Give some columns or formulas side by side, with NaN for what is not finite."""
     numbers = np.column_stack([to_double(table.numbers(name)) for name in names])
     return np.where(np.isfinite(numbers), numbers, np.nan)
 
 
 def places_of(panel: Panel, table: Table) -> Array:
     """Give the rows of a table as points (n, 2) or (n, 3), in the panel's coordinates."""
-    return _numbers(table, coordinates_of(panel.plot, panel.table.columns))
+    return numbers_of(table, coordinates_of(panel.plot, panel.table.columns))
 
 
 def read_vectors(panel: Panel) -> tuple[Array, Array]:
     """Give the points and their vectors, which may be NaN. The title notes any doubt of them."""
     names = components_of(panel.plot, panel.table.columns)
-    points, vectors = places_of(panel, panel.table), _numbers(panel.table, names)
-    if np.isnan(points + vectors).any(axis=1).all():
+    points, vectors = places_of(panel, panel.table), numbers_of(panel.table, names)
+    if panel.over_time("is blank", lambda table: np.isnan(numbers_of(table, names)).any(1).all()):
         raise InputError(f"`{', '.join(names)}` has no value to show", "See the table's messages.")
     moved = moved_rows(panel)
     for name in names:
         alone = panel.plot.model_copy(update={"z": name, "zscale": "linear", "zlim": None})
-        moved |= visibly_moved(panel.table, replace(panel, plot=alone).axis("z"))
+        moved |= visibly_moved(panel.table, replace(panel, plot=alone, all_times=None).axis("z"))
     note_ill_conditioned(panel, moved)
     return points, vectors
 
@@ -69,9 +71,7 @@ def region_triangles(panel: Panel) -> Array | None:
 def finish_plane(axes: Any, panel: Panel, points: Array, shown: Any, margin: Array) -> None:
     """Draw the region's outline and the nodes, and set axes with a margin round the points."""
     if (triangles := region_triangles(panel)) is not None:
-        edges = np.sort(triangles[:, [[0, 1], [1, 2], [2, 0]]].reshape(-1, 2), axis=1)
-        edges, counts = np.unique(edges, axis=0, return_counts=True)
-        outline = LineCollection(points[edges[counts == 1]].tolist(), colors="black")
+        outline = LineCollection(points[boundary_of(triangles)].tolist(), colors="black")
         outline.set(linewidth=rcParams["axes.linewidth"], capstyle="round")
         axes.add_collection(outline)
     if panel.nodes is not None:

@@ -124,7 +124,7 @@ def finish(
 
 
 def _remove_outdated(outcome: Outcome) -> None:
-    """Delete the tables that an earlier run wrote and this one did not: they would mislead."""
+    """Delete the tables, movies and VTK files that only an earlier run wrote: they mislead."""
     try:
         record = read_record(outcome.folder)
     except InputError:
@@ -134,6 +134,9 @@ def _remove_outdated(outcome: Outcome) -> None:
     for path in outcome.folder.glob("inputs/*/*"):
         if path.relative_to(outcome.folder).as_posix() in stale:
             path.unlink()
+    for path in outcome.folder.iterdir():
+        if path.suffix in (".gif", ".vtu", ".pvd") and path.name in stale:
+            path.unlink(missing_ok=True)
     for path in outcome.folder.glob("*.csv"):
         if path.stem in earlier and path.name not in outcome.files:
             path.unlink(missing_ok=True)

@@ -87,3 +87,21 @@ def torus(m=72, n=30):
     a, b, c, d = ((i + di) % m * n + (j + dj) % n for di in (0, 1) for dj in (0, 1))
     triangles = np.vstack([np.column_stack([a, b, c]), np.column_stack([d, b, c])])
     return on_torus(2 * np.pi * i / m, 2 * np.pi * j / n), triangles
+
+
+def tables_in_time(function, points, times, cells=None, names=("u", "v")):
+    """Make the tables of an equation with `times`, whose exact values are twice its values.
+
+    The function gives values (n,) at points and a time, or (n, k) for unknowns with these names.
+    """
+    values = np.concatenate([function(points, time) for time in times])
+    columns = {"t": np.repeat(times, len(points))} | numbered("x", np.tile(points, (len(times), 1)))
+    if values.ndim == 1:
+        columns |= {"value": values, "exact": 2 * values}
+    else:
+        lengths, own = np.linalg.norm(values, axis=1), list(zip(names, values.T, strict=True))
+        columns |= {"value": lengths, "exact": 2 * lengths}
+        columns |= {f"value_{n}": v for n, v in own} | {f"exact_{n}": 2 * v for n, v in own}
+    empty = {name: np.full(len(points), np.nan) for name in columns if name.startswith("value")}
+    tables = {"table": table_of(columns), "nodes": table_of(numbered("x", points) | empty)}
+    return tables | ({} if cells is None else {"cells": table_of(numbered("corner", cells + 1))})

@@ -1,10 +1,12 @@
 """VTU files, as VTK itself reads and integrates them."""
 
 from pathlib import Path
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from field_tables import ring, rotation, tables_of, torus
+from field_tables import grid as even_grid
+from field_tables import ring, rotation, tables_in_time, tables_of, torus
 
 from rbfcli.experiment.output_spec import Plot
 from rbfcli.figures.draw import draw
@@ -71,3 +73,41 @@ def test_vtk_reads_triangles_with_their_vectors(tmp_path, shape, area):
     vectors = rotation(vtk_to_numpy(grid.GetPoints().GetData()))
     for name, factor in (("value_vector", 1), ("exact_vector", 2)):
         assert vtk_to_numpy(grid.GetPointData().GetArray(name)) == pytest.approx(factor * vectors)
+
+
+def test_a_series_has_a_file_for_each_time_and_none_of_a_longer_one(tmp_path):
+    points, cells = ring()
+    look = {"name": "a b", "type": "heatmap", "x": "x1", "y": ("x2",), "z": "value", "dpi": 20}
+    vectors = {"displacement": ("value_u", "value_v"), "components": ("value_v", "-value_u")}
+    plot = Plot(formats=("vtu",), **look, **vectors)
+    for times in ([0, 1, 2], [0.125, 3]):
+        tables = tables_in_time(lambda at, t: t * rotation(at), points, times, cells)
+        names = draw(plot, tables, {}, [], tmp_path)
+    assert sorted(names) == sorted(path.name for path in tmp_path.iterdir())
+    listed = ElementTree.parse(tmp_path / "a b.pvd").findall("Collection/DataSet")
+    assert [float(entry.get("timestep")) for entry in listed] == times
+    for entry, t in zip(listed, times, strict=True):
+        found = read(tmp_path / entry.get("file"))
+        assert found.GetNumberOfCells() == len(cells)
+        at = vtk_to_numpy(found.GetPoints().GetData())
+        expected = {"value_u": -t * at[:, 1], "exact_v": 2 * t * at[:, 0], "vector": t * at}
+        for name, values in (expected | {"displacement": t * rotation(at)}).items():
+            assert vtk_to_numpy(found.GetPointData().GetArray(name)) == pytest.approx(values)
+
+
+def test_a_series_in_one_dimension_is_made_of_lines(tmp_path):
+    tables = tables_in_time(lambda at, t: t * at[:, 0], even_grid(5, 1), [1, 2])
+    draw(Plot(name="p", x="x1", y=("value",), formats=("vtu",)), tables, {}, [], tmp_path)
+    integrator = vtkIntegrateAttributes()
+    integrator.SetInputData(read(tmp_path / "p-t0001.vtu"))
+    integrator.Update()
+    assert integrator.GetOutput().GetCellData().GetArray("Length").GetValue(0) == pytest.approx(2)
+
+
+def test_a_run_removes_the_files_that_only_an_earlier_one_wrote(rbf):
+    study = "{kind: field, function: x, nodes: [0, 1], plot: {formats: %s}}"
+    rbf.run(study % "vtu")
+    assert Path("results/study/study.vtu").exists()
+    Path("results/study/mine.vtu").touch()
+    rbf.run(study % "png")
+    assert [path.name for path in Path("results/study").glob("*.vtu")] == ["mine.vtu"]
