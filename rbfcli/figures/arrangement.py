@@ -58,7 +58,7 @@ def _room(panel: Panel, is_snapshot: bool) -> float:
     """Give a panel's least width, in those of a plain one. A colour bar or a body takes more."""
     draw, projection = drawer_of(panel)
     room = 2 if projection and draw is not maps.draw_surface else 1.5 if panel.plot.z else 1
-    return (1.1 if projection else 0.65) if is_snapshot else room
+    return (1.05 if projection else 0.65) if is_snapshot else room
 
 
 def _draw_panel(figure: Figure, place: Any, panel: Panel, is_alone: bool) -> Any:
