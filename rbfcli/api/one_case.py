@@ -39,7 +39,8 @@ from rbfcli.studies.study import Job, status_of
 class CaseSolution:
     """The function that `solve` has found. Call it with points (m, d) for its values (m,).
 
-    The values of a vector field, and of operators on it, are (m, k).
+    The values of a vector field, and of operators on it, are (m, k). So are those of a system, in
+    the order of its `unknowns`.
 
     Attributes
     ----------
@@ -74,10 +75,15 @@ class CaseSolution:
             return values
 
     def apply(self, operator: str, points: ArrayLike) -> Array:
-        """Give the values (m,) of an operator, such as "u_xx", "laplacian" or "y*u_x - u"."""
+        """Give the values (m,) of an operator, such as "u_xx", "laplacian" or "y*u_x - u".
+
+        For a system, it is any formula in the unknowns' names, such as "u_x + v_y".
+        """
         with working_on(self._job):
             require(Capability.DERIVATIVES, self._computed.scheme, (), operator)
             own, inside = self._points(points)
+            if self._job.case.equation and self._job.case.equation.unknowns:
+                return self._of_unknowns(operator, own, inside)
             values = self._missing(len(inside))
             if len(own):
                 samples = self._computed.setting.samples
@@ -105,6 +111,16 @@ class CaseSolution:
                     else float(value)
                 )
         return value.item() if isinstance(value, np.generic) else value
+
+    def _of_unknowns(self, text: str, points: Array, inside: Array) -> Array:
+        from rbfcli.studies.quantity_values import formula_at  # slow to import
+
+        values = np.full(len(inside), np.nan)
+        if len(points):
+            values[inside] = to_double(
+                self._unless_doubted(formula_at(text, points, self._computed))
+            )
+        return values
 
     def _missing(self, count: int) -> Array:
         return np.full((count, *self._computed.solution.values.shape[1:]), np.nan)

@@ -13,7 +13,7 @@ from rbfcli.data.results import Table
 from rbfcli.engine.numbers.arithmetic import Array
 
 NAME, COLUMNS = "table.rounding", ("first_row", "last_row", "column", "bound")
-_GIVEN = re.compile(r"x\d+|exact\d*|index|trial")  # columns that no solve computes
+_GIVEN = re.compile(r"x\d+|exact(\d*|_\w+)|index|trial")  # columns that no solve computes
 
 
 def with_row_bounds(tables: Mapping[str, Table], swept: list[str]) -> dict[str, Table]:

@@ -16,9 +16,17 @@ class Capability(Enum):
     NATIVE_NORM = "native norm"
     ERROR_ESTIMATE = "second solution"
     CELLS = "cells of its own"
+    SNAPSHOTS = "earlier states"
+    VELOCITY = "velocity"
 
 
-OF_KERNEL_INTERPOLANT = frozenset(Capability) - {Capability.ERROR_ESTIMATE, Capability.CELLS}
+_OF_EQUATIONS = {
+    Capability.ERROR_ESTIMATE,
+    Capability.CELLS,
+    Capability.SNAPSHOTS,
+    Capability.VELOCITY,
+}
+OF_KERNEL_INTERPOLANT = frozenset(Capability) - _OF_EQUATIONS
 OF_LEAST_SQUARES = frozenset(
     {Capability.CARDINALS, Capability.WEIGHTS, Capability.LEAVE_ONE_OUT, Capability.GCV}
 )

@@ -71,9 +71,17 @@ class Solution:
         """Find the largest difference from a second solution that is more accurate."""
         return self._use(Capability.ERROR_ESTIMATE)
 
-    def on_cells(self) -> Checked[tuple[Any, Array]]:
-        """Give the rows of Galerkin's equations, and the last values at their space's points."""
+    def on_cells(self) -> Checked[tuple[Any, Array, float]]:
+        """Give the rows of Galerkin's equations, their state, and its time."""
         return self._use(Capability.CELLS)
+
+    def snapshots(self) -> Checked[list[tuple[float, "Solution"]]]:
+        """Give each of the times that an equation shows, with the solution then."""
+        return self._use(Capability.SNAPSHOTS)
+
+    def velocity(self, operators: Sequence[Operator], points: Array) -> Checked[Array]:
+        """Do as `derivatives` does, for a wave's derivative in time."""
+        return self._use(Capability.VELOCITY, operators, points)
 
     def criterion(self, name: str, power: int = 2) -> Checked[Real]:
         """Find `gcv`, `mle`, or `loocv`, which sums that power of the leave-one-out errors."""

@@ -344,7 +344,14 @@ class Case(Spec):
 
     @property
     def components(self) -> int:
+        if self.equation:
+            return len(self.equation.names)
         return self.data.components if self.data else len(self.formulas) or 1
+
+    @property
+    def has_times(self) -> bool:
+        """Whether the case has rows for each of its equation's `times`."""
+        return bool(self.equation and self.equation.times and self.kind != "spectrum")
 
     @property
     def observed(self) -> tuple[ObservationSpec, ...]:

@@ -46,7 +46,11 @@ def check_other_data(case: "Case") -> None:
     elif key:
         what = "`data` of derivatives" if key == "data" else f"`{key}`"
         exclude(key, what, *methods, "scale", "levels", "pseudoinverse", "kind: fallback")
-    if case.components > 1:
+    if case.equation and case.equation.unknowns and case.measured_operator:
+        raise SettingError(
+            "measure", "`measure` does not work with `equation.unknowns`", "Use `quantities`."
+        )
+    if case.components > 1 and not case.equation:
         names = ("centres.greedy", "scale: fit", "quantities", "basis_function")
         exclude("data" if case.data else "function", "a vector field", *names)
     elif case.constraint != "none" and (case.data or case.function):
@@ -66,6 +70,7 @@ def _check_symmetric(case: "Case") -> None:
     assert case.equation
     against = {
         f"equation.type: {case.equation.type}": case.equation.has_time,
+        "equation.unknowns": case.components > 1,
         "kind: spectrum": case.kind == "spectrum",
         "stencil": case.stencil and case.stencil.size != "all",
         "oversampling": case.oversampling,

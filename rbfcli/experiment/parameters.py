@@ -6,11 +6,13 @@ from typing import Any
 from rbfcli.engine.formulas.formula import with_values
 from rbfcli.engine.formulas.formula_operations import FUNCTIONS
 from rbfcli.engine.formulas.functions import axis_of
+from rbfcli.engine.formulas.unknowns import named_derivative
 from rbfcli.errors import SettingError
 from rbfcli.experiment.document import Block, Items
 from rbfcli.experiment.spec_types import check_scalar
 
 _RESERVED = {*FUNCTIONS, "sum", "pi", "e", "n", "d", "auto", "double"}
+_WITH_OWN_KEYS = ("quantities", "unknowns")  # the user names what they hold
 _NOT_FORMULAS = {
     *("kind", "metrics", "data", "test", "file", "columns", "weights", "parameters"),
     *("name", "type", "rule", "random", "method", "axes", "metric", "layout", "greedy", "show"),
@@ -38,9 +40,20 @@ def substituted(settings: Block) -> Block:
             cause, remedy = (getattr(error, part, "") for part in ("cause", "remedy"))
             raise SettingError(("parameters", name), cause, remedy) from None
 
-    def write(value: Any) -> Any:
+    equation = settings.get("equation")
+    if isinstance(equation, Block) and isinstance(unknowns := equation.get("unknowns"), Block):
+        for name in (
+            name for name in parameters if named_derivative(name, list(map(str, unknowns)))
+        ):
+            cause = f"'{name}' names both one of the `parameters` and one of the `unknowns`, or its derivative"
+            raise SettingError(("parameters", name), cause, "Rename one of them.")
+
+    def write(value: Any, has_own_keys: bool = False) -> Any:
         if isinstance(value, Block):
-            pairs = ((k, write(v) if _holds_formulas(k, v) else v) for k, v in value.items())
+            pairs = (
+                (k, write(v, k in _WITH_OWN_KEYS) if has_own_keys or _holds_formulas(k, v) else v)
+                for k, v in value.items()
+            )
             return Block(pairs, places=value.places)
         if isinstance(value, Items):
             return Items(list(map(write, value)), value.places)
@@ -50,7 +63,5 @@ def substituted(settings: Block) -> Block:
             return parameters[value]
         return with_values(value, parameters)
 
-    found = write(settings.only(settings.keys() - {"parameters"}))
-    if isinstance(named := settings.get("quantities"), Block):  # these keys are the user's own
-        found["quantities"] = Block(((k, write(v)) for k, v in named.items()), places=named.places)
+    found: Block = write(settings.only(settings.keys() - {"parameters"}))
     return found

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import PlainValidator, model_validator
 
-from rbfcli.engine.formulas.formula import parse
+from rbfcli.engine.formulas.formula import parse_with_vectors
 from rbfcli.experiment.spec_types import Scalars, Spec, check_scalar
 
 _FORMS = ("integral", "boundary_integral", "max", "min", "at")
@@ -12,7 +12,7 @@ _FORMS = ("integral", "boundary_integral", "max", "min", "at")
 
 def _formula(value: Any) -> str:
     """Accept any formula. Its names are checked once the dimension is known."""
-    parse(text := value if isinstance(value, str) else repr(check_scalar(value)))
+    parse_with_vectors(text := value if isinstance(value, str) else repr(check_scalar(value)))
     return text
 
 
@@ -20,13 +20,15 @@ InSolution = Annotated[str, PlainValidator(_formula, json_schema_input_type=str 
 
 
 class QuantitySpec(Spec):
-    """A number that describes the solution u; with time, its last state."""
+    """A number that describes the solution u, or the `unknowns`; with time, at the end or at each of the
+    `times`."""
 
     integral: InSolution | None = None
     """A formula in position, t, u, u_x, u_xy, … and `laplacian`, to integrate over the region. With
     `equation.symmetry`, that is the body of revolution."""
     boundary_integral: InSolution | None = None
-    """Such a formula, to integrate over the boundary. It may use u_n, nx, ny, nz and `flux`."""
+    """Such a formula, to integrate over the boundary. It may use u_n, nx, ny, nz and `flux`, or in a
+    system flux(u)."""
     max: InSolution | None = None
     """Such a formula, whose largest value in the region is wanted."""
     min: InSolution | None = None

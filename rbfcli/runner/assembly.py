@@ -32,7 +32,11 @@ def assemble(plan: Plan, results: Mapping[str, Result] | None = None) -> dict[st
                 end = (OK, "", "") if i < result.sound_rows else verdict
                 if own != columns:
                     cells = dict(zip(own, row, strict=True))
-                    cells |= {order_column(q): orders[q] for q in orders if cells.get(q)}
+                    cells |= {
+                        order_column(q): order
+                        for (q, t), order in orders.items()
+                        if cells.get(q) and t in ("", row[0])
+                    }
                     row = [cells.get(column, "") for column in columns]
                 tables[name].rows.append([*labels, *row, *end[:shown] * is_main])
         for column, bound in result.rows.get(BOUNDS, ()):

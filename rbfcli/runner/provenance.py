@@ -103,7 +103,8 @@ def _labels(columns: list[str], first: Case) -> dict[str, str]:
     if first.measured_operator:
         labels["value"] = first.measured_operator
     if first.components > 1:
-        labels["value"] = f"length of {first.measured_operator or 'the field'}"
+        of = f"({', '.join(first.equation.names)})" if first.equation else "the field"
+        labels["value"] = f"length of {first.measured_operator or of}"
     return labels | ({"value": shown[first.show]} if first.show in shown else {})
 
 

@@ -1,6 +1,6 @@
 """Take a case as far as its metrics need: to its nodes, its shape, its matrix or its solution."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from rbfcli.engine.analysis.kernel_system import KernelSystem
@@ -20,6 +20,7 @@ class Computed:
     findings: Findings
     _prepared: Prepared | None = None
     _solution: Solution | None = None
+    _shown_time: float | None = None
 
     @classmethod
     def of(cls, scheme: Scheme, needs: Needs) -> "Computed":
@@ -70,4 +71,17 @@ class Computed:
 
     @cached_property
     def truth(self) -> Truth:
-        return self.scheme.truth()
+        whole = self.scheme.truth()
+        return whole if self._shown_time is None else whole.at_time(self._shown_time)
+
+    @property
+    def time(self) -> float:
+        """The time of an equation's solution, or else 0."""
+        return self.truth.time if self.setting.case.equation else 0.0
+
+    def at_shown_times(self) -> list["Computed"]:
+        """Give the case at each of its equation's `times`, or else the case itself."""
+        if not self.setting.case.has_times:
+            return [self]
+        snapshots = self.solution.snapshots().value
+        return [replace(self, _solution=own, _shown_time=t) for t, own in snapshots]

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from rbfcli.data.results import Table
 from rbfcli.engine.analysis.measures import MEASURES
 from rbfcli.experiment.output_spec import Plot
+from rbfcli.studies.study import TIME
 
-_BOOKKEEPING = ("variant", "trial", "status", "message", "cause")
+_BOOKKEEPING = (TIME, "variant", "trial", "status", "message", "cause")
 _SIZES_AND_SHAPES = ("nodes.n", "nodes.refine", "shape", "shape.value")
 _PANELS = 6
 
@@ -33,12 +34,12 @@ def sweep_plot(table: Table, swept: Sequence[str], metrics: Sequence[str]) -> li
     """A panel for each metric: against a swept key; or over the trials; or its single value."""
     if not metrics:
         return []
-    if not (factors := table.varying([*swept, "variant"])):
+    if not (factors := table.varying([*swept, "variant", *[TIME] * (TIME in table.columns)])):
         if table.varying(metrics):
             return [Plot(type="histogram", panels=tuple({"x": name} for name in metrics[:_PANELS]))]
         panels = tuple({"y": name} for name in metrics[:_PANELS])
         return [Plot(type="bar", x="variant", xlabel="", yscale="linear", panels=panels)]
-    x = max(factors, key=lambda column: _merit_as_x(table, column))
+    x = max(factors, key=lambda column: (column == TIME, _merit_as_x(table, column)))
     others = [column for column in factors if column != x]
     plot = Plot(
         type="line" if x != "variant" and table.is_numeric(x) else "scatter",

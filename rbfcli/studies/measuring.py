@@ -18,7 +18,7 @@ from rbfcli.studies.computed import Computed
 from rbfcli.studies.metrics import METRICS, Metric
 from rbfcli.studies.order import order_column
 from rbfcli.studies.schemes.scheme import Need, Needs, Scheme, needs_solution
-from rbfcli.studies.study import Columns, Outline
+from rbfcli.studies.study import TIME, Columns, Outline, component_columns
 from rbfcli.studies.truth import require_differentiable, require_measurable
 
 _WITHOUT_VALUES = {Need.NODES, Need.SHAPE, Need.MATRIX, Capability.CARDINALS, Capability.VARIANCES}
@@ -108,7 +108,10 @@ def _check_quantity(name: str, scheme: Scheme) -> None:
     from rbfcli.studies.quantity_setup import check_quantity  # slow to import
 
     case, key = scheme.setting.case, ("quantities", name)
-    taken = {*METRICS, *_OTHER_COLUMNS, *(case.metrics or ())}
+    taken = {*METRICS, *_OTHER_COLUMNS, *(case.metrics or ()), *[TIME] * case.has_times}
+    taken |= {
+        name.lower() for name in component_columns(case, "value") + component_columns(case, "exact")
+    }
     is_order = name in map(order_column, case.quantities)
     if name.lower() in taken or is_order or re.fullmatch(r"x\d+", name):
         raise SettingError(key, f"'{name}' is the name of another column", "Use another name.")
@@ -119,6 +122,14 @@ def _check_quantity(name: str, scheme: Scheme) -> None:
         raise SettingError(key, cause, "Use `measure` or `integral_error`.")
     require(Need.SOLUTION, scheme, key, name)
     check_quantity(name, scheme)
+
+
+def time_count(scheme: Scheme) -> int:
+    """Count the times that a case has rows for."""
+    case = scheme.setting.case
+    if not (case.has_times and case.equation):
+        return 1
+    return len(times) if isinstance(times := case.equation.times, tuple) else times.n
 
 
 def checked_outline(

@@ -9,7 +9,7 @@ from rbfcli.engine.numbers.arithmetic import log10
 from rbfcli.studies.computed import Computed
 from rbfcli.studies.default_plot import error_columns, metric_columns
 from rbfcli.studies.metrics import METRICS
-from rbfcli.studies.study import CaseRows
+from rbfcli.studies.study import TIME, CaseRows
 
 SPACING = "_spacing"  # among the rows of a case with quantities: the spacing of its nodes
 _SIZES, _SETS = ("nodes.n", "nodes.refine"), ("nodes.file", "data.file", "nodes", "data")
@@ -78,6 +78,7 @@ def with_order(table: Table, swept: Sequence[str]) -> dict[str, Table]:
         return {}
     table, column = Table(table.columns, list(map(list, table.rows))), table.columns.index("order")
     same = [c for c in (*swept, "variant", "trial") if c not in refining_keys(swept)]
+    same += [TIME] * (TIME in table.columns)
     for group in table.groups(same).values():
         h, e = ([log10(v) for v in group.numbers(name)] for name in ("spacing", errors[0]))
         for i in range(1, len(group)):

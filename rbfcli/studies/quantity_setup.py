@@ -1,35 +1,30 @@
 """Read a case's `quantities`, and refuse those that it cannot give."""
 
-import re
 from typing import NamedTuple
 
 import numpy as np
 
 from rbfcli.engine.capabilities import Capability
-from rbfcli.engine.equations.forms import NORMALS, Form, unknowns_in
 from rbfcli.engine.formulas.expression import Node, number
-from rbfcli.engine.formulas.formula import parse
-from rbfcli.engine.formulas.functions import axis_of
 from rbfcli.engine.formulas.symbolic import substitute
+from rbfcli.engine.formulas.unknowns import unknowns_in
 from rbfcli.engine.geometry.boundary import Region
 from rbfcli.engine.geometry.implicit import ImplicitRegion
 from rbfcli.engine.numbers.arithmetic import Array, to_double
 from rbfcli.engine.quantities.extremes import SearchArea
-from rbfcli.engine.quantities.integration import FLUX
+from rbfcli.engine.quantities.integration import flux_variable, fluxes_in
 from rbfcli.engine.spaces.operators import partial_operator
 from rbfcli.engine.spaces.scales import lift_operators
 from rbfcli.errors import KeyPath, SettingError
 from rbfcli.studies.schemes.scheme import Scheme
 from rbfcli.studies.setup.boundary_parts import BoundaryParts
 from rbfcli.studies.setup.numbers import blame
-from rbfcli.studies.setup.operator import operator_of
+from rbfcli.studies.setup.operator import notation_of, operators_of
 from rbfcli.studies.setup.setting import Setting
-
-_OF_BOUNDARY = ("u_n", FLUX, *NORMALS)
 
 
 class PosedQuantity(NamedTuple):
-    """A quantity's formulas, in position, the normal, `FLUX`, u and the derivatives of u."""
+    """A quantity's formulas, in position, the normal, fluxes, the unknowns and their derivatives."""
 
     form: str
     formula: Node
@@ -39,14 +34,16 @@ class PosedQuantity(NamedTuple):
     area: SearchArea | None = None
 
 
-def posed_quantity(name: str, setting: Setting) -> PosedQuantity:
-    """Read one of a case's quantities, or raise `SettingError`."""
+def posed_quantity(name: str, setting: Setting, time: float) -> PosedQuantity:
+    """Read one of a case's quantities at some time, or raise `SettingError`."""
     spec, key = setting.case.quantities[name], ("quantities", name)
     formula, where = (
-        _read(getattr(spec, own), (*key, own), spec.form == "boundary_integral", setting)
+        read_formula(
+            getattr(spec, own), (*key, own), spec.form == "boundary_integral", setting, time
+        )
         for own in (spec.formula_key, "where")
     )
-    if unknowns_in(where) or FLUX in where.variables:
+    if unknowns_in(where) or fluxes_in(where):
         remedy = "Put that test in the formula, as in `integral: u > 0`."
         raise SettingError((*key, "where"), "`where` cannot depend on the solution", remedy)
     posed = PosedQuantity(spec.form, formula, where)
@@ -67,13 +64,16 @@ def posed_quantity(name: str, setting: Setting) -> PosedQuantity:
 def check_quantity(name: str, scheme: Scheme) -> None:
     """Refuse a quantity for which the case lacks something."""
     setting, key = scheme.setting, ("quantities", name)
-    case, posed = setting.case, posed_quantity(name, setting)
+    case, posed = (
+        setting.case,
+        posed_quantity(name, setting, scheme.truth().time if setting.case.equation else 0.0),
+    )
     if posed.form in ("max", "min") and case.quantities[name].given("where"):
         assert posed.area
         if not len(posed.area.samples(to_double(setting.samples.nodes))):
             cause = "`where` is true in no part of the `domain` or `region`"
             raise SettingError((*key, "where"), cause, "Loosen it.")
-    wanted = [axes for axes in unknowns_in(posed.formula).values() if axes]
+    wanted = [axes for _, axes in unknowns_in(posed.formula).values() if axes]
     if not wanted:
         return
     if Capability.DERIVATIVES not in scheme.offers:
@@ -85,41 +85,28 @@ def check_quantity(name: str, scheme: Scheme) -> None:
             lift_operators(operators, setting.samples.nodes[:1], scale)
 
 
-def plain_flux(setting: Setting) -> Node:
-    """Give the outward flux of a case's equation, as a formula in the derivatives of u."""
-    assert setting.case.equation
-    return operator_of(setting.case.equation, setting.samples.numbers).condition(FLUX).formula
+def with_plain_fluxes(formula: Node, setting: Setting) -> Node:
+    """Write out the outward fluxes in a formula, from the derivatives of the unknowns."""
+    if not (fluxes := fluxes_in(formula)):
+        return formula
+    notation = notation_of(setting.case, setting.samples.numbers.d)
+    forms = operators_of(setting.case, setting.samples.numbers)
+    return substitute(formula, {name: notation.outflow(forms[i]) for name, i in fluxes.items()})
 
 
-def _read(text: str, key: KeyPath, on_boundary: bool, setting: Setting) -> Node:
+def read_formula(text: str, key: KeyPath, on_boundary: bool, setting: Setting, time: float) -> Node:
     """Write out the derivatives in a formula, and put in the values of t, n and d."""
     equation, numbers = setting.case.equation, setting.samples.numbers
-    d, known = numbers.d, {"d": number(numbers.d), "n": number(numbers.n)}
-    if equation and equation.has_time and equation.until is not None:
-        known["t"] = number(float(numbers.positive(equation.until, "equation.until")))
     with blame(key):
-        formula = parse(text).in_dimension(d)
-        for name in sorted(formula.variables - known.keys()):
-            if name in _OF_BOUNDARY and not on_boundary:
-                cause, remedy = f"{name} is defined on the boundary", "Use `boundary_integral`."
-                raise SettingError(key, cause, remedy)
-            if name in ("t", FLUX) and (name == "t" or not equation):
-                cause = f"{name} needs an `equation`" + " with time" * (name == "t")
-                raise SettingError(key, cause, "Remove it." if name == "t" else "Use u_n.")
-            if (axis := NORMALS.index(name) if name in NORMALS else axis_of(name)) is not None:
-                if axis >= d:
-                    cause = f"it uses {name}, but the `dimension` is {d}"
-                    raise SettingError(key, cause, "Correct it.")
-            elif name == FLUX:
-                plain_flux(setting)
-            elif name == "u_n":
-                known[name] = Form.of("u", d).condition(name).formula
-            elif re.fullmatch(r"u(_\w+)?|laplacian", name):
-                known[name] = Form.of(name, d, equation.radial_power if equation else 0).formula
-            else:
-                remedy = "Use position, u, u_x, u_xy, …, or give it a value under `parameters`."
-                raise SettingError(key, f"unknown name '{name}' in '{text}'", remedy)
-    return substitute(formula, known)
+        formula = notation_of(setting.case, numbers.d).formula(
+            text, flux_variable if on_boundary else None
+        )
+        if "t" in formula.variables and not (equation and equation.has_time):
+            raise SettingError(key, "t needs an `equation` with time", "Remove it.")
+        if fluxes_in(formula) and not equation:
+            raise SettingError(key, "flux needs an `equation`", "Use u_n.")
+        with_plain_fluxes(formula, setting)
+    return substitute(formula, {"d": number(numbers.d), "n": number(numbers.n), "t": number(time)})
 
 
 def _point(typed: tuple[float | str, ...], key: KeyPath, setting: Setting) -> Array:

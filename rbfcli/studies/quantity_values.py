@@ -7,22 +7,26 @@ from rbfcli.engine.capabilities import Capability
 from rbfcli.engine.elements.element_space import ElementSpace
 from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.findings import Checked, note
-from rbfcli.engine.formulas.symbolic import substitute
 from rbfcli.engine.geometry.boundary import Region
-from rbfcli.engine.numbers.arithmetic import to_double
+from rbfcli.engine.numbers.arithmetic import Array, to_double
 from rbfcli.engine.quantities.consistent_flux import WeakState
 from rbfcli.engine.quantities.covering_cells import cells_covering
 from rbfcli.engine.quantities.extremes import highest
-from rbfcli.engine.quantities.integration import FLUX, Integrator
+from rbfcli.engine.quantities.integration import Integrator
 from rbfcli.engine.quantities.probe import Probe
 from rbfcli.studies.computed import Computed
-from rbfcli.studies.quantity_setup import PosedQuantity, plain_flux, posed_quantity
+from rbfcli.studies.quantity_setup import (
+    PosedQuantity,
+    posed_quantity,
+    read_formula,
+    with_plain_fluxes,
+)
 from rbfcli.studies.setup.samples import Samples
 
 
 def quantity_value(name: str, computed: Computed) -> Checked[Any]:
     """Give a quantity with the doubts about it; or None, with a note that says why."""
-    posed = posed_quantity(name, computed.setting)
+    posed = posed_quantity(name, computed.setting, computed.time)
     probe = Probe(computed.solution, computed.setting.case.arithmetic)
     try:
         value = _value(posed, probe, computed)
@@ -37,6 +41,13 @@ def quantity_value(name: str, computed: Computed) -> Checked[Any]:
     return Checked(value, tuple(probe.doubts[:1]))
 
 
+def formula_at(text: str, points: Array, computed: Computed) -> Checked[Array]:
+    """Evaluate a formula in a case's solution at some points."""
+    probe = Probe(computed.solution, computed.setting.case.arithmetic)
+    formula = read_formula(text, (), False, computed.setting, computed.time)
+    return Checked(probe.in_all_digits(formula, points), tuple(probe.doubts[:1]))
+
+
 def _value(posed: PosedQuantity, probe: Probe, computed: Computed) -> Any:
     setting, solution, state = computed.setting, computed.solution, None
     if posed.point is not None:
@@ -45,7 +56,7 @@ def _value(posed: PosedQuantity, probe: Probe, computed: Computed) -> Any:
     if Capability.CELLS in solution.capabilities:
         state = WeakState(*solution.on_cells().value)
     if posed.form in ("max", "min"):
-        nodes = state.rows.nodes if state else to_double(setting.samples.nodes)
+        nodes = state.rows.space.points if state else to_double(setting.samples.nodes)
         sign, samples = 1 if posed.form == "max" else -1, posed.area.samples(nodes)
         return sign * highest(lambda at: sign * probe(posed.formula, at), posed.area, samples) + 0.0
     space = state.rows.space if state else _cells(setting.samples, posed.region)
@@ -53,9 +64,9 @@ def _value(posed: PosedQuantity, probe: Probe, computed: Computed) -> Any:
     integrator, formula = Integrator(probe, space, radial, state), posed.formula
     if posed.form == "integral":
         return integrator.over_region(formula, posed.where)
-    if FLUX in formula.variables and not state:
-        formula = substitute(formula, {FLUX: plain_flux(setting)})
-    return integrator.over_boundary(formula, posed.where)
+    return integrator.over_boundary(
+        formula if state else with_plain_fluxes(formula, setting), posed.where
+    )
 
 
 def _cells(samples: Samples, region: Region) -> ElementSpace:

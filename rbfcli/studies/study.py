@@ -14,6 +14,7 @@ from rbfcli.experiment.output_spec import Plot
 
 OK, ILL_CONDITIONED, FAILED = "ok", "ill_conditioned", "failed"
 
+TIME = "t"  # the column of an equation's `times`
 BOUNDS = "_bounds"  # among a doubtful case's rows: a column, and how far it may be off
 FILES = "_files"  # among a case's rows: those that are whole files, made by `as_file`
 
@@ -23,6 +24,13 @@ Rows = dict[str, list[list[Any]]]
 
 def as_file(name: str, content: bytes) -> list[str]:
     return [name, base64.b64encode(content).decode()]
+
+
+def component_columns(case: Case, stem: str) -> list[str]:
+    """Name the columns of a vector field's components, or of an equation's `unknowns`."""
+    if case.equation:
+        return [f"{stem}_{name}" for name in case.equation.unknowns or ()]
+    return [f"{stem}{i + 1}" for i in range(case.components)] if case.components > 1 else []
 
 
 @dataclass(frozen=True)

@@ -40,6 +40,11 @@ class Truth(NamedTuple):
         formula = None if case.function_plugin else case.function
         return cls(samples, samples.points, samples.exact, formula)
 
+    def at_time(self, time: float) -> "Truth":
+        """Give the truth about an equation at another time."""
+        then = self._replace(time=time)
+        return then._replace(values=then.derivatives([VALUE])[0]) if self.formula else then
+
     def error(self, name: str, solution: Solution) -> Checked[Real]:
         """Measure a solution by one of `MEASURES`."""
         measure = MEASURES[name]

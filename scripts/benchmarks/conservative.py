@@ -9,7 +9,7 @@ import numpy as np
 
 import rbfcli
 from benchmarks.harness import Row, benchmark, duration, in_new_process, race, version, versus
-from rbfcli.engine.equations.forms import Form
+from rbfcli.engine.equations.notation import Notation
 from rbfcli.engine.formulas.functions import graph_of, sample
 
 TOLERANCE = 1e-3
@@ -59,7 +59,7 @@ def theirs(problem: Problem) -> tuple[float, float, int]:
     import skfem
     from skfem.helpers import dot, grad
 
-    source = Form.of(problem.operator, 2).on(graph_of(problem.exact, 2))
+    source = Notation(2).operator(problem.operator).on([graph_of(problem.exact, 2)])
     speed, k = np.reshape(problem.speed, (2, 1, 1)), problem.diffusion
 
     def at(formula: Any, x: Any) -> Any:

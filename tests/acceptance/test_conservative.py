@@ -53,12 +53,12 @@ def test_an_insulated_body_keeps_its_heat_and_no_mode_grows(d, seed, tmp_path):
     place = random_region(d, seed, tmp_path)
     found = solved(place, 50 * d, seed, **equation, conditions={"operator": "u_n"}, verify=False)
     rows = solutions_of(found).rows
-    heat = rows.cells.totals(rows.problem.start, None, {}).sum()
-    assert found(found.nodes) * rows.whole_mass.sum() == pytest.approx(heat, rel=1e-10)
+    heat = rows.cells.totals(rows.problem.unknowns[0].start, None, {}).sum()
+    assert found(found.nodes) * rows.masses[0].sum() == pytest.approx(heat, rel=1e-10)
     assert "conservative" in found.message
-    stiffness = rows.jacobian(0 * rows.nodes[:, 0], 0.0).toarray()
+    stiffness = rows.jacobian(np.zeros(rows.space.size), 0.0).toarray()
     stiffness /= np.sqrt(np.outer(np.diag(stiffness), np.diag(stiffness)))
-    assert rows.whole_mass.diagonal().min() > 0
+    assert rows.masses[0].diagonal().min() > 0
     assert eigvalsh(stiffness + stiffness.T, subset_by_index=[len(stiffness) - 1] * 2) < 1e-10
 
 

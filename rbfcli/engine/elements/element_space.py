@@ -104,7 +104,7 @@ class ElementSpace:
         cells, own = other._holders
         places = lattice(self.mesh.dimension, other.degree) / other.degree
         table = polynomials(places, self.degree)[:, 0]
-        return np.asarray(_matrix(table[own], self.numbers[cells], self.size) @ values)
+        return _matrix(table[own], self.numbers[cells], self.size) @ values
 
     def located(self, points: Array) -> tuple[Array, Array]:
         """Find the cell (m,) that holds each point, or a near one, and its place (m, d + 1)."""

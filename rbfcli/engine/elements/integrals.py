@@ -1,6 +1,7 @@
 """Integrate formulas against the functions of a space, over its cells or over some of its faces.
 
-A formula may use position, `u`, its slopes `u_0`, `u_1`, …, and on faces the normal's components.
+A formula may use position, unknowns and their slopes, and on faces the normal's components.
+The unknowns are given as values (k, size) in the space.
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -16,17 +17,13 @@ from rbfcli.engine.elements.lagrange import gauss_rule, polynomials
 from rbfcli.engine.formulas.expression import Node, evaluate
 from rbfcli.engine.formulas.functions import axis_of
 from rbfcli.engine.formulas.symbolic import ZERO
+from rbfcli.engine.formulas.unknowns import Partial, slope_names, unknowns_in
 from rbfcli.engine.geometry.mesh import Faces
 from rbfcli.engine.numbers.arithmetic import Array
 
 NORMALS = ("nx", "ny", "nz")  # the components of the outward normal, in boundary formulas
 _BATCH = 200_000  # points
 _MOST_KEPT = 3_000_000  # points; the geometry of more is computed again for each use
-
-
-def state_names(dimension: int) -> list[str]:
-    """List the variables for u and its slopes."""
-    return ["u", *(f"u_{axis}" for axis in range(dimension))]
 
 
 @dataclass(frozen=True)
@@ -47,6 +44,10 @@ class GaussBatch:
     @cached_property
     def table(self) -> Array:
         return polynomials(self.places, self.space.degree)
+
+    @cached_property
+    def _numbers(self) -> Array:
+        return self.space.numbers[self.cells]
 
     @cached_property
     def _moves(self) -> Array:
@@ -82,17 +83,24 @@ class GaussBatch:
     def sample(
         self, formulas: Sequence[Node], u: Array | None, others: Mapping[str, Any]
     ) -> list[Array]:
-        """Evaluate formulas for a function u, or for 0. Arrays in `others` have a value a cell."""
+        """Evaluate formulas for some unknowns, or for 0. Arrays in `others` have a value a cell."""
         inverses, _, normals = self._geometry
-        names, states = set().union(*(f.variables for f in formulas)), state_names(len(inverses.T))
-        values: dict[str, Any] = dict.fromkeys(states, 0.0)
-        if u is not None and names.intersection(states):
-            own = np.tensordot(u[self.space.numbers[self.cells]], self.table, (1, 2))
-            slopes = (own[..., None, 1:] @ inverses)[..., 0, :]
-            values = dict(zip(states, [own[..., 0], *np.moveaxis(slopes, 2, 0)], strict=True))
+        names = set().union(*(f.variables for f in formulas))
+        used = {name: each for f in formulas for name, each in unknowns_in(f).items()}
+        values: dict[str, Any] = dict.fromkeys(used, 0.0)
+        for field in {each.field for each in used.values()} if u is not None else ():
+            assert u is not None
+            own, slopes = u[field][self._numbers], slope_names(field, len(inverses.T))
+            values[Partial(field).name] = own @ self.table[:, 0].T
+            if names.intersection(slopes):
+                along = [own @ self.table[:, 1 + i].T for i in range(len(slopes))]
+                for axis, name in enumerate(slopes):
+                    values[name] = sum(
+                        part * inverses[..., i, axis] for i, part in enumerate(along)
+                    )
         for name in names - values.keys():
-            if (axis := axis_of(name)) is not None:
-                values[name] = self.points[..., axis]
+            if (coordinate := axis_of(name)) is not None:
+                values[name] = self.points[..., coordinate]
             elif name in NORMALS and normals is not None:
                 values[name] = normals[..., NORMALS.index(name)]
             else:
@@ -107,10 +115,9 @@ class GaussBatch:
         found = np.broadcast_to(factors[0] * sizes, shape) @ (
             self.weights[:, None] * self.table[:, 0]
         )
-        if any(factor.any() for factor in factors[1:]):
-            flux = np.stack([np.broadcast_to(f * sizes, shape) for f in factors[1:]], axis=2)
-            along = (inverses @ flux[..., None])[..., 0] * self.weights[:, None]
-            found = found + np.tensordot(along, self.table[:, 1:], 2)
+        for i in range(len(factors) - 1) if any(factor.any() for factor in factors[1:]) else ():
+            along = sum(f * (sizes * inverses[..., i, axis]) for axis, f in enumerate(factors[1:]))
+            found += np.broadcast_to(along, shape) @ (self.weights[:, None] * self.table[:, 1 + i])
         return np.asarray(found)
 
     def paired(self, factors: Mapping[tuple[int, int], Array]) -> Array:

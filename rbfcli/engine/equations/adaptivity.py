@@ -6,8 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from rbfcli.engine.elements.element_space import ElementSpace
-from rbfcli.engine.equations.galerkin import Solutions, solved, standard_of
-from rbfcli.engine.equations.time_spans import with_half_steps
+from rbfcli.engine.equations.galerkin import Solutions, functions_of, solved, with_half_steps
 from rbfcli.engine.equations.weak_form import WeakProblem
 from rbfcli.engine.equations.weak_rows import WeakRows
 from rbfcli.engine.findings import Cause, Checked, doubt
@@ -26,11 +25,12 @@ _MOST_ROUNDS, _MOST_STEPS = 60, 100_000
 _ROUNDS_TO_BALANCE = 3  # data that are not yet resolved may seem to allow no solution
 
 
-def kept_steps(problem: WeakProblem, count: int = 1) -> Array:
-    """List the time steps whose values are kept: all that are wanted, and at least so many."""
-    steps = 1 if problem.times is None else len(problem.times)
-    count = steps if problem.keeps_all_times else min(count, steps)
-    return np.arange(1, count + 1) * steps // count - 1
+def _watched_times(problem: WeakProblem) -> Array:
+    """List the times at which local errors are taken: those that are wanted, and some more."""
+    if not problem.schedule:
+        return problem.kept_times
+    ends, count = problem.schedule.ends, min(_SNAPSHOTS, len(problem.schedule.ends))
+    return np.union1d(problem.kept_times, ends[np.arange(1, count + 1) * len(ends) // count - 1])
 
 
 def adapted(
@@ -40,7 +40,7 @@ def adapted(
     progress, now = Progress("refinement"), _Round(problem, space, tolerance)
     for done in range(_MOST_ROUNDS):
         progress.report(f"{now.space.size:,} nodes, error {now.share:.0e} of the range")
-        has_none = any(f.cause is Cause.NO_SOLUTION for f in now.both.first.findings)
+        has_none = any(f.cause is Cause.NO_SOLUTION for f in now.both.first.states.findings)
         if not _AIM * tolerance < now.share < np.inf or (has_none and done >= _ROUNDS_TO_BALANCE):
             return Checked(now.both.to_rounding())
         if (after := now.next(most)) is None:
@@ -73,51 +73,73 @@ class _Round:
         if not self._counted.all():
             nodes = nodes[np.unique(space.numbers[self._counted])]
         rows = WeakRows(replace(self.problem, nodes=nodes), space, _SOLVED * self.tolerance)
-        return Solutions(rows, space.degree + 1, kept_steps(self.problem, _SNAPSHOTS))
+        return Solutions(rows, space.degree + 1, _watched_times(self.problem))
 
     @cached_property
-    def _range(self) -> float:
-        first, second = self.both.first.values[:, -1], self.both.second.values[:, -1]
-        return standard_of(self.both.rows.problem).range_of(first, second)
+    def _judged(self) -> Array:
+        """Which of the states' times the tolerance holds for: the last, and those that are shown."""
+        times, schedule = self.both.kept, self.problem.schedule
+        is_shown = np.isin(times, schedule.shown if schedule else ()) & (times > 0)
+        return np.asarray(is_shown | (times == times[-1]))
+
+    @cached_property
+    def _ranges(self) -> Array:
+        """Each unknown's range (T, k, 1) at each time that is judged, and at the end for the others."""
+        standard, numbers = self.both.first.standard, np.arange(len(self.both.kept))
+        first, second = functions_of(self.both.first), self._second
+        own = np.where(self._judged, numbers, numbers[-1])
+        return np.maximum([standard.ranges(first[i].T, second[i].T) for i in own], 1e-300)[
+            ..., None
+        ]
+
+    @cached_property
+    def _second(self) -> Array:
+        return functions_of(self.both.second)
 
     @cached_property
     def share(self) -> float:
-        """The estimated error at the end, over the solution's range."""
-        error = self._at_end(self._differences(self.both.first.values))
-        return error and error / max(self._range, 1e-300)
+        """The largest estimated error of an unknown, over its range."""
+        return self._largest(self._differences(functions_of(self.both.first)))
 
     def next(self, most: int) -> "_Round | None":
         """Refine in space and in time as far as each needs, or give None at the limits."""
-        problem, space, values = self.problem, self.space, self.both.first.values
-        aim = _AIM * self.tolerance * self._range
-        if problem.times is not None:  # the same space with half the step tells the errors apart
-            halved = solved(
-                WeakRows(with_half_steps(problem), space), 2 * self.both.kept + 1
-            ).values
-            in_time, values, aim = largest(halved[:, -1] - values[:, -1]), halved, aim / 2
+        problem, space, values = self.problem, self.space, functions_of(self.both.first)
+        aim = _AIM * self.tolerance
+        if problem.schedule:  # the same space with half the step tells the errors apart
+            halved = functions_of(solved(WeakRows(with_half_steps(problem), space), self.both.kept))
+            in_time = largest(((halved - values) / self._ranges)[self._judged])
+            values, aim = halved, aim / 2
             for halving in range(_MOST_HALVINGS):
-                if in_time > aim * 4**halving and 2 * len(problem.times) <= _MOST_STEPS:
+                assert problem.schedule
+                if in_time > aim * 4**halving and 2 * len(problem.schedule.ends) <= _MOST_STEPS:
                     problem = with_half_steps(problem)
-        if self._at_end(differences := self._differences(values)) > aim:
+        if self._largest(differences := self._differences(values)) > aim:
             finer = self._finer(differences, aim, most)
             space = finer if space.size < finer.size <= most else space
         is_same = space is self.space and problem is self.problem
         return None if is_same else _Round(problem, space, self.tolerance)
 
     def _differences(self, values: Array) -> Array:
-        """Give the second solution less some values (n, times), at its own points."""
-        return self.both.second.values - self.space.values_for(self.both.second_space, values)
+        """Give the second solution less some values (T, k, size), over the ranges, as (size, T, k)."""
+        raised = self.space.values_for(
+            self.both.second_space, values.reshape(-1, self.space.size).T
+        )
+        return np.moveaxis(
+            (self._second - raised.T.reshape(self._second.shape)) / self._ranges, 2, 0
+        )
 
-    def _at_end(self, differences: Array) -> float:
-        return float(largest(differences[self.both.second_space.numbers[self._counted], -1]))
+    def _largest(self, differences: Array) -> float:
+        sizes = np.abs(differences[:, self._judged]).max(axis=(1, 2))
+        return float(largest(sizes[self.both.second_space.numbers[self._counted]]))
 
     def _finer(self, differences: Array, aim: float, most: int) -> ElementSpace:
         """Refine where a difference arises. The part that is linear on a cell comes from afar."""
         fine, mesh = self.both.second_space, self.space.mesh
-        curved = differences - fine.from_vertices @ differences[: len(mesh.points)]
+        own = differences[:, (self.both.kept > 0) | self._judged].reshape(fine.size, -1)
+        curved = own - fine.from_vertices @ own[: len(mesh.points)]
         local = np.abs(curved).max(axis=1)[fine.numbers].max(axis=1)
         wanted = local[self._counted].max() * np.clip(
-            _MARGIN * aim / self._at_end(differences), _WITHIN, 0.5
+            _MARGIN * aim / self._largest(differences), _WITHIN, 0.5
         )
         halvings = np.minimum(np.log2(local / wanted + 1e-300) / fine.degree, _MOST_HALVINGS)
         most_cells = most * len(mesh.cells) / self.space.size

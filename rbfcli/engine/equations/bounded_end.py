@@ -1,6 +1,6 @@
 """The end of an elliptic operator's spectrum: whether there is one, and a shift just beyond it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,19 +14,26 @@ from rbfcli.engine.solvers.factors.factor import probes
 _STEPS, _APPROACH, _MOST_STAGES = 30, 30, 12
 _BEYOND = 4  # times the largest row, which allows for a mass matrix that is not diagonal
 _APART = 0.8  # the shift is near enough if the fourth eigenvalue's inverse distance is this share
-_INDEFINITE = 1e-9  # of the largest second-order coefficient; less is rounding
+_WAYS, _MOST_POINTS = 200, 2_000
+_INDEFINITE = 1e-9  # of the largest such term; less is rounding
 
 
-def has_bounded_end(form: Form, points: Array, variables: Mapping[str, Any]) -> bool:
-    """Tell whether a linear form's second-order terms have one sign, and are definite somewhere."""
-    m, d = points.shape
-    matrices, others = np.zeros((m, d, d)), {**variables, **dict.fromkeys(form.unknowns, 0.0)}
-    for name, axes in form.unknowns.items():
-        if len(axes) == 2:
-            values = sample(form.coefficients[name], points, t=0.0, **others) / 2
-            matrices[:, axes[0], axes[1]] += values
-            matrices[:, axes[1], axes[0]] += values
-    found = np.linalg.eigvalsh(matrices[np.isfinite(matrices).all(axis=(1, 2))])
+def has_bounded_end(forms: Sequence[Form], points: Array, variables: Mapping[str, Any]) -> bool:
+    """Tell whether linear forms' highest terms have one sign, and are definite somewhere.
+
+    They are looked at for waves in many directions. Each form's terms count in its own unknown.
+    """
+    points = points[:: 1 + len(points) // _MOST_POINTS]
+    (m, d), order = points.shape, max(form.order for form in forms)
+    ways = np.vstack([np.eye(d), np.random.default_rng(0).normal(size=(_WAYS, d))])
+    found = np.zeros((m, len(forms), len(ways)))
+    for form in forms:
+        others = {**variables, **dict.fromkeys(form.unknowns, 0.0)}
+        for name, (field, axes) in form.unknowns.items():
+            if field == form.field and len(axes) == order:
+                values = sample(form.coefficients[name], points, t=0.0, **others)
+                found[:, field] += np.outer(values, ways[:, axes].prod(axis=1))
+    found = found.reshape(m, -1)[np.isfinite(found).all(axis=(1, 2))] * (order in (2, 4))
     least = _INDEFINITE * np.abs(found).max(initial=0.0)
     return any((own >= -least).all() and (own > least).all(axis=1).any() for own in (found, -found))
 

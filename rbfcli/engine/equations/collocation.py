@@ -1,34 +1,32 @@
-"""The method that imposes an equation at points, with weights from stencils or from all nodes."""
+"""The method that imposes equations at points, with weights from stencils or from all nodes."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from rbfcli.engine.analysis.kernel_system import KernelSystem
-from rbfcli.engine.capabilities import Capability
-from rbfcli.engine.equations.assembling import Cloud, assemble, damped
-from rbfcli.engine.equations.eigenvalues import Modes, Wanted, eigenvalues, with_unit_peak
-from rbfcli.engine.equations.nodal_values import States, start_values, states_in_time, steady_states
+from rbfcli.engine.equations.approximation import Approximation
+from rbfcli.engine.equations.assembling import assemble
+from rbfcli.engine.equations.cloud import Cloud, CloudWeights
+from rbfcli.engine.equations.doubts import suspicions
+from rbfcli.engine.equations.eigenvalues import Modes, Wanted, eigenvalues, sampled
+from rbfcli.engine.equations.hyperviscosity import damped
+from rbfcli.engine.equations.nodal_values import start_state, states_in_time, steady_states
+from rbfcli.engine.equations.outcome import Outcome
 from rbfcli.engine.equations.posed import Equation
-from rbfcli.engine.equations.rows import Discretised, Matrix
-from rbfcli.engine.equations.verification import verdict
-from rbfcli.engine.findings import Checked, Finding
-from rbfcli.engine.numbers.arithmetic import Array, Real, largest, midpoints, to_double
+from rbfcli.engine.equations.rows import Discretised
+from rbfcli.engine.equations.sparse_solvers import Matrix
+from rbfcli.engine.findings import Checked, Finding, Findings
+from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.engine.runtime import stopwatch
 from rbfcli.engine.solution import Solution
-from rbfcli.engine.spaces.basis import Basis
-from rbfcli.engine.spaces.operators import VALUE, Operator
-from rbfcli.engine.stencils.shaped import ShapedStencils
-from rbfcli.engine.stencils.weights import DenseWeights, sparse_weights
-
-OFFERED_BY_COLLOCATION = frozenset({Capability.DERIVATIVES, Capability.ERROR_ESTIMATE})
+from rbfcli.engine.spaces.operators import Operator
 
 
 class SecondSolve(NamedTuple):
-    """How to solve the same equation more accurately. In time, it must take half the step."""
+    """How to solve the same equations more accurately in space."""
 
     pose: Callable[[], tuple[Equation, "Collocation"]]
     fits_in_memory: bool
@@ -37,111 +35,78 @@ class SecondSolve(NamedTuple):
 
 @dataclass(frozen=True)
 class Collocation:
-    """RBF-FD with a stencil at each node of the cloud, or global collocation on `whole`."""
+    """Each unknown has its weights. Unknowns with the same ghost nodes share them."""
 
-    cloud: Cloud
-    stencils: ShapedStencils
+    weights: tuple[CloudWeights, ...]
     second: SecondSolve
-    whole: Basis | None = None
-    hyperviscosity: float = 0.0  # the factor of the damping under advection
+    hyperviscosity: float = 0.0  # the factor of the damping
+    oversampling: float = 1.0
 
     def system(self, problem: Equation) -> KernelSystem:
-        return self.stencils.worst_system()
-
-    def weights(
-        self, points: Array, owners: Array, operators: Sequence[Operator]
-    ) -> Checked[list[Matrix]]:
-        """Give each operator's matrix at some points, from the stencils of those nodes."""
-        if self._dense:
-            return Checked(self._dense.matrices(points, operators), self._dense.findings)
-        layout = self.stencils.layout._replace(owners=owners)
-        return sparse_weights(replace(self.stencils, layout=layout), points, operators)
+        return self.weights[0].stencils.worst_system()
 
     def spectrum(self, problem: Equation, wanted: Wanted) -> Checked[Modes]:
-        """Find eigenvalues of a linear equation's operator, and their functions at its points."""
+        """Find eigenvalues of linear equations' operator, and their functions at its points."""
         doubts: list[Finding] = []
-        modes, findings = eigenvalues(self._rows(problem, np.zeros(1), doubts), wanted)
-        if modes.functions is not None:
-            found, more = self._at(modes.functions, problem.points)
-            scaled = with_unit_peak(found, modes.functions[: self.cloud.real_count])
-            modes, findings = modes._replace(functions=scaled), findings + more
-        return Checked(modes, (*doubts, *findings))
+        rows = self._rows(problem, start_state(problem, self._clouds), doubts)
+        modes, findings = eigenvalues(rows, wanted)
+        modes, more = sampled(modes, self._matrices, rows.numbering, problem.points)
+        return Checked(modes, (*doubts, *findings, *more))
 
     def solve(self, problem: Equation) -> Solution:
         start = stopwatch.now()
-        rows, states = self._states(problem)
-        found, findings = self._at(states.values, problem.points)
-        findings, seconds = states.findings + findings, stopwatch.now() - start
+        rows, first = self._approximation(problem, problem.kept_times)
+        seconds = stopwatch.now() - start
 
-        @cache
-        def second_solution() -> tuple[Collocation, Array]:
+        def second() -> Approximation:
             equation, method = self.second.pose()
-            values = method._states(equation)[1].values
-            return method, values[:, 1::2] if problem.keeps_all_times else values
+            equation = replace(equation, schedule=problem.schedule and problem.schedule.halved())
+            return method._approximation(equation, problem.kept_times)[1]
 
-        def second_at(points: Array | None, own: Array) -> Array:
-            method, values = second_solution()
-            other = method._at(values, problem.nodes if points is None else points).value
-            if states.has_constant_nullspace:
-                return other - (other - own).sum() / other.size
-            return other
+        suspect: Findings | None = None
+        if not problem.schedule and not first.states.findings:
+            is_looked_at = problem.is_plain and not problem.is_diffusion
+            suspect = suspicions(rows, first.states.values[0]) if is_looked_at else ()
+            suspect = suspect if suspect or len(problem.singular) else None
+        outcome = Outcome(first, second, self.second.fits_in_memory, self.second.verifies)
+        return outcome.solution(seconds, (), {}, suspect)
 
-        def second_at_nodes() -> Array | None:
-            own = states.values[: self.cloud.real_count]
-            return second_at(None, own)[:, -1] if self.second.fits_in_memory else None
+    @property
+    def _clouds(self) -> list[Cloud]:
+        return [each.cloud for each in self.weights]
 
-        def error_estimate() -> Checked[Real]:
-            return Checked(largest(second_at(problem.points, found) - found))
+    def _rows(self, equation: Equation, start: Array, doubts: list[Finding]) -> Discretised:
+        """Assemble the equations. The doubts about their weights are added to a list as they come."""
 
-        def derivatives(operators: Sequence[Operator], points: Array) -> Checked[Array]:
-            matrices, doubts = self._matrices_at(points, operators)
-            return Checked(midpoints(np.array([matrix @ last for matrix in matrices])), doubts)
-
-        def evaluate(points: Array) -> Checked[Array]:
-            values, doubts = derivatives([VALUE], points)
-            return Checked(values[0], doubts)
-
-        last = states.values[:, -1]
-        return Solution(
-            midpoints(found.T.ravel()),
-            states.method,
-            findings or verdict(problem, rows, last, second_at_nodes, self.second.verifies),
-            evaluate,
-            {Capability.DERIVATIVES: derivatives, Capability.ERROR_ESTIMATE: error_estimate},
-            {"steps": states.steps},
-            seconds=seconds,
-        )
-
-    @cached_property
-    def _dense(self) -> DenseWeights | None:
-        return DenseWeights(self.whole, self.stencils.solver) if self.whole else None
-
-    def _rows(self, equation: Equation, initial: Array, doubts: list[Finding]) -> Discretised:
-        """Assemble the equation. The doubts about its weights are added to a list as they come."""
-
-        def weigh(points: Array, owners: Array, operators: Sequence[Operator]) -> list[Matrix]:
-            matrices, findings = self.weights(points, owners, operators)
+        def weigh(
+            field: int, points: Array, owners: Array, operators: Sequence[Operator]
+        ) -> list[Matrix]:
+            matrices, findings = self.weights[field](points, owners, operators)
             doubts.extend(findings)
             return matrices
 
-        until = 0.0 if equation.times is None else equation.times[-1]
-        rows = assemble(equation, self.cloud, weigh)
-        return damped(rows, self.cloud, self.hyperviscosity, initial, until)
+        rows = assemble(equation, self._clouds, weigh, self.oversampling)
+        return damped(rows, equation, self._clouds, self.hyperviscosity, start)
 
-    def _states(self, equation: Equation) -> tuple[Discretised, States]:
+    def _approximation(self, equation: Equation, kept: Array) -> tuple[Discretised, Approximation]:
         doubts: list[Finding] = []
-        rows = self._rows(equation, start_values(equation, self.cloud), doubts)
-        find = steady_states if equation.times is None else states_in_time
-        states = find(equation, self.cloud, rows)
-        return rows, states._replace(findings=(*states.findings, *doubts))
+        rows = self._rows(equation, start := start_state(equation, self._clouds), doubts)
+        if equation.schedule:
+            states = states_in_time(equation, self._clouds[0], rows, start, kept)
+        else:
+            states = steady_states(equation, self._clouds[0], rows, start)
+        states = states._replace(findings=(*states.findings, *doubts))
+        found = Approximation(equation, states, rows.numbering, self._matrices)
+        return rows, found.levelled_by_truth()
 
-    def _matrices_at(self, points: Array, operators: Sequence[Operator]) -> Checked[list[Matrix]]:
-        nearest = self.cloud.real_search.nearest(to_double(points), 1)[:, 0]
-        return self.weights(points, nearest, operators)
-
-    def _at(self, states: Array, points: Array | None) -> Checked[Array]:
-        """Interpolate states (n, times) at some points; or without points, leave out the ghosts."""
-        if points is None:
-            return Checked(states[: self.cloud.real_count])
-        [matrix], findings = self._matrices_at(points, [VALUE])
-        return Checked(matrix @ states, findings)
+    def _matrices(
+        self, operators: Sequence[Operator], points: Array | None
+    ) -> Checked[list[list[Matrix]]]:
+        found = {
+            each: Checked([each.picking(np.arange(each.cloud.real_count))])
+            if points is None
+            else each.at(points, operators)
+            for each in dict.fromkeys(self.weights)
+        }
+        findings = tuple(finding for each in found.values() for finding in each.findings)
+        return Checked([found[each].value for each in self.weights], findings)

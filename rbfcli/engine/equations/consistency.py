@@ -1,6 +1,6 @@
 """Compare the data of an equation with those that its exact solution implies."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -17,15 +17,17 @@ _CANCELS = 1e-13  # the same share: data that are no larger are 0 but for roundi
 
 
 class ImpliedData:
-    """The formula `implied`, which is `form` applied to `exact`, at a sample of some points.
+    """The formula `implied`, which is `form` applied to the `exact` unknowns, at some points.
 
-    `others` holds further variables at the points, and each point is taken at one of the `times`.
+    It belongs to the unknown `field`. `others` holds further variables at the points, and each
+    point is taken at one of the `times`.
     """
 
     def __init__(
         self,
         implied: Node,
-        exact: Node,
+        exact: Sequence[Node],
+        field: int,
         form: Form | None,
         points: Array,
         others: Mapping[str, Array],
@@ -35,14 +37,14 @@ class ImpliedData:
         rows = np.arange(0, len(points), 1 + len(points) // _COMPARED)
         self._points, self._exact, self._nodes, self._start = (
             to_double(points[rows]),
-            exact,
+            exact[field],
             nodes,
             times[0],
         )
         self._variables: dict[str, Any] = {name: to_double(others[name][rows]) for name in others}
         self._variables |= {"n": len(nodes), "t": times[np.arange(len(rows)) * 7919 % len(times)]}
         unknowns = form.unknowns.values() if form else ()
-        self._terms = [np.abs(self._at(partial_derivative(exact, axes))) for axes in unknowns]
+        self._terms = [np.abs(self._at(partial_derivative(exact[i], axes))) for i, axes in unknowns]
         self._wanted = self._at(implied)
 
     def _at(self, formula: Node) -> Array:

@@ -5,14 +5,15 @@ from rbfcli.engine.spaces.polynomials import tail_size
 
 # A second derivative converges with the degree less one, and these leave a margin above order 4.
 _DEGREES = {1: 6, 2: 6, 3: 5}
+_MORE = {1: 2, 2: 2, 3: 1}  # for third and fourth derivatives
 # With fewer nodes, one-sided stencils are unstable (Bayona, Flyer and Fornberg).
 _NODES_PER_POLYNOMIAL = 2
 
 
-def default_degree(space: Space, stencil: int | None) -> int:
-    """Choose the tail of a polyharmonic kernel. It is lower if the stencil has too few nodes."""
+def default_degree(space: Space, stencil: int | None, order: int = 2) -> int:
+    """Choose a polyharmonic kernel's tail, for derivatives of some order. It is lower if the stencil has too few nodes."""
     n, d = space.centres.shape
-    degree, least = _DEGREES.get(d, 2), space.kernel.order - 1
+    degree, least = _DEGREES.get(d, 2) + _MORE.get(d, 2) * (order > 2), space.kernel.order - 1
     rows = n if stencil else round(n ** (1 / d)) - 1  # a grid determines no higher degree
     while degree > least and (
         _NODES_PER_POLYNOMIAL * tail_size(d, degree) > (stencil or n) or degree > rows

@@ -13,14 +13,17 @@ _MOST_SAMPLES = 2_000
 
 
 class Diffusion(NamedTuple):
-    """The matrices (m, d, d) of the second-order terms at some points, for u = 1 at t = 1."""
+    """The matrices (m, d, d) of the second-order terms at some points, for unknowns of 1 at t = 1."""
 
     matrices: Array
 
     @classmethod
     def of(cls, form: Form, points: Array, n: int) -> "Diffusion":
         points = points[:: 1 + len(points) // _MOST_SAMPLES]
-        others: dict[str, Any] = dict.fromkeys(form.unknowns, 0.0) | {"u": 1.0, "t": 1.0, "n": n}
+        others: dict[str, Any] = {
+            name: float(not each.axes) for name, each in form.unknowns.items()
+        }
+        others |= {"t": 1.0, "n": n}
         entries = [[sample(entry, points, **others) for entry in row] for row in form.diffusion]
         return cls(np.nan_to_num(np.transpose(entries), posinf=0, neginf=0))
 

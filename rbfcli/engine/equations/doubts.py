@@ -28,7 +28,7 @@ def _is_hyperbolic(rows: Rows, u: Array) -> bool:
     """Whether the matrix of the second-order terms has eigenvalues of both signs at some point."""
     m, d = rows.points.shape
     matrices = np.zeros((m, d, d))
-    for axes, values in rows.coefficients(u, 0.0).items():
+    for (_, axes), values in rows.coefficients(u, 0.0).items():
         if len(axes) == 2:
             matrices[:, axes[0], axes[1]] += to_double(values) / 2
             matrices[:, axes[1], axes[0]] += to_double(values) / 2
@@ -40,10 +40,10 @@ def _is_hyperbolic(rows: Rows, u: Array) -> bool:
 
 def _size_from_data(equation: Discretised, u: Array) -> float:
     """How large a slowly varying solution would be, if the operator's terms did not cancel."""
-    slope = _HALF_WAVE / np.ptp(to_double(equation.nodes), axis=0).max()
+    slope = _HALF_WAVE / np.ptp(equation.numbering.places, axis=0).max()
     sizes = [float(largest(u[equation.given]))] if equation.given.any() else []
     for rows in equation.blocks:
         terms = rows.coefficients(u, 0.0).items()
-        gain = sum(np.abs(to_double(values)) * slope ** len(axes) for axes, values in terms)
+        gain = sum(np.abs(to_double(values)) * slope ** len(axes) for (_, axes), values in terms)
         sizes.append(float(largest(rows.residual(0 * u, 0.0))) / (np.mean(gain) + 1e-300))
     return max(sizes)

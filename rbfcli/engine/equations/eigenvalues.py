@@ -8,11 +8,14 @@ from scipy.linalg import eig, eigh
 from scipy.sparse.linalg import ArpackError, LinearOperator, eigs, splu
 
 from rbfcli.engine.engine_error import EngineError
+from rbfcli.engine.equations.approximation import Matrices, applied
 from rbfcli.engine.equations.bounded_end import shift_beyond
 from rbfcli.engine.equations.discrete import Discrete
+from rbfcli.engine.equations.numbering import Numbering
 from rbfcli.engine.equations.pencil import Pencil
 from rbfcli.engine.findings import Cause, Checked, Findings, doubt
 from rbfcli.engine.numbers.arithmetic import Array
+from rbfcli.engine.spaces.operators import VALUE
 
 _SHIFT = 1e-8  # of the operator's size; 0 itself may be an eigenvalue
 _TIE = 1e-6  # values that differ by less than this share are equally good
@@ -31,14 +34,17 @@ class Wanted(NamedTuple):
 
 
 class Modes(NamedTuple):
-    """Eigenvalues (k,), and if they are wanted their functions' values (points, k)."""
+    """Eigenvalues (k,), and if they are wanted their functions, as states (size, k).
+
+    `sampled` gives their values (points, unknowns, k) in the place of those.
+    """
 
     values: Array
     functions: Array | None = None
 
 
 def eigenvalues(equation: Discrete, wanted: Wanted) -> Checked[Modes]:
-    """Solve J·v = λ·mass·v. The functions are given at all nodes, unscaled, and may be complex."""
+    """Solve J·v = λ·mass·v. The functions are whole states, unscaled, and may be complex."""
     pencil, findings = Pencil(equation), Findings()
     if wanted.n is None or _takes_dense(pencil.size, wanted.n):
         values, vectors = _of_arrays(pencil, wanted.functions)
@@ -58,6 +64,21 @@ def eigenvalue_bytes(n: int, wanted: Wanted) -> float:
     if _takes_dense(n, count):
         return (56.0 if wanted.functions else 24.0) * n * n + functions
     return 8.0 * n * (12 * count + 4 * _SPARE) + functions
+
+
+def sampled(
+    modes: Modes, matrices: Matrices, numbering: Numbering, points: Array | None
+) -> Checked[Modes]:
+    """Evaluate any functions at some points, or else at the nodes, with a peak of +1."""
+    if modes.functions is None:
+        return Checked(modes)
+    (at_nodes, _), (found, findings) = (
+        applied(matrices, numbering, modes.functions.T, [VALUE], where) for where in (None, points)
+    )
+    scaled = with_unit_peak(*(each.reshape(len(each), -1).T for each in (found, at_nodes)))
+    return Checked(
+        modes._replace(functions=scaled.reshape(-1, numbering.count, len(found))), findings
+    )
 
 
 def with_unit_peak(functions: Array, reference: Array) -> Array:
@@ -124,7 +145,7 @@ def _iterated(pencil: Pencil, wanted: Wanted) -> Checked[tuple[Array, Array | No
     if wanted.lowest:
         shift = shift_beyond(pencil)
     else:
-        shift = _SHIFT * float(np.median(pencil.row_sizes)) * pencil.is_floating
+        shift = _SHIFT * float(np.median(pencil.row_sizes)) * pencil.may_float
     (inverse, solve_findings), findings = pencil.inverse(shift), Findings()
     basis, values, count = np.empty((pencil.size, 0)), np.empty(0, complex), wanted.n
     while True:

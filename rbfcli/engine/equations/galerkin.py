@@ -1,10 +1,10 @@
 """The method that solves an equation in conservative form, with polynomials on cells."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
-from functools import cached_property
-from itertools import count
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from math import factorial
+from typing import Any, cast
 
 import numpy as np
 from scipy import sparse
@@ -13,28 +13,27 @@ from rbfcli.engine.analysis.kernel_system import KernelSystem
 from rbfcli.engine.capabilities import Capability
 from rbfcli.engine.elements.element_space import ElementSpace
 from rbfcli.engine.elements.integrals import Quadrature
-from rbfcli.engine.equations import time_steps
-from rbfcli.engine.equations.eigenvalues import Modes, Wanted, eigenvalues, with_unit_peak
-from rbfcli.engine.equations.forms import Form
-from rbfcli.engine.equations.nodal_values import States
-from rbfcli.engine.equations.sparse_solvers import rows_scaled
-from rbfcli.engine.equations.steady import solve_steady
-from rbfcli.engine.equations.time_spans import spans, with_half_steps
-from rbfcli.engine.equations.verification import Standard
-from rbfcli.engine.equations.weak_form import BoundaryPart, WeakForm, WeakProblem
+from rbfcli.engine.equations.approximation import Approximation
+from rbfcli.engine.equations.eigenvalues import Modes, Wanted, eigenvalues, sampled
+from rbfcli.engine.equations.element_numbering import ElementNumbering
+from rbfcli.engine.equations.evolution import evolve
+from rbfcli.engine.equations.notation import Notation
+from rbfcli.engine.equations.outcome import Outcome
+from rbfcli.engine.equations.singular_points import where_conditions_meet
+from rbfcli.engine.equations.sparse_solvers import Matrix, rows_scaled
+from rbfcli.engine.equations.steady import linearised_guess, solve_steady
+from rbfcli.engine.equations.weak_form import BoundaryPart, WeakEquation, WeakForm, WeakProblem
 from rbfcli.engine.equations.weak_rows import WeakRows
-from rbfcli.engine.findings import Cause, Checked, Findings, doubt, first_cause
+from rbfcli.engine.findings import Cause, Checked, Findings, doubt
 from rbfcli.engine.formulas.functions import sample
 from rbfcli.engine.formulas.symbolic import ONE, ZERO
 from rbfcli.engine.geometry.nodes import describe_point
 from rbfcli.engine.geometry.solid import SolidRegion
-from rbfcli.engine.numbers.arithmetic import Array, Real, largest
+from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.engine.runtime import stopwatch
-from rbfcli.engine.runtime.progress import Progress
 from rbfcli.engine.solution import Solution
-from rbfcli.engine.spaces.operators import VALUE, Operator
+from rbfcli.engine.spaces.operators import Operator
 
-OFFERED_BY_GALERKIN = frozenset({Capability.DERIVATIVES, Capability.ERROR_ESTIMATE})
 MOST_DEGREE = 6  # polynomials on evenly spaced points are ill-conditioned beyond it
 _DEGREES = {1: 5, 2: 3, 3: 2}
 _OTHER_AREA = 0.05  # the share by which the cells' area may differ from a solid's
@@ -43,70 +42,91 @@ _MOST_ENTRIES, _MOST_TO_CHECK = 6e7, 2e7  # of the matrix
 
 
 def matrix_entries(cells: float, dimension: int, degree: int) -> float:
-    """Estimate the entries of the matrix, on so many cells."""
+    """Estimate the entries of the matrix, on so many cells. For a system, count them once a block."""
     unknowns = cells * degree**dimension / factorial(dimension)
     in_row = {1: degree + 2, 2: (degree + 1.3) ** 2, 3: 0.6 * (degree + 1.7) ** 3}
     return float(unknowns * in_row[dimension])
 
 
-def default_element_degree(cells: float, dimension: int) -> int:
+def default_element_degree(cells: float, dimension: int, least: int) -> int:
     """Choose the degree. It is lower on the largest meshes, whose matrix would pass 4 GB."""
-    degrees = range(_DEGREES[dimension], 1, -1)
-    return next((p for p in degrees if matrix_entries(cells, dimension, p) <= _MOST_ENTRIES), 1)
+    degrees = range(_DEGREES[dimension], least, -1)
+    return next((p for p in degrees if matrix_entries(cells, dimension, p) <= _MOST_ENTRIES), least)
 
 
-def checking_degree(cells: float, dimension: int, degree: int) -> int:
+def checking_degree(cells: float, dimension: int, degree: int, least: int) -> int:
     """Choose the second solution's degree: one more, or on a large mesh one less."""
     is_large = matrix_entries(cells, dimension, degree + 1) > _MOST_TO_CHECK
-    return degree - 1 if is_large and degree > 1 else degree + 1
+    return degree - 1 if is_large and degree > least else degree + 1
 
 
-def solved(rows: WeakRows, kept: Array, guess: Array | None = None) -> States:
-    """Solve an equation. With time, the values after the steps with these numbers are kept."""
-    return _steady(rows, guess) if rows.problem.times is None else _in_time(rows, kept)
+def solved(rows: WeakRows, kept: Array, guess: Array | None = None) -> Approximation:
+    """Solve for the states at the `kept` times. A `guess` (k, space.size) serves steady equations."""
+    problem = rows.problem
+    if problem.schedule:
+        formulas = [each.start for each in problem.unknowns]
+        formulas += [each.velocity for each in problem.unknowns if problem.is_wave]
+        parts = [
+            rows.projected(i % len(problem.unknowns), f or ZERO) for i, f in enumerate(formulas)
+        ]
+        states = evolve(problem, rows, np.concatenate(parts), kept)
+    else:
+        states = solve_steady(rows, _steady_start(rows, guess))
+    return Approximation(
+        problem, states, rows.numbering, partial(_matrices, rows)
+    ).levelled_by_truth()
 
 
-def _steady(rows: WeakRows, guess: Array | None) -> States:
-    problem, start = rows.problem, np.zeros(rows.space.size) if guess is None else guess
-    if problem.start and guess is None:
-        start = sample(problem.start, rows.nodes, t=0.0, **problem.variables)
+def _steady_start(rows: WeakRows, guess: Array | None) -> Array:
+    problem, numbering = rows.problem, rows.numbering
+    if guess is None:
+        pairs = zip(problem.unknowns, numbering.points, strict=True)
+        start = np.concatenate(
+            [sample(u.start or ZERO, at, t=0.0, **problem.variables) for u, at in pairs]
+        )
+    else:
+        start = numbering.state_of(guess)
     start[rows.given] = rows.data(0.0)
-    if not rows.is_linear and problem.start is None and guess is None and rows.given.any():
-        start = solve_steady(_harmonic(rows), start).values
-    values, findings, method, steps, has_constant_nullspace = solve_steady(rows, start)
-    if has_constant_nullspace:  # the mean at the nodes is made that of the exact solution, or 0
-        wanted = problem.exact(problem.nodes, 0.0) if problem.exact else 0
-        values = values - np.mean(rows.space.matrices(problem.nodes, [()])[0] @ values - wanted)
-    return States(values[:, None], findings, method, steps, has_constant_nullspace)
+    has_guess = guess is not None or any(each.start for each in problem.unknowns)
+    if rows.is_linear or has_guess or not rows.given.any():
+        return start
+    return (
+        solve_steady(_harmonic(rows), start).values[0]
+        if problem.is_plain
+        else linearised_guess(rows, start)
+    )
 
 
 def _harmonic(rows: WeakRows) -> WeakRows:
     """Pose Laplace's equation with the same given values, from which Newton's method starts."""
-    laplace = Form.of("laplacian", rows.space.mesh.dimension)
+    notation, [equation] = Notation(rows.space.mesh.dimension), rows.problem.equations
+    laplace = notation.operator("laplacian")
     parts = tuple(
-        BoundaryPart(part.where, laplace.condition("u_n"), ZERO) if part.form.order else part
-        for part in rows.problem.parts
+        BoundaryPart(part.where, notation.condition("u_n", 0, [laplace]), ZERO)
+        if part.form.order
+        else part
+        for part in equation.parts
     )
-    form = replace(WeakForm.of(laplace), radial=rows.problem.form.radial)
-    return WeakRows(replace(rows.problem, form=form, target=ZERO, parts=parts), rows.space)
+    form = replace(WeakForm.of(laplace), radial=equation.form.radial)
+    return WeakRows(replace(rows.problem, equations=(WeakEquation(form, ZERO, parts),)), rows.space)
 
 
-def _in_time(rows: WeakRows, kept: Array) -> States:
-    times, start, progress = rows.problem.times, rows.problem.start, Progress("time steps")
-    assert times is not None
-    method = time_steps.bdf2 if rows.problem.is_diffusion else time_steps.sdirk4
-    found, wanted, values = [], set(kept.tolist()), rows.projected(start or ZERO)
-    findings: Findings = ()
-    numbers = count()
-    for dt, own in spans(rows.problem):
-        steps = method(rows, values, own, dt)
-        for time, (values, stages) in zip(own, steps, strict=True):
-            found += [values] * (next(numbers) in wanted)
-            findings = findings or stages.findings
-            progress.report(f"t = {time:.3g} of {times[-1]:.3g}")
-    if not (findings or np.isfinite(values).all()):
-        findings = doubt(Cause.UNSTABLE, "the solution blows up")
-    return States(np.transpose(found), findings, stages.method, len(times))
+def _matrices(
+    rows: WeakRows, operators: Sequence[Operator], points: Array | None
+) -> Checked[list[list[Matrix]]]:
+    numbering, where = rows.numbering, rows.problem.nodes if points is None else points
+    own = [_applied(rows.space, operator, where) for operator in operators]
+    return Checked([[numbering.columns_of(i, m) for m in own] for i in range(numbering.count)])
+
+
+def functions_of(approximation: Approximation) -> Array:
+    """Give the values (T, k, space.size) of an approximation by this method."""
+    numbering = cast(ElementNumbering, approximation.numbering)
+    return np.array([numbering.functions(u[: numbering.size]) for u in approximation.states.values])
+
+
+def with_half_steps(problem: WeakProblem) -> WeakProblem:
+    return replace(problem, schedule=problem.schedule.halved()) if problem.schedule else problem
 
 
 @dataclass(frozen=True)
@@ -115,13 +135,13 @@ class Solutions:
 
     rows: WeakRows
     second_degree: int
-    kept: Array = field(default_factory=lambda: np.zeros(1, int))  # the numbers of time steps
+    kept: Array  # the times of the states
     rough: "Solutions | None" = None  # the same ones, from less accurate linear solves
 
     @cached_property
-    def first(self) -> States:
+    def first(self) -> Approximation:
         return solved(
-            self.rows, self.kept, self.rough.first.values[:, -1].copy() if self.rough else None
+            self.rows, self.kept, functions_of(self.rough.first)[-1] if self.rough else None
         )
 
     @cached_property
@@ -129,17 +149,17 @@ class Solutions:
         return replace(self.rows.space, degree=self.second_degree)
 
     @cached_property
-    def second(self) -> States:
+    def second(self) -> Approximation:
         """The solution of another degree, with half the time step."""
         if self.rough:
             return self.rough.second
         rows = WeakRows(with_half_steps(self.rows.problem), self.second_space, _TO_CHECK)
-        guess = self.rows.space.values_for(self.second_space, self.first.values[:, -1])
-        return solved(rows, 2 * self.kept + 1, guess)
+        guess = self.rows.space.values_for(self.second_space, functions_of(self.first)[-1].T).T
+        return solved(rows, self.kept, guess)
 
     def to_rounding(self) -> "Solutions":
         """Finish a first solution whose linear solve was cut short, so that its fluxes balance."""
-        if self.first.method == "direct" or self.rows.problem.times is not None:
+        if self.first.states.method == "direct" or self.rows.problem.schedule:
             return self
         return replace(self, rows=replace(self.rows, accuracy=0.0), rough=self)
 
@@ -157,64 +177,38 @@ class Galerkin:
         return self.stencil_system()
 
     def spectrum(self, problem: WeakProblem, wanted: Wanted) -> Checked[Modes]:
-        """Find eigenvalues of a linear equation's operator, and their functions at its points."""
+        """Find eigenvalues of linear equations' operator, and their functions at its points."""
         rows = self.solutions.rows
         modes, findings = eigenvalues(rows, wanted)
-        if modes.functions is not None:
-            at_nodes, at_points = (
-                rows.space.matrices(problem.nodes if points is None else points, [()])[0]
-                @ modes.functions
-                for points in (None, problem.points)
-            )
-            modes = modes._replace(functions=with_unit_peak(at_points, at_nodes))
-        return Checked(modes, findings + _boundary_findings(self.solutions.rows))
+        modes, _ = sampled(modes, partial(_matrices, rows), rows.numbering, problem.points)
+        return Checked(modes, findings + _boundary_findings(rows))
 
     def solve(self, problem: WeakProblem) -> Solution:
-        start, both, space = stopwatch.now(), self.solutions, self.solutions.rows.space
-        wanted = slice(None) if problem.keeps_all_times else slice(-1, None)
-        points = problem.nodes if problem.points is None else problem.points
-        states = both.first
-        found = space.matrices(points, [()])[0] @ states.values[:, wanted]
-        last, seconds = states.values[:, -1], stopwatch.now() - start
+        start, both, rows = stopwatch.now(), self.solutions, self.solutions.rows
+        states, seconds = both.first.states, stopwatch.now() - start
 
-        def second_at(at: Array, times: slice) -> Array:
-            return both.second_space.matrices(at, [()])[0] @ both.second.values[:, times]
+        def on_cells(index: int) -> dict[Capability, Any]:
+            state = rows, states.values[index], float(states.times[index])
+            return {Capability.CELLS: lambda: Checked(state)}
 
-        def error_estimate() -> Checked[Real]:
-            return Checked(largest(second_at(points, wanted) - found))
+        def unbounded() -> Array:
+            return where_conditions_meet(rows.space.mesh, rows.space.borders, problem)
 
-        def derivatives(operators: Sequence[Operator], at: Array) -> Checked[Array]:
-            return Checked(np.array([_applied(space, each, at) @ last for each in operators]))
-
-        def second_at_nodes() -> Array | None:
-            return second_at(problem.nodes, slice(-1, None))[:, 0] if self.second_fits else None
-
-        findings = states.findings or _boundary_findings(self.solutions.rows)
-        if not first_cause(findings):
-            own, standard = space.matrices(problem.nodes, [()])[0] @ last, standard_of(problem)
-            if problem.exact:
-                t = 0.0 if problem.times is None else problem.times[-1]
-                findings += standard.by_truth(own, problem.exact(problem.nodes, t))
-            elif self.verifies:
-                findings += standard.by_second(own, second_at_nodes)
-        return Solution(
-            found.T.ravel(),
-            states.method,
-            findings,
-            lambda at: Checked(derivatives([VALUE], at).value[0]),
-            {
-                Capability.DERIVATIVES: derivatives,
-                Capability.ERROR_ESTIMATE: error_estimate,
-                Capability.CELLS: lambda: Checked((both.rows, last)),
-            },
-            {"steps": states.steps, "unknowns": space.size},
-            seconds=seconds,
+        outcome = Outcome(
+            both.first,
+            lambda: both.second,
+            self.second_fits,
+            self.verifies,
+            unbounded if rows.numbering.count > 1 else None,
+            on_cells,
         )
+        findings = () if states.findings else _boundary_findings(rows)
+        return outcome.solution(seconds, findings, {"unknowns": rows.numbering.size})
 
 
 def _boundary_findings(rows: WeakRows) -> Findings:
     """Doubt cells whose faces leave the boundary, or that lack a thin part of a solid."""
-    faces, space, text = rows.faces, rows.space, ""
+    faces, space, text = rows.boundary.faces, rows.space, ""
     if faces.are_astray.any():
         place = describe_point(faces.middles[faces.are_astray][0])
         text = f"the cells between the nodes do not follow the region's boundary near {place}"
@@ -223,13 +217,6 @@ def _boundary_findings(rows: WeakRows) -> Findings:
         if abs(share - 1) > _OTHER_AREA:
             text = f"the cells between the nodes have {share:.0%} of the solid's area"
     return doubt(Cause.UNRESOLVED, text, "add nodes") if text else ()
-
-
-def standard_of(problem: WeakProblem) -> Standard:
-    start = None
-    if problem.times is not None and problem.start:
-        start = sample(problem.start, problem.nodes, t=0.0, **problem.variables)
-    return Standard(start, problem.keeps_all_times, problem.remedy)
 
 
 def _applied(space: ElementSpace, operator: Operator, points: Array) -> sparse.csr_array:

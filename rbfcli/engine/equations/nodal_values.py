@@ -1,86 +1,91 @@
-"""Find an equation's values at its nodes, from its rows: at once, or step by step in time."""
+"""Find the states of collocated equations, and doubt those that cannot be right."""
 
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
-from rbfcli.engine.equations import time_steps
-from rbfcli.engine.equations.assembling import Cloud
-from rbfcli.engine.equations.forms import Form
+from rbfcli.engine.equations.cloud import Cloud
+from rbfcli.engine.equations.discrete import States
+from rbfcli.engine.equations.evolution import evolve
+from rbfcli.engine.equations.notation import Notation
 from rbfcli.engine.equations.posed import Equation
 from rbfcli.engine.equations.rows import Discretised
 from rbfcli.engine.equations.stability import overshoot_findings, roughness_findings
-from rbfcli.engine.equations.steady import solve_steady
+from rbfcli.engine.equations.steady import linearised_guess, solve_steady
 from rbfcli.engine.findings import Findings
-from rbfcli.engine.numbers.arithmetic import Arithmetic, Array, largest, midpoints, to_double
-from rbfcli.engine.runtime.progress import Progress
+from rbfcli.engine.formulas.functions import sample
+from rbfcli.engine.formulas.symbolic import ZERO
+from rbfcli.engine.numbers.arithmetic import Arithmetic, Array, largest, to_double
 
 
-class States(NamedTuple):
-    """The values at all nodes of the cloud, and how they were reached."""
-
-    values: Array  # (n, times), at each time that is kept
-    findings: Findings
-    method: str
-    steps: int
-    has_constant_nullspace: bool = False  # any constant may be added
-
-
-def start_values(equation: Equation, cloud: Cloud) -> Array:
-    """Give the values to start from at all nodes. A ghost has that of its boundary node."""
-    if (start := equation.start) is None:
-        start = Arithmetic.of(equation.nodes).exact(np.zeros(len(equation.nodes)))
-    return np.concatenate([start, start[cloud.ghosted]])
+def start_state(equation: Equation, clouds: Sequence[Cloud]) -> Array:
+    """Give the state to start from. It is 0 where nothing is known."""
+    nodes, formulas = equation.nodes, [each.start for each in equation.unknowns]
+    formulas += [each.velocity for each in equation.unknowns if equation.is_wave]
+    values = (
+        sample(f or ZERO, nodes, Arithmetic.of(nodes), t=0.0, **equation.variables)
+        for f in formulas
+    )
+    return np.concatenate([clouds[i % len(clouds)].state_from(own) for i, own in enumerate(values)])
 
 
 def _has_maximum_principle(equation: Equation, rows: Discretised) -> bool:
-    return equation.is_diffusion and len(rows.blocks) == 1
+    return equation.is_diffusion and len(rows.blocks) == 1 and bool(rows.given.any())
 
 
-def steady_states(equation: Equation, cloud: Cloud, rows: Discretised) -> States:
-    """Solve an equation without time."""
-    start, nodes = start_values(equation, cloud), equation.nodes
+def steady_states(equation: Equation, cloud: Cloud, rows: Discretised, start: Array) -> States:
+    """Solve equations without time. The cloud is that of the first unknown."""
+    nodes, has_guess = equation.nodes, any(each.start for each in equation.unknowns)
     start[rows.given] = rows.data(0.0)
-    if not rows.is_linear and equation.start is None and rows.given.any():
-        # Newton's method starts from the harmonic function with the same conditions.
-        inner, laplace = rows.blocks[0], Form.of("laplacian", nodes.shape[1])
-        harmonic = replace(inner, form=laplace, target=lambda t: 0 * inner.target(t))
-        start = solve_steady(replace(rows, blocks=[harmonic, *rows.blocks[1:]]), start).values
-    values, findings, method, steps, has_constant_nullspace = solve_steady(rows, start)
-    if has_constant_nullspace:  # the mean is made that of the exact solution, or else 0
-        wanted = equation.exact(nodes, 0.0) if equation.exact else 0
-        values = midpoints(values - (values[: len(nodes)] - wanted).sum() / len(nodes))
+    if not (rows.is_linear or has_guess) and rows.given.any():
+        start = _harmonic(rows, start) if equation.is_plain else linearised_guess(rows, start)
+    states = solve_steady(rows, start)
+    values, findings = states.values[0], states.findings
     if _has_maximum_principle(equation, rows):
         width = np.ptp(to_double(nodes), axis=0).min()
         bound = largest(rows.data(0.0)) + largest(rows.blocks[0].target(0.0)) * width**2 / 8
         findings = overshoot_findings(values, bound) or findings
-    elif not findings:
+    elif equation.is_plain and not findings:
         findings = roughness_findings(cloud.real_search, to_double(values[: len(nodes)]), None)
-    return States(values[:, None], findings, method, steps, has_constant_nullspace)
+    return states._replace(findings=findings)
 
 
-def states_in_time(equation: Equation, cloud: Cloud, rows: Discretised) -> States:
-    """Step an equation through its times."""
-    times, start, progress = equation.times, start_values(equation, cloud), Progress("time steps")
-    assert times is not None
-    method = time_steps.bdf2 if equation.is_diffusion else time_steps.sdirk4
-    kept: list[Array] = []
-    findings: Findings = ()
-    sizes = [largest(start)] * 2
-    peak = bound = sizes[0]
-    for time, (values, stages) in zip(times, method(rows, start, times, times[0]), strict=True):
-        if _has_maximum_principle(equation, rows):
-            bound = max(min(bound, max(sizes)), largest(rows.data(time)), 1e-9 * peak)
-            moment = time if kept else 2 * time / 3
-            bound += times[0] * largest(rows.blocks[0].target(moment))
-            sizes, peak = [sizes[1], largest(values)], max(peak, bound)
-            findings = findings or overshoot_findings(values, bound)
-        findings = findings or stages.findings
-        kept.append(values)
-        del kept[: 0 if equation.keeps_all_times else -1]
-        progress.report(f"t = {time:.3g} of {times[-1]:.3g}")
-    if not (findings or _has_maximum_principle(equation, rows)):
-        n = cloud.real_count
-        findings = roughness_findings(cloud.real_search, to_double(values[:n]), start[:n])
-    return States(np.transpose(kept), findings, stages.method, len(times))
+def _harmonic(rows: Discretised, start: Array) -> Array:
+    """Find the harmonic function with the same conditions."""
+    inner, *conditions = rows.blocks
+    laplace = Notation(inner.points.shape[1]).operator("laplacian")
+    harmonic = replace(inner, form=laplace, target=lambda t: 0 * inner.target(t))
+    return solve_steady(replace(rows, blocks=[harmonic, *conditions]), start).values[0]
+
+
+def states_in_time(
+    equation: Equation, cloud: Cloud, rows: Discretised, start: Array, kept: Array
+) -> States:
+    """Step equations through time. The cloud is that of the first unknown."""
+    assert equation.schedule
+    is_bounded = _has_maximum_principle(equation, rows) and not equation.schedule.tolerance
+    states = evolve(
+        equation, rows, start, kept, _MaximumPrinciple(rows, start) if is_bounded else None
+    )
+    if states.findings or is_bounded or not equation.is_plain:
+        return states
+    n = cloud.real_count
+    last = to_double(states.values[-1, :n])
+    return states._replace(findings=roughness_findings(cloud.real_search, last, start[:n]))
+
+
+class _MaximumPrinciple:
+    """Follows the bound on the heat equation's solution from step to step."""
+
+    def __init__(self, rows: Discretised, start: Array) -> None:
+        self._rows, self._time, self._sizes = rows, 0.0, [largest(start)] * 2
+        self._peak = self._bound = self._sizes[0]
+
+    def __call__(self, time: float, values: Array) -> Findings:
+        rows, moment = self._rows, time if self._time else 2 * time / 3
+        bound = max(min(self._bound, max(self._sizes)), largest(rows.data(time)), 1e-9 * self._peak)
+        self._bound = bound + (time - self._time) * largest(rows.blocks[0].target(moment))
+        self._sizes, self._peak = [self._sizes[1], largest(values)], max(self._peak, self._bound)
+        self._time = time
+        return overshoot_findings(values, self._bound)

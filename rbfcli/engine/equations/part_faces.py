@@ -13,7 +13,7 @@ from rbfcli.engine.geometry.borders import Borders
 from rbfcli.engine.geometry.mesh import Mesh
 from rbfcli.engine.numbers.arithmetic import Array
 
-NO_PART, AXIS = -1, -2
+NO_PART, NO_BOUNDARY = -1, -2
 
 
 class BoundaryFaces(NamedTuple):
@@ -42,10 +42,11 @@ class BoundaryFaces(NamedTuple):
         return dict.fromkeys(NORMALS, 0.0) | dict(zip(NORMALS, self.normals.T, strict=False))
 
     def parts(self, problem: WeakProblem) -> Array:
-        """Give the number of each face's part in the problem, or `NO_PART`, or `AXIS`."""
-        found = np.where(self.on_axis, AXIS, NO_PART)
-        for number, part in enumerate(problem.parts):
-            found[(found == NO_PART) & self.holds(part.where, problem.variables)] = number
+        """Give each face's part (k, f) among each unknown's, or `NO_PART`, or `NO_BOUNDARY`."""
+        found = np.tile(np.where(self.on_axis, NO_BOUNDARY, NO_PART), (len(problem.equations), 1))
+        for own, equation in zip(found, problem.equations, strict=True):
+            for number, part in enumerate(equation.parts):
+                own[(own == NO_PART) & self.holds(part.where, problem.variables)] = number
         return found
 
     def lone_vertices(self, where: Node, variables: Mapping[str, Any]) -> Array:

@@ -15,17 +15,21 @@ _SYMMETRIC = 1e-13  # of the largest entry; a smaller difference from the transp
 
 
 class Pencil:
-    """Its vectors hold the values at the nodes of the equation's rows. Conditions give the rest."""
+    """Its vectors hold the entries that have a mass. Conditions and steady equations give the rest."""
 
     def __init__(self, equation: Discrete) -> None:
-        assert equation.row_nodes is not None
-        self._equation, self.size = equation, equation.equation_rows
-        self._own, self._others = np.split(equation.row_nodes, [self.size])
-        self._matrix = sparse.csr_array(equation.jacobian(np.zeros(len(equation.nodes)), 0.0))
-        self._mass = sparse.csr_array(equation.mass)
+        columns = equation.row_columns
+        assert columns is not None
+        size, mass = equation.numbering.size, sparse.csr_array(equation.mass)
+        has_mass = abs(mass).sum(axis=1) > 0
+        self._equation, self.size = equation, int(has_mass.sum())
+        self._order = np.argsort(~has_mass, kind="stable")  # of the rows
+        self._own, self._others = np.split(columns[self._order], [self.size])
+        jacobian = equation.jacobian(np.zeros(size), 0.0)
+        self._matrix, self._mass = sparse.csr_array(jacobian)[self._order], mass[self._order]
         self.stiffness = self._matrix[: self.size][:, self._own]
         self.mass = self._mass[: self.size][:, self._own]
-        self.is_floating = not equation.given.any()
+        self.may_float = equation.numbering.count > 1 or not equation.given.any()
 
     @cached_property
     def is_symmetric(self) -> bool:
@@ -59,10 +63,10 @@ class Pencil:
         rows, speeds, diffusion = self._matrix[: self.size], np.zeros(self.size), 0.0
         lengths = np.diff(rows.indptr)
         owners = np.repeat(np.arange(self.size), lengths)
-        for axis in self._equation.nodes.T:
+        for axis in (places := self._equation.numbering.places).T:
             offsets = axis[rows.indices] - np.repeat(axis[self._own], lengths)
             speeds += np.bincount(owners, rows.data * offsets, self.size) ** 2
-            diffusion += abs(rows.data @ offsets**2) / 2 / self._equation.nodes.shape[1]
+            diffusion += abs(rows.data @ offsets**2) / 2 / places.shape[1]
         return float(np.sqrt(speeds).sum() ** 2 / (diffusion * abs(self._mass.sum()) + 1e-300))
 
     def dense(self) -> Array:
@@ -74,15 +78,15 @@ class Pencil:
 
     def inverse(self, shift: float) -> tuple[Callable[[Array], Array], Callable[[], Findings]]:
         """Give the map (J − shift·mass)⁻¹·mass, and what gives the doubts about its solves."""
-        system = self._equation.solver(self._matrix - shift * self._mass, repeated=True)
-        zeros = np.zeros(len(self._others))
-        return lambda x: system.solve(np.append(self.mass @ x, zeros))[self._own], (
+        back, zeros = np.argsort(self._order), np.zeros(len(self._others))
+        system = self._equation.solver((self._matrix - shift * self._mass)[back], repeated=True)
+        return lambda x: system.solve(np.append(self.mass @ x, zeros)[back])[self._own], (
             lambda: system.findings
         )
 
     def at_all_nodes(self, vectors: Array) -> Array:
         """Extend vectors (size, k) by the conditions, and by 0 where values are given."""
-        whole = np.zeros((len(self._equation.nodes), vectors.shape[1]), vectors.dtype)
+        whole = np.zeros((self._equation.numbering.size, vectors.shape[1]), vectors.dtype)
         whole[self._own] = vectors
         if len(self._others):
             whole[self._others] = self._from_conditions(vectors.real)

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from rbfcli.engine.equations.forms import NORMALS, Form
+from rbfcli.engine.elements.integrals import NORMALS
+from rbfcli.engine.equations.forms import Form
 from rbfcli.engine.formulas.functions import sample
 from rbfcli.engine.geometry.boundary import Region, unit
 from rbfcli.engine.geometry.corners import adjacent_sides, point_inward

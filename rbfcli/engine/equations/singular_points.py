@@ -6,15 +6,15 @@ solve −(k·f′)′ = λ²·k·f on the sectors round the vertex. Rings of eve
 
 import numpy as np
 from scipy.linalg import eigvalsh
+from scipy.spatial import KDTree
 
-from rbfcli.engine.elements.integrals import state_names
-from rbfcli.engine.equations.forms import is_linear
 from rbfcli.engine.equations.part_faces import BoundaryFaces
 from rbfcli.engine.equations.weak_form import WeakProblem
 from rbfcli.engine.findings import Cause, Checked, doubt
 from rbfcli.engine.formulas.functions import sample
 from rbfcli.engine.formulas.jumps import has_jumps
 from rbfcli.engine.formulas.symbolic import ONE, derivative, substitute
+from rbfcli.engine.formulas.unknowns import Partial, is_linear, slope_names
 from rbfcli.engine.geometry.borders import Borders
 from rbfcli.engine.geometry.level_sets import signed_distances
 from rbfcli.engine.geometry.mesh import Mesh
@@ -34,20 +34,26 @@ def graded(mesh: Mesh, borders: Borders, problem: WeakProblem) -> Checked[Mesh]:
     """Refine the cells round the singular points of a mesh in the plane. Others are kept.
 
     So is that for a flux that is not linear in the slopes: steep ones defeat Newton's method.
+    Each unknown of a system counts as if it diffused alone.
     """
-    at_one = [substitute(part, {"u": ONE}) for part in problem.form.flux]
-    if mesh.dimension != 2 or not all(map(is_linear, at_one)):
+    ones = {Partial(field).name: ONE for field in range(2 * len(problem.equations))}
+    fluxes = [[substitute(part, ones) for part in each.form.flux] for each in problem.equations]
+    if mesh.dimension != 2 or not all(is_linear(part) for flux in fluxes for part in flux):
         return Checked(mesh)
-    parts = BoundaryFaces.of(mesh, borders, problem.form.radial > 0).parts(problem)
+    parts = BoundaryFaces.of(mesh, borders, problem.radial > 0).parts(problem)
     vertices, data_jump = _suspects(mesh, borders, problem, parts)
-    terms = (
-        derivative(part, [name]) for part, name in zip(at_one, state_names(2)[1:], strict=True)
-    )
-    k = sum(np.abs(sample(term, mesh.centres, t=1.0, **problem.variables)) for term in terms)
-    has_value = np.isin(parts, [i for i, part in enumerate(problem.parts) if not part.form.order])
-    given = set(map(frozenset, mesh.corners_of(mesh.boundary)[has_value].tolist()))
-    powers = np.array([_least_power(mesh, vertex, np.asarray(k), given) for vertex in vertices])
-    powers = np.where(data_jump, np.minimum(powers, 1), powers)
+    powers = np.where(data_jump, 1.0, np.inf)
+    for field, (flux, equation) in enumerate(zip(fluxes, problem.equations, strict=True)):
+        terms = [derivative(f, [n]) for f, n in zip(flux, slope_names(field, 2), strict=True)]
+        k = sum(np.abs(sample(term, mesh.centres, t=1.0, **problem.variables)) for term in terms)
+        has_value = np.isin(
+            parts[field], [i for i, p in enumerate(equation.parts) if not p.form.order]
+        )
+        given = set(map(frozenset, mesh.corners_of(mesh.boundary)[has_value].tolist()))
+        if equation.parts:
+            powers = np.minimum(
+                powers, [_least_power(mesh, v, np.asarray(k), given) for v in vertices]
+            )
     rounds = 2 * np.minimum(np.round(_RINGS * (1 / powers - 0.5)), _MOST_RINGS)
     most = 2 * len(mesh.cells) + _SPARE_CELLS
     for done in range(int(rounds.max(initial=0))):
@@ -70,6 +76,14 @@ def graded(mesh: Mesh, borders: Borders, problem: WeakProblem) -> Checked[Mesh]:
     return Checked(mesh)
 
 
+def where_conditions_meet(mesh: Mesh, borders: Borders, problem: WeakProblem) -> Array:
+    """Tell which of a problem's nodes lie where the conditions change, or at a corner, in the plane."""
+    parts = BoundaryFaces.of(mesh, borders, problem.radial > 0).parts(problem)
+    if mesh.dimension != 2 or not len(vertices := _suspects(mesh, borders, problem, parts)[0]):
+        return np.zeros(len(problem.nodes), bool)
+    return np.asarray(KDTree(mesh.points[vertices]).query(problem.nodes)[0] <= borders.tolerance)
+
+
 def _suspects(
     mesh: Mesh, borders: Borders, problem: WeakProblem, parts: Array
 ) -> tuple[Array, Array]:
@@ -79,8 +93,9 @@ def _suspects(
     turns = (np.roll(corners, 1, axis=1) - corners) / (np.roll(corners, 2, axis=1) - corners)
     angles = np.bincount(mesh.cells.ravel(), np.abs(np.angle(turns)).ravel(), count)
     low, high = np.full(count, np.inf), np.full(count, -np.inf)
-    np.minimum.at(low, ends, parts[:, None])
-    np.maximum.at(high, ends, parts[:, None])
+    pieces = np.unique(parts, axis=1, return_inverse=True)[1].reshape(-1, 1)
+    np.minimum.at(low, ends, pieces)
+    np.maximum.at(high, ends, pieces)
     on_jump = borders.lie_on([*borders.interfaces, *borders.part_ends], mesh.points)
     on_jump &= ~on_jump[ends].all(axis=1).any(axis=0)  # a side may lie in such a surface
     is_corner, is_outer = np.abs(angles - np.pi) > _CORNER, np.isfinite(low)

@@ -10,14 +10,14 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from rbfcli.engine.findings import Cause, Findings, doubt, located
-from rbfcli.engine.numbers.arithmetic import Array, is_precise, largest, log10, midpoints
+from rbfcli.engine.numbers.arithmetic import Array, is_precise, largest, log10, midpoints, promote
 from rbfcli.engine.runtime.progress import Progress
 from rbfcli.engine.solvers.factors.factor import condition_findings, probes
 
 Matrix = Any  # sparse, or a dense array in high precision
 
 ENOUGH = 1e-13  # a backward error, on rows that are scaled to a size of 1
-FLOATING = 1e-9  # of a row's size: if no row's sum is larger, constants solve the equation
+_WEAK = 0.01  # of a column's largest entry
 _GOAL = 2e-16  # the backward error at which steps end
 _MOST_STEPS, _WINDOW = 120, 12  # the residual must halve in each window of steps
 
@@ -29,22 +29,72 @@ def rows_scaled(factors: Array, matrix: Matrix) -> Matrix:
     return sparse.csr_array((data, matrix.indices, matrix.indptr), matrix.shape)
 
 
+def columns_scaled(factors: Array, matrix: Matrix) -> Matrix:
+    """Scale the columns in place."""
+    if is_precise(matrix):
+        matrix *= factors
+    elif (factors != 1).any():
+        matrix.data *= factors[matrix.indices]
+    return matrix
+
+
+def stacked(parts: list[Matrix]) -> Matrix:
+    """Put matrices one below the other."""
+    if len(parts) == 1:
+        return parts[0]
+    return np.vstack(parts) if is_precise(parts[0]) else sparse.vstack(parts, "csr")
+
+
+def widened(matrix: Matrix, first: int, width: int) -> Matrix:
+    """Add columns of zeros, so many of them before the matrix's own."""
+    (rows, columns), after = matrix.shape, width - first - matrix.shape[1]
+    if columns == width:
+        return matrix
+    if is_precise(matrix):
+        return np.hstack(
+            [promote(np.zeros((rows, first))), matrix, promote(np.zeros((rows, after)))]
+        )
+    return sparse.csr_array((matrix.data, matrix.indices + first, matrix.indptr), (rows, width))
+
+
 def direct_bytes(n: int, row_length: float, dimension: int) -> float:
     """Estimate the memory that the sparse factors take."""
     growth = 1 if dimension == 1 else math.log2(n + 1) if dimension == 2 else 3 * n ** (1 / 3)
     return 12 * n * min(row_length * growth, n)
 
 
-def factorised(square: Matrix) -> tuple[Any, float]:
-    """Give the LU factors of a matrix, and an estimate of the log10 of its condition."""
+def factorised(square: Matrix, is_system: bool = False) -> tuple[Any, float]:
+    """Give the LU factors of a matrix, and an estimate of the log10 of its condition.
+
+    The order with the least fill counts on the diagonal for its pivots. Where that of a system is
+    weak, as for a pressure, an order is taken whose fill is bounded whatever the pivots are.
+    """
+    columns = square.tocsc()
+    is_weak = (
+        is_system and (np.abs(square.diagonal()) < _WEAK * abs(columns).max(axis=0).toarray()).any()
+    )
     try:
-        factors = splu(square.tocsc(), "MMD_AT_PLUS_A", 0.001, options={"SymmetricMode": True})
+        if is_weak:
+            factors = splu(columns, "COLAMD", 0.1)
+        else:
+            factors = splu(columns, "MMD_AT_PLUS_A", 0.001, options={"SymmetricMode": True})
     except RuntimeError:
         raise ZeroDivisionError from None
     vector = probes(square.shape[1])[:, 0]
     for transposed in "NTN":
         vector = factors.solve(vector / np.linalg.norm(vector), transposed)
     return factors, log10(np.linalg.norm(vector) * abs(square).sum(axis=1).max())
+
+
+def condition_at(square: Matrix, factors: Any, solution: Array) -> float:
+    """Estimate the log10 of Skeel's condition at a solution, which the rows' units do not change.
+
+    It is by how much the solution moves if each entry of the matrix moves by a share of itself.
+    """
+    signs = np.sign(probes(len(solution))[:, 0])
+    sizes = abs(square) @ np.abs(solution)
+    moves = (largest(factors.solve(each)) for each in (sizes, sizes * signs))
+    return log10(max(moves) / (largest(solution) + 1e-300))
 
 
 def findings_on_condition(log10_condition: float, digits: int = 16) -> Findings:
@@ -96,6 +146,28 @@ class VCycle:
         level.presmoother(level.A, found, side)
         found += level.P @ self._on_level(level.R @ (side - level.A @ found), depth + 1)
         level.postsmoother(level.A, found, side)
+        return found
+
+
+class BlockCycle:
+    """One sweep of Gauss and Seidel's method over a system's unknowns, with a `VCycle` for each."""
+
+    def __init__(self, matrix: Matrix, fields: Array) -> None:
+        """`fields` holds the unknown of each row, and of the column with its number."""
+        if not matrix.diagonal().all():
+            raise ValueError("multigrid needs a diagonal without zeros")
+        parts = [np.flatnonzero(fields == field) for field in np.unique(fields)]
+        self._parts: list[Any] = parts if len(parts) > 1 else [slice(None)]
+        self._rows = [matrix[part] for part in parts] if len(parts) > 1 else [matrix]
+        self._cycles = [
+            VCycle(rows[:, part] if len(parts) > 1 else rows)
+            for rows, part in zip(self._rows, parts, strict=True)
+        ]
+
+    def __call__(self, side: Array) -> Array:
+        found = np.zeros(len(side))
+        for number, (part, cycle) in enumerate(zip(self._parts, self._cycles, strict=True)):
+            found[part] = cycle(side[part] - self._rows[number] @ found if number else side[part])
         return found
 
 

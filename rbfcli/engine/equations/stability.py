@@ -1,11 +1,10 @@
-"""Damp what oscillates from node to node, and tell when a solution is not to be believed."""
+"""Measure what oscillates from node to node, and tell when a solution is not to be believed."""
 
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from rbfcli.engine.equations.sparse_solvers import rows_scaled
 from rbfcli.engine.findings import Cause, Findings, doubt
 from rbfcli.engine.kernels import make_kernel
 from rbfcli.engine.numbers.arithmetic import Array, largest
@@ -36,13 +35,6 @@ def differences(search: Neighbours, rows: Array) -> Any | None:
     weights /= np.linalg.norm(weights, axis=1, keepdims=True) + 1e-300
     starts = np.arange(0, members.size + 1, count)
     return sparse.csr_array((weights.ravel(), members.ravel(), starts), (len(rows), n))
-
-
-def hyperviscosity(search: Neighbours, rows: Array, rates: Array) -> Any | None:
-    """−BᵀRB at some nodes (rows, n), with the rates R at those. It can only take energy away."""
-    if (found := differences(search, rows)) is None:
-        return None
-    return -(found.T @ rows_scaled(rates, found)).tocsr()[rows]
 
 
 def roughness_findings(search: Neighbours, values: Array, initial: Array | None) -> Findings:

@@ -24,8 +24,8 @@ def observed_by(equation: Equation) -> list[tuple[Array, Operator, Array]]:
     """Give the nodes, the operator and the values of the equation, and then of each condition."""
     nodes, is_imposed = equation.nodes, ~equation.on_boundary
     is_imposed[equation.singular] = True
-    inner = nodes[is_imposed]
-    found = [(inner, *_linear(equation.form, inner, equation.variables, equation.source(inner)(0)))]
+    inner, form = nodes[is_imposed], equation.unknowns[0].form
+    found = [(inner, *_linear(form, inner, equation.variables, equation.source(0, inner)(0)))]
     for form, rows, points, normals, target in equation.conditions:
         if len(rows):
             others = {**equation.variables, **normals}
@@ -39,7 +39,7 @@ def _linear(
     """Split form(u) = target into an operator and its values, which take any term without u."""
     arithmetic, others = Arithmetic.of(points), {**others, **dict.fromkeys(form.unknowns, 0.0)}
     terms = []
-    for name, axes in form.unknowns.items():
+    for name, (_, axes) in form.unknowns.items():
         own = midpoints(sample(form.coefficients[name], points, arithmetic, **others))
         terms.append(Term(axes, own[0] if (own == own[0]).all() else own))
     return Operator(tuple(terms)), midpoints(
@@ -69,13 +69,13 @@ class SymmetricCollocation:
         if not first_cause(findings) and (equation.exact or self.verifies):
             # Between the nodes the error may be far larger than at them.
             places = np.vstack([nodes, problem.points])
-            own, standard = (
-                to_double(found.evaluate(places).value),
-                Standard(None, False, equation.remedy),
-            )
+            own = to_double(found.evaluate(places).value)[:, None]
+            standard = Standard(equation.remedy)
             if equation.exact:
                 findings += standard.by_truth(own, equation.exact(places, 0.0))
             else:
-                findings += standard.by_second(own, lambda: second().evaluate(places).value)
+                findings += standard.by_second(
+                    own, lambda: second().evaluate(places).value[:, None]
+                )
         capabilities = {**found.capabilities, Capability.ERROR_ESTIMATE: error_estimate}
         return replace(found, findings=findings, capabilities=capabilities)

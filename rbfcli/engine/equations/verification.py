@@ -1,4 +1,4 @@
-"""Judge an equation's solution at its nodes, by the true solution or by a second one."""
+"""Judge each unknown of a solution at its nodes, by the true solution or by a second one."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -6,11 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from rbfcli.engine.engine_error import EngineError
-from rbfcli.engine.equations.doubts import suspicions
-from rbfcli.engine.equations.posed import Equation
-from rbfcli.engine.equations.rows import Discretised
-from rbfcli.engine.findings import Cause, Findings, doubt
-from rbfcli.engine.numbers.arithmetic import Array, is_finite, largest, to_double
+from rbfcli.engine.equations.coupling import least_sizes
+from rbfcli.engine.findings import Cause, Findings, doubt, note
+from rbfcli.engine.numbers.arithmetic import Array, is_finite, to_double
 
 _AGREEMENT = 0.1  # of a solution's range: the true one, or a second one, must lie within this
 _FLAT = 1e-6  # of a solution's size; a smaller range is that of a constant
@@ -22,33 +20,47 @@ SecondValues = Callable[[], Array | None]
 
 
 class Standard(NamedTuple):
-    """What a solution's values at the nodes are held to."""
+    """What the values (n, k) of a solution's unknowns at the nodes are held to."""
 
-    start: Array | None  # the values at t = 0
-    keeps_all_times: bool  # what has decayed since then counts in full
     remedy: str
+    names: tuple[str, ...] = ("u",)
+    earlier: Array | None = None  # (m, k): values that the unknowns have had, such as at t = 0
+    keeps_earlier: bool = False  # what has decayed since then counts in full
+    gains: Array | None = None  # (k, k), of a system
 
-    def range_of(self, *solutions: Array) -> float:
-        """Give the least of some solutions' ranges, with a floor for a flat one."""
+    def own_ranges(self, *solutions: Array) -> Array:
+        """Give the least of some solutions' ranges (k,), with a floor for a flat one."""
 
-        def one(u: Array) -> float:
-            so_far = 0.0 if self.start is None else np.ptp(np.append(u, self.start))
-            return max(np.ptp(u), _FLAT * largest(u), so_far * (self.keeps_all_times or _DECAYED))
+        def one(u: Array) -> Array:
+            found = np.maximum(np.ptp(u, axis=0), _FLAT * np.abs(u).max(axis=0))
+            if self.earlier is None:
+                return np.asarray(found)
+            so_far = np.ptp(np.vstack([u, self.earlier]), axis=0)
+            return np.asarray(np.maximum(found, so_far * (self.keeps_earlier or _DECAYED)))
 
-        return float(min(map(one, solutions)))
+        return np.asarray(np.min(list(map(one, solutions)), axis=0))
+
+    def ranges(self, *solutions: Array) -> Array:
+        """Give those ranges, with a floor for an unknown that is negligible beside the others."""
+        own = self.own_ranges(*solutions)
+        return own if self.gains is None else np.maximum(own, least_sizes(self.gains, own))
 
     def compare(self, own: Array, other: Array, kind: str) -> Findings:
         """Doubt a solution that differs from a better one by over a tenth of either's range."""
-        error, span = largest(other - own), self.range_of(own, other)
-        if error <= _AGREEMENT * span:
-            return ()
-        text = (
-            f"the {kind}error, {error:.2g}, is over a tenth of the solution's range of {span:.2g}"
-        )
-        return doubt(Cause.UNRESOLVED, text, self.remedy, error=error, range=span)
+        errors, spans = np.abs(other - own).max(axis=0), self.own_ranges(own, other)
+        allowed, notes = _AGREEMENT * self.ranges(own, other), Findings()
+        for i in np.flatnonzero(~(errors <= _AGREEMENT * spans)):
+            error, span, name = float(errors[i]), float(spans[i]), self.names[i]
+            if error <= allowed[i]:
+                notes += note(f"{name} is negligible: it varies by no more than its error")
+                continue
+            subject, whose = (f" of {name}", "its") if self.names[1:] else ("", "the solution's")
+            text = f"the {kind}error{subject}, {error:.2g}, is over a tenth of {whose} range of {span:.2g}"
+            return doubt(Cause.UNRESOLVED, text, self.remedy, error=error, range=span)
+        return notes
 
     def by_truth(self, own: Array, exact: Array) -> Findings:
-        known = is_finite(exact)
+        known = is_finite(exact).all(axis=1)
         return self.compare(own[known], to_double(exact[known]), "")
 
     def by_second(self, own: Array, second: SecondValues) -> Findings:
@@ -61,23 +73,3 @@ class Standard(NamedTuple):
             text = "a second solution, to check this one, would not fit in memory"
             return doubt(Cause.RESOURCES, text, _UNCHECKED)
         return self.compare(own, to_double(other), "estimated ")
-
-
-def verdict(
-    equation: Equation, rows: Discretised, u: Array, second: SecondValues, verify: bool
-) -> Findings:
-    """Judge the last values u of collocation. Suspect ones get a second solution in any case."""
-    own, times = to_double(u[: len(equation.nodes)]), equation.times
-    start = None if times is None else to_double(equation.start)
-    standard = Standard(start, equation.keeps_all_times, equation.remedy)
-    suspect = suspicions(rows, u) if times is None and not equation.is_diffusion else ()
-    findings: Findings = ()
-    if suspect or (times is None and len(equation.singular)) or (verify and not equation.exact):
-        findings = standard.by_second(own, second)
-    if findings:
-        return suspect + findings
-    if not equation.exact:
-        return ()
-    return standard.by_truth(
-        own, equation.exact(equation.nodes, 0.0 if times is None else times[-1])
-    )

@@ -1,13 +1,15 @@
 """List the data of an equation in conservative form, with the cells or faces that take each."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from rbfcli.engine.equations.forms import unknowns_in
 from rbfcli.engine.equations.narrow_data import Datum
 from rbfcli.engine.equations.weak_rows import WeakRows
 from rbfcli.engine.formulas.expression import node
 from rbfcli.engine.formulas.functions import sample
 from rbfcli.engine.formulas.symbolic import ZERO
+from rbfcli.engine.formulas.unknowns import unknowns_in
 from rbfcli.engine.geometry.borders import Borders
 from rbfcli.engine.geometry.mesh import Mesh
 
@@ -23,25 +25,30 @@ def materials_on(mesh: Mesh, borders: Borders) -> list[Datum]:
 
 
 def data_of(rows: WeakRows) -> list[Datum]:
-    """List the source, the coefficients, the initial values and the conditions' values."""
-    problem, mesh = rows.problem, rows.space.mesh
+    """List the sources, the coefficients, the initial values and the conditions' values."""
+    return [datum for field in range(rows.numbering.count) for datum in _of_unknown(rows, field)]
+
+
+def _of_unknown(rows: WeakRows, field: int) -> Iterator[Datum]:
+    problem, mesh, boundary = rows.problem, rows.space.mesh, rows.boundary
+    (form, target, parts), unknown = problem.equations[field], problem.unknowns[field]
     cells, others = mesh.points[mesh.cells], {k: v for k, v in rows.others(0).items() if k != "t"}
-    found = [Datum("`source`", rows.by_cells(problem.target), cells, others)]
-    if problem.times is not None and problem.start:
-        found.append(Datum("`initial`", rows.by_cells(problem.start), cells, others | {"t": 0.0}))
-    for term in (problem.form.rest, problem.form.weight, *problem.form.flux):
+    whose = f" of {unknown.name}" * (len(problem.unknowns) > 1)
+    yield Datum(f"`source`{whose}", rows.by_cells(target), cells, others)
+    for key, formula in (("initial", unknown.start), ("velocity", unknown.velocity)):
+        if problem.schedule and formula:
+            yield Datum(f"`{key}`{whose}", rows.by_cells(formula), cells, others | {"t": 0.0})
+    for term in (form.rest, form.weight, *form.flux):
         at_one = others | dict.fromkeys(unknowns_in(term), 1.0)
-        found.append(Datum("`operator`", rows.by_cells(term), cells, at_one))
-    for number, part in enumerate(problem.parts):
-        own = rows.face_parts == number
-        normals = {k: v[own] if np.ndim(v) else v for k, v in rows.faces.named_normals.items()}
+        yield Datum(f"`operator`{whose}", rows.by_cells(term), cells, at_one)
+    for number, part in enumerate(parts):
+        own = boundary.face_parts[field] == number
+        normals = {k: v[own] if np.ndim(v) else v for k, v in boundary.faces.named_normals.items()}
         faces, others = (
             mesh.points[mesh.corners_of(mesh.boundary)[own]],
             {**problem.variables, **normals},
         )
-        name = f"condition {number + 1}" if number + 1 < len(problem.parts) else "`boundary`"
-        found.append(Datum(name, part.value, faces, others))
-        found.append(
-            Datum(name, part.form.formula, faces, others | dict.fromkeys(part.form.unknowns, 1.0))
+        yield Datum(part.name, part.value, faces, others)
+        yield Datum(
+            part.name, part.form.formula, faces, others | dict.fromkeys(part.form.unknowns, 1.0)
         )
-    return found

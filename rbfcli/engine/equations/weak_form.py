@@ -1,21 +1,21 @@
-"""An equation in conservative form, w·∂u/∂t = div Φ + w·(rest − target), ready to be integrated.
+"""Equations in conservative form, w·∂u/∂t = div Φ + w·(rest − target), ready to be integrated.
 
-Multiplied by a test function v, it becomes ∫ w·(rest − target)·v − ∫ Φ·∇v + ∮ (Φ·n)·v. A condition
-on a derivative gives Φ·n. With v = 1, only the source and that flux are left, so heat is conserved.
+Multiplied by a test function v, each becomes ∫ w·(rest − target)·v − ∫ Φ·∇v + ∮ (Φ·n)·v. Conditions
+on derivatives give Φ·n. With v = 1, only the source and that flux are left, so heat is conserved.
 """
 
-from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from rbfcli.engine.elements.integrals import NORMALS, state_names
+from rbfcli.engine.elements.integrals import NORMALS
 from rbfcli.engine.engine_error import EngineError
-from rbfcli.engine.equations.forms import DIVERGENCE, Form, divergence_of, unknowns_in
+from rbfcli.engine.equations.forms import Form, divergence_of
+from rbfcli.engine.equations.posed import Posed
 from rbfcli.engine.formulas.expression import Node, number, variable
 from rbfcli.engine.formulas.jumps import has_jumps
-from rbfcli.engine.formulas.symbolic import ONE, ZERO, derivative, simplified, substitute
-from rbfcli.engine.formulas.tensors import dot, product
-from rbfcli.engine.numbers.arithmetic import Array
+from rbfcli.engine.formulas.symbolic import ONE, ZERO, simplified, substitute
+from rbfcli.engine.formulas.tensors import dot, product, total
+from rbfcli.engine.formulas.unknowns import Partial, order_of, total_derivative, unknowns_in
 
 _IN_ONE_DIV = "Write all second derivatives in one term, as in div(k*grad(u))."
 
@@ -32,29 +32,35 @@ class WeakForm:
     @classmethod
     def of(cls, form: Form, radial: int = 0, sign: int = 1) -> "WeakForm":
         """Rewrite an operator, whose second-order terms have that sign, or raise `EngineError`."""
-        if term := form.divergence:
-            factor = derivative(term.outer, [DIVERGENCE])
-            if DIVERGENCE in factor.variables:
-                raise EngineError("the operator is not linear in its `div`", _IN_ONE_DIV)
-            flux, rest = term.flux, substitute(term.outer, {DIVERGENCE: ZERO})
-        elif form.flux is None:
+        if form.order > 2:
+            cause = "the conservative form takes an `operator` of up to second order"
+            raise EngineError(cause, "Use collocation, or write it with several `unknowns`.")
+        if form.beside is None:
+            raise EngineError("the operator is not linear in its `div`", _IN_ONE_DIV)
+        if form.is_one_divergence:
+            [(factor, flux)] = form.divergences
+            return cls(flux, simplified("divide", ONE, factor), form.beside, radial)
+        if form.whole_flux is None:
             raise EngineError("the operator is no second-order one with a flux", _IN_ONE_DIV)
-        elif has_jumps(*(entry for row in form.diffusion for entry in row)):
+        if has_jumps(*form.plain_flux, *(term.factor for term in form.divergences)):
             raise EngineError("a coefficient jumps outside `div`", _IN_ONE_DIV)
-        else:
-            slopes, factor = list(map(variable, state_names(form.dimension)[1:])), number(sign)
-            vector = [dot(row, slopes) for row in form.diffusion]
-            flux = tuple(product(factor, part) for part in vector)
-            rest = simplified("subtract", form.formula, divergence_of(vector, radial))
-            rest = substitute(rest, {n: ZERO for n, axes in unknowns_in(rest).items() if axes[1:]})
-        if any(axes[1:] for part in (*flux, factor, rest) for axes in unknowns_in(part).values()):
-            raise EngineError("the operator has second derivatives beside its `div`", _IN_ONE_DIV)
-        return cls(flux, simplified("divide", ONE, factor), rest, radial)
+        surplus = [divergence_of(form.plain_flux, radial)]  # of div Φ, over the operator's terms
+        for factor, vector in form.divergences:
+            surplus.append(dot((total_derivative(factor, a) for a in range(len(vector))), vector))
+        rest = simplified("subtract", form.beside, total(surplus))
+        rest = substitute(rest, {n: ZERO for n, each in unknowns_in(rest).items() if each.axes[1:]})
+        flux = tuple(product(number(sign), part) for part in form.whole_flux)
+        return cls(flux, number(sign), rest, radial)
 
     @property
     def density(self) -> Node:
         """The factor by which symmetry weights every integral."""
         return simplified("power", variable("x1"), number(self.radial))
+
+    @property
+    def capacity(self) -> Node:
+        """The factor of a source, and of a derivative in time, in the integrals."""
+        return product(self.density, self.weight)
 
     def inside(self, target: Node) -> list[Node]:
         """Give the factors of v and of its slopes, in the integral over the region."""
@@ -67,51 +73,56 @@ class WeakForm:
         """The formula Φ·n."""
         return dot(map(variable, NORMALS[: len(self.flux)]), self.flux)
 
-    def outflow_under(self, condition: Form, value: Node) -> Node:
-        """Give Φ·n under a condition: less that multiple of its residual which cancels ∂u/∂n."""
-        own, theirs = self._by_normal_slope(self.outflow), self._by_normal_slope(condition.formula)
-        share = ONE if own is theirs else simplified("divide", own, theirs)
-        residual = simplified("subtract", condition.formula, value)
-        return simplified("subtract", self.outflow, product(share, residual))
-
-    def _by_normal_slope(self, formula: Node) -> Node:
-        slopes = state_names(d := len(self.flux))[1:]
-        return dot(map(variable, NORMALS[:d]), (derivative(formula, [name]) for name in slopes))
-
 
 class BoundaryPart(NamedTuple):
-    """form(u) = value, on the faces where `where` is true and no earlier part applies."""
+    """form = value, on the faces where `where` is true and no earlier part of its unknown applies."""
 
     where: Node
     form: Form
     value: Node
+    name: str = ""  # as a message calls it
+
+    @property
+    def residual(self) -> Node:
+        return simplified("subtract", self.form.formula, self.value)
+
+    @property
+    def gives_value(self) -> bool:
+        """Whether it is about the value of one unknown, and nothing else."""
+        return len(self.form.unknowns) == 1 and not order_of(self.form.formula)
 
     @property
     def given_value(self) -> Node:
-        """The value of u that a linear condition without a derivative gives."""
-        free = simplified("subtract", self.value, substitute(self.form.formula, {"u": ZERO}))
-        return simplified("divide", free, self.form.coefficients["u"])
+        """That value, for a linear condition."""
+        name = Partial(self.form.subject).name
+        free = simplified("subtract", self.value, substitute(self.form.formula, {name: ZERO}))
+        return simplified("divide", free, self.form.coefficients[name])
 
 
-@dataclass(frozen=True)
-class WeakProblem:
-    """An equation in conservative form. Its data are formulas, so that any mesh can take them."""
+class WeakEquation(NamedTuple):
+    """An unknown's equation, with the conditions that are listed for it."""
 
     form: WeakForm
     target: Node  # what the operator must equal; with time, minus the source
     parts: tuple[BoundaryPart, ...]
-    variables: Mapping[str, Any]  # the further names in the formulas
-    nodes: Array  # (n, d): where the solution is judged
-    start: Node | None = None  # the values at t = 0, or a first guess
-    times: Array | None = None  # the end of each time step
-    is_diffusion: bool = False  # the operator is a constant times Δ
-    exact: Callable[[Array, float], Array] | None = None  # the true solution at points and a time
-    points: Array | None = None  # where the solution is wanted, if not at the nodes
-    keeps_all_times: bool = False  # its values are those after each step in turn, not the last's
-    remedy: str = ""  # for a solution that is not resolved
-    breaks: tuple[float, ...] = ()  # times at which data jump; steps are equal between them
+
+
+@dataclass(frozen=True, kw_only=True)
+class WeakProblem(Posed):
+    """Equations in conservative form. Their data are formulas, so that any mesh can take them."""
+
+    equations: tuple[WeakEquation, ...]
+
+    @property
+    def radial(self) -> int:
+        return self.equations[0].form.radial
+
+    @property
+    def parts(self) -> list[BoundaryPart]:
+        return [part for equation in self.equations for part in equation.parts]
 
     @property
     def in_cells(self) -> list[Node]:
         """The formulas that are integrated over the region."""
-        return [*self.form.inside(self.target), self.form.weight, self.start or ZERO]
+        own = (f for form, target, _ in self.equations for f in (*form.inside(target), form.weight))
+        return [*own, *(f for each in self.unknowns for f in (each.start, each.velocity) if f)]

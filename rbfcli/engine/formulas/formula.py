@@ -23,6 +23,7 @@ MAX_DEPTH = 100
 MAX_OPERATIONS = 20_000  # counting every term of a `sum`
 
 SYNTAX = "+ - * / ^, < <= > >= == !=, and, or, not, pi, e, sum, prod"
+OF_EQUATIONS = ("div", "grad", "laplacian", "flux")  # the functions that only operators may use
 _CONSTANTS = {"pi": node(PI), "e": node("exp", number(1))}
 _SERIES = {"sum": ("add", 0), "prod": ("multiply", 1)}
 _DECIMAL = re.compile(r"(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,6})?")
@@ -62,7 +63,7 @@ def _expanded(text: str, d: int) -> Node:
 
 @lru_cache(maxsize=256)
 def parse_with_vectors(text: str, dimension: int | None = None) -> Node:
-    """Parse an equation's operator, which may also hold `div`, `grad` and lists in brackets."""
+    """Parse an equation's operator, which may also hold `OF_EQUATIONS` and lists in brackets."""
     return _GraphBuilder(text, dimension, has_vectors=True).build()
 
 
@@ -131,8 +132,8 @@ class _GraphBuilder:
                 return self._coordinate(self._whole(tree.slice, depth, indices), text)
             case ast.Call(func=ast.Name(id=name), keywords=[]) if name in _SERIES:
                 return self._series(name, tree.args, depth, indices)
-            case ast.Call(func=ast.Name(id="div" | "grad" as name), args=[inner], keywords=[]) if (
-                self._has_vectors
+            case ast.Call(func=ast.Name(id=name), args=[inner], keywords=[]) if (
+                self._has_vectors and name in OF_EQUATIONS
             ):
                 return node(name, *parts(inner))
             case ast.List(elts=[_, *_]) if self._has_vectors:

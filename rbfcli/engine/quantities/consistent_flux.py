@@ -1,7 +1,7 @@
 """The flux through the boundary that balances the sources of Galerkin's equations.
 
-Under a condition on a derivative, the condition gives it. Where values are given, it is Φ·n plus a
-correction, with which the equations hold at those points too.
+Under a condition on a derivative, the condition gives it. Where an equation is not tested, it is Φ·n
+plus a correction, with which the equation holds at those points too.
 """
 
 from typing import NamedTuple
@@ -10,59 +10,73 @@ import numpy as np
 from scipy.sparse.linalg import spsolve
 
 from rbfcli.engine.elements.integrals import Quadrature
-from rbfcli.engine.equations.element_systems import ElementSystem
+from rbfcli.engine.equations.element_systems import solve_with_mass
+from rbfcli.engine.equations.weak_boundary import Piece
 from rbfcli.engine.equations.weak_rows import WeakRows
-from rbfcli.engine.formulas.expression import Node, variable
-from rbfcli.engine.formulas.tensors import product, total
+from rbfcli.engine.formulas.expression import Node
+from rbfcli.engine.formulas.tensors import product
 from rbfcli.engine.numbers.arithmetic import Array
 
-CORRECTION = "correction"  # the variable that stands for it
 _MOMENT = 1e-3  # of a time step, over which given values are differentiated
+_BACKWARD = {
+    1: (1.5, -2, 0.5),
+    2: (2, -5, 4, -1),
+}  # the weights of such differences, by their order
 
 
 class WeakState(NamedTuple):
-    """Galerkin's equations, and their solution (size,) at the last time."""
+    """Galerkin's equations, and their state at one time."""
 
     rows: WeakRows
     u: Array
+    time: float
 
     @property
-    def time(self) -> float:
-        times = self.rows.problem.times
-        return 0.0 if times is None else float(times[-1])
+    def functions(self) -> Array:
+        """The unknowns' values (k, size) in the space."""
+        return self.rows.numbering.functions(self.u)
 
-    def fluxes(self) -> list[Node]:
-        """Give the flux on each part of the boundary, in `CORRECTION` and the rows' `others`."""
-        form, parts = self.rows.problem.form, self.rows.problem.parts
-        found = (
-            form.outflow_under(part.form, part.value) if part.form.order else form.outflow
-            for part in parts
+    def flux(self, field: int, piece: Piece) -> Node:
+        """Give an equation's flux on a piece without the correction, in the rows' `others`."""
+        is_open, form = field in piece.conditions.untested, self.rows.problem.equations[field].form
+        return self.rows.by_cells(form.outflow if is_open else piece.conditions.outflows[field])
+
+    def correction(self, field: int, piece: Piece) -> Array:
+        """Give the correction (size,) of that flux, as a function of the space."""
+        rows, numbering, form = (
+            self.rows,
+            self.rows.numbering,
+            self.rows.problem.equations[field].form,
         )
-        return [total([self.rows.by_cells(each), variable(CORRECTION)]) for each in found]
+        found, part = np.zeros(numbering.size), numbering.parts[field]
+        if field in piece.conditions.untested:
+            pieces = rows.boundary.pieces
+            faces = np.concatenate([own for own, its in pieces if field in its.untested])
+            over = Quadrature(rows.space, rows.space.mesh.boundary.among(faces))
+            others, outflow = (
+                rows.others(self.time),
+                rows.by_cells(product(form.density, form.outflow)),
+            )
+            plain = numbering.rows_of(field, over.vector([outflow], self.functions, others))
+            mass = over.matrix({(0, 0): form.density}, None, others)
+            mass = numbering.rows_of(field, numbering.columns_of(field, mass))
+            own = rows.boundary.entries_on(field, faces)[0] - part.start
+            missing = (self._tested_flux(field) - plain)[own]
+            found[part.start + own] = spsolve(mass[own][:, own].tocsc(), missing)
+        return numbering.functions(found)[field]
 
-    def correction(self, part: int) -> Array:
-        """Give the correction (size,) on one part of the boundary, as a function of the space."""
-        rows, form, found = self.rows, self.rows.problem.form, np.zeros(self.rows.space.size)
-        valued = [i for i, each in enumerate(rows.problem.parts) if not each.form.order]
-        if part not in valued:
-            return found
-        faces = rows.space.mesh.boundary.among(np.isin(rows.face_parts, valued))
-        over, others = Quadrature(rows.space, faces), rows.others(self.time)
-        plain = over.vector([rows.by_cells(product(form.density, form.outflow))], self.u, others)
-        points = np.unique(rows.space.on_faces(faces))
-        mass = over.matrix({(0, 0): form.density}, None, others)[points][:, points]
-        found[points] = spsolve(mass.tocsc(), (self._tested_flux() - plain)[points])
-        return found
-
-    def _tested_flux(self) -> Array:
-        """Give ∮ (Φ·n)·v for the function v of each point whose value is given."""
-        rows, t, times = self.rows, self.time, self.rows.problem.times
-        residual = rows.whole_residual(self.u, t)
-        if times is None:
+    def _tested_flux(self, field: int) -> Array:
+        """Give ∮ (Φ·n)·v for the function v of each of an unknown's untested entries."""
+        rows, t, part = self.rows, self.time, self.rows.numbering.parts[field]
+        residual, problem = rows.whole_residual(self.u, t)[part], rows.problem
+        if not problem.schedule or problem.unknowns[field].is_steady:
             return -residual
-        rate, h = np.zeros(rows.space.size), _MOMENT * times[0]  # ∂u/∂t, which stores some heat
-        now, before, earlier = (rows.data(t - k * h) for k in range(3))
-        rate[rows.given] = (3 * (now - before) - (before - earlier)) / (2 * h)
-        system = ElementSystem(rows.space, rows.row_nodes, rows.mass)
-        rate += system.solve(residual[rows.row_nodes] - rows.mass @ rate)
-        return np.asarray(rows.whole_mass @ rate - residual)
+        h, order = _MOMENT * problem.schedule.ends[0], 1 + problem.is_wave
+        changes = (rows.boundary.values(t - i * h) - rows.boundary.values(t) for i in range(4))
+        rate = (
+            sum(w * change for w, change in zip(_BACKWARD[order], changes, strict=False)) / h**order
+        )
+        rate, mass = np.asarray(rate)[part], rows.masses[field]  # the rate stores some heat
+        own = rows.boundary.tested[rows.row_fields == field] - part.start
+        rate[own] += solve_with_mass(mass[own][:, own], (residual - mass @ rate)[own])
+        return np.asarray(mass @ rate - residual)

@@ -9,27 +9,36 @@ import numpy as np
 
 from rbfcli.engine.elements.element_space import ElementSpace
 from rbfcli.engine.elements.integrals import NORMALS, GaussBatch, Quadrature
-from rbfcli.engine.equations.forms import unknowns_in
 from rbfcli.engine.equations.part_faces import BoundaryFaces
 from rbfcli.engine.formulas.expression import Node, evaluate, node, number, variable
 from rbfcli.engine.formulas.functions import partial_derivative, sample
 from rbfcli.engine.formulas.jumps import fixed_steps, jump_surfaces, replaced
 from rbfcli.engine.formulas.symbolic import simplified, substitute
-from rbfcli.engine.formulas.tensors import dot, product
+from rbfcli.engine.formulas.tensors import dot, product, total
+from rbfcli.engine.formulas.unknowns import order_of, unknowns_in
 from rbfcli.engine.geometry.implicit import ImplicitRegion
 from rbfcli.engine.geometry.mesh import Faces
 from rbfcli.engine.numbers.arithmetic import Array
-from rbfcli.engine.quantities.consistent_flux import CORRECTION, WeakState
+from rbfcli.engine.quantities.consistent_flux import WeakState
 from rbfcli.engine.quantities.covering_cells import cut_at
 from rbfcli.engine.quantities.probe import Probe
 
-FLUX = "flux"  # the variable that stands for the consistent flux
+_FLUX = "flux "  # with an unknown's number, the variable that stands for its consistent flux
 _WHOLE_TURN = (1.0, 2 * math.pi, 4 * math.pi)  # the area at radius 1, for each radial power
+
+
+def flux_variable(field: int) -> Node:
+    return variable(f"{_FLUX}{field}")
+
+
+def fluxes_in(formula: Node) -> dict[str, int]:
+    """Name the variables of a formula that stand for a flux, with the unknown of each."""
+    return {n: int(n.removeprefix(_FLUX)) for n in formula.variables if n.startswith(_FLUX)}
 
 
 @dataclass(frozen=True)
 class Integrator:
-    """A solution on cells. With a `state` they are its own, and formulas may use `FLUX`."""
+    """A solution on cells. With a `state` they are its own, and formulas may use fluxes."""
 
     probe: Probe
     space: ElementSpace
@@ -55,7 +64,7 @@ class Integrator:
             faces = faces._replace(normals=region.nearest_sides(faces.middles)[1])
         if not (is_wanted := faces.holds(where, {})).any():
             return None
-        if FLUX in formula.variables:
+        if fluxes_in(formula):
             return self._with_flux(formula, space, is_wanted)
         over = Quadrature(space, space.mesh.boundary.among(is_wanted))
         return float(self._totals(over, formula, {}).sum())
@@ -76,32 +85,36 @@ class Integrator:
                 yield substitute(where, dict(zip(NORMALS, normal, strict=False)))
 
     def _with_flux(self, formula: Node, space: ElementSpace, is_wanted: Array) -> float:
-        """Integrate part by part, since each condition has its own formula for the flux."""
+        """Integrate piece by piece, since each has its own formulas for the fluxes."""
         assert self.state
-        rows, whole, found = self.state.rows, self.space.mesh.boundary, 0.0
-        parents = self._parents(space)
+        state, whole, found = self.state, self.space.mesh.boundary, 0.0
+        parents, named = self._parents(space), state.rows.others(state.time).items()
 
         def sides(faces: Array) -> dict[str, Any]:
-            assert self.state
-            named = rows.others(self.state.time).items()
             return {k: each[whole.cells[faces]] if np.ndim(each) else each for k, each in named}
 
-        for part, flux in enumerate(self.state.fluxes()):
-            if not is_wanted[is_own := rows.face_parts[parents] == part].any():
+        for piece in state.rows.boundary.pieces:
+            if not is_wanted[is_own := np.isin(parents, piece.faces)].any():
                 continue
             over, others = (
                 Quadrature(space, space.mesh.boundary.among(is_own)),
                 sides(parents[is_own]),
             )
-            correction = self.state.correction(part)
-            if space is not self.space:  # the pieces of a face share exactly the flux through it
-                faces, own = np.unique(parents[is_own], return_inverse=True)
-                uncut = Quadrature(self.space, whole.among(faces))
-                missing = self._totals(uncut, flux, sides(faces), correction)
-                missing -= np.bincount(own, self._totals(over, flux, others | {CORRECTION: 0.0}))
-                areas = np.bincount(own, self._totals(over, number(1), {}))
-                others[CORRECTION] = (missing / areas)[own]
-            totals = self._totals(over, substitute(formula, {FLUX: flux}), others, correction)
+            fluxes, corrections = {}, {}
+            for name, field in fluxes_in(formula).items():
+                flux, key = state.flux(field, piece), f"correction {field}"
+                fluxes[name], corrections[key] = (
+                    total([flux, variable(key)]),
+                    state.correction(field, piece),
+                )
+                if space is not self.space:  # the parts of a face share exactly the flux through it
+                    faces, own = np.unique(parents[is_own], return_inverse=True)
+                    uncut = Quadrature(self.space, whole.among(faces))
+                    missing = self._totals(uncut, fluxes[name], sides(faces), corrections)
+                    missing -= np.bincount(own, self._totals(over, flux, others))
+                    areas = np.bincount(own, self._totals(over, number(1), {}))
+                    others[key] = (missing / areas)[own]
+            totals = self._totals(over, substitute(formula, fluxes), others, corrections)
             found += totals[is_wanted[is_own]].sum()
         return float(found)
 
@@ -128,16 +141,20 @@ class Integrator:
         over: Quadrature,
         formula: Node,
         others: Mapping[str, Any],
-        correction: Array | None = None,
+        functions: Mapping[str, Array] | None = None,
     ) -> Array:
-        """Integrate over each cell or face. Arrays in `others` have a value for each of those."""
+        """Integrate over each cell or face. Arrays in `others` have a value for each of those.
+
+        Any further variables are `functions` of the space.
+        """
         formula = product(simplified("power", variable("x1"), number(self.radial)), formula)
         found = np.zeros(len(over.space.mesh.cells if over.faces is None else over.faces.cells))
         for batch in over.batches:
             values = {k: v[batch.rows, None] if np.ndim(v) else v for k, v in others.items()}
             values |= self._unknowns(formula, batch)
-            if correction is not None and CORRECTION not in values:
-                [values[CORRECTION]] = batch.sample([variable("u")], correction, {})
+            for name, function in (functions or {}).items():
+                if name not in values:
+                    [values[name]] = batch.sample([variable("u")], function[None], {})
             for name in formula.variables - values.keys():  # the position and the normal
                 [values[name]] = batch.sample([variable(name)], None, {})
             found[batch.rows] = (evaluate(formula, values) * batch.measures).sum(axis=1)
@@ -145,8 +162,8 @@ class Integrator:
 
     def _unknowns(self, formula: Node, batch: GaussBatch) -> dict[str, Array]:
         names = unknowns_in(formula)
-        if self.state and batch.space is self.space and not any(a[1:] for a in names.values()):
-            own = batch.sample(list(map(variable, names)), self.state.u, {})
+        if self.state and batch.space is self.space and order_of(formula) < 2:
+            own = batch.sample(list(map(variable, names)), self.state.functions, {})
             return dict(zip(names, own, strict=True))
         *shape, d = batch.points.shape
         found = self.probe.unknowns(formula, batch.points.reshape(-1, d))

@@ -1,16 +1,17 @@
 """Evaluate formulas in a solution and its derivatives, at any points."""
 
+import math
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from rbfcli.engine.equations.forms import unknowns_in
 from rbfcli.engine.findings import Finding
 from rbfcli.engine.formulas.expression import Node
 from rbfcli.engine.formulas.functions import sample
+from rbfcli.engine.formulas.unknowns import Partial, unknowns_in
 from rbfcli.engine.numbers.arithmetic import DOUBLE, Arithmetic, Array, midpoints, to_double
 from rbfcli.engine.solution import Solution
-from rbfcli.engine.spaces.operators import partial_operator
+from rbfcli.engine.spaces.operators import Axes, partial_operator
 
 _BATCH = 20_000  # points
 
@@ -33,7 +34,7 @@ class Probe:
         return midpoints(sample(formula, points, self.arithmetic, **known))
 
     def unknowns(self, formula: Node, points: Array) -> dict[str, Array]:
-        """Give u and the derivatives that a formula uses, at points (m, d), in doubles."""
+        """Give the unknowns and derivatives that a formula uses, at points (m, d), in doubles."""
         names = unknowns_in(formula)
         found = np.empty((len(names), len(points)))
         for start in range(0, len(points) if names else 0, _BATCH):
@@ -42,11 +43,26 @@ class Probe:
         return dict(zip(names, found, strict=True))
 
     def _derivatives(self, formula: Node, points: Array) -> Array:
-        if not (wanted := list(unknowns_in(formula).values())):
-            return np.empty((0, len(points)))
-        if any(wanted):
-            found, findings = self.solution.derivatives(list(map(partial_operator, wanted)), points)
+        count, wanted = math.prod(self.solution.values.shape[1:]), unknowns_in(formula)
+        found: dict[Partial, Array] = {}
+        for are_velocities in {each.field >= count for each in wanted.values()}:
+            own = [each for each in wanted.values() if (each.field >= count) == are_velocities]
+            all_axes = list(dict.fromkeys(each.axes for each in own))
+            values = self._applied(all_axes, are_velocities, points).reshape(
+                len(all_axes), -1, count
+            )
+            found |= {
+                each: values[all_axes.index(each.axes), :, each.field % count] for each in own
+            }
+        return np.array([found[each] for each in wanted.values()]).reshape(-1, len(points))
+
+    def _applied(self, all_axes: list[Axes], are_velocities: bool, points: Array) -> Array:
+        operators = list(map(partial_operator, all_axes))
+        if are_velocities:
+            found, findings = self.solution.velocity(operators, points)
+        elif any(all_axes):
+            found, findings = self.solution.derivatives(operators, points)
         else:
             found, findings = self.solution.evaluate(points)
         self.doubts.extend(finding for finding in findings if finding.cause)
-        return found.reshape(len(wanted), -1)
+        return found

@@ -10,14 +10,14 @@ from rbfcli.engine.solution import Stage
 from rbfcli.experiment.output_spec import Plot
 from rbfcli.studies.computed import Computed
 from rbfcli.studies.default_plot import metric_columns, sweep_plot
-from rbfcli.studies.measuring import checked_outline, computed_for, measure
+from rbfcli.studies.measuring import checked_outline, computed_for, measure, time_count
 from rbfcli.studies.order import with_order, with_spacing
 from rbfcli.studies.quadrature_table import weight_columns, with_weights
 from rbfcli.studies.rounding_bounds import with_bounds
 from rbfcli.studies.schemes import scheme_of
 from rbfcli.studies.schemes.scheme import Need, Scheme
 from rbfcli.studies.setup.setting import Setting
-from rbfcli.studies.study import CaseRows, Job, Outline, Study
+from rbfcli.studies.study import TIME, CaseRows, Job, Outline, Study
 
 
 def default_metrics(setting: Setting) -> list[str]:
@@ -26,7 +26,7 @@ def default_metrics(setting: Setting) -> list[str]:
     if case.equation:
         names = (
             ["max_error", "rms_error", "order"]
-            if case.equation.exact
+            if case.equation.has_exact
             else ["spacing", "error_estimate"]
         )
     elif case.function or case.test or case.holdout:
@@ -56,11 +56,22 @@ def outline_with(scheme: Scheme, names: list[str]) -> Outline:
     """Check a case that has these columns."""
     if scheme.setting.case.has_greedy_centres:
         return checked_outline(scheme, names, {"table": names}, Need.SOLUTION, scheme.size)
+    if scheme.setting.case.has_times:
+        return checked_outline(
+            scheme, names, {"table": [TIME, *names]}, Need.SOLUTION, time_count(scheme)
+        )
     return checked_outline(scheme, names, {"table": names} | weight_columns(scheme, names))
 
 
 def rows_with(scheme: Scheme, names: list[str]) -> CaseRows:
     """Compute a case's row. Greedy centres give one for each step, and the last has all metrics."""
+    if scheme.setting.case.has_times:
+        computed = computed_for(scheme, names, Need.SOLUTION)
+        found = [(each.time, *measure(names, each)) for each in computed.at_shown_times()]
+        findings = tuple(finding for *_, own in found for finding in own)
+        return with_spacing(
+            CaseRows({"table": [[t, *row] for t, row, _ in found]}, findings), computed
+        )
     is_greedy = scheme.setting.case.has_greedy_centres
     computed = computed_for(scheme, names, Need.SOLUTION if is_greedy else Need.NODES)
     last, findings = measure(names, computed)
@@ -124,5 +135,5 @@ STUDY = Study(
     _run,
     _plots,
     with_order,
-    index=lambda column: column == "centre_count",
+    index=lambda column: column in ("centre_count", TIME),
 )

@@ -10,6 +10,7 @@ import numpy as np
 from rbfcli.data.results import Table
 from rbfcli.engine.analysis.measures import lengths
 from rbfcli.engine.capabilities import Capability
+from rbfcli.engine.findings import Checked, Findings
 from rbfcli.engine.numbers.arithmetic import Array, midpoints, to_double
 from rbfcli.engine.solvers import qr, qr_alpha
 from rbfcli.engine.solvers.qr_regression import first_indices
@@ -18,14 +19,14 @@ from rbfcli.errors import SettingError
 from rbfcli.experiment.case import Case
 from rbfcli.experiment.output_spec import Plot
 from rbfcli.studies.computed import Computed
-from rbfcli.studies.measuring import checked_outline, computed_for, measure, require
+from rbfcli.studies.measuring import checked_outline, computed_for, measure, require, time_count
 from rbfcli.studies.order import with_spacing
 from rbfcli.studies.rounding_bounds import with_bounds
 from rbfcli.studies.schemes import scheme_of
 from rbfcli.studies.schemes.scheme import Need
 from rbfcli.studies.setup.numbers import blame
 from rbfcli.studies.setup.setting import Setting
-from rbfcli.studies.study import CaseRows, Job, Outline, Study
+from rbfcli.studies.study import TIME, CaseRows, Job, Outline, Study, component_columns
 
 _SHOWN: dict[str, Need | Capability] = {
     "interpolant": Need.SOLUTION,
@@ -45,15 +46,16 @@ def _names(case: Case) -> list[str]:
     return [*(case.metrics or ()), *case.quantities]
 
 
-def _components(case: Case) -> int:
-    return case.components if case.show == "interpolant" else 1
+def _parts(case: Case, stem: str) -> list[str]:
+    return component_columns(case, stem) if case.show == "interpolant" else []
 
 
-def _cells(values: Array | None, count: int, components: int) -> list[list[Any]]:
-    """Give each point's value, or a vector's length and its components."""
+def _cells(values: Array | None, count: int, parts: int) -> list[list[Any]]:
+    """Give each point's value or a vector's length, and then so many components."""
     if values is None:
-        return [[None] * (1 + components * (components > 1))] * count
-    return (values[:, None] if components == 1 else np.c_[lengths(values), values]).tolist()
+        return [[None] * (1 + parts)] * count
+    whole = values if values.ndim == 1 else lengths(values)
+    return (np.c_[whole, values] if parts else whole[:, None]).tolist()
 
 
 def _has_cells(setting: Setting) -> bool:
@@ -76,10 +78,9 @@ def _outline(job: Job) -> Outline:
     axes = [f"x{axis + 1}" for axis in range(setting.samples.numbers.d)]
     if case.scale is not None:
         axes.append("scale")
-    numbers = range(1, _components(case) + 1) if _components(case) > 1 else ()
-    values, exact = ([f"{name}{number}" for number in numbers] for name in ("value", "exact"))
+    values, exact = _parts(case, "value"), _parts(case, "exact")
     columns = {
-        "table": [*axes, "value", "exact", *values, *exact, *names],
+        "table": [*[TIME] * case.has_times, *axes, "value", "exact", *values, *exact, *names],
         "nodes": [*axes, "value", *values],
     }
     if _has_cells(setting):
@@ -93,7 +94,7 @@ def _outline(job: Job) -> Outline:
     if case.basis_function and setting.solver.facts.expands:
         with blame("solver"):
             qr.require_gaussian(setting.space.with_epsilon(1.0), setting.solver)
-    return checked_outline(scheme, names, columns, _need(case), rows)
+    return checked_outline(scheme, names, columns, _need(case), rows * time_count(scheme))
 
 
 def _basis_function(computed: Computed, number: int) -> Array:
@@ -121,33 +122,47 @@ def _all_points(setting: Setting, valued: Array) -> tuple[Array, Array]:
     return points, np.flatnonzero(setting.samples.has_value_at(points))
 
 
-def _run(job: Job) -> CaseRows:
-    case, names = job.case, _names(job.case)
-    computed = computed_for(scheme_of(job), names, _need(case))
-    (metrics, findings), setting = measure(names, computed), computed.setting
-    points = setting.lifting.points if case.scale else computed.truth.points
-    centres = computed.system.basis.centres if case.centres else setting.lifting.nodes
-    exact: Any = computed.truth.values
-    given: Any = None if case.centres or case.measured_operator else setting.samples.values
+def _shown(computed: Computed) -> tuple[Checked[Array], Array | None]:
+    """Give what the field shows at the points that have a value, and the truth about it."""
+    case = computed.setting.case
     if case.show != "interpolant":
-        values, doubts = getattr(computed.solution, case.show)()
-        exact, given = None, np.full(len(centres), int(case.show == "lebesgue_function"))
-        given = None if case.functional_key else given
-        findings += doubts
-    elif case.basis_function:
-        values = _basis_function(computed, case.basis_function)
-    else:
-        (values, doubts), exact = computed.truth.measured(computed.solution)
-        findings += doubts
+        return getattr(computed.solution, case.show)(), None
+    if case.basis_function:
+        return Checked(_basis_function(computed, case.basis_function)), computed.truth.values
+    return computed.truth.measured(computed.solution)
+
+
+def _at_centres(case: Case, setting: Setting, count: int) -> Array | None:
+    if case.show == "interpolant":
+        return None if case.centres or case.measured_operator else setting.samples.values
+    return None if case.functional_key else np.full(count, int(case.show == "lebesgue_function"))
+
+
+def _run(job: Job) -> CaseRows:
+    case, names, k = job.case, _names(job.case), len(_parts(job.case, "value"))
+    computed = computed_for(scheme_of(job), names, _need(case))
+    setting, findings, table = computed.setting, Findings(), []
+    points = setting.lifting.points if case.scale else computed.truth.points
     shown, rows = _all_points(setting, points)
-    k, n = _components(case), len(centres)
-    cells = [2 * each for each in _cells(None, len(shown), k)]
-    found, known = _cells(values, len(rows), k), _cells(exact, len(rows), k)
-    for row, own, true in zip(rows, found, known, strict=True):
-        cells[row] = [own[0], true[0], *own[1:], *true[1:]]
+    for moment in computed.at_shown_times():
+        (metrics, own), ((values, doubts), exact) = measure(names, moment), _shown(moment)
+        findings, cells = (
+            findings + own + doubts,
+            [2 * each for each in _cells(None, len(shown), k)],
+        )
+        for row, found, true in zip(
+            rows, _cells(values, len(rows), k), _cells(exact, len(rows), k), strict=True
+        ):
+            cells[row] = [found[0], true[0], *found[1:], *true[1:]]
+        head = [moment.time] if case.has_times else []
+        table += [
+            [*head, *x, *found, *metrics] for x, found in zip(shown.tolist(), cells, strict=True)
+        ]
+    centres = computed.system.basis.centres if case.centres else setting.lifting.nodes
+    given = _cells(_at_centres(case, setting, len(centres)), len(centres), k)
     tables = {
-        "table": [[*x, *own, *metrics] for x, own in zip(shown.tolist(), cells, strict=True)],
-        "nodes": [[*x, *own] for x, own in zip(centres.tolist(), _cells(given, n, k), strict=True)],
+        "table": table,
+        "nodes": [[*x, *own] for x, own in zip(centres.tolist(), given, strict=True)],
     }
     if _has_cells(setting) and setting.samples.manifold:
         tables["cells"] = (setting.samples.manifold.triangles_of(to_double(points)) + 1).tolist()
@@ -202,5 +217,5 @@ STUDY = Study(
     _outline,
     _run,
     _plots,
-    index=lambda column: bool(re.fullmatch(r"x\d+", column)),
+    index=lambda column: bool(re.fullmatch(rf"x\d+|{TIME}", column)),
 )

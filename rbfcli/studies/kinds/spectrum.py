@@ -20,7 +20,7 @@ from rbfcli.studies.measuring import checked_outline, computed_for, measure, nee
 from rbfcli.studies.schemes import scheme_of
 from rbfcli.studies.schemes.scheme import Need, needs_solution
 from rbfcli.studies.setup.setting import Setting
-from rbfcli.studies.study import CaseRows, Job, Outline, Study
+from rbfcli.studies.study import CaseRows, Job, Outline, Study, component_columns
 
 if TYPE_CHECKING:
     from rbfcli.engine.equations.eigenvalues import Modes, Wanted
@@ -59,8 +59,9 @@ def _require_bounded_end(setting: Setting) -> None:
 
     samples, equation = setting.samples, setting.case.equation
     assert equation
-    form = EquationData(samples, equation).form
-    if not has_bounded_end(form, samples.nodes, {"n": samples.numbers.n}):
+    if not has_bounded_end(
+        EquationData(samples, equation).forms, samples.nodes, {"n": samples.numbers.n}
+    ):
         cause = "the `equation` is not elliptic, so none of its `eigenvalues` are the lowest"
         raise SettingError(("eigenvalues", "which"), cause, "Remove it, for those nearest to 0.")
 
@@ -79,12 +80,18 @@ def _operator_outline(job: Job) -> Outline:
     if not wanted.n and n > _MOST_FOR_ALL:
         cause = f"all eigenvalues of {n:,} nodes are past the limit of {_MOST_FOR_ALL:,}"
         raise SettingError("nodes", cause, "Ask for the smallest, as with `eigenvalues: 10`.")
-    n = max(n, scheme.size)  # the conservative form has more unknowns than nodes
+    n = max(
+        n * job.case.components, scheme.size
+    )  # the conservative form has more unknowns than nodes
     rows = count = min(wanted.n or n, n)
     columns = {"table": [c for c in COLUMNS if c != "singular_value"]}
     if wanted.functions:
         rows *= len(scheme.truth().points)
-        columns["table"] += [*(f"x{axis + 1}" for axis in range(d)), "value"]
+        columns["table"] += [
+            *(f"x{axis + 1}" for axis in range(d)),
+            "value",
+            *component_columns(job.case, "value"),
+        ]
         if _has_cells(scheme.setting):
             columns["cells"] = [f"corner{number + 1}" for number in range(d + 1)]
     columns["table"] += names
@@ -113,10 +120,14 @@ def _operator_rows(job: Job) -> CaseRows:
     if functions is None:
         return CaseRows({"table": [[*head, *metrics] for head in heads]}, findings + doubts)
     points = to_double(computed.truth.points)
+    whole = (
+        functions[:, :1] if job.case.components == 1 else np.linalg.norm(functions, axis=1)[:, None]
+    )
+    functions = np.hstack([whole, functions]) if component_columns(job.case, "value") else whole
     rows = [
-        [*head, *point, value, *metrics]
-        for head, function in zip(heads, functions.T, strict=True)
-        for point, value in zip(points.tolist(), function.tolist(), strict=True)
+        [*head, *point, *values, *metrics]
+        for head, function in zip(heads, functions.transpose(2, 0, 1), strict=True)
+        for point, values in zip(points.tolist(), function.tolist(), strict=True)
     ]
     tables = {"table": rows}
     if _has_cells(computed.setting):

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 from scipy.spatial import KDTree
 
+from rbfcli.engine.elements.integrals import NORMALS
 from rbfcli.engine.equations.diffusion import STRONG, Diffusion
-from rbfcli.engine.equations.forms import NORMALS, Form
+from rbfcli.engine.equations.forms import Form
 from rbfcli.engine.formulas.functions import graph_of, partial_derivative, sample
 from rbfcli.engine.formulas.jumps import fixed_steps, has_jumps, jump_surfaces
 from rbfcli.engine.geometry.level_sets import crossings
@@ -20,7 +21,7 @@ from rbfcli.studies.schemes.symmetric_scheme import SymmetricScheme
 from rbfcli.studies.setup.boundary_parts import BoundaryParts
 from rbfcli.studies.setup.collocated_data import narrow_for_nodes, step_findings
 from rbfcli.studies.setup.numbers import blame
-from rbfcli.studies.setup.operator import axis_units, operator_of
+from rbfcli.studies.setup.operator import axis_units, operators_of
 from rbfcli.studies.setup.setting import Setting
 from rbfcli.studies.setup.shared_samples import collocation_keys
 
@@ -34,8 +35,8 @@ def equation_scheme(setting: Setting) -> Scheme:
     """Take the conservative form where it is asked for, or where collocation is in doubt."""
     case = setting.case
     assert case.equation
-    form, kept = operator_of(case.equation, setting.samples.numbers), collocation_keys(case)
-    if needed := _needed_by(setting, form):
+    forms, kept = operators_of(case, setting.samples.numbers), collocation_keys(case)
+    if needed := _needed_by(setting, forms):
         for key in kept:
             cause = f"`{key}` is for collocation, and {needed} needs the conservative form"
             remedy = "Remove one." if key != "degree" else "Add `equation.method: conservative`."
@@ -43,16 +44,19 @@ def equation_scheme(setting: Setting) -> Scheme:
         return ConservativeScheme(setting, "")
     if case.equation.method == "symmetric":
         return SymmetricScheme(setting)
-    if form.divergence and not kept:
+    can_conserve = not kept and max(form.order for form in forms) <= 2
+    if can_conserve and any(form.divergences for form in forms):
         return ConservativeScheme(setting, "")
-    if not kept and form.flux and setting.samples.numbers.d <= 3:
+    if can_conserve and setting.samples.numbers.d <= 3:
         with suppress(SettingError):  # collocation is then the only way, or says what is wrong
-            if reason := _doubt(setting, form):
+            if len(forms) > 1 or case.equation.type == "wave":
+                return ConservativeScheme(setting, "")
+            if forms[0].flux and (reason := _doubt(setting, forms[0])):
                 return ConservativeScheme(setting, reason)
     return EquationScheme(setting)
 
 
-def _needed_by(setting: Setting, form: Form) -> str:
+def _needed_by(setting: Setting, forms: list[Form]) -> str:
     """Name a setting that collocation cannot serve, if there is one."""
     equation, nodes = setting.case.equation, setting.case.nodes
     assert equation and nodes
@@ -60,7 +64,9 @@ def _needed_by(setting: Setting, form: Form) -> str:
         "`equation.method`": equation.method == "conservative",
         "`nodes: adaptive`": nodes.type == "adaptive",
         "`equation.symmetry`": equation.symmetry,
-        "a jump in the `equation`'s `div`": form.divergence and has_jumps(*form.divergence.flux),
+        "a jump in the `equation`'s `div`": any(
+            has_jumps(*term.vector) for form in forms for term in form.divergences
+        ),
     }
     return next((name for name, holds in reasons.items() if holds), "")
 
@@ -71,20 +77,20 @@ def _doubt(setting: Setting, form: Form) -> str:
     assert case.equation
     edge = BoundaryParts.of(samples, case.equation)
     nodes, d = to_double(samples.nodes), samples.numbers.d
-    if (axis_units(case.equation, samples.numbers, samples.domain) != 1).any():
+    if (axis_units(case, samples.numbers, samples.domain) != 1).any():
         return "the axes have unlike units"
     rim = np.flatnonzero(edge.mask)
     near = rim[KDTree(nodes[rim]).query(nodes[rim], range(1, min(8 * d, len(rim)) + 1))[1]]
-    if case.equation.exact and not _is_singular(edge, near):
+    if case.equation.has_exact and not _is_singular(edge, near):
         return ""
-    has_flux = any(each.order for each in edge.forms)
+    has_flux = any(each.form.order for each in edge.listed)
     cosines = np.einsum("bkd,bd->bk", edge.normals[near], edge.normals[rim])
     parts = np.zeros(len(nodes), int)
     for number, own in enumerate(edge.parts):
         parts[own] = number
     on_side = ~edge.sides.on_corner[near] & ~edge.sides.on_corner[rim, None]
     are_neighbours = on_side & (cosines > 0.9) & (np.arange(near.shape[1]) < 3 * d - 3)
-    values = [graph_of(c.value or "0", d) for c in case.equation.conditions]
+    values = [graph_of(c.value or "0", d) for c in case.equation.each[0].conditions]
     has_patches = (are_neighbours & (parts[near] != parts[rim, None])).any() or fixed_steps(values)
     doubts = {
         "the region has an inward corner": lambda: len(edge.sides.inward_corners(rim)),
@@ -106,9 +112,8 @@ def _doubt(setting: Setting, form: Form) -> str:
 
 def _values_jump(edge: BoundaryParts, parts: Array, near: Array) -> bool:
     """Whether given values jump within a formula, or where two parts of the boundary meet."""
-    equation, nodes, rim = edge.equation, edge.samples.nodes, near[:, 0]
-    pairs = zip(equation.conditions, edge.forms, strict=True)
-    texts = [*((c.value or "0") if f.gives_value else None for c, f in pairs), equation.boundary]
+    nodes, rim = edge.samples.nodes, near[:, 0]
+    texts = [c.form.gives_value and (c.value or ("" if c.is_default else "0")) for c in edge.listed]
     formulas = {i: graph_of(text, nodes.shape[1]) for i, text in enumerate(texts) if text}
     others: dict[str, Any] = dict.fromkeys(NORMALS, 0.0) | {"t": 1.0, "n": len(nodes)}
     values = np.full((len(texts), len(nodes)), np.nan)
@@ -135,13 +140,13 @@ def _is_singular(edge: BoundaryParts, near: Array) -> bool:
     """Whether `exact` has infinite curvature at a boundary node, or where two conditions meet."""
     nodes, equation = to_double(edge.samples.nodes), edge.equation
     (n, d), pairs = nodes.shape, near[:, [0, 1, 0, -1 if near.shape[1] < 3 else 2]].reshape(-1, 2)
-    ends = jump_surfaces(graph_of(condition.where, d) for condition in equation.conditions)
+    ends = jump_surfaces(graph_of(condition.where, d) for condition in edge.listed)
     points = np.vstack([nodes[near[:, 0]], *(crossings(g, nodes, pairs, 0.0)[1] for g in ends)])
-    exact, inner = graph_of(equation.exact or "0", d), nodes[~edge.mask][:: 1 + n // 200]
+    exact, inner = graph_of(equation.each[0].exact or "0", d), nodes[~edge.mask][:: 1 + n // 200]
 
     def curvature(at: Array) -> Array:
         terms = (sample(partial_derivative(exact, (a, a)), at, t=1.0, n=n) for a in range(d))
         return np.asarray(sum(map(np.abs, terms)))
 
-    with blame("equation.exact"):
+    with blame(equation.key_of(0, "exact")):
         return not curvature(points).max() <= _SINGULAR * np.mean(curvature(inner))

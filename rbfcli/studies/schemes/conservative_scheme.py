@@ -10,13 +10,14 @@ from rbfcli.engine.analysis.kernel_system import KernelSystem
 from rbfcli.engine.capabilities import Capability
 from rbfcli.engine.elements.element_space import ElementSpace
 from rbfcli.engine.equations import galerkin
-from rbfcli.engine.equations.adaptivity import adapted, kept_steps
+from rbfcli.engine.equations.adaptivity import adapted
 from rbfcli.engine.equations.element_systems import iterates
+from rbfcli.engine.equations.forms import is_multiplier
 from rbfcli.engine.equations.galerkin import Galerkin, Solutions
+from rbfcli.engine.equations.outcome import OFFERED
 from rbfcli.engine.equations.sparse_solvers import direct_bytes
 from rbfcli.engine.equations.weak_rows import WeakRows
 from rbfcli.engine.findings import note
-from rbfcli.engine.geometry.nodes import describe_point
 from rbfcli.engine.runtime import stopwatch
 from rbfcli.engine.runtime.resources import granted_memory
 from rbfcli.engine.spaces.basis import Shape
@@ -47,51 +48,62 @@ class ConservativeScheme:
         assert case.equation and case.nodes
         self._spec, self._nodes, self._as_typed = case.equation, case.nodes, setting
         # Tiny cells have huge eigenvalues, whose rounding would spoil a whole spectrum.
-        if (key := ("meshed", case.kind != "spectrum" or bool(case.eigenvalues))) not in memo:
-            memo[key] = meshed(setting.samples, case.equation, key[1])
+        solves = case.kind != "spectrum"
+        if (key := ("meshed", solves, solves or bool(case.eigenvalues))) not in memo:
+            memo[key] = meshed(setting.samples, case.equation, *key[1:])
         own: Meshed = memo[key]
         self.setting, self._findings = _on(setting, own.samples), own.findings
-        self.offers = EVERY_STAGE | galerkin.OFFERED_BY_GALERKIN
+        self.offers = EVERY_STAGE | OFFERED
         if doubt:
             self._findings += note(f"solved in conservative form, since {doubt}")
         else:  # files that were written for collocation keep the metrics of its stencils
             self.offers -= {Need.MATRIX}
+        unknowns, d = own.problem.unknowns, own.mesh.dimension
+        self._least_degree = 1 + any(is_multiplier(each.form, each.is_steady) for each in unknowns)
+        self._blocks = sum(
+            len({each.form.field, *(used.field for used in each.form.unknowns.values())})
+            for each in unknowns
+        )
         space = ElementSpace(own.mesh, own.borders, self._degree(len(own.mesh.cells)))
-        self.size, self._seconds = space.size, 0.0
-        second = galerkin.checking_degree(len(own.mesh.cells), own.mesh.dimension, space.degree)
-        self._solutions = Solutions(WeakRows(own.problem, space), second, kept_steps(own.problem))
+        self.size, self._seconds = space.size * len(unknowns), 0.0
+        second = galerkin.checking_degree(
+            self._blocks * len(own.mesh.cells), d, space.degree, self._least_degree
+        )
+        self._solutions = Solutions(WeakRows(own.problem, space), second, own.problem.kept_times)
 
     def _degree(self, cells: int) -> int:
-        case, numbers = self.setting.case, self.setting.samples.numbers
+        case, numbers, least = self.setting.case, self.setting.samples.numbers, self._least_degree
         if case.degree is not None:
-            if not 0 < (degree := numbers.whole(case.degree, "degree", -1)) <= galerkin.MOST_DEGREE:
-                cause = f"the conservative `equation.method` takes 1 to {galerkin.MOST_DEGREE}"
+            if (
+                not least
+                <= (degree := numbers.whole(case.degree, "degree", -1))
+                <= galerkin.MOST_DEGREE
+            ):
+                cause = (
+                    f"the conservative `equation.method` takes {least} to {galerkin.MOST_DEGREE}"
+                )
                 raise SettingError("degree", cause, "Choose one of those.")
             return degree
-        degree = galerkin.default_element_degree(cells, numbers.d)
+        degree = galerkin.default_element_degree(self._blocks * cells, numbers.d, least)
         if case.kind == "spectrum" and not case.eigenvalues:
-            most = (_MOST_FOR_ALL * factorial(numbers.d) / cells) ** (1 / numbers.d)
-            return int(np.clip(most, 1, degree))
+            most = (_MOST_FOR_ALL * factorial(numbers.d) / cells / len(self._spec.names)) ** (
+                1 / numbers.d
+            )
+            return int(np.clip(most, least, degree))
         return degree
 
     def check(self, needs: Needs) -> None:
-        rows, spec = self._solutions.rows, self._spec
+        data = EquationData(self.setting.samples, self._spec)
         if self.setting.case.kind == "spectrum":
-            if self._is_adaptive or not rows.is_linear:
-                cause = (
-                    "`kind: spectrum` needs a linear `equation`, and `nodes` that are not adaptive"
-                )
-                raise SettingError("equation", cause, "Linearise it, or use `even` nodes.")
-            return
-        EquationData(self.setting.samples, spec).require_complete()
-        left = rows.faces.middles[rows.face_parts == len(spec.conditions)]
-        if len(left) and not (spec.boundary or spec.exact):
-            cause = f"no condition applies to the boundary at {describe_point(left[0])}"
-            remedy = "Add `boundary`, or a last one without `where`."
-            raise SettingError("equation.conditions", cause, remedy)
-        if self._is_adaptive and rows.space.size > self._most_nodes:
-            cause = f"refinement starts from {rows.space.size:,} nodes here"
-            raise SettingError("nodes.n", cause, "Allow more.")
+            if self._is_adaptive:
+                cause = "`kind: spectrum` needs `nodes` that are not adaptive"
+                raise SettingError("nodes", cause, "Use `even` nodes.")
+            return data.require_linear()
+        data.require_complete()
+        if self._is_adaptive and (size := self._solutions.rows.space.size) > self._most_nodes:
+            raise SettingError(
+                "nodes.n", f"refinement starts from {size:,} nodes here", "Allow more."
+            )
 
     @property
     def _is_adaptive(self) -> bool:
@@ -106,7 +118,7 @@ class ConservativeScheme:
         """Estimate the work. A check by a second solution is left out where memory forbids it."""
         first = self._cost_of(self._solutions.rows.space.degree)
         second = self._cost_of(self._solutions.second_degree)
-        is_checked = needs_solution(needs) and self._spec.verify and not self._spec.exact
+        is_checked = needs_solution(needs) and self._spec.verify and not self._spec.has_exact
         if (
             Capability.ERROR_ESTIMATE in needs
             or self._is_adaptive
@@ -122,12 +134,14 @@ class ConservativeScheme:
         cells, d = len(space.mesh.cells), space.mesh.dimension
         if self._is_adaptive:  # most refinements end far below their limit
             cells = max(cells, self._most_nodes * factorial(d) // space.degree**d // 10)
-        entries, unknowns = (
-            galerkin.matrix_entries(cells, d, degree),
-            cells * degree**d // factorial(d),
-        )
+        entries, k = galerkin.matrix_entries(self._blocks * cells, d, degree), len(self._spec.names)
+        unknowns = k * cells * degree**d // factorial(d)
         repeated = self._spec.has_time or self.setting.case.kind == "spectrum"
-        factors = 0 if iterates(unknowns, d, repeated) else direct_bytes(unknowns, 7, d)
+        factors = (
+            0
+            if iterates(unknowns, d, repeated) and self._least_degree == 1
+            else direct_bytes(unknowns, 7 * k, d)
+        )
         memory = _ENTRY_BYTES * entries + factors
         return Cost(0.05 + 2.5e-8 * memory, memory, 0)
 
@@ -138,7 +152,7 @@ class ConservativeScheme:
         return self._is_adaptive or sum(self._cost_of(degree).memory for degree in both) <= limit
 
     def truth(self) -> Truth:
-        times = self._solutions.rows.problem.times  # refinement may have shortened the steps
+        times = self._solutions.rows.problem.kept_times  # refinement may have shortened the steps
         return EquationData(self.setting.samples, self._spec).truth(times)
 
     def with_final_nodes(self) -> "ConservativeScheme":

@@ -7,18 +7,21 @@ import numpy as np
 
 from rbfcli.engine.capabilities import Capability
 from rbfcli.engine.engine_error import EngineError
-from rbfcli.engine.equations.assembling import Cloud, assemble
-from rbfcli.engine.equations.collocation import OFFERED_BY_COLLOCATION, Collocation, SecondSolve
+from rbfcli.engine.equations.assembling import assemble
+from rbfcli.engine.equations.cloud import Cloud, CloudWeights
+from rbfcli.engine.equations.collocation import Collocation, SecondSolve
 from rbfcli.engine.equations.defaults import default_degree, default_stencil
-from rbfcli.engine.equations.forms import Form, unknowns_in
+from rbfcli.engine.equations.forms import Form
 from rbfcli.engine.equations.linear_systems import takes_multigrid
 from rbfcli.engine.equations.narrow_data import missed_findings
+from rbfcli.engine.equations.outcome import OFFERED
 from rbfcli.engine.equations.posed import Equation
-from rbfcli.engine.equations.rows import Rows
+from rbfcli.engine.equations.rows import Discretised, Rows
 from rbfcli.engine.equations.sparse_solvers import direct_bytes
 from rbfcli.engine.findings import Findings, note
 from rbfcli.engine.formulas.jumps import has_jumps
-from rbfcli.engine.numbers.arithmetic import is_finite, to_double
+from rbfcli.engine.formulas.unknowns import unknowns_in
+from rbfcli.engine.numbers.arithmetic import Array, is_finite, to_double
 from rbfcli.engine.runtime.resources import granted_memory
 from rbfcli.engine.spaces.basis import Space
 from rbfcli.engine.spaces.operators import partial_operator
@@ -30,8 +33,9 @@ from rbfcli.studies.schemes.scheme import EVERY_STAGE, Cost, Needs, Prepared, ne
 from rbfcli.studies.schemes.second_solution import more_accurate
 from rbfcli.studies.schemes.stencil_builder import StencilBuilder
 from rbfcli.studies.setup.boundary_parts import BoundaryParts
-from rbfcli.studies.setup.collocated_data import narrow_for_nodes, step_findings
+from rbfcli.studies.setup.collocated_data import collocated, narrow_for_nodes, step_findings
 from rbfcli.studies.setup.equation_data import EquationData, advice
+from rbfcli.studies.setup.operator import default_kernel
 from rbfcli.studies.setup.setting import Setting
 from rbfcli.studies.setup.shape import Chosen
 from rbfcli.studies.setup.shared_samples import collocation_keys
@@ -41,57 +45,97 @@ _SECOND_SOLUTION = 4.5  # times the cost of the first: it has twice the nodes, i
 
 
 class EquationScheme:
-    """RBF-FD, whose space holds the nodes and after them any ghosts; or global collocation."""
+    """RBF-FD, in which each unknown has the nodes and its own ghosts; or global collocation."""
 
-    offers, where = EVERY_STAGE | OFFERED_BY_COLLOCATION, "for an `equation`"
+    offers, where = EVERY_STAGE | OFFERED, "for an `equation`"
 
     def __init__(self, setting: Setting) -> None:
-        case, samples, space = setting.case, setting.samples, setting.space
+        case, samples = setting.case, setting.samples
         assert case.equation
-        self.setting, self._spec = setting, case.equation
-        self._edge = BoundaryParts.of(samples, case.equation)
+        self._spec, self._edge = case.equation, BoundaryParts.of(samples, case.equation)
         self._data = EquationData(samples, case.equation)
+        self._order = max(form.order for form in self._data.forms)
+        if self._order > 2 and not case.given("kernel", "shape"):
+            case = case.model_copy(update={"kernel": default_kernel(self._order)})
+            setting = Setting.of(replace(setting.job, case=case))
+        self.setting, space, given = setting, setting.space, None
         self._is_global = bool(case.stencil and case.stencil.size == "all")
-        given = None
         if case.stencil and not self._is_global:
             given = samples.numbers.whole(case.stencil.size, "stencil", least=2)
         if case.degree is None and space.kernel.family.scale_free:
-            space = replace(space, degree=default_degree(space, given))
-        self._ghosted = np.empty(0, int)
-        if not (self._is_global or setting.shape.formula or setting.shape.per_centre):
-            self._ghosted, ghosts = self._edge.ghosts
-            if len(ghosts):
-                space = replace(space, centres=np.vstack([space.centres, ghosts]))
-        self.size = len(space.centres) if self._is_global else given or default_stencil(space)
+            space = replace(space, degree=default_degree(space, given, self._order))
+        has_fixed_centres = setting.shape.formula or setting.shape.per_centre
+        if has_fixed_centres and self._order > 2:
+            cause = "an `equation` past second order needs ghost nodes, which this `shape` does not cover"
+            raise SettingError("shape", cause, "Give a number or a rule.")
+        nodes, made = samples.nodes, dict[bytes, tuple[Array, StencilBuilder]]()
+        self._parts = []
+        for field in range(len(self._data.forms)):
+            has_ghosts = self._order > 2 or not (self._is_global or has_fixed_centres)
+            ghosted, ghosts = (
+                self._edge.ghosts[field] if has_ghosts else (np.empty(0, int), nodes[:0])
+            )
+            if (tag := ghosted.tobytes()) not in made:
+                centres = (
+                    np.vstack([nodes, samples.numbers.arithmetic.exact(ghosts)])
+                    if tag
+                    else space.centres
+                )
+                made[tag] = ghosted, self._builder_on(replace(space, centres=centres), given, tag)
+            self._parts.append(made[tag])
+        self._builder = self._parts[0][1]
+        self.size = self._builder.size
+
+    def _builder_on(self, space: Space, given: int | None, tag: bytes) -> StencilBuilder:
+        size = len(space.centres) if self._is_global else given or default_stencil(space)
         kind = "whole" if self._is_global else "nodes"
-        self._builder = StencilBuilder(
-            setting, space, self.size, kind, lambda: space.centres, lambda: self._cloud.walls
+        return StencilBuilder(
+            self.setting,
+            space,
+            size,
+            kind,
+            lambda: space.centres,
+            lambda: self._clouds[tag].walls,
+            tag=tag,
         )
 
     @cached_property
-    def _cloud(self) -> Cloud:
-        samples, walls = self.setting.samples, None
-        if samples.region and not self._is_global:
-            nodes = to_double(samples.nodes)
-            walls = Walls.of(
-                np.vstack([nodes, nodes[self._ghosted]]), self._edge.normals, self.size
-            )
-        oversampling = self.setting.case.oversampling or 1
-        return Cloud(self._builder.space.centres, self._ghosted, walls, oversampling)
+    def _clouds(self) -> dict[bytes, Cloud]:
+        """The cloud for each of the builders' tags."""
+        samples, found = self.setting.samples, {}
+        for ghosted, builder in {
+            builder.tag: (own, builder) for own, builder in self._parts
+        }.values():
+            walls, nodes = None, to_double(samples.nodes)
+            if samples.region and not self._is_global:
+                walls = Walls.of(
+                    np.vstack([nodes, nodes[ghosted]]), self._edge.normals, builder.size
+                )
+            found[builder.tag] = Cloud(builder.space.centres, ghosted, walls)
+        return found
 
     @cached_property
     def equation(self) -> Equation:
-        """The equation on the nodes. A spectrum's has no values to start from."""
-        case, form = self.setting.case, self._data.form
-        can_adapt = form.flux is not None and form.dimension <= 3 and not collocation_keys(case)
-        remedy = advice(self._spec, can_adapt)
-        return self._data.posed(self._edge, case.kind != "spectrum", remedy)
+        """The equations on the nodes. A spectrum's have no values to start from."""
+        case, forms = self.setting.case, self._data.forms
+        can_adapt = all(form.whole_flux for form in forms) and any(form.flux for form in forms)
+        remedy = advice(
+            self._spec, can_adapt and forms[0].dimension <= 3 and not collocation_keys(case)
+        )
+        return collocated(self._data, self._edge, case.kind != "spectrum", remedy)
+
+    @cached_property
+    def _unweighted(self) -> Discretised:
+        clouds = [self._clouds[builder.tag] for _, builder in self._parts]
+        return assemble(self.equation, clouds, lambda *_: [], self.setting.case.oversampling or 1)
 
     def check(self, needs: Needs) -> None:
         case, solves = self.setting.case, self.setting.case.kind != "spectrum"
         if solves:
             self._data.require_complete()
-            self._data.require_conditions(self._edge)
+            self._edge.require_enough()
+        else:
+            self._data.require_linear()
         if case.stencil and case.stencil.layout not in (None, "nodes"):
             raise SettingError(
                 "stencil.layout", "an `equation` has a stencil at each node", "Remove it."
@@ -101,15 +145,12 @@ class EquationScheme:
                 "solver", "it gives no RBF-FD weights for an `equation`", "Use `auto` or `direct`."
             )
         try:
-            partial_operator((0,) * self._data.form.order).require(self.setting.space.kernel)
+            partial_operator((0,) * self._order).require(self.setting.space.kernel)
         except EngineError as error:
             cause = f"{error.cause}, which the `equation` needs"
             raise SettingError("kernel", cause, error.remedy) from None
         self._builder.check(needs_solution(needs))
-        rows = assemble(self.equation, self._cloud, lambda points, owners, operators: [])
-        if not (solves or rows.is_linear):
-            cause = "a spectrum needs a linear operator and conditions"
-            raise SettingError("equation", cause, "Linearise them.")
+        rows = self._unweighted
         self._refuse_axis(rows.blocks[0])
         for t in self._data.times[[0, -1]] if solves else ():
             rows.data(t)
@@ -125,12 +166,12 @@ class EquationScheme:
                 remedy = (
                     "If x is a radius, write `laplacian`, and add `symmetry: axial` or `spherical`."
                 )
-                raise SettingError("equation.operator", cause, remedy)
+                raise SettingError(self._spec.key_of(0, "operator"), cause, remedy)
 
     def cost(self, needs: Needs) -> Cost:
         """Estimate the work. A check by a second solution is left out where memory forbids it."""
         seconds, memory, size = self._first_cost
-        is_checked = needs_solution(needs) and self._spec.verify and not self._spec.exact
+        is_checked = needs_solution(needs) and self._spec.verify and not self._spec.has_exact
         if Capability.ERROR_ESTIMATE in needs or (is_checked and self._second_fits):
             return Cost(_SECOND_SOLUTION * seconds, _SECOND_SOLUTION * memory, size)
         return self._first_cost
@@ -139,11 +180,14 @@ class EquationScheme:
     def _first_cost(self) -> Cost:
         case, (n, d), size = self.setting.case, self._builder.space.centres.shape, self.size
         seconds, memory, _ = self._builder.cost(n * (case.oversampling or 1))
-        repeated = self._spec.has_time or case.kind == "spectrum"
-        iterates = takes_multigrid(n, d, repeated) and size < n and not case.oversampling
-        solver = 40 * n * size if iterates else direct_bytes(n, size, d)
+        repeated, k = self._spec.has_time or case.kind == "spectrum", len(self._parts)
+        iterates = takes_multigrid(k * n, d, repeated) and size < n and not case.oversampling
+        solver = 40 * k * k * n * size if iterates else direct_bytes(k * n, k * size, d)
         if size == n:  # one stencil, whose weights are dense
-            seconds, solver = 1e-9 * n**3, (200 if case.precision == "double" else 12_000) * n * n
+            seconds, solver = (
+                1e-9 * (k * n) ** 3,
+                (200 if case.precision == "double" else 12_000) * (k * n) ** 2,
+            )
         return Cost(seconds + 2.5e-8 * solver, memory + solver, n // 10)
 
     @property
@@ -158,41 +202,49 @@ class EquationScheme:
         setting, space, spec = self.setting, self._builder.space, self._spec
         layout, seconds = self._builder.layout()
         stencils, chosen = self._builder.shaped(layout)
+        weights = {}
+        for _, builder in self._parts:
+            if builder.tag not in weights:
+                own, shape = (
+                    (stencils, chosen)
+                    if builder is self._builder
+                    else builder.shaped(builder.layout()[0])
+                )
+                whole = builder.space.with_shape(shape.shape) if self._is_global else None
+                weights[builder.tag] = CloudWeights(self._clouds[builder.tag], own, whole)
         damping = setting.samples.numbers.positive(
             spec.hyperviscosity, "equation.hyperviscosity", True
         )
-        method = Collocation(
-            self._cloud,
-            stencils,
-            SecondSolve(lambda: self._second(chosen), self._second_fits, spec.verify),
-            space.with_shape(chosen.shape) if self._is_global else None,
-            float(damping) if spec.type == "evolution" else 0.0,
-        )
         equation = self.equation
-        equation.source(
-            self._cloud.samples(equation)[0]
-        )  # which notes where it contradicts `exact`
+        method = Collocation(
+            tuple(weights[builder.tag] for _, builder in self._parts),
+            SecondSolve(lambda: self._second(chosen), self._second_fits, spec.verify),
+            float(damping) if spec.type == "evolution" or equation.is_wave else 0.0,
+            setting.case.oversampling or 1,
+        )
+        _ = self._unweighted  # which notes where a source contradicts `exact`
         findings = (
-            layout.findings + self._edge.findings + self._data.findings + _jump_note(equation.form)
+            layout.findings
+            + self._edge.findings
+            + self._data.findings
+            + _jump_note(self._data.forms)
         )
         if setting.case.kind != "spectrum":
             findings += missed_findings(narrow_for_nodes(self._edge), self._for_narrow_data)
             findings += step_findings(self._edge)
-        findings += _convergence_note(setting.case, space, setting.shape, equation.form.order)
+        findings += _convergence_note(setting.case, space, setting.shape, self._order)
         return Prepared(equation, method, chosen, space.smoothing, findings, stencils, seconds)
 
     @property
     def _for_narrow_data(self) -> str:
         """Say how narrow data can be resolved."""
         keys = " and ".join(f"`{key}`" for key in collocation_keys(self.setting.case))
-        if keys and self._data.form.flux:
+        if keys and self._data.forms[0].flux:
             return f"remove {keys}, and the conservative form integrates it"
         return "add nodes, with a `density` that is large there"
 
     def _second(self, chosen: Chosen) -> tuple[Equation, Collocation]:
-        case = more_accurate(
-            self.setting, self._builder.space, chosen.shape, float(self._data.times[0])
-        )
+        case = more_accurate(self.setting, self._builder.space, chosen.shape)
         try:
             other = EquationScheme(Setting.of(replace(self.setting.job, case=case))).prepare()
         except SettingError as error:
@@ -212,8 +264,8 @@ def _convergence_note(case: Case, space: Space, shape: ShapeSpec, order: int) ->
     )
 
 
-def _jump_note(form: Form) -> Findings:
-    if not has_jumps(*(entry for row in form.diffusion for entry in row)):
+def _jump_note(forms: list[Form]) -> Findings:
+    if not has_jumps(*(entry for form in forms for row in form.diffusion for entry in row)):
         return ()
     return note(
         "a coefficient jumps outside `div`, so the slope is continuous there and the flux is not; "

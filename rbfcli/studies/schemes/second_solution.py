@@ -10,21 +10,24 @@ from rbfcli.engine.numbers.arithmetic import Array, to_double
 from rbfcli.engine.spaces.basis import Shape, Space
 from rbfcli.engine.spaces.polynomials import tail_size
 from rbfcli.experiment.case import Case
-from rbfcli.experiment.method_spec import KernelSpec
 from rbfcli.experiment.shape_spec import ShapeSpec
+from rbfcli.studies.setup.operator import default_kernel, operators_of
 from rbfcli.studies.setup.setting import Setting
 
 _FLATTER = 0.8  # the shape of a global solve's companion, as a share of its own
 _REFINABLE = ("even", "halton", "sobol", "random")
 
 
-def more_accurate(setting: Setting, space: Space, shape: Shape, step: float) -> Case:
-    """Take a higher degree, half the time step, and twice the nodes if they are scattered by us.
+def more_accurate(setting: Setting, space: Space, shape: Shape) -> Case:
+    """Take a higher degree, and twice the nodes if they are scattered by us.
 
     The degree alone is not enough: near a singularity, wider stencils repeat the same error.
     """
     case, (n, d) = setting.case, setting.samples.nodes.shape
-    is_global = case.collocates_globally
+    is_global, order = (
+        case.collocates_globally,
+        max(f.order for f in operators_of(case, setting.samples.numbers)),
+    )
     changes: dict[str, Any] = {"metrics": None, "evaluate": None}
     epsilon = float(np.median(to_double(shape.scales)))
     is_refined = bool(case.nodes and case.nodes.type in _REFINABLE)
@@ -32,10 +35,10 @@ def more_accurate(setting: Setting, space: Space, shape: Shape, step: float) -> 
     if has_shape and _overlaps(space, epsilon) and (is_refined or not _is_flat(space, epsilon)):
         changes["shape"] = ShapeSpec(value=_FLATTER * epsilon)
     else:
-        higher = max(space.degree + (2 if d < 3 else 1), default_degree(space, None))
+        higher = max(space.degree + (2 if d < 3 else 1), default_degree(space, None, order))
         fits = 2 * tail_size(d, higher) <= n and higher < round(n ** (1 / d))
         changes |= {
-            "kernel": KernelSpec(name="quintic"),
+            "kernel": default_kernel(order),
             "shape": None,
             "degree": higher if fits else max(space.degree - 1, 2),
             "stencil": case.stencil if is_global else None,
@@ -43,8 +46,6 @@ def more_accurate(setting: Setting, space: Space, shape: Shape, step: float) -> 
     if case.nodes and is_refined:
         count = setting.samples.numbers.whole(case.nodes.n[0], "nodes.n")
         changes["nodes"] = case.nodes.model_copy(update={"n": (2 * count,)})
-    if case.equation and case.equation.has_time:
-        changes["equation"] = case.equation.model_copy(update={"dt": step / 2})
     return case.model_copy(update=changes)
 
 

@@ -39,6 +39,7 @@ class StencilBuilder:
     served: Callable[[], Array]  # gives the points that the stencils are for
     walls: Callable[[], Walls | None] = lambda: None
     manifold: Manifold | None = None  # on which the centres lie; each stencil is then laid flat
+    tag: bytes = b""  # tells apart the sets of centres that a case's samples have
 
     def check(self, solves: bool) -> None:
         """Raise `SettingError` for whatever is wrong that shows without solving."""
@@ -90,7 +91,7 @@ class StencilBuilder:
     def layout(self) -> tuple[Layout, float]:
         """Give the stencils for the points that are served, and the time that finding them took."""
         space, memo = self.space, self.setting.samples.memo
-        sizes = self.size, space.degree, len(space.centres)
+        sizes = self.size, space.degree, len(space.centres), self.tag
         if (key := ("layout", self.kind, self._ties, self.setting.case.scale, sizes)) not in memo:
             points, start = self.served(), stopwatch.now()
             memo[key] = self.arranged(points), stopwatch.now() - start

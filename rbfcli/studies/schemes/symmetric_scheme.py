@@ -37,7 +37,7 @@ class SymmetricScheme:
 
     def cost(self, needs: Needs) -> Cost:
         first, spec = self._fit.cost(needs), self._observed.data.equation
-        is_checked = needs_solution(needs) and spec.verify and not spec.exact
+        is_checked = needs_solution(needs) and spec.verify and not spec.has_exact
         factor = _SECOND_SOLUTION if is_checked or Capability.ERROR_ESTIMATE in needs else 1
         return Cost(factor * first.seconds, factor * first.memory, first.matrix_size)
 
@@ -58,7 +58,7 @@ class SymmetricScheme:
         return prepared._replace(method=method, findings=findings)
 
     def _second(self, chosen: Chosen) -> Solution:
-        case = more_accurate(self.setting, self.setting.space, chosen.shape, 0.0)
+        case = more_accurate(self.setting, self.setting.space, chosen.shape)
         try:
             other = GlobalScheme(Setting.of(replace(self.setting.job, case=case))).prepare()
         except SettingError as error:

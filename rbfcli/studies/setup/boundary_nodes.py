@@ -40,7 +40,7 @@ def _even(builder: PointBuilder, spec: NodeSet) -> "Filled":
     if equation and builder.domain is not None:
         from rbfcli.studies.setup.operator import axis_units  # slow to import
 
-        units = axis_units(equation, builder.numbers, builder.domain)
+        units = axis_units(builder.job.case, builder.numbers, builder.domain)
     if spec.type == "even":
         return builder.filled(spec, units=units)
     *fewer, most = (_FIRST_NODES.get(builder.numbers.d, 1) * 2**more for more in range(8))

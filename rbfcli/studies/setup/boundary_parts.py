@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from rbfcli.engine.equations.forms import NORMALS, Form
+from rbfcli.engine.elements.integrals import NORMALS
 from rbfcli.engine.equations.ghosts import ghost_nodes
 from rbfcli.engine.equations.sides import Sides
 from rbfcli.engine.findings import Cause, Findings, doubt, note
@@ -14,8 +14,9 @@ from rbfcli.engine.geometry.nodes import describe_point, on_faces
 from rbfcli.engine.numbers.arithmetic import Array, to_double
 from rbfcli.errors import SettingError
 from rbfcli.experiment.equation_spec import EquationSpec
+from rbfcli.studies.setup.equation_data import EquationData
+from rbfcli.studies.setup.listed_conditions import Listed, require_enough, shared_out, unused
 from rbfcli.studies.setup.numbers import blame
-from rbfcli.studies.setup.operator import operator_of
 from rbfcli.studies.setup.samples import Samples
 
 
@@ -66,14 +67,16 @@ class BoundaryParts:
     def normals(self) -> Array:
         return self.sides.normals
 
-    def condition_at(self, number: int, rows: Array) -> tuple[Array, dict[str, Array]]:
+    def condition_at(self, listed: Listed, rows: Array) -> tuple[Array, dict[str, Array]]:
         """Give the points at which a condition is sampled for some nodes, and the normals there."""
-        numbers, value = self.samples.numbers, self.equation.conditions[number].value or "0"
-        with blame(("equation", "conditions", number)):
+        numbers, points = self.samples.numbers, self.samples.nodes
+        if not len(rows) or (listed.is_default and not listed.form.order):
+            return points[rows], {}
+        with blame(listed.key):
             normals, jumping, beside = self.sides.for_condition(
-                rows, self.forms[number], value, numbers.n
+                rows, listed.form, listed.value or "0", numbers.n
             )
-        points = self.samples.nodes.copy()
+        points = points.copy()
         points[jumping] = numbers.arithmetic.exact(beside)
         return points[rows], self._named(normals)
 
@@ -82,52 +85,100 @@ class BoundaryParts:
         return {name: exact(part) for name, part in zip(NORMALS, normals.T, strict=False)}
 
     @cached_property
-    def forms(self) -> list[Form]:
-        found, operator = [], operator_of(self.equation, self.samples.numbers)
-        for number, condition in enumerate(self.equation.conditions):
-            with blame(("equation", "conditions", number, "operator")):
-                found.append(operator.condition(condition.operator))
-        return found
+    def data(self) -> EquationData:
+        return EquationData(self.samples, self.equation)
+
+    @property
+    def listed(self) -> list[Listed]:
+        return self.data.conditions
 
     @cached_property
     def parts(self) -> list[Array]:
-        """The nodes of each condition, and last those that take `boundary`."""
-        left, found = np.flatnonzero(self.mask), []
-        for number, (condition, form) in enumerate(
-            zip(self.equation.conditions, self.forms, strict=True)
-        ):
-            key, nodes = ("equation", "conditions", number, "where"), self.samples.nodes
-            normal: dict[str, Any] = dict.fromkeys(NORMALS, 0) | self._named(self.normals[left])
-            applies = self.samples.sample(condition.where, nodes[left], key, **normal) != 0
-            if not applies.any():
-                cause = "it applies to no boundary node" + (" that is left" if number else "")
-                raise SettingError(key, cause, "Loosen it; `==` holds within 1e-12.")
-            own, left = left[applies], left[~applies]
-            without = own[~self.normals[own].any(axis=1)]
-            if len(without) and form.formula.variables & set(NORMALS):
-                cause = f"there is no normal at the node {describe_point(nodes[without[0]])}"
-                raise SettingError(key, cause, "Give the `region`.")
-            found.append(own)
-        return [*found, left]
+        """The nodes that take each of the listed conditions."""
+        rim, nodes = np.flatnonzero(self.mask), self.samples.nodes
 
-    @cached_property
-    def _with_derivative(self) -> Array:
-        parts = [part for part, form in zip(self.parts, self.forms, strict=False) if form.order]
-        rows = np.concatenate([np.empty(0, int), *parts])
-        return rows[self.normals[rows].any(axis=1)]
+        def holds(listed: Listed, left: Array) -> Array:
+            normal: dict[str, Any] = dict.fromkeys(NORMALS, 0) | self._named(
+                self.normals[rim[left]]
+            )
+            key = (*listed.key, "where")
+            if not (
+                found := self.samples.sample(listed.where, nodes[rim[left]], key, **normal) != 0
+            ).any():
+                raise unused(listed, self.equation, "boundary node")
+            return found
+
+        found = [rim[own] for own in shared_out(self.listed, len(rim), holds)]
+        for listed, own in zip(self.listed, found, strict=True):
+            without = (
+                own[~self.normals[own].any(axis=1)] if len(own) and listed.form.order else own[:0]
+            )
+            if len(without) and listed.form.formula.variables & set(NORMALS):
+                cause = f"there is no normal at the node {describe_point(nodes[without[0]])}"
+                raise SettingError((*listed.key, "where"), cause, "Give the `region`.")
+        return found
+
+    def require_enough(self) -> None:
+        """Refuse an unknown with too few or too many conditions."""
+        places = to_double(self.samples.nodes) if self.mask.any() else np.empty(0)
+        require_enough(self.equation, self.data.forms, self.listed, self.parts, places)
+
+    def _nodes_with(
+        self, parts: list[Array], on_derivative: bool, subject: int | None = None
+    ) -> Array:
+        """List the nodes with a condition on a derivative, or else on a value, of one or any unknown."""
+        own = (
+            part
+            for part, (form, *_) in zip(parts, self.listed, strict=True)
+            if bool(form.order) == on_derivative and subject in (None, form.subject)
+        )
+        rows = np.unique(np.concatenate([np.empty(0, int), *own]))
+        return rows[self.normals[rows].any(axis=1)] if len(rows) else rows
 
     @cached_property
     def singular(self) -> Array:
         """The nodes at inward corners with a condition on a derivative, which is infinite there."""
-        return self.sides.inward_corners(self._with_derivative)
+        rows = self._nodes_with(self.parts, True)
+        return self.sides.inward_corners(rows) if len(rows) else rows
 
     @cached_property
-    def ghosts(self) -> tuple[Array, Array]:
-        """The nodes that have a condition on a derivative and room for a ghost, and those."""
-        nodes, rows = to_double(self.samples.nodes), self._with_derivative
-        if not len(rows := rows[~np.isin(rows, self.singular)]):
-            return rows, nodes[:0]
-        return ghost_nodes(nodes, self.normals, rows, self.samples.region)
+    def _away_from_corners(self) -> list[Array]:
+        """The parts, without the corners at which a condition on a derivative says nothing.
+
+        That is so at an inward corner, and at any corner where the same unknown has a value.
+        """
+        found = []
+        for listed, own in zip(self.listed, self.parts, strict=True):
+            if listed.form.order and len(own):
+                valued = self._nodes_with(self.parts, False, listed.form.subject)
+                own = np.setdiff1d(
+                    own, np.append(valued[self.sides.on_corner[valued]], self.singular)
+                )
+            found.append(own)
+        return found
+
+    @cached_property
+    def ghosts(self) -> list[tuple[Array, Array]]:
+        """For each unknown, the nodes that need a ghost and have room for one, and those ghosts."""
+        nodes, region = to_double(self.samples.nodes), self.samples.region
+        needy = (
+            self._nodes_with(self._away_from_corners, True, i) for i in range(len(self.data.forms))
+        )
+        return [
+            ghost_nodes(nodes, self.normals, own, region) if len(own) else (own, nodes[:0])
+            for own in needy
+        ]
+
+    @cached_property
+    def imposed(self) -> list[Array]:
+        """The nodes at which collocation imposes each condition. A second one needs a ghost."""
+        found, taken = [], np.zeros((len(self.equation.names), len(self.mask)), bool)
+        for listed, own in zip(self.listed, self._away_from_corners, strict=True):
+            if taken[field := listed.form.field, own].any():
+                own = own[~taken[field, own] | np.isin(own, self.ghosts[field][0])]
+            taken[field, own] = True
+            found.append(own)
+        return found
 
     @property
     def findings(self) -> Findings:

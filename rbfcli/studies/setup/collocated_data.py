@@ -1,10 +1,11 @@
-"""Find the data of an equation that collocation would miss, between its nodes or its time steps."""
+"""Pose equations for collocation, and find the data that it would miss between nodes or time steps."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from rbfcli.engine.equations.forms import NORMALS
+from rbfcli.engine.elements.integrals import NORMALS
 from rbfcli.engine.equations.hidden_data import Hidden
 from rbfcli.engine.equations.narrow_data import (
     Datum,
@@ -12,6 +13,7 @@ from rbfcli.engine.equations.narrow_data import (
     short_step_findings,
     step_for,
 )
+from rbfcli.engine.equations.posed import Condition, Equation
 from rbfcli.engine.findings import Findings
 from rbfcli.engine.formulas.functions import axis_of, graph_of
 from rbfcli.engine.geometry.mesh import Mesh
@@ -19,18 +21,43 @@ from rbfcli.engine.geometry.triangulation import cells_within
 from rbfcli.engine.numbers.arithmetic import Array, to_double
 from rbfcli.studies.setup.boundary_parts import BoundaryParts
 from rbfcli.studies.setup.equation_data import EquationData
+from rbfcli.studies.setup.equation_times import MAX_STEPS
 
 _FIRST_LOOK = 20_000  # nodes; what so few of them resolve, all do
 
 
+def collocated(data: EquationData, edge: BoundaryParts, solves: bool, remedy: str) -> Equation:
+    """State the equations for the engine. A spectrum, which `solves` nothing, needs no data."""
+    conditions, moves = [], False
+    for listed, own in zip(edge.listed, edge.imposed, strict=True):
+        at, normals = edge.condition_at(listed, own)
+        target = data.condition(listed, at, normals)
+        conditions.append(Condition(listed.form, own, at, normals, target))
+        moves |= bool(len(own)) and "t" in target.formula.variables
+    found = Equation(
+        **data.posed(solves, remedy, data.samples.nodes),
+        source=data.source,
+        conditions=tuple(conditions),
+        on_boundary=edge.mask,
+        singular=edge.singular,
+        has_moving_values=moves,
+    )
+    if not (solves and found.schedule and found.schedule.tolerance):
+        return found
+    schedule = found.schedule.with_jumps_of(datum.formula for datum in _at_nodes(edge))
+    if step := step_for(_at_nodes(edge), schedule.ends):
+        schedule = schedule.within(max(step[1], schedule.until / MAX_STEPS))
+    return replace(found, schedule=schedule)
+
+
 def narrow_for_nodes(edge: BoundaryParts) -> list[tuple[str, Hidden]]:
     """List the data that the nodes miss. With `exact`, the truth tells that instead."""
-    samples, equation, memo = edge.samples, edge.equation, edge.samples.memo
+    samples, memo = edge.samples, edge.samples.memo
     varies = any(axis_of(name) is not None for d in _at_nodes(edge) for name in d.formula.variables)
-    if equation.exact or samples.numbers.d > 3 or not varies:
+    if edge.equation.has_exact or samples.numbers.d > 3 or not varies:
         return []
     if "narrow" not in memo:
-        until = float(EquationData(samples, equation).times[-1])
+        until = float(edge.data.times[-1])
         for every in dict.fromkeys([1 + len(samples.nodes) // _FIRST_LOOK, 1]):
             memo["narrow"] = list(narrow_in_space(_on_cells(edge, every), until))
             if not memo["narrow"]:
@@ -39,11 +66,10 @@ def narrow_for_nodes(edge: BoundaryParts) -> list[tuple[str, Hidden]]:
 
 
 def step_findings(edge: BoundaryParts) -> Findings:
-    """Doubt time steps that miss some of the data."""
-    if edge.equation.exact or not edge.equation.has_time:
+    """Doubt given time steps that miss some of the data."""
+    if edge.equation.has_exact or edge.equation.dt is None:
         return ()
-    times = EquationData(edge.samples, edge.equation).times
-    return short_step_findings(step_for(_at_nodes(edge), times))
+    return short_step_findings(step_for(_at_nodes(edge), edge.data.times))
 
 
 def _at_nodes(edge: BoundaryParts) -> Iterator[Datum]:
@@ -64,19 +90,21 @@ def _on_cells(edge: BoundaryParts, every: int) -> Iterator[Datum]:
 
 def _data(edge: BoundaryParts, cells: Array, faces: Array) -> Iterator[Datum]:
     """Yield each formula with its cells or faces, which are given by the numbers of their nodes."""
-    samples, equation, d = edge.samples, edge.equation, edge.samples.numbers.d
-    nodes, form = to_double(samples.nodes), EquationData(samples, equation).form
-    others = {"n": len(nodes), "d": d}
-    yield Datum("`source`", graph_of(equation.source or "0", d), nodes[cells], others)
-    yield Datum("`operator`", form.formula, nodes[cells], others | dict.fromkeys(form.unknowns, 1))
-    if equation.has_time and equation.initial:
-        yield Datum("`initial`", graph_of(equation.initial, d), nodes[cells], others | {"t": 0})
-    values = {f"condition {i}": c.value for i, c in enumerate(equation.conditions, 1)}
-    for (name, text), part in zip(
-        (values | {"`boundary`": equation.boundary}).items(), edge.parts, strict=True
-    ):
-        own = faces[np.isin(faces, part).all(axis=1)]
-        normals = dict.fromkeys(NORMALS, 0) | dict(
-            zip(NORMALS, edge.normals[own].mean(axis=1).T, strict=False)
+    equation, d, nodes = edge.equation, edge.samples.numbers.d, to_double(edge.samples.nodes)
+    others, corners = {"n": len(nodes), "d": d}, nodes[cells]
+    for name, own, form in zip(equation.names, equation.each, edge.data.forms, strict=True):
+        whose = f" of {name}" * bool(equation.unknowns)
+        yield Datum(f"`source`{whose}", graph_of(own.source or "0", d), corners, others)
+        yield Datum(
+            f"`operator`{whose}", form.formula, corners, others | dict.fromkeys(form.unknowns, 1)
         )
-        yield Datum(name, graph_of(text or "0", d), nodes[own], others | normals)
+        for key in own.given("initial", "velocity") if equation.has_time else ():
+            yield Datum(
+                f"`{key}`{whose}", graph_of(getattr(own, key), d), corners, others | {"t": 0}
+            )
+    for listed, part in zip(edge.listed, edge.parts, strict=True):
+        on_part = faces[np.isin(faces, part).all(axis=1)]
+        normals = dict.fromkeys(NORMALS, 0) | dict(
+            zip(NORMALS, edge.normals[on_part].mean(axis=1).T, strict=False)
+        )
+        yield Datum(listed.name, graph_of(listed.value or "0", d), nodes[on_part], others | normals)

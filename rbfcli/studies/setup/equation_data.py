@@ -1,16 +1,17 @@
-"""The source, boundary and initial data of an equation: given, or found from its exact solution."""
+"""The sources, boundary and initial data of equations: given, or found from their exact solution."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
+from typing import Any
 
 import numpy as np
 
 from rbfcli.engine.equations.consistency import ImpliedData
 from rbfcli.engine.equations.forms import Form
-from rbfcli.engine.equations.posed import Condition, Equation
+from rbfcli.engine.equations.posed import Unknown
 from rbfcli.engine.equations.rows import Data
+from rbfcli.engine.equations.schedule import Schedule
 from rbfcli.engine.findings import Finding, Findings, note
 from rbfcli.engine.formulas.expression import Node
 from rbfcli.engine.formulas.functions import graph_of, sample
@@ -19,18 +20,19 @@ from rbfcli.engine.geometry.nodes import describe_point
 from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.errors import KeyPath, SettingError
 from rbfcli.experiment.equation_spec import EquationSpec
-from rbfcli.studies.setup.boundary_parts import BoundaryParts
+from rbfcli.studies.setup.equation_times import schedule_of
+from rbfcli.studies.setup.listed_conditions import Listed, listed_conditions
 from rbfcli.studies.setup.numbers import blame
-from rbfcli.studies.setup.operator import operator_of
-from rbfcli.studies.setup.samples import Samples
+from rbfcli.studies.setup.operator import notation_of, operators_of
+from rbfcli.studies.setup.samples import Samples, as_field
 from rbfcli.studies.truth import Truth
-
-MAX_STEPS = 10_000_000
 
 
 def advice(equation: EquationSpec, can_adapt: bool) -> str:
     """Say what to do about a solution that is not resolved."""
-    more = "add nodes and shorten `dt`" if equation.has_time else "add nodes"
+    more = "add nodes"
+    if equation.has_time:
+        more += " and lower `tolerance`" if equation.dt is None else " and shorten `dt`"
     return f"{more}, or use `nodes: {{type: adaptive}}`" if can_adapt else more
 
 
@@ -46,46 +48,71 @@ class Sampled:
 
 
 @dataclass(frozen=True)
+class _Datum:
+    """One of an unknown's data: as it was typed, and as it follows from the exact solution."""
+
+    field: int
+    key: KeyPath
+    name: str  # as a message calls it
+    typed: str | None
+    implied: Node | None
+    form: Form | None = None  # that was applied to the exact solution
+
+
+@dataclass(frozen=True)
 class EquationData:
-    """The formulas of an equation, sampled where they are needed."""
+    """The formulas of an equation or a system, sampled where they are needed."""
 
     samples: Samples
     equation: EquationSpec
     notes: list[Finding] = field(default_factory=list)  # where given data and `exact` disagree
 
-    def posed(self, edge: BoundaryParts, with_start: bool, remedy: str) -> Equation:
-        """State the equation for the engine, with the values to start from if they are wanted."""
-        spec, samples, nodes = self.equation, self.samples, self.samples.nodes
-        plain, left = Form.of("u", samples.numbers.d), edge.parts[-1]
-        conditions = [Condition(plain, left, nodes[left], {}, self.values("boundary", nodes[left]))]
-        for number, (form, own) in enumerate(zip(edge.forms, edge.parts, strict=False)):
-            if len(own := own[~np.isin(own, edge.singular)]):
-                at, normals = edge.condition_at(number, own)
-                conditions.append(
-                    Condition(form, own, at, normals, self.condition(number, form, at, normals))
-                )
-        start, variables = None, {"n": samples.numbers.n}
-        if with_start and spec.has_time:
-            start = self.values("initial", nodes)(0.0)
-        elif with_start and spec.initial:
-            start = samples.sample(spec.initial, nodes, "equation.initial", t=0.0)
+    @cached_property
+    def forms(self) -> list[Form]:
+        """The operator of each unknown."""
+        return operators_of(self.samples.job.case, self.samples.numbers)
 
-        return Equation(
-            self.form,
-            self.source,
-            tuple(conditions),
-            nodes,
-            edge.mask,
-            edge.singular,
-            variables,
-            start,
-            self.times if spec.has_time else None,
-            spec.type in ("poisson", "heat"),
-            self.exact_at if spec.exact else None,
-            self.points,
-            spec.average,
-            remedy,
-        )
+    @cached_property
+    def conditions(self) -> list[Listed]:
+        notation = notation_of(self.samples.job.case, self.samples.numbers.d)
+        return listed_conditions(self.equation, notation, self.forms)
+
+    @cached_property
+    def schedule(self) -> Schedule | None:
+        return schedule_of(self.equation, self.samples.numbers)
+
+    @property
+    def times(self) -> Array:
+        """The end of each time step; one 0 without time."""
+        return self.schedule.ends if self.schedule else np.zeros(1)
+
+    def posed(self, solves: bool, remedy: str, checked_at: Array) -> dict[str, Any]:
+        """Give the arguments of `Posed`. The first values are checked at some points.
+
+        A spectrum, which `solves` nothing, needs none of the data.
+        """
+        spec, unknowns = self.equation, []
+        for i, (name, form, is_steady) in enumerate(
+            zip(spec.names, self.forms, spec.are_steady, strict=True)
+        ):
+            keys = ["initial"] * bool(spec.each[i].initial or not is_steady) * solves
+            keys += ["velocity"] * (spec.type == "wave" and not is_steady) * solves
+            data = [self.first_values(i, key, checked_at) for key in keys]
+            for own in data:
+                own(0.0)
+            unknowns.append(Unknown(name, form, is_steady, *(own.formula for own in data)))
+        return {
+            "unknowns": tuple(unknowns),
+            "nodes": self.samples.nodes,
+            "variables": {"n": self.samples.numbers.n},
+            "schedule": self.schedule,
+            "is_wave": spec.type == "wave" and solves,
+            "is_diffusion": spec.type in ("poisson", "heat"),
+            "exact": self.exact_at if spec.has_exact else None,
+            "points": self.points,
+            "keeps_all_times": spec.average,
+            "remedy": remedy,
+        }
 
     def require_complete(self) -> None:
         """Refuse an equation that lacks what a solution needs."""
@@ -93,16 +120,22 @@ class EquationData:
         if self.equation.average and self.samples.job.case.kind == "field":
             raise SettingError("equation.average", "a field shows one time", "Remove it.")
 
-    def require_conditions(self, edge: BoundaryParts) -> None:
-        """Refuse boundary nodes at which nothing is given."""
-        if len(left := edge.parts[-1]) and not (self.equation.boundary or self.equation.exact):
-            cause = f"no condition applies to {len(left)} boundary nodes"
-            remedy = "Add `boundary`, or a last one without `where`."
-            raise SettingError("equation.conditions", cause, remedy)
+    def require_linear(self) -> None:
+        """Refuse equations whose operator has no spectrum."""
+        forms = [*self.forms, *(each.form for each in self.conditions)]
+        if not all(form.is_linear for form in forms):
+            cause = "`kind: spectrum` needs a linear `equation`, with linear conditions"
+            raise SettingError("equation", cause, "Linearise them.")
+        if any(each.field >= len(self.forms) for form in forms for each in form.unknowns.values()):
+            cause = "`kind: spectrum` takes no `equation` with a term in u_t"
+            raise SettingError("equation", cause, "Make u_t an unknown of an `evolution`.")
 
     def exact_at(self, points: Array, t: float) -> Array:
-        numbers = self.samples.numbers
-        return sample(self.equation.exact or "", points, numbers.arithmetic, t=t, n=numbers.n)
+        """Give the true values (m, k)."""
+        numbers, own = self.samples.numbers, self._exact[: len(self.forms)]
+        return np.column_stack(
+            [sample(f, points, numbers.arithmetic, t=t, n=numbers.n) for f in own]
+        )
 
     @cached_property
     def points(self) -> Array | None:
@@ -114,15 +147,20 @@ class EquationData:
         return self.samples.points[inside]
 
     def truth(self, times: Array | None = None) -> Truth:
-        """Give what is known of the true solution, where and when errors are measured."""
-        samples, spec, values = self.samples, self.equation, None
+        """Give what is known of the true solution where errors are measured, at the last of some times."""
+        samples, spec = self.samples, self.equation
         points = samples.nodes if self.points is None else self.points
         times = (self.times if times is None else times)[0 if spec.average else -1 :]
-        if spec.exact:
-            samples.job.require_memory(80.0 * len(times) * len(points))
-            tiled, t = np.tile(points, (len(times), 1)), np.repeat(times, len(points))
-            values = samples.sample(spec.exact, tiled, "equation.exact", "point", t=t)
-        return Truth(samples, points, values, spec.exact, "equation.exact", float(times[-1]))
+        key = "equation.unknowns" if spec.unknowns else "equation.exact"
+        if not (texts := tuple(own.exact for own in spec.each if own.exact)):
+            return Truth(samples, points, None, None, key, float(times[-1]))
+        samples.job.require_memory(80.0 * len(times) * len(points) * len(texts))
+        tiled, t = np.tile(points, (len(times), 1)), np.repeat(times, len(points))
+        values = [
+            samples.sample(f, tiled, spec.key_of(i, "exact"), "point", t=t)
+            for i, f in enumerate(texts)
+        ]
+        return Truth(samples, points, as_field(values), texts, key, float(times[-1]))
 
     @property
     def findings(self) -> Findings:
@@ -132,71 +170,60 @@ class EquationData:
         return tuple(self.notes) + (note(text) if outside else ())
 
     @cached_property
-    def times(self) -> Array:
-        """The end of each time step; one 0 without time."""
-        equation, numbers = self.equation, self.samples.numbers
-        if equation.dt is None or equation.until is None:
-            return np.zeros(1)
-        until = numbers.positive(equation.until, "equation.until")
-        steps = until / numbers.positive(equation.dt, "equation.dt") * (1 - 1e-12)
-        if steps > MAX_STEPS:
-            cause = f"{steps:.3g} steps are past the limit of {MAX_STEPS:,}"
-            raise SettingError("equation.dt", cause, "Take longer steps.")
-        return np.linspace(0, until, math.ceil(steps) + 1)[1:]
+    def _exact(self) -> list[Node]:
+        """Each true unknown, and for a wave then each velocity. It is empty if they are not known."""
+        spec, d = self.equation, self.samples.numbers.d
+        found = [graph_of(own.exact, d) for own in spec.each if own.exact]
+        for i in range(len(found) * (spec.type == "wave")):
+            with blame(spec.key_of(i, "exact")):
+                found.append(derivative(found[i], ["t"]))
+        return found
 
-    @cached_property
-    def form(self) -> Form:
-        return operator_of(self.equation, self.samples.numbers)
-
-    @cached_property
-    def _exact(self) -> Node | None:
-        return (
-            graph_of(self.equation.exact, self.samples.numbers.d) if self.equation.exact else None
-        )
-
-    def source(self, points: Array) -> Sampled:
-        """Give what the operator must equal at some points. With time, that is minus the source."""
-        found = None
+    def source(self, field: int, points: Array) -> Sampled:
+        """Give what an operator must equal at some points. With time, that is minus the source."""
+        spec, form, found = self.equation, self.forms[field], None
+        is_steady = spec.are_steady[field]
         if self._exact:
-            with blame("equation.exact"):
-                found = self.form.on(self._exact)
-                if self.equation.has_time:
-                    found = simplified("subtract", derivative(self._exact, ["t"]), found)
-        data = self._data(
-            self.equation.source, found, points, ("equation", "source"), {}, self.form
-        )
-        if self.equation.has_time:
-            return Sampled(simplified("negative", data.formula), lambda t: -data(t))
-        return data
-
-    def values(self, name: str, points: Array) -> Sampled:
-        """Give the data of the key `boundary` or `initial` at some points."""
-        return self._data(getattr(self.equation, name), self._exact, points, ("equation", name), {})
-
-    def condition(
-        self, number: int, form: Form, points: Array, normal: Mapping[str, Array]
-    ) -> Sampled:
-        with blame("equation.exact"):
-            found = self._exact and form.on(self._exact)
-        given = self.equation.conditions[number].value
-        return self._data(
-            given, found, points, ("equation", "conditions", number, "value"), normal, form
+            with blame(spec.key_of(field, "exact")):
+                found = form.on(self._exact)
+                if not is_steady:
+                    changing = self._exact[field + len(self.forms) * (spec.type == "wave")]
+                    found = simplified("subtract", derivative(changing, ["t"]), found)
+        data = self._sampled(self._datum(field, "source", found, form), points, {})
+        return (
+            data if is_steady else Sampled(simplified("negative", data.formula), lambda t: -data(t))
         )
 
-    def _data(
-        self,
-        given: str | None,
-        implied: Node | None,
-        points: Array,
-        key: KeyPath,
-        others: Mapping[str, Array],
-        form: Form | None = None,
-    ) -> Sampled:
-        formula = graph_of(given, self.samples.numbers.d) if given else implied or ZERO
+    def first_values(self, field: int, key: str, points: Array) -> Sampled:
+        """Give an unknown's `initial` or `velocity` at some points."""
+        is_implied = self._exact and not self.equation.are_steady[field]
+        found = self._exact[field + len(self.forms) * (key == "velocity")] if is_implied else None
+        return self._sampled(self._datum(field, key, found), points, {})
+
+    def condition(self, listed: Listed, points: Array, normal: Mapping[str, Array]) -> Sampled:
+        """Give a condition's value at some points."""
+        form = listed.form
+        with blame(self.equation.key_of(form.field, "exact")):
+            found = form.on(self._exact) if self._exact else None
+        datum = _Datum(form.field, listed.value_key, listed.name, listed.value, found, form)
+        return self._sampled(datum, points, normal)
+
+    def _datum(
+        self, field: int, key: str, implied: Node | None, form: Form | None = None
+    ) -> _Datum:
+        spec = self.equation
+        name = f"`{key}`" + f" of {spec.names[field]}" * bool(spec.unknowns)
+        return _Datum(
+            field, spec.key_of(field, key), name, getattr(spec.each[field], key), implied, form
+        )
+
+    def _sampled(self, datum: _Datum, points: Array, others: Mapping[str, Array]) -> Sampled:
+        typed, implied = datum.typed, datum.implied
+        formula = graph_of(typed, self.samples.numbers.d) if typed else implied or ZERO
         if implied and len(points):
-            formula = self._compared(formula, implied, points, key, others, form)
-        role = "point" if given else f"point, in the `{key[-1]}` that follows from it,"
-        blamed = key if given else ("equation", "exact")
+            formula = self._compared(formula, datum, points, others)
+        role = "point" if typed else f"point, in the `{datum.key[-1]}` that follows from it,"
+        blamed = datum.key if typed else self.equation.key_of(datum.field, "exact")
 
         @lru_cache(maxsize=2)
         def at(t: float) -> Array:
@@ -205,23 +232,25 @@ class EquationData:
         return Sampled(formula, at)
 
     def _compared(
-        self,
-        formula: Node,
-        implied: Node,
-        points: Array,
-        key: KeyPath,
-        others: Mapping[str, Array],
-        form: Form | None,
+        self, formula: Node, datum: _Datum, points: Array, others: Mapping[str, Array]
     ) -> Node:
         """Give the formula, or 0 for an implied one whose terms cancel, and note a disagreement."""
-        assert self._exact
-        times = np.zeros(1) if key[-1] == "initial" else self.times
-        data = ImpliedData(implied, self._exact, form, points, others, times, self.samples.nodes)
-        if formula is implied:
-            is_heat_source = key[-1] == "source" and self.equation.type == "heat"
-            return ZERO if is_heat_source and data.cancels else formula
-        if found := data.disagreement(formula):
-            name = f"condition {int(key[2]) + 1}" if len(key) > 2 else f"`{key[-1]}`"
-            text = f"{name} disagrees with `exact`, by {found[0]:.2g} at {describe_point(found[1])}"
+        assert datum.implied
+        times = np.zeros(1) if datum.key[-1] in ("initial", "velocity") else self.times
+        data = ImpliedData(
+            datum.implied,
+            self._exact,
+            datum.field,
+            datum.form,
+            points,
+            others,
+            times,
+            self.samples.nodes,
+        )
+        if formula is datum.implied:
+            if datum.key[-1] == "source" and self.equation.type == "heat" and data.cancels:
+                return ZERO
+        elif found := data.disagreement(formula):
+            text = f"{datum.name} disagrees with `exact`, by {found[0]:.2g} at {describe_point(found[1])}"
             self.notes.extend(note(text))
         return formula

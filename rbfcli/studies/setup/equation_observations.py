@@ -10,6 +10,7 @@ from rbfcli.engine.numbers.arithmetic import Array, is_finite
 from rbfcli.errors import SettingError
 from rbfcli.experiment.observation_spec import ObservationSpec
 from rbfcli.studies.setup.boundary_parts import BoundaryParts
+from rbfcli.studies.setup.collocated_data import collocated
 from rbfcli.studies.setup.equation_data import EquationData, advice
 from rbfcli.studies.setup.observations import Observations, ObservedPart
 
@@ -30,11 +31,16 @@ class EquationObservations(Observations):
     def equation(self) -> Equation:
         spec = self.data.equation
         self.data.require_complete()
-        self.data.require_conditions(self.edge)
-        if not all(form.is_linear for form in (self.data.form, *self.edge.forms)):
+        if self.data.forms[0].order > 2:
+            cause = "`method: symmetric` takes an `operator` of up to second order"
+            raise SettingError("equation", cause, "Use `collocation`.")
+        self.edge.require_enough()
+        if not all(
+            form.is_linear for form in (*self.data.forms, *(c.form for c in self.edge.listed))
+        ):
             cause = "`method: symmetric` needs a linear `operator` and linear `conditions`"
             raise SettingError("equation", cause, "Use `collocation`.")
-        return self.data.posed(self.edge, False, advice(spec, False))
+        return collocated(self.data, self.edge, False, advice(spec, False))
 
     @cached_property
     def parts(self) -> list[ObservedPart]:

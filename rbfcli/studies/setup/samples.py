@@ -289,7 +289,7 @@ def build_samples(job: Job, arithmetic: Arithmetic, node_shifts: Array | None = 
     if case.equation and not case.equation.on_boundary and domain is not None and filled is None:
         from rbfcli.studies.setup.operator import axis_units  # slow to import
 
-        units = axis_units(case.equation, numbers, domain)
+        units = axis_units(case, numbers, domain)
         nodes = with_box_boundary(nodes, domain, units, arithmetic)
     has_domain = domain is not None
     domain = bounding_box(nodes) if domain is None else domain

@@ -7,7 +7,7 @@ import numpy as np
 
 from rbfcli.engine.elements.element_space import ElementSpace
 from rbfcli.engine.equations.diffusion import Diffusion
-from rbfcli.engine.equations.forms import Form, unknowns_in
+from rbfcli.engine.equations.forms import Form
 from rbfcli.engine.equations.narrow_data import (
     NARROW,
     Datum,
@@ -17,14 +17,15 @@ from rbfcli.engine.equations.narrow_data import (
 )
 from rbfcli.engine.equations.part_faces import BoundaryFaces
 from rbfcli.engine.equations.singular_points import graded
-from rbfcli.engine.equations.time_spans import with_breaks, with_steps_within
+from rbfcli.engine.equations.weak_conditions import PENALTY, JointConditions
 from rbfcli.engine.equations.weak_data import data_of, materials_on
-from rbfcli.engine.equations.weak_form import BoundaryPart, WeakForm, WeakProblem
+from rbfcli.engine.equations.weak_form import BoundaryPart, WeakEquation, WeakForm, WeakProblem
 from rbfcli.engine.equations.weak_rows import WeakRows
 from rbfcli.engine.findings import Checked, Findings
 from rbfcli.engine.formulas.functions import graph_of, sample
 from rbfcli.engine.formulas.jumps import jump_surfaces
-from rbfcli.engine.formulas.symbolic import ONE, ZERO
+from rbfcli.engine.formulas.symbolic import ZERO
+from rbfcli.engine.formulas.unknowns import unknowns_in
 from rbfcli.engine.geometry.borders import Borders
 from rbfcli.engine.geometry.boundary import Region
 from rbfcli.engine.geometry.first_cells import cells_on
@@ -43,7 +44,9 @@ from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.errors import SettingError
 from rbfcli.experiment.equation_spec import EquationSpec
 from rbfcli.studies.setup.boundary_parts import BoundaryParts
-from rbfcli.studies.setup.equation_data import MAX_STEPS, EquationData, advice
+from rbfcli.studies.setup.equation_data import EquationData, advice
+from rbfcli.studies.setup.equation_times import MAX_STEPS
+from rbfcli.studies.setup.listed_conditions import require_enough, unused
 from rbfcli.studies.setup.numbers import blame, generator
 from rbfcli.studies.setup.operator import axis_units
 from rbfcli.studies.setup.samples import Samples
@@ -62,23 +65,24 @@ class Meshed:
     findings: Findings
 
 
-def meshed(samples: Samples, equation: EquationSpec, grades: bool) -> Meshed:
+def meshed(samples: Samples, equation: EquationSpec, solves: bool, grades: bool) -> Meshed:
     """Pose an equation, or raise `SettingError` for one that has no conservative form.
 
-    With `grades`, the cells shrink towards singular points.
+    A spectrum `solves` nothing, and needs no data. With `grades`, the cells shrink towards singular
+    points.
     """
     edge, case = BoundaryParts.of(samples, equation), samples.job.case
     region, data = _region(samples, edge), EquationData(samples, equation)
     is_adaptive = bool(case.nodes and case.nodes.type == "adaptive")
-    units = axis_units(equation, samples.numbers, samples.domain)
-    weak = _weak_form(data, samples.nodes[~edge.mask])
+    units = axis_units(case, samples.numbers, samples.domain)
+    weak = [_weak_form(data, form, samples.nodes[~edge.mask]) for form in data.forms]
     nodes, borders = samples.nodes, Borders(region)
     ranks = edge.mask * (1 + (edge.sides.on_corner | (samples.numbers.d == 1)))
     with blame("nodes"):
         mesh = cells_on(nodes, ranks, borders, units)
-    problem = _posed(data, edge, weak, mesh)
+    problem = _posed(data, weak, mesh, solves)
     interfaces = jump_surfaces(problem.in_cells)
-    on_boundary = (f for part in problem.parts for f in (part.where, part.form.formula, part.value))
+    on_boundary = [f for part in problem.parts for f in (part.where, part.form.formula, part.value)]
     ends = [g for g in jump_surfaces(on_boundary) if not (g in interfaces or is_margin(g, mesh))]
     borders = Borders(region, tuple(interfaces), tuple(ends))
     if interfaces or ends:
@@ -86,19 +90,24 @@ def meshed(samples: Samples, equation: EquationSpec, grades: bool) -> Meshed:
         if case.nodes and case.nodes.type == "even":
             nodes = moved_onto(Ranked(nodes, ranks), places, mesh)
         mesh = following(vertices_with(Ranked(nodes, ranks), places, mesh, borders), borders, units)
-    problem = with_breaks(replace(problem, nodes=nodes))
+    schedule = problem.schedule and problem.schedule.with_jumps_of(
+        [*problem.in_cells, *on_boundary]
+    )
+    problem = replace(problem, nodes=nodes, schedule=schedule)
     mesh, findings = _fitted(problem, mesh, borders, _NOTICED if is_adaptive else NARROW)
-    _check_parts(problem, BoundaryFaces.of(mesh, borders, weak.radial > 0), data)
+    _check_parts(problem, BoundaryFaces.of(mesh, borders, problem.radial > 0), data, solves)
     if grades:
         mesh, doubts = graded(mesh, borders, problem)
         findings += doubts
-    if problem.times is not None:
-        step = step_for(data_of(WeakRows(problem, ElementSpace(mesh, borders, 1))), problem.times)
-        if step and is_adaptive:
-            problem = with_steps_within(problem, max(step[1], problem.times[-1] / MAX_STEPS))
+    if schedule:
+        step = step_for(data_of(WeakRows(problem, ElementSpace(mesh, borders, 1))), schedule.ends)
+        if step and (is_adaptive or schedule.tolerance):
+            problem = replace(
+                problem, schedule=schedule.within(max(step[1], schedule.until / MAX_STEPS))
+            )
         else:
             findings += short_step_findings(step)
-    findings = data.findings + (() if equation.exact else findings)  # else the truth judges
+    findings = data.findings + (() if equation.has_exact else findings)  # else the truth judges
     return Meshed(replace(samples, nodes=nodes, memo={}), problem, mesh, borders, findings)
 
 
@@ -108,7 +117,7 @@ def _fitted(problem: WeakProblem, mesh: Mesh, borders: Borders, factor: float) -
     def data_on(cells: Mesh) -> list[Datum]:
         return data_of(WeakRows(problem, ElementSpace(cut_at_jumps(cells, borders), borders, 1)))
 
-    until = 0.0 if problem.times is None else problem.times[-1]
+    until = problem.kept_times[-1]
     mesh, findings = refined_for(lambda m: materials_on(m, borders), mesh, borders, until, factor)
     mesh, more = refined_for(data_on, mesh, borders, until, factor)
     return Checked(smoothed(cut_at_jumps(mesh, borders), borders), findings + more)
@@ -126,68 +135,80 @@ def _region(samples: Samples, edge: BoundaryParts) -> Region:
     return samples.region or ImplicitRegion.of(None, samples.domain)
 
 
-def _weak_form(data: EquationData, inner: Array) -> WeakForm:
-    form, equation = data.form, data.equation
-    sign = 1 if form.divergence else Diffusion.of(form, inner, len(data.samples.nodes)).sign
-    with blame("equation.operator"):
-        weak = WeakForm.of(form, equation.radial_power, sign)
-    if not sign:
+def _weak_form(data: EquationData, form: Form, inner: Array) -> WeakForm:
+    equation, key = data.equation, data.equation.key_of(form.field, "operator")
+    is_alone = len(data.forms) == 1  # a system's terms of second order may be in other unknowns
+    sign = 1
+    if not form.is_one_divergence and (is_alone or form.has_diffusion):
+        sign = Diffusion.of(form, inner, len(data.samples.nodes)).sign
+    with blame(key):
+        weak = WeakForm.of(form, equation.radial_power, sign or 1)
+    if is_alone and not (sign or form.divergences):
         cause = "the conservative form needs an elliptic operator, which this is not everywhere"
-        raise SettingError("equation.operator", cause, "Use `equation.method: collocation`.")
-    if equation.has_time and (unknowns_in(weak.weight) or "t" in weak.weight.variables):
-        cause = "in an `evolution`, the factor of `div` may depend on position only"
-        raise SettingError("equation.operator", cause, "Move it inside.")
+        raise SettingError(key, cause, "Use `equation.method: collocation`.")
+    if not equation.are_steady[form.field] and (
+        unknowns_in(weak.weight) or "t" in weak.weight.variables
+    ):
+        cause = f"in an `equation` of the type `{equation.type}`, the factor of `div` may depend on position only"
+        raise SettingError(key, cause, "Move it inside.")
     return weak
 
 
-def _posed(data: EquationData, edge: BoundaryParts, weak: WeakForm, mesh: Mesh) -> WeakProblem:
-    """Gather the formulas. Where they follow from `exact`, they are compared later."""
-    equation, d, nowhere = data.equation, mesh.dimension, mesh.points[:0]
-    parts = []
-    for number, (condition, form) in enumerate(zip(equation.conditions, edge.forms, strict=True)):
-        value = data.condition(number, form, nowhere, {}).formula
-        parts.append(BoundaryPart(graph_of(condition.where, d), form, value))
-    parts.append(BoundaryPart(ONE, Form.of("u", d), data.values("boundary", nowhere).formula))
-    start = graph_of(equation.initial, d) if equation.initial else None
+def _posed(data: EquationData, weak: list[WeakForm], mesh: Mesh, solves: bool) -> WeakProblem:
+    """Gather the formulas. Where conditions follow from `exact`, they are compared later."""
+    equations, nowhere = [], mesh.points[:0]
+    for field, form in enumerate(weak):
+        parts = tuple(
+            BoundaryPart(
+                graph_of(own.where, mesh.dimension),
+                own.form,
+                data.condition(own, nowhere, {}).formula,
+                own.name,
+            )
+            for own in data.conditions
+            if own.form.field == field
+        )
+        equations.append(WeakEquation(form, data.source(field, mesh.centres).formula, parts))
     return WeakProblem(
-        weak,
-        data.source(mesh.centres).formula,
-        tuple(parts),
-        {"n": data.samples.numbers.n},
-        data.samples.nodes,
-        data.values("initial", mesh.centres).formula if equation.has_time else start,
-        data.times if equation.has_time else None,
-        equation.type in ("poisson", "heat"),
-        data.exact_at if equation.exact else None,
-        data.points,
-        equation.average,
-        advice(equation, True),
+        **data.posed(solves, advice(data.equation, True), mesh.centres), equations=tuple(equations)
     )
 
 
-def _check_parts(problem: WeakProblem, faces: BoundaryFaces, data: EquationData) -> None:
-    """Refuse a condition that applies nowhere or says nothing, and data that are not finite."""
-    numbers = faces.parts(problem)
-    for number, part in enumerate(problem.parts[:-1]):
-        key, own = ("equation", "conditions", number), numbers == number
-        is_on_axis = (
-            sample(part.where, faces.middles, **problem.variables, **faces.named_normals) != 0
-        )[faces.on_axis].any()
-        is_pin = not part.form.order and len(faces.lone_vertices(part.where, problem.variables))
-        if not (own.any() or is_pin or (is_on_axis and part.form.order)):
-            cause = "it applies to no part of the boundary" + (" that is left" if number else "")
-            raise SettingError((*key, "where"), cause, "Loosen it; `==` holds within 1e-12.")
+def _check_parts(
+    problem: WeakProblem, faces: BoundaryFaces, data: EquationData, solves: bool
+) -> None:
+    """Refuse too few conditions, one that applies nowhere or says nothing, and data that are not finite."""
+    pairs = zip(problem.equations, faces.parts(problem), strict=True)
+    taken = [
+        np.flatnonzero(own == i) for equation, own in pairs for i in range(len(equation.parts))
+    ]
+    for listed, part, own in zip(data.conditions, problem.parts, taken, strict=True):
+        if not (listed.is_default or len(own) or _holds_off_faces(part, faces, problem)):
+            raise unused(listed, data.equation, "part of the boundary")
         normals = {name: each[own] for name, each in faces.named_normals.items() if np.ndim(each)}
-        data.condition(number, part.form, faces.middles[own], normals)(data.times[0])
-        if part.form.order:
-            formula = problem.form.outflow_under(part.form, ZERO)
-        else:
-            formula = part._replace(value=ZERO).given_value
-        others: dict[str, Any] = (
-            dict.fromkeys(unknowns_in(formula), 0.5) | normals | {"t": 1.0, **problem.variables}
+        data.condition(listed, faces.middles[own], normals)(data.times[0])
+        formulas = JointConditions(
+            [each.form for each in problem.equations], [part._replace(value=ZERO)]
+        ).outflows
+        formulas = [part._replace(value=ZERO).given_value] if part.gives_value else formulas
+        others: dict[str, Any] = normals | {"t": 1.0, PENALTY: 1.0, **problem.variables}
+        values = (
+            sample(f, faces.middles[own], **(dict.fromkeys(unknowns_in(f), 0.5) | others))
+            for f in formulas
         )
-        is_sound = np.isfinite(sample(formula, faces.middles[own], **others)).all()
-        if not (is_sound and (part.form.order or part.form.is_linear)):
+        if not (
+            all(np.isfinite(each).all() for each in values)
+            and (part.form.order or part.form.is_linear)
+        ):
             cause = "the conservative form needs a condition that gives u, u_n or `flux` everywhere"
-            raise SettingError((*key, "operator"), cause, "Write it like flux + 2*u, or u.")
-    data.values("boundary", faces.middles[numbers == len(problem.parts) - 1])(data.times[0])
+            raise SettingError((*listed.key, "operator"), cause, "Write it like flux + 2*u, or u.")
+    if solves:
+        require_enough(data.equation, data.forms, data.conditions, taken, faces.middles)
+
+
+def _holds_off_faces(part: BoundaryPart, faces: BoundaryFaces, problem: WeakProblem) -> bool:
+    """Whether a condition on a derivative is for the axis, or one on a value for single points."""
+    if not part.form.order:
+        return part.gives_value and bool(len(faces.lone_vertices(part.where, problem.variables)))
+    holds = sample(part.where, faces.middles, **problem.variables, **faces.named_normals) != 0
+    return bool(holds[faces.on_axis].any())

@@ -10,6 +10,7 @@ from scipy import sparse
 from rbfcli.engine.equations import eigenvalues as solver
 from rbfcli.engine.equations.eigenvalues import Wanted, eigenvalues, with_unit_peak
 from rbfcli.engine.equations.linear_systems import LinearSystem
+from rbfcli.engine.equations.numbering import Numbering
 
 
 @pytest.fixture(params=["dense", "iterated"])
@@ -22,10 +23,10 @@ def rows_of(matrix, mass, nodes, given):
     free = np.flatnonzero(~given)
     matrix, mass = sparse.csr_array(matrix)[free], sparse.csr_array(mass)[free]
     rows = SimpleNamespace(
-        nodes=nodes,
+        numbering=Numbering([nodes]),
         given=given,
-        row_nodes=free,
-        equation_rows=len(free),
+        row_columns=free,
+        row_fields=0 * free,
         jacobian=lambda u, t: matrix,
         mass=mass,
     )
@@ -109,7 +110,7 @@ def test_an_unsymmetric_matrix_keeps_its_repeated_eigenvalues(path, count, lowes
 
 def test_a_general_mass_matrix_serves_an_unsymmetric_problem(path):
     rows, exact = differences(14, 2, 3.0)
-    size = rows.equation_rows
+    size = len(rows.row_fields)
     mixing = sparse.diags_array([-1, -4, -1], offsets=[-1, 0, 1], shape=(size, size), dtype=float)
     matrix = mixing @ rows.jacobian(None, 0)
     rows.jacobian, rows.mass = lambda u, t: matrix, sparse.csr_array(mixing @ rows.mass)

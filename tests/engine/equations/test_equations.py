@@ -307,9 +307,9 @@ def test_a_field_opens_as_vtu_with_the_regions_volume(rbf, d):
     ("equation", "cause"),
     [
         ("{operator: x + y, exact: x}", "does not act on u"),
-        ("{operator: u_xxx, exact: x}", "past order 2"),
+        ("{operator: u_xxxxx, exact: x}", "order 4"),
         ("{operator: u_zz, exact: x}", "2-D"),
-        ("{operator: u_n, exact: x}", "is for `conditions`"),
+        ("{operator: u_n, exact: x}", "Use it in `conditions`"),
         ("{operator: laplacian}", "needs `boundary`"),
         ("{operator: laplacian, exact: x, conditions: {where: x > 2}}", "no boundary node"),
         ("{operator: laplacian, conditions: {where: x == 0}}", "no condition applies"),

@@ -97,7 +97,7 @@ def test_an_unstable_discretisation_is_never_ok(rbf):
     ("change", "cause"),
     [
         ("kernel=thin_plate_spline", "no Laplacian"),
-        ("equation.type=heat", "needs `dt`"),
+        ("equation.type=heat", "needs `until`"),
         ("equation.source=t", "no time"),
         ("equation.exact=log(x)", "not finite"),
         ("nodes=[0, 0.2, 0.4, 0.5, 0.6]", "x1 = 1"),
