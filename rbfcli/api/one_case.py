@@ -135,7 +135,9 @@ class CaseSolution:
         inside = np.ones(len(array), bool)
         if self._job.case.equation and len(array):
             inside = self._computed.setting.samples.has_value_at(array)
-        return self._job.case.arithmetic.exact(array[inside]), inside
+        own, surface = array[inside], self._computed.setting.samples.manifold
+        own = surface.project(own) if surface and self._job.case.equation and len(own) else own
+        return self._job.case.arithmetic.exact(own), inside
 
     def _unless_doubted(self, found: Checked[Any]) -> Any:
         """Give a value, with a warning for each doubt that `message` does not hold."""

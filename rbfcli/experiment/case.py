@@ -11,6 +11,7 @@ from pydantic import (
     model_validator,
 )
 
+from rbfcli.engine.formulas.functions import axis_of
 from rbfcli.engine.numbers.arithmetic import Arithmetic
 from rbfcli.engine.spaces.functionals import CONSTRAINTS
 from rbfcli.errors import KeyPath, SettingError
@@ -40,6 +41,7 @@ from rbfcli.experiment.spec_types import (
     Spec,
     Whole,
     any_case,
+    one_or_more,
     shorthand,
     word_from,
 )
@@ -69,6 +71,17 @@ Precision = Annotated[
     int | str,
     PlainValidator(_precision, json_schema_input_type=int | Literal["double"]),
     SerializeAsAny(),
+]
+
+
+def _axis(name: Any) -> str:
+    if not isinstance(name, str) or axis_of(name.lower()) is None:
+        raise SettingError((), f"{name!r} is no axis", "List some, as in [x, y].")
+    return name.lower()
+
+
+Axes = Annotated[
+    tuple[Annotated[str, PlainValidator(_axis, json_schema_input_type=str)], ...], one_or_more(str)
 ]
 
 
@@ -128,6 +141,8 @@ class Case(Spec):
     """A formula, a polygon with holes or a solid, in place of the whole domain."""
     surface: SurfaceSetting | None = None
     """`sphere`, a formula that is 0 on it, or a mesh. Nodes of `type: sphere` imply the first."""
+    periodic: Axes = ()
+    """For an equation: the axes, such as [x, y], along which the `domain` repeats."""
     nodes: Nodes | None = None
     """The interpolation points."""
     evaluate: Nodes | None = None

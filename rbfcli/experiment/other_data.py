@@ -7,15 +7,36 @@ from rbfcli.errors import SettingError
 if TYPE_CHECKING:
     from rbfcli.experiment.case import Case
 
+_NEED_SPACE = (
+    *("equation.symmetry", "equation.on_boundary", "nodes: adaptive", "oversampling", "precision"),
+    *("equation.method: conservative", "equation.method: symmetric"),
+)
+_NEED_FACES = (
+    "stencil: all",
+    "equation.method: symmetric",
+    "equation.on_boundary",
+    "region: polygon or file",
+)
+
 
 def check_other_data(case: "Case") -> None:
     """Raise `SettingError` for the first two settings that exclude each other."""
+    equation = case.equation
     others = {
         **{
             key: getattr(case, key) for key in ("stencil", "centres", "method", "equation", "scale")
         },
         "basis_function": case.basis_function,
         "equation.average": case.equation and case.equation.average,
+        "equation.symmetry": equation and equation.symmetry,
+        "equation.on_boundary": equation and equation.on_boundary,
+        f"equation.method: {equation and equation.method}": True,
+        "stencil: all": case.stencil and case.stencil.size == "all",
+        "nodes: adaptive": case.nodes and case.nodes.type == "adaptive",
+        "region: polygon or file": case.region and not case.region.formula,
+        "periodic": case.periodic,
+        "oversampling": case.oversampling,
+        "precision": case.precision != "double",
         "levels": case.levels > 1,
         "region": case.region,
         "constraint": case.constraint != "none",
@@ -40,7 +61,13 @@ def check_other_data(case: "Case") -> None:
     if case.constraint != "none":
         exclude("constraint", "`constraint`", "equation")
     if case.surface:
-        exclude("surface", "`surface`", "equation", "region", "constraint")
+        exclude("surface", "`surface`", "region", "constraint", "periodic")
+    if case.surface and case.equation:
+        exclude("surface", "an `equation` on a `surface`", *_NEED_SPACE)
+    if case.periodic:
+        if not case.equation:
+            raise SettingError("periodic", "`periodic` is for an `equation`", "Remove it.")
+        exclude("periodic", "`periodic`", *_NEED_FACES)
     if (key := case.functional_key) == "equation.method":
         _check_symmetric(case)
     elif key:

@@ -16,6 +16,7 @@ _WITH_OWN_KEYS = ("quantities", "unknowns")  # the user names what they hold
 _NOT_FORMULAS = {
     *("kind", "metrics", "data", "test", "file", "columns", "weights", "parameters"),
     *("name", "type", "rule", "random", "method", "axes", "metric", "layout", "greedy", "show"),
+    "periodic",
 }
 
 

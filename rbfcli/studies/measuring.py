@@ -117,8 +117,8 @@ def _check_quantity(name: str, scheme: Scheme) -> None:
         raise SettingError(key, f"'{name}' is the name of another column", "Use another name.")
     if not name.strip() or not name.isprintable():
         raise SettingError(key, f"{name!r} cannot name a column", "Use a word, such as `heat`.")
-    if scheme.setting.samples.manifold:
-        cause = "`quantities` are not defined for `nodes` on a `surface`"
+    if scheme.setting.samples.manifold and not case.equation:
+        cause = "`quantities` are not defined for `nodes` on a `surface`, without an `equation`"
         raise SettingError(key, cause, "Use `measure` or `integral_error`.")
     require(Need.SOLUTION, scheme, key, name)
     check_quantity(name, scheme)

@@ -6,6 +6,7 @@ import numpy as np
 
 from rbfcli.engine.capabilities import Capability
 from rbfcli.engine.formulas.expression import Node, number
+from rbfcli.engine.formulas.functions import sample
 from rbfcli.engine.formulas.symbolic import substitute
 from rbfcli.engine.formulas.unknowns import unknowns_in
 from rbfcli.engine.geometry.boundary import Region
@@ -50,6 +51,14 @@ def posed_quantity(name: str, setting: Setting, time: float) -> PosedQuantity:
     if spec.at is not None:
         return posed._replace(point=_point(spec.at, (*key, "at"), setting))
     samples, is_integral = setting.samples, spec.form.endswith("integral")
+    if spec.form == "boundary_integral" and setting.case.equation and not samples.has_boundary:
+        cause = f"with this `{'surface' if samples.manifold else 'periodic'}`, `quantities` have no boundary"
+        raise SettingError(key, cause, "Use `integral`.")
+    if samples.manifold:
+        if is_integral and spec.given("where"):
+            cause = "on a `surface`, `quantities` are integrals over all of it"
+            raise SettingError((*key, "where"), cause, "Put a smooth weight into the formula.")
+        return posed
     region, is_outline = _region(key, setting), _fills_outline_only(setting)
     if is_integral and samples.numbers.d > 3:
         cause = f"integrals go up to 3-D, and the `dimension` is {samples.numbers.d}"
@@ -69,8 +78,10 @@ def check_quantity(name: str, scheme: Scheme) -> None:
         posed_quantity(name, setting, scheme.truth().time if setting.case.equation else 0.0),
     )
     if posed.form in ("max", "min") and case.quantities[name].given("where"):
-        assert posed.area
-        if not len(posed.area.samples(to_double(setting.samples.nodes))):
+        nodes = to_double(setting.samples.nodes)
+        if not len(
+            posed.area.samples(nodes) if posed.area else nodes[sample(posed.where, nodes) != 0]
+        ):
             cause = "`where` is true in no part of the `domain` or `region`"
             raise SettingError((*key, "where"), cause, "Loosen it.")
     wanted = [axes for _, axes in unknowns_in(posed.formula).values() if axes]
@@ -117,7 +128,7 @@ def _point(typed: tuple[float | str, ...], key: KeyPath, setting: Setting) -> Ar
     point = numbers.arithmetic.exact(np.array([[numbers.real(x, "quantities") for x in typed]]))
     if setting.case.equation and not samples.has_value_at(point)[0]:
         raise SettingError(key, "the point lies outside the region of the `equation`", "Move it.")
-    return point
+    return samples.manifold.project(point) if samples.manifold else point
 
 
 def _region(key: KeyPath, setting: Setting) -> Region:

@@ -1,6 +1,7 @@
 """Compute a case's `quantities` from its solution."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 from rbfcli.engine.capabilities import Capability
@@ -8,11 +9,13 @@ from rbfcli.engine.elements.element_space import ElementSpace
 from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.findings import Checked, note
 from rbfcli.engine.geometry.boundary import Region
+from rbfcli.engine.geometry.manifolds.manifold import Manifold
 from rbfcli.engine.numbers.arithmetic import Array, to_double
 from rbfcli.engine.quantities.consistent_flux import WeakState
 from rbfcli.engine.quantities.covering_cells import cells_covering
 from rbfcli.engine.quantities.extremes import highest
 from rbfcli.engine.quantities.integration import Integrator
+from rbfcli.engine.quantities.on_surface import surface_integral, surface_maximum
 from rbfcli.engine.quantities.probe import Probe
 from rbfcli.studies.computed import Computed
 from rbfcli.studies.quantity_setup import (
@@ -27,7 +30,7 @@ from rbfcli.studies.setup.samples import Samples
 def quantity_value(name: str, computed: Computed) -> Checked[Any]:
     """Give a quantity with the doubts about it; or None, with a note that says why."""
     posed = posed_quantity(name, computed.setting, computed.time)
-    probe = Probe(computed.solution, computed.setting.case.arithmetic)
+    probe = _probe(computed)
     try:
         value = _value(posed, probe, computed)
     except EngineError as error:
@@ -43,15 +46,32 @@ def quantity_value(name: str, computed: Computed) -> Checked[Any]:
 
 def formula_at(text: str, points: Array, computed: Computed) -> Checked[Array]:
     """Evaluate a formula in a case's solution at some points."""
-    probe = Probe(computed.solution, computed.setting.case.arithmetic)
+    probe = _probe(computed)
     formula = read_formula(text, (), False, computed.setting, computed.time)
     return Checked(probe.in_all_digits(formula, points), tuple(probe.doubts[:1]))
+
+
+def _probe(computed: Computed) -> Probe:
+    return Probe(
+        computed.solution, computed.setting.case.arithmetic, computed.setting.samples.manifold
+    )
+
+
+def _on_surface(posed: PosedQuantity, probe: Probe, surface: Manifold, nodes: Array) -> float:
+    if posed.form == "integral":
+        return surface_integral(lambda at: probe(posed.formula, at), surface, nodes)
+    sign = 1 if posed.form == "max" else -1
+    return sign * surface_maximum(
+        lambda at: sign * probe(posed.formula, at), surface, nodes, posed.where
+    )
 
 
 def _value(posed: PosedQuantity, probe: Probe, computed: Computed) -> Any:
     setting, solution, state = computed.setting, computed.solution, None
     if posed.point is not None:
         return probe.in_all_digits(posed.formula, posed.point)[0]
+    if surface := setting.samples.manifold:
+        return _on_surface(posed, probe, surface, setting.samples.nodes)
     assert posed.region and posed.area
     if Capability.CELLS in solution.capabilities:
         state = WeakState(*solution.on_cells().value)
@@ -72,6 +92,9 @@ def _value(posed: PosedQuantity, probe: Probe, computed: Computed) -> Any:
 def _cells(samples: Samples, region: Region) -> ElementSpace:
     """Cover a region with cells, once for all the cases that have these nodes."""
     if "covering cells" not in samples.memo:
-        samples.memo["covering cells"] = cells_covering(region, to_double(samples.nodes))
+        found = cells_covering(region, to_double(samples.nodes))
+        samples.memo["covering cells"] = replace(
+            found, borders=replace(found.borders, periods=samples.periods)
+        )
     space: ElementSpace = samples.memo["covering cells"]
     return space

@@ -107,4 +107,6 @@ class Approximation:
     def levelled_by_truth(self) -> "Approximation":
         """Fix what the problem leaves open by the true solution at the nodes, or else by 0."""
         exact, nodes, times = self.problem.exact, self.problem.nodes, self.states.times
-        return self.levelled(None, lambda i: exact(nodes, times[i]) if exact else np.zeros(1))
+        own = nodes[~periods.are_copies(nodes)] if (periods := self.problem.periods) else None
+        where = nodes if own is None else own
+        return self.levelled(own, lambda i: exact(where, times[i]) if exact else np.zeros(1))

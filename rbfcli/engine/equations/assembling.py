@@ -10,6 +10,7 @@ from functools import partial
 import numpy as np
 from scipy import sparse
 
+from rbfcli.engine.equations.along_surface import level_values
 from rbfcli.engine.equations.cloud import Cloud
 from rbfcli.engine.equations.numbering import Numbering, paired_columns
 from rbfcli.engine.equations.posed import Equation
@@ -29,7 +30,7 @@ def assemble(
 
     `oversampling` is the number of points per inner node at which an equation is imposed.
     """
-    numbering, nodes = Numbering([cloud.nodes for cloud in clouds]), equation.nodes
+    numbering, nodes = Numbering([cloud.nodes[cloud.held] for cloud in clouds]), equation.nodes
     width, starts = numbering.size * (1 + equation.is_wave), [p.start for p in numbering.parts]
 
     def weights(
@@ -42,13 +43,16 @@ def assemble(
     for i, (unknown, cloud) in enumerate(zip(equation.unknowns, clouds, strict=True)):
         points, owners = imposed_at(equation, i, cloud, oversampling)
         target = equation.source(i, points)
-        blocks.append(
-            Rows(unknown.form, points, equation.variables, target, partial(weights, points, owners))
-        )
-        wanted.append(starts[i] + owners)
+        others = {
+            **equation.variables,
+            **level_values(equation.surface, points, unknown.form.formula),
+        }
+        blocks.append(Rows(unknown.form, points, others, target, partial(weights, points, owners)))
+        wanted.append(starts[i] + cloud.entries[owners])
     values: list[tuple[Array, Data]] = []
     for form, own, at, normals, target in equation.conditions:
-        entries = clouds[form.subject].ghost_of[own] if form.order else own
+        cloud = clouds[form.subject]
+        entries = cloud.entries[cloud.ghost_of[own] if form.order else own]
         if form.gives_value:
             values.append((starts[form.subject] + entries, target))
         elif len(own):
@@ -85,11 +89,12 @@ def imposed_at(
 
     Oversampling adds points a third of the way from inner nodes to their neighbours.
     """
-    nodes, inner = equation.nodes, np.flatnonzero(~equation.on_boundary)
+    nodes, is_held = equation.nodes, np.isin(np.arange(len(equation.nodes)), cloud.held)
+    inner = np.flatnonzero(is_held & ~equation.on_boundary)
     left = np.bincount(cloud.ghosted, minlength=len(nodes)) + 1
     for condition in equation.conditions:
         left[condition.nodes] -= condition.form.field == field
-    own = np.concatenate([inner, np.flatnonzero(equation.on_boundary & (left > 0))])
+    own = np.concatenate([inner, np.flatnonzero(is_held & equation.on_boundary & (left > 0))])
     if not (extra := round((oversampling - 1) * len(inner))):
         return nodes[own], own
     each = min(-(-extra // len(inner)), len(nodes) - 1)

@@ -5,9 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from rbfcli.engine.equations.along_surface import level_values
 from rbfcli.engine.equations.forms import Form
 from rbfcli.engine.equations.pencil import Pencil
 from rbfcli.engine.formulas.functions import sample
+from rbfcli.engine.geometry.manifolds.manifold import Levelled
 from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.engine.solvers.factors.factor import probes
 
@@ -18,7 +20,9 @@ _WAYS, _MOST_POINTS = 200, 2_000
 _INDEFINITE = 1e-9  # of the largest such term; less is rounding
 
 
-def has_bounded_end(forms: Sequence[Form], points: Array, variables: Mapping[str, Any]) -> bool:
+def has_bounded_end(
+    forms: Sequence[Form], points: Array, variables: Mapping[str, Any], surface: Levelled | None
+) -> bool:
     """Tell whether linear forms' highest terms have one sign, and are definite somewhere.
 
     They are looked at for waves in many directions. Each form's terms count in its own unknown.
@@ -29,6 +33,7 @@ def has_bounded_end(forms: Sequence[Form], points: Array, variables: Mapping[str
     found = np.zeros((m, len(forms), len(ways)))
     for form in forms:
         others = {**variables, **dict.fromkeys(form.unknowns, 0.0)}
+        others |= level_values(surface, points, form.formula)
         for name, (field, axes) in form.unknowns.items():
             if field == form.field and len(axes) == order:
                 values = sample(form.coefficients[name], points, t=0.0, **others)

@@ -42,5 +42,5 @@ class Diffusion(NamedTuple):
         """Choose each axis' unit: about the box's sides, if these explain a strong anisotropy."""
         sides, ones = np.ptp(box, axis=1), np.ones(len(box))
         units, as_typed = 2.0 ** np.round(np.log2(sides / sides.max())), self.anisotropy(ones)
-        is_explained = as_typed > STRONG and self.anisotropy(units) ** 2 < as_typed
+        is_explained = as_typed > STRONG and self.anisotropy(units) < as_typed**0.5
         return units if self.sign and is_explained else ones

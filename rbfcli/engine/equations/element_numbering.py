@@ -1,7 +1,8 @@
 """The entries of a state in conservative form, and the functions of a space that they stand for.
 
 An unknown such as a pressure has one degree less than the others, as in Taylor and Hood's elements.
-Its functions lie in the same space, so all unknowns share one set of integrals.
+Its functions lie in the same space, so all unknowns share one set of integrals. Periodic
+functions lie in it too.
 """
 
 from collections.abc import Sequence
@@ -13,8 +14,10 @@ from scipy import sparse
 
 from rbfcli.engine.elements.element_space import ElementSpace
 from rbfcli.engine.equations.numbering import Numbering
-from rbfcli.engine.equations.sparse_solvers import Matrix
+from rbfcli.engine.equations.sparse_solvers import Matrix, rows_scaled
 from rbfcli.engine.numbers.arithmetic import Array
+
+_ROUNDING = 1e-8  # a smaller weight of a point in a copy's value
 
 
 @dataclass(frozen=True)
@@ -30,15 +33,38 @@ class Carrier:
 
     @cached_property
     def held(self) -> Array:
-        """The points of its space that have entries."""
+        """The points of its space that have entries. Periodic copies have none."""
+        if periods := self.space.borders.periods:
+            return np.flatnonzero(~periods.are_copies(self.space.points))
         return np.arange(self.space.size)
+
+    @cached_property
+    def _copying(self) -> Matrix | None:
+        """The matrix from its entries to all points of its own space, if there are copies.
+
+        A copy has the function's value on the opposite face, even if the cells there do not match.
+        """
+        space, periods = self.space, self.space.borders.periods
+        if not periods:
+            return None
+        copies = np.delete(np.arange(space.size), self.held)
+        [opposite] = space.matrices(periods.wrapped(space.points[copies]), [()])
+        opposite.data[np.abs(opposite.data) < _ROUNDING] = 0
+        opposite.eliminate_zeros()
+        own = sparse.eye_array(space.size, format="csr")[self.held]
+        once = sparse.vstack([own, rows_scaled(1 / opposite.sum(axis=1), opposite)], "csr")
+        found = once = once[np.argsort(np.append(self.held, copies))]
+        for _ in periods.axes[1:]:  # a face has copies on its own edges
+            found = found @ once
+        return found[:, self.held]
 
     @cached_property
     def spread(self) -> Matrix | None:
         """The matrix from its entries to the values in the whole space; None if they are those."""
         if not self.is_lower:
-            return None
-        return self.space.values_for(self.whole, sparse.eye_array(self.space.size, format="csr"))
+            return self._copying
+        raising = self.space.values_for(self.whole, sparse.eye_array(self.space.size, format="csr"))
+        return raising if self._copying is None else raising @ self._copying
 
     def entries_of(self, values: Array) -> Array:
         """Give its entries for a function of the whole space."""
@@ -47,7 +73,10 @@ class Carrier:
     @cached_property
     def from_vertices(self) -> tuple[Matrix, Array]:
         """The matrix that interpolates its entries linearly, and the entries that it starts from."""
-        return self.space.from_vertices, np.arange(len(self.space.mesh.points))
+        linear = Carrier(replace(self.space, degree=1), False)
+        if linear.spread is None:
+            return self.space.from_vertices, linear.held
+        return self.space.from_vertices[self.held] @ linear.spread, np.arange(len(linear.held))
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,6 @@ from rbfcli.engine.formulas.symbolic import ONE, ZERO, derivative, simplified, s
 from rbfcli.engine.formulas.tensors import dot, product, total
 from rbfcli.engine.formulas.unknowns import (
     Partial,
-    is_linear,
     order_of,
     slope_names,
     stepped_unknowns,
@@ -120,7 +119,8 @@ class Form:
 
     @cached_property
     def is_linear(self) -> bool:
-        return is_linear(self.formula)
+        slopes = self.coefficients.values()
+        return not (stepped_unknowns(self.formula) or any(map(unknowns_in, slopes)))
 
     @cached_property
     def fixed_terms(self) -> list[str]:

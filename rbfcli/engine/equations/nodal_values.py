@@ -47,7 +47,7 @@ def steady_states(equation: Equation, cloud: Cloud, rows: Discretised, start: Ar
         bound = largest(rows.data(0.0)) + largest(rows.blocks[0].target(0.0)) * width**2 / 8
         findings = overshoot_findings(values, bound) or findings
     elif equation.is_plain and not findings:
-        findings = roughness_findings(cloud.real_search, to_double(values[: len(nodes)]), None)
+        findings = _roughness(equation, cloud, values, None)
     return states._replace(findings=findings)
 
 
@@ -70,9 +70,13 @@ def states_in_time(
     )
     if states.findings or is_bounded or not equation.is_plain:
         return states
-    n = cloud.real_count
-    last = to_double(states.values[-1, :n])
-    return states._replace(findings=roughness_findings(cloud.real_search, last, start[:n]))
+    return states._replace(findings=_roughness(equation, cloud, states.values[-1], start))
+
+
+def _roughness(equation: Equation, cloud: Cloud, state: Array, start: Array | None) -> Findings:
+    own = cloud.entries[: cloud.real_count]
+    initial = None if start is None else start[own]
+    return roughness_findings(cloud.real_search, to_double(state[own]), initial, equation.surface)
 
 
 class _MaximumPrinciple:

@@ -5,12 +5,13 @@ from dataclasses import dataclass, field
 
 from rbfcli.engine.elements.integrals import NORMALS
 from rbfcli.engine.engine_error import EngineError
+from rbfcli.engine.equations.along_surface import surface_gradient
 from rbfcli.engine.equations.forms import Divergence, Form, divergence_of
 from rbfcli.engine.formulas.expression import VARIABLE, Node, fold, variable
 from rbfcli.engine.formulas.formula import parse_with_vectors
 from rbfcli.engine.formulas.functions import axis_of
 from rbfcli.engine.formulas.symbolic import ZERO, derivative, substitute
-from rbfcli.engine.formulas.tensors import EXAMPLE, Tensor, combined, dot, rank
+from rbfcli.engine.formulas.tensors import EXAMPLE, Tensor, combined, dot, rank, total
 from rbfcli.engine.formulas.unknowns import (
     Partial,
     named_derivative,
@@ -34,6 +35,7 @@ class Notation:
     names: tuple[str, ...] = ("u",)
     radial: int = 0  # with x as a radius, volumes grow as this power of it
     has_velocities: bool = False
+    on_surface: bool = False  # derivatives are along it
 
     def operator(self, text: str, own: int = 0) -> Form:
         """Read the operator of an unknown's equation."""
@@ -56,9 +58,13 @@ class Notation:
         return dot(map(variable, NORMALS[: self.dimension]), operator.flux)
 
     def gradient(self, formula: Node) -> tuple[Node, ...]:
+        if self.on_surface:
+            return surface_gradient(formula)
         return tuple(total_derivative(formula, axis) for axis in range(self.dimension))
 
     def divergence(self, vector: Sequence[Node]) -> Node:
+        if self.on_surface:
+            return total(surface_gradient(part)[axis] for axis, part in enumerate(vector))
         return divergence_of(vector, self.radial)
 
     def _form(self, text: str, reader: "_Reader", most: int) -> Form:

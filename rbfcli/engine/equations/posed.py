@@ -10,6 +10,8 @@ from rbfcli.engine.equations.forms import Form
 from rbfcli.engine.equations.rows import Data
 from rbfcli.engine.equations.schedule import Schedule
 from rbfcli.engine.formulas.expression import Node
+from rbfcli.engine.geometry.manifolds.manifold import Manifold
+from rbfcli.engine.geometry.periods import Periods
 from rbfcli.engine.numbers.arithmetic import Array
 
 
@@ -38,6 +40,7 @@ class Posed:
     )
     points: Array | None = None  # where the solution is wanted, if not at the nodes
     keeps_all_times: bool = False  # its values are those after each step in turn, not the last's
+    periods: Periods | None = None
     remedy: str = ""  # for a solution that is not resolved
 
     @property
@@ -48,7 +51,7 @@ class Posed:
 
     @property
     def is_plain(self) -> bool:
-        """Whether it is one equation of up to second order, in space and not a wave."""
+        """Whether it is one equation of up to second order, and not a wave."""
         return len(self.unknowns) == 1 and self.unknowns[0].form.order <= 2 and not self.is_wave
 
     @property
@@ -80,3 +83,4 @@ class Equation(Posed):
     on_boundary: Array  # (n,): which nodes lie there
     singular: Array  # the boundary nodes at which an equation stands in for their condition
     has_moving_values: bool  # the values that conditions give depend on time
+    surface: Manifold | None = None  # on which the nodes lie

@@ -11,7 +11,6 @@ from rbfcli.engine.formulas.functions import sample
 from rbfcli.engine.geometry.boundary import Region, unit
 from rbfcli.engine.geometry.corners import adjacent_sides, point_inward
 from rbfcli.engine.geometry.implicit import ImplicitRegion
-from rbfcli.engine.geometry.nodes import on_faces
 from rbfcli.engine.numbers.arithmetic import Array
 
 _ALONG = 1e-6  # of the way from a corner to the next node
@@ -27,12 +26,14 @@ class Sides:
     region: Region | None
 
     @classmethod
-    def of(cls, nodes: Array, on_boundary: Array, box: Array, region: Region | None) -> "Sides":
-        """Find the normals of given nodes: from a region's formula, or else from the box."""
+    def of(cls, nodes: Array, on_boundary: Array, faces: Array, region: Region | None) -> "Sides":
+        """Find the normals of given nodes: from a region's formula, or else from a box.
+
+        `faces` (n, d, 2) tells which nodes lie on each of the box's faces.
+        """
         if isinstance(region, ImplicitRegion):
             _, normals, counts = region.nearest_sides(nodes)
             return cls(nodes, normals * on_boundary[:, None], counts > 1, region)
-        faces = on_faces(nodes, box)
         return cls(nodes, unit(faces @ [-1.0, 1.0]), faces.sum(axis=(1, 2)) > 1, region)
 
     def inward_corners(self, rows: Array) -> Array:

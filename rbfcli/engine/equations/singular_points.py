@@ -110,6 +110,8 @@ def _suspects(
         mesh.edges.corners[borders.followed_by_edges(mesh).any(axis=1)].ravel(), minlength=count
     )
     are_junctions = (np.linalg.det(gram) > np.sin(_CORNER) ** 2) | (spokes > 2)
+    if borders.periods:
+        is_outer &= ~borders.periods.on_faces(mesh.points).any(axis=(1, 2))
     found = np.flatnonzero((is_outer & (is_corner | data_jump)) | are_junctions)[:_MOST_POINTS]
     return found, (data_jump & is_outer)[found]
 

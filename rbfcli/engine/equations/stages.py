@@ -12,6 +12,7 @@ _TOLERANCE = 1e-11  # of an unknown's size
 _MOST_ITERATIONS = 25
 _SLOW = 0.3  # if a change is more than this share of the one before, the Jacobian is renewed
 _MANY = 8  # and so it is after so many iterations
+_COST_OF_JACOBIAN = 100  # in iterations
 _KEPT_SYSTEMS = 4  # for as many lengths of stage
 
 
@@ -32,6 +33,7 @@ class Stages:
         self.accuracy = np.zeros(equation.numbering.count)  # that will do for each unknown
         self.stalled_at: float | None = None  # the time of the last stage that failed
         self._imbalance = np.empty(0)
+        self._fewest, self._wasted = _MOST_ITERATIONS, 0  # iterations, since the Jacobian was new
 
     def solve(
         self, base: Array, t: float, guess: Array, h: float, data: Array | None = None
@@ -50,7 +52,17 @@ class Stages:
             u += (change := system.solve(side))
             self.findings, self.method = self.findings or system.findings, system.method
             self.null, self._imbalance = system.null, system.imbalance / factor
-            if equation.is_fixed or not (size := self._excess(change, u)) > 1:
+            if equation.is_fixed:
+                return self._state(u, base, h)
+            size = self._excess(change, u)
+            # The changes fall in a steady ratio, so the rest of them add up to less than this one.
+            rest = (
+                size / max(before / size - 1, 1)
+                if size and self.accuracy.any() and iteration > 1
+                else size
+            )
+            if not rest > 1:
+                self._count_iterations(iteration)
                 return self._state(u, base, h)
             if size > _SLOW * before or iteration % _MANY == 0:
                 self._systems.clear()
@@ -66,6 +78,14 @@ class Stages:
     def imbalance_findings(self, state: Array, t: float) -> Findings:
         """Doubt the last stage, if the steady equations in it have no solution."""
         return imbalance_findings(self.equation, state, self.null, self._imbalance, t)
+
+    def _count_iterations(self, count: int) -> None:
+        """Drop the Jacobian once its age has cost about as much as a new one would."""
+        self._fewest = min(self._fewest, count)
+        self._wasted += max(count - max(self._fewest, 2), 0)
+        if self._wasted > _COST_OF_JACOBIAN:
+            self._systems.clear()
+            self._fewest, self._wasted = _MOST_ITERATIONS, 0
 
     def _state(self, u: Array, base: Array, h: float) -> Array:
         return np.concatenate([u, (u - base[: self._size]) / h]) if self._is_wave else u

@@ -6,11 +6,21 @@ root: at x = 0, the slope of (x³)^(1/3) is such a product, and it is 1.
 
 from typing import NamedTuple
 
-from rbfcli.engine.formulas.expression import NUMBER, PARAMETER, VARIABLE, Node, fold, node, number
+from rbfcli.engine.formulas.expression import (
+    NUMBER,
+    PARAMETER,
+    VARIABLE,
+    Node,
+    fold,
+    node,
+    number,
+    steps,
+)
 
 NEVER, ALWAYS = number(0), number(1)
 
 _TESTS = {"less", "at_most", "greater", "at_least", "equal", "unequal", "and", "or", "not"}
+_BRANCHING = {*_TESTS, "where", "min", "max", "abs", "sign", "floor", "ceil"}
 _KEEP_ZERO = {  # these give 0 if their first operand is 0
     *("negative", "positive", "divide", "abs", "sign", "sqrt", "expm1", "log1p", "erf"),
     *(prefix + name for prefix in ("", "a", "arc") for name in ("sin", "tan", "sinh", "tanh")),
@@ -36,6 +46,16 @@ def _exceeds(a: Node, b: Node) -> Node:
     return node("equal", node("sign", difference), number(1))
 
 
+def can_branch(root: Node) -> bool:
+    """Tell whether a formula or its derivatives can have a branch that is zero."""
+    return any(step.operation in _BRANCHING or _is_zero(step) for step in steps(root))
+
+
+def _is_zero(step: Node) -> bool:
+    is_number = step.operation in (NUMBER, PARAMETER)
+    return is_number and not step.text.lower().partition("e")[0].strip("-0.")
+
+
 def on_zero_branch(root: Node, steps_count: bool) -> Node:
     """Give a test of where a formula is on a branch that is zero.
 
@@ -47,7 +67,7 @@ def on_zero_branch(root: Node, steps_count: bool) -> Node:
         is_step = name in _TESTS or name in ("floor", "ceil")
         is_flat = is_step or name == "sign" or (name != VARIABLE and all(p.is_flat for p in inner))
         if name in (NUMBER, PARAMETER):
-            zero = NEVER if step.text.lower().partition("e")[0].strip("-0.") else ALWAYS
+            zero = ALWAYS if _is_zero(step) else NEVER
         elif name in ("where", "min", "max"):
             zero = _choice(takes_first(step), *zeros[-2:])
         elif steps_count and (is_step or (is_flat and name in ("add", "subtract"))):

@@ -9,7 +9,7 @@ from collections.abc import Collection, Mapping
 from decimal import Decimal
 
 from rbfcli.engine.engine_error import EngineError
-from rbfcli.engine.formulas.branches import NEVER, on_zero_branch, takes_first
+from rbfcli.engine.formulas.branches import NEVER, can_branch, on_zero_branch, takes_first
 from rbfcli.engine.formulas.expression import (
     NUMBER,
     PARAMETER,
@@ -64,6 +64,7 @@ _PARTIALS: dict[str, tuple[str | None, ...]] = {
 
 def derivative(root: Node, names: Collection[str]) -> Node:
     """Differentiate a formula by the variable that has these names."""
+    chained = _chain_term if can_branch(root) else lambda a, b: simplified("multiply", a, b)
 
     def combine(step: Node, *inner: Node) -> Node:
         name = step.operation.replace("arc", "a", 1)
@@ -77,7 +78,7 @@ def derivative(root: Node, names: Collection[str]) -> Node:
                 if text is None:
                     raise EngineError(f"rbf cannot differentiate {name} here", "Do without it.")
                 partial = substitute(parse(text).in_dimension(1), operands)
-                total = simplified("add", total, _chain_term(partial, part))
+                total = simplified("add", total, chained(partial, part))
         return total
 
     return fold(root, combine)

@@ -12,6 +12,7 @@ from rbfcli.engine.geometry.facets import nearest_on_facets
 from rbfcli.engine.geometry.implicit import ImplicitRegion
 from rbfcli.engine.geometry.level_sets import ON, projected, signed_distances
 from rbfcli.engine.geometry.mesh import Faces, Mesh
+from rbfcli.engine.geometry.periods import Periods
 from rbfcli.engine.geometry.solid import SolidRegion
 from rbfcli.engine.numbers.arithmetic import Array
 
@@ -26,6 +27,7 @@ class Borders:
     region: Region
     interfaces: tuple[Node, ...] = ()  # through the region
     part_ends: tuple[Node, ...] = ()  # these matter on the boundary alone
+    periods: Periods | None = None  # whose faces are no boundary
 
     @cached_property
     def tolerance(self) -> float:

@@ -13,12 +13,15 @@ _TURNS = 6
 
 
 def cut_at_jumps(mesh: Mesh, borders: Borders) -> Mesh:
-    """Split the edges that cross an interface, or the end of a part of the boundary."""
+    """Split the edges that cross an interface, or the end of a part of the boundary.
+
+    Periodic faces are then made to match.
+    """
     for g in borders.interfaces:
         mesh = _cut(mesh, np.arange(len(mesh.lengths)), g, borders)
     for g in borders.part_ends:
         mesh = _cut(mesh, np.unique(mesh.edges_of(mesh.boundary)), g, borders)
-    return mesh
+    return borders.periods.with_matching_faces(mesh) if borders.periods else mesh
 
 
 def refined(mesh: Mesh, halvings: Array, borders: Borders, most_cells: float) -> Mesh:

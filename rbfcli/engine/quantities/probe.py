@@ -5,10 +5,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from rbfcli.engine.equations.along_surface import level_values
 from rbfcli.engine.findings import Finding
 from rbfcli.engine.formulas.expression import Node
 from rbfcli.engine.formulas.functions import sample
 from rbfcli.engine.formulas.unknowns import Partial, unknowns_in
+from rbfcli.engine.geometry.manifolds.manifold import Levelled
 from rbfcli.engine.numbers.arithmetic import DOUBLE, Arithmetic, Array, midpoints, to_double
 from rbfcli.engine.solution import Solution
 from rbfcli.engine.spaces.operators import Axes, partial_operator
@@ -22,15 +24,18 @@ class Probe:
 
     solution: Solution
     arithmetic: Arithmetic
+    surface: Levelled | None = None  # along which a formula's derivatives are taken
     doubts: list[Finding] = field(default_factory=list)
 
     def __call__(self, formula: Node, points: Array) -> Array:
         """Give a formula's values (m,) at points (m, d), in doubles."""
-        return sample(formula, points, DOUBLE, **self.unknowns(formula, points))
+        known = self.unknowns(formula, points) | level_values(self.surface, points, formula)
+        return sample(formula, points, DOUBLE, **known)
 
     def in_all_digits(self, formula: Node, points: Array) -> Array:
         """Give a formula's values (m,) at points (m, d), both in the solution's precision."""
         known = dict(zip(unknowns_in(formula), self._derivatives(formula, points), strict=True))
+        known |= level_values(self.surface, points, formula)
         return midpoints(sample(formula, points, self.arithmetic, **known))
 
     def unknowns(self, formula: Node, points: Array) -> dict[str, Array]:

@@ -164,14 +164,8 @@ def _run(job: Job) -> CaseRows:
         "table": table,
         "nodes": [[*x, *own] for x, own in zip(centres.tolist(), given, strict=True)],
     }
-    if _has_cells(setting) and setting.samples.manifold:
-        tables["cells"] = (setting.samples.manifold.triangles_of(to_double(points)) + 1).tolist()
-    elif _has_cells(setting):
-        from rbfcli.engine.geometry.triangulation import cells_within  # slow to import
-
-        tables["cells"] = (
-            rows[cells_within(to_double(points), setting.samples.contains)] + 1
-        ).tolist()
+    if _has_cells(setting):
+        tables["cells"] = (rows[setting.samples.cells_between(points)] + 1).tolist()
     if _need(case) is not Need.SOLUTION:  # `value` is not the solution's
         return CaseRows(tables, findings)
     return with_bounds(with_spacing(CaseRows(tables, findings), computed), names, metrics, computed)

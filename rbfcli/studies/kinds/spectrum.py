@@ -50,7 +50,9 @@ def _wanted(case: Case) -> "Wanted":
 def _has_cells(setting: Setting) -> bool:
     """Tell whether the points need not be a full grid, so that a picture needs triangles."""
     samples = setting.samples
-    return samples.numbers.d in (2, 3) and bool(samples.region or not setting.case.evaluate)
+    return samples.numbers.d in (2, 3) and bool(
+        samples.region or samples.manifold or not setting.case.evaluate
+    )
 
 
 def _require_bounded_end(setting: Setting) -> None:
@@ -60,7 +62,10 @@ def _require_bounded_end(setting: Setting) -> None:
     samples, equation = setting.samples, setting.case.equation
     assert equation
     if not has_bounded_end(
-        EquationData(samples, equation).forms, samples.nodes, {"n": samples.numbers.n}
+        EquationData(samples, equation).forms,
+        samples.nodes,
+        {"n": samples.numbers.n},
+        samples.manifold,
     ):
         cause = "the `equation` is not elliptic, so none of its `eigenvalues` are the lowest"
         raise SettingError(("eigenvalues", "which"), cause, "Remove it, for those nearest to 0.")
@@ -93,7 +98,9 @@ def _operator_outline(job: Job) -> Outline:
             *component_columns(job.case, "value"),
         ]
         if _has_cells(scheme.setting):
-            columns["cells"] = [f"corner{number + 1}" for number in range(d + 1)]
+            columns["cells"] = [
+                f"corner{number + 1}" for number in range(scheme.setting.samples.own_dimension + 1)
+            ]
     columns["table"] += names
     found = checked_outline(scheme, names, columns, Need.SHAPE)
     memory = found.memory + eigenvalue_bytes(n, wanted) + _ROW_BYTES * rows
@@ -131,9 +138,7 @@ def _operator_rows(job: Job) -> CaseRows:
     ]
     tables = {"table": rows}
     if _has_cells(computed.setting):
-        from rbfcli.engine.geometry.triangulation import cells_within  # slow to import
-
-        tables["cells"] = (cells_within(points, computed.setting.samples.contains) + 1).tolist()
+        tables["cells"] = (computed.setting.samples.cells_between(points) + 1).tolist()
     return CaseRows(tables, findings + doubts)
 
 

@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 
 from rbfcli.engine.elements.integrals import NORMALS
 from rbfcli.engine.equations.diffusion import STRONG, Diffusion
-from rbfcli.engine.equations.forms import Form
+from rbfcli.engine.equations.forms import Form, is_multiplier
 from rbfcli.engine.formulas.functions import graph_of, partial_derivative, sample
 from rbfcli.engine.formulas.jumps import fixed_steps, has_jumps, jump_surfaces
 from rbfcli.engine.geometry.level_sets import crossings
@@ -37,6 +37,9 @@ def equation_scheme(setting: Setting) -> Scheme:
     assert case.equation
     forms, kept = operators_of(case, setting.samples.numbers), collocation_keys(case)
     if needed := _needed_by(setting, forms):
+        if case.surface:
+            cause = f"{needed} needs the conservative form, and a `surface` needs collocation"
+            raise SettingError("surface", cause, "Make the coefficient smooth.")
         for key in kept:
             cause = f"`{key}` is for collocation, and {needed} needs the conservative form"
             remedy = "Remove one." if key != "degree" else "Add `equation.method: conservative`."
@@ -44,14 +47,15 @@ def equation_scheme(setting: Setting) -> Scheme:
         return ConservativeScheme(setting, "")
     if case.equation.method == "symmetric":
         return SymmetricScheme(setting)
-    can_conserve = not kept and max(form.order for form in forms) <= 2
+    can_conserve = not (kept or case.surface) and max(form.order for form in forms) <= 2
     if can_conserve and any(form.divergences for form in forms):
         return ConservativeScheme(setting, "")
     if can_conserve and setting.samples.numbers.d <= 3:
         with suppress(SettingError):  # collocation is then the only way, or says what is wrong
-            if len(forms) > 1 or case.equation.type == "wave":
+            is_coupled = len(forms) > 1 or case.equation.type == "wave"
+            if is_coupled and not _suits_stencils(setting, forms):
                 return ConservativeScheme(setting, "")
-            if forms[0].flux and (reason := _doubt(setting, forms[0])):
+            if (is_coupled or forms[0].flux) and (reason := _doubt(setting, forms[0])):
                 return ConservativeScheme(setting, reason)
     return EquationScheme(setting)
 
@@ -64,11 +68,20 @@ def _needed_by(setting: Setting, forms: list[Form]) -> str:
         "`equation.method`": equation.method == "conservative",
         "`nodes: adaptive`": nodes.type == "adaptive",
         "`equation.symmetry`": equation.symmetry,
+        "a `periodic` `region`": setting.case.periodic and setting.case.region,
         "a jump in the `equation`'s `div`": any(
             has_jumps(*term.vector) for form in forms for term in form.divergences
         ),
     }
     return next((name for name, holds in reasons.items() if holds), "")
+
+
+def _suits_stencils(setting: Setting, forms: list[Form]) -> bool:
+    """Whether all stencils are alike and symmetric, and no unknown needs a degree of its own."""
+    periods, equation = setting.samples.periods, setting.case.equation
+    assert equation
+    has_multiplier = any(map(is_multiplier, forms, equation.are_steady))
+    return bool(periods and periods.is_lattice(setting.samples.nodes) and not has_multiplier)
 
 
 def _doubt(setting: Setting, form: Form) -> str:
@@ -79,7 +92,12 @@ def _doubt(setting: Setting, form: Form) -> str:
     nodes, d = to_double(samples.nodes), samples.numbers.d
     if (axis_units(case, samples.numbers, samples.domain) != 1).any():
         return "the axes have unlike units"
-    rim = np.flatnonzero(edge.mask)
+    if not len(rim := np.flatnonzero(edge.mask)):
+        missed = {
+            "the nodes miss narrow data": narrow_for_nodes,
+            "the time steps miss short data": step_findings,
+        }
+        return next((reason for reason, holds in missed.items() if holds(edge)), "")
     near = rim[KDTree(nodes[rim]).query(nodes[rim], range(1, min(8 * d, len(rim)) + 1))[1]]
     if case.equation.has_exact and not _is_singular(edge, near):
         return ""

@@ -1,7 +1,9 @@
 """A case with an `equation`, for its solution or for its operator's spectrum."""
 
+from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,7 +12,7 @@ from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.equations.assembling import assemble
 from rbfcli.engine.equations.cloud import Cloud, CloudWeights
 from rbfcli.engine.equations.collocation import Collocation, SecondSolve
-from rbfcli.engine.equations.defaults import default_degree, default_stencil
+from rbfcli.engine.equations.defaults import closing_size, default_degree, default_stencil
 from rbfcli.engine.equations.forms import Form
 from rbfcli.engine.equations.linear_systems import takes_multigrid
 from rbfcli.engine.equations.narrow_data import missed_findings
@@ -42,6 +44,14 @@ from rbfcli.studies.setup.shared_samples import collocation_keys
 from rbfcli.studies.truth import Truth
 
 _SECOND_SOLUTION = 4.5  # times the cost of the first: it has twice the nodes, in wider stencils
+_SHARE_IN_SIGHT = 4  # a stencil on a closed surface can take one node in so many
+
+
+class _Stencils(NamedTuple):
+    """How an unknown's stencils are found, and among which nodes."""
+
+    builder: StencilBuilder
+    cloud: Callable[[], Cloud]
 
 
 class EquationScheme:
@@ -62,57 +72,73 @@ class EquationScheme:
         self._is_global = bool(case.stencil and case.stencil.size == "all")
         if case.stencil and not self._is_global:
             given = samples.numbers.whole(case.stencil.size, "stencil", least=2)
+        _require_smooth_surface(setting, self._order)
+        self._is_flat = bool(case.surface) and not self._is_global
         if case.degree is None and space.kernel.family.scale_free:
-            space = replace(space, degree=default_degree(space, given, self._order))
-        has_fixed_centres = setting.shape.formula or setting.shape.per_centre
-        if has_fixed_centres and self._order > 2:
-            cause = "an `equation` past second order needs ghost nodes, which this `shape` does not cover"
+            space = replace(
+                space, degree=default_degree(self._seen_by_stencil(space), given, self._order)
+            )
+        has_own_shapes = setting.shape.formula or setting.shape.per_centre
+        if has_own_shapes and (self._order > 2 or case.periodic):
+            what = "`periodic`" if case.periodic else "an `equation` past second order"
+            cause = f"{what} needs nodes outside the domain, which this `shape` does not cover"
             raise SettingError("shape", cause, "Give a number or a rule.")
-        nodes, made = samples.nodes, dict[bytes, tuple[Array, StencilBuilder]]()
+        has_ghosts = self._order > 2 or not (self._is_global or has_own_shapes)
+        made: dict[bytes, _Stencils] = {}
         self._parts = []
         for field in range(len(self._data.forms)):
-            has_ghosts = self._order > 2 or not (self._is_global or has_fixed_centres)
             ghosted, ghosts = (
-                self._edge.ghosts[field] if has_ghosts else (np.empty(0, int), nodes[:0])
+                self._edge.ghosts[field] if has_ghosts else (np.empty(0, int), np.empty(0))
             )
             if (tag := ghosted.tobytes()) not in made:
-                centres = (
-                    np.vstack([nodes, samples.numbers.arithmetic.exact(ghosts)])
-                    if tag
-                    else space.centres
-                )
-                made[tag] = ghosted, self._builder_on(replace(space, centres=centres), given, tag)
+                made[tag] = self._stencils_with(space, ghosted, ghosts, given)
             self._parts.append(made[tag])
-        self._builder = self._parts[0][1]
+        self._builder = self._parts[0].builder
         self.size = self._builder.size
 
-    def _builder_on(self, space: Space, given: int | None, tag: bytes) -> StencilBuilder:
-        size = len(space.centres) if self._is_global else given or default_stencil(space)
-        kind = "whole" if self._is_global else "nodes"
-        return StencilBuilder(
+    def _seen_by_stencil(self, space: Space) -> Space:
+        """Give a space of the dimension and the number of nodes that a stencil can have."""
+        if not self._is_flat:
+            return space
+        return replace(
+            space, centres=space.centres[: len(space.centres) // _SHARE_IN_SIGHT + 1, :2]
+        )
+
+    def _stencils_with(
+        self, space: Space, ghosted: Array, ghosts: Array, given: int | None
+    ) -> "_Stencils":
+        samples, ghosts = self.setting.samples, self.setting.case.arithmetic.exact(ghosts)
+        space = replace(space, centres=np.vstack([space.centres, ghosts])) if len(ghosts) else space
+        size = (
+            len(space.centres)
+            if self._is_global
+            else given or default_stencil(self._seen_by_stencil(space))
+        )
+        cloud = Cloud.of(samples.nodes, ghosted, ghosts, samples.periods, size)
+        is_plain = len(self._spec.names) == 1 and self._order <= 2 and self._spec.type != "wave"
+        if not (given or self._is_global or self._is_flat or (is_plain and not samples.periods)):
+            size = closing_size(cloud.nodes, size)
+        if samples.periods:  # its images need no stencils of their own
+            space = replace(space, centres=cloud.nodes)
+
+        @cache
+        def walled() -> Cloud:
+            if not samples.region or self._is_global:
+                return cloud
+            places = to_double(samples.nodes)[np.append(np.arange(cloud.real_count), ghosted)]
+            return replace(cloud, walls=Walls.of(places, self._edge.normals, size))
+
+        builder = StencilBuilder(
             self.setting,
             space,
             size,
-            kind,
-            lambda: space.centres,
-            lambda: self._clouds[tag].walls,
-            tag=tag,
+            "whole" if self._is_global else "points" if samples.periods else "nodes",
+            lambda: samples.nodes if samples.periods else space.centres,
+            lambda: walled().walls,
+            samples.manifold if self._is_flat else None,
+            ghosted.tobytes(),
         )
-
-    @cached_property
-    def _clouds(self) -> dict[bytes, Cloud]:
-        """The cloud for each of the builders' tags."""
-        samples, found = self.setting.samples, {}
-        for ghosted, builder in {
-            builder.tag: (own, builder) for own, builder in self._parts
-        }.values():
-            walls, nodes = None, to_double(samples.nodes)
-            if samples.region and not self._is_global:
-                walls = Walls.of(
-                    np.vstack([nodes, nodes[ghosted]]), self._edge.normals, builder.size
-                )
-            found[builder.tag] = Cloud(builder.space.centres, ghosted, walls)
-        return found
+        return _Stencils(builder, walled)
 
     @cached_property
     def equation(self) -> Equation:
@@ -120,13 +146,14 @@ class EquationScheme:
         case, forms = self.setting.case, self._data.forms
         can_adapt = all(form.whole_flux for form in forms) and any(form.flux for form in forms)
         remedy = advice(
-            self._spec, can_adapt and forms[0].dimension <= 3 and not collocation_keys(case)
+            self._spec,
+            can_adapt and forms[0].dimension <= 3 and not (collocation_keys(case) or case.surface),
         )
         return collocated(self._data, self._edge, case.kind != "spectrum", remedy)
 
     @cached_property
     def _unweighted(self) -> Discretised:
-        clouds = [self._clouds[builder.tag] for _, builder in self._parts]
+        clouds = [each.cloud() for each in self._parts]
         return assemble(self.equation, clouds, lambda *_: [], self.setting.case.oversampling or 1)
 
     def check(self, needs: Needs) -> None:
@@ -151,7 +178,8 @@ class EquationScheme:
             raise SettingError("kernel", cause, error.remedy) from None
         self._builder.check(needs_solution(needs))
         rows = self._unweighted
-        self._refuse_axis(rows.blocks[0])
+        if not case.surface:
+            self._refuse_axis(rows.blocks[0])
         for t in self._data.times[[0, -1]] if solves else ():
             rows.data(t)
             for block in rows.blocks:
@@ -178,12 +206,13 @@ class EquationScheme:
 
     @cached_property
     def _first_cost(self) -> Cost:
-        case, (n, d), size = self.setting.case, self._builder.space.centres.shape, self.size
+        case, n, size = self.setting.case, len(self._builder.space.centres), self.size
+        d = self.setting.samples.own_dimension
         seconds, memory, _ = self._builder.cost(n * (case.oversampling or 1))
         repeated, k = self._spec.has_time or case.kind == "spectrum", len(self._parts)
         iterates = takes_multigrid(k * n, d, repeated) and size < n and not case.oversampling
         solver = 40 * k * k * n * size if iterates else direct_bytes(k * n, k * size, d)
-        if size == n:  # one stencil, whose weights are dense
+        if self._is_global or size == n:  # one stencil, whose weights are dense
             seconds, solver = (
                 1e-9 * (k * n) ** 3,
                 (200 if case.precision == "double" else 12_000) * (k * n) ** 2,
@@ -203,7 +232,7 @@ class EquationScheme:
         layout, seconds = self._builder.layout()
         stencils, chosen = self._builder.shaped(layout)
         weights = {}
-        for _, builder in self._parts:
+        for builder, cloud in self._parts:
             if builder.tag not in weights:
                 own, shape = (
                     (stencils, chosen)
@@ -211,13 +240,13 @@ class EquationScheme:
                     else builder.shaped(builder.layout()[0])
                 )
                 whole = builder.space.with_shape(shape.shape) if self._is_global else None
-                weights[builder.tag] = CloudWeights(self._clouds[builder.tag], own, whole)
+                weights[builder.tag] = CloudWeights(cloud(), own, whole)
         damping = setting.samples.numbers.positive(
             spec.hyperviscosity, "equation.hyperviscosity", True
         )
         equation = self.equation
         method = Collocation(
-            tuple(weights[builder.tag] for _, builder in self._parts),
+            tuple(weights[builder.tag] for builder, _ in self._parts),
             SecondSolve(lambda: self._second(chosen), self._second_fits, spec.verify),
             float(damping) if spec.type == "evolution" or equation.is_wave else 0.0,
             setting.case.oversampling or 1,
@@ -239,18 +268,36 @@ class EquationScheme:
     def _for_narrow_data(self) -> str:
         """Say how narrow data can be resolved."""
         keys = " and ".join(f"`{key}`" for key in collocation_keys(self.setting.case))
-        if keys and self._data.forms[0].flux:
+        if keys and self._data.forms[0].flux and not self.setting.case.surface:
             return f"remove {keys}, and the conservative form integrates it"
         return "add nodes, with a `density` that is large there"
 
     def _second(self, chosen: Chosen) -> tuple[Equation, Collocation]:
-        case = more_accurate(self.setting, self._builder.space, chosen.shape)
+        case = more_accurate(self.setting, self._seen_by_stencil(self._builder.space), chosen.shape)
         try:
             other = EquationScheme(Setting.of(replace(self.setting.job, case=case))).prepare()
         except SettingError as error:
             raise EngineError(error.cause, error.remedy) from None
         assert isinstance(other.method, Collocation)
         return other.problem, other.method
+
+
+def _require_smooth_surface(setting: Setting, order: int) -> None:
+    """Refuse a surface on which stencils would cut the equation apart, or that needs conditions."""
+    surface, spec = setting.samples.manifold, setting.case.surface
+    if not (surface and spec):
+        return
+    if not surface.is_closed:
+        remedy = (
+            "Close the mesh." if spec.file else "Widen the `domain`, so that it holds all of it."
+        )
+        raise SettingError("surface", "an `equation` needs a `surface` without a rim", remedy)
+    if surface.patches(setting.samples.nodes[:1]) is not None:
+        cause = "an `equation` needs a `surface` without creases"
+        raise SettingError("surface", cause, "Round the mesh's edges off, or give a formula.")
+    if spec.file and order > 2:
+        cause = "on a `surface` from a file, an `equation` takes derivatives up to the second"
+        raise SettingError("surface", cause, "Write it with several `unknowns`.")
 
 
 def _convergence_note(case: Case, space: Space, shape: ShapeSpec, order: int) -> Findings:

@@ -15,15 +15,17 @@ from rbfcli.studies.setup.operator import default_kernel, operators_of
 from rbfcli.studies.setup.setting import Setting
 
 _FLATTER = 0.8  # the shape of a global solve's companion, as a share of its own
-_REFINABLE = ("even", "halton", "sobol", "random")
+_REFINABLE = ("even", "halton", "sobol", "random", "sphere")
 
 
 def more_accurate(setting: Setting, space: Space, shape: Shape) -> Case:
     """Take a higher degree, and twice the nodes if they are scattered by us.
 
+    The space is that of the first solution, as its stencils see it.
     The degree alone is not enough: near a singularity, wider stencils repeat the same error.
     """
-    case, (n, d) = setting.case, setting.samples.nodes.shape
+    case, d = setting.case, space.centres.shape[1]
+    n = min(len(space.centres), len(setting.samples.nodes))
     is_global, order = (
         case.collocates_globally,
         max(f.order for f in operators_of(case, setting.samples.numbers)),

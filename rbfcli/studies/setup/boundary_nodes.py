@@ -11,13 +11,19 @@ from rbfcli.studies.setup.points import PointBuilder
 
 if TYPE_CHECKING:
     from rbfcli.engine.geometry.filling import Filled
+    from rbfcli.engine.geometry.periods import Periods
 
 _FIRST_NODES = {1: 20, 2: 200, 3: 600}  # from which `adaptive` starts, if the region allows
 
 
-def build_nodes(builder: PointBuilder, spec: NodeSet) -> tuple[Array, "Filled | None"]:
+def build_nodes(
+    builder: PointBuilder, spec: NodeSet, periods: "Periods | None" = None
+) -> tuple[Array, "Filled | None"]:
     """The nodes, and their boundary if it is known. An equation on a region always gets one."""
     job, exact = builder.job, builder.numbers.arithmetic.exact
+    is_plain = spec.type == "even" and not (builder.region or spec.density or spec.domain)
+    if periods and periods.is_closed and is_plain:
+        return periods.lattice(builder.counts(spec, len(periods.box))[0]), None
     if spec.type == "even" or (spec.type == "adaptive" and job.case.equation):
         filled = _even(builder, spec)
         return exact(filled.nodes), filled

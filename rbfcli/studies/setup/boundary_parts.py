@@ -36,6 +36,8 @@ class BoundaryParts:
     def mask(self) -> Array:
         """Which nodes (n,) lie on the boundary."""
         samples, text = self.samples, self.equation.on_boundary
+        if not samples.has_boundary:
+            return np.zeros(len(samples.nodes), bool)
         if text:
             found = samples.sample(text, samples.nodes, "equation.on_boundary") != 0
             if not found.any():
@@ -43,9 +45,9 @@ class BoundaryParts:
         elif samples.filled:
             found = samples.filled.normals.any(axis=1)
         else:
-            faces = on_faces(to_double(samples.nodes), to_double(samples.domain))
-            found = faces.any(axis=(1, 2))
-            for axis, side in np.argwhere(faces.sum(axis=0) < min(samples.numbers.d, 2)):
+            found, counts = self._on_walls.any(axis=(1, 2)), self._on_walls.sum(axis=0)
+            counts[list(samples.periods.axes if samples.periods else ())] = len(samples.nodes)
+            for axis, side in np.argwhere(counts < min(samples.numbers.d, 2)):
                 raise SettingError(
                     "nodes",
                     f"too few lie on the face x{axis + 1} = {float(samples.domain[axis, side]):g}",
@@ -56,12 +58,19 @@ class BoundaryParts:
         return found
 
     @cached_property
+    def _on_walls(self) -> Array:
+        """Which nodes (n, d, 2) lie on each face of the box that is a boundary."""
+        samples, nodes = self.samples, to_double(self.samples.nodes)
+        found = on_faces(nodes, to_double(samples.domain)) & samples.has_boundary
+        return np.asarray(found & ~samples.periods.on_faces(nodes) if samples.periods else found)
+
+    @cached_property
     def sides(self) -> Sides:
         """The normals and corners: those of `even` nodes, or else the region's or the box's."""
         samples, nodes = self.samples, to_double(self.samples.nodes)
         if filled := samples.filled:
             return Sides(nodes, filled.normals, filled.on_corner, samples.region)
-        return Sides.of(nodes, self.mask, to_double(samples.domain), samples.region)
+        return Sides.of(nodes, self.mask, self._on_walls, samples.region)
 
     @property
     def normals(self) -> Array:
@@ -96,6 +105,8 @@ class BoundaryParts:
     def parts(self) -> list[Array]:
         """The nodes that take each of the listed conditions."""
         rim, nodes = np.flatnonzero(self.mask), self.samples.nodes
+        if periods := self.samples.periods:
+            rim = rim[~periods.are_copies(nodes[rim])]
 
         def holds(listed: Listed, left: Array) -> Array:
             normal: dict[str, Any] = dict.fromkeys(NORMALS, 0) | self._named(
@@ -120,7 +131,7 @@ class BoundaryParts:
 
     def require_enough(self) -> None:
         """Refuse an unknown with too few or too many conditions."""
-        places = to_double(self.samples.nodes) if self.mask.any() else np.empty(0)
+        places = to_double(self.samples.nodes)
         require_enough(self.equation, self.data.forms, self.listed, self.parts, places)
 
     def _nodes_with(

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from rbfcli.engine.elements.integrals import NORMALS
+from rbfcli.engine.equations.along_surface import levels_in
 from rbfcli.engine.equations.hidden_data import Hidden
 from rbfcli.engine.equations.narrow_data import (
     Datum,
@@ -41,6 +42,7 @@ def collocated(data: EquationData, edge: BoundaryParts, solves: bool, remedy: st
         on_boundary=edge.mask,
         singular=edge.singular,
         has_moving_values=moves,
+        surface=data.samples.manifold,
     )
     if not (solves and found.schedule and found.schedule.tolerance):
         return found
@@ -79,6 +81,8 @@ def _at_nodes(edge: BoundaryParts) -> Iterator[Datum]:
 def _on_cells(edge: BoundaryParts, every: int) -> Iterator[Datum]:
     rows = np.flatnonzero(edge.mask | (np.arange(len(edge.mask)) % every == 0))
     points = to_double(edge.samples.nodes)[rows]
+    if surface := edge.samples.manifold:
+        return _data(edge, rows[surface.triangles_of(points)], np.empty((0, 2), int))
     if points.shape[1] == 1:
         order = points[:, 0].argsort()
         cells = np.column_stack([order[:-1], order[1:]])
@@ -96,7 +100,10 @@ def _data(edge: BoundaryParts, cells: Array, faces: Array) -> Iterator[Datum]:
         whose = f" of {name}" * bool(equation.unknowns)
         yield Datum(f"`source`{whose}", graph_of(own.source or "0", d), corners, others)
         yield Datum(
-            f"`operator`{whose}", form.formula, corners, others | dict.fromkeys(form.unknowns, 1)
+            f"`operator`{whose}",
+            form.formula,
+            corners,
+            others | dict.fromkeys([*form.unknowns, *levels_in(form.formula)], 1),
         )
         for key in own.given("initial", "velocity") if equation.has_time else ():
             yield Datum(

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from rbfcli.engine.equations.along_surface import level_values
 from rbfcli.engine.equations.consistency import ImpliedData
 from rbfcli.engine.equations.forms import Form
 from rbfcli.engine.equations.posed import Unknown
@@ -21,7 +22,7 @@ from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.errors import KeyPath, SettingError
 from rbfcli.experiment.equation_spec import EquationSpec
 from rbfcli.studies.setup.equation_times import schedule_of
-from rbfcli.studies.setup.listed_conditions import Listed, listed_conditions
+from rbfcli.studies.setup.listed_conditions import Listed, listed_conditions, refuse_conditions
 from rbfcli.studies.setup.numbers import blame
 from rbfcli.studies.setup.operator import notation_of, operators_of
 from rbfcli.studies.setup.samples import Samples, as_field
@@ -74,8 +75,13 @@ class EquationData:
 
     @cached_property
     def conditions(self) -> list[Listed]:
-        notation = notation_of(self.samples.job.case, self.samples.numbers.d)
-        return listed_conditions(self.equation, notation, self.forms)
+        samples, spec = self.samples, self.equation
+        if not samples.has_boundary:
+            refuse_conditions(
+                spec, "a closed `surface`" if samples.manifold else "a `periodic` box"
+            )
+            return []
+        return listed_conditions(spec, notation_of(samples.job.case, samples.numbers.d), self.forms)
 
     @cached_property
     def schedule(self) -> Schedule | None:
@@ -111,6 +117,7 @@ class EquationData:
             "exact": self.exact_at if spec.has_exact else None,
             "points": self.points,
             "keeps_all_times": spec.average,
+            "periods": self.samples.periods,
             "remedy": remedy,
         }
 
@@ -220,6 +227,7 @@ class EquationData:
     def _sampled(self, datum: _Datum, points: Array, others: Mapping[str, Array]) -> Sampled:
         typed, implied = datum.typed, datum.implied
         formula = graph_of(typed, self.samples.numbers.d) if typed else implied or ZERO
+        others = {**others, **level_values(self.samples.manifold, points, implied or ZERO)}
         if implied and len(points):
             formula = self._compared(formula, datum, points, others)
         role = "point" if typed else f"point, in the `{datum.key[-1]}` that follows from it,"

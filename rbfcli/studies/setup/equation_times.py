@@ -8,7 +8,7 @@ from rbfcli.experiment.equation_spec import EquationSpec, TimesSpec
 from rbfcli.studies.setup.numbers import Numbers
 
 MAX_STEPS = 10_000_000
-_FEWEST_STEPS = 16  # from which a tolerance starts
+_FEWEST_STEPS = 4  # from which a tolerance starts
 _SAME = 1e-12  # of the whole time
 
 

@@ -48,6 +48,14 @@ def listed_conditions(
     ]
 
 
+def refuse_conditions(equation: EquationSpec, place: str) -> None:
+    """Refuse any condition, in a place that has no boundary."""
+    for field, own in enumerate(equation.each):
+        for key in own.given("boundary", "conditions"):
+            cause = f"{place} has no boundary, so the `equation` takes no `{key}`"
+            raise SettingError(equation.key_of(field, key), cause, "Remove it.")
+
+
 def _of_unknown(
     equation: EquationSpec, notation: Notation, forms: Sequence[Form], field: int
 ) -> Iterator[Listed]:
@@ -140,7 +148,7 @@ def require_enough(
             raise unused(condition, equation, "part of the boundary")
     for field, order in enumerate(orders_of(forms)):
         rows = [own for each, own in zip(listed, taken, strict=True) if each.form.field == field]
-        if order == 3 and len(places) and np.bincount(np.concatenate(rows)).max() < 2:
+        if order == 3 and rows and np.bincount(np.concatenate(rows)).max() < 2:
             cause = f"{equation.names[field]} has too few conditions: of third order, it needs two on some side"
             raise SettingError(
                 equation.key_of(field, "conditions"), cause, "Add one, with `where`."

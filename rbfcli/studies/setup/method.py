@@ -101,7 +101,8 @@ def make_space(case: Case, samples: Samples, centres: Array) -> Space:
 
 def require_tail(case: Case, samples: Samples, space: Space) -> None:
     """Refuse a tail that the nodes do not determine."""
-    if (key := ("tail", space.degree)) in samples.memo or (case.surface and case.stencil):
+    has_stencils = (case.stencil or case.equation) and not case.collocates_globally
+    if (key := ("tail", space.degree)) in samples.memo or (case.surface and has_stencils):
         return
     with blame("kernel" if case.degree is None else "degree"):
         if case.surface and samples.manifold and space.degree > 0:

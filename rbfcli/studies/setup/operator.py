@@ -7,6 +7,7 @@ import numpy as np
 from rbfcli.engine.equations.diffusion import Diffusion
 from rbfcli.engine.equations.forms import Form
 from rbfcli.engine.equations.notation import Notation
+from rbfcli.engine.formulas.functions import axis_of
 from rbfcli.engine.geometry.nodes import into_box
 from rbfcli.engine.numbers.arithmetic import DOUBLE, Array, to_double
 from rbfcli.engine.numbers.sequences import halton
@@ -22,7 +23,8 @@ def notation_of(case: Case, dimension: int) -> Notation:
     """Give the meaning of the names in a case's formulas. Without an equation, u is the solution."""
     if not (equation := case.equation):
         return Notation(dimension)
-    return Notation(dimension, equation.names, equation.radial_power, equation.type == "wave")
+    is_wave = equation.type == "wave"
+    return Notation(dimension, equation.names, equation.radial_power, is_wave, bool(case.surface))
 
 
 def operators_of(case: Case, numbers: Numbers) -> list[Form]:
@@ -36,6 +38,9 @@ def operators_of(case: Case, numbers: Numbers) -> list[Form]:
         cause = f"{equation.symmetry} symmetry does not apply in {numbers.d}-D"
         remedy = "Give a `domain` of the radius x alone, or for `axial` of x and the height y."
         raise SettingError("equation.symmetry", cause, remedy)
+    if equation.symmetry and any(axis_of(name) == 0 for name in case.periodic):
+        cause = "with `equation.symmetry`, x is a radius, which cannot be `periodic`"
+        raise SettingError("periodic", cause, "Remove one.")
     for field, own in enumerate(equation.each):
         with blame(equation.key_of(field, "operator")):
             found.append(
@@ -65,6 +70,8 @@ def axis_units(case: Case, numbers: Numbers, box: Array) -> Array:
         or numbers.d not in (2, 3)
         or equation.method == "collocation"
     ):
+        return ones
+    if case.surface:
         return ones
     forms, box = operators_of(case, numbers), to_double(box)
     points = into_box(halton(50, numbers.d, DOUBLE), box)

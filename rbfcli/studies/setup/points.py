@@ -124,7 +124,7 @@ class PointBuilder:
             what = "a set with its own `domain`" if spec.domain else f"`type: {spec.type}`"
             cause = f"{what} fills no `surface`"
             raise SettingError(self.key, cause, "Use `even` or `random`, or give the points.")
-        n, random, weight = self._counts(spec, 3)[0], self._random(spec, index), None
+        n, random, weight = self.counts(spec, 3)[0], self._random(spec, index), None
         if text := spec.density:
             numbers, key = replace(self.numbers, arithmetic=DOUBLE, n=n), f"{self.key}.density"
             weight = partial(sample_finite, text, numbers=numbers, key=key, role="point")
@@ -161,7 +161,7 @@ class PointBuilder:
             if self.region and not spec.domain
             else ImplicitRegion.of(None, to_double(box))
         )
-        n, text = self._counts(spec, len(box))[0], spec.density
+        n, text = self.counts(spec, len(box))[0], spec.density
         with blame(self.key):
             if text and any(
                 (axis_of(name) or 0) >= len(box) for name in graph_of(text, len(box)).variables
@@ -191,7 +191,7 @@ class PointBuilder:
         box = build_domain(spec.domain, numbers, self.key) if spec.domain else self.domain
         if box is None:
             raise SettingError(self.key, "there is no domain to fill", "Add `domain: [a, b]`.")
-        counts = self._counts(spec, len(box))
+        counts = self.counts(spec, len(box))
         if spec.plugin:
             return arithmetic.exact(self._by_plugin(spec, index, counts[0], to_double(box)))
         if spec.density is None and spec.type != "spread":
@@ -262,7 +262,8 @@ class PointBuilder:
             counts[0], lambda k: self._even(spec, index, [k], taller, DOUBLE), weight, weights.max()
         )
 
-    def _counts(self, spec: NodeSet, dimension: int) -> list[int]:
+    def counts(self, spec: NodeSet, dimension: int) -> list[int]:
+        """Give a set's n, for each axis if it is a grid, or refuse one that is too large."""
         key = f"{self.key}.n"
         counts = [self.numbers.whole(count, key, 1 + (spec.type == "boundary")) for count in spec.n]
         if spec.type in nodes.GRID_TYPES and len(counts) == 1:

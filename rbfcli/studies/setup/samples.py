@@ -51,6 +51,7 @@ if TYPE_CHECKING:
     from rbfcli.engine.geometry.filling import Filled
     from rbfcli.engine.geometry.footprint import Footprint
     from rbfcli.engine.geometry.manifolds.manifold import Manifold
+    from rbfcli.engine.geometry.periods import Periods
 
 Place = Literal["nodes", "points"]
 
@@ -80,6 +81,7 @@ class Samples:
     region: Region | None = None
     filled: "Filled | None" = None  # the normals and corners, if we made the boundary nodes
     manifold: "Manifold | None" = None  # the surface on which all points lie
+    periods: "Periods | None" = None
     memo: dict[Any, Any] = field(default_factory=dict)  # further work that cases can share
 
     @cached_property
@@ -92,7 +94,13 @@ class Samples:
         """The outline of nodes from a file, for an equation or where no domain is known."""
         case = self.job.case
         is_file = case.nodes and case.nodes.file
-        if self.region or self.manifold or not is_file or (self.has_domain and not case.equation):
+        if (
+            self.region
+            or self.manifold
+            or self.periods
+            or not is_file
+            or (self.has_domain and not case.equation)
+        ):
             return None
         from rbfcli.engine.geometry.footprint import Footprint  # slow to import
 
@@ -104,10 +112,21 @@ class Samples:
         area = self.region or self.footprint
         return area.contains if area else None
 
+    @property
+    def has_boundary(self) -> bool:
+        """Whether an equation needs conditions: not on a surface, nor in a box that repeats."""
+        return not self.manifold and bool(
+            self.region or not (self.periods and self.periods.is_closed)
+        )
+
     def has_value_at(self, points: Array) -> Array:
         """Tell at which points an equation's solution is defined: in or just next to its region."""
         from rbfcli.engine.geometry.nearness import are_in_or_next_to  # slow to import
 
+        if self.manifold:
+            from rbfcli.studies.setup.surface_points import are_on  # it imports this module
+
+            return are_on(self.manifold, points)
         box = bounding_box(to_double(np.vstack([self.domain.T, self.nodes])))
         return are_in_or_next_to(
             self.region or self.footprint, box, to_double(self.nodes), to_double(points)
@@ -126,6 +145,15 @@ class Samples:
     def own_dimension(self) -> int:
         """The dimension of what the nodes fill."""
         return 2 if self.manifold else self.numbers.d
+
+    def cells_between(self, points: Array) -> Array:
+        """Join some points by triangles or tetrahedra, which keep to the region or the surface."""
+        from rbfcli.engine.geometry.triangulation import cells_within  # slow to import
+
+        own = to_double(points)
+        return (
+            self.manifold.triangles_of(own) if self.manifold else cells_within(own, self.contains)
+        )
 
     def numbers_for(self, rows: Any) -> Numbers:
         """Give the numbers whose n, h and q are those of some of the nodes."""
@@ -264,7 +292,14 @@ def build_samples(job: Job, arithmetic: Arithmetic, node_shifts: Array | None = 
     typed, d = domain_and_dimension(job)
     numbers = Numbers(arithmetic, d)
     domain = build_domain(typed, numbers, "domain") if typed else None
-    measured = held_out = lines = order = region = filled = surface = None
+    measured = held_out = lines = order = region = filled = surface = periods = None
+    if case.periodic:
+        from rbfcli.studies.setup.periodic_nodes import (
+            build_periods,
+            matched_nodes,
+        )  # slow to import
+
+        periods = build_periods(case, domain)
     if case.region:
         from rbfcli.studies.setup.regions import build_region  # slow to import
 
@@ -280,17 +315,22 @@ def build_samples(job: Job, arithmetic: Arithmetic, node_shifts: Array | None = 
             job, "nodes", numbers, domain, 0, region, region.contains if region else None, surface
         )
         nodes, filled = (
-            (builder.build(case.nodes), None) if surface else build_nodes(builder, case.nodes)
+            (builder.build(case.nodes), None)
+            if surface
+            else build_nodes(builder, case.nodes, periods)
         )
         lines = job.files[case.nodes.content].lines if case.nodes.file and filled is None else None
     else:
         measured, held_out = read_measurements(job, numbers, surface)
         nodes, lines = measured.sites, measured.lines
-    if case.equation and not case.equation.on_boundary and domain is not None and filled is None:
+    has_box = filled is None and not surface
+    if case.equation and not case.equation.on_boundary and domain is not None and has_box:
         from rbfcli.studies.setup.operator import axis_units  # slow to import
 
         units = axis_units(case, numbers, domain)
         nodes = with_box_boundary(nodes, domain, units, arithmetic)
+    if periods:
+        (nodes, filled), lines = matched_nodes(periods, nodes, filled, region), None
     has_domain = domain is not None
     domain = bounding_box(nodes) if domain is None else domain
     if case.shuffle and not (case.stencil or case.equation):
@@ -316,6 +356,7 @@ def build_samples(job: Job, arithmetic: Arithmetic, node_shifts: Array | None = 
         region,
         filled,
         surface,
+        periods,
     )
     samples.numbers = samples.numbers_for(ALL)
     if case.is_on_sphere and not (surface or case.equation):

@@ -19,6 +19,7 @@ _KEYS = {
     "domain",
     "region",
     "surface",
+    "periodic",
     "dimension",
     "nodes",
     "evaluate",

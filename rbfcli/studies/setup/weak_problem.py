@@ -39,6 +39,7 @@ from rbfcli.engine.geometry.interfaces import (
     vertices_with,
 )
 from rbfcli.engine.geometry.mesh import Mesh
+from rbfcli.engine.geometry.nodes import on_faces
 from rbfcli.engine.geometry.splitting import cut_at_jumps, smoothed
 from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.errors import SettingError
@@ -76,15 +77,18 @@ def meshed(samples: Samples, equation: EquationSpec, solves: bool, grades: bool)
     is_adaptive = bool(case.nodes and case.nodes.type == "adaptive")
     units = axis_units(case, samples.numbers, samples.domain)
     weak = [_weak_form(data, form, samples.nodes[~edge.mask]) for form in data.forms]
-    nodes, borders = samples.nodes, Borders(region)
+    nodes, borders = samples.nodes, Borders(region, periods=samples.periods)
     ranks = edge.mask * (1 + (edge.sides.on_corner | (samples.numbers.d == 1)))
+    if samples.periods:
+        faces = on_faces(nodes, samples.periods.box).sum(axis=(1, 2))
+        ranks = np.maximum(ranks, np.minimum(faces * (1 + (samples.numbers.d == 1)), 2))
     with blame("nodes"):
         mesh = cells_on(nodes, ranks, borders, units)
     problem = _posed(data, weak, mesh, solves)
     interfaces = jump_surfaces(problem.in_cells)
     on_boundary = [f for part in problem.parts for f in (part.where, part.form.formula, part.value)]
     ends = [g for g in jump_surfaces(on_boundary) if not (g in interfaces or is_margin(g, mesh))]
-    borders = Borders(region, tuple(interfaces), tuple(ends))
+    borders = replace(borders, interfaces=tuple(interfaces), part_ends=tuple(ends))
     if interfaces or ends:
         places = on_jumps(mesh, borders, generator(case.seed, 1, "boundary"))
         if case.nodes and case.nodes.type == "even":
@@ -99,6 +103,7 @@ def meshed(samples: Samples, equation: EquationSpec, solves: bool, grades: bool)
     if grades:
         mesh, doubts = graded(mesh, borders, problem)
         findings += doubts
+        mesh = samples.periods.with_matching_faces(mesh) if samples.periods else mesh
     if schedule:
         step = step_for(data_of(WeakRows(problem, ElementSpace(mesh, borders, 1))), schedule.ends)
         if step and (is_adaptive or schedule.tolerance):
@@ -187,23 +192,24 @@ def _check_parts(
             raise unused(listed, data.equation, "part of the boundary")
         normals = {name: each[own] for name, each in faces.named_normals.items() if np.ndim(each)}
         data.condition(listed, faces.middles[own], normals)(data.times[0])
-        formulas = JointConditions(
-            [each.form for each in problem.equations], [part._replace(value=ZERO)]
-        ).outflows
-        formulas = [part._replace(value=ZERO).given_value] if part.gives_value else formulas
-        others: dict[str, Any] = normals | {"t": 1.0, PENALTY: 1.0, **problem.variables}
-        values = (
-            sample(f, faces.middles[own], **(dict.fromkeys(unknowns_in(f), 0.5) | others))
-            for f in formulas
-        )
-        if not (
-            all(np.isfinite(each).all() for each in values)
-            and (part.form.order or part.form.is_linear)
-        ):
+        if not _is_informative(part._replace(value=ZERO), problem, faces.middles[own], normals):
             cause = "the conservative form needs a condition that gives u, u_n or `flux` everywhere"
             raise SettingError((*listed.key, "operator"), cause, "Write it like flux + 2*u, or u.")
     if solves:
         require_enough(data.equation, data.forms, data.conditions, taken, faces.middles)
+
+
+def _is_informative(
+    part: BoundaryPart, problem: WeakProblem, points: Array, normals: dict[str, Array]
+) -> bool:
+    """Whether a condition can be solved for a value or a flux, at all of some points."""
+    joint = JointConditions([each.form for each in problem.equations], [part])
+    for formula in [part.given_value] if part.gives_value else joint.outflows:
+        others: dict[str, Any] = dict.fromkeys([*unknowns_in(formula), "t", PENALTY], 0.5)
+        others |= {**normals, **problem.variables}
+        if not np.isfinite(sample(formula, points, **others)).all():
+            return False
+    return bool(part.form.order or part.form.is_linear)
 
 
 def _holds_off_faces(part: BoundaryPart, faces: BoundaryFaces, problem: WeakProblem) -> bool:

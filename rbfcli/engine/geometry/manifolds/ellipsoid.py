@@ -43,6 +43,10 @@ class Ellipsoid:
         radii = self._frame(DOUBLE)[1]
         return float(4 * math.pi * elliprg(*(radii * np.roll(radii, 1)) ** 2))
 
+    @property
+    def is_closed(self) -> bool:
+        return True
+
     def even_points(
         self, n: int, random: np.random.Generator, weight: Density | None = None
     ) -> Array:

@@ -39,6 +39,12 @@ def joined(points: Array, land: Landing) -> Array:
     return triangles[np.unique(np.sort(triangles, axis=1), axis=0, return_index=True)[1]]
 
 
+def has_rim(triangles: Array) -> bool:
+    """Tell whether an edge belongs to just one of some triangles (t, 3)."""
+    edges = np.sort(triangles[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2), axis=1)
+    return bool((np.unique(edges, axis=0, return_counts=True)[1] == 1).any())
+
+
 def _inflated(points: Array, land: Landing) -> tuple[Array, Landing]:
     """Move the two sides of a body apart, if it is thinner than the spacing of the points."""
     distances, near = KDTree(points).query(points, range(2, min(8, len(points) + 1)))

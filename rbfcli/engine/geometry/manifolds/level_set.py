@@ -19,7 +19,7 @@ from rbfcli.engine.geometry import fill_distance as fill
 from rbfcli.engine.geometry.boundary import unit
 from rbfcli.engine.geometry.density import Density
 from rbfcli.engine.geometry.manifolds.flat_facets import dots, gauss_rule, lengths_of
-from rbfcli.engine.geometry.manifolds.joining import joined
+from rbfcli.engine.geometry.manifolds.joining import has_rim, joined
 from rbfcli.engine.geometry.manifolds.spreading import spread_over
 from rbfcli.engine.geometry.manifolds.zeros import descended, gradients_of, resolved_mesh
 from rbfcli.engine.numbers.arithmetic import Arithmetic, Array, midpoints, to_double
@@ -69,6 +69,10 @@ class LevelSet:
     @cached_property
     def area(self) -> float:
         return float(self.quadrature(_AREA_POINTS)[1].sum())
+
+    @cached_property
+    def is_closed(self) -> bool:
+        return not has_rim(self.triangles)
 
     def even_points(
         self, n: int, random: np.random.Generator, weight: Density | None = None

@@ -29,6 +29,10 @@ class Manifold(Levelled, Protocol):
     def area(self) -> float:
         """The area of the surface."""
 
+    @property
+    def is_closed(self) -> bool:
+        """Whether it has no rim."""
+
     def even_points(
         self, n: int, random: np.random.Generator, weight: Density | None = None
     ) -> Array:

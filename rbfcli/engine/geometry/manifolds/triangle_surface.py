@@ -21,7 +21,7 @@ from rbfcli.engine.geometry.manifolds.flat_facets import (
     lengths_of,
     subdivided,
 )
-from rbfcli.engine.geometry.manifolds.joining import joined
+from rbfcli.engine.geometry.manifolds.joining import has_rim, joined
 from rbfcli.engine.geometry.manifolds.smooth_normals import corner_normals, oriented, smooth_patches
 from rbfcli.engine.geometry.manifolds.spreading import spread_over
 from rbfcli.engine.geometry.nodes import bounding_box
@@ -63,6 +63,10 @@ class TriangleSurface:
     @cached_property
     def area(self) -> float:
         return float(lengths_of(area_vectors(self._corners)).sum())
+
+    @cached_property
+    def is_closed(self) -> bool:
+        return not has_rim(self.triangles)
 
     def even_points(
         self, n: int, random: np.random.Generator, weight: Density | None = None
