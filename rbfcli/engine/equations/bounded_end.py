@@ -30,6 +30,7 @@ def has_bounded_end(
     points = points[:: 1 + len(points) // _MOST_POINTS]
     (m, d), order = points.shape, max(form.order for form in forms)
     ways = np.vstack([np.eye(d), np.random.default_rng(0).normal(size=(_WAYS, d))])
+    ways /= np.linalg.norm(ways, axis=1, keepdims=True)
     found = np.zeros((m, len(forms), len(ways)))
     for form in forms:
         others = {**variables, **dict.fromkeys(form.unknowns, 0.0)}

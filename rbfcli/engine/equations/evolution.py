@@ -14,8 +14,11 @@ from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.engine.runtime.progress import Progress
 
 _RICHARDSON = 15  # two half steps of order 4 differ from a whole one by so many times their error
-_LEAST_SHARE = 0.01  # of the tolerance, which even the shortest step may use
+_FEWEST_SHARES = (
+    100  # a step may use one share of the tolerance, of so many or of one for each step
+)
 _FLAT, _ROUNDING = 1e-6, 1e-10  # of an unknown's size: its least range, and the least error
+_EARLY = 1e-3  # of the range to come: the least range of an unknown that starts at rest
 _SOLVED = 0.01  # of a step's allowed error, to which its stages are solved
 _ROOM = 40  # a step whose error is so many times smaller than allowed can be doubled
 _MOST_HALVINGS, _MOST_STEPS = 36, 200_000
@@ -34,6 +37,8 @@ def evolve(
     step: Step = midpoint4 if problem.is_wave and equation.keeps_energy else sdirk4
     state = _settled(stages, start, problem, shows_start=kept[0] == 0)
     stepper, wanted = _Stepper(stages, schedule, state), set(kept.tolist())
+    if schedule.tolerance and not stepper.has_range:
+        stepper.look_ahead(step, state)
     found, findings = [state] * (0.0 in wanted), Findings()
     for dt, ends, data_times in schedule.spans():
         step = bdf2() if problem.is_diffusion and not schedule.tolerance else step
@@ -60,7 +65,8 @@ def _settled(stages: Stages, start: Array, problem: Posed, shows_start: bool) ->
         given = np.flatnonzero(equation.given)
         start[given], start[size + given] = equation.data(0.0), 0
     is_implied = ~equation.given & (abs(equation.mass).sum(axis=0) == 0)
-    if is_implied.any() and (shows_start or problem.are_constraints.any()):
+    is_implied |= problem.are_constraints[equation.numbering.fields]
+    if is_implied.any() and (shows_start or problem.is_wave or problem.are_constraints.any()):
         h, found, before = _INSTANT * problem.schedule.until, start, stages.findings
         for _ in range(2):  # the first removes any divergence, and the second finds the pressure
             found = stages.solve(found, 0.0, found, h)
@@ -82,6 +88,24 @@ class _Stepper:
         self.count, self.extremes = 0, self._numbering.extremes(start)
         self.findings: Findings = ()
         self._length = np.inf  # of the last step
+        self._least_ranges = np.zeros(self._numbering.count)
+
+    @property
+    def has_range(self) -> bool:
+        """Whether some unknown has varied so far."""
+        return bool(
+            (np.ptp(self.extremes, axis=0) > _ROUNDING * np.abs(self.extremes).max(axis=0)).any()
+        )
+
+    def look_ahead(self, step: Step, state: Array) -> None:
+        """Find the ranges to come by the longest steps, so as not to resolve a pulse's first trace."""
+        extremes, findings = self.extremes, self._stages.findings
+        for end, dt in ((end, dt) for dt, _, ends in self._schedule.spans() for end in ends):
+            if not np.isfinite(state := step(self._stages, state, end, dt)).all():
+                break
+            self.extremes = self._extremes_with(state)
+        self._least_ranges, self.extremes = _EARLY * np.ptp(self.extremes, axis=0), extremes
+        self._stages.findings = findings
 
     def advanced(self, step: Step, state: Array, end: float, dt: float) -> Array:
         """Give the state at the end of one of the schedule's steps, or NaN if there is none."""
@@ -132,9 +156,11 @@ class _Stepper:
     def _allowed(self, extremes: Array, h: float) -> Array:
         """Give the error that a step may add to each unknown."""
         sizes = np.abs(extremes).max(axis=0)
-        ranges = np.maximum(np.ptp(extremes, axis=0), _FLAT * sizes)
+        ranges = np.max([np.ptp(extremes, axis=0), _FLAT * sizes, self._least_ranges], axis=0)
         ranges = np.maximum(ranges, self._stages.least_sizes(ranges))
-        share = self._schedule.tolerance * max(h / self._schedule.until, _LEAST_SHARE)
+        share = self._schedule.tolerance * max(
+            h / self._schedule.until, 1 / max(self.count, _FEWEST_SHARES)
+        )
         return np.asarray(np.maximum(share * ranges, _ROUNDING * sizes) + 1e-300)
 
     def _given_up(self, state: Array, t: float, h: float) -> Array:

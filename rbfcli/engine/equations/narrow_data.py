@@ -8,6 +8,7 @@ from scipy.spatial import KDTree
 
 from rbfcli.engine.elements.element_space import ElementSpace
 from rbfcli.engine.equations.hidden_data import Hidden, hidden_part
+from rbfcli.engine.equations.schedule import Schedule
 from rbfcli.engine.findings import Cause, Checked, Findings, doubt
 from rbfcli.engine.formulas.expression import Node
 from rbfcli.engine.formulas.functions import axis_of, sample
@@ -22,6 +23,7 @@ NARROW = 4  # times finer than a cell; a second solution notices what is wider
 _TIMES = (1, 0.61, 0.23)  # shares of the last, at which data are looked at in space
 _INSIDE = 1e-6  # of a step, by which its ends are moved off any jump
 _PLACES, _MOST_STEPS = 12, 100_000  # at which data are looked at in time
+_ROUNDS_IN_TIME = 8
 _SPARE_CELLS, _ROUNDS = 30_000, 4  # refining may add so many cells, and as many as there are
 
 
@@ -77,8 +79,16 @@ def refined_for(
     return Checked(mesh, missed_findings(narrow, "add nodes, with a `density` that is large there"))
 
 
-def step_for(data: Iterable[Datum], times: Array) -> tuple[str, float] | None:
-    """Name data that the time steps miss, and give a step that resolves them."""
+class Missed(NamedTuple):
+    """Data that time steps miss."""
+
+    name: str
+    step: float  # that resolves them
+    times: Array  # near which they are missed
+
+
+def step_for(data: Iterable[Datum], times: Array) -> Missed | None:
+    """Find data that steps with these ends miss."""
     lengths = np.diff(times, prepend=0)
     for name, formula, simplices, others in data:
         if "t" not in formula.variables or "t" in others or not len(simplices):
@@ -99,15 +109,24 @@ def step_for(data: Iterable[Datum], times: Array) -> tuple[str, float] | None:
                 own, segments, {k: v[at] if np.ndim(v) else v for k, v in others.items()}
             )
             if hidden.share > _MISSED and np.median(hidden.sizes) < lengths.max() / NARROW:
-                return name, _short_step(hidden)
+                return Missed(name, _short_step(hidden), hidden.points[:, -1])
     return None
 
 
-def short_step_findings(found: tuple[str, float] | None) -> Findings:
+def resolving(schedule: Schedule, data: list[Datum]) -> Checked[Schedule]:
+    """Halve the steps near the data that they miss, until a tolerance would notice those."""
+    for _ in range(_ROUNDS_IN_TIME):
+        if not (missed := step_for(data, schedule.ends)) or len(schedule.ends) > _MOST_STEPS:
+            break
+        schedule = schedule.graded(missed.times, missed.step, _MOST_STEPS)
+    return Checked(schedule, short_step_findings(missed))
+
+
+def short_step_findings(found: Missed | None) -> Findings:
     if found is None:
         return ()
-    text = f"the time steps miss a short part of {found[0]}"
-    return doubt(Cause.UNRESOLVED, text, f"use `dt: {found[1]:.1g}`", step=found[1])
+    text = f"the time steps miss a short part of {found.name}"
+    return doubt(Cause.UNRESOLVED, text, f"use `dt: {found.step:.1g}`", step=found.step)
 
 
 def _short_step(hidden: Hidden) -> float:

@@ -14,6 +14,7 @@ from rbfcli.engine.equations.rows import Discretised
 from rbfcli.engine.equations.stability import overshoot_findings, roughness_findings
 from rbfcli.engine.equations.steady import linearised_guess, solve_steady
 from rbfcli.engine.findings import Findings
+from rbfcli.engine.formulas.expression import Node
 from rbfcli.engine.formulas.functions import sample
 from rbfcli.engine.formulas.symbolic import ZERO
 from rbfcli.engine.numbers.arithmetic import Arithmetic, Array, largest, to_double
@@ -21,13 +22,21 @@ from rbfcli.engine.numbers.arithmetic import Arithmetic, Array, largest, to_doub
 
 def start_state(equation: Equation, clouds: Sequence[Cloud]) -> Array:
     """Give the state to start from. It is 0 where nothing is known."""
-    nodes, formulas = equation.nodes, [each.start for each in equation.unknowns]
+    formulas = [each.start for each in equation.unknowns]
     formulas += [each.velocity for each in equation.unknowns if equation.is_wave]
-    values = (
-        sample(f or ZERO, nodes, Arithmetic.of(nodes), t=0.0, **equation.variables)
-        for f in formulas
+    return np.concatenate(
+        [_entries(f or ZERO, equation, clouds[i % len(clouds)]) for i, f in enumerate(formulas)]
     )
-    return np.concatenate([clouds[i % len(clouds)].state_from(own) for i, own in enumerate(values)])
+
+
+def _entries(formula: Node, equation: Equation, cloud: Cloud) -> Array:
+    """Sample a formula. Only a wave remembers the values at its ghosts, and so needs true ones."""
+    arithmetic, others = Arithmetic.of(equation.nodes), {"t": 0.0, **equation.variables}
+    found = cloud.state_from(sample(formula, equation.nodes, arithmetic, **others))
+    if not equation.is_wave:
+        return found
+    own = sample(formula, cloud.nodes[cloud.held], arithmetic, **others)
+    return np.where(np.isfinite(own), own, found)
 
 
 def _has_maximum_principle(equation: Equation, rows: Discretised) -> bool:

@@ -146,7 +146,7 @@ class Outcome:
 
     def _verdict(self, suspicions: Findings | None) -> Findings:
         """Judge the state at the end, and at each time that is shown."""
-        problem, times, notes = self.first.problem, self.first.states.times, Findings()
+        problem, times = self.first.problem, self.first.states.times
         shown = problem.schedule.shown if problem.schedule else ()
         for index in np.flatnonzero(np.isin(times, shown) | (times == times[-1])).tolist():
             found = self._judged(index, suspicions, slice(None))
@@ -158,8 +158,7 @@ class Outcome:
                 )
             if first_cause(found):
                 return located(f"at t = {times[index]:.6g},", found) if shown else found
-            notes += found
-        return notes
+        return found
 
     def _judged(self, index: int, suspicions: Findings | None, rows: Any) -> Findings:
         problem, standard = self.first.problem, self.first.standard

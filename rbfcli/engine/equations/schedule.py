@@ -17,6 +17,7 @@ from rbfcli.engine.numbers.arithmetic import Array
 
 _SAMPLES, _HALVINGS = 100_000, 50  # in the search for jumps
 _SAME = 1e-9  # of the whole time: closer jumps are one, and data are taken that much before one
+_EQUAL = 1e-14  # of the whole time: steps that differ by less are equal
 _MOST_SPANS, _FEWEST_STEPS = 2_000, 2
 _GAIN_OF_HALVING = 16  # a method of order 4 divides its error by this
 
@@ -59,6 +60,17 @@ class Schedule:
         ends = np.column_stack([middles, self.ends]).ravel()
         return replace(self, ends=ends, tolerance=self.tolerance / _GAIN_OF_HALVING)
 
+    def graded(self, times: Array, shortest: float, most: int) -> "Schedule":
+        """Halve steps until each is short, or at most half as long as it is far from some times."""
+        ends, times = self.ends, np.sort(times)
+        while len(ends) <= most:
+            lengths = np.diff(ends, prepend=0)
+            within = np.searchsorted(times, [ends - 3 * lengths, ends + 2 * lengths])
+            if not (is_long := (within[0] < within[1]) & (lengths > shortest)).any():
+                break
+            ends = np.sort(np.append(ends, (ends - lengths / 2)[is_long]))
+        return replace(self, ends=ends)
+
     def with_jumps_of(self, formulas: Iterable[Node]) -> "Schedule":
         """End a step wherever one of some formulas jumps in time."""
         times, near = np.sort([0, *_jump_times(formulas, self.until)]), 10 * _SAME * self.until
@@ -75,7 +87,7 @@ class Schedule:
         That is just before its end, for a step that ends at a jump.
         """
         lengths, at_jump = np.diff(self.ends, prepend=0), np.isin(self.ends, self.jumps)
-        is_last = at_jump[:-1] | (np.abs(np.diff(lengths)) > _SAME * self.until)
+        is_last = at_jump[:-1] | (np.abs(np.diff(lengths)) > _EQUAL * self.until)
         at_jump[-1] = bool(self.jumps)
         early, start = self.ends - _SAME * self.until * at_jump, 0.0
         for rows in np.split(np.arange(len(lengths)), np.flatnonzero(is_last) + 1):

@@ -12,6 +12,7 @@ _TOLERANCE = 1e-11  # of an unknown's size
 _MOST_ITERATIONS = 25
 _SLOW = 0.3  # if a change is more than this share of the one before, the Jacobian is renewed
 _MANY = 8  # and so it is after so many iterations
+_STUCK, _ROUNDING = 0.5, 1e-6  # shares of the change before and of the size, for mere rounding
 _COST_OF_JACOBIAN = 100  # in iterations
 _KEPT_SYSTEMS = 4  # for as many lengths of stage
 
@@ -61,7 +62,7 @@ class Stages:
                 if size and self.accuracy.any() and iteration > 1
                 else size
             )
-            if not rest > 1:
+            if not rest > 1 or (size > _STUCK * before and self._is_rounding(change, u)):
                 self._count_iterations(iteration)
                 return self._state(u, base, h)
             if size > _SLOW * before or iteration % _MANY == 0:
@@ -96,6 +97,12 @@ class Stages:
         sizes = numbering.largest(u)
         limits = np.maximum(_TOLERANCE * np.maximum(sizes, self.least_sizes(sizes)), self.accuracy)
         return float((numbering.largest(change) / (limits + 1e-300)).max())
+
+    def _is_rounding(self, change: Array, u: Array) -> bool:
+        """Whether a change may be the rounding of a pressure, which grows as the step shrinks."""
+        sizes = self.equation.numbering.largest(u)
+        limits = _ROUNDING * np.maximum(sizes, self.least_sizes(sizes))
+        return self._has_steady and bool((self.equation.numbering.largest(change) <= limits).all())
 
     def _system(self, state: Array, t: float, h: float) -> System:
         equation, size = self.equation, self._size

@@ -11,6 +11,7 @@ from rbfcli.engine.equations.hidden_data import Hidden
 from rbfcli.engine.equations.narrow_data import (
     Datum,
     narrow_in_space,
+    resolving,
     short_step_findings,
     step_for,
 )
@@ -22,7 +23,6 @@ from rbfcli.engine.geometry.triangulation import cells_within
 from rbfcli.engine.numbers.arithmetic import Array, to_double
 from rbfcli.studies.setup.boundary_parts import BoundaryParts
 from rbfcli.studies.setup.equation_data import EquationData
-from rbfcli.studies.setup.equation_times import MAX_STEPS
 
 _FIRST_LOOK = 20_000  # nodes; what so few of them resolve, all do
 
@@ -46,9 +46,11 @@ def collocated(data: EquationData, edge: BoundaryParts, solves: bool, remedy: st
     )
     if not (solves and found.schedule and found.schedule.tolerance):
         return found
-    schedule = found.schedule.with_jumps_of(datum.formula for datum in _at_nodes(edge))
-    if step := step_for(_at_nodes(edge), schedule.ends):
-        schedule = schedule.within(max(step[1], schedule.until / MAX_STEPS))
+    formulas = list(_at_nodes(edge))
+    schedule, findings = resolving(
+        found.schedule.with_jumps_of(d.formula for d in formulas), formulas
+    )
+    data.notes.extend(findings)
     return replace(found, schedule=schedule)
 
 

@@ -12,6 +12,7 @@ from rbfcli.engine.equations.narrow_data import (
     NARROW,
     Datum,
     refined_for,
+    resolving,
     short_step_findings,
     step_for,
 )
@@ -105,13 +106,14 @@ def meshed(samples: Samples, equation: EquationSpec, solves: bool, grades: bool)
         findings += doubts
         mesh = samples.periods.with_matching_faces(mesh) if samples.periods else mesh
     if schedule:
-        step = step_for(data_of(WeakRows(problem, ElementSpace(mesh, borders, 1))), schedule.ends)
-        if step and (is_adaptive or schedule.tolerance):
-            problem = replace(
-                problem, schedule=schedule.within(max(step[1], schedule.until / MAX_STEPS))
-            )
+        formulas = data_of(WeakRows(problem, ElementSpace(mesh, borders, 1)))
+        if schedule.tolerance:
+            schedule, doubts = resolving(schedule, formulas)
+        elif (missed := step_for(formulas, schedule.ends)) and is_adaptive:
+            schedule, doubts = schedule.within(max(missed.step, schedule.until / MAX_STEPS)), ()
         else:
-            findings += short_step_findings(step)
+            doubts = short_step_findings(missed)
+        problem, findings = replace(problem, schedule=schedule), findings + doubts
     findings = data.findings + (() if equation.has_exact else findings)  # else the truth judges
     return Meshed(replace(samples, nodes=nodes, memo={}), problem, mesh, borders, findings)
 
