@@ -28,6 +28,7 @@ from rbfcli.studies.setup.numbers import blame
 from rbfcli.studies.setup.setting import Setting
 from rbfcli.studies.study import TIME, CaseRows, Job, Outline, Study, component_columns
 
+_MOST_PANELS = 6  # unknowns that the default plot shows
 _SHOWN: dict[str, Need | Capability] = {
     "interpolant": Need.SOLUTION,
     "lebesgue_function": Capability.CARDINALS,
@@ -182,28 +183,37 @@ def _is_sphere(points: Array) -> bool:
 
 
 def _plots(table: Table, swept: Sequence[str]) -> list[Plot]:
-    factors = tuple(table.varying([*swept, "variant"]))
+    """Draw the solution, or each of a system's unknowns."""
+    factors, first = tuple(table.varying([*swept, "variant"])), {"trial": 1}
+    unknowns = [column for column in table.columns if column.startswith("value_")][:_MOST_PANELS]
+    is_still = TIME not in table.columns
+    if "x2" not in table.columns and unknowns:
+        panels = tuple(
+            {"y": name, "reference": name.replace("value", "exact", 1)} for name in unknowns
+        )
+        return [Plot(x="x1", series=factors, panels=panels)]
     if "x2" not in table.columns:
-        return [Plot(x="x1", y=("value",), series=factors, reference="exact", nodes=True)]
-    first = {"trial": 1}
-    common: dict[str, Any] = {"z": "value", "panel": factors, "where": first}
+        return [Plot(x="x1", y=("value",), series=factors, reference="exact", nodes=is_still)]
     axes = [column for column in table.columns if re.fullmatch(r"x\d+", column)]
+    has_nodes = is_still and not unknowns
+
+    def plot(key: str, **others: Any) -> list[Plot]:
+        own: dict[str, Any] = (
+            {"panels": tuple({key: name} for name in unknowns)} if unknowns else {key: "value"}
+        )
+        return [Plot(panel=factors, where=first, **own, **others)]
+
     if len(axes) in (2, 3) and len(axes) == sum(f"value{i}" in table.columns for i in range(1, 5)):
-        common |= {"type": "streamlines", "nodes": True} if len(axes) == 2 else {"type": "arrows"}
-        return [Plot(x="x1", y=("x2",), **common)]
+        kind = {"type": "streamlines", "nodes": True} if len(axes) == 2 else {"type": "arrows"}
+        return plot("z", x="x1", y=("x2",), **kind)
+    if len(axes) == 2:
+        return plot("z", type="heatmap", x="x1", y=("x2",), nodes=has_nodes)
     if len(axes) == 3 and _is_sphere(np.column_stack(list(map(table.numbers, axes)))):
-        return [Plot(type="globe", nodes=True, **common)]
-    if (
-        "x3" in table.columns
-        and "x4" not in table.columns
-        and len(set(table.cells("x3"))) > len(table) / 20
-    ):
-        return [Plot(type="heatmap", x="x1", y=("x2",), z="value", panel=factors, where=first)]
-    if "x3" in table.columns:
-        return [Plot(type="scatter", x="x1", y=("value",), panel=factors, where=first)]
-    return [
-        Plot(type="heatmap", x="x1", y=("x2",), z="value", panel=factors, where=first, nodes=True)
-    ]
+        return plot("z", type="globe", nodes=has_nodes)
+    points = len(table) / (1 if is_still else len(set(table.cells(TIME))))
+    if len(axes) == 3 and len(set(table.cells("x3"))) > points / 20:
+        return plot("z", type="heatmap", x="x1", y=("x2",))
+    return plot("y", type="scatter", x="x1")
 
 
 STUDY = Study(
