@@ -70,16 +70,22 @@ def steps(root: Node) -> list[Node]:
     return list(done)
 
 
+@lru_cache(maxsize=512)
+def _with_spent(root: Node) -> list[tuple[Node, list[Node]]]:
+    """Pair each of the steps with the operands that it is the last to use."""
+    spent: dict[Node, list[Node]] = {step: [] for step in steps(root)}
+    for operand, step in {operand: step for step in spent for operand in step.operands}.items():
+        spent[step].append(operand)
+    return list(spent.items())
+
+
 def fold(root: Node, combine: Callable[..., Any]) -> Any:
     """`combine(node, *results of its operands)` from the leaves up. Spent results are let go."""
-    order = steps(root)
-    last_use = {operand: step for step in order for operand in step.operands}
     results: dict[Node, Any] = {}
-    for step in order:
-        results[step] = combine(step, *(results[operand] for operand in step.operands))
-        for operand in step.operands:
-            if last_use[operand] is step:
-                results.pop(operand, None)
+    for step, spent in _with_spent(root):
+        results[step] = combine(step, *[results[operand] for operand in step.operands])
+        for operand in spent:
+            del results[operand]
     return results[root]
 
 

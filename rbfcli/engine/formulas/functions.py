@@ -46,6 +46,7 @@ def function_formula(text: str) -> Formula:
     return parse(NAMED_FUNCTIONS[text].formula if text in NAMED_FUNCTIONS else text)
 
 
+@lru_cache(maxsize=1024)
 def axis_of(variable: str) -> int | None:
     """The axis, from 0, that a variable names; None if it is no coordinate."""
     if variable in ("x", "y", "z"):
@@ -63,7 +64,9 @@ def sample(
         name: points[:, axis] for name in root.variables if (axis := axis_of(name)) is not None
     }
     values = evaluate(root, {"d": d, **others, **coordinates}, arithmetic)
-    return arithmetic.exact(np.broadcast_to(values, len(points)).copy())
+    found = np.empty(len(points), np.asarray(values).dtype)
+    found[:] = values
+    return arithmetic.exact(found)
 
 
 def graph_of(text: str | Node, dimension: int) -> Node:

@@ -64,6 +64,8 @@ _PARTIALS: dict[str, tuple[str | None, ...]] = {
 
 def derivative(root: Node, names: Collection[str]) -> Node:
     """Differentiate a formula by the variable that has these names."""
+    if root.variables.isdisjoint(names):
+        return ZERO
     chained = _chain_term if can_branch(root) else lambda a, b: simplified("multiply", a, b)
 
     def combine(step: Node, *inner: Node) -> Node:

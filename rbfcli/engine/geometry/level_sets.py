@@ -26,9 +26,10 @@ def signed_distances(g: Node, points: Array) -> tuple[Array, Array]:
 def projected(points: Array, surfaces: Sequence[Node], on: Array) -> Array:
     """Move each point (m, d) onto all the surfaces that `on` (m, surfaces) gives it."""
     points, d = points.copy(), points.shape[1]
-    for _ in range(_NEWTON_STEPS if on.any() else 0):
+    used = [(g, rows) for g, rows in zip(surfaces, on.T, strict=True) if rows.any()]
+    for _ in range(_NEWTON_STEPS if used else 0):
         gram, side = np.tile(_PARALLEL * np.eye(d), (len(points), 1, 1)), 0 * points
-        for g, rows in zip(surfaces, on.T, strict=True):
+        for g, rows in used:
             distances, normals = signed_distances(g, points[rows])
             gram[rows] += normals[:, :, None] * normals[:, None]
             side[rows] += np.nan_to_num(distances, posinf=0, neginf=0)[:, None] * normals
