@@ -1,6 +1,6 @@
 """A formula in unknown functions: the left side of an equation or of a boundary condition."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -161,13 +161,12 @@ class Form:
         return substitute(self.formula, derivatives)
 
 
-def orders_of(forms: Sequence[Form]) -> list[int]:
-    """Give the highest order to which some equations differentiate each of their unknowns."""
-    used = [each for form in forms for each in form.unknowns.values()]
-    return [
-        max((len(each.axes) for each in used if each.field % len(forms) == field), default=0)
-        for field in range(len(forms))
-    ]
+def orders_of(forms: Sequence[Form], axes: Collection[int]) -> list[int]:
+    """Give the highest order to which some equations differentiate each unknown along some axes."""
+    found = [0] * len(forms)
+    for field, own in (each for form in forms for each in form.unknowns.values()):
+        found[field % len(forms)] = max(found[field % len(forms)], sum(a in axes for a in own))
+    return found
 
 
 def is_multiplier(form: Form, is_steady: bool) -> bool:

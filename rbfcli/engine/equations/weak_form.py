@@ -32,9 +32,6 @@ class WeakForm:
     @classmethod
     def of(cls, form: Form, radial: int = 0, sign: int = 1) -> "WeakForm":
         """Rewrite an operator, whose second-order terms have that sign, or raise `EngineError`."""
-        if form.order > 2:
-            cause = "the conservative form takes an `operator` of up to second order"
-            raise EngineError(cause, "Use collocation, or write it with several `unknowns`.")
         if form.beside is None:
             raise EngineError("the operator is not linear in its `div`", _IN_ONE_DIV)
         if form.is_one_divergence:

@@ -113,9 +113,8 @@ class BoundaryParts:
                 self.normals[rim[left]]
             )
             key = (*listed.key, "where")
-            if not (
-                found := self.samples.sample(listed.where, nodes[rim[left]], key, **normal) != 0
-            ).any():
+            found = self.samples.sample(listed.where, nodes[rim[left]], key, **normal) != 0
+            if not found.any() or self._names_periodic_face(listed, nodes[rim[left[found]]]):
                 raise unused(listed, self.equation, "boundary node")
             return found
 
@@ -129,10 +128,20 @@ class BoundaryParts:
                 raise SettingError((*listed.key, "where"), cause, "Give the `region`.")
         return found
 
+    def _names_periodic_face(self, listed: Listed, points: Array) -> bool:
+        """Whether a condition holds on a periodic face, and on the boundary only where that ends."""
+        periods, nodes = self.samples.periods, self.samples.nodes
+        if not periods or not periods.on_faces(points).any(axis=(1, 2)).all():
+            return False
+        inner = nodes[~self.mask & periods.on_faces(nodes).any(axis=(1, 2))]
+        return bool(
+            self.samples.sample(listed.where, inner, listed.key, **dict.fromkeys(NORMALS, 0)).any()
+        )
+
     def require_enough(self) -> None:
         """Refuse an unknown with too few or too many conditions."""
         places = to_double(self.samples.nodes)
-        require_enough(self.equation, self.data.forms, self.listed, self.parts, places)
+        require_enough(self.equation, self.data.orders, self.listed, self.parts, places)
 
     def _nodes_with(
         self, parts: list[Array], on_derivative: bool, subject: int | None = None

@@ -9,7 +9,7 @@ import numpy as np
 
 from rbfcli.engine.equations.along_surface import level_values
 from rbfcli.engine.equations.consistency import ImpliedData
-from rbfcli.engine.equations.forms import Form
+from rbfcli.engine.equations.forms import Form, orders_of
 from rbfcli.engine.equations.posed import Unknown
 from rbfcli.engine.equations.rows import Data
 from rbfcli.engine.equations.schedule import Schedule
@@ -74,6 +74,13 @@ class EquationData:
         return operators_of(self.samples.job.case, self.samples.numbers)
 
     @cached_property
+    def orders(self) -> list[int]:
+        """The highest order of each unknown's derivatives, along the axes that meet a boundary."""
+        samples = self.samples
+        repeated = samples.periods.axes if samples.periods and not samples.region else ()
+        return orders_of(self.forms, set(range(samples.numbers.d)) - set(repeated))
+
+    @cached_property
     def conditions(self) -> list[Listed]:
         samples, spec = self.samples, self.equation
         if not samples.has_boundary:
@@ -81,7 +88,9 @@ class EquationData:
                 spec, "a closed `surface`" if samples.manifold else "a `periodic` box"
             )
             return []
-        return listed_conditions(spec, notation_of(samples.job.case, samples.numbers.d), self.forms)
+        return listed_conditions(
+            spec, notation_of(samples.job.case, samples.numbers.d), self.forms, self.orders
+        )
 
     @cached_property
     def schedule(self) -> Schedule | None:

@@ -1,6 +1,6 @@
 """List the conditions of each unknown, with the defaults, and check that they are as many as needed.
 
-An unknown that is differentiated q times takes q/2 conditions at each place of the boundary. If q is
+An unknown that is differentiated q times across a boundary takes q/2 conditions at each place. If q is
 odd, it takes the half on some sides and not on others.
 """
 
@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rbfcli.engine.equations.forms import Form, is_multiplier, orders_of
+from rbfcli.engine.equations.forms import Form, is_multiplier
 from rbfcli.engine.equations.notation import Notation
 from rbfcli.engine.geometry.nodes import describe_point
 from rbfcli.engine.numbers.arithmetic import Array
@@ -38,14 +38,11 @@ class Listed(NamedTuple):
 
 
 def listed_conditions(
-    equation: EquationSpec, notation: Notation, forms: Sequence[Form]
+    equation: EquationSpec, notation: Notation, forms: Sequence[Form], orders: Sequence[int]
 ) -> list[Listed]:
     """List each unknown's conditions, and after them `boundary` and any further default."""
-    return [
-        each
-        for field in range(len(forms))
-        for each in _of_unknown(equation, notation, forms, field)
-    ]
+    counts = enumerate(_counts(orders))
+    return [each for i, own in counts for each in _of_unknown(equation, notation, forms, i, *own)]
 
 
 def refuse_conditions(equation: EquationSpec, place: str) -> None:
@@ -57,9 +54,14 @@ def refuse_conditions(equation: EquationSpec, place: str) -> None:
 
 
 def _of_unknown(
-    equation: EquationSpec, notation: Notation, forms: Sequence[Form], field: int
+    equation: EquationSpec,
+    notation: Notation,
+    forms: Sequence[Form],
+    field: int,
+    least: int,
+    most: int,
 ) -> Iterator[Listed]:
-    own, name, (least, most) = equation.each[field], equation.names[field], _counts(forms)[field]
+    own, name = equation.each[field], equation.names[field]
     whose = f" of {name}" * bool(equation.unknowns)
     for typed in own.given("conditions", "boundary") if not most else ():
         cause = f"{name} has too many conditions: no `operator` differentiates it, so it takes none"
@@ -89,9 +91,9 @@ def _of_unknown(
         yield Listed(form, "1", None, key, f"the slope{whose} on the boundary", least)
 
 
-def _counts(forms: Sequence[Form]) -> list[tuple[int, int]]:
+def _counts(orders: Sequence[int]) -> list[tuple[int, int]]:
     """Give the least and the most conditions of each unknown. A single one always has some."""
-    orders = orders_of(forms) if len(forms) > 1 else [max(forms[0].order, 2)]
+    orders = orders if len(orders) > 1 else [max(orders[0], 2)]
     return [(order // 2, (order + 1) // 2) for order in orders]
 
 
@@ -134,7 +136,7 @@ def unused(condition: Listed, equation: EquationSpec, what: str) -> SettingError
 
 def require_enough(
     equation: EquationSpec,
-    forms: Sequence[Form],
+    orders: Sequence[int],
     listed: Sequence[Listed],
     taken: Sequence[Array],
     places: Array,
@@ -143,10 +145,10 @@ def require_enough(
     for condition, own in zip(listed, taken, strict=True):
         field, is_given = condition.form.field, condition.value or equation.has_exact
         if condition.is_default and len(own) and not is_given:
-            raise _too_few(equation, field, _counts(forms)[field][0], places[own[0]])
+            raise _too_few(equation, field, _counts(orders)[field][0], places[own[0]])
         if condition.is_default and condition.value and equation.unknowns and not len(own):
             raise unused(condition, equation, "part of the boundary")
-    for field, order in enumerate(orders_of(forms)):
+    for field, order in enumerate(orders):
         rows = [own for each, own in zip(listed, taken, strict=True) if each.form.field == field]
         if order == 3 and rows and np.bincount(np.concatenate(rows)).max() < 2:
             cause = f"{equation.names[field]} has too few conditions: of third order, it needs two on some side"

@@ -35,7 +35,11 @@ def require_steerable(kernel: Kernel, key: str) -> None:
     """Refuse a kernel whose condition does not rise steadily as ε falls."""
     if not kernel.is_steerable:
         cause = f"the condition of the {kernel.name} kernel cannot be steered by its shape"
-        raise SettingError(key, cause, "Use a Gaussian, (inverse) multiquadric or Matérn kernel.")
+        raise SettingError(
+            key,
+            cause,
+            "Give `shape` as a number, or use a Gaussian, (inverse) multiquadric or Matérn kernel.",
+        )
 
 
 def build_kernel(spec: KernelSpec, numbers: Numbers, dimension: int, key: str = "kernel") -> Kernel:

@@ -198,7 +198,7 @@ def _check_parts(
             cause = "the conservative form needs a condition that gives u, u_n or `flux` everywhere"
             raise SettingError((*listed.key, "operator"), cause, "Write it like flux + 2*u, or u.")
     if solves:
-        require_enough(data.equation, data.forms, data.conditions, taken, faces.middles)
+        require_enough(data.equation, data.orders, data.conditions, taken, faces.middles)
 
 
 def _is_informative(
