@@ -31,6 +31,8 @@ SECTIONS = {
     "SolverSpec": "`solver`",
     "AlphaSpec": "`solver.alpha`",
     "EquationSpec": "`equation`",
+    "UnknownSpec": "`equation.unknowns`",
+    "TimesSpec": "`equation.times`",
     "ConditionSpec": "`equation.conditions`",
     "QuantitySpec": "An entry of `quantities`",
     "TrainingSpec": "`training`",
