@@ -26,7 +26,7 @@ class LocalExecutor:
 
     def __init__(self, jobs: int | None = None, timeout: float | None = None) -> None:
         self._jobs, self._timeout = jobs, timeout
-        # A worker dies with the thread that started it, so each has a thread of its own.
+        # Each worker has a thread of its own, which starts it and then waits for its results.
         self._slots: list[tuple[Worker, ThreadPoolExecutor]] = []
 
     def __enter__(self) -> Self:
