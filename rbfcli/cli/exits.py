@@ -12,15 +12,20 @@ from typing import NoReturn
 
 import typer
 
+from rbfcli.engine.runtime import operating_system
+
 FAILURE, BAD_INPUT = 1, 2
+_STOPS = [getattr(signal, s) for s in ("SIGINT", "SIGTERM", "SIGBREAK") if hasattr(signal, s)]
+_LONGEST_WINDOWS_PATH = 259
+_TEMPORARY_NAME = 41  # characters, at most, in the name under which a file is first written
 
 
 class _Interrupted(BaseException):
-    """Ctrl-C or SIGTERM."""
+    """Ctrl-C, SIGTERM, or Ctrl-Break on Windows."""
 
 
 def _interrupt(number: int, frame: object) -> NoReturn:
-    for other in (signal.SIGINT, signal.SIGTERM):  # let the clean-up finish
+    for other in _STOPS:  # let the clean-up finish
         signal.signal(other, signal.SIG_IGN)
     raise _Interrupted(number)
 
@@ -30,6 +35,23 @@ def _leave(message: str, code: int) -> NoReturn:
     raise typer.Exit(code) from None
 
 
+def _is_closed_pipe(error: OSError) -> bool:
+    is_windows_word = error.errno == errno.EINVAL and error.filename is None
+    return isinstance(error, BrokenPipeError) or (operating_system.IS_WINDOWS and is_windows_word)
+
+
+def _remedy(error: OSError) -> str:
+    if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        return "Free some space"
+    if operating_system.IS_WINDOWS and isinstance(error, PermissionError):
+        return "Close any program that has it open, such as Excel, or check its permissions"
+    if operating_system.IS_WINDOWS and error.filename:
+        path = Path(str(error.filename)).absolute()
+        if len(str(path.parent)) + 1 + max(len(path.name), _TEMPORARY_NAME) > _LONGEST_WINDOWS_PATH:
+            return "Move to a folder with a shorter path, or turn on long paths in Windows"
+    return "Check the path and its permissions"
+
+
 @contextmanager
 def guarded() -> Iterator[None]:
     """Run a command so that bad input and interruptions end without a traceback."""
@@ -37,7 +59,7 @@ def guarded() -> Iterator[None]:
     from rbfcli.errors import InputError
 
     is_main = threading.current_thread() is threading.main_thread()
-    watched = (signal.SIGINT, signal.SIGTERM) if is_main else ()
+    watched = _STOPS if is_main else ()
     before = {number: signal.signal(number, _interrupt) for number in watched}
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a terminal that lacks ε must not end the run
@@ -50,22 +72,20 @@ def guarded() -> Iterator[None]:
         _leave(
             "Interrupted. Finished cases are kept; the same command resumes.", 128 + stop.args[0]
         )
-    except BrokenPipeError:  # as in `rbf list | head`
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        raise typer.Exit(FAILURE) from None
     except UnicodeEncodeError as error:
         cause = f"this locale's encoding, {error.encoding}, cannot write '{error.object}'"
         _leave(f"error: {cause}. Set PYTHONUTF8=1, or use another name.", BAD_INPUT)
     except MemoryError:
         _leave("error: out of memory. Use fewer points, or a larger machine.", FAILURE)
-    except ConnectionError as error:
-        _leave(f"error: {error}. Finished cases are kept; the same command resumes.", FAILURE)
     except OSError as error:
-        full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-        remedy = "Free some space" if full else "Check the path and its permissions"
+        if _is_closed_pipe(error):  # as in `rbf list | head`
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            raise typer.Exit(FAILURE) from None
+        if isinstance(error, ConnectionError):
+            _leave(f"error: {error}. Finished cases are kept; the same command resumes.", FAILURE)
         _leave(
             f"error: {error.filename or 'output'}: {error.strerror or error}. "
-            f"{remedy}, then run the same command; finished work is kept.",
+            f"{_remedy(error)}, then run the same command; finished work is kept.",
             FAILURE,
         )
     finally:

@@ -15,6 +15,7 @@ from rbfcli.cli.running import require_output
 from rbfcli.cli.terminal import count, say, show_table
 from rbfcli.data.categories import some_of
 from rbfcli.engine.fit.fit_options import FitOptions
+from rbfcli.engine.runtime import operating_system
 from rbfcli.engine.runtime.progress import show_progress
 from rbfcli.errors import InputError, Place
 
@@ -24,7 +25,7 @@ _SHOWN = 8  # rows of the ranking
 def fit(source: Source, roles: Roles, out: Path, picture: bool, fixed: dict[str, Any]) -> None:
     options = checked_options(FitOptions(**fixed))
     require_output(out, source.file)
-    if picture and out.suffix == ".png":
+    if picture and (out.suffix.lower() if operating_system.IGNORES_CASE else out.suffix) == ".png":
         raise InputError("this is the name of the picture", "End it in .npz.", Place(str(out)))
     tables = read_measurements(source, roles)
     endings = [".png", *(f"-{number + 1}.png" for number in range(1, len(tables)))]

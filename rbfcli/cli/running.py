@@ -13,6 +13,7 @@ import typer
 from rbfcli.cli.exits import FAILURE
 from rbfcli.cli.flags import Selection
 from rbfcli.cli.terminal import count, progress_display, say, show_outcomes, show_table
+from rbfcli.data.file_names import require_possible
 from rbfcli.engine.runtime.resources import WORKER_MEMORY, granted_memory
 from rbfcli.errors import InputError, Place
 from rbfcli.experiment.load import Experiment, load
@@ -52,7 +53,9 @@ def prepare(
 
 
 def require_writable(folder: Path) -> None:
-    nearest = next(path for path in (folder, *folder.parents) if path.exists())
+    require_possible(folder)
+    # On Windows not even the root need exist, as with a drive that is not there.
+    nearest = next((path for path in (folder, *folder.parents) if path.exists()), folder)
     if not nearest.is_dir() or not os.access(nearest, os.W_OK):
         cause = "this is not a folder that can be written to"
         raise InputError(cause, "Give another with --out.", Place(str(nearest)))
@@ -60,6 +63,7 @@ def require_writable(folder: Path) -> None:
 
 def require_output(path: Path, *sources: Path) -> None:
     """Refuse a file that cannot be written, or that the command also reads."""
+    require_possible(path)
     require_writable(path.parent)
     if path.is_dir() or any(path.exists() and s.exists() and path.samefile(s) for s in sources):
         cause = "this is a folder" if path.is_dir() else "writing this would destroy the input"

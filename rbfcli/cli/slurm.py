@@ -94,7 +94,9 @@ def submit(chosen: Selection, jobs: Jobs, only_print: bool) -> None:
         raise InputError("there is no `sbatch` here", "Submit from a Slurm host, or use --print.")
     require_writable(out)
     announce(works, out, jobs.shards)
-    done = subprocess.run(["/bin/sh", "-c", text], stderr=subprocess.PIPE, text=True, check=False)
+    done = subprocess.run(
+        ["/bin/sh", "-c", text], stderr=subprocess.PIPE, encoding="utf-8", errors="replace"
+    )
     print(done.stderr, end="", file=sys.stderr)
     if done.returncode:
         remedy = _TOO_LONG if "job array" in done.stderr else "Correct the options that it names."

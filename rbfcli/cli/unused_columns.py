@@ -3,11 +3,13 @@
 import csv
 import io
 import shlex
+import subprocess
 
 from rbfcli.data.categories import some_of
 from rbfcli.data.column_roles import holds_short_dates, holds_text, names_an_error
 from rbfcli.data.table_detection import Sheet
 from rbfcli.data.tables import column_names
+from rbfcli.engine.runtime import operating_system
 
 _MOST_SPELLED = 8  # inputs that a note spells out in a flag
 
@@ -52,4 +54,6 @@ def _on_errors(names: list[str], candidates: list[int]) -> list[str]:
 def _as_flag(names: list[str]) -> str:
     """Spell a list of columns as it is typed in a shell."""
     csv.writer(text := io.StringIO(), lineterminator="").writerow(names)
+    if operating_system.IS_WINDOWS:  # cmd.exe knows no single quotes
+        return subprocess.list2cmdline([text.getvalue()])
     return shlex.quote(text.getvalue())

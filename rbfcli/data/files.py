@@ -8,10 +8,12 @@ import re
 import time
 import uuid
 import zlib
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from rbfcli.data.file_names import require_possible
+from rbfcli.engine.runtime import operating_system
 from rbfcli.errors import InputError, Place, choices
 
 _MARKS = [
@@ -24,6 +26,7 @@ _NUMBER = re.compile(r"[-+]?((\d+\.?\d*|\.\d+)([eE][-+]?\d+)?|inf)")
 PARTIAL_SUFFIX = ".partial"
 _HOST = f"{zlib.crc32(platform.node().encode()):08x}"
 _ABANDONED_SECONDS = 3600
+_PAUSES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0)  # seconds between tries on a file that is in use
 
 
 def read_bytes(path: Path, limit: int | None = None) -> bytes:
@@ -76,17 +79,38 @@ def replacing(path: Path) -> Iterator[Path]:
 
     A rename within one folder is atomic, also on NFS, so no lock is needed.
     """
+    require_possible(path)
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f".{_HOST}-{os.getpid()}-{uuid.uuid4().hex[:12]}{PARTIAL_SUFFIX}")
     try:
         yield partial
-        with partial.open("r+b") as stream:
-            os.fsync(stream.fileno())
-        partial.replace(path)
+        _once_free(lambda: _flush(partial))
+        _once_free(lambda: partial.replace(path))
     except OSError as error:
         raise OSError(error.errno, error.strerror or str(error), str(path)) from error
     finally:
-        partial.unlink(missing_ok=True)
+        with suppress(OSError):  # it is gone, or else `remove_abandoned` gets it
+            partial.unlink()
+
+
+def _flush(path: Path) -> None:
+    with path.open("r+b") as stream:
+        os.fsync(stream.fileno())
+
+
+def _once_free(change: Callable[[], object]) -> None:
+    """Wait for a file that a virus scanner or another run has open, which on Windows locks it."""
+    for pause in _PAUSES if operating_system.IS_WINDOWS else ():
+        with suppress(PermissionError):
+            change()
+            return
+        time.sleep(pause)
+    change()
+
+
+def remove(path: Path) -> None:
+    """Delete a file, if it is there."""
+    _once_free(lambda: path.unlink(missing_ok=True))
 
 
 def remove_abandoned(*folders: Path) -> None:
@@ -94,13 +118,18 @@ def remove_abandoned(*folders: Path) -> None:
     for path in (path for folder in folders for path in folder.glob(f".*-*-*{PARTIAL_SUFFIX}")):
         with suppress(OSError):
             host, process, *_ = path.name[1:].split("-")
-            ended = (
-                host == _HOST
-                and Path("/proc/self").exists()
-                and not Path("/proc", process).exists()
-            )
+            ended = host == _HOST and not _is_running(process)
             if time.time() - path.stat().st_mtime > (1 if ended else _ABANDONED_SECONDS):
                 path.unlink()
+
+
+def _is_running(process: str) -> bool:
+    import psutil
+
+    try:
+        return psutil.pid_exists(int(process))
+    except (ValueError, OverflowError):
+        return False
 
 
 def checksum(content: bytes) -> list[int]:

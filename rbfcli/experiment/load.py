@@ -8,6 +8,7 @@ from typing import Any
 
 from pydantic import Field
 
+from rbfcli.data.file_names import windows_objection
 from rbfcli.errors import InputError, KeyPath, Place, SettingError, choices
 from rbfcli.experiment.case import Case
 from rbfcli.experiment.document import (
@@ -70,6 +71,16 @@ class Experiment:
     @property
     def name(self) -> str:
         return self.heading.name
+
+    @property
+    def name_notes(self) -> list[str]:
+        """Tell of the names that work here, and would be refused on Windows."""
+        names = [self.name, *(plot.name for plot in self.heading.plot or () if plot.name)]
+        return [
+            f"{objection}, so rename '{name}' if this file or its results should go there"
+            for name in dict.fromkeys(names)
+            if (objection := windows_objection(name))
+        ]
 
     @property
     def settings(self) -> Block:

@@ -15,6 +15,8 @@ from pydantic import (
     model_validator,
 )
 
+from rbfcli.data.file_names import windows_objection
+from rbfcli.engine.runtime import operating_system
 from rbfcli.errors import SettingError
 from rbfcli.experiment.spec_types import (
     ANY_CASE,
@@ -65,6 +67,8 @@ def _safe_name(name: str) -> str:
             f"'{name}' cannot name a file inside the output folder",
             "Use at most 100 letters, digits, spaces and . _ + -, starting with a letter or digit.",
         )
+    if operating_system.IS_WINDOWS and (objection := windows_objection(name)):
+        raise SettingError((), f"'{name}' cannot name a file: {objection}", "Use another name.")
     return name
 
 

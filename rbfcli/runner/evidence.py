@@ -29,13 +29,20 @@ def copy_inputs(plan: Plan, folder: Path) -> tuple[dict[str, Any], dict[str, lis
     for text in texts_in(plan.experiment.settings):
         if (path := resolve(text)) not in plan.attachments.checksums or text in inputs:
             continue
-        digest, place = digest_of(path), Path(os.path.relpath(path.resolve(), folder.resolve()))
+        digest, place = digest_of(path), _seen_from(folder, path)
         if path.stat().st_size <= MOST_COPIED:
             place, content = Path("inputs", digest[:8], path.name), path.read_bytes()
             write_bytes(folder / place, content)
             checksums[place.as_posix()] = checksum(content)
         inputs[str(text)] = {"file": place.as_posix(), "sha256": digest}
     return inputs, checksums
+
+
+def _seen_from(folder: Path, path: Path) -> Path:
+    try:
+        return Path(os.path.relpath(path.resolve(), folder.resolve()))
+    except ValueError:  # on Windows, no relative path leads to another drive
+        return path.resolve()
 
 
 class _Dumper(yaml.SafeDumper):

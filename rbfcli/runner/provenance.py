@@ -36,7 +36,7 @@ def environment() -> dict[str, Any]:
     versions = {"rbfcli": __version__, "engine": engine_version()}
     versions |= {"python": platform.python_version()} | {p: metadata.version(p) for p in _PACKAGES}
     info = Path("/proc/cpuinfo")
-    lines = info.read_text().splitlines() if info.exists() else []
+    lines = info.read_text("utf-8", "replace").splitlines() if info.exists() else []
     models = [line.partition(":")[2].strip() for line in lines if line.startswith("model name")]
     hardware = {
         "system": f"{platform.system()} {platform.machine()}",

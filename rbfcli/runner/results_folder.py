@@ -1,13 +1,15 @@
 """Write an experiment's folder: tables, figures and run.json."""
 
 import base64
+import unicodedata
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from rbfcli.data.files import checksum, write_bytes
+from rbfcli.data.files import checksum, remove, write_bytes
 from rbfcli.data.results import Table
 from rbfcli.errors import InputError, KeyPath, SettingError
 from rbfcli.experiment.load import Experiment
@@ -129,17 +131,24 @@ def _remove_outdated(outcome: Outcome) -> None:
         record = read_record(outcome.folder)
     except InputError:
         return
-    earlier = record["tables"]
-    stale = set(record.get("files", ())) - set(outcome.files)
-    for path in outcome.folder.glob("inputs/*/*"):
-        if path.relative_to(outcome.folder).as_posix() in stale:
-            path.unlink()
-    for path in outcome.folder.iterdir():
-        if path.suffix in (".gif", ".vtu", ".pvd") and path.name in stale:
-            path.unlink(missing_ok=True)
-    for path in outcome.folder.glob("*.csv"):
-        if path.stem in earlier and path.name not in outcome.files:
-            path.unlink(missing_ok=True)
+    folder, earlier = outcome.folder, record.get("files", ())
+    found = [*folder.glob("inputs/*/*")]
+    found += [path for path in folder.iterdir() if path.suffix in (".gif", ".vtu", ".pvd")]
+    old = [path for path in found if path.relative_to(folder).as_posix() in earlier]
+    old += [path for path in folder.glob("*.csv") if path.stem in record["tables"]]
+    written = set(outcome.files)
+    by_spelling = {_without_case(name): folder / name for name in written}
+    for path in old:
+        if (name := path.relative_to(folder).as_posix()) not in written:
+            # On macOS and Windows, an old name in other capitals is the file just written.
+            twin = by_spelling.get(_without_case(name))
+            with suppress(FileNotFoundError):
+                if not (twin and twin.samefile(path)):
+                    remove(path)
+
+
+def _without_case(name: str) -> str:
+    return unicodedata.normalize("NFD", name).casefold()
 
 
 def _default_plots(record: Mapping[str, Any], table: Table) -> list[Plot]:

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from rbfcli.data.files import remove_abandoned
+from rbfcli.data.file_names import require_possible
+from rbfcli.data.files import remove, remove_abandoned
 from rbfcli.data.results import Table
 from rbfcli.experiment.load import Experiment
 from rbfcli.experiment.sources import Attachments
@@ -58,10 +59,11 @@ def prepare(
     memory_limit: float | None = None,
 ) -> Work:
     """Check an experiment and look up its stored cases, without writing anything."""
+    require_possible(out)
     store, outcome = Store(out, experiment.name), Outcome(experiment.name, out / experiment.name)
     if shortcut and not force and (state := recall(experiment, store, outcome.folder)):
         check_outputs(experiment, {name: Table(c, []) for name, c in state["columns"].items()})
-        outcome.notes, outcome.files = state["notes"], state["files"]
+        outcome.notes, outcome.files = state["notes"] + experiment.name_notes, state["files"]
         return Work(Plan(experiment, Attachments(), []), store, outcome, {}, {}, settled=state)
     plan = make_plan(experiment, memory_limit)
     check_outputs(experiment, assemble(plan))
@@ -69,7 +71,7 @@ def prepare(
     found = {task.key: stored[task.key] for task in plan.tasks if task.key in stored}
     failed = {key: found.pop(key) for key in list(found) if found[key].status == FAILED}
     pending = {task.key: task for task in plan.tasks if task.key not in found}
-    outcome.notes = plan.notes
+    outcome.notes = plan.notes + experiment.name_notes
     outcome.notes += [f"{path} is damaged; its cases are computed again" for path in store.damaged]
     return Work(plan, store, outcome, found, pending, failed)
 
@@ -86,7 +88,7 @@ def compute(
     ]
     for work in works:
         for path in work.store.damaged:
-            path.unlink(missing_ok=True)
+            remove(path)
     yield from [work for work in works if not work.pending]
     saved = time.monotonic()
     try:

@@ -64,7 +64,7 @@ def restrict(works: Sequence[Work], shard: Shard) -> None:
 def missing_shards(works: Sequence[Work], out: Path) -> list[Shard]:
     """The shards with cases that were never stored; none if no job array is known."""
     try:
-        count = Shard.parse(f"1/{_marker(works, out).read_text()}").of
+        count = Shard.parse(f"1/{_marker(works, out).read_text('ascii')}").of
     except (OSError, ValueError):
         return []
     pairs = zip(works, assign(works, count), strict=True)

@@ -16,7 +16,7 @@ import zlib
 from collections.abc import Collection, Mapping
 from pathlib import Path
 
-from rbfcli.data.files import checksum, write_bytes
+from rbfcli.data.files import checksum, remove, write_bytes
 from rbfcli.studies import Result
 from rbfcli.studies.study import FAILED
 
@@ -82,5 +82,5 @@ class Store:
         if kept := {key: result for key, result in results.items() if key in keys}:
             self.add(kept)
         for path in old:
-            path.unlink(missing_ok=True)
+            remove(path)
         return len(results) - len(kept)

@@ -3,6 +3,7 @@
 import math
 import os
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
@@ -23,15 +24,36 @@ def granted_cpus() -> int:
 
 @cache
 def _usable_cpus() -> int:
-    mask = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min([mask or 1, *cgroup_cpu_limits(_MEMBERSHIP, _CGROUPS)])
+    return min([_allowed_cpus(), *cgroup_cpu_limits(_MEMBERSHIP, _CGROUPS)])
+
+
+def _allowed_cpus() -> int:
+    """Count the CPUs in this process's affinity, or all on macOS, which has none."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    import psutil
+
+    with suppress(AttributeError, OSError, psutil.Error):
+        if allowed := psutil.Process().cpu_affinity():
+            return len(allowed)
+    return os.cpu_count() or 1
+
+
+@cache
+def _machine_memory() -> int:
+    """Ask `sysconf` where it knows, which saves the import of psutil."""
+    if hasattr(os, "sysconf"):
+        with suppress(ValueError, OSError):
+            if (pages := os.sysconf("SC_PHYS_PAGES")) > 0:
+                return pages * os.sysconf("SC_PAGE_SIZE")
+    import psutil
+
+    return psutil.virtual_memory().total
 
 
 def granted_memory() -> float:
     """Give the least of the machine's memory, the cgroup's limit and Slurm's grant, in bytes."""
-    limits = [math.inf, *cgroup_memory_limits(_MEMBERSHIP, _CGROUPS)]
-    if hasattr(os, "sysconf"):
-        limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
+    limits = [_machine_memory(), *cgroup_memory_limits(_MEMBERSHIP, _CGROUPS)]
     if per_node := _environment_number("SLURM_MEM_PER_NODE"):
         limits.append(per_node * 2**20)
     elif per_cpu := _environment_number("SLURM_MEM_PER_CPU"):
@@ -71,6 +93,6 @@ def cgroup_cpu_limits(membership: Path, root: Path) -> list[int]:
 
 def _read(path: Path) -> str:
     try:
-        return path.read_text()
+        return os.fsdecode(path.read_bytes())
     except OSError:
         return ""

@@ -18,7 +18,9 @@ def private_folder(name: str) -> Path:
             if root == shared and hasattr(os, "getuid") and root.lstat().st_uid != os.getuid():
                 continue
             folder.mkdir(exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
+            # On Windows, `tempfile` would try billions of names in a folder that it may not write.
+            (probe := folder / f".{os.urandom(8).hex()}").touch()
+            probe.unlink()
         except OSError:
             continue
         return folder

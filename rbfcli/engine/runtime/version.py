@@ -11,5 +11,7 @@ def source_digest(*folders: Path) -> str:
     digest = hashlib.sha256()
     for folder in folders:
         for path in sorted([*folder.rglob("*.py"), *folder.rglob("*.npz")]):
-            digest.update(path.read_bytes())
+            content = path.read_bytes()
+            # Git on Windows changes line ends, and a Dask cluster must still see the same version.
+            digest.update(content.replace(b"\r\n", b"\n") if path.suffix == ".py" else content)
     return digest.hexdigest()[:16]
