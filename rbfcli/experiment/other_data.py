@@ -88,7 +88,7 @@ def check_other_data(case: "Case") -> None:
     if case.measured_operator:
         exclude("measure", "`measure`", "method", "basis_function", "show", "kind: fallback")
         exclude("measure", "`measure`", "equation.average")
-    if case.data and case.test and case.test.components != case.components:
+    if case.data and case.test and not equation and case.test.components != case.components:
         cause = "it has another number of values than `data`"
         raise SettingError(("test", "value"), cause, "Name a column for each component.")
 

@@ -85,10 +85,18 @@ def _compiled(text):
     return compile(exact.replace("^", "**"), "formula", "eval")
 
 
+@cache
+def _decimal(text, bits):
+    return mp.mpf(text)
+
+
 _NAMES = {
     name: getattr(mp, name)
-    for name in ["mpf", "sin", "cos", "exp", "log", "sqrt", "gamma", "besselk"]
-} | {"where": lambda holds, first, second: first if holds else second}
+    for name in ["sin", "cos", "exp", "log", "sqrt", "gamma", "besselk", "pi"]
+} | {
+    "where": lambda holds, first, second: first if holds else second,
+    "mpf": lambda text: _decimal(text, mp.mp.prec),
+}
 
 
 def formula(text, point=(), **variables):

@@ -18,10 +18,13 @@ from reference.generator import (
     CONSERVATIVE,
     FACTORS,
     OTHER_DATA,
+    POSED,
     completed,
+    needs_posing,
     settings_of,
     write_files,
 )
+from reference.posing import has_time
 
 FILE = Path(__file__).with_name("cases.txt")
 VALUES = [(factor, label) for factor in FACTORS for label in FACTORS[factor]]
@@ -30,9 +33,13 @@ PAIRS = [(a, b) for a, b in combinations(VALUES, 2) if a[0] != b[0]]
 SPARING = {
     *CONSERVATIVE,
     *OTHER_DATA,
+    *POSED,
     ("kernel", "default"),
     *(("quantities", label) for label in FACTORS["quantities"][1:]),
 }
+# A posed equation has its richest solution with these values, and so first meets the others there.
+_OF_STENCILS = ("kernel", "shape", "stencil", "degree", "nodes")
+_RICH = {(factor, "default") for factor in _OF_STENCILS} | {("stencil", "none"), ("nodes", "even")}
 
 
 def text_of(choice):
@@ -59,7 +66,10 @@ def _group(pair):
     """Pairs share a case only with those of their group."""
     kinds = (SPARING, {("method", "plug-in")}, set(CONSERVATIVE), set(OTHER_DATA))
     kinds += ({("integral", "error")},)
-    return tuple(bool(kind & set(pair)) for kind in kinds)
+    is_posed = bool(set(POSED) & set(pair))
+    is_poor = is_posed and any(v[0] in _OF_STENCILS and v not in _RICH for v in pair)
+    on_surface = is_posed and any(v[0] == "surface" and v[1] != "none" for v in pair)
+    return (is_posed, is_poor, on_surface, *(bool(kind & set(pair)) for kind in kinds))
 
 
 def _is_accepted(choice):
@@ -70,12 +80,22 @@ def _is_quick(choice):
     """Tell whether the reference needs only seconds. A case of two values is taken anyway."""
     whole = completed(choice)
     d, is_constrained = int(whole["dimension"]), whole["field"].endswith("free")
+    if len(choice) > 2 and needs_posing(whole):
+        return _is_telling(whole)
     if len(choice) <= 2 or d == 1:
         return True
     rows = 40 if d == 3 and whole["nodes"] == "even" and whole["surface"] == "none" else 14
     rows *= (d if is_constrained else 1) * (1 + (whole["observe"] == "slopes"))
     is_deep = whole["surface"] != "none" and whole["measure"] != "u" and whole["field"] != "scalar"
     return rows <= 56 and whole["integral"] == "none" and not is_deep
+
+
+def _is_telling(whole):
+    """Tell whether a posed equation is likely to be `ok` soon, and to reproduce its solution."""
+    is_hard = whole["order"] != "2" or whole["steps"] == "tolerance"
+    if whole["degree"] == "-1" or (whole["order"] != "2" and has_time(whole)):
+        return False
+    return not (is_hard and whole["dimension"] == "3" and whole["surface"] == "none")
 
 
 def _accepted_part(values):

@@ -10,6 +10,7 @@ import numpy as np
 
 from reference.algebra import formula
 from reference.closed_form import CONTRAST, INTERFACE
+from reference.posing import pose
 from reference.quantities import END, POINT
 from reference.spaces import KERNELS, PARAMETERS
 from reference.studied import CUT, PLANE, SADDLE
@@ -228,6 +229,13 @@ def factors(d=2, is_lifted=False):
         "form": {"auto": {}, "conservative": {}, "symmetric": {}},
         "materials": {"one": {}, "two": {}},
         "symmetry": {"none": {}, "axial": {}},
+        # So do these, for which `pose` writes the equation.
+        "unknowns": {"one": {}, "two": {}, "one steady": {}},
+        "time": {"if needed": {}, "evolution": {}, "wave": {}},
+        "steps": {"default": {}, "dt": {}, "tolerance": {}},
+        "times": {"none": {}, "listed": {}, "counted": {}},
+        "order": {"2": {}, "3": {}, "4": {}},
+        "periodic": {"none": {}, "x": {}, "all": {}},
     }
 
 
@@ -244,7 +252,13 @@ OTHER_DATA = [
     ),
     *(("form", "symmetric"), ("kernel", "own dimension"), ("shape", "by distances")),
 ]
+POSED = [
+    (factor, label)
+    for factor in ("unknowns", "time", "steps", "times", "order", "periodic")
+    for label in FACTORS[factor][1:]
+]
 WANTS = {
+    **{v: {"kind": "pde", "kernel": "default", "shape": "default", "nodes": "even"} for v in POSED},
     **{("surface", name): {"dimension": "3", "nodes": "even"} for name in FACTORS["surface"][1:]},
     ("form", "symmetric"): {"kind": "pde"},
     **{value: {"kind": "pde", "kernel": "default", "shape": "default"} for value in CONSERVATIVE},
@@ -266,9 +280,23 @@ WANTS = {
 
 def completed(choice):
     whole = {name: labels[0] for name, labels in FACTORS.items()}
-    for pair in sorted(choice.items(), key=lambda pair: pair[0] not in ("quantities", "integral")):
-        whole |= WANTS.get(pair, {})  # the wish for few dimensions gives way to any other
+    for pair in sorted(choice.items(), key=_is_insistent):
+        whole |= WANTS.get(pair, {})
+    if needs_posing(whole | choice):
+        whole["kernel"] = "default" if whole["kernel"] == "gaussian" else whole["kernel"]
+        is_named = choice.get("kernel", "default") != "default"  # not every kernel has a default
+        whole["shape"] = "number" if is_named else "default"
     return whole | choice
+
+
+def _is_insistent(pair):
+    """The wishes for few dimensions, and those of a posed equation, give way to any other."""
+    return pair[0] not in ("quantities", "integral") and pair not in POSED
+
+
+def needs_posing(whole):
+    has_equation = whole["kind"] in ("pde", "operator", "lowest", "eigenfunctions")
+    return bool(set(POSED) & set(whole.items())) or (has_equation and whole["surface"] != "none")
 
 
 def settings_of(choice):
@@ -280,12 +308,14 @@ def settings_of(choice):
         settings |= values[name][label]
     _fit_together(settings, whole, d)
     asked = {factor for factor, label in CONSERVATIVE if whole[factor] == label}
-    if asked - {"nodes"} or (asked and "equation" in settings):
+    if needs_posing(whole):
+        pose(settings, whole, d)
+    elif asked - {"nodes"} or (asked and "equation" in settings):
         settings |= {"function": None, "equation": _reproduced(d, whole)}
         settings["equation"] |= {"method": "conservative"} if "form" in asked else {}
         settings["equation"] |= {"symmetry": "axial"} if "symmetry" in asked else {}
-    if whole["quantities"] == "over parts" and asked and "equation" in settings:
-        settings["quantities"]["rim"]["boundary_integral"] = "flux"
+        if whole["quantities"] == "over parts":
+            settings["quantities"]["rim"]["boundary_integral"] = "flux"
     if whole["evaluate"] == "own" and settings.get("function"):
         settings["oversampling"] = 2  # the default points, but few of them
     if whole["shape"] == "learned" and whole["stencil"] not in ("none", "all"):
@@ -311,6 +341,7 @@ def _fit_together(settings, whole, d):
         }
     if (surface := whole["surface"]) == "none" or d != 3:
         return
+    surface = "sphere" if surface == "formula" and needs_posing(whole) else surface
     own = [each.get("nodes") for each in settings.get("observe", ()) if isinstance(each, dict)]
     for part in filter(
         None, [*own, *map(settings.get, ("nodes", "centres", "evaluate", "data", "test"))]

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from contextlib import suppress
 from functools import cached_property
+from itertools import filterfalse
 
 import mpmath as mp
 
@@ -14,9 +15,11 @@ from reference.covering import text_of
 from reference.extended import studied
 from reference.generator import settings_of
 from reference.metrics import METRICS, Between, Optional
+from reference.posed import Posed, is_of_stencils, is_posed, times_of
 from reference.quantities import QUANTITIES
 
 MOST_REFUSED, MOST_NOT_OK, MOST_UNDEFINED = 0.35, 0.15, 0.15  # as shares of the metrics
+_POSED_DIGITS = 100  # enough for four difference quotients
 # These are promised to 1e-10 of the function's size under `auto`. The others get 4 digits at worst.
 _OF_VALUES = {name for name in METRICS if name.endswith("_error")} - {
     "gradient_error",
@@ -68,7 +71,9 @@ def require_sound(choices):
 def keys_named(message, settings):
     """Find the case's keys in a message, and in backquotes those that it lacks."""
     quoted = set(re.findall(r"`(\w+)", message)) & product.KEYS
-    return quoted | {key for key in {*settings, "metrics"} if re.search(rf"\b{key}\b", message)}
+    named = quoted | {key for key in {*settings, "metrics"} if re.search(rf"\b{key}\b", message)}
+    inner = set(re.findall(r"\bequation\.\w+|`div`", message))  # these count apart
+    return named - {"equation"} | inner if inner else named
 
 
 class Verdict:
@@ -79,7 +84,8 @@ class Verdict:
         if message := product.refusal_to_solve(settings):
             self._refused(message)
             return
-        asked, self.is_reproduced = settings, is_conservative(settings)
+        asked, self.is_posed = settings, is_posed(settings)
+        self.is_reproduced = is_conservative(settings) and not self.is_posed
         self.settings = settings = {key: asked[key] for key in asked if key != "quantities"}
         # An integral is slow to check, so only the cases that name it have one.
         names = self._accepted(
@@ -87,6 +93,10 @@ class Verdict:
         )
         whole = product.run(settings | {"metrics": names})
         self.given = None
+        if self.is_posed:
+            with mp.workdps(_POSED_DIGITS):
+                self._judge_posed(asked, names, whole)
+            return
         with mp.workdps(FLAT_DIGITS if settings.get("shape") == {"value": 0} else DIGITS):
             for name in names:
                 own = whole if whole.status == "ok" else product.run(settings | {"metrics": [name]})
@@ -100,6 +110,43 @@ class Verdict:
                 self._judge("rows", own, self._compare_columns)
             if "quantities" in asked:
                 self._judge_quantities(asked)
+
+    def _judge_posed(self, asked, names, whole):
+        """Judge the rows of each time. Of the metrics, only the estimate can spoil a solution."""
+        ran, settings = whole, self.settings
+        if whole.status != "ok" and "error_estimate" in names:
+            self._judge("error_estimate", whole, None)
+            names = [name for name in names if name != "error_estimate"]
+            ran = product.run(settings | {"metrics": names})
+        if ran.status != "ok":
+            self._judge("the solution", ran, None)
+            return
+        self.given = product.left_to_chance(settings | {"metrics": ["node_count"]})
+        times = None if settings["kind"] == "spectrum" else times_of(settings)
+        if times and [*dict.fromkeys(float(row["t"]) for row in ran.rows)] != times:
+            self.faults.append(f"the rows are not those of the times {times}")
+            return
+        measured = (
+            product.run(asked | {"metrics": ["node_count"]}) if "quantities" in asked else ran
+        )
+        for time in times or [settings["equation"].get("until", 0)]:
+            self.case = Posed.at(settings, self.given, time)
+            own, other = (
+                each._replace(rows=[r for r in each.rows if not times or float(r["t"]) == time])
+                for each in (ran, measured)
+            )
+            for name in filterfalse(is_of_stencils, names):
+                if time == (times or [time])[-1] or "error" in name:
+                    self._judge(name, own, self._compare_cell)
+            if settings["kind"] in ("field", "spectrum"):
+                self._judge("rows", own, self._compare_columns)
+            for name in asked.get("quantities", ()):
+                if other.status != "ok":
+                    self.faults.append(f"quantities make it {other.status}: {other.message}")
+                elif f"{name} is left out" in other.message:
+                    self.counts["not ok"] += 1
+                else:
+                    self._judge(name, other, self._compare_quantity)
 
     def _judge_quantities(self, asked):
         ran, plain = (product.run(s | {"metrics": ["solver_used"]}) for s in (asked, self.settings))
@@ -152,10 +199,11 @@ class Verdict:
                 self.counts["compared"] += 1
 
     def _compare_quantity(self, name, rows):
-        self._compare(name, rows[-1][name], QUANTITIES[name](self.case), 1)
+        expected = self.case.quantity(name) if self.is_posed else QUANTITIES[name](self.case)
+        self._compare(name, rows[-1][name], expected, 1)
 
     def _compare_cell(self, name, rows):
-        if self.is_reproduced:
+        if self.is_reproduced or self.is_posed:
             self._compare(name, rows[-1][name], self.case.metric(name))
             return
         size = METRICS["cond"](self.case) if name == "cond_derivative" else 0
@@ -170,14 +218,15 @@ class Verdict:
             rows = [
                 row | {"eigenvalue_size": str(size)} for row, size in zip(rows, sizes, strict=True)
             ]
-            if self.is_reproduced:
+            if self.is_reproduced or self.is_posed:
                 self._compare("least eigenvalue", str(sizes[0]), self.case.least_eigenvalue())
                 return
-        for name, expected in metrics.columns(self.case).items():
+        columns = self.case.columns() if self.is_posed else metrics.columns(self.case)
+        for name, expected in columns.items():
             if len(rows) != len(expected):
                 self.faults.append(f"{len(rows)} rows in place of {len(expected)}")
             for row, each in zip(rows, expected, strict=False):
-                self._compare(name, row[name], each, max(map(abs, expected)))
+                self._compare(name, row[name], each, self.is_posed or max(map(abs, expected)))
 
     def _compare(self, name, cell, expected, size=0):
         if isinstance(expected, Optional):
@@ -198,7 +247,7 @@ class Verdict:
             agrees = cell != "" and abs(mp.mpf(cell) - expected) <= self._tolerance(name) * size
         if not agrees:
             shown = (
-                sorted(expected)[:4]
+                [mp.nstr(each, 12) for each in sorted(expected)[:4]]
                 if isinstance(expected, set | Between)
                 else mp.nstr(expected, 17)
             )
@@ -206,7 +255,7 @@ class Verdict:
 
     def _tolerance(self, name):
         """Allow what the condition explains, and never more than the docs promise."""
-        if self.is_reproduced:
+        if self.is_reproduced or self.is_posed:
             return 1e-9
         settings, solver = self.settings, self.settings["solver"]["method"]
         is_typed = {"value", "per_axis", "formula"} & set(settings.get("shape", ()))

@@ -63,7 +63,9 @@ class Interpolant(Model):
 
     def without(self, i):
         rest = _others(range(len(self.nodes)), i)
-        return Interpolant(self.space.among(rest), _others(self.values, i))(self.nodes[i])
+        space = self.space.among(rest)
+        space.__dict__["plain_matrix"] = [_others(self.space.plain_matrix[j], i) for j in rest]
+        return Interpolant(space, _others(self.values, i))(self.nodes[i])
 
     @property
     def gcv(self):

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from itertools import combinations, product
+from math import factorial, perm
 from typing import NamedTuple
 
 import mpmath as mp
@@ -35,11 +36,9 @@ def _partial(kernel, scales, offset, counts):
     square, total = mp.fsum((e * z) ** 2 for e, z in zip(scales, offset, strict=True)), 0
     for pairs in product(*(range(k // 2 + 1) for k in counts)):
         factor = mp.fprod(
-            mp.factorial(k)
-            / (mp.factorial(j) * mp.factorial(k - 2 * j))
-            * (2 * z) ** (k - 2 * j)
-            * e ** (2 * (k - j))
+            perm(k, 2 * j) // factorial(j) * (2 * z) ** (k - 2 * j) * e ** (2 * (k - j))
             for k, j, e, z in zip(counts, pairs, scales, offset, strict=True)
+            if k
         )
         total += factor and factor * _by_square(kernel, square, sum(counts) - sum(pairs))
     return total

@@ -17,6 +17,7 @@ from rbfcli.studies.schemes import scheme_of
 from rbfcli.studies.schemes.scheme import Need
 from rbfcli.studies.study import Job
 from reference.closed_form import is_conservative
+from reference.posed import is_posed
 
 KEYS = {name for name, field in Case.model_fields.items() if field.repr}
 
@@ -85,7 +86,7 @@ def left_to_chance(settings):
     with working_on(job):
         scheme = scheme_of(job)
         computed = computed_for(scheme, [], Need.SHAPE)
-        if is_conservative(settings):
+        if is_posed(settings) or is_conservative(settings):
             final = computed.scheme
             return {
                 "nodes": _digits(final.setting.samples.nodes),

@@ -23,7 +23,7 @@ ELSEWHERE = {"training"}
     "name",
     [
         *("algebra", "spaces", "models", "studied", "distances", "metrics", "closed_form"),
-        *("quantities", "differences", "observed", "extended", "integrated"),
+        *("quantities", "differences", "observed", "extended", "integrated", "posing", "posed"),
     ],
 )
 def test_the_reference_imports_nothing_of_rbf(name):

@@ -9,7 +9,9 @@ import pytest
 
 from rbfcli.engine import findings
 from rbfcli.engine.analysis import criteria
+from rbfcli.engine.equations import evolution
 from rbfcli.engine.geometry import fill_distance
+from rbfcli.engine.geometry.periods import Periods
 from rbfcli.engine.kernels.near_centre import NearCentre
 from rbfcli.engine.methods import on_all_nodes, scattered
 from rbfcli.engine.solvers import greedy
@@ -79,6 +81,21 @@ PLANTED = {
         after(scattered.Problem, "apply", lambda found: found * (1 + 2e-16)),
         {"precision": "30"},
         "gradient_error is",
+    ),
+    "a first state that is 0.001 off": (
+        instead(evolution, "_settled", lambda stages, start, *_, **__: start + 1e-3),
+        {"unknowns": "one steady", "times": "listed"},
+        "max_error is",
+    ),
+    "steps that ignore the tolerance": (
+        after(evolution._Stepper, "_allowed", lambda allowed: 1e6 * allowed),
+        {"steps": "tolerance", "dimension": "1"},
+        "max_error is",
+    ),
+    "images that are 1% off their period": (
+        after(Periods, "images", lambda found: (1.01 * found[0], found[1])),
+        {"periodic": "all", "dimension": "1"},
+        "max_error is",
     ),
     "a refusal that waits for the run": (
         instead(checks, "blame", lambda key: suppress(ValueError)),
