@@ -25,7 +25,7 @@ from rbfcli.studies.setup.setting import Setting
 
 
 class PosedQuantity(NamedTuple):
-    """A quantity's formulas, in position, the normal, fluxes, the unknowns and their derivatives."""
+    """A quantity's formulas, in position, the normal, fluxes, unknowns and their derivatives."""
 
     form: str
     formula: Node
@@ -52,7 +52,8 @@ def posed_quantity(name: str, setting: Setting, time: float) -> PosedQuantity:
         return posed._replace(point=_point(spec.at, (*key, "at"), setting))
     samples, is_integral = setting.samples, spec.form.endswith("integral")
     if spec.form == "boundary_integral" and setting.case.equation and not samples.has_boundary:
-        cause = f"with this `{'surface' if samples.manifold else 'periodic'}`, `quantities` have no boundary"
+        place = "a `surface`" if samples.manifold else "a `periodic` box"
+        cause = f"{place} has no boundary for these `quantities`"
         raise SettingError(key, cause, "Use `integral`.")
     if samples.manifold:
         if is_integral and spec.given("where"):

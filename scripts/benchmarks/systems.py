@@ -56,7 +56,7 @@ def our_ring(n: int, seed: int = 0, **settings: Any) -> float:
 
 
 def their_ring(rings: int) -> float:
-    """Do the same with quadratic elements, on a polar mesh whose cells are bent onto the circles."""
+    """Do the same with quadratic elements, on an even polar mesh of curved cells."""
     import skfem
     from skfem.helpers import dot
     from skfem.models.elasticity import linear_elasticity
@@ -101,7 +101,7 @@ def thick_ring() -> Iterator[Row]:
 
 
 def true_reactions() -> Callable[[Any], Any]:
-    """Solve the reactions by Fourier's method. This gives a function from points to values (m, 2)."""
+    """Solve the reactions by Fourier's method. This gives a function for the values (m, 2)."""
     from scipy.integrate import solve_ivp
 
     k = np.fft.fftfreq(48, 1 / 48)
@@ -147,7 +147,7 @@ def our_reactions(side: int, tolerance: float) -> tuple[Any, Any]:
 
 
 def their_reactions(side: int) -> Callable[[], tuple[Any, Any]]:
-    """Compile py-pde's fastest method here, Euler's near its limit of stability, and give a solve."""
+    """Compile Euler's steps in py-pde, near their limit of stability, and give a solve."""
     import pde
 
     grid = pde.CartesianGrid([[0, 2 * np.pi]] * 2, side, periodic=True)
@@ -197,7 +197,8 @@ import time, rbfcli
 def solve(n):
     equation = {{"method": "conservative", "unknowns": {unknowns}}}
     nodes = {{"type": "even", "n": n}}
-    return rbfcli.solve({{"domain": [[0, 1]] * 2, "nodes": nodes, "degree": 2, "equation": equation}})
+    case = {{"domain": [[0, 1]] * 2, "nodes": nodes, "degree": 2, "equation": equation}}
+    return rbfcli.solve(case)
 solve(500)
 start = time.perf_counter()
 s = solve(NODES)

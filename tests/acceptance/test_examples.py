@@ -9,7 +9,8 @@ FOLDER = Path(__file__).parents[2] / "examples"
 CONSERVATIVE = "solved in conservative form"
 SINGULAR = {
     "cavity": [
-        "the solution is singular at a corner, or where conditions meet, and is not right at that point"
+        "the solution is singular at a corner, or where conditions meet, "
+        "and is not right at that point"
     ]
 }
 METHODS = sorted(path for path in FOLDER.glob("*.yaml") if path.stem != "meuse")

@@ -77,14 +77,14 @@ class _Round:
 
     @cached_property
     def _judged(self) -> Array:
-        """Which of the states' times the tolerance holds for: the last, and those that are shown."""
+        """At which of the states' times the tolerance holds: the last, and those shown."""
         times, schedule = self.both.kept, self.problem.schedule
         is_shown = np.isin(times, schedule.shown if schedule else ()) & (times > 0)
         return np.asarray(is_shown | (times == times[-1]))
 
     @cached_property
     def _ranges(self) -> Array:
-        """Each unknown's range (T, k, 1) at each time that is judged, and at the end for the others."""
+        """Each unknown's range (T, k, 1). A time that is not judged takes that of the end."""
         standard, numbers = self.both.first.standard, np.arange(len(self.both.kept))
         first, second = functions_of(self.both.first), self._second
         own = np.where(self._judged, numbers, numbers[-1])
@@ -120,7 +120,7 @@ class _Round:
         return None if is_same else _Round(problem, space, self.tolerance)
 
     def _differences(self, values: Array) -> Array:
-        """Give the second solution less some values (T, k, size), over the ranges, as (size, T, k)."""
+        """Give the second solution less values (T, k, size), over the ranges: (size, T, k)."""
         raised = self.space.values_for(
             self.both.second_space, values.reshape(-1, self.space.size).T
         )

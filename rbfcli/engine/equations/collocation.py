@@ -76,7 +76,7 @@ class Collocation:
         return [each.cloud for each in self.weights]
 
     def _rows(self, equation: Equation, start: Array, doubts: list[Finding]) -> Discretised:
-        """Assemble the equations. The doubts about their weights are added to a list as they come."""
+        """Assemble the equations. Doubts about their weights are added to a list as they come."""
 
         def weigh(
             field: int, points: Array, owners: Array, operators: Sequence[Operator]

@@ -15,7 +15,10 @@ _TIE = 1e-9  # distances within this share of each other are equal
 
 
 def default_degree(space: Space, stencil: int | None, order: int = 2) -> int:
-    """Choose a polyharmonic kernel's tail, for derivatives of some order. It is lower if the stencil has too few nodes."""
+    """Choose a polyharmonic kernel's tail, for derivatives of some order.
+
+    It is lower if the stencil has too few nodes.
+    """
     n, d = space.centres.shape
     degree, least = _DEGREES.get(d, 2) + _MORE.get(d, 2) * (order > 2), space.kernel.order - 1
     rows = n if stencil else round(n ** (1 / d)) - 1  # a grid determines no higher degree

@@ -13,7 +13,7 @@ _MOST_SAMPLES = 2_000
 
 
 class Diffusion(NamedTuple):
-    """The matrices (m, d, d) of the second-order terms at some points, for unknowns of 1 at t = 1."""
+    """The matrices (m, d, d) of the second-order terms at some points, for u = 1 at t = 1."""
 
     matrices: Array
 

@@ -72,7 +72,7 @@ class Carrier:
 
     @cached_property
     def from_vertices(self) -> tuple[Matrix, Array]:
-        """The matrix that interpolates its entries linearly, and the entries that it starts from."""
+        """The matrix that interpolates its entries linearly, and those that it starts from."""
         linear = Carrier(replace(self.space, degree=1), False)
         if linear.spread is None:
             return self.space.from_vertices, linear.held
@@ -102,7 +102,7 @@ class ElementNumbering(Numbering):
         return np.concatenate([own.held + own.is_lower * self.space.size for own in self.carriers])
 
     def functions(self, state: Array) -> Array:
-        """Give the values (k, space.size) of a state's unknowns, and of any velocities after them."""
+        """Give the values (k, space.size) of a state's unknowns, and then of any velocities."""
         if all(own.spread is None for own in self.carriers):
             return state.reshape(-1, self.space.size)
         fields = range(self.count * len(state) // self.size)

@@ -107,7 +107,7 @@ class ElementSystem:
 
     @cached_property
     def _to_sources(self) -> tuple[Array, Array]:
-        """The response (size, m) to each source, and what gives their factors from the pins' rows."""
+        """The response (size, m) to each source, and the matrix from pins' rows to factors."""
         sources = self._equation.weighing @ self.null
         responses = np.column_stack([self._solved(own[self._rows]) for own in sources.T])
         try:

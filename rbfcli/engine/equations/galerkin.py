@@ -42,7 +42,7 @@ _MOST_ENTRIES, _MOST_TO_CHECK = 6e7, 2e7  # of the matrix
 
 
 def matrix_entries(cells: float, dimension: int, degree: int) -> float:
-    """Estimate the entries of the matrix, on so many cells. For a system, count them once a block."""
+    """Estimate the entries of the matrix. For a system, count the cells once for each block."""
     unknowns = cells * degree**dimension / factorial(dimension)
     in_row = {1: degree + 2, 2: (degree + 1.3) ** 2, 3: 0.6 * (degree + 1.7) ** 3}
     return float(unknowns * in_row[dimension])
@@ -61,7 +61,7 @@ def checking_degree(cells: float, dimension: int, degree: int, least: int) -> in
 
 
 def solved(rows: WeakRows, kept: Array, guess: Array | None = None) -> Approximation:
-    """Solve for the states at the `kept` times. A `guess` (k, space.size) serves steady equations."""
+    """Find the states at the `kept` times. A `guess` (k, space.size) serves steady equations."""
     problem = rows.problem
     if problem.schedule:
         formulas = [each.start for each in problem.unknowns]

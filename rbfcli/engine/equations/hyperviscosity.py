@@ -27,7 +27,7 @@ _DAMPING = 2.0  # the rate, as a multiple of the speed over the spacing
 def damped(
     rows: Discretised, equation: Equation, clouds: Sequence[Cloud], factor: float, start: Array
 ) -> Discretised:
-    """Add hyperviscosity, times a factor, to each equation in time. A wave's acts on its velocity."""
+    """Add hyperviscosity, times a factor, to each equation in time. A wave's damps u_t."""
     if not factor or rows.row_columns is None:
         return rows
     numbering, blocks = rows.numbering, list(rows.blocks)

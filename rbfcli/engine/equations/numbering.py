@@ -1,4 +1,4 @@
-"""The layout of a state: one vector with the values of all the unknowns, one unknown after another."""
+"""The layout of a state: one vector with all the unknowns' values, one unknown after another."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

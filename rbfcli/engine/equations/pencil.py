@@ -15,7 +15,7 @@ _SYMMETRIC = 1e-13  # of the largest entry; a smaller difference from the transp
 
 
 class Pencil:
-    """Its vectors hold the entries that have a mass. Conditions and steady equations give the rest."""
+    """Its vectors hold the entries with a mass. Conditions and steady equations give the rest."""
 
     def __init__(self, equation: Discrete) -> None:
         columns = equation.row_columns

@@ -77,7 +77,7 @@ def graded(mesh: Mesh, borders: Borders, problem: WeakProblem) -> Checked[Mesh]:
 
 
 def where_conditions_meet(mesh: Mesh, borders: Borders, problem: WeakProblem) -> Array:
-    """Tell which of a problem's nodes lie where the conditions change, or at a corner, in the plane."""
+    """Tell which nodes of a plane problem lie at a corner, or where the conditions change."""
     parts = BoundaryFaces.of(mesh, borders, problem.radial > 0).parts(problem)
     if mesh.dimension != 2 or not len(vertices := _suspects(mesh, borders, problem, parts)[0]):
         return np.zeros(len(problem.nodes), bool)

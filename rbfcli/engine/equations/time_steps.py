@@ -50,7 +50,7 @@ def midpoint4(stages: Stages, start: Array, end: float, dt: float) -> Array:
 
 
 def bdf2() -> Step:
-    """Make BDF2, for one run of equal steps. The first is the θ-method, which at 2/3 has its matrix."""
+    """Make BDF2 for a run of equal steps. The first is the θ-method, with 2/3 and its matrix."""
     earlier: list[Array] = []
 
     def step(stages: Stages, now: Array, end: float, dt: float) -> Array:

@@ -55,7 +55,8 @@ class Standard(NamedTuple):
                 notes += note(f"{name} is negligible: it varies by no more than its error")
                 continue
             subject, whose = (f" of {name}", "its") if self.names[1:] else ("", "the solution's")
-            text = f"the {kind}error{subject}, {error:.2g}, is over a tenth of {whose} range of {span:.2g}"
+            text = f"the {kind}error{subject}, {error:.2g}, "
+            text += f"is over a tenth of {whose} range of {span:.2g}"
             return doubt(Cause.UNRESOLVED, text, self.remedy, error=error, range=span)
         return notes
 

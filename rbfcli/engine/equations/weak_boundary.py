@@ -46,7 +46,7 @@ class WeakBoundary:
 
     @cached_property
     def face_parts(self) -> Array:
-        """For each unknown and face (k, f), the number of its part, as `BoundaryFaces.parts` has it."""
+        """For each unknown and face (k, f), its part, as `BoundaryFaces.parts` numbers them."""
         return self.faces.parts(self.problem)
 
     @cached_property
@@ -106,7 +106,7 @@ class WeakBoundary:
         return any("t" in own.formula.variables for own in self._values)
 
     def values(self, t: float) -> Array:
-        """Give those values (size,), and 0 elsewhere. Where two parts meet, the earlier one counts."""
+        """Give those values (size,), and 0 elsewhere. Where parts meet, the earlier counts."""
         found = np.zeros(self.numbering.size)
         for entries, formula, normals in reversed(self._values):
             others = {**self.problem.variables, **normals, "t": t}
@@ -115,7 +115,7 @@ class WeakBoundary:
 
     @cached_property
     def tested(self) -> Array:
-        """The entries whose functions test their equations. At each point, all but as many as are given."""
+        """The entries whose functions test their equations. A point loses one for each given."""
         sites, votes = self.numbering.sites, self.given / 2
         for entries in self._untested():
             votes[entries] += 1

@@ -1,6 +1,6 @@
 """Turn the conditions that hold together on some faces into terms of the conservative form.
 
-A condition on one unknown's value gives that value, and one equation is not tested there. Conditions
+A condition on one unknown's value gives that value, and one equation is not tested there. Those
 on derivatives give the fluxes. Any other, such as u·n = 0, is imposed by Nitsche's method.
 """
 

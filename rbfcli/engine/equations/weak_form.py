@@ -72,7 +72,7 @@ class WeakForm:
 
 
 class BoundaryPart(NamedTuple):
-    """form = value, on the faces where `where` is true and no earlier part of its unknown applies."""
+    """form = value, on the faces where `where` is true and its unknown has no earlier part."""
 
     where: Node
     form: Form

@@ -102,7 +102,7 @@ class WeakRows:
 
     @cached_property
     def _integrals(self) -> list[list[_Integral]]:
-        """Each equation's integral over the cells, and those over the pieces that it is tested on."""
+        """Each equation's integrals: over the cells, and over the pieces that it is tested on."""
         found = [
             [_Integral(self.cells, form.inside(target))]
             for form, target, _ in self.problem.equations

@@ -74,7 +74,8 @@ def steps(root: Node) -> list[Node]:
 def _with_spent(root: Node) -> list[tuple[Node, list[Node]]]:
     """Pair each of the steps with the operands that it is the last to use."""
     spent: dict[Node, list[Node]] = {step: [] for step in steps(root)}
-    for operand, step in {operand: step for step in spent for operand in step.operands}.items():
+    last_uses = {operand: step for step in spent for operand in step.operands}
+    for operand, step in last_uses.items():
         spent[step].append(operand)
     return list(spent.items())
 

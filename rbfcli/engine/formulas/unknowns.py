@@ -37,7 +37,7 @@ class Partial(NamedTuple):
 
 
 def named_derivative(name: str, unknowns: Sequence[str]) -> tuple[int, list[str]] | None:
-    """Split a name such as v_xy into the number of its unknown, and a letter for each derivative."""
+    """Split a name such as v_xy into its unknown's number, and a letter for each derivative."""
     if name in unknowns:
         return unknowns.index(name), []
     stem, _, suffix = name.rpartition("_")

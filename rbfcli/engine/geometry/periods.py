@@ -80,7 +80,7 @@ class Periods:
         return found
 
     def images(self, points: Array, margin: float) -> tuple[Array, Array]:
-        """Repeat some originals, as far as a margin beyond the box. This gives the row of each too."""
+        """Repeat some originals up to a margin beyond the box. This gives their rows too."""
         sides, found, rows = np.ptp(self.box, axis=1), [points[:0]], [np.empty(0, int)]
         turns = np.ceil(margin / sides + _ON).astype(int) * np.isin(
             np.arange(len(sides)), self.axes
@@ -93,7 +93,7 @@ class Periods:
         return np.vstack(found), np.concatenate(rows)
 
     def with_matching_faces(self, mesh: Mesh) -> Mesh:
-        """Split edges on the faces, until each vertex there has one opposite, as far as that can be."""
+        """Split edges on the faces, until each vertex that can have one opposite has one."""
         for _ in range(_MOST_ROUNDS):
             before = mesh
             for axis, side in product(self.axes, range(2)):

@@ -1,6 +1,6 @@
 """The flux through the boundary that balances the sources of Galerkin's equations.
 
-Under a condition on a derivative, the condition gives it. Where an equation is not tested, it is Φ·n
+Under a condition on a derivative, the condition gives it. Where an equation is untested, it is Φ·n
 plus a correction, with which the equation holds at those points too.
 """
 

@@ -38,7 +38,7 @@ def equation_scheme(setting: Setting) -> Scheme:
     forms, kept = operators_of(case, setting.samples.numbers), collocation_keys(case)
     if needed := _needed_by(setting, forms):
         if max(form.order for form in forms) > 2:
-            cause = f"{needed} needs the conservative form, which takes an `operator` of up to second order"
+            cause = f"{needed} needs the conservative form, and the `operator` is past second order"
             raise SettingError(
                 "equation.operator", cause, "Remove it, or write a system of `unknowns`."
             )

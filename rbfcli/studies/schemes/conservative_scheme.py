@@ -98,12 +98,22 @@ class ConservativeScheme:
             if self._is_adaptive:
                 cause = "`kind: spectrum` needs `nodes` that are not adaptive"
                 raise SettingError("nodes", cause, "Use `even` nodes.")
-            return data.require_linear()
+            data.require_linear()
+            return self._require_own_masses()
         data.require_complete()
         if self._is_adaptive and (size := self._solutions.rows.space.size) > self._most_nodes:
             raise SettingError(
                 "nodes.n", f"refinement starts from {size:,} nodes here", "Allow more."
             )
+
+    def _require_own_masses(self) -> None:
+        """Refuse a spectrum in which a row with a mass solves for another unknown than its own."""
+        rows = self._solutions.rows
+        has_mass = ~rows.problem.are_constraints[rows.row_fields]
+        if (has_mass & (rows.row_fields != rows.numbering.fields[rows.row_columns])).any():
+            cause = "`kind: spectrum` needs each of these `unknowns` to have conditions of its own"
+            remedy = "Use `type: wave` or `steady: true`, or `method: collocation`."
+            raise SettingError("equation", cause, remedy)
 
     @property
     def _is_adaptive(self) -> bool:

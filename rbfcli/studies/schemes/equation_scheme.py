@@ -1,18 +1,12 @@
 """A case with an `equation`, for its solution or for its operator's spectrum."""
 
-from collections.abc import Callable
 from dataclasses import replace
-from functools import cache, cached_property
-from typing import NamedTuple
-
-import numpy as np
+from functools import cached_property
 
 from rbfcli.engine.capabilities import Capability
 from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.equations.assembling import assemble
-from rbfcli.engine.equations.cloud import Cloud, CloudWeights
 from rbfcli.engine.equations.collocation import Collocation, SecondSolve
-from rbfcli.engine.equations.defaults import closing_size, default_degree, default_stencil
 from rbfcli.engine.equations.forms import Form
 from rbfcli.engine.equations.linear_systems import takes_multigrid
 from rbfcli.engine.equations.narrow_data import missed_findings
@@ -23,17 +17,16 @@ from rbfcli.engine.equations.sparse_solvers import direct_bytes
 from rbfcli.engine.findings import Findings, note
 from rbfcli.engine.formulas.jumps import has_jumps
 from rbfcli.engine.formulas.unknowns import unknowns_in
-from rbfcli.engine.numbers.arithmetic import Array, is_finite, to_double
+from rbfcli.engine.numbers.arithmetic import is_finite, to_double
 from rbfcli.engine.runtime.resources import granted_memory
 from rbfcli.engine.spaces.basis import Space
 from rbfcli.engine.spaces.operators import partial_operator
-from rbfcli.engine.stencils.walls import Walls
 from rbfcli.errors import SettingError
 from rbfcli.experiment.case import Case
 from rbfcli.experiment.shape_spec import ShapeSpec
+from rbfcli.studies.schemes.equation_stencils import stencils_of_unknowns
 from rbfcli.studies.schemes.scheme import EVERY_STAGE, Cost, Needs, Prepared, needs_solution
 from rbfcli.studies.schemes.second_solution import more_accurate
-from rbfcli.studies.schemes.stencil_builder import StencilBuilder
 from rbfcli.studies.setup.boundary_parts import BoundaryParts
 from rbfcli.studies.setup.collocated_data import collocated, narrow_for_nodes, step_findings
 from rbfcli.studies.setup.equation_data import EquationData, advice
@@ -44,14 +37,6 @@ from rbfcli.studies.setup.shared_samples import collocation_keys
 from rbfcli.studies.truth import Truth
 
 _SECOND_SOLUTION = 4.5  # times the cost of the first: it has twice the nodes, in wider stencils
-_SHARE_IN_SIGHT = 4  # a stencil on a closed surface can take one node in so many
-
-
-class _Stencils(NamedTuple):
-    """How an unknown's stencils are found, and among which nodes."""
-
-    builder: StencilBuilder
-    cloud: Callable[[], Cloud]
 
 
 class EquationScheme:
@@ -68,77 +53,9 @@ class EquationScheme:
         if self._order > 2 and not case.given("kernel", "shape"):
             case = case.model_copy(update={"kernel": default_kernel(self._order)})
             setting = Setting.of(replace(setting.job, case=case))
-        self.setting, space, given = setting, setting.space, None
-        self._is_global = bool(case.stencil and case.stencil.size == "all")
-        if case.stencil and not self._is_global:
-            given = samples.numbers.whole(case.stencil.size, "stencil", least=2)
-        _require_smooth_surface(setting, self._order)
-        self._is_flat = bool(case.surface) and not self._is_global
-        if case.degree is None and space.kernel.family.scale_free:
-            space = replace(
-                space, degree=default_degree(self._seen_by_stencil(space), given, self._order)
-            )
-        has_own_shapes = setting.shape.formula or setting.shape.per_centre
-        if has_own_shapes and (self._order > 2 or case.periodic):
-            what = "`periodic`" if case.periodic else "an `equation` past second order"
-            cause = f"{what} needs nodes outside the domain, which this `shape` does not cover"
-            raise SettingError("shape", cause, "Give a number or a rule.")
-        has_ghosts = self._order > 2 or not (self._is_global or has_own_shapes)
-        made: dict[bytes, _Stencils] = {}
-        self._parts = []
-        for field in range(len(self._data.forms)):
-            ghosted, ghosts = (
-                self._edge.ghosts[field] if has_ghosts else (np.empty(0, int), np.empty(0))
-            )
-            if (tag := ghosted.tobytes()) not in made:
-                made[tag] = self._stencils_with(space, ghosted, ghosts, given)
-            self._parts.append(made[tag])
+        self.setting, self._parts = setting, stencils_of_unknowns(setting, self._edge, self._order)
         self._builder = self._parts[0].builder
         self.size = self._builder.size
-
-    def _seen_by_stencil(self, space: Space) -> Space:
-        """Give a space of the dimension and the number of nodes that a stencil can have."""
-        if not self._is_flat:
-            return space
-        return replace(
-            space, centres=space.centres[: len(space.centres) // _SHARE_IN_SIGHT + 1, :2]
-        )
-
-    def _stencils_with(
-        self, space: Space, ghosted: Array, ghosts: Array, given: int | None
-    ) -> "_Stencils":
-        samples, ghosts = self.setting.samples, self.setting.case.arithmetic.exact(ghosts)
-        space = replace(space, centres=np.vstack([space.centres, ghosts])) if len(ghosts) else space
-        size = (
-            len(space.centres)
-            if self._is_global
-            else given or default_stencil(self._seen_by_stencil(space))
-        )
-        cloud = Cloud.of(samples.nodes, ghosted, ghosts, samples.periods, size)
-        is_plain = len(self._spec.names) == 1 and self._order <= 2 and self._spec.type != "wave"
-        if not (given or self._is_global or self._is_flat or (is_plain and not samples.periods)):
-            size = closing_size(cloud.nodes, size)
-        if samples.periods:  # its images need no stencils of their own
-            space = replace(space, centres=cloud.nodes)
-
-        @cache
-        def walled() -> Cloud:
-            if not samples.region or self._is_global:
-                return cloud
-            places = to_double(samples.nodes)[np.append(np.arange(cloud.real_count), ghosted)]
-            return replace(cloud, walls=Walls.of(places, self._edge.normals, size))
-
-        builder = StencilBuilder(
-            self.setting,
-            space,
-            size,
-            "whole" if self._is_global else "points" if samples.periods else "nodes",
-            lambda: samples.nodes if samples.periods else space.centres,
-            lambda: walled().walls,
-            samples.manifold if self._is_flat else None,
-            ghosted.tobytes(),
-        )
-        return _Stencils(builder, walled)
 
     @cached_property
     def equation(self) -> Equation:
@@ -153,7 +70,7 @@ class EquationScheme:
 
     @cached_property
     def _unweighted(self) -> Discretised:
-        clouds = [each.cloud() for each in self._parts]
+        clouds = [each.cloud for each in self._parts]
         return assemble(self.equation, clouds, lambda *_: [], self.setting.case.oversampling or 1)
 
     def check(self, needs: Needs) -> None:
@@ -212,7 +129,7 @@ class EquationScheme:
         repeated, k = self._spec.has_time or case.kind == "spectrum", len(self._parts)
         iterates = takes_multigrid(k * n, d, repeated) and size < n and not case.oversampling
         solver = 40 * k * k * n * size if iterates else direct_bytes(k * n, k * size, d)
-        if self._is_global or size == n:  # one stencil, whose weights are dense
+        if case.collocates_globally or size == n:  # one stencil, whose weights are dense
             seconds, solver = (
                 1e-9 * (k * n) ** 3,
                 (200 if case.precision == "double" else 12_000) * (k * n) ** 2,
@@ -230,23 +147,14 @@ class EquationScheme:
     def prepare(self) -> Prepared:
         setting, space, spec = self.setting, self._builder.space, self._spec
         layout, seconds = self._builder.layout()
-        stencils, chosen = self._builder.shaped(layout)
-        weights = {}
-        for builder, cloud in self._parts:
-            if builder.tag not in weights:
-                own, shape = (
-                    (stencils, chosen)
-                    if builder is self._builder
-                    else builder.shaped(builder.layout()[0])
-                )
-                whole = builder.space.with_shape(shape.shape) if self._is_global else None
-                weights[builder.tag] = CloudWeights(cloud(), own, whole)
+        made = {each: each.weights() for each in dict.fromkeys(self._parts)}
+        first, chosen = made[self._parts[0]]
         damping = setting.samples.numbers.positive(
             spec.hyperviscosity, "equation.hyperviscosity", True
         )
         equation = self.equation
         method = Collocation(
-            tuple(weights[builder.tag] for builder, _ in self._parts),
+            tuple(made[each][0] for each in self._parts),
             SecondSolve(lambda: self._second(chosen), self._second_fits, spec.verify),
             float(damping) if spec.type == "evolution" or equation.is_wave else 0.0,
             setting.case.oversampling or 1,
@@ -262,7 +170,9 @@ class EquationScheme:
             findings += missed_findings(narrow_for_nodes(self._edge), self._for_narrow_data)
             findings += step_findings(self._edge)
         findings += _convergence_note(setting.case, space, setting.shape, self._order)
-        return Prepared(equation, method, chosen, space.smoothing, findings, stencils, seconds)
+        return Prepared(
+            equation, method, chosen, space.smoothing, findings, first.stencils, seconds
+        )
 
     @property
     def _for_narrow_data(self) -> str:
@@ -273,31 +183,13 @@ class EquationScheme:
         return "add nodes, with a `density` that is large there"
 
     def _second(self, chosen: Chosen) -> tuple[Equation, Collocation]:
-        case = more_accurate(self.setting, self._seen_by_stencil(self._builder.space), chosen.shape)
+        case = more_accurate(self.setting, self._parts[0].seen_space, chosen.shape)
         try:
             other = EquationScheme(Setting.of(replace(self.setting.job, case=case))).prepare()
         except SettingError as error:
             raise EngineError(error.cause, error.remedy) from None
         assert isinstance(other.method, Collocation)
         return other.problem, other.method
-
-
-def _require_smooth_surface(setting: Setting, order: int) -> None:
-    """Refuse a surface on which stencils would cut the equation apart, or that needs conditions."""
-    surface, spec = setting.samples.manifold, setting.case.surface
-    if not (surface and spec):
-        return
-    if not surface.is_closed:
-        remedy = (
-            "Close the mesh." if spec.file else "Widen the `domain`, so that it holds all of it."
-        )
-        raise SettingError("surface", "an `equation` needs a `surface` without a rim", remedy)
-    if surface.patches(setting.samples.nodes[:1]) is not None:
-        cause = "an `equation` needs a `surface` without creases"
-        raise SettingError("surface", cause, "Round the mesh's edges off, or give a formula.")
-    if spec.file and order > 2:
-        cause = "on a `surface` from a file, an `equation` takes derivatives up to the second"
-        raise SettingError("surface", cause, "Write it with several `unknowns`.")
 
 
 def _convergence_note(case: Case, space: Space, shape: ShapeSpec, order: int) -> Findings:

@@ -129,14 +129,13 @@ class BoundaryParts:
         return found
 
     def _names_periodic_face(self, listed: Listed, points: Array) -> bool:
-        """Whether a condition holds on a periodic face, and on the boundary only where that ends."""
+        """Whether a condition holds on a periodic face, and on the boundary only at its ends."""
         periods, nodes = self.samples.periods, self.samples.nodes
         if not periods or not periods.on_faces(points).any(axis=(1, 2)).all():
             return False
         inner = nodes[~self.mask & periods.on_faces(nodes).any(axis=(1, 2))]
-        return bool(
-            self.samples.sample(listed.where, inner, listed.key, **dict.fromkeys(NORMALS, 0)).any()
-        )
+        normal: dict[str, Any] = dict.fromkeys(NORMALS, 0)
+        return bool(self.samples.sample(listed.where, inner, listed.key, **normal).any())
 
     def require_enough(self) -> None:
         """Refuse an unknown with too few or too many conditions."""
@@ -146,7 +145,7 @@ class BoundaryParts:
     def _nodes_with(
         self, parts: list[Array], on_derivative: bool, subject: int | None = None
     ) -> Array:
-        """List the nodes with a condition on a derivative, or else on a value, of one or any unknown."""
+        """List the nodes with a condition on a derivative or on a value, of one or any unknown."""
         own = (
             part
             for part, (form, *_) in zip(parts, self.listed, strict=True)

@@ -1,4 +1,4 @@
-"""Pose equations for collocation, and find the data that it would miss between nodes or time steps."""
+"""Pose equations for collocation, and find the data that its nodes or time steps would miss."""
 
 from collections.abc import Iterator
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""The sources, boundary and initial data of equations: given, or found from their exact solution."""
+"""The sources, boundary and initial data of equations: given, or found from the exact solution."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -9,7 +9,7 @@ import numpy as np
 
 from rbfcli.engine.equations.along_surface import level_values
 from rbfcli.engine.equations.consistency import ImpliedData
-from rbfcli.engine.equations.forms import Form, orders_of
+from rbfcli.engine.equations.forms import Form, is_multiplier, orders_of
 from rbfcli.engine.equations.posed import Unknown
 from rbfcli.engine.equations.rows import Data
 from rbfcli.engine.equations.schedule import Schedule
@@ -145,6 +145,9 @@ class EquationData:
         if any(each.field >= len(self.forms) for form in forms for each in form.unknowns.values()):
             cause = "`kind: spectrum` takes no `equation` with a term in u_t"
             raise SettingError("equation", cause, "Make u_t an unknown of an `evolution`.")
+        if self.equation.has_time and any(map(is_multiplier, self.forms, self.equation.are_steady)):
+            cause = "`kind: spectrum` takes no `steady` pressure among the `unknowns`"
+            raise SettingError("equation", cause, "Write the flow with a stream function.")
 
     def exact_at(self, points: Array, t: float) -> Array:
         """Give the true values (m, k)."""
@@ -163,7 +166,7 @@ class EquationData:
         return self.samples.points[inside]
 
     def truth(self, times: Array | None = None) -> Truth:
-        """Give what is known of the true solution where errors are measured, at the last of some times."""
+        """Give the truth where errors are measured: at the last of some times, or at all."""
         samples, spec = self.samples, self.equation
         points = samples.nodes if self.points is None else self.points
         times = (self.times if times is None else times)[0 if spec.average else -1 :]
@@ -187,7 +190,7 @@ class EquationData:
 
     @cached_property
     def _exact(self) -> list[Node]:
-        """Each true unknown, and for a wave then each velocity. It is empty if they are not known."""
+        """Each true unknown, and for a wave then each velocity; empty if they are not known."""
         spec, d = self.equation, self.samples.numbers.d
         found = [graph_of(own.exact, d) for own in spec.each if own.exact]
         for i in range(len(found) * (spec.type == "wave")):
@@ -268,6 +271,7 @@ class EquationData:
             if datum.key[-1] == "source" and self.equation.type == "heat" and data.cancels:
                 return ZERO
         elif found := data.disagreement(formula):
-            text = f"{datum.name} disagrees with `exact`, by {found[0]:.2g} at {describe_point(found[1])}"
+            place = describe_point(found[1])
+            text = f"{datum.name} disagrees with `exact`, by {found[0]:.2g} at {place}"
             self.notes.extend(note(text))
         return formula

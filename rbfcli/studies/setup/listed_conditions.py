@@ -1,7 +1,7 @@
-"""List the conditions of each unknown, with the defaults, and check that they are as many as needed.
+"""List the conditions of each unknown, with the defaults, and check that their number is right.
 
-An unknown that is differentiated q times across a boundary takes q/2 conditions at each place. If q is
-odd, it takes the half on some sides and not on others.
+An unknown that is differentiated q times across a boundary takes q/2 conditions at each place.
+If q is odd, it takes one more on some sides than on others.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -141,7 +141,7 @@ def require_enough(
     taken: Sequence[Array],
     places: Array,
 ) -> None:
-    """Refuse an unknown with too few conditions, and in a system a `boundary` that is one too many."""
+    """Refuse an unknown with too few conditions, and in a system a `boundary` too many."""
     for condition, own in zip(listed, taken, strict=True):
         field, is_given = condition.form.field, condition.value or equation.has_exact
         if condition.is_default and len(own) and not is_given:
@@ -151,7 +151,8 @@ def require_enough(
     for field, order in enumerate(orders):
         rows = [own for each, own in zip(listed, taken, strict=True) if each.form.field == field]
         if order == 3 and rows and np.bincount(np.concatenate(rows)).max() < 2:
-            cause = f"{equation.names[field]} has too few conditions: of third order, it needs two on some side"
+            name = equation.names[field]
+            cause = f"{name} has too few conditions: of third order, it needs two on some side"
             raise SettingError(
                 equation.key_of(field, "conditions"), cause, "Add one, with `where`."
             )
@@ -160,7 +161,8 @@ def require_enough(
 def _too_few(equation: EquationSpec, field: int, least: int, place: Array) -> SettingError:
     own, name, key = equation.each[field], equation.names[field], equation.key_of(field)
     if least > 1:
-        cause = f"{name} has too few conditions at {describe_point(place)}: of fourth order, it needs two"
+        cause = f"{name} has too few conditions at {describe_point(place)}: "
+        cause += "of fourth order, it needs two"
         return SettingError(
             key, cause, f"Give `boundary`, and a condition such as {{operator: {name}_n}}."
         )

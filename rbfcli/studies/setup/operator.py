@@ -20,7 +20,7 @@ _read = lru_cache(maxsize=256)(Notation.operator)  # a form keeps its derivative
 
 
 def notation_of(case: Case, dimension: int) -> Notation:
-    """Give the meaning of the names in a case's formulas. Without an equation, u is the solution."""
+    """Give the meaning of the names in a case's formulas. Without an equation, u is the fit."""
     if not (equation := case.equation):
         return Notation(dimension)
     is_wave = equation.type == "wave"

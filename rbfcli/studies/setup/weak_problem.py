@@ -156,7 +156,7 @@ def _weak_form(data: EquationData, form: Form, inner: Array) -> WeakForm:
     if not equation.are_steady[form.field] and (
         unknowns_in(weak.weight) or "t" in weak.weight.variables
     ):
-        cause = f"in an `equation` of the type `{equation.type}`, the factor of `div` may depend on position only"
+        cause = "in an `evolution` or a `wave`, the factor of `div` may depend on position only"
         raise SettingError(key, cause, "Move it inside.")
     return weak
 
@@ -184,7 +184,7 @@ def _posed(data: EquationData, weak: list[WeakForm], mesh: Mesh, solves: bool) -
 def _check_parts(
     problem: WeakProblem, faces: BoundaryFaces, data: EquationData, solves: bool
 ) -> None:
-    """Refuse too few conditions, one that applies nowhere or says nothing, and data that are not finite."""
+    """Refuse too few conditions, one that is unused or says nothing, and infinite data."""
     pairs = zip(problem.equations, faces.parts(problem), strict=True)
     taken = [
         np.flatnonzero(own == i) for equation, own in pairs for i in range(len(equation.parts))

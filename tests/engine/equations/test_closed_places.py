@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import trimesh
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -102,7 +103,8 @@ def test_a_cantilever_has_its_frequencies(rbf):
         eigenvalues: {n: 2, which: lowest}
         equation:
           operator: u_xxxx
-          conditions: [{where: x == 0}, {where: x == 0, operator: u_x}, {operator: u_xx}, {operator: u_xxx}]
+          conditions:
+            [{where: x == 0}, {where: x == 0, operator: u_x}, {operator: u_xx}, {operator: u_xxx}]
     """)
     found = [float(row["eigenvalue_real"]) ** 0.25 for row in rows]
     assert found == pytest.approx([1.8751041, 4.6940911], rel=1e-5)
@@ -127,7 +129,7 @@ def test_a_harmonic_solves_equations_on_the_sphere(operator, factor):
 
 
 def test_diffusion_on_a_torus_has_the_closed_form():
-    """With the tube's angle θ, Δz = −sin θ·(1/r + cos θ/ρ), where ρ is the distance from the axis."""
+    """With the tube's angle θ and the distance ρ from the axis, Δz = −sin θ·(1 + cos θ/ρ)."""
     rho = "sqrt(x^2 + y^2)"
     torus = {
         "surface": f"({rho} - 2)^2 + z^2 - 1",
@@ -141,6 +143,16 @@ def test_diffusion_on_a_torus_has_the_closed_form():
     }
     found = rbfcli.solve(torus | {"equation": equation})
     assert found(found.nodes) == pytest.approx(found.nodes[:, 2], abs=5e-3)
+
+
+def test_a_smooth_mesh_is_a_surface_and_one_with_creases_is_refused(tmp_path):
+    trimesh.creation.icosphere(4).export(ball := tmp_path / "ball.stl")
+    trimesh.creation.box().export(box := tmp_path / "box.stl")
+    equation = {"operator": "laplacian - u", "source": "-7*x*y", "verify": False}
+    found = rbfcli.solve(SPHERE | {"surface": str(ball), "equation": equation})
+    assert found(found.nodes) == pytest.approx(found.nodes[:, :2].prod(axis=1), abs=0.02)
+    with pytest.raises(ValueError, match="without creases"):
+        rbfcli.solve(SPHERE | {"surface": str(box), "equation": equation})
 
 
 def test_a_wave_on_the_sphere_stays_bounded_over_ten_periods():

@@ -177,6 +177,23 @@ def test_multigrid_by_blocks_agrees_with_the_direct_solve_that_backs_it(monkeypa
     assert iterated(direct.nodes) == pytest.approx(direct(direct.nodes), abs=1e-9)
 
 
+def test_a_steady_unknown_takes_no_part_in_a_spectrum(rbf):
+    """A clamped beam, whose least eigenvalue is the fourth power of a root of cos·cosh = 1."""
+    text = """
+        kind: spectrum
+        domain: [0, 1]
+        nodes: {type: even, n: 20}
+        eigenvalues: 1
+        equation:
+          type: evolution
+          unknowns:
+            u: {operator: -w_xx, boundary: 0}
+            w: {operator: u_xx - w, conditions: {operator: u_n}, steady: true}
+    """
+    assert "conditions of its own" in rbf.refuse(text.replace(", steady: true", ""))
+    assert float(rbf.run(text)[0]["eigenvalue_real"]) == pytest.approx(-(4.7300407**4))
+
+
 def test_many_digits_serve_a_system():
     place = {"domain": [0, 1], "nodes": {"type": "chebyshev", "n": 20}, "stencil": "all"}
     found = system(

@@ -145,7 +145,8 @@ def test_each_time_has_its_rows_its_errors_and_its_order(rbf, method):
         kind: pde
         domain: [0, 3]
         nodes: {{type: even}}
-        equation: {{type: heat, exact: exp(-t)*sin(x), times: [0.1, 0.25, 1], dt: 0.002, method: {method}}}
+        equation: {{type: heat, exact: exp(-t)*sin(x), times: [0.1, 0.25, 1], dt: 0.002,
+                   method: {method}}}
         quantities: {{heat: {{integral: u}}, clock: {{max: t}}}}
         sweep: {{nodes.n: [20, 30]}}
     """)
