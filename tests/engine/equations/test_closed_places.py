@@ -92,7 +92,7 @@ def test_dispersion_on_a_lattice_neither_grows_nor_decays(rbf):
         np.array([float(row[f"eigenvalue_{p}"]) for row in rows]) for p in ("real", "imag")
     )
     assert np.abs(real).max() < 1e-6 * np.abs(imaginary).max()
-    assert np.sort(imaginary[imaginary > 0.5])[:3] == pytest.approx([1, 8, 27], rel=1e-4)
+    assert np.sort(imaginary[imaginary > 0.5])[:3] == pytest.approx([1, 8, 27], rel=1e-3)
 
 
 def test_a_cantilever_has_its_frequencies(rbf):

@@ -190,7 +190,9 @@ def test_a_steady_unknown_takes_no_part_in_a_spectrum(rbf):
             u: {operator: -w_xx, boundary: 0}
             w: {operator: u_xx - w, conditions: {operator: u_n}, steady: true}
     """
-    assert "conditions of its own" in rbf.refuse(text.replace(", steady: true", ""))
+    assert "conditions of its own" in rbf.refuse(
+        text.replace("-w_xx", "w").replace("- w, conditions: {operator: u_n}, steady: true", "")
+    )
     assert float(rbf.run(text)[0]["eigenvalue_real"]) == pytest.approx(-(4.7300407**4))
 
 
