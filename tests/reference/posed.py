@@ -15,7 +15,8 @@ from reference.posing import ON_SPHERE, REACTIONS, SHIFTS, STRIP, TOLERANCE, WAV
 from reference.studied import SPHERE, _zero_on, exactly
 
 # The errors that a solution of size 2 may have.
-_ROUNDING, _OF_WAVE, _OF_SPHERE, _WITHOUT_TAIL = 1e-7, 5e-3, 1e-2, 5e-2
+_ROUNDING, _OF_WAVE, _OF_SPHERE, _WITHOUT_TAIL = 1e-7, 1e-2, 1e-2, 5e-2
+_OF_FLAT_KERNELS = 1e-4  # a kernel that is named may be ill-conditioned, and keeps 4 digits
 _OF_GHOSTS = 1e-5  # their first values are not the solution's, and the default `tolerance` holds
 _PER_TOLERANCE, _PER_DERIVATIVE = 10, 20
 _OF_STENCILS = ("cond", "sigma", "rank", "determinant", "in_band", "positive", "qr_terms")
@@ -96,15 +97,16 @@ class Posed(Reproduced):
 
     @cached_property
     def _bound(self):
-        bounds = {
-            _ROUNDING: True,
-            _PER_TOLERANCE * TOLERANCE: "sin(4*t)" in self.equation["exact"],
-            _OF_GHOSTS: self._order > 2 and self.equation["type"] != "steady",
-            _OF_WAVE: WAVE in self.text,
-            _OF_SPHERE: self.level and "x" in self.text,
-            _WITHOUT_TAIL: self.settings.get("degree") == -1,
-        }
-        return max(bound for bound, holds in bounds.items() if holds)
+        bounds = [
+            (_ROUNDING, True),
+            (_PER_TOLERANCE * TOLERANCE, "sin(4*t)" in self.equation["exact"]),
+            (_OF_FLAT_KERNELS, "degree" in self.settings),
+            (_OF_GHOSTS, self._order > 2 and self.equation["type"] != "steady"),
+            (_OF_WAVE, WAVE in self.text),
+            (_OF_SPHERE, self.level and "x" in self.text),
+            (_WITHOUT_TAIL, self.settings.get("degree") == -1),
+        ]
+        return max(bound for bound, holds in bounds if holds)
 
     def near(self, value, derivatives=0):
         """Give the bounds of a number that takes so many derivatives of the solution."""

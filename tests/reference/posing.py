@@ -188,6 +188,8 @@ def pose(settings, whole, d):
         settings["nodes"]["n"] = count
     if whole["nodes"] in ("grid", "chebyshev") and whole["order"] != "2" and d > 1:
         settings["nodes"]["n"] = [5] * d  # the default kernel needs a cubic tail
+    if "random" in settings.get("shape", ()):  # shapes that differ more let rounding grow in time
+        settings["shape"] |= {"low": 2, "high": 2.2}
     if whole["surface"] == "formula":
         settings |= {"surface": SPHERE, "domain": [-0.1, 1.1]}
     if whole["periodic"] != "none":

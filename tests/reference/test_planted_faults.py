@@ -9,7 +9,7 @@ import pytest
 
 from rbfcli.engine import findings
 from rbfcli.engine.analysis import criteria
-from rbfcli.engine.equations import evolution
+from rbfcli.engine.equations import evolution, stepper
 from rbfcli.engine.geometry import fill_distance
 from rbfcli.engine.geometry.periods import Periods
 from rbfcli.engine.kernels.near_centre import NearCentre
@@ -83,12 +83,12 @@ PLANTED = {
         "gradient_error is",
     ),
     "a first state that is 0.001 off": (
-        instead(evolution, "_settled", lambda stages, start, *_, **__: start + 1e-3),
+        after(evolution, "_settled", lambda state: state + 1e-3),
         {"unknowns": "one steady", "times": "listed"},
         "max_error is",
     ),
     "steps that ignore the tolerance": (
-        after(evolution._Stepper, "_allowed", lambda allowed: 1e6 * allowed),
+        after(stepper.Stepper, "_allowed", lambda allowed: 1e6 * allowed),
         {"steps": "tolerance", "dimension": "1"},
         "max_error is",
     ),
