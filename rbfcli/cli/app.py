@@ -3,15 +3,39 @@
 import gc
 import os
 import sys
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from rbfcli import __version__
 from rbfcli.cli.commands import experiment_commands, fit_commands, job_commands
 
+PURPOSES = {
+    "Get started": ("init", "list", "schema"),
+    "Run experiments and solve equations": ("run", "train"),
+    "Fit measurements and make maps": ("fit", "predict"),
+    "Present and check results": ("plot", "report", "compare"),
+    "Manage long runs and clusters": ("submit", "status", "merge", "clean"),
+}
+
+
+class _ByPurpose(TyperGroup):
+    """A group whose help lists its commands under what people want to do."""
+
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        width = max(map(len, self.commands))
+        for purpose, names in PURPOSES.items():
+            with formatter.section(purpose):
+                formatter.write_dl(
+                    [(name.ljust(width), self.commands[name].help or "") for name in names]
+                )
+
+
 app = typer.Typer(
-    help="Radial basis function experiments and fits.",
+    cls=_ByPurpose,
+    help="Radial basis function experiments, equations and fits.",
+    epilog="Begin with `rbf init`. `rbf COMMAND --help` shows a command's options.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,

@@ -13,7 +13,7 @@ SINGULAR = {
         "and is not right at that point"
     ]
 }
-METHODS = sorted(path for path in FOLDER.glob("*.yaml") if path.stem != "meuse")
+METHODS = sorted(FOLDER.glob("*.yaml"))
 EQUATIONS = sorted(FOLDER.glob("equations/*.yaml"))
 
 
@@ -43,10 +43,13 @@ def test_an_equation_is_solved_and_its_error_is_estimated(rbf, path):
         assert 1 / 5 < float(row["error_estimate"]) / float(row["max_error"]) < 5
 
 
-def test_the_meuse_example_shows_that_smoothing_helps(rbf, public_data):
-    rbf("run", Path(__file__).parents[2] / "examples" / "meuse.yaml")
-    rows = rbf.rows("results/meuse-kernels/summary.csv")
+@pytest.mark.parametrize("survey", ["simulated", "meuse"])
+def test_the_soil_example_shows_that_smoothing_helps(rbf, request, survey):
+    changes = ["--set", "plot=[]"]
+    if survey == "meuse":
+        changes += ["--set", f"data.file={request.getfixturevalue('public_data') / 'meuse.txt'}"]
+    rbf("run", FOLDER / "soil.yaml", "soil-kernels", *changes)
+    rows = rbf.rows("results/soil-kernels/summary.csv")
     errors = {(r["kernel"], r["variant"]): float(r["rms_error_median"]) for r in rows}
     for kernel in ("gaussian", "thin_plate_spline"):
         assert errors[kernel, "smoothed"] < errors[kernel, "interpolated"]
-    assert Path("results/meuse-map/meuse-map.png").exists()

@@ -105,19 +105,22 @@ def report(
 def init(
     path: Annotated[
         Path | None,
-        typer.Argument(help="Default: experiment.yaml; with --papers, the current folder."),
+        typer.Argument(help="Default: experiment.yaml. With --papers or --example, a folder."),
     ] = None,
     papers: Annotated[bool, typer.Option("--papers", help="Write the papers' files.")] = False,
     plugin: Annotated[
         bool, typer.Option("--plugin", help="Write a plug-in, and a file that uses it.")
     ] = False,
+    example: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Write this example, such as soil or plate.")
+    ] = None,
     force: Annotated[bool, typer.Option("--force", help="Overwrite existing files.")] = False,
 ) -> None:
-    """Write a commented experiment file to start from."""
+    """Write a commented experiment file, or an example, to start from."""
     with guarded():
         from rbfcli.cli.starter import write_starter
 
-        write_starter(path, papers, plugin, force)
+        write_starter(path, papers, plugin, example, force)
 
 
 @app.command()
