@@ -10,8 +10,10 @@ from types import SimpleNamespace
 
 import psutil
 import pytest
+from typer.main import get_command
 
 import rbfcli
+from rbfcli.cli.app import app
 from rbfcli.data import files
 from rbfcli.data.file_names import require_possible, windows_objection
 from rbfcli.engine.runtime import operating_system, resources
@@ -199,6 +201,15 @@ def test_a_closed_pipe_ends_a_command_quietly_on_windows():
     """
     done = subprocess.run([sys.executable, "-c", code], capture_output=True)
     assert (done.returncode, done.stderr) == (11, b"")
+
+
+def test_help_can_be_piped_in_any_code_page(rbf):
+    """It is printed before a command can make its output forgive a missing letter."""
+    helps = {name: rbf(name, "--help") for name in get_command(app).commands}
+    assert "--shape" in helps["fit"]
+    assert [
+        name for name, text in (helps | {"": rbf("--help")}).items() if not text.isascii()
+    ] == []
 
 
 UNPORTABLE = re.compile(

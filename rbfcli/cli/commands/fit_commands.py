@@ -47,7 +47,7 @@ def fit(
         str | None, typer.Option(metavar="NAME", help="Fix the kernel; a name or a formula in r.")
     ] = None,
     order: Annotated[int, typer.Option(min=0, help="That formula's order of definiteness.")] = 0,
-    shape: Annotated[float | None, typer.Option(help="Fix ε, in the inputs' units.")] = None,
+    shape: Annotated[float | None, typer.Option(help="Fix it, in the inputs' units.")] = None,
     smoothing: Annotated[float | None, typer.Option(help="Fix it; 0 interpolates.")] = None,
     criterion: Annotated[
         str | None, typer.Option(help="loocv, gcv or mle. Default: mle, checked by loocv if exact.")
