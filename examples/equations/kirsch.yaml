@@ -17,8 +17,10 @@ experiments:
   - name: kirsch
     title: Stress round a hole in a plate
     kind: field
-    evaluate: {type: even, n: 3000, domain: [[0, 4], [0, 4]]}
-    plot: {type: heatmap, x: x1, y: x2, z: value_s, labels: {value_s: '$\sigma_{xx}$'}}
+    evaluate: {type: even, n: 10000, density: 1/(x^2 + y^2)}
+    plot:
+      {type: heatmap, x: x1, y: x2, z: value_s, xlim: [0, 4], ylim: [0, 4],
+       labels: {value_s: '$\sigma_{xx}$'}}
   - name: kirsch-checks
     kind: pde
     quantities:
