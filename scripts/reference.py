@@ -1,15 +1,26 @@
-"""Write docs/reference.md from the schema and the registries: python scripts/reference.py"""
+"""Write the generated pages of docs: python scripts/reference.py
+
+reference.md comes from the schema and the registries, commands.md from the command line's own help,
+and examples.md from the examples' files.
+"""
 
 import json
 import re
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
+from typer.main import get_command
+
+from rbfcli.cli.app import PURPOSES, app
+from rbfcli.cli.examples import example_files, examples
 from rbfcli.cli.listing import TOPICS
 from rbfcli.cli.schema import file_schema
 from rbfcli.engine.formulas.formula_operations import FUNCTIONS
+from rbfcli.experiment.document import read_document
 
-PAGE = Path(__file__).parents[1] / "docs" / "reference.md"
+ROOT = Path(__file__).resolve().parents[1]
+DOCS = ROOT / "docs"
 SECTIONS = {
     "Experiment": "An experiment",
     "Span": "`sweep`",
@@ -41,7 +52,7 @@ SECTIONS = {
     "Expectation": "`expect`",
     "Quantity": "A quantity to compare with",
 }
-INTRODUCTION = f"""# File reference
+INTRODUCTION = f"""# Experiment files
 
 `python scripts/reference.py` generates this page. `rbf schema` prints the same keys for an editor.
 
@@ -68,6 +79,19 @@ At a corner or a jump, the derivative of a formula is that of the side on which 
 a tie, `min` and `max` take their second argument. A branch that is constant contributes zero at
 every order, so all derivatives of `max(x, 0)^1.1` are 0 where x ≤ 0.
 """
+COMMANDS = """# Command line
+
+`python scripts/reference.py` generates this page. `rbf COMMAND --help` prints the same options, and
+`rbf --version` the version. [What a status promises](status.md#exit-codes) lists the exit codes.
+"""
+GALLERY = """# Gallery of examples
+
+`rbf init --example NAME` writes an example into the current folder, with the data or plug-in it
+needs, and prints the command that runs it. In a clone, the same files are in `examples`. Each one
+checks its own results under `expect`. `peers` needs scikit-learn. The papers have
+[a gallery of their own](../results/README.md). `python scripts/reference.py` generates this page.
+"""
+_KINDS = {"int": "N", "float": "NUMBER", "str": "TEXT"}
 
 
 def _table(header: list[str], rows: list[list[object]]) -> Iterator[str]:
@@ -102,5 +126,62 @@ def lines() -> Iterator[str]:
         yield from _table([h.capitalize() for h in header], [[f"`{n}`", *r] for n, *r in rows])
 
 
+def _argument(parameter: Any) -> str:
+    name = (parameter.metavar or parameter.name).strip("[].").upper()
+    return (name if parameter.required else f"[{name}]") + "..." * (parameter.nargs < 0)
+
+
+def _parameter(parameter: Any, context: Any) -> list[object]:
+    """Give the row of an argument or an option, as its help has it."""
+    spelling, meaning = parameter.get_help_record(context)
+    if parameter.param_type_name == "argument":
+        spelling = _argument(parameter)
+    spelling = re.sub(r"<(\w+)[^>]*>", lambda kind: _KINDS.get(kind[1], kind[1].upper()), spelling)
+    meaning = re.sub(r"\s*\[([^][]*)\]$", r" (\1)", meaning)
+    return [
+        f"`{spelling.replace('|', ' or ')}`",
+        meaning.replace("<", "&lt;").replace("x>=", "at least "),
+    ]
+
+
+def command_lines() -> Iterator[str]:
+    yield COMMANDS
+    commands = get_command(app).commands  # type: ignore[attr-defined]
+    for purpose, names in PURPOSES.items():
+        yield f"## {purpose}\n"
+        for name in names:
+            command = commands[name]
+            context = command.context_class(command)
+            arguments = [each for each in command.params if each.param_type_name == "argument"]
+            usage = " ".join([*map(_argument, arguments), "[OPTIONS]"])
+            yield f"### `rbf {name}`\n\n{command.help}\n\n```text\nrbf {name} {usage}\n```\n"
+            rows = [_parameter(parameter, context) for parameter in command.params]
+            yield from _table(["Argument or option", "Meaning"], rows)
+
+
+def _example_lines(name: str) -> Iterator[str]:
+    files = example_files(name)
+    document = read_document(files[0])
+    experiments = document.get("experiments", [{"name": name, **document}])
+    links = (f"[{file.name}](../{file.relative_to(ROOT).as_posix()})" for file in files)
+    title = next((f"{each['title']}. " for each in experiments if "title" in each), "")
+    yield f"### {name}\n\n{title}See {' and '.join(links)}.\n"
+    for each in experiments:
+        for picture in sorted(DOCS.glob(f"pictures/{each['name']}.*")):
+            yield f"![{each.get('title', each['name'])}](pictures/{picture.name})\n"
+
+
+def gallery_lines() -> Iterator[str]:
+    yield GALLERY
+    for heading, folder in (("Interpolation and fits", "examples"), ("Equations", "equations")):
+        yield f"## {heading}\n"
+        for name, path in examples().items():
+            if path.parent.name == folder:
+                yield from _example_lines(name)
+
+
+PAGES = {"reference": lines, "commands": command_lines, "examples": gallery_lines}
+
 if __name__ == "__main__":
-    PAGE.write_text("\n".join(lines()), encoding="utf-8")
+    for page, make in PAGES.items():
+        (DOCS / f"{page}.md").write_text("\n".join(make()), encoding="utf-8")

@@ -10,11 +10,11 @@ NOISE = 40.0  # the standard deviation of a reading, in ppm
 
 
 def zinc(x: NDArray[np.float64], y: NDArray[np.float64]) -> NDArray[np.float64]:
-    """Give the true content in ppm at x and y in metres: high along a river, and at an old works."""
+    """Give the true content in ppm at x and y in metres: high along a river and at one spot."""
     river = 900 + 350 * np.sin(x / 500)
     flood_plain = 600 * np.exp(-(((y - river) / 350) ** 2))
-    works = 500 * np.exp(-((x - 2200) ** 2 + (y - 1500) ** 2) / 300**2)
-    return 200 + flood_plain + works
+    spot = 500 * np.exp(-((x - 2200) ** 2 + (y - 1500) ** 2) / 300**2)
+    return 200 + flood_plain + spot
 
 
 def samples() -> NDArray[np.float64]:

@@ -4,6 +4,7 @@ defaults:
   equation: {operator: -laplacian}
 experiments:
   - name: disc-eigenvalues
+    title: The first eigenvalues of the disc
     domain: [[-1, 1], [-1, 1]]
     region: x^2 + y^2 < 1
     nodes: {type: even, n: 2000}
@@ -17,6 +18,7 @@ experiments:
     expect:  # Fox, Henrici and Moler's 9.6397238
       - {of: eigenvalue_real, where: {index: 1}, between: [9.63972, 9.63974]}
   - name: well-eigenfunctions
+    title: The lowest states of a harmonic well
     domain: [[-5, 5], [-5, 5]]
     region: x^2 + y^2 < 25
     nodes: {type: even, n: 2000}

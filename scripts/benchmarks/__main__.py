@@ -1,11 +1,11 @@
-"""Run the benchmarks, and print one Markdown table."""
+"""Run the benchmarks, and print one Markdown table. Rows that miss their goal follow it."""
 
 import importlib
 import pkgutil
 import sys
 
 import benchmarks
-from benchmarks.harness import BENCHMARKS
+from benchmarks.harness import BENCHMARKS, HEADER
 from rbfcli.errors import choices
 from rbfcli.runner.provenance import environment
 
@@ -22,10 +22,15 @@ def main(names: list[str]) -> int:
         return 2
     for part in environment().values():
         print(", ".join(f"{key} {value}" for key, value in part.items()))
-    print("\n| Task | Compared with | Result | Goal | Times and accuracy |\n|---|---|---|---|---|")
+    print(f"\n{HEADER}")
+    missed = []
     for name in names or BENCHMARKS:
         for row in BENCHMARKS[name]():
             print(row, flush=True)
+            if row.goal and not row.met:
+                missed.append(f"{name}: {row.what}: {row.value:.3g}{row.unit}, not {row.goal}")
+    if missed:
+        print("\nShort of their goals:", *missed, sep="\n  ", file=sys.stderr)
     return 0
 
 

@@ -26,6 +26,9 @@ _RELEASE = "3821c12"
 _IDLE_SECONDS = 0.15  # OpenBLAS threads spin for a while after a call, and would slow the next one
 
 
+HEADER = "| Task | Compared with | Result | Times and accuracy |\n|---|---|---|---|"
+
+
 class Row(NamedTuple):
     """One measured figure and its goal."""
 
@@ -43,11 +46,21 @@ class Row(NamedTuple):
         limit = float(second)
         return self.value >= limit if self.goal[0] in "≥>" else self.value <= limit
 
+    @property
+    def unit(self) -> str:
+        return re.split(r"\d", self.goal)[-1] if self.goal else "×"
+
+    @property
+    def _sense(self) -> str:
+        """Say which way a ratio runs: a goal that is a minimum is of speed, and others of cost."""
+        if self.unit != "×":
+            return ""
+        return " as fast" if self.goal.startswith(("≥", ">")) else " as much"
+
     def __str__(self) -> str:
-        unit = re.split(r"\d", self.goal)[-1] if self.goal else "×"
+        """Write the row as docs/performance.md has it, without the goal."""
         value = f"{self.value:,.0f}" if self.value >= 100 else f"{self.value:.3g}"
-        goal = f"{self.goal} {'met' if self.met else '**missed**'}" if self.goal else ""
-        return f"| {self.what} | {self.peer} | {value}{unit} | {goal} | {self.detail} |"
+        return f"| {self.what} | {self.peer} | {value}{self.unit}{self._sense} | {self.detail} |"
 
 
 Benchmark = Callable[[], Iterator[Row]]
