@@ -102,7 +102,7 @@ class Posed(Reproduced):
             (_PER_TOLERANCE * TOLERANCE, "sin(4*t)" in self.equation["exact"]),
             (_OF_FLAT_KERNELS, "degree" in self.settings),
             (_OF_GHOSTS, self._order > 2 and self.equation["type"] != "steady"),
-            (_OF_WAVE, WAVE in self.text),
+            (_OF_WAVE / (100 if (self.d, self._order) == (1, 2) else 1), WAVE in self.text),
             (_OF_SPHERE, self.level and "x" in self.text),
             (_WITHOUT_TAIL, self.settings.get("degree") == -1),
         ]

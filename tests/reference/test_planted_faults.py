@@ -92,8 +92,8 @@ PLANTED = {
         {"steps": "tolerance", "dimension": "1"},
         "max_error is",
     ),
-    "images that are 1% off their period": (
-        after(Periods, "images", lambda found: (1.01 * found[0], found[1])),
+    "images that are a little off their period": (
+        after(Periods, "images", lambda found: (found[0] + 2e-4 * (found[0] > 1.01), found[1])),
         {"periodic": "all", "dimension": "1"},
         "max_error is",
     ),
