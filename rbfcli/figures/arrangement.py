@@ -33,6 +33,7 @@ from rbfcli.figures.style import PANEL_INCHES, Labels, with_mathematics
 from rbfcli.figures.tex_text import as_tex
 from rbfcli.figures.ticks import use_round_powers
 
+_LONGEST_MAP, _LONGEST_FLOW = 2.5, 8  # the ratio of the sides, up to which shapes stay true
 _WIDE = 0.8  # a map's height over its width
 _NARROWEST = 14  # font sizes, for a panel with its labels
 _SNAPSHOT = 0.72  # the width of one time's panel, in those of a plain one
@@ -73,7 +74,8 @@ def _draw_panel(figure: Figure, place: Any, panel: Panel, is_alone: bool) -> Any
     is_map = {plot.x, *plot.y} == {"x1", "x2"} or kind in VECTOR_PLOTS or plot.displacement
     if is_map and not projection and is_linear:
         ratio = axes.get_data_ratio()
-        axes.set_aspect("equal" if 0.4 < ratio < 2.5 or plot.displacement else "auto")
+        most = _LONGEST_FLOW if kind in VECTOR_PLOTS else _LONGEST_MAP
+        axes.set_aspect("equal" if 1 / most < ratio < most or plot.displacement else "auto")
         if axes.get_aspect() != "auto" and ratio < _WIDE and is_alone:  # or its bar would be taller
             figure.set_layout_engine("compressed")
             figure.set_figheight(figure.get_figheight() * (0.35 + 0.65 * ratio / _WIDE))

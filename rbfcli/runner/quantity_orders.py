@@ -23,7 +23,7 @@ def quantity_orders(plan: Plan, results: Mapping[str, Result]) -> list[dict[tupl
             continue
         columns = task.outline.columns["table"]
         last_rows = {
-            row[0] if columns[0] == TIME and TIME not in plan.quantities else "": row
+            row[0] if columns[0] == TIME else "": row
             for row in rows["table"]
         }
         for time, row in last_rows.items():

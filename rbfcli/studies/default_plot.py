@@ -34,12 +34,13 @@ def sweep_plot(table: Table, swept: Sequence[str], metrics: Sequence[str]) -> li
     """A panel for each metric: against a swept key; or over the trials; or its single value."""
     if not metrics:
         return []
-    if not (factors := table.varying([*swept, "variant", *[TIME] * (TIME in table.columns)])):
+    has_times = TIME in table.columns and TIME not in swept
+    if not (factors := table.varying([*swept, "variant", *[TIME] * has_times])):
         if table.varying(metrics):
             return [Plot(type="histogram", panels=tuple({"x": name} for name in metrics[:_PANELS]))]
         panels = tuple({"y": name} for name in metrics[:_PANELS])
         return [Plot(type="bar", x="variant", xlabel="", yscale="linear", panels=panels)]
-    x = max(factors, key=lambda column: (column == TIME, _merit_as_x(table, column)))
+    x = max(factors, key=lambda column: (has_times and column == TIME, _merit_as_x(table, column)))
     others = [column for column in factors if column != x]
     plot = Plot(
         type="line" if x != "variant" and table.is_numeric(x) else "scatter",

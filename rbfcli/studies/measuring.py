@@ -108,7 +108,7 @@ def _check_quantity(name: str, scheme: Scheme) -> None:
     from rbfcli.studies.quantity_setup import check_quantity  # slow to import
 
     case, key = scheme.setting.case, ("quantities", name)
-    taken = {*METRICS, *_OTHER_COLUMNS, *(case.metrics or ()), *[TIME] * case.has_times}
+    taken = {*METRICS, *_OTHER_COLUMNS, *(case.metrics or ()), TIME}
     taken |= {
         name.lower() for name in component_columns(case, "value") + component_columns(case, "exact")
     }

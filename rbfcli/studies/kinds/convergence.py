@@ -122,6 +122,8 @@ def _run(job: Job) -> CaseRows:
 
 def _plots(table: Table, swept: Sequence[str]) -> list[Plot]:
     metrics = metric_columns(table, swept)
+    if TIME in table.columns and TIME not in swept:  # what compares node sets is no curve in time
+        metrics = [name for name in metrics if name not in ("spacing", "order")]
     if "centre_count" not in table.varying(metrics) or len(metrics) == 1:
         return sweep_plot(table, swept, metrics)
     factors = tuple(c for c in table.varying([*swept, "variant"]) if c != "centres.n")

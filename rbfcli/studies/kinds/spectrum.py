@@ -176,10 +176,11 @@ def _function_plot(table: Table, factors: Sequence[str]) -> Plot:
     cases = 1 if is_curve else len(table.groups(factors))
     shown = min(max(_MOST_PANELS // cases, 1), _PANELS, len(set(table.cells("index"))))
     named = ("index",) if factors else ("index", "eigenvalue_real")
+    is_length = sum(column.startswith("value_") for column in table.columns) > 1
     shared: dict[str, Any] = {
         "x": "x1",
         "where": {"trial": 1, "index": {"max": shown}},
-        "labels": {"value": "eigenfunction", "index": "$i$"},
+        "labels": {"value": "length of the " * is_length + "eigenfunction", "index": "$i$"},
         "wrap": shown if shown <= 3 or (cases > 1 and shown == 4) else 2 if shown == 4 else 3,
     }
     if is_curve:
@@ -187,7 +188,11 @@ def _function_plot(table: Table, factors: Sequence[str]) -> Plot:
     panel = (*factors, *named)
     if "x4" in table.columns:
         return Plot(type="scatter", y=("value",), panel=panel, yscale="linear", **shared)
-    colours: dict[str, Any] = {"z": "value", "zscale": "linear", "zlim": (-1, 1)}
+    colours: dict[str, Any] = {
+        "z": "value",
+        "zscale": "linear",
+        "zlim": None if is_length else (-1, 1),
+    }
     return Plot(type="heatmap", y=("x2",), panel=panel, **colours, **shared)
 
 
