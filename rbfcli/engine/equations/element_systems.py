@@ -23,6 +23,7 @@ from rbfcli.engine.equations.sparse_solvers import (
     factorised,
     findings_on_condition,
     for_pyamg,
+    solved_by_fields,
     stopped_short,
 )
 from rbfcli.engine.findings import Findings
@@ -187,7 +188,8 @@ class ElementSystem:
     def _iterated(self, side: Array) -> Array | None:
         """Solve by multigrid, or give None if that fails and the direct solve can take over."""
         try:
-            found, error = bicgstab(self._matrix, side, self._cycle, self._accuracy)
+            fields = self._numbering.fields[self._unknowns]
+            found, error = solved_by_fields(self._matrix, side, self._cycle, fields, self._accuracy)
         except (ArithmeticError, RuntimeError, ValueError, np.linalg.LinAlgError):
             found, error = 0 * side, math.inf  # a coarse level is singular, or sweeps cannot start
         if error <= ENOUGH:

@@ -16,12 +16,12 @@ from rbfcli.engine.equations.sparse_solvers import (
     ENOUGH,
     BlockCycle,
     Matrix,
-    bicgstab,
     columns_scaled,
     direct_bytes,
     factorised,
     findings_on_condition,
     rows_scaled,
+    solved_by_fields,
     stopped_short,
 )
 from rbfcli.engine.findings import Findings
@@ -143,7 +143,7 @@ class LinearSystem:
     def _iterated(self, side: Array) -> Array | None:
         """Solve by multigrid, or give None if that fails and the direct solve can take over."""
         try:
-            found, error = bicgstab(self._matrix, side, self._cycle)
+            found, error = solved_by_fields(self._matrix, side, self._cycle, self._fields)
         except (RuntimeError, ValueError, np.linalg.LinAlgError):  # a coarse level is singular
             found, error = 0 * side, math.inf
         if error <= ENOUGH:

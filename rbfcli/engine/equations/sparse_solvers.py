@@ -18,6 +18,7 @@ Matrix = Any  # sparse, or a dense array in high precision
 
 ENOUGH = 1e-13  # a backward error, on rows that are scaled to a size of 1
 _WEAK = 0.01  # of a column's largest entry
+_LOST = 1e-4  # of the largest unknown: the residual's norm says little about a smaller one
 _GOAL = 2e-16  # the backward error at which steps end
 _MOST_STEPS, _WINDOW = 120, 12  # the residual must halve in each window of steps
 
@@ -169,6 +170,31 @@ class BlockCycle:
         for number, (part, cycle) in enumerate(zip(self._parts, self._cycles, strict=True)):
             found[part] = cycle(side[part] - self._rows[number] @ found if number else side[part])
         return found
+
+
+def solved_by_fields(
+    matrix: Matrix,
+    side: Array,
+    precondition: Callable[[Array], Array],
+    fields: Array,
+    accuracy: float = 0.0,
+) -> tuple[Array, float]:
+    """Do as `bicgstab` does, and go on for any unknown that is lost beside a far larger one.
+
+    `fields` holds the unknown of each row, and of the column with its number.
+    """
+    found, error = bicgstab(matrix, side, precondition, accuracy)
+    for _ in range(fields.max(initial=0)):
+        sizes = np.bincount(fields, np.abs(found) + np.abs(side))
+        if error > ENOUGH or sizes.min() > _LOST * sizes.max():
+            break
+        residual, terms = side - matrix @ found, abs(matrix) @ np.abs(found) + np.abs(side)
+        is_left = np.bincount(fields, np.abs(residual)) > ENOUGH * np.bincount(fields, terms)
+        if not (is_left := is_left & (sizes <= _LOST * sizes.max())).any():
+            break
+        change, error = bicgstab(matrix, residual * is_left[fields], precondition, accuracy)
+        found = found + change
+    return found, error
 
 
 def bicgstab(

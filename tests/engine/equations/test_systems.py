@@ -177,6 +177,21 @@ def test_multigrid_by_blocks_agrees_with_the_direct_solve_that_backs_it(monkeypa
     assert iterated(direct.nodes) == pytest.approx(direct(direct.nodes), abs=1e-9)
 
 
+@pytest.mark.parametrize("method", METHODS)
+def test_multigrid_does_not_stop_before_a_tiny_unknown_is_solved(monkeypatch, method):
+    monkeypatch.setitem(element_systems._MULTIGRID_FROM, 2, 100)
+    monkeypatch.setitem(linear_systems._MULTIGRID_FROM, 2, 100)
+    found = system(
+        SQUARE | {"nodes": {"type": "even", "n": 1000}},
+        {"big": "big", "tiny": "laplacian"},
+        {"method": method},
+        exact={"big": "1 + x", "tiny": "1e-20*x^2*y"},
+    )
+    x, y = found.nodes.T
+    assert found.metric("solver_used") == "multigrid"
+    assert 1e20 * found(found.nodes)[:, 1] == pytest.approx(x**2 * y, abs=1e-8)
+
+
 def test_a_steady_unknown_takes_no_part_in_a_spectrum(rbf):
     """A clamped beam, whose least eigenvalue is the fourth power of a root of cos·cosh = 1."""
     text = """
