@@ -108,12 +108,12 @@ def _check_quantity(name: str, scheme: Scheme) -> None:
     from rbfcli.studies.quantity_setup import check_quantity  # slow to import
 
     case, key = scheme.setting.case, ("quantities", name)
-    taken = {*METRICS, *_OTHER_COLUMNS, *(case.metrics or ()), TIME}
+    taken = {*METRICS, *_OTHER_COLUMNS, *(case.metrics or ())}
     taken |= {
         name.lower() for name in component_columns(case, "value") + component_columns(case, "exact")
     }
     is_order = name in map(order_column, case.quantities)
-    if name.lower() in taken or is_order or re.fullmatch(r"x\d+", name):
+    if name.lower() in taken or name == TIME or is_order or re.fullmatch(r"x\d+", name):
         raise SettingError(key, f"'{name}' is the name of another column", "Use another name.")
     if not name.strip() or not name.isprintable():
         raise SettingError(key, f"{name!r} cannot name a column", "Use a word, such as `heat`.")

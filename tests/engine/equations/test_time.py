@@ -70,6 +70,18 @@ def test_a_wave_follows_moving_values_and_gives_their_flux(method):
     assert [found.metric(n) for n in quantities] == pytest.approx([3, -3 * np.cos(1.5)], abs=1e-3)
 
 
+def test_a_pulse_is_split_where_the_wave_speed_doubles():
+    pulse = "exp(-200*(x - 0.5)^2)"
+    wave = STRING | {"operator": "div(where(x < 1, 1, 4)*grad(u))", "until": 0.8, "dt": 0.005}
+    found = solved(
+        wave | {"initial": pulse, "velocity": f"400*(x - 0.5)*{pulse}", "verify": False},
+        domain=[0, 2],
+        nodes={"type": "even", "n": 60},
+        quantities={"T": {"max": "u"}, "R": {"min": "u"}},
+    )
+    assert [found.metric("T"), found.metric("R")] == pytest.approx([2 / 3, -1 / 3], rel=1e-3)
+
+
 def test_a_beam_vibrates_at_its_frequency():
     beam = {
         "type": "wave",
