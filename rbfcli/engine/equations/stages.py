@@ -4,6 +4,7 @@ import numpy as np
 
 from rbfcli.engine.equations.coupling import gains_of, least_sizes
 from rbfcli.engine.equations.discrete import Discrete, System
+from rbfcli.engine.equations.sparse_solvers import Matrix
 from rbfcli.engine.equations.steady import imbalance_findings
 from rbfcli.engine.findings import Findings
 from rbfcli.engine.numbers.arithmetic import Array
@@ -108,13 +109,14 @@ class Stages:
         equation, size = self.equation, self._size
         jacobian = equation.jacobian(state, t)
 
-        def matrix_for(h: float) -> Array:
+        def forces(h: float) -> Matrix:
             if self._is_wave:
-                return equation.mass - h * h * jacobian[:, :size] - h * jacobian[:, size:]
-            return equation.mass - h * jacobian
+                return h * h * jacobian[:, :size] + h * jacobian[:, size:]
+            return h * jacobian
 
         if equation.numbering.count > 1:
-            self.gains = gains_of(matrix_for(-self._until), equation.row_fields, equation.numbering)
+            layout = equation.row_fields, equation.numbering
+            self.gains = gains_of(equation.mass, *layout) + gains_of(forces(self._until), *layout)
         for oldest in list(self._systems)[: 1 - _KEPT_SYSTEMS]:
             del self._systems[oldest]
-        return equation.solver(matrix_for(h), repeated=True, may_float=self._has_steady)
+        return equation.solver(equation.mass - forces(h), repeated=True, may_float=self._has_steady)

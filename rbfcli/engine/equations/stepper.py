@@ -9,9 +9,8 @@ from rbfcli.engine.findings import Cause, Findings, doubt
 from rbfcli.engine.numbers.arithmetic import Array
 
 _RICHARDSON = 15  # two half steps of order 4 differ from a whole one by so many times their error
-_FEWEST_SHARES = (
-    100  # a step may use one share of the tolerance, of so many or of one for each step
-)
+# A step may use one share of the tolerance. There are so many, or one for each step so far.
+_FEWEST_SHARES = 100
 _FLAT, _ROUNDING = 1e-6, 1e-10  # of an unknown's size: its least range, and the least error
 _EARLY = 1e-3  # of the range to come: the least range of an unknown that starts at rest
 _SOLVED = 0.01  # of a step's allowed error, to which its stages are solved
