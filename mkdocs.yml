@@ -32,6 +32,7 @@ plugins:
           options:
             docstring_style: numpy
             docstring_section_style: list
+            extensions: [scripts/manual/docstrings.py]
             filters: ["!^_", "^__call__$"]
             heading_level: 3
             members_order: source

@@ -41,7 +41,7 @@ def weights(
     epsilon: float | str | None = None,
     **parameters: float,
 ) -> Any:
-    """The RBF-FD matrix W of a linear operator L, such that ``W @ u(nodes)`` is about Lu at `at`.
+    """Give the RBF-FD matrix W of a linear operator L: ``W @ u(nodes)`` is about Lu at `at`.
 
     Weights that rounding may have spoiled give a `scipy.linalg.LinAlgWarning`.
 
@@ -76,6 +76,7 @@ def weights(
     Returns
     -------
     scipy.sparse.csr_array, shape (m, n)
+        W, with a row for each point of `at` and a column for each node.
 
     Notes
     -----

@@ -96,6 +96,7 @@ def fit(
     Returns
     -------
     Model
+        Call it with points to predict. Its `diagnostics` tell what was chosen.
 
     Examples
     --------

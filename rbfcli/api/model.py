@@ -50,27 +50,30 @@ class Model:
 
     @property
     def diagnostics(self) -> dict[str, Any]:
-        """What was chosen, how well it did, and anything noticed in the data."""
+        """Give a copy of what was chosen, how well it did, and anything noticed in the data."""
         return copy.deepcopy(self._diagnostics)
 
     def __call__(self, points: ArrayLike) -> Array:
-        """The predicted values (...)."""
+        """Predict the values at points of shape (..., d), as an array of shape (...)."""
         if self._is_few_and_plain(points):
             return self._columns[0](points)
         return self._at(points, "__call__")
 
     def gradient(self, points: ArrayLike) -> Array:
-        """The derivatives (..., d), in the units of the data; NaN for a category."""
+        """Give the derivatives, of shape (..., d), in the data's units; NaN for a category."""
         return self._at(points, "gradient")
 
     def std(self, points: ArrayLike) -> Array:
-        """The standard error (...) of a new measurement: ±1.96 of it covers about 95%."""
+        """Give the standard error of a new measurement at each point.
+
+        About 95% of new measurements lie within ±1.96 of it.
+        """
         if self._is_few_and_plain(points):
             return self._columns[0].std(points)
         return self._at(points, "std")
 
     def interval(self, points: ArrayLike) -> tuple[Array, Array]:
-        """The lower and upper ends (...) between which about 95% of new measurements lie.
+        """Give the lower and the upper ends between which about 95% of new measurements lie.
 
         With a transform they are not equally far from the prediction, and never negative.
         Those of an angle are not wrapped round, so they may pass 0 or 360.
@@ -79,7 +82,7 @@ class Model:
         return ends[..., 0], ends[..., 1]
 
     def extrapolates(self, points: ArrayLike) -> Array:
-        """Which points (...) lie outside the region of the data, for any column of values."""
+        """Tell which points lie outside the region of the data, for any column of values."""
         outside = self._at(points, "extrapolates") != 0
         return outside.any(axis=-1) if len(self._columns) > 1 else outside
 
@@ -173,6 +176,7 @@ def load(path: str | os.PathLike[str]) -> Model:
     Returns
     -------
     Model
+        It predicts what it did when it was saved.
 
     Examples
     --------

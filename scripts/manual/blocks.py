@@ -22,7 +22,7 @@ TOLERANCE = 0.05
 _LONGEST_SETTING = 10  # in characters; a result is printed with all its digits
 _NUMBER = re.compile(r"(?<![\w.])(-?\d+(?:\.\d+)?(?:e[-+]?\d+)?)")
 _THOUSANDS = re.compile(r"(?<!\S)\d{1,3}(?:,\d{3})+(?= )")  # in a sentence, and not in a CSV row
-_PROGRESS = re.compile(r"^[\d,]+/[\d,]+ cases after .*", re.MULTILINE)
+_PROGRESS = re.compile(r"^[\d,]+/[\d,]+ cases\b.*", re.MULTILINE)
 _SECONDS = re.compile(r"in [\d.]+ (?:m?s|min)\b")
 
 

@@ -140,6 +140,14 @@ def test_the_readmes_figures_are_the_measured_ones(sentence, task):
     assert [figures[0], figures[-1]] == pytest.approx([low, high], rel=0.05)
 
 
+def test_a_benchmarks_rows_paste_into_the_page():
+    harness = runpy.run_path(str(ROOT / "scripts/benchmarks/harness.py"))
+    assert harness["HEADER"] in TEXTS["performance"]
+    results = {"≥ 4×": "2× as fast", "≤ 1.3×": "2× as much", "< 500 MB": "2 MB", "90 to 98%": "2%"}
+    for goal, result in results.items():
+        assert str(harness["Row"]("a", "b", 2, goal, "c")) == f"| a | b | {result} | c |"
+
+
 def test_the_page_on_status_explains_every_cause():
     causes = TEXTS["status"].split("## Causes")[1].split("\n## ")[0]
     assert re.findall(r"^\| `(\w+)` \|", causes, re.MULTILINE) == ["cause", *Cause]
