@@ -1,7 +1,7 @@
 """Make the `Solution` of equations from either method's approximation, with its verdict."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -30,9 +30,7 @@ class Outcome:
     second_fits: bool  # in memory
     verifies: bool  # the second one checks every solution whose truth is not known
     unbounded: Callable[[], Array] | None = None  # marks nodes at which an unknown may be infinite
-    more: Callable[[int], Mapping[Capability, Any]] = field(
-        default=lambda index: {}
-    )  # at each time
+    more: Callable[[int], Mapping[Capability, Any]] | None = None  # for the number of each time
 
     def solution(
         self,
@@ -81,7 +79,7 @@ class Outcome:
         capabilities = {
             Capability.DERIVATIVES: partial(derivatives, state),
             Capability.ERROR_ESTIMATE: partial(self._error_estimate, slice(index, index + 1)),
-            **self.more(index),
+            **(self.more(index) if self.more else {}),
         }
         if self.first.problem.is_wave:
             capabilities[Capability.VELOCITY] = partial(derivatives, state[size:])

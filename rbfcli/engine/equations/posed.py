@@ -35,9 +35,7 @@ class Posed:
     schedule: Schedule | None = None
     is_wave: bool = False
     is_diffusion: bool = False  # the one operator is a constant times Δ
-    exact: Callable[[Array, float], Array] | None = (
-        None  # gives the truth (m, k) at points and a time
-    )
+    exact: Callable[[Array, float], Array] | None = None  # the truth (m, k) at points and a time
     points: Array | None = None  # where the solution is wanted, if not at the nodes
     keeps_all_times: bool = False  # its values are those after each step in turn, not the last's
     periods: Periods | None = None
