@@ -26,9 +26,9 @@ from rbfcli.figures.legends import (
 from rbfcli.figures.loading import users_style
 from rbfcli.figures.map_parts import draw_colour_bar
 from rbfcli.figures.panel import Panel
+from rbfcli.figures.panel_rows import still_panels
 from rbfcli.figures.series import colour_scale
 from rbfcli.figures.slopes import draw_slopes
-from rbfcli.figures.splitting import still_panels
 from rbfcli.figures.style import PANEL_INCHES, Labels, with_mathematics
 from rbfcli.figures.tex_text import as_tex
 from rbfcli.figures.ticks import use_round_powers

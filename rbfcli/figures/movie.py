@@ -17,8 +17,8 @@ from rbfcli.figures.crowding import wrap
 from rbfcli.figures.drawers import paint
 from rbfcli.figures.gif_files import write_gif
 from rbfcli.figures.panel import Panel
+from rbfcli.figures.panel_rows import movie_frames
 from rbfcli.figures.slopes import draw_slopes
-from rbfcli.figures.splitting import movie_frames
 from rbfcli.figures.style import Labels
 from rbfcli.figures.tex_text import as_tex
 

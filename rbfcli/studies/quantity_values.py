@@ -15,7 +15,7 @@ from rbfcli.engine.quantities.consistent_flux import WeakState
 from rbfcli.engine.quantities.covering_cells import cells_covering
 from rbfcli.engine.quantities.extremes import highest
 from rbfcli.engine.quantities.integration import Integrator
-from rbfcli.engine.quantities.on_surface import surface_integral, surface_maximum
+from rbfcli.engine.quantities.over_surface import surface_integral, surface_maximum
 from rbfcli.engine.quantities.probe import Probe
 from rbfcli.studies.computed import Computed
 from rbfcli.studies.quantity_setup import (

@@ -9,7 +9,7 @@ from scipy.sparse import issparse
 
 from rbfcli.engine.equations.discrete import States
 from rbfcli.engine.equations.numbering import Numbering
-from rbfcli.engine.equations.posed import Posed
+from rbfcli.engine.equations.posed import PosedEquations
 from rbfcli.engine.equations.sparse_solvers import Matrix
 from rbfcli.engine.equations.verification import Standard
 from rbfcli.engine.findings import Checked
@@ -49,7 +49,7 @@ def _times(matrix: Matrix, vectors: Array) -> Array:
 class Approximation:
     """A problem's states at some times."""
 
-    problem: Posed
+    problem: PosedEquations
     states: States
     numbering: Numbering
     matrices: Matrices

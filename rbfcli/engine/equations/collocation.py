@@ -14,7 +14,7 @@ from rbfcli.engine.equations.doubts import suspicions
 from rbfcli.engine.equations.eigenvalues import Modes, Wanted, eigenvalues, sampled
 from rbfcli.engine.equations.hyperviscosity import damped
 from rbfcli.engine.equations.nodal_values import start_state, states_in_time, steady_states
-from rbfcli.engine.equations.outcome import Outcome
+from rbfcli.engine.equations.outcome import CheckedApproximation
 from rbfcli.engine.equations.posed import Equation
 from rbfcli.engine.equations.rows import Discretised
 from rbfcli.engine.equations.sparse_solvers import Matrix
@@ -68,7 +68,9 @@ class Collocation:
             is_looked_at = problem.is_plain and not problem.is_diffusion
             suspect = suspicions(rows, first.states.values[0]) if is_looked_at else ()
             suspect = suspect if suspect or len(problem.singular) else None
-        outcome = Outcome(first, second, self.second.fits_in_memory, self.second.verifies)
+        outcome = CheckedApproximation(
+            first, second, self.second.fits_in_memory, self.second.verifies
+        )
         return outcome.solution(seconds, (), {}, suspect)
 
     @property

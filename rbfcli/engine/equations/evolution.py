@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from rbfcli.engine.equations.discrete import Discrete, States
-from rbfcli.engine.equations.posed import Posed
+from rbfcli.engine.equations.posed import PosedEquations
 from rbfcli.engine.equations.stages import Stages
 from rbfcli.engine.equations.stepper import Stepper
 from rbfcli.engine.equations.time_steps import Step, bdf2, midpoint4, sdirk4
@@ -19,7 +19,11 @@ Watch = Callable[[float, Array], Findings]  # judges the state at the end of a s
 
 
 def evolve(
-    problem: Posed, equation: Discrete, start: Array, kept: Array, watch: Watch | None = None
+    problem: PosedEquations,
+    equation: Discrete,
+    start: Array,
+    kept: Array,
+    watch: Watch | None = None,
 ) -> States:
     """Give the states at the `kept` times, each of which is 0 or ends a step of the schedule."""
     schedule, progress = problem.schedule, Progress("time steps")
@@ -48,7 +52,7 @@ def evolve(
     return States(kept, np.array(found), findings, *rest)
 
 
-def _settled(stages: Stages, start: Array, problem: Posed, shows_start: bool) -> Array:
+def _settled(stages: Stages, start: Array, problem: PosedEquations, shows_start: bool) -> Array:
     """Give the first state the values that its conditions and its steady equations imply."""
     equation, size = stages.equation, stages.equation.numbering.size
     assert problem.schedule

@@ -18,7 +18,7 @@ from rbfcli.engine.equations.eigenvalues import Modes, Wanted, eigenvalues, samp
 from rbfcli.engine.equations.element_numbering import ElementNumbering
 from rbfcli.engine.equations.evolution import evolve
 from rbfcli.engine.equations.notation import Notation
-from rbfcli.engine.equations.outcome import Outcome
+from rbfcli.engine.equations.outcome import CheckedApproximation
 from rbfcli.engine.equations.singular_points import where_conditions_meet
 from rbfcli.engine.equations.sparse_solvers import Matrix, rows_scaled
 from rbfcli.engine.equations.steady import linearised_guess, solve_steady
@@ -194,7 +194,7 @@ class Galerkin:
         def unbounded() -> Array:
             return where_conditions_meet(rows.space.mesh, rows.space.borders, problem)
 
-        outcome = Outcome(
+        outcome = CheckedApproximation(
             both.first,
             lambda: both.second,
             self.second_fits,

@@ -22,7 +22,7 @@ OFFERED = frozenset({Capability.DERIVATIVES, Capability.ERROR_ESTIMATE})
 
 
 @dataclass(frozen=True)
-class Outcome:
+class CheckedApproximation:
     """An approximation, and how to check it."""
 
     first: Approximation

@@ -26,7 +26,7 @@ class Unknown(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Posed:
+class PosedEquations:
     """For each unknown u, form = target; or with time ∂u/∂t or ∂²u/∂t² = form − target."""
 
     unknowns: tuple[Unknown, ...]
@@ -73,7 +73,7 @@ class Condition(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Equation(Posed):
+class Equation(PosedEquations):
     """Equations on given nodes, for collocation."""
 
     source: Callable[[int, Array], Data]  # gives an unknown's target at any points (m, d)

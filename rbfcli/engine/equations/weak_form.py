@@ -10,7 +10,7 @@ from typing import NamedTuple
 from rbfcli.engine.elements.integrals import NORMALS
 from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.equations.forms import Form, divergence_of
-from rbfcli.engine.equations.posed import Posed
+from rbfcli.engine.equations.posed import PosedEquations
 from rbfcli.engine.formulas.expression import Node, number, variable
 from rbfcli.engine.formulas.jumps import has_jumps
 from rbfcli.engine.formulas.symbolic import ONE, ZERO, simplified, substitute
@@ -105,7 +105,7 @@ class WeakEquation(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class WeakProblem(Posed):
+class WeakProblem(PosedEquations):
     """Equations in conservative form. Their data are formulas, so that any mesh can take them."""
 
     equations: tuple[WeakEquation, ...]

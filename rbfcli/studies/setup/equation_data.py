@@ -102,7 +102,7 @@ class EquationData:
         return self.schedule.ends if self.schedule else np.zeros(1)
 
     def posed(self, solves: bool, remedy: str, checked_at: Array) -> dict[str, Any]:
-        """Give the arguments of `Posed`. The first values are checked at some points.
+        """Give the arguments of `PosedEquations`. The first values are checked at some points.
 
         A spectrum, which `solves` nothing, needs none of the data.
         """
