@@ -74,4 +74,4 @@ def main() -> None:
     if sys.getfilesystemencoding() == "ascii" and not sys.flags.utf8_mode:
         _restart_in_utf8()
     gc.set_threshold(50_000)  # plans and tables are many small objects that all stay alive
-    app(prog_name="rbf")
+    app(prog_name="rbf", windows_expand_args=False)  # a * in a formula or a name is no file pattern

@@ -1,6 +1,7 @@
 """Where points and values come from: node sets and data files."""
 
 import hashlib
+import os
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -105,7 +106,8 @@ def resolve(name: str) -> Path:
     """A path, read from the folder of the file that names it."""
     if redirected := getattr(name, "redirected", None):
         return Path(redirected)
-    return getattr(name, "folder", Path()) / (Path.home() / name[2:] if name[:2] == "~/" else name)
+    is_in_home = name[:2] in ("~/", f"~{os.sep}")
+    return getattr(name, "folder", Path()) / (Path.home() / name[2:] if is_in_home else name)
 
 
 def _path(value: Any) -> str:

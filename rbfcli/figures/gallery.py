@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import yaml
 
+from rbfcli.data.file_names import windows_objection
 from rbfcli.data.results import Table
 
 Rows = Sequence[Sequence[str]]
@@ -207,6 +208,7 @@ def sections(entries: Sequence[Entry]) -> list[Section]:
             else re.sub(r"\W+", "-", title.lower())[:40].strip("-")
         )
         is_taken = page.lower() in ("readme", "", *(section.page.lower() for section in found))
+        is_taken |= bool(windows_objection(page))
         found.append(
             Section(
                 title,

@@ -22,10 +22,7 @@ def quantity_orders(plan: Plan, results: Mapping[str, Result]) -> list[dict[tupl
         if not (refining and SPACING in (rows := results[task.key].rows)):
             continue
         columns = task.outline.columns["table"]
-        last_rows = {
-            row[0] if columns[0] == TIME else "": row
-            for row in rows["table"]
-        }
+        last_rows = {row[0] if columns[0] == TIME else "": row for row in rows["table"]}
         for time, row in last_rows.items():
             for name, cell in zip(columns, row, strict=True):
                 if name in plan.quantities and cell:

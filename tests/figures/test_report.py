@@ -69,7 +69,8 @@ def test_a_browser_shows_the_text_and_runs_none_of_it(report):
         "--disable-component-update",
         "--user-data-dir=profile",
     ]
-    flags += ["--host-resolver-rules=MAP * ~NOTFOUND", *["--no-sandbox"] * (os.geteuid() == 0)]
+    is_root = hasattr(os, "geteuid") and os.geteuid() == 0
+    flags += ["--host-resolver-rules=MAP * ~NOTFOUND", *["--no-sandbox"] * is_root]
     command = ["chromium", *flags, "--dump-dom", report.absolute().as_uri()]
     shown = Page(
         subprocess.run(command, capture_output=True, text=True, check=True, timeout=90).stdout
