@@ -18,7 +18,7 @@ PROBES = np.column_stack([_RADII * np.cos(_ANGLES), _RADII * np.sin(_ANGLES)])
 # The Brusselator, past its Turing threshold.
 REACTIONS = {"u": "0.05*{} + 1 - 4*u + u**2*v", "v": "0.5*{} + 3*u - u**2*v"}
 INITIAL = {"u": "1 + 0.3*sin(x)*cos(y)", "v": "3 + 0.3*cos(x + y)"}
-UNTIL = 1.0
+UNTIL = 0.25
 
 
 def least_size(
