@@ -46,7 +46,8 @@ def substituted(settings: Block) -> Block:
         for name in (
             name for name in parameters if named_derivative(name, list(map(str, unknowns)))
         ):
-            cause = f"'{name}' names both one of the `parameters` and one of the `unknowns`, or its derivative"
+            cause = f"'{name}' names both one of the `parameters` and one of the `unknowns`"
+            cause += ", differentiated" * (name not in unknowns)
             raise SettingError(("parameters", name), cause, "Rename one of them.")
 
     def write(value: Any, has_own_keys: bool = False) -> Any:

@@ -20,15 +20,14 @@ InSolution = Annotated[str, PlainValidator(_formula, json_schema_input_type=str 
 
 
 class QuantitySpec(Spec):
-    """A number that describes the solution u, or the `unknowns`; with time, at the end or at each of the
-    `times`."""
+    """A number that describes u or the `unknowns`; with time, at the end or at each of `times`."""
 
     integral: InSolution | None = None
     """A formula in position, t, u, u_x, u_xy, … and `laplacian`, to integrate over the region. With
     `equation.symmetry`, that is the body of revolution."""
     boundary_integral: InSolution | None = None
-    """Such a formula, to integrate over the boundary. It may use u_n, nx, ny, nz and `flux`, or in a
-    system flux(u)."""
+    """Such a formula, to integrate over the boundary. It may use u_n, nx, ny, nz and `flux`, or
+    in a system flux(u)."""
     max: InSolution | None = None
     """Such a formula, whose largest value in the region is wanted."""
     min: InSolution | None = None
