@@ -59,7 +59,7 @@ def test_a_file_for_collocation_keeps_the_metrics_of_its_stencils():
         ({"kernel": "cubic"}, ["`kernel`", "a jump"]),
         ({"kernel": "cubic", "equation.operator": "div((1 + (u > 0))*grad(u))"}, ["a jump"]),
         ({"equation.operator": "div(grad(u))^2", **ADAPTIVE}, ["not linear in its `div`"]),
-        ({"equation.operator": "div(grad(u)) + (x < 0.5)*div(grad(u))"}, ["jumps outside `div`"]),
+        ({"equation.operator": "div(grad(u)) + (x < 0.5)*div(x*grad(u))"}, ["jumps outside `div`"]),
         ({"equation.operator": "div([[1, 0, 0]]*grad(u))"}, ["2 entries"]),
         ({"equation.operator": "grad(u)"}, ["is a vector"]),
         ({"equation.operator": "div(grad(u) + 1)"}, ["a vector and a number"]),
