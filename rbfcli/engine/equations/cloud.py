@@ -67,8 +67,8 @@ class Cloud:
         if len(self.held) == len(self.nodes):
             return matrix
         parts = matrix.data, self.entries[matrix.indices], matrix.indptr
-        found = sparse.csr_array(parts, (matrix.shape[0], len(self.held)))
-        found.sum_duplicates()
+        found = sparse.csr_array(parts, (matrix.shape[0], len(self.held)), copy=True)
+        found.sum_duplicates()  # in place, and the matrices of several operators share their rows
         return found
 
     @cached_property
