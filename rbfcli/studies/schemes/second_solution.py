@@ -1,5 +1,6 @@
 """The case whose solution estimates an equation's error: the same problem, solved better."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,7 @@ _REFINABLE = ("even", "halton", "sobol", "random", "sphere")
 
 
 def more_accurate(setting: Setting, space: Space, shape: Shape) -> Case:
-    """Take a higher degree, and twice the nodes if they are scattered by us.
+    """Take a higher degree, and twice the nodes if we scattered them or they are a periodic grid.
 
     The space is that of the first solution, as its stencils see it.
     The degree alone is not enough: near a singularity, wider stencils repeat the same error.
@@ -48,6 +49,10 @@ def more_accurate(setting: Setting, space: Space, shape: Shape) -> Case:
     if case.nodes and is_refined:
         count = setting.samples.numbers.whole(case.nodes.n[0], "nodes.n")
         changes["nodes"] = case.nodes.model_copy(update={"n": (2 * count,)})
+    elif case.nodes and case.nodes.type == "grid" and case.periodic:  # it may alias a wave
+        counts = (setting.samples.numbers.whole(each, "nodes.n") for each in case.nodes.n)
+        finer = tuple(math.ceil((count - 1) * 2 ** (1 / d)) + 1 for count in counts)
+        changes["nodes"] = case.nodes.model_copy(update={"n": finer})
     return case.model_copy(update=changes)
 
 

@@ -35,6 +35,18 @@ def test_a_periodic_solution_is_found_and_is_the_same_on_both_faces(method, peri
     )
 
 
+def test_stencils_that_are_wider_than_the_period_serve_several_derivatives():
+    strip = {"domain": [[0, 1], [0, 0.1]], "nodes": {"type": "grid", "n": [41, 8]}}
+    equation = {"operator": "laplacian + u*(u_x + u_y) - u", "exact": WAVE}
+    assert rbfcli.solve(CELL | strip | {"equation": equation}).metric("max_error") < 1e-4
+
+
+def test_a_wave_that_a_periodic_grid_takes_for_a_constant_is_flagged():
+    line = {"domain": [0, 1], "periodic": "x", "nodes": {"type": "grid", "n": 33}}
+    heat = {"type": "heat", "initial": "cos(64*pi*x)", "until": 0.01}
+    assert rbfcli.solve(line | {"equation": heat}).cause == "unresolved"
+
+
 def test_a_box_repeats_in_three_dimensions():
     cube = {"domain": [0, 1], "dimension": 3, "periodic": ["x", "y", "z"]}
     equation = {"operator": "div(grad(u)) - 30*u", "exact": f"{WAVE} + cos(2*pi*y) + sin(2*pi*z)"}
