@@ -13,7 +13,7 @@ from rbfcli.engine.compiled.vector_math import use_widest_vectors
 from rbfcli.engine.kernels import Kernel
 from rbfcli.engine.numbers.arithmetic import Array
 
-DIMENSION = SLOPE = 0  # `specialise` fixes these
+DIMENSION = SLOPE = MUTUAL = 0  # `specialise` fixes these
 _BUFFER = 1024  # sources at a time, so that they stay in the first-level cache
 _VECTOR = 16  # the buffer is padded to a multiple of it, so that no loop has a slow remainder
 _MATRIX, _RANGES = "f8[:, ::1]", "i8[:, ::1]"
@@ -38,6 +38,7 @@ def _direct(
     """A job is a range of targets, and a range of the `ranges` of sources."""
     use_widest_vectors()
     near, near_weights = np.zeros((DIMENSION, _BUFFER)), np.zeros(_BUFFER)
+    near_rows, returned = np.zeros(_BUFFER, np.int64), np.zeros(_BUFFER)
     for job in range(len(jobs)):
         entry, last = jobs[job, 2], jobs[job, 3]
         at = ranges[entry, 0]
@@ -47,17 +48,20 @@ def _direct(
                 count = min(ranges[entry, 1] - at, _BUFFER - size)
                 for j in range(count):
                     near_weights[size + j] = weights[at + j]
+                    if MUTUAL:
+                        near_rows[size + j], returned[size + j] = at + j, 0.0
                     for a in range(DIMENSION):
                         near[a, size + j] = sources[a, at + j]
                 size, at = size + count, at + count
                 if at == ranges[entry, 1]:
                     entry += 1
                     at = ranges[min(entry, last - 1), 0]
+            taken = size
             while size % _VECTOR:
                 near_weights[size] = 0.0
                 size += 1
             for i in range(jobs[job, 0], jobs[job, 1]):
-                total = 0.0
+                total, own_weight = 0.0, weights[i] if MUTUAL else 0.0
                 for j in range(size):
                     square = 0.0
                     for a in range(DIMENSION):
@@ -67,16 +71,27 @@ def _direct(
                     if SLOPE:
                         value = value * (targets[axis, i] - near[axis, j]) if square > 0 else 0.0
                     total = _add(total, value * near_weights[j])
+                    if MUTUAL:
+                        returned[j] += value * own_weight
                 out[i] += total
+            for j in range(taken if MUTUAL else 0):
+                out[near_rows[j]] += returned[j]
 
 
-def direct_loop(kernel: Kernel, dimension: int, slope: bool) -> Callable[..., Any]:
-    """Adds Σ w·φ to `out`; with `slope`, its derivative along `axis`."""
+def direct_loop(
+    kernel: Kernel, dimension: int, slope: bool, mutual: bool = False
+) -> Callable[..., Any]:
+    """Adds Σ w·φ to `out`; with `slope`, its derivative along `axis`.
+
+    With `mutual`, the targets are the sources, and each value of φ is added at both of its ends.
+    """
     family, p = kernel.compiled(int(slope))
     signature = (
         f"void({_MATRIX}, {_MATRIX}, f8[::1], {_RANGES}, {_RANGES}, {type_of(p)}, i8, f8[::1])"
     )
-    return specialise(_direct, family, signature, DIMENSION=dimension, SLOPE=int(slope))
+    return specialise(
+        _direct, family, signature, DIMENSION=dimension, SLOPE=int(slope), MUTUAL=int(mutual)
+    )
 
 
 @template

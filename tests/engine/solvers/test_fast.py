@@ -59,16 +59,16 @@ def test_the_order_and_the_neighbours_are_those_of_brute_force(d, n, levels, see
     st.floats(0.3, 8),
     st.sampled_from([1e-5, 1e-11]),
 )
-def test_fast_sums_keep_to_their_error(case, name, scale, error):
+@pytest.mark.parametrize("at_sources", [False, True])
+def test_fast_sums_keep_to_their_error(at_sources, case, name, scale, error):
     kernel, d = make_kernel(*case), case[1]
     sources, targets = scale * layout(name, 5000, d), scale * layout(name, 4000, d, 1)
-    weights, cube = (
-        np.random.default_rng(2).normal(size=5000),
-        Cube.around(np.vstack([sources, targets])),
-    )
-    total = Summation(
-        Expansions(kernel, cube, error), *(SortedPoints.of(p, cube) for p in (sources, targets))
-    )
+    weights = np.random.default_rng(2).normal(size=5000)
+    cube = Cube.around(np.vstack([sources, targets]))
+    sorted_sources, sorted_targets = SortedPoints.of(sources, cube), SortedPoints.of(targets, cube)
+    if at_sources:
+        targets, sorted_targets = sources, sorted_sources
+    total = Summation(Expansions(kernel, cube, error), sorted_sources, sorted_targets)
     exact = kernel.of_squared(cdist(targets[::10], sources, "sqeuclidean")) @ weights
     assert np.abs(total(weights)[::10] - exact).max() < 20 * error * np.linalg.norm(weights)
 

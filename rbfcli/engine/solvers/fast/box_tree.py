@@ -84,7 +84,10 @@ def build_levels(
     support: float,
     transfer_cost: Callable[[int], float],
 ) -> list[Level]:
-    """`transfer_cost` gives a level's cost of one pair of skeletons, in values of the kernel."""
+    """`transfer_cost` gives a level's cost of one pair of skeletons, in values of the kernel.
+
+    If the targets are the sources, a pair and its reverse are always treated alike.
+    """
     d, root = len(cube.middle), np.zeros(1, np.int64)
     level = Level(
         root, np.zeros((1, d), np.int64), root, sources.ranges(root, 0), targets.ranges(root, 0)
@@ -108,7 +111,7 @@ def build_levels(
             np.bincount(below.parents, _counts(ranges) > 0, len(level.codes))
             for ranges in (below.targets, below.sources)
         )
-        cost = transfer_cost(depth + 1) * with_targets[pairs[:, 0]] * with_sources[pairs[:, 1]]
+        cost = transfer_cost(depth + 1) * (with_targets[pairs[:, 0]] * with_sources[pairs[:, 1]])
         split = may_split & (_SPLIT_GAIN * work > cost)
         level.far, level.direct = pairs[is_far & is_costly], pairs[~(is_far & is_costly) & ~split]
         if not split.any():

@@ -10,7 +10,8 @@ import numpy as np
 from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.engine.runtime.threads import one_blas_thread
 from rbfcli.engine.solvers.fast.box_tree import Cube, SortedPoints
-from rbfcli.engine.solvers.fast.summation import Expansions, Summation, direct_sums
+from rbfcli.engine.solvers.fast.near_field import direct_sums
+from rbfcli.engine.solvers.fast.summation import Expansions, Summation
 from rbfcli.engine.solvers.interpolant import KernelSum
 from rbfcli.engine.spaces.basis import Basis
 from rbfcli.engine.spaces.operators import Operator

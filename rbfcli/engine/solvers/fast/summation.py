@@ -5,7 +5,6 @@ same size, and handed down to the points there. Near boxes are summed directly.
 """
 
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from rbfcli.engine.kernels import Kernel
 from rbfcli.engine.numbers.arithmetic import Array
 from rbfcli.engine.runtime.threads import for_rows
 from rbfcli.engine.solvers.fast.box_tree import Cube, Level, SortedPoints, build_levels, corners
+from rbfcli.engine.solvers.fast.near_field import NearField
 from rbfcli.engine.solvers.fast.skeleton import Skeleton, kernel_matrix
 
 _FIRST_FAR = 2  # the first level with boxes that do not touch
@@ -21,7 +21,7 @@ _FIRST_FAR = 2  # the first level with boxes that do not touch
 _ENTRY_COST, _PAIR_COST = 0.07, 120
 _TINY_SUM = 2 * 64 * _PAIR_COST  # terms: twice the least cost of the pairs of a cube's 8 children
 _BLOCK = 128  # target boxes whose transfers are made together, by one thread
-_TARGETS = 64  # in each job of a plain sum
+_LEAST_PARTS = 8  # of a level's transfers; a level of few blocks shares out its matrices too
 
 
 @dataclass
@@ -84,18 +84,17 @@ class _FarField:
         keys = offsets @ (2 * np.abs(offsets).max(initial=0) + 1) ** np.arange(offsets.shape[1])
         _, first, numbers = np.unique(np.abs(keys), return_index=True, return_inverse=True)
         self._operators = expansions.across(depth, offsets[first] * np.sign(keys[first, None]))
-        kinds, blocks = (
-            2 * numbers + (keys < 0),
-            level.far[:, 0] // min(_BLOCK, len(level.codes) // 2 + 1),
-        )
-        order = np.argsort(ranked := blocks * 2 * len(first) + kinds)
+        blocks = -(-len(level.codes) // _BLOCK)
+        self._shares = -(-_LEAST_PARTS // blocks)
+        parts = level.far[:, 0] // _BLOCK * self._shares + numbers % self._shares
+        kinds = 2 * numbers + (keys < 0)
+        order = np.argsort(ranked := parts * 2 * len(first) + kinds)
         self._pairs = level.far[order]
         starts = np.flatnonzero(np.diff(ranked[order], prepend=-1))
         ends, kinds = np.append(starts[1:], len(order))[: len(starts)], kinds[order[starts]]
-        self._groups = np.column_stack([starts, ends, kinds // 2, kinds % 2])
-        self._blocks = np.append(
-            np.flatnonzero(np.diff(blocks[order[starts]], prepend=-1)), len(starts)
-        )
+        groups = np.column_stack([starts, ends, kinds // 2, kinds % 2])
+        cuts = np.searchsorted(parts[order[starts]], np.arange(1, blocks * self._shares))
+        self._parts = np.split(groups, cuts)
 
     def gather(self, sources: Array, weights: Array) -> Array:
         """The weights (boxes, k) on the skeletons of the leaves; 0 for the other boxes."""
@@ -107,15 +106,16 @@ class _FarField:
 
     def transfer(self, outgoing: Array) -> Array:
         """What the far boxes of this level give at each skeleton."""
-        incoming, loop = np.zeros(outgoing.shape), boxes.transfer_loop()
+        incoming, loop = np.zeros((self._shares, *outgoing.shape)), boxes.transfer_loop()
 
-        def some(blocks: slice) -> None:
-            groups = self._groups[self._blocks[blocks.start] : self._blocks[blocks.stop]]
-            loop(self._operators, groups, self._pairs, outgoing, incoming)
+        def some(parts: slice) -> None:
+            for part in range(parts.start, parts.stop):
+                own = incoming[part % self._shares]
+                loop(self._operators, self._parts[part], self._pairs, outgoing, own)
 
         work = len(self._pairs) * _ENTRY_COST * outgoing.shape[1] ** 2
-        for_rows(some, len(self._blocks) - 1, work / max(len(self._blocks) - 1, 1))
-        return incoming
+        for_rows(some, len(self._parts), work / len(self._parts))
+        return incoming.sum(axis=0)
 
     def scatter(self, incoming: Array, targets: Array, axis: int | None, out: Array) -> None:
         series = self.skeleton.series if axis is None else self.skeleton.slope_series(axis)
@@ -146,24 +146,22 @@ class Summation:
     def __init__(
         self, expansions: Expansions, sources: SortedPoints, targets: SortedPoints
     ) -> None:
-        self._expansions, self._sources, self._targets = expansions, sources, targets
+        self._sources, self._targets = sources, targets
         support = 1.0 if expansions.kernel.family.compact else np.inf
         # A skeleton can take seconds to build, so a tiny sum does not ask what one would save.
         is_tiny = len(sources.order) * len(targets.order) <= _TINY_SUM
         cost = (lambda depth: np.inf) if is_tiny else expansions.transfer_cost
         self._levels = build_levels(sources, targets, expansions.cube, support, cost)
+        self._near = NearField(expansions.kernel, self._levels, sources, targets)
         self._far = [
             _FarField(expansions, self._levels, i) for i in range(_FIRST_FAR, len(self._levels))
         ]
 
     def __call__(self, weights: Array, axis: int | None = None) -> Array:
         """The sums (m,) for weights (n,); or their derivatives along an axis."""
-        weights, sums = weights[self._sources.order], np.zeros(len(self._targets.order))
+        weights = weights[self._sources.order]
         sources, targets = self._sources.by_axis, self._targets.by_axis
-        for jobs, ranges in self._near:
-            _add_direct(
-                self._expansions.kernel, targets, sources, weights, jobs, ranges, axis, sums
-            )
+        sums = self._near(weights, axis)
         outgoing = [far.gather(sources, weights) for far in self._far]
         for i in reversed(range(len(self._far))):
             for own, parents, matrix in self._far[i].to_parent:
@@ -177,48 +175,3 @@ class Summation:
         found = np.empty(len(sums))
         found[self._targets.order] = sums
         return found
-
-    @cached_property
-    def _near(self) -> list[tuple[Array, Array]]:
-        """The jobs of each level, whose targets do not overlap, and their ranges of sources."""
-        found = []
-        for level in (level for level in self._levels if len(level.direct)):
-            pairs = level.direct[np.argsort(level.direct @ [len(level.codes), 1])]
-            own, starts = np.unique(pairs[:, 0], return_index=True)
-            jobs = np.column_stack([level.targets[own], starts, np.append(starts[1:], len(pairs))])
-            found.append((jobs, level.sources[pairs[:, 1]]))
-        return found
-
-
-def _add_direct(
-    kernel: Kernel,
-    targets: Array,
-    sources: Array,
-    weights: Array,
-    jobs: Array,
-    ranges: Array,
-    axis: int | None,
-    out: Array,
-) -> None:
-    loop = boxes.direct_loop(kernel, len(targets), axis is not None)
-    fixed = ranges, kernel.compiled(int(axis is not None))[1], axis or 0, out
-    work = (
-        np.mean(jobs[:, 1] - jobs[:, 0]) * np.mean(jobs[:, 3] - jobs[:, 2]) * np.diff(ranges).mean()
-    )
-    for_rows(lambda rows: loop(targets, sources, weights, jobs[rows], *fixed), len(jobs), work)
-
-
-def direct_sums(
-    kernel: Kernel, sources: Array, weights: Array, targets: Array, axis: int | None = None
-) -> Array:
-    """What a `Summation` approximates, term by term, for points (n, d) and (m, d)."""
-    out, starts = np.zeros(len(targets)), np.arange(0, len(targets), _TARGETS)
-    jobs = np.column_stack(
-        [starts, np.minimum(starts + _TARGETS, len(targets)), 0 * starts, 0 * starts + 1]
-    )
-    if len(targets):
-        targets, sources, weights = (np.array(a.T, order="C") for a in (targets, sources, weights))
-        _add_direct(
-            kernel, targets, sources, weights, jobs, np.array([[0, len(weights)]]), axis, out
-        )
-    return out

@@ -14,8 +14,9 @@ from rbfcli.engine.runtime.threads import one_blas_thread
 from rbfcli.engine.solvers.fast.box_tree import Cube, SortedPoints
 from rbfcli.engine.solvers.fast.conjugate_gradients import conjugate_gradients
 from rbfcli.engine.solvers.fast.fast_interpolant import FastInterpolant, scaled
+from rbfcli.engine.solvers.fast.near_field import direct_sums
 from rbfcli.engine.solvers.fast.preconditioner import Preconditioner
-from rbfcli.engine.solvers.fast.summation import Expansions, Summation, direct_sums
+from rbfcli.engine.solvers.fast.summation import Expansions, Summation
 from rbfcli.engine.solvers.registry import Fitted
 from rbfcli.engine.spaces.basis import Basis, Space
 
