@@ -14,7 +14,11 @@ FOLDER = Path(__file__).parents[2] / "examples"
 def test_the_examples_are_all_files_of_their_folder_under_distinct_names():
     shipped = [file for name in examples.examples() for file in examples.example_files(name)]
     present = [p for p in FOLDER.rglob("*.*") if "__pycache__" not in p.parts]
-    assert sorted(shipped) == sorted(p for p in present if "results" not in p.parts[-4:-1])
+    present = [p for p in present if "results" not in p.parts[-4:-1]]
+    # The package may be an installed one, whose examples are copies.
+    assert sorted((p.name, p.read_bytes()) for p in shipped) == sorted(
+        (p.name, p.read_bytes()) for p in present
+    )
 
 
 @pytest.mark.parametrize("name", examples.examples())
