@@ -15,6 +15,7 @@ class Capability(Enum):
     VARIANCES = "power function"
     NATIVE_NORM = "native norm"
     ERROR_ESTIMATE = "second solution"
+    LOCAL_CHECK = "check between its nodes"
     CELLS = "cells of its own"
     SNAPSHOTS = "earlier states"
     VELOCITY = "velocity"
@@ -22,6 +23,7 @@ class Capability(Enum):
 
 _OF_EQUATIONS = {
     Capability.ERROR_ESTIMATE,
+    Capability.LOCAL_CHECK,
     Capability.CELLS,
     Capability.SNAPSHOTS,
     Capability.VELOCITY,

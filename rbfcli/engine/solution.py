@@ -83,6 +83,10 @@ class Solution:
         """Do as `derivatives` does, for a wave's derivative in time."""
         return self._use(Capability.VELOCITY, operators, points)
 
+    def are_wrong_at(self, points: Array) -> Checked[Array]:
+        """Mark the unknowns (k,) that at some points miss the standard of the nodes."""
+        return self._use(Capability.LOCAL_CHECK, points)
+
     def criterion(self, name: str, power: int = 2) -> Checked[Real]:
         """Find `gcv`, `mle`, or `loocv`, which sums that power of the leave-one-out errors."""
         if name != "loocv":

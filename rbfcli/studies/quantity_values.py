@@ -69,6 +69,7 @@ def _on_surface(posed: PosedQuantity, probe: Probe, surface: Manifold, nodes: Ar
 def _value(posed: PosedQuantity, probe: Probe, computed: Computed) -> Any:
     setting, solution, state = computed.setting, computed.solution, None
     if posed.point is not None:
+        probe.check_place(posed.formula, to_double(posed.point)[0])
         return probe.in_all_digits(posed.formula, posed.point)[0]
     if surface := setting.samples.manifold:
         return _on_surface(posed, probe, surface, setting.samples.nodes)
@@ -78,7 +79,9 @@ def _value(posed: PosedQuantity, probe: Probe, computed: Computed) -> Any:
     if posed.form in ("max", "min"):
         nodes = state.rows.space.points if state else to_double(setting.samples.nodes)
         sign, samples = 1 if posed.form == "max" else -1, posed.area.samples(nodes)
-        return sign * highest(lambda at: sign * probe(posed.formula, at), posed.area, samples) + 0.0
+        place, top = highest(lambda at: sign * probe(posed.formula, at), posed.area, samples)
+        probe.check_place(posed.formula, place)
+        return sign * top + 0.0
     space = state.rows.space if state else _cells(setting.samples, posed.region)
     radial = setting.case.equation.radial_power if setting.case.equation else 0
     integrator, formula = Integrator(probe, space, radial, state), posed.formula

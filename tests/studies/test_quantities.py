@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import trimesh
 from pytest import approx
 
 import rbfcli
@@ -167,6 +168,37 @@ def test_names_stay_text_and_join_the_default_plot(rbf):
     assert list(rbf.rows()[0])[3:-3] == ["max_error", "rms_error", f"'{name}"]
     [plot] = json.loads(Path("results/study/run.json").read_text("utf-8"))["plots"]
     assert plot["panels"][-1] == {"y": name}
+
+
+@pytest.mark.parametrize("known", ["exact: x^4", "source: 12*x^2, boundary: x"])
+def test_a_value_between_the_nodes_is_held_to_their_standard(rbf, known):
+    # On a line, linear elements are exact at the nodes. At 0.75 they give 0.531 for 0.316.
+    [row] = rbf.run(
+        "kind: pde\ndomain: [0, 1]\nnodes: {type: grid, n: 3}\ndegree: 1\n"
+        f"equation: {{type: poisson, method: conservative, {known}}}\n"
+        "quantities: {near: {at: [0.25]}, far: {at: [0.75]}, gap: {max: u - x^4}, x: {max: x}}"
+    )
+    assert (row["status"], row["far"], row["gap"]) == ("ok", "", "")
+    assert [float(row["near"]), float(row["x"])] == approx([1 / 32, 1])
+    assert "far has no value: at " in row["message"]
+
+
+def test_a_pin_that_the_cells_miss_gives_no_extrapolated_values(rbf):
+    # The insulated pin stands on a face at which u = 1. Extrapolation gives u = x, up to 1.4.
+    pin = trimesh.creation.cylinder(0.001, segment=[[0.9, 0.4, 0.4], [1.4, 0.4, 0.4]])
+    (trimesh.creation.box(bounds=[[0, 0, 0], [1, 1, 1]]) + pin).export("pin.stl")
+    [row] = rbf.run("""
+        kind: pde
+        region: {file: pin.stl}
+        nodes: {type: even, n: 60}
+        equation:
+          operator: div(grad(u))
+          conditions: [{where: x < 1e-6}, {where: abs(x - 1) < 1e-6, value: 1}, {operator: flux}]
+        quantities: {top: {max: u}, tip: {at: [1.3, 0.4, 0.4]}, middle: {at: [0.5, 0.5, 0.5]}}
+    """)
+    assert float(row["middle"]) == approx(0.5, abs=1e-3)
+    for name in ("top", "tip"):
+        assert f"{name} has no value" in row["message"] or float(row[name]) == approx(1, abs=0.1)
 
 
 def test_a_quantity_without_a_value_leaves_the_status(rbf):

@@ -126,6 +126,14 @@ class ElementSpace:
                     cells[rows], places[rows] = near.ravel()[best], trials[best]
         return cells, places
 
+    def pulled_in(self, points: Array) -> Array:
+        """Move each point (m, d) that no cell holds onto the cell that serves it."""
+        cells, places = self.located(points)
+        inner = np.maximum(places, 0)
+        inner /= inner.sum(axis=1, keepdims=True)
+        moved = self._mapped(cells, inner, polynomials(inner, self.degree))[0]
+        return np.where(places.min(axis=1, keepdims=True) < _INSIDE, moved, points)
+
     def matrices(self, points: Array, derivatives: Sequence[Axes]) -> list[sparse.csr_array]:
         """Give the matrix (m, size) for each partial derivative at some points."""
         if not any(derivatives) and points is self.points:

@@ -201,6 +201,7 @@ class Galerkin:
             self.verifies,
             unbounded if rows.numbering.count > 1 else None,
             on_cells,
+            rows.space.pulled_in,
         )
         findings = () if states.findings else _boundary_findings(rows)
         return outcome.solution(seconds, findings, {"unknowns": rows.numbering.size})

@@ -31,6 +31,7 @@ class CheckedApproximation:
     verifies: bool  # the second one checks every solution whose truth is not known
     unbounded: Callable[[], Array] | None = None  # marks nodes at which an unknown may be infinite
     more: Callable[[int], Mapping[Capability, Any]] | None = None  # for the number of each time
+    pulled_in: Callable[[Array], Array] | None = None  # moves points onto the cells, if any
 
     def solution(
         self,
@@ -83,6 +84,8 @@ class CheckedApproximation:
         }
         if self.first.problem.is_wave:
             capabilities[Capability.VELOCITY] = partial(derivatives, state[size:])
+        if not first_cause(findings) and (self.verifies or self.first.problem.exact):
+            capabilities[Capability.LOCAL_CHECK] = partial(self._are_wrong_at, index)
         values = self._shaped(self._at_points.value[index])
         method = self.first.states.method
         return Solution(values, method, findings, evaluate, capabilities, details, seconds=seconds)
@@ -141,6 +144,16 @@ class CheckedApproximation:
     def _error_estimate(self, times: slice) -> Checked[Real]:
         misses = np.concatenate(self._second_at_points[times] - self._at_points.value[times])
         return Checked(largest(lengths(self._shaped(misses))))
+
+    def _are_wrong_at(self, index: int, points: Array) -> Checked[Array]:
+        first, exact = self.first, self.first.problem.exact
+        if exact:
+            better = exact(points, first.states.times[index])
+        else:  # beyond the cells both solutions are extrapolated, and so they would err alike
+            known = self.pulled_in(points) if self.pulled_in else points
+            better = self._values_of(self._second, known).value[index]
+        errors = to_double(self._values_of(first, points).value[index]) - to_double(better)
+        return Checked(first.standard.are_missed(errors, to_double(self._at_nodes[index])))
 
     def _verdict(self, suspicions: Findings | None) -> Findings:
         """Judge the state at the end, and at each time that is shown."""

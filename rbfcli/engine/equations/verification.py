@@ -60,6 +60,10 @@ class Standard(NamedTuple):
             return doubt(Cause.UNRESOLVED, text, self.remedy, error=error, range=span)
         return notes
 
+    def are_missed(self, errors: Array, at_nodes: Array) -> Array:
+        """Mark the unknowns (k,) whose errors (m, k) pass a tenth of their range at the nodes."""
+        return np.asarray((np.abs(errors) > _AGREEMENT * self.ranges(at_nodes)).any(axis=0))
+
     def by_truth(self, own: Array, exact: Array) -> Findings:
         known = is_finite(exact).all(axis=1)
         return self.compare(own[known], to_double(exact[known]), "")

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
+from operator import itemgetter
 
 import numpy as np
 from scipy.optimize import minimize
@@ -117,8 +118,8 @@ def _with_edges(where: Node, is_closed: bool) -> Node:
     return node(operation, *where.operands) if operation else where
 
 
-def highest(function: Function, area: SearchArea, samples: Array) -> float:
-    """Find the largest value of a function in an area, from some of the area's points."""
+def highest(function: Function, area: SearchArea, samples: Array) -> tuple[Array, float]:
+    """Find the place (d,) and the size of a function's largest value, from points of an area."""
 
     def height(points: Array) -> Array:
         values = function(points)
@@ -131,7 +132,10 @@ def highest(function: Function, area: SearchArea, samples: Array) -> float:
     peaks = np.flatnonzero(values[best] >= values[near].max(axis=1))[:_STARTS]
     steps = np.clip(apart[peaks, -1], 10 * _LEAST_STEP, 0.1)
     point, value = _climbed(height, area, samples[best[peaks]], values[best[peaks]], steps)
-    return max(value, _along_ridge(height, area, point)) if np.isfinite(value) else value
+    if not np.isfinite(value):
+        return point, value
+    ends = _along_ridge(height, area, point)
+    return max([(point, value), *zip(ends, height(ends).tolist(), strict=True)], key=itemgetter(1))
 
 
 def _climbed(
@@ -160,8 +164,11 @@ def _climbed(
     return points[values.argmax()], float(values.max())
 
 
-def _along_ridge(height: Function, area: SearchArea, start: Array) -> float:
-    """Go on by a quasi-Newton method, since fixed moves are slow on a ridge or along many axes."""
+def _along_ridge(height: Function, area: SearchArea, start: Array) -> Array:
+    """Go on by a quasi-Newton method, since fixed moves are slow on a ridge or along many axes.
+
+    It gives the point (1, d) at which it ends, or none (0, d) if that is outside the area.
+    """
     d, low, first = len(start), area.region.box[:, 0], height(start[None])[0]
     offsets = _SLOPE_STEP * np.r_[np.zeros((1, d)), np.eye(d), -np.eye(d)]
 
@@ -178,5 +185,4 @@ def _along_ridge(height: Function, area: SearchArea, start: Array) -> float:
     found = minimize(
         loss, shares, jac=True, method="L-BFGS-B", bounds=[(0, 1)] * d, options=options
     )
-    ends = area.near(low + area.sides * np.nan_to_num(found.x)[None], np.zeros(1))[0]
-    return float(height(ends).max(initial=-np.inf))
+    return area.near(low + area.sides * np.nan_to_num(found.x)[None], np.zeros(1))[0]

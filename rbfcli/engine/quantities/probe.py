@@ -5,12 +5,15 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from rbfcli.engine.capabilities import Capability
+from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.equations.along_surface import level_values
 from rbfcli.engine.findings import Finding
 from rbfcli.engine.formulas.expression import Node
 from rbfcli.engine.formulas.functions import sample
 from rbfcli.engine.formulas.unknowns import Partial, unknowns_in
 from rbfcli.engine.geometry.manifolds.manifold import Levelled
+from rbfcli.engine.geometry.nodes import describe_point
 from rbfcli.engine.numbers.arithmetic import DOUBLE, Arithmetic, Array, midpoints, to_double
 from rbfcli.engine.solution import Solution
 from rbfcli.engine.spaces.operators import Axes, partial_operator
@@ -46,6 +49,20 @@ class Probe:
             own = self.arithmetic.exact(points[start : start + _BATCH])
             found[:, start : start + _BATCH] = to_double(self._derivatives(formula, own))
         return dict(zip(names, found, strict=True))
+
+    def check_place(self, formula: Node, place: Array) -> None:
+        """Raise `EngineError` if an unknown of a formula is wrong at a place (d,).
+
+        An equation's status speaks of its nodes, and an extreme is drawn to any fault between them.
+        """
+        if Capability.LOCAL_CHECK not in self.solution.capabilities:
+            return
+        are_wrong = self.solution.are_wrong_at(self.arithmetic.exact(place[None])).value
+        if any(are_wrong[each.field % len(are_wrong)] for each in unknowns_in(formula).values()):
+            raise EngineError(
+                f"at {describe_point(place)} the solution may err by over a tenth of its range, "
+                "so add nodes"
+            )
 
     def _derivatives(self, formula: Node, points: Array) -> Array:
         count, wanted = math.prod(self.solution.values.shape[1:]), unknowns_in(formula)
