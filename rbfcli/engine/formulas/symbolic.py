@@ -7,6 +7,7 @@ contributes zero, even where the chain rule multiplies it by an infinite factor.
 
 from collections.abc import Collection, Mapping
 from decimal import Decimal
+from functools import lru_cache
 
 from rbfcli.engine.engine_error import EngineError
 from rbfcli.engine.formulas.branches import NEVER, can_branch, on_zero_branch, takes_first
@@ -64,8 +65,12 @@ _PARTIALS: dict[str, tuple[str | None, ...]] = {
 
 def derivative(root: Node, names: Collection[str]) -> Node:
     """Differentiate a formula by the variable that has these names."""
-    if root.variables.isdisjoint(names):
-        return ZERO
+    own = root.variables.intersection(names)
+    return _derivative(root, own) if own else ZERO
+
+
+@lru_cache(maxsize=2048)
+def _derivative(root: Node, names: frozenset[str]) -> Node:
     chained = _chain_term if can_branch(root) else lambda a, b: simplified("multiply", a, b)
 
     def combine(step: Node, *inner: Node) -> Node:
