@@ -106,7 +106,8 @@ def _meaning(field: dict) -> str:
     shown = default not in (None, "", [], {}, False) and not isinstance(default, dict)
     if not shown or "efault" in text or default == float("inf"):
         return text
-    return f"{text} Default `{json.dumps(default).strip(chr(34))}`."
+    typed = f"{default:g}" if isinstance(default, float) else json.dumps(default).strip('"')
+    return f"{text} Default `{typed}`."
 
 
 def lines() -> Iterator[str]:
@@ -164,11 +165,11 @@ def _example_lines(name: str) -> Iterator[str]:
     document = read_document(files[0])
     experiments = document.get("experiments", [{"name": name, **document}])
     links = (f"[{file.name}](../{file.relative_to(ROOT).as_posix()})" for file in files)
-    title = next((f"{each['title']}. " for each in experiments if "title" in each), "")
-    yield f"### {name}\n\n{title}See {' and '.join(links)}.\n"
+    title = next(each["title"] for each in experiments if "title" in each)
+    yield f"### {name}\n\n{title}. See {' and '.join(links)}.\n"
     for each in experiments:
         for picture in sorted(DOCS.glob(f"pictures/{each['name']}.*")):
-            yield f"![{each.get('title', each['name'])}](pictures/{picture.name})\n"
+            yield f"![{each.get('title', title)}](pictures/{picture.name})\n"
 
 
 def gallery_lines() -> Iterator[str]:

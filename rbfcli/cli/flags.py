@@ -50,7 +50,7 @@ SheetName = Annotated[
 ]
 Decimal = Annotated[
     Literal["point", "comma"] | None,
-    Option(help="The decimal mark, if the file leaves it in doubt."),
+    Option(metavar="point or comma", help="The decimal mark, if the file leaves it in doubt."),
 ]
 
 
