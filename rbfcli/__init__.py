@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from rbfcli.api.model import Model, load
     from rbfcli.api.one_case import solve
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "Model",
     "RBFInterpolator",
