@@ -164,7 +164,8 @@ def _example_lines(name: str) -> Iterator[str]:
     files = example_files(name)
     document = read_document(files[0])
     experiments = document.get("experiments", [{"name": name, **document}])
-    links = (f"[{file.name}](../{file.relative_to(ROOT).as_posix()})" for file in files)
+    in_clone = (next((ROOT / "examples").rglob(file.name)) for file in files)
+    links = (f"[{file.name}](../{file.relative_to(ROOT).as_posix()})" for file in in_clone)
     title = next(each["title"] for each in experiments if "title" in each)
     yield f"### {name}\n\n{title}. See {' and '.join(links)}.\n"
     for each in experiments:
