@@ -67,8 +67,8 @@ def large_interpolants() -> Iterator[Row]:
 
 @benchmark
 def large_cube() -> Iterator[Row]:
-    """Scattered points in 3-D. The peer takes minutes."""
-    yield compare("50,000 points in a cube", np.random.default_rng(0).random((50_000, 3)), "cubic")
+    """Scattered points in 3-D. On 50,000, the peer does not finish in six minutes."""
+    yield compare("30,000 points in a cube", np.random.default_rng(0).random((30_000, 3)), "cubic")
 
 
 @benchmark
