@@ -4,7 +4,9 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from matplotlib import rcParams
+from matplotlib.colors import same_color
 from matplotlib.legend_handler import HandlerTuple
+from matplotlib.lines import Line2D
 from matplotlib.transforms import offset_copy
 
 from rbfcli.figures.columns import MAPS
@@ -35,10 +37,22 @@ def has_own_legend(panel: Panel, panels: Sequence[Panel]) -> bool:
 
 def shared_entries(panels: Sequence[Panel]) -> dict[str, Any]:
     """Give the series that panels share, the hollow markers that are drawn, and other symbols."""
-    entries = {k: v for p in panels if not has_own_legend(p, panels) for k, v in p.legend.items()}
+    legends = [panel.legend for panel in panels if not has_own_legend(panel, panels)]
+    entries = {
+        label: max((other[label] for other in legends if label in other), key=_marker_rank)
+        for legend in legends
+        for label in legend
+    }
     if hollow := {marker: handle for panel in panels for marker, handle in panel.hollow.items()}:
         entries["ill-conditioned"] = tuple(hollow.values())[:_MOST_HOLLOW]
     return entries | {k: v for panel in panels for k, v in panel.key.items()}
+
+
+def _marker_rank(handle: Any) -> int:
+    """Prefer a series' filled marker to its hollow one, and that to a line without any."""
+    if not isinstance(handle, Line2D) or handle.get_marker() in ("", "None"):
+        return 0
+    return 2 if same_color(handle.get_markerfacecolor(), handle.get_color()) else 1
 
 
 def _widest(place: Any, entries: Mapping[str, Any], width: float, **where: Any) -> Any:

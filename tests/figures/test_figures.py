@@ -56,6 +56,15 @@ def test_variants_are_never_blended_and_their_labels_stay_text():
     assert [text.get_text() for text in figure.legends[0].texts] == [r"\$x^\$", "_hidden", "<b>"]
 
 
+@pytest.mark.parametrize("flagged", [1, 2])
+def test_a_shared_legend_shows_a_filled_marker_if_any_panel_does(flagged):
+    rows = [(s, name, t, s) for name in "ab" for s in (1, 2) for t in (1, 2)]
+    table = table_of(*[(*row, "ill_conditioned" if row[2] == flagged else "ok") for row in rows])
+    first, second, _ = figure_of(table, panel="trial").legends[0].legend_handles
+    for handle in (first, second):
+        assert handle.get_markerfacecolor() == handle.get_color()
+
+
 def test_values_outside_the_range_of_doubles_are_drawn():
     axes = figure_of(table_of((1, "", 1, "1e-900", "ok"), (2, "", 1, "1e400", "ok"))).axes[0]
     assert axes.lines[0].get_ydata() == pytest.approx([-900, 400])
