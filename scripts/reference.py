@@ -73,7 +73,8 @@ Signs that are pasted from a paper may stand too: − – × · ÷ π ² ⁻¹ �
 at most 1e-9 of any number below 1 that is written in the comparison, and of each side's largest
 value at the points in question, zeros aside. So `x <= 1e-13`, `x > 1 - 1e-12`, and `x <= 0` on a
 tiny domain mean what they say. In a kernel, each r counts by itself, and `r > 0` is exact. `min`
-and `max` have no tolerance, and nor have `<` and `>` in high precision.
+and `max` have no tolerance, and nor have `<` and `>` in high precision. In a plot or an
+expectation, these four compare a table's numbers exactly.
 
 At a corner or a jump, the derivative of a formula is that of the side on which the point falls; at
 a tie, `min` and `max` take their second argument. A branch that is constant contributes zero at

@@ -22,6 +22,7 @@ from rbfcli.data.files import (
     write_rows,
 )
 from rbfcli.engine.engine_error import EngineError
+from rbfcli.engine.formulas.expression import evaluate
 from rbfcli.engine.formulas.formula import parse
 from rbfcli.engine.numbers.arithmetic import (
     DOUBLE,
@@ -131,7 +132,9 @@ class Table:
             raise InputError(error.cause, error.remedy) from None
         known = {name: self.numbers(names.get(name, name)) for name in formula.variables}
         arithmetic = Arithmetic(17) if any(map(is_precise, known.values())) else DOUBLE
-        return np.broadcast_to(formula(known, arithmetic), len(self))
+        # An eigenvalue of −1e-40 is below 0, though a coordinate of that size would be on it.
+        found = evaluate(formula.in_dimension(1), known, arithmetic, ties=False)
+        return np.broadcast_to(found, len(self))
 
     def with_column(self, name: str, cells: Iterable[str]) -> "Table":
         """Give the table with a column replaced, or added at its end."""

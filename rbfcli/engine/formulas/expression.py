@@ -90,13 +90,18 @@ def fold(root: Node, combine: Callable[..., Any]) -> Any:
     return results[root]
 
 
-def evaluate(root: Node, values: Mapping[str, Any], arithmetic: Arithmetic = DOUBLE) -> Any:
-    """Evaluate a formula on numbers or arrays. Overflow silently gives infinity, and 0/0 NaN."""
+def evaluate(
+    root: Node, values: Mapping[str, Any], arithmetic: Arithmetic = DOUBLE, ties: bool = True
+) -> Any:
+    """Evaluate a formula on numbers or arrays. Overflow silently gives infinity, and 0/0 NaN.
+
+    With `ties`, <, <=, > and >= take sides as equal that may differ by the rounding of a point.
+    """
 
     def combine(step: Node, *operands: Any) -> Any:
         if step.operation in ORDERINGS:
-            a, b = operands
-            operands = a, b, widest_tie(a, b, step.finest, pooled=step.variables != _OF_KERNELS)
+            (a, b), pooled = operands, step.variables != _OF_KERNELS
+            operands = a, b, widest_tie(a, b, step.finest, pooled) if ties else 0.0
         if operands:
             return OPERATIONS[step.operation](arithmetic, *operands)
         if step.operation == VARIABLE:
