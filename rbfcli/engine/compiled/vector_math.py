@@ -112,16 +112,21 @@ def square_root(x: float) -> float:
     return math.sqrt(x)
 
 
-@_compiled_form_of(elementary.inverse_sqrt)
-def inverse_root(x: float) -> float:
+@numba.njit(**_INLINE)
+def _rough_inverse_root(x: float) -> float:
     """1/√x by multiplications alone, which are many times faster than a root and a division.
 
     Halving the exponent's bits gives 3.5%. With e = 1 − xy², the series of y/√(1 − e) then gives
-    6 digits, and once more, all of them.
+    6 digits. Callers take that step once more, for all of them.
     """
     y = _from_bits(0x5FE6EB50C7B537A9 - (bits_of(x) >> 1))
     e = 1.0 - x * y * y
-    y += (y * e) * (0.5 + e * (0.375 + e * (0.3125 + e * 0.2734375)))
+    return y + (y * e) * (0.5 + e * (0.375 + e * (0.3125 + e * 0.2734375)))
+
+
+@_compiled_form_of(elementary.inverse_sqrt)
+def inverse_root(x: float) -> float:
+    y = _rough_inverse_root(x)
     e = 1.0 - x * y * y
     y += (y * e) * (0.5 + e * 0.375)
     return 0.0 if x == math.inf else y
@@ -129,7 +134,10 @@ def inverse_root(x: float) -> float:
 
 @numba.njit(**_INLINE)
 def quick_root(x: float) -> float:
-    return x * inverse_root(x)
+    y = _rough_inverse_root(x)
+    root = x * y
+    e = 1.0 - root * y
+    return root + (root * e) * (0.5 + e * 0.375)
 
 
 @_compiled_form_of(elementary.exp)
