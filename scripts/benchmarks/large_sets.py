@@ -22,8 +22,8 @@ def field(points: np.ndarray) -> np.ndarray:
     return np.sin(5 * x + 2 * z) * np.cos(4 * y) + bump
 
 
-def compare(what: str, sites: np.ndarray, kernel: str) -> Row:
-    """Both with their default tolerance. The time is that of a fit and 100,000 values."""
+def compare(what: str, sites: np.ndarray, kernel: str, tolerance: float | None = None) -> Row:
+    """Time a fit and 100,000 values. The peer has its default tolerance, and so do we if None."""
     values = field(sites)
     points = 0.05 + 0.9 * np.random.default_rng(1).random((100_000, sites.shape[1]))
     settings = InterpolantSettings(_PEER_KERNELS[kernel])
@@ -32,7 +32,8 @@ def compare(what: str, sites: np.ndarray, kernel: str) -> Row:
     )  # loads the compiled code
 
     def ours() -> tuple[object, np.ndarray]:
-        return (found := rbfcli.RBFInterpolator(sites, values, kernel=kernel)), found(points)
+        found = rbfcli.RBFInterpolator(sites, values, kernel=kernel, tolerance=tolerance)
+        return found, found(points)
 
     def theirs() -> tuple[object, np.ndarray]:
         found = ferreus_rbf.RBFInterpolator(sites, values[:, None], settings).evaluate
@@ -44,7 +45,7 @@ def compare(what: str, sites: np.ndarray, kernel: str) -> Row:
     detail = f"{versus(results[0][0], results[1][0])}; residuals {residuals[0]:.0e} and "
     detail += f"{residuals[1]:.0e}; errors {errors[0]:.1e} and {errors[1]:.1e}"
     return Row(
-        f"{what}, `{kernel}`", version("ferreus-rbf"), results[1][0] / results[0][0], "≥ 2×", detail
+        f"{what}, `{kernel}`", version("ferreus-rbf"), results[1][0] / results[0][0], "≥ 4×", detail
     )
 
 
@@ -63,6 +64,7 @@ def large_interpolants() -> Iterator[Row]:
     yield compare("40 lines of 1,000 points", np.vstack(lines), "thin_plate_spline")
     holes = [np.c_[random.random(2) + 0.03 * random.normal(size=2) * z, z] for _ in range(150)]
     yield compare("150 holes of 200 points", np.vstack(holes), "linear")
+    yield compare("The same holes to the peer's residual", np.vstack(holes), "linear", 1e-5)
 
 
 @benchmark
