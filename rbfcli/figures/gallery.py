@@ -20,7 +20,8 @@ LEGEND = (
     "its opposite is met, but it lies in rounding noise, or its nodes, seed or weights are not "
     "published. Different: it is not met, for the reason given. Missed: it is not met, and that "
     "was not known. Not checkable: no check of ours could tell it from a wrong number. In the "
-    "figures, a marker is hollow where rounding may visibly move it."
+    "figures, a marker is hollow where rounding may visibly move it, or where an equation's "
+    "solution is not to be trusted."
 )
 _MOST_ROWS = 40
 _OTHERS = "Other experiments"
