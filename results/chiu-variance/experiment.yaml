@@ -70,7 +70,6 @@ expect:
   times: 0.33
   source: Fig. 6.1
   unpublished: The random draws are not published.
-  quick: false
 - claim: With 31 nodes, random shapes give little benefit, since the typical law and variance gains under
     twofold
   of: rms_error_median
