@@ -46,7 +46,7 @@ def error_of(scheme: EquationScheme) -> float:
 def our_weights(scheme: EquationScheme) -> Any:
     nodes, inner = scheme.equation.nodes, np.flatnonzero(~scheme.equation.on_boundary)
     method: Any = scheme.prepare().method
-    return method.weights(nodes[inner], inner, [laplacian(nodes.shape[1])]).value[0]
+    return method.weights[0](nodes[inner], inner, [laplacian(nodes.shape[1])]).value[0]
 
 
 def _their_weights(scheme: EquationScheme) -> Any:
@@ -63,7 +63,7 @@ def _their_error(scheme: EquationScheme, weights: Any) -> float:
     equation, exact, weights = scheme.equation, scheme.truth().values, weights.tocsc()
     assert exact is not None
     edge = equation.on_boundary
-    side = equation.source(equation.nodes[~edge])(0.0) - weights[:, edge] @ exact[edge]
+    side = equation.source(0, equation.nodes[~edge])(0.0) - weights[:, edge] @ exact[edge]
     return float(np.abs(spsolve(weights[:, ~edge], side) - exact[~edge]).max())
 
 

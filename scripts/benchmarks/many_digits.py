@@ -200,11 +200,12 @@ def flat_calls() -> Iterator[Row]:
             random.random((40_000, 2)),
             {"kernel": "gaussian", "epsilon": 1},
         ),
-        "Multiquadric, ε = 1, `neighbors=30`, 3,000 sites and points": (
+        # Below ε = 4, SciPy meets a zero pivot on some processors, and gives no result.
+        "Multiquadric, ε = 5, `neighbors=30`, 3,000 sites and points": (
             many,
             smooth(many),
             random.random((3000, 2)),
-            {"kernel": "multiquadric", "epsilon": 1, "neighbors": 30},
+            {"kernel": "multiquadric", "epsilon": 5, "neighbors": 30},
         ),
         "`cubic`, 500 noisy sites in [0, 1000], 1,000 points": (
             line,

@@ -148,6 +148,14 @@ def test_a_benchmarks_rows_paste_into_the_page():
         assert str(harness["Row"]("a", "b", 2, goal, "c")) == f"| a | b | {result} | c |"
 
 
+def test_the_benchmark_of_equations_still_reaches_the_weights_and_the_source(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "scripts")
+    own = runpy.run_path(str(ROOT / "scripts/benchmarks/equations.py"))
+    scheme = own["poisson"](2, 600)
+    assembled = own["_their_error"](scheme, own["our_weights"](scheme))
+    assert assembled == pytest.approx(own["error_of"](scheme), rel=1e-3)
+
+
 def test_the_page_on_status_explains_every_cause():
     causes = TEXTS["status"].split("## Causes")[1].split("\n## ")[0]
     assert re.findall(r"^\| `(\w+)` \|", causes, re.MULTILINE) == ["cause", *Cause]
