@@ -99,8 +99,11 @@ def mapping(settings: Block, key: str, example: str) -> Block:
     return value or Block()
 
 
-def branches(settings: Block, place: Place) -> list[Branch]:
-    """The variants of an experiment; one without a label if it has none."""
+def branches(settings: Block, place: Place, most: int | None = None) -> list[Branch]:
+    """The variants of an experiment; one without a label if it has none.
+
+    With `most`, only the first so many values of each `log` or `linear` sweep are made.
+    """
     variants = mapping(settings, "variants", "{flat: {shape: 0.1}, peaked: {shape: 5}}")
     base = settings.only(settings.keys() - {"variants"})
     base["sweep"] = mapping(settings, "sweep", "{shape: [1, 2]}")
@@ -109,7 +112,7 @@ def branches(settings: Block, place: Place) -> list[Branch]:
         changes = mapping(variants, label, "{kernel: cubic}")
         merged = overlay(fix_swept(base, changes), changes, place)
         sweep = mapping(merged, "sweep", "{shape: [1, 2]}")
-        axes = {key: _steps(sweep, key) for key in sweep}
+        axes = {key: _steps(sweep, key, most) for key in sweep}
         found.append(Branch(label, merged.only(merged.keys() - {"sweep"}), axes))
     return found
 
@@ -125,7 +128,7 @@ def fix_swept(settings: Block, changes: Block) -> Block:
     return result
 
 
-def _steps(sweep: Block, key: str) -> list[Step]:
+def _steps(sweep: Block, key: str, most: int | None) -> list[Step]:
     values, place = sweep[key], sweep.places[key]
     if key in ("variant", "trial", "status", "message", "kind"):
         raise InputError(f"`{key}` cannot be swept", "Use another key or label.", place)
@@ -139,7 +142,7 @@ def _steps(sweep: Block, key: str) -> list[Step]:
         if span.variants:
             named = values["variants"]
             return [Step(label, mapping(named, label, "{kernel: cubic}")) for label in named]
-        values = _spaced(span, key)
+        values = _spaced(span, key)[:most]
     if not isinstance(values, list) or not values:
         raise InputError(
             f"the sweep of `{key}` has no list of values",

@@ -29,7 +29,7 @@ def _series_of(experiment: Experiment) -> list[tuple[str, Sequence[str]]]:
     """List the values of the swept columns that may colour an experiment's curves."""
     columns: dict[str, dict[str, None]] = {}
     with suppress(InputError):  # a fault in another experiment shows when that is run
-        for branch in branches(experiment.settings, experiment.place):
+        for branch in branches(experiment.settings, experiment.place, _MOST + 1):
             columns.setdefault("variant", {})[branch.label] = None
             for key, steps in branch.axes.items():
                 columns.setdefault(key, {}).update(dict.fromkeys(step.label for step in steps))
