@@ -70,8 +70,6 @@ class ImplicitRegion:
 
     def contains(self, points: Array) -> Array:
         def holds(part: _Join | int) -> Array:
-            if isinstance(part, int) and part in self.planes:
-                return self._surface(part, points)[0] <= 0
             if isinstance(part, int):
                 return sample(self.surfaces[part], points) <= 0
             return (np.all if part.is_intersection else np.any)(
@@ -183,8 +181,6 @@ class ImplicitRegion:
     def _meeting(self, group: tuple[int, ...], points: Array) -> Array:
         """Points on all of some surfaces, by the method of Gauss and Newton."""
         for _ in range(_NEWTON_STEPS):
-            if not len(points):
-                break
             distances, normals = (
                 np.stack(a, axis=1)
                 for a in zip(*(self._surface(i, points) for i in group), strict=True)

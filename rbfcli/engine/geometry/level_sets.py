@@ -1,7 +1,6 @@
 """Surfaces g = 0: the distance from them, the nearest points on them, and where edges cross."""
 
 from collections.abc import Sequence
-from functools import lru_cache
 
 import numpy as np
 
@@ -16,28 +15,12 @@ _PARALLEL = 1e-9  # as a squared sine; surfaces that meet at a smaller angle cou
 
 def signed_distances(g: Node, points: Array) -> tuple[Array, Array]:
     """Estimate the signed distance (m,) from a surface as g/‖∇g‖, and give its normal (m, d)."""
-    if plane := _plane_slope(g, points.shape[1]):
-        lengths, normals = plane[0], np.repeat(plane[1], len(points), axis=0)
-    else:
-        lengths, normals = _slopes(g, points)
-    distances = sample(g, points) / lengths
-    return np.where(np.isnan(distances), np.inf, distances), normals
-
-
-def _slopes(g: Node, points: Array) -> tuple[Array, Array]:
-    """Give the length (m,) and the direction (m, d) of a formula's gradient."""
     axes = range(points.shape[1])
     slopes = np.column_stack([sample(partial_derivative(g, (axis,)), points) for axis in axes])
     slopes = np.where(np.isfinite(slopes), slopes, 0.0)
     lengths = np.maximum(np.sqrt(np.einsum("md,md->m", slopes, slopes)), 1e-100)
-    return lengths, slopes / lengths[:, None]
-
-
-@lru_cache(maxsize=512)
-def _plane_slope(g: Node, dimension: int) -> tuple[Array, Array] | None:
-    """Give `_slopes` at one point, if the gradient is the same everywhere."""
-    varies = any(partial_derivative(g, (axis,)).variables for axis in range(dimension))
-    return None if varies else _slopes(g, np.zeros((1, dimension)))
+    distances = sample(g, points) / lengths
+    return np.where(np.isnan(distances), np.inf, distances), slopes / lengths[:, None]
 
 
 def projected(points: Array, surfaces: Sequence[Node], on: Array) -> Array:
